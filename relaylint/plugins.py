@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import cache
 from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING, Protocol, cast
@@ -51,6 +52,7 @@ class Judge(Protocol):
     ) -> tuple[DamageCheck, list[Finding]] | None: ...
 
 
+@cache
 def load(name: str) -> ModuleType:
     return import_module(f"relaylint.{name}")
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_left
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from relaylint.model.logic import FALSE, TRUE, And, Expr, Fixed, Or, Ref, Signal, Unknown
@@ -132,16 +133,17 @@ def unknown(error: Unreadable) -> Signal:
     return Signal(Unknown(error.doubt), error.doubt.setting)
 
 
+@lru_cache(maxsize=1024)
 def off(reason: str) -> Fixed:
     return Fixed(False, f"it is off ({reason})")
 
 
 def all_of(*terms: Expr) -> Expr:
-    kept = tuple(term for term in terms if term is not TRUE)
+    kept = tuple([term for term in terms if term is not TRUE])
     return And(kept) if len(kept) > 1 else kept[0] if kept else TRUE
 
 
 def any_of(*terms: Expr) -> Expr:
     """Of terms that are all false, the first is kept for its reason."""
-    kept = tuple(term for term in terms if not isinstance(term, Fixed) or term.state)
+    kept = tuple([term for term in terms if not isinstance(term, Fixed) or term.state])
     return Or(kept) if len(kept) > 1 else (kept or terms or (FALSE,))[0]

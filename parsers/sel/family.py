@@ -1,7 +1,7 @@
 """The form of a relay family's table. Unless its description says otherwise, a string is the name of a setting."""
 
 from collections.abc import Mapping
-from enum import Enum
+from enum import Enum, StrEnum
 from typing import NamedTuple
 
 from relaylint.model.curves import PowerLaw
@@ -170,7 +170,7 @@ class Analog(NamedTuple):
     """Turns its unit into phase amperes, or into volts from line to line."""
 
 
-class Means(Enum):
+class Means(StrEnum):
     """What a word bit is, where that depends on the settings. Each value says what `Bit.names` holds."""
 
     ANY_OF = "other bits"

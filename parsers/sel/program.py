@@ -1,12 +1,14 @@
 """The text of the 400 series' free-form logic and aliases, indexed once for every build."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
 from relaylint.model.settings import Cause, Doubt, Setting
 
 from .layouts.names import FREE_FORM_PREFIXES, class_title
+from .layouts.rows import filled
 from .store import Section
 from .values import CORRECT_IT, Values, overridden
 
@@ -43,11 +45,10 @@ class Program(NamedTuple):
     """A line whose target is not known, so that any variable may depend on it."""
 
 
-def _lines(section: Section, prefix: str, overrides: Mapping[str, str]) -> Iterator[tuple[str, str]]:
-    texts = {name: text for name, text in section.values.items() if text}
-    texts.update(overrides)
+def _lines(section: Section, prefix: str, overrides: Mapping[str, str]) -> list[tuple[str, str]]:
+    texts = {**filled(section.values), **overrides}
     numbered = [(int(name[len(prefix) :]), name) for name in texts if _is_line(name, prefix)]
-    return ((name, texts[name]) for _, name in sorted(numbered))
+    return [(name, texts[name]) for _, name in sorted(numbered)]
 
 
 def _is_line(name: str, prefix: str) -> bool:
@@ -58,7 +59,7 @@ def _aliases(values: Values) -> dict[str, str]:
     section = values.export.section("T")
     if section is None:
         return {}
-    texts = {**section.values, **values.overrides}
+    texts = {**filled(section.values), **values.overrides}
     pairs = ((text, texts.get("AL" + name[2:])) for name, text in texts.items() if text and name[:2] == "AR")
     return {alias.upper(): real.upper() for alias, real in pairs if real}
 
@@ -68,6 +69,12 @@ def aliases(values: Values) -> Mapping[str, str]:
     if any(name.startswith(("AL", "AR")) for name in values.overrides):
         return _aliases(values)
     return values.export.derived("aliases", lambda: _aliases(values))
+
+
+@lru_cache(maxsize=1024)
+def _split(line: str) -> tuple[str, str, str]:
+    target, assigns, text = line.partition("#")[0].upper().partition(":=")
+    return target.strip(), assigns, text.strip()
 
 
 def _index(values: Values, keys: tuple[str, ...]) -> Program:
@@ -85,11 +92,10 @@ def _index(values: Values, keys: tuple[str, ...]) -> Program:
         damage = damage or next(iter(section.damaged.values()), None)
         # A line that the user tries out belongs to the first block.
         for name, line in _lines(section, prefix, values.overrides if key == keys[0] else {}):
-            target, assigns, text = line.partition("#")[0].upper().partition(":=")
-            target = target.strip()
+            target, assigns, text = _split(line)
             target = real.get(target, target)
             position += 1
-            assignment = Assignment(position, text.strip(), section, name)
+            assignment = Assignment(position, text, section, name)
             if assigns and _TARGET.fullmatch(target):
                 assignments.setdefault(target, []).append(assignment)
             elif assigns and target.replace("_", "").isalnum() and "T" not in values.export.settings.classes:

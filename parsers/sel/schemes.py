@@ -9,6 +9,7 @@ from relaylint.model.relay import PathKind, Pilot, TripPath
 from .draft import UNUSED, Draft, all_of, off
 from .family import Bit, Scheme, SwitchOn
 from .inputs import line
+from .layouts.rows import filled
 from .store import Section
 from .values import Absent, Unreadable, Values
 
@@ -138,7 +139,7 @@ def _is_output(name: str) -> bool:
 
 
 def _used_outputs(section: Section) -> tuple[str, ...]:
-    named = [name for name, text in section.values.items() if text not in UNUSED and _is_output(name)]
+    named = [name for name, text in filled(section.values).items() if text not in UNUSED and _is_output(name)]
     return (*named, *filter(_is_output, section.damaged))
 
 

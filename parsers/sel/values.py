@@ -29,7 +29,8 @@ class Export:
         self.settings = settings
         self._sections: dict[str, Section | None] = {}
         self._derived: dict[object, object] = {}
-        self.located: dict[int, dict[str, Setting]] = {}
+        self.looked_up: dict[int, tuple[dict[str, str | None], dict[str, Setting]]] = {}
+        """By group: the texts and the settings that were asked for."""
 
     def section(self, key: str) -> Section | None:
         if key not in self._sections:
@@ -57,29 +58,28 @@ class Values:
         """The enables and choices that were read."""
         self.doubts: list[Doubt] = []
         """Those that hold whatever the logic."""
-        self._values = own.values
         self._others = (f"L{number}", "G", "O")
-        self._located = export.located.setdefault(number, {})
+        self._texts, self._located = export.looked_up.setdefault(number, ({"": None}, {}))
 
     def _holder(self, name: str) -> Section | None:
-        section: Section | None = self.own
-        others = iter(self._others)
-        while section is None or name not in section.values:
-            if section and name in section.damaged:
-                raise Unreadable(section.damaged[name])
-            if (key := next(others, None)) is None:
-                return None
-            section = self.export.section(key)
-        return section
+        if name in self.own.values:
+            return self.own
+        for key in (f"S{self.number}", *self._others):
+            if section := self.export.section(key):
+                if name in section.values:
+                    return section
+                if name in section.damaged:
+                    raise Unreadable(section.damaged[name])
+        return None
 
     def get(self, name: str) -> str | None:
         """The text in upper case, or None if the export lacks the setting."""
-        if self.overrides and name in self.overrides:
+        if name in self.overrides:
             return self.overrides[name].strip().upper()
-        text = self._values.get(name)
-        if text is None and name and (section := self._holder(name)):
-            text = section.values[name]
-        return text and text.upper()
+        if name not in self._texts:
+            section = self._holder(name)
+            self._texts[name] = section.values[name].upper() if section else None
+        return self._texts[name]
 
     def text(self, name: str) -> str:
         text = self.get(name)
@@ -98,7 +98,7 @@ class Values:
         setting = self._located.get(name)
         if setting is None:
             try:
-                section = self.own if name in self._values else self._holder(name)
+                section = self._holder(name)
             except Unreadable as error:
                 setting = error.doubt.setting
             else:

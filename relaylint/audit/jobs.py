@@ -1,7 +1,6 @@
 """Running jobs: in this process if they are few, else in a pool."""
 
 import os
-import signal
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -87,7 +86,8 @@ def _used(subject: Subject, context: Context) -> Iterator[object]:
 def run_jobs(jobs: Sequence[Job], context: Context, workers: int | None) -> Iterator[Outcome]:
     """Outcomes in the order of the jobs."""
     if workers is None:
-        workers = _processors() if len(jobs) >= _JOBS_WORTH_A_POOL else 1
+        # The spare one keeps the processors busy while another waits for a disk or a network drive.
+        workers = _processors() + 1 if len(jobs) >= _JOBS_WORTH_A_POOL else 1
     workers = min(workers, len(jobs))
     if workers <= 1:
         return (run_job(job, context) for job in jobs)
@@ -100,6 +100,7 @@ def _processors() -> int:
 
 
 def _in_pool(jobs: Sequence[Job], context: Context, workers: int) -> Iterator[Outcome]:
+    import signal
     from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
     from itertools import repeat
     from multiprocessing import active_children

@@ -44,7 +44,7 @@ _OPTIONS = (
                  help="Try another value for a setting, in every group. Repeatable; no file is changed."),
     click.option("--no-waivers", is_flag=True, help="Ignore the waivers and the baseline, and show everything."),
     click.option("--jobs", "-j", type=click.IntRange(1, 61), metavar="N",
-                 help="Processes to use. Default: one for each processor on a large run."),
+                 help="Processes to use. By default a large run uses every processor."),
 )  # fmt: skip
 
 

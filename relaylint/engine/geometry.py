@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -46,13 +47,19 @@ def ray(kv: float, voltage_pu: float, angle_deg: float, check_pu: float | None =
     return Ray(voltage_pu * kv * 1000 / _ROOT3, angle_deg, polar(1, angle_deg), check_v, spare_deg)
 
 
+@lru_cache(maxsize=512)
+def unit_ray(angle_deg: float) -> Ray:
+    """At one volt, an impedance is the inverse of its current."""
+    return Ray(1.0, angle_deg, polar(1, angle_deg), 0.0, 0.0)
+
+
 def currents(region: Region, kv: float, voltage_pu: float, angle_deg: float) -> Intervals:
     return solve(region, ray(kv, voltage_pu, angle_deg))
 
 
 def reach_ohm(region: Region, angle_deg: float) -> float:
     """How far the region extends from the origin at an angle; 0 if it does not."""
-    intervals = solve(region, Ray(1.0, angle_deg, polar(1, angle_deg), 0.0, 0.0))
+    intervals = solve(region, unit_ray(angle_deg))
     if not intervals:
         return 0.0
     return 1 / intervals[0][0] if intervals[0][0] else math.inf

@@ -46,6 +46,8 @@ def fastest(via: Via) -> Via:
 
 
 def delayed(via: Via, delay_s: float, curve: Curve | None) -> Via:
+    if not via:
+        return via
     result: dict[Origin, int] = {}
     for (source, before_s, inverse), mask in fastest(via).items():
         own = (source, curve) if curve and isinstance(source, str) else None

@@ -2,6 +2,7 @@
 
 import codecs
 import hashlib
+import io
 import os
 import re
 import stat
@@ -74,7 +75,7 @@ def decode(data: bytes) -> str:
     Split the result on LF only: `splitlines` also breaks at control characters that some exports use as separators.
     """
     text = _characters(data)
-    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+    return io.IncrementalNewlineDecoder(None, translate=True).decode(text, final=True)
 
 
 def _characters(data: bytes) -> str:

@@ -7,7 +7,7 @@ from itertools import groupby
 import numpy as np
 
 from relaylint.engine.angles import features_deg
-from relaylint.engine.geometry import Ray, phase_deg, ray, reach_ohm, solve
+from relaylint.engine.geometry import phase_deg, ray, reach_ohm, solve, unit_ray
 from relaylint.model.regions import Region, polar
 from relaylint.model.relay import ElementKind
 from relaylint.model.results import Assessment, ElementResult, GroupResult
@@ -21,8 +21,7 @@ _EDGE_HALVINGS = 7
 
 
 def _spans_ohm(region: Region, angle_deg: float, furthest_ohm: float) -> list[tuple[float, float]]:
-    """At one volt, an impedance is the inverse of its current."""
-    intervals = solve(region, Ray(1.0, angle_deg, polar(1, angle_deg), 0.0, 0.0))
+    intervals = solve(region, unit_ray(angle_deg))
     spans = ((1 / high, min(1 / low if low else math.inf, furthest_ohm)) for low, high in intervals)
     return [(near, far) for near, far in spans if near < far]
 

@@ -33,7 +33,8 @@ def section_of(rows: Rows, path: str, stream: str, first_line: int, whole: bool,
     values, offsets, written = rows.values, rows.offsets, rows.written
 
     def locate(name: str) -> Setting:
-        return Setting(name, values.get(name, ""), path, first_line + offsets[name], written(name), "", stream)
+        text = "" if name in rows.flaws else values[name]
+        return Setting(name, text, path, first_line + offsets[name], written(name), "", stream)
 
     damaged = {
         name: Doubt(Cause.INVALID_SETTING, f"{name} {flaw.message}", remedy, locate(name))

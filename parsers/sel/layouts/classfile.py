@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from .names import class_key
@@ -61,6 +62,7 @@ def split(text: str) -> ClassFile:
     return ClassFile(_identity(info), classes, tuple(filter(None, keys)))
 
 
+@lru_cache(maxsize=16)
 def _identity(info: str) -> Identity:
     fields = {}
     for line in info.upper().split("\n"):

@@ -1,8 +1,9 @@
 """The `NAME,"value"` rows of one class."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import lru_cache
+from itertools import compress
 from typing import NamedTuple
 
 SEPARATOR = "\x1c"
@@ -73,35 +74,61 @@ def _scan(body: str) -> Rows:
 
 
 # Unused groups, their logic, outputs and aliases are the same text from one relay to the next.
-_scan_cached = lru_cache(maxsize=64)(_scan)
+_scan_cached = lru_cache(maxsize=32)(_scan)
+
+
+class _Texts(Mapping[str, str]):
+    """An audit asks for a tenth of a class's values, so building a dict of them all would take most of its scan."""
+
+    def __init__(self, offsets: Mapping[str, int], texts: list[str]) -> None:
+        self._offsets, self.texts = offsets, texts
+
+    def __getitem__(self, name: str) -> str:
+        return self.texts[self._offsets[name]].strip()
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._offsets
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._offsets)
+
+    def __len__(self) -> int:
+        return len(self.texts)
+
+
+def filled(values: Mapping[str, str]) -> dict[str, str]:
+    """Those that are not empty, which in a class of logic are few."""
+    if isinstance(values, _Texts):
+        texts = list(map(str.strip, values.texts))
+        return dict(compress(zip(values, texts, strict=True), texts))
+    return {name: text for name, text in values.items() if text}
 
 
 def _scan_regular(body: str) -> Rows | None:
     """Splits a class that is exactly as QuickSet writes it, several times faster than a pattern can."""
-    cells = body.replace(_ROW_END, ',"').split(',"')
-    if cells.pop() or len(cells) % 2:
-        return None
-    names, texts = cells[0::2], cells[1::2]
+    cells = body.split('"')
+    texts = cells[1::2]
     joined = "".join(texts)
-    if '"' in joined or "\n" in joined or SEPARATOR in joined or "\0" in joined or body.count("\n") != len(names):
+    if "\n" in joined or SEPARATOR in joined or "\0" in joined or len(cells) % 2 == 0:
         return None
-    offsets = _offsets_of(",".join(names))
-    if offsets is None or len(offsets) != len(names):
+    names, offsets = _names_in('"'.join(cells[0::2]))
+    if not names or len(offsets) != len(texts):
         return None
 
     def written(name: str) -> str:
         offset = offsets[name]
         return f'{names[offset]},"{texts[offset]}"'
 
-    return Rows(dict(zip(offsets, map(str.strip, texts), strict=True)), offsets, written, {})
+    return Rows(_Texts(offsets, texts), offsets, written, {})
 
 
 @lru_cache(maxsize=32)
-def _offsets_of(names: str) -> Mapping[str, int] | None:
+def _names_in(without_values: str) -> tuple[Sequence[str], Mapping[str, int]]:
     """Every relay of one settings version has the same names in the same order, so they are checked once."""
-    if not re.fullmatch(r"[\w%]++(?:,[\w%]++)*+", names):
-        return None
-    return {name: offset for offset, name in enumerate(names.upper().split(","))}
+    if not re.fullmatch(rf"(?:[\w%]++,{_ROW_END})++", without_values):
+        return (), {}
+    names = without_values.split("," + _ROW_END)[:-1]
+    return names, {name.upper(): offset for offset, name in enumerate(names)}
 
 
 def _without_comments(body: str) -> str:

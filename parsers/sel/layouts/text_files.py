@@ -80,4 +80,4 @@ def _split(data: bytes) -> ClassFile | None:
     return None if "<<<<<<<" in text or ">>>>>>>" in text else split(text)
 
 
-_split_cached = lru_cache(maxsize=128)(_split)
+_split_cached = lru_cache(maxsize=64)(_split)
