@@ -1,9 +1,9 @@
 """How much of its line a distance zone protects."""
 
-from relaylint.engine.geometry import phase_deg, reach_ohm
+from relaylint.engine.geometry import reach_ohm
 from relaylint.engine.study import Study
 from relaylint.engine.wiring import ELEMENT
-from relaylint.model.regions import Region
+from relaylint.model.regions import Region, phase_deg
 from relaylint.model.relay import Element, ElementKind
 
 # A reach that was rounded to the relay's step still counts as the percentage that it was set for.

@@ -3,15 +3,14 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from relaylint.inputs.files import COMPOUND_FILE_MARK, ZIP_MARK
 from relaylint.model.relay import Relay
 
 from ..head import Head
 
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-
 
 def recognises(head: Head) -> bool:
-    is_workbook = head.data.startswith(_WORKBOOK_MARKS)
+    is_workbook = head.data.startswith((ZIP_MARK, COMPOUND_FILE_MARK))
     text = head.text.lower()
     if not is_workbook and not ("element" in text and "function" in text):
         return False

@@ -9,11 +9,11 @@ from relaylint.inputs.spelling import nearest, quoted
 from relaylint.model.logic import TRUE, And, Check, Expr, Not, Pickup, Unknown
 from relaylint.model.regions import Region, VoltageAbove
 from relaylint.model.relay import Adjustments, Element, ElementKind, Excluded, Group, Reach, SwingBlocking, TripPath
-from relaylint.model.settings import Cause, Doubt, Role
+from relaylint.model.settings import Cause, Doubt, Role, Unusable
 
 from . import characteristics, tripping
 from .columns import FUNCTION, SUPERVISORS, Function, Scheme
-from .entry import Entry, Line, Problem, split_names
+from .entry import Entry, Line, split_names
 from .measures import Circuit, Measures, winding_of
 from .remedies import Supervisor, remedies
 
@@ -53,7 +53,7 @@ class _Build:
     def _doubting(self) -> Iterator[None]:
         try:
             yield
-        except Problem as problem:
+        except Unusable as problem:
             self._doubts.append(problem.doubt)
 
     def group(self) -> Group:
@@ -96,11 +96,11 @@ class _Build:
             self._off.add(entry)
         try:
             function = entry.need("function", FUNCTION, "Fill it in. A row that is only a remark starts with `# `.")
-        except Problem as problem:
+        except Unusable as problem:
             if not enabled:
                 return
             cause = Cause.UNSUPPORTED_FUNCTION if entry.has("function") else problem.doubt.cause
-            raise Problem(problem.doubt._replace(cause=cause)) from None
+            raise Unusable(problem.doubt._replace(cause=cause)) from None
         if function in _UNRESPONSIVE or function is Function.EXCLUDED:
             if enabled:
                 reason = _UNRESPONSIVE.get(function) or entry.need("reason", read_text, "Say why load cannot trip it.")
@@ -124,7 +124,7 @@ class _Build:
             else:
                 permits = Check(characteristics.current_above(row, Role.OTHER), winding)
             entry.refuse_unused()
-        except Problem as problem:
+        except Unusable as problem:
             if entry in self._off:
                 return
             self._unreadable[entry] = problem.doubt

@@ -1,4 +1,4 @@
-"""One row's cells as settings. A cell that is missing or wrong raises a Problem, which the build turns into a doubt."""
+"""One row's cells as settings. A cell that is missing or wrong raises Unusable, whose doubt the build keeps."""
 
 import re
 from typing import NamedTuple, TypeVar
@@ -9,17 +9,11 @@ from relaylint.inputs.notation import BadCell, Notation
 from relaylint.inputs.spelling import quoted
 from relaylint.inputs.table import Table
 from relaylint.model.relay import Adjustments
-from relaylint.model.settings import Cause, Doubt, Setting
+from relaylint.model.settings import Cause, Doubt, Setting, Unusable
 
 from .columns import SETTABLE, SHAPING
 
 _Value = TypeVar("_Value")
-
-
-class Problem(Exception):
-    def __init__(self, doubt: Doubt) -> None:
-        super().__init__(doubt)
-        self.doubt = doubt
 
 
 class Line(NamedTuple):
@@ -83,13 +77,13 @@ class Entry:
     def is_enabled(self) -> bool:
         return self.get("enabled", YES_OR_NO) is not False
 
-    def missing(self, column: str, remedy: str) -> Problem:
+    def missing(self, column: str, remedy: str) -> Unusable:
         message = f"{self._line.table.place(self._line.number)}: {self.name} has no `{column}`"
-        return Problem(Doubt(Cause.MISSING_SETTING, message, remedy, self.setting(column)))
+        return Unusable(Doubt(Cause.MISSING_SETTING, message, remedy, self.setting(column)))
 
-    def invalid(self, column: str, problem: str, remedy: str, cause: Cause = Cause.INVALID_SETTING) -> Problem:
+    def invalid(self, column: str, problem: str, remedy: str, cause: Cause = Cause.INVALID_SETTING) -> Unusable:
         message = f"{self._line.table.place(self._line.number)}, column `{column}` of {self.name}: {problem}"
-        return Problem(Doubt(cause, message, remedy, self.setting(column)))
+        return Unusable(Doubt(cause, message, remedy, self.setting(column)))
 
     def refuse_unused(self) -> None:
         """Spreadsheets' users often fill the cells that do not apply with 0."""

@@ -1,12 +1,12 @@
 """A row's numbers in primary units."""
 
-import math
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 from relaylint.inputs import quantities as units
 from relaylint.inputs.cells import read_text
 from relaylint.inputs.quantities import CT_RATIO, PT_RATIO, Quantity
+from relaylint.model.power import ROOT3
 from relaylint.model.relay import Adjustments, Ratio, Winding
 from relaylint.model.settings import Parameter, Role
 
@@ -134,7 +134,7 @@ class Measures:
         else:
             value = entry.need(column, _VOLTS[self._is_secondary].read)
             unit, step = ("V secondary", 0.1) if self._is_secondary else ("V primary", 100)
-            factor = self._ratio("pt_ratio") * (math.sqrt(3) if column == "undervoltage_ln_v" else 1)
+            factor = self._ratio("pt_ratio") * (ROOT3 if column == "undervoltage_ln_v" else 1)
         return self._kept(Parameter(entry.setting(column), value, unit, Role.OTHER, factor, "V", step))
 
     def _kept(self, parameter: Parameter) -> Parameter:

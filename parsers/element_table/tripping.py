@@ -7,7 +7,7 @@ from relaylint.inputs.cells import YES_OR_NO, read_text
 from relaylint.inputs.headers import squashed
 from relaylint.inputs.notation import Notation
 from relaylint.inputs.quantities import Quantity
-from relaylint.model.curves import Curve, Polynomial, PowerLaw
+from relaylint.model.curves import UNKNOWN_DELAY, Curve, Polynomial, PowerLaw
 from relaylint.model.logic import And, Expr, Pickup, Timer
 from relaylint.model.relay import PathKind, Pilot, TripPath
 from relaylint.model.settings import Parameter, Role
@@ -65,7 +65,7 @@ def _timed(row: Measures, operand: Expr, is_overcurrent: bool) -> Timer:
     name = entry.get("curve", read_text) if is_overcurrent else None
     if name is None or squashed(name) in _DEFINITE:
         if delay_s is None:
-            return Timer(operand, curve=Curve("a delay that the table does not give", None))
+            return Timer(operand, curve=UNKNOWN_DELAY)
         return Timer(operand, delay_s)
     formula = _FORMULAS.get(squashed(name))
     dial = entry.get("time_dial", _DIAL.read)

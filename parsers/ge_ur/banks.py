@@ -4,15 +4,15 @@ How a source's code names its banks is not established. So the export's ratio is
 and otherwise the facilities table's ratio picks the bank.
 """
 
-import math
 from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
+from relaylint.model.power import ROOT3
 from relaylint.model.relay import Adjustments, Ratio, Winding
-from relaylint.model.settings import Cause, Doubt, Setting
+from relaylint.model.settings import Cause, Doubt, Setting, Unusable
 
-from .values import Function, Range, Unusable
+from .values import Function, Range
 
 SOURCES = tuple(f"SRC {number}" for number in range(1, 7))
 _CT_PRIMARY = Range("A", 1, 65000, 1)
@@ -38,7 +38,7 @@ def _ct_bank(bank: Function) -> _Bank:
 
 def _vt_bank(bank: Function) -> _Bank:
     ratio, secondary = bank.number("RATIO", _VT_RATIO), bank.number("SECONDARY", _VT_SECONDARY)
-    to_line = math.sqrt(3) if bank.choice("CONNECTION", ("Wye", "Delta")) == "Wye" else 1.0
+    to_line = ROOT3 if bank.choice("CONNECTION", ("Wye", "Delta")) == "Wye" else 1.0
     settings = (ratio.setting, secondary.setting, bank.setting("CONNECTION"))
     return _Bank(Ratio(ratio.value, ratio.setting), secondary.value, settings, to_line)
 
@@ -106,7 +106,7 @@ class Banks:
     def sequence_base_v(self) -> float:
         """As `base_v`, for an element that measures from phase to ground whatever the VTs' connection."""
         ratio, bank = self._vt
-        return ratio * bank.secondary * math.sqrt(3)
+        return ratio * bank.secondary * ROOT3
 
     @property
     def settings(self) -> tuple[Setting, ...]:

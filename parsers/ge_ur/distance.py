@@ -1,26 +1,22 @@
 """Phase distance zones."""
 
-import cmath
-import math
-
 from relaylint.model.logic import Check
 from relaylint.model.regions import (
     AllOf,
-    AnyOf,
     CurrentAbove,
-    HalfPlane,
     Region,
     lens,
     line_through,
+    offset_lens,
     polar,
     wedge,
 )
 from relaylint.model.relay import Element, ElementKind, Reach
-from relaylint.model.settings import Cause, Doubt, Role, Setting
+from relaylint.model.settings import Cause, Doubt, Role, Setting, Unusable
 
 from .banks import Banks
 from .stage import Stage, timed_path
-from .values import PICKUP, TIMER, Function, Range, Unusable, display
+from .values import PICKUP, TIMER, Function, Range, display
 
 _REACH = Range("ohm secondary", 0.02, 500, 0.01, "ohm")
 _ANGLE = Range("deg", 30, 90, 1)
@@ -86,13 +82,6 @@ def zone(function: Function, banks: Banks) -> Stage:
     )
     choices: tuple[Setting, ...] = (function.setting("DIRECTION"), function.setting("SHAPE"))
     return Stage((element,), timed_path(f"{element.key} OP", element.key, delay.setting, delay.value), choices)
-
-
-def offset_lens(tip_ohm: complex, tail_ohm: complex, limit_deg: float, ahead: Setting, behind: Setting) -> Region:
-    """Load crosses one setting ahead and another behind."""
-    front = lens(tip_ohm, limit_deg, tail_ohm, ahead)
-    back, axis_deg = lens(tip_ohm, limit_deg, tail_ohm, behind), math.degrees(cmath.phase(tip_ohm))
-    return AnyOf((AllOf((front, HalfPlane(axis_deg + 180, 0.0))), AllOf((back, HalfPlane(axis_deg, 0.0)))))
 
 
 def _refuse_transformer_compensation(function: Function) -> None:

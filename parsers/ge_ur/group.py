@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from relaylint.model.logic import And, Signal
 from relaylint.model.relay import Adjustments, Aim, Element, Excluded, Group, Remedy, TripPath
-from relaylint.model.settings import Cause, Doubt, Setting
+from relaylint.model.settings import Cause, Doubt, Setting, Unusable
 
 from . import distance, overcurrent, swing
 from .banks import SOURCES, Banks
@@ -15,7 +15,7 @@ from .export import Export
 from .others import others
 from .remedies import remedies_for
 from .stage import Stage
-from .values import Function, Unusable
+from .values import Function
 
 ZONE_PREFIX = "PHASE_DISTANCE_Z_X_"
 _TRANSFORMER_MODELS = ("T35", "T60")

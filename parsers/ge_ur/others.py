@@ -4,12 +4,12 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from relaylint.model.logic import Fixed, Unknown
 from relaylint.model.relay import Excluded, PathKind, TripPath
-from relaylint.model.settings import Cause, Doubt, Setting
+from relaylint.model.settings import Cause, Doubt, Setting, Unusable
 
 from .blocking import operand
 from .catalogue import Kind, kind_of, moves_with_load, stem_of
 from .export import Export
-from .values import Function, Unusable, display
+from .values import Function, display
 
 _FLEXELEMENT = "FLEXELEMENT"
 

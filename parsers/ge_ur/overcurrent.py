@@ -1,19 +1,19 @@
 """Phase overcurrent: timed, instantaneous, and the detector of line pickup (switch-on-to-fault)."""
 
-import math
 import re
 from typing import NamedTuple
 
 from relaylint.model.curves import Curve, Polynomial
 from relaylint.model.logic import And, Check, Expr, Not, Pickup
+from relaylint.model.power import ROOT3
 from relaylint.model.regions import AnyOf, CurrentAbove, Disc, VoltageAbove
 from relaylint.model.relay import Element, ElementKind, PathKind, TripPath
-from relaylint.model.settings import Parameter, Role
+from relaylint.model.settings import Parameter, Role, Unusable
 
 from .. import curves
 from .banks import Banks
 from .stage import Stage, timed_path
-from .values import PICKUP, TIMER, VOLTAGE, Function, Range, Unusable, display
+from .values import PICKUP, TIMER, VOLTAGE, Function, Range, display
 
 _DEFINITE = "Definite Time"
 # In the order of their codes.
@@ -64,7 +64,7 @@ def timed(function: Function, banks: Banks) -> Stage:
     element = element._replace(parameters=(pickup, dial))
     if function.is_on("VOLTAGE_RESTRAINT") and pickup.value:
         # A pickup that falls in step with the voltage is a fixed impedance.
-        restrained = Disc(0j, banks.base_v / math.sqrt(3) / pickup.primary, pickup.setting)
+        restrained = Disc(0j, banks.base_v / ROOT3 / pickup.primary, pickup.setting)
         assumption = "voltage restraint lowers the pickup in proportion to the voltage, from the VTs' nominal down"
         element = element._replace(
             region=AnyOf((element.region, restrained)), assumptions=(*element.assumptions, assumption)

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from relaylint.model.relay import Relay
-from relaylint.model.settings import Cause, Doubt
+from relaylint.model.settings import Cause, Doubt, Unusable
 
 from .export import SAVE_AGAIN, Export, name_and_scope, read_export
 from .group import (
@@ -18,7 +18,7 @@ from .group import (
     sources_in_use,
 )
 from .others import other_enables
-from .values import Function, Unusable, addresses
+from .values import Function, addresses
 
 _GROUP_SWITCH = "SETTING_GROUPS_FUNCTION"
 _DISTANCE_MODELS = ("D30", "D60")

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from relaylint.model.relay import Aim, Change, Element, ElementKind, Remedy
-from relaylint.model.settings import Role
+from relaylint.model.settings import Role, Unusable
 
 from .banks import SOURCES, Banks
 from .blocking import LOAD_ANGLE, LOAD_OPERAND, LOAD_PREFIX, block_settings, is_load_encroachment, load_reach, operand
 from .overcurrent import coordination, undervoltage
-from .values import DISABLED, ENABLED, TIMER, Function, Unusable
+from .values import DISABLED, ENABLED, TIMER, Function
 
 _TUNED = {Role.TORQUE_ANGLE: "a higher torque angle", Role.LENS_ANGLE: "a lens"}
 # A little over a quarter cycle, as between the maker's defaults for the two timers.

@@ -3,13 +3,12 @@
 from collections.abc import Sequence
 
 from relaylint.model.logic import Check, Pickup
-from relaylint.model.regions import AllOf, CurrentAbove, Region, line_through, polar
+from relaylint.model.regions import AllOf, CurrentAbove, Region, line_through, offset_lens, polar
 from relaylint.model.relay import Element, ElementKind, PathKind, SwingBlocking, TripPath
 from relaylint.model.settings import Role, Setting
 
 from .banks import Banks
 from .blocking import operand
-from .distance import offset_lens
 from .stage import Stage
 from .values import PICKUP, Function, Range
 

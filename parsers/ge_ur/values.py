@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from relaylint.model.settings import Cause, Doubt, Parameter, Role, Setting
+from relaylint.model.settings import Cause, Doubt, Parameter, Role, Setting, Unusable
 
 from .export import LABEL_PREFIX, SAVE_AGAIN, Export, name_and_scope
 
@@ -13,14 +13,6 @@ _CODED = re.compile(r"(\d{1,10})\s*\((.*)\)")
 _QUANTITY = re.compile(r"([-+]?(?:\d+(?:[.,]\d*)?|\.\d+))\s*(.*)")
 _THOUSANDS_OR_DECIMALS = re.compile(r"[1-9]\d{0,2},\d{3}")
 _SPELLINGS = {"ohm secondary": ("ohms", "ohm", "ω"), "deg": ("deg", "degrees", "°"), "": (":1",)}
-
-
-class Unusable(Exception):
-    """A function cannot be built from what the export holds."""
-
-    def __init__(self, doubt: Doubt) -> None:
-        super().__init__(doubt)
-        self.doubt = doubt
 
 
 class Range(NamedTuple):

@@ -8,10 +8,10 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from relaylint.model.regions import polar
+from relaylint.model.regions import phase_deg, polar
 from relaylint.model.settings import Setting
 
-from .outline import ROUNDING_OHM, Arc, Edge, Segment, angle_of, area, cross, encloses_one_area, meeting
+from .outline import ROUNDING_OHM, Arc, Edge, Segment, area, cross, encloses_one_area, meeting
 
 _FAR = 1e5
 """Where an open outline is closed, in multiples of its size."""
@@ -81,12 +81,12 @@ def _open(borders: Sequence[Border], blocks: bool) -> Joined | None:
         left = cross(first.heading, last.heading) > 0
     far = _FAR * max(1.0, *map(abs, corners)) * (1 if left else -1)
     start, end = corners[0] - far * first.heading, corners[-1] + far * last.heading
-    gap_deg = (angle_of(start) - angle_of(end)) * (1 if left else -1) % 360
+    gap_deg = (phase_deg(start) - phase_deg(end)) * (1 if left else -1) % 360
     edges = (
         Segment(start, corners[0], first.course.setting),
         *(edge for edge in inner if edge),
         Segment(corners[-1], end, last.course.setting),
-        Arc(0j, 2 * abs(far), angle_of(end), math.copysign(gap_deg, far), None, endless=True),
+        Arc(0j, 2 * abs(far), phase_deg(end), math.copysign(gap_deg, far), None, endless=True),
     )
     return Joined(edges, True) if encloses_one_area(edges) else None
 
@@ -100,8 +100,8 @@ def _between(borders: Sequence[Border], corners: Sequence[complex]) -> list[Edge
         elif isinstance(course, Line):
             edges.append(Segment(start, end, course.setting))
         else:
-            from_deg, sense = angle_of(start - course.centre), math.copysign(1, course.sweep_deg)
-            sweep_deg = (angle_of(end - course.centre) - from_deg) * sense % 360 * sense
+            from_deg, sense = phase_deg(start - course.centre), math.copysign(1, course.sweep_deg)
+            sweep_deg = (phase_deg(end - course.centre) - from_deg) * sense % 360 * sense
             edges.append(course._replace(from_deg=from_deg, sweep_deg=sweep_deg))
     return edges
 
@@ -128,7 +128,7 @@ def _corner(before: Line | Arc, after: Line | Arc) -> complex | None:
         return before.end if abs(before.radius - after.radius) <= ROUNDING_OHM else None
     # Two circles meet on their radical line.
     along = (abs(apart) ** 2 + before.radius**2 - after.radius**2) / (2 * abs(apart))
-    point, heading = before.centre + polar(along, angle_of(apart)), 1j * apart / abs(apart)
+    point, heading = before.centre + polar(along, phase_deg(apart)), 1j * apart / abs(apart)
     return _nearest(_on_circle(point, heading, before), before.end)
 
 

@@ -6,20 +6,20 @@ from itertools import pairwise
 
 from relaylint.model.regions import (
     AllOf,
-    AnyOf,
     Disc,
-    HalfPlane,
     Outside,
     Region,
     lens,
     line_through,
     mho,
+    offset_lens,
+    phase_deg,
     polar,
 )
 from relaylint.model.settings import Parameter, Role, Setting
 
 from .borders import Border, Line, join
-from .outline import ROUNDING_OHM, Arc, Segment, angle_of, encloses_one_area
+from .outline import ROUNDING_OHM, Arc, Segment, encloses_one_area
 from .reaches import Figure, derived, outlined
 from .syntax import Statement
 from .values import LARGEST, STEP, Ohms, Section, invalid, number_in
@@ -85,10 +85,7 @@ def _circular(section: Section, ohms: Ohms, blocks: bool) -> Figure:
     tip_ohm, tail_ohm = polar(reach.primary, angle_deg), -polar(offset_ohm, angle_deg)
     region = lens(tip_ohm, limit_deg, tail_ohm, reach.setting)
     if tail and tail.value > 0:
-        # Load behind the relay crosses OFFSET.
-        ahead = AllOf((region, HalfPlane(angle_deg + 180, 0.0)))
-        behind = AllOf((lens(tip_ohm, limit_deg, tail_ohm, tail.setting), HalfPlane(angle_deg, 0.0)))
-        region = AnyOf((ahead, behind))
+        region = offset_lens(tip_ohm, tail_ohm, limit_deg, reach.setting, tail.setting)
     return Figure(region, tuple(parameters), tip_ohm, True, limit_deg == 90, tuple(assumptions))
 
 
@@ -179,18 +176,18 @@ def _overlap(section: Section, borders: Sequence[Border], ohms: Ohms) -> Figure:
     for border in borders:
         course = border.course
         if isinstance(course, Line):
-            parts.append(line_through(course.point * scale, angle_of(border.heading) - 90, setting))
+            parts.append(line_through(course.point * scale, phase_deg(border.heading) - 90, setting))
             continue
         disc = Disc(course.centre * scale, course.radius * scale, setting)
         if abs(abs(course.centre) - course.radius) <= ROUNDING_OHM < abs(course.centre):
             # But for rounding it passes through the origin.
-            disc = mho(polar(size(course) * scale, angle_of(course.centre)), setting=setting)
+            disc = mho(polar(size(course) * scale, phase_deg(course.centre)), setting=setting)
         inside = len(borders) == 1 or border.inside_left == (course.sweep_deg > 0)
         parts.append(disc if inside else Outside(disc))
     parameters = (ohms.parameter(setting, reach_ohm * factor, Role.REACH),) if setting else ()
     circular = len(parts) == 1 and isinstance(parts[0], Disc)
     centre = carrier.centre if isinstance(carrier, Arc) else 0j
-    tip_ohm = polar(reach_ohm * scale, angle_of(centre or 1j))
+    tip_ohm = polar(reach_ohm * scale, phase_deg(centre or 1j))
     return Figure(AllOf(tuple(parts)), parameters, tip_ohm, bool(centre), circular)
 
 

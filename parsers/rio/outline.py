@@ -1,22 +1,17 @@
 """Closed chains of straight edges and arcs in the impedance plane."""
 
-import cmath
 import math
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import combinations, pairwise
 from typing import NamedTuple
 
-from relaylint.model.regions import polar
+from relaylint.model.regions import phase_deg, polar
 from relaylint.model.settings import Setting
 
 ROUNDING_OHM = 0.002
 """How far three decimals can put a vertex off its line."""
 _CHORDS_PER_ARC = 12
-
-
-def angle_of(point: complex) -> float:
-    return math.degrees(cmath.phase(point))
 
 
 def cross(first: complex, second: complex) -> float:
@@ -71,7 +66,7 @@ class Arc(NamedTuple):
 
     def holds(self, point: complex) -> bool:
         """Whether a point of the circle is on the arc."""
-        turned_deg = (angle_of(point - self.centre) - self.from_deg) * math.copysign(1, self.sweep_deg)
+        turned_deg = (phase_deg(point - self.centre) - self.from_deg) * math.copysign(1, self.sweep_deg)
         return turned_deg % 360 <= abs(self.sweep_deg)
 
 

@@ -2,14 +2,14 @@
 
 import re
 
-from relaylint.model.curves import Curve
+from relaylint.model.curves import UNKNOWN_DELAY, Curve
 from relaylint.model.regions import CurrentAbove
 from relaylint.model.relay import Element, ElementKind, Excluded
 from relaylint.model.settings import Parameter, Role
 
 from .. import curves
 from .ratios import Ratios
-from .stages import GROUND, UNKNOWN_DELAY, Stages
+from .stages import GROUND, Stages
 from .values import Section
 
 _UNBALANCED = re.compile(r"(?i)(?:L[123]?-?[NE]|3?I_?[02NEG]|GROUND|EARTH|RESIDUAL|NEUTRAL|NEGATIVE|ZERO)(?![A-Z0-9])")

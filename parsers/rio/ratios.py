@@ -3,9 +3,9 @@
 from functools import cached_property
 
 from relaylint.model.relay import Ratio, Winding
-from relaylint.model.settings import Cause, Doubt, Setting
+from relaylint.model.settings import Cause, Doubt, Setting, Unusable
 
-from .values import STEP, Ohms, Section, Unusable, number_in
+from .values import STEP, Ohms, Section, number_in
 
 _RATED_CURRENTS_A = (1, 5)
 _HIGHEST_RATING = 2e6

@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from relaylint.model.regions import AllOf, HalfPlane, Region, polar
+from relaylint.model.regions import AllOf, HalfPlane, Region, phase_deg, polar
 from relaylint.model.settings import Parameter, Role, Setting
 
-from .outline import ROUNDING_OHM, Arc, Edge, Segment, angle_of, chords, encloses_one_area, meeting, scaled, supports
+from .outline import ROUNDING_OHM, Arc, Edge, Segment, chords, encloses_one_area, meeting, scaled, supports
 from .sweep import enclosed, load_area
 from .values import STEP, Ohms, Section, invalid, number_in
 
@@ -70,7 +70,7 @@ def _as_a_whole(section: Section, edges: Sequence[Edge], ohms: Ohms, blocks: boo
 
 def _size(edge: Edge, nearest: bool) -> float:
     if isinstance(edge, Arc):
-        extreme = edge.centre + polar(-edge.radius if nearest else edge.radius, angle_of(edge.centre))
+        extreme = edge.centre + polar(-edge.radius if nearest else edge.radius, phase_deg(edge.centre))
         points = (edge.start, edge.end, *([extreme] if edge.holds(extreme) else []))
         return 0.0 if edge.endless else (min if nearest else max)(map(abs, points))
     return 0.0 if edge.radial else abs(edge.foot)
@@ -111,7 +111,7 @@ def _by_sides(section: Section, drawn: Sequence[Segment], sides: Sequence[_Side]
             segments[index] = segments[index]._replace(setting=setting)
         if factor < 1 and supports(line, drawn, 2 * ROUNDING_OHM):
             # An outer side that moves inwards may swallow its neighbours, as it would in the relay.
-            cuts.append(HalfPlane(angle_of(line.foot), abs(line.foot) * factor * ohms.to_primary, setting))
+            cuts.append(HalfPlane(phase_deg(line.foot), abs(line.foot) * factor * ohms.to_primary, setting))
         elif factor != 1 and not _slide(segments, members, line, factor):
             raise invalid(setting, "a value that leaves the polygon in one piece")
     edges = [scaled(segment, ohms.to_primary) for segment in segments]

@@ -8,14 +8,14 @@ from pathlib import Path
 from relaylint.inputs.files import read_text
 from relaylint.model.errors import Fault, InputError
 from relaylint.model.relay import Adjustments, Excluded, Group, Relay
-from relaylint.model.settings import Cause, Doubt, Setting
+from relaylint.model.settings import Cause, Doubt, Setting, Unusable
 
 from . import XML_ROOT
 from .overcurrent import add_high_set, add_units
 from .ratios import Ratios
 from .stages import Stages
 from .syntax import EXPORT_AGAIN, Block, parse
-from .values import Section, Unusable
+from .values import Section
 from .zones import ZONE_BLOCKS, Drawn, add_zones, remedies
 
 _MOST_CHARACTERS = 250_000

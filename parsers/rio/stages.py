@@ -7,11 +7,10 @@ from contextlib import contextmanager
 from relaylint.model.curves import Curve
 from relaylint.model.logic import Pickup, Timer
 from relaylint.model.relay import Element, Excluded, PathKind, TripPath
-from relaylint.model.settings import Doubt, Setting
+from relaylint.model.settings import Doubt, Setting, Unusable
 
-from .values import Section, Unusable
+from .values import Section
 
-UNKNOWN_DELAY = Curve("a delay that the file does not give", None)
 GROUND = "it measures ground or unbalanced faults"
 
 

@@ -9,9 +9,21 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from relaylint.model.regions import AllOf, AnyOf, Disc, HalfPlane, Outside, Region, Sector, line_through, polar, wedge
+from relaylint.model.regions import (
+    AllOf,
+    AnyOf,
+    Disc,
+    HalfPlane,
+    Outside,
+    Region,
+    Sector,
+    line_through,
+    phase_deg,
+    polar,
+    wedge,
+)
 
-from .outline import Arc, Edge, Segment, angle_of, area, convex, cross
+from .outline import Arc, Edge, Segment, area, convex, cross
 
 _TINY = 1e-9
 
@@ -38,7 +50,7 @@ def enclosed(edges: Sequence[Edge]) -> Region:
         outward_deg = math.copysign(90, -area(edges))
         sides = (edge for edge in edges if isinstance(edge, Segment))
         return AllOf(
-            tuple(line_through(side.start, angle_of(side.heading) + outward_deg, side.setting) for side in sides)
+            tuple(line_through(side.start, phase_deg(side.heading) + outward_deg, side.setting) for side in sides)
         )
     return AnyOf(tuple(part.region for part in _slices(edges) if part.nearer_than))
 
@@ -78,10 +90,10 @@ def _slices(edges: Sequence[Edge]) -> list[_Slice]:
 
 def _turning_angles(edge: Edge) -> Iterator[float]:
     """The angles at which rays begin or cease to cross an edge."""
-    yield from (angle_of(point) for point in (edge.start, edge.end) if abs(point) > _TINY)
+    yield from (phase_deg(point) for point in (edge.start, edge.end) if abs(point) > _TINY)
     if isinstance(edge, Arc) and abs(edge.centre) >= edge.radius * (1 - _TINY):
         spread_deg = math.degrees(math.asin(min(edge.radius / abs(edge.centre), 1)))
-        yield from (angle_of(edge.centre) - spread_deg, angle_of(edge.centre) + spread_deg)
+        yield from (phase_deg(edge.centre) - spread_deg, phase_deg(edge.centre) + spread_deg)
 
 
 def _crossings(edge: Edge, direction: complex) -> Iterator[tuple[float, Region]]:
@@ -90,7 +102,7 @@ def _crossings(edge: Edge, direction: complex) -> Iterator[tuple[float, Region]]
         if abs(foot) > _TINY and (cross(direction, edge.start) > 0) != (cross(direction, edge.end) > 0):
             distance = cross(edge.start, edge.heading) / (cross(direction, edge.heading) or _TINY)
             if distance > 0:
-                yield distance, HalfPlane(angle_of(foot), abs(foot), edge.setting)
+                yield distance, HalfPlane(phase_deg(foot), abs(foot), edge.setting)
         return
     centre = edge.centre / direction
     if abs(centre.imag) >= edge.radius:
@@ -108,5 +120,5 @@ def _nearer_than_arc(arc: Arc, far_side: bool) -> Region:
     if abs(arc.centre) <= arc.radius:
         return disc
     # The chord between the two tangents from the origin parts the circle's near side from its far side.
-    before_chord = HalfPlane(angle_of(arc.centre), abs(arc.centre) - arc.radius**2 / abs(arc.centre))
+    before_chord = HalfPlane(phase_deg(arc.centre), abs(arc.centre) - arc.radius**2 / abs(arc.centre))
     return AnyOf((disc, before_chord)) if far_side else AllOf((before_chord, Outside(disc)))

@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from relaylint.model.relay import Adjustments
-from relaylint.model.settings import Cause, Doubt, Parameter, Role, Setting
+from relaylint.model.settings import Cause, Doubt, Parameter, Role, Setting, Unusable
 
 from .syntax import EXPORT_AGAIN, Block, Statement
 
@@ -15,14 +15,6 @@ _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?", re.ASCII)
 _TRUTHS = {"YES": True, "TRUE": True, "ON": True, "1": True, "NO": False, "FALSE": False, "OFF": False, "0": False}
 # Writers put the largest 32-bit number, scaled, for a stage that is set to infinity.
 _SET_TO_INFINITY = re.compile(r"(?:214748364[78]|429496729[56])0{0,6}")
-
-
-class Unusable(Exception):
-    """A zone or stage cannot be built from what the file holds."""
-
-    def __init__(self, doubt: Doubt) -> None:
-        super().__init__(doubt)
-        self.doubt = doubt
 
 
 def invalid(setting: Setting, expected: str) -> Unusable:

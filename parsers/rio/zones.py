@@ -5,18 +5,18 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from relaylint.model.curves import UNKNOWN_DELAY
 from relaylint.model.logic import TRUE, Check, Not
-from relaylint.model.regions import AnyOf
+from relaylint.model.regions import AnyOf, phase_deg
 from relaylint.model.relay import Aim, Element, ElementKind, Excluded, Reach, Remedy
-from relaylint.model.settings import Cause, Doubt, Role
+from relaylint.model.settings import Cause, Doubt, Role, Unusable
 
 from .figures import BUILDERS, figure_of
-from .outline import angle_of
 from .ratios import Ratios
 from .reaches import Figure
-from .stages import GROUND, UNKNOWN_DELAY, Stages
+from .stages import GROUND, Stages
 from .syntax import EXPORT_AGAIN
-from .values import Ohms, Section, Unusable
+from .values import Ohms, Section
 
 ZONE_BLOCKS = ("ZONE", "ZONE-OVERREACH")
 _EARTH_OUTLINE = "TRIPCHAR-EARTH"
@@ -122,7 +122,7 @@ def _element(zone: _Zone, figure: Figure, load_areas: Sequence[Figure], line_deg
     tip_ohm = -figure.tip_ohm if reverse else figure.tip_ohm
     reach = Reach(
         abs(tip_ohm) if figure.aimed else tip_ohm.imag / math.sin(math.radians(max(line_deg, 1))),
-        round(angle_of(tip_ohm), 6) if figure.aimed else line_deg,
+        round(phase_deg(tip_ohm), 6) if figure.aimed else line_deg,
         reverse,
         figure.circular,
         int(numbered[1]) if numbered else None,

@@ -20,12 +20,12 @@ from relaylint.model.relay import (
     TripPath,
     Winding,
 )
-from relaylint.model.settings import Cause, Doubt, Setting
+from relaylint.model.settings import Cause, Doubt, Setting, Unusable
 
 from . import load_areas, overcurrent, swing, zones
 from .context import Context, Modelled
 from .dialects import Dialect
-from .doubts import Doubtful, Unvalued
+from .doubts import Unvalued
 from .functions import Function, Kind
 from .substation import Substations
 from .windings import Side, sides, windings
@@ -101,7 +101,7 @@ class GroupBuilder:
         values, node = self._context.values, function.node
         values.take_assumptions()
         if function.not_phase:
-            with suppress(Doubtful):
+            with suppress(Unusable):
                 if values.adjustments.described and self._context.is_on(node):
                     label = f"{function.kind.value} {function.title}"
                     self._excluded.append(Excluded(label, function.not_phase, values.place(node, "Mod")))
@@ -111,7 +111,7 @@ class GroupBuilder:
                 modelled = self._if_on(function)
             else:
                 modelled = values.remembered(lambda: self._if_on(function), "function", node)
-        except Doubtful as doubtful:
+        except Unusable as doubtful:
             self._doubts.append(doubtful.doubt)
         except Unvalued:
             self._unvalued.append(function)
@@ -155,7 +155,7 @@ class GroupBuilder:
         found: list[Side] = []
         try:
             found = sides(self._context, self._substations, functions)
-        except Doubtful as doubtful:
+        except Unusable as doubtful:
             self._doubts.append(doubtful.doubt)
             self._modelled.clear()
         for index, (name, _) in zip(measuring, found, strict=False):
@@ -169,7 +169,7 @@ class GroupBuilder:
         by_part = {function.part: function for function, _ in self._modelled if function.kind is Kind.ZONE}
         if len(by_part) == 1:
             (zone,) = by_part.values()
-            with suppress(Doubtful):  # It decides no limit.
+            with suppress(Unusable):  # It decides no limit.
                 return self._context.values.remembered(lambda: zones.line_ohm(self._context, zone), "line", zone.node)
         return None
 
@@ -180,7 +180,7 @@ class GroupBuilder:
         if not (self._modelled or self._doubts):
             assumptions.append("the file switches off every function that responds to load")
         for node in context.device.all_nodes() if context.values.adjustments.described else ():
-            with suppress(Doubtful):
+            with suppress(Unusable):
                 if node.node_class == "PTRC" and context.values.switch(node, "Mod") is False:
                     assumptions.append(
                         f"{node.scope} is off, but the file does not say which functions trip through it"
@@ -191,7 +191,7 @@ class GroupBuilder:
         modelled = next(one for _, one in self._modelled if any(own.key == element.key for own in one.elements))
         remedies = []
         if modelled.load_area:
-            with suppress(Doubtful):  # A damaged value of an area that is off.
+            with suppress(Unusable):  # A damaged value of an area that is off.
                 remedies.append(load_areas.remedy(self._context, *modelled.load_area, element, aim))
         if (level := modelled.voltage_check) and aim.sotf_voltage_pu:
             steps = math.floor(aim.sotf_voltage_pu * aim.kv * 1000 / level.to_primary / level.step)

@@ -2,13 +2,14 @@
 
 import math
 
-from relaylint.model.settings import Cause, Doubt, Parameter, Role
+from relaylint.model.power import ROOT3
+from relaylint.model.settings import Cause, Doubt, Parameter, Role, Unusable
 
 from .context import Context
 from .data_objects import Number
 from .devices import Node
 from .dialects import Basis
-from .doubts import Doubtful, invalid
+from .doubts import invalid
 from .functions import Function
 from .ratios import rated_primary_a, winding
 
@@ -42,9 +43,9 @@ def _magnitude(context: Context, node: Node, name: str, units: tuple[str, ...], 
     return number
 
 
-def _lacks_ratio(number: Number, meaning: str, columns: str) -> Doubtful:
+def _lacks_ratio(number: Number, meaning: str, columns: str) -> Unusable:
     message = f"{number.setting.key} = {number.setting.text} is {meaning}, and the file gives no single ratio for it"
-    return Doubtful(Doubt(Cause.MISSING_DATA, message, f"Give {columns} in the facilities table.", number.setting))
+    return Unusable(Doubt(Cause.MISSING_DATA, message, f"Give {columns} in the facilities table.", number.setting))
 
 
 def current(context: Context, function: Function, name: str, may_be_zero: bool = False) -> Parameter | None:
@@ -66,7 +67,7 @@ def current(context: Context, function: Function, name: str, may_be_zero: bool =
             f"{number.setting.key} = {number.setting.text} has no unit: it can be amperes or a multiple of a rating"
         )
         remedy = "Export the device with its units, or enter the element in an element table."
-        raise Doubtful(Doubt(Cause.MISSING_SETTING, message, remedy, number.setting))
+        raise Unusable(Doubt(Cause.MISSING_SETTING, message, remedy, number.setting))
     context.values.assume("amperes in the file are primary")
     return _parameter(number, f"{number.multiplier}A primary", Role.PICKUP, number.scale, "A", 1 / number.scale)
 
@@ -134,7 +135,7 @@ def voltage(context: Context, node: Node, name: str, to_ground: bool) -> Paramet
         return None
     if not number.unit:
         raise invalid(number.setting, "has no unit", "Export the device with its units.")
-    factor = number.scale * (math.sqrt(3) if to_ground else 1)
+    factor = number.scale * (ROOT3 if to_ground else 1)
     return _parameter(number, f"{number.multiplier}V primary", Role.OTHER, factor, "V", 100 / number.scale)
 
 

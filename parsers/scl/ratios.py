@@ -5,11 +5,12 @@ import re
 from collections.abc import Callable
 
 from relaylint.model.relay import Ratio, Winding
+from relaylint.model.settings import Unusable
 
 from .context import Context
 from .data_objects import Number
 from .devices import Node
-from .doubts import Doubtful, invalid
+from .doubts import invalid
 from .numbers import parse_number
 
 _SECONDARY_CURRENTS = ("ARtgSec", "ARtgScnd", "ARtgScy")
@@ -85,5 +86,5 @@ def usable_winding(context: Context, linked: Node | None) -> Winding:
     """For comparing with the table. A damaged ratio that converts a setting is reported where it does so."""
     try:
         return context.values.remembered(lambda: winding(context, linked), "ratios", linked)
-    except Doubtful:
+    except Unusable:
         return Winding()

@@ -7,14 +7,13 @@ from pathlib import Path
 
 from relaylint.inputs.files import read_bytes, shown, source_of
 from relaylint.model.relay import Adjustments, Group, Relay
-from relaylint.model.settings import Cause, Doubt, Setting, Source
+from relaylint.model.settings import Cause, Doubt, Setting, Source, Unusable
 
 from .builder import GroupBuilder, without_values
 from .context import Context
 from .devices import Device, read_device
 from .dialects import dialect_of
 from .document import MAX_BYTES, local_name, sections
-from .doubts import Doubtful
 from .functions import Function, Kind, Structure, functions_of
 from .numbers import MAX_GROUPS, whole_number
 from .substation import Substations
@@ -120,7 +119,7 @@ class _Reader:
                 message = f"{setting.key} = {setting.text} is no number of setting groups from 1 to {MAX_GROUPS}"
                 return Doubt(Cause.INVALID_SETTING, message, "Correct it, or export the file again.", setting)
         named = [function for function in responsive if function.kind is not Kind.ZONES_COMMON] or responsive
-        with suppress(Doubtful):  # A damaged value is a value, and its group reports it.
+        with suppress(Unusable):  # A damaged value is a value, and its group reports it.
             if all(self._is_unset(function, group) for group in range(1, self._highest_mark + 1) for function in named):
                 return without_values(named, self._dialect, path, "the file holds no settings, and only declares")
             if self._are_placeholders(named):

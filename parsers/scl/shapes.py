@@ -1,11 +1,10 @@
 """A distance zone's characteristic."""
 
-import cmath
 import math
 import re
 from typing import NamedTuple
 
-from relaylint.model.regions import AllOf, AnyOf, Disc, HalfPlane, Region, line_through, mho, polar, wedge
+from relaylint.model.regions import AllOf, AnyOf, Disc, HalfPlane, Region, line_through, mho, phase_deg, polar, wedge
 from relaylint.model.settings import Parameter, Role
 
 from . import quantities
@@ -144,7 +143,7 @@ def _polygon(
     tilt_deg: float = 0.0,
 ) -> Characteristic:
     """`numbers` starts with the reach. A tilt raises the top on its right, and counts only where it adds area."""
-    angle_deg = math.degrees(cmath.phase(reach_ohm))
+    angle_deg = phase_deg(reach_ohm)
     turn = 180 if direction == "reverse" else 0
     sign = -1 if turn else 1
     top: Region = HalfPlane(90 + turn, reach_ohm.imag, numbers[0].setting)

@@ -2,7 +2,7 @@
 
 import math
 
-from relaylint.model.curves import Curve, PowerLaw
+from relaylint.model.curves import UNKNOWN_DELAY, Curve, PowerLaw
 from relaylint.model.logic import Expr, Timer
 from relaylint.model.settings import Parameter
 
@@ -11,8 +11,6 @@ from . import quantities
 from .context import Context
 from .devices import Node
 from .values import word
-
-UNKNOWN_DELAY = Curve("a delay that the file does not give", None)
 
 _DEFINITE = frozenset({"ansidefinitetime", "iecdefinitetime", "definitetime", "none", "0", "5", "15"})
 _FORMULAS: dict[str, PowerLaw] = {

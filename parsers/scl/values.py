@@ -5,11 +5,11 @@ from functools import lru_cache
 from typing import Any, NamedTuple, TypeVar, cast
 
 from relaylint.model.relay import Adjustments
-from relaylint.model.settings import Cause, Doubt, Setting
+from relaylint.model.settings import Cause, Doubt, Setting, Unusable
 
 from .data_objects import DataObject, Found, Number
 from .devices import Node
-from .doubts import Doubtful, Unvalued, invalid
+from .doubts import Unvalued, invalid
 
 _ON = frozenset({"true", "1", "yes", "on", "enabled", "blocked", "onblocked", "test", "testblocked"})
 _OFF = frozenset({"false", "0", "no", "off", "disabled"})
@@ -19,7 +19,7 @@ _T = TypeVar("_T")
 
 class _Reading(NamedTuple):
     result: Any
-    error: Doubtful | Unvalued | None
+    error: Unusable | Unvalued | None
     keys: set[str]
     """Whatever an override would have to name to change the result."""
     assumptions: dict[str, None]
@@ -75,7 +75,7 @@ class GroupValues:
         result = error = None
         try:
             result = read()
-        except (Doubtful, Unvalued) as raised:
+        except (Unusable, Unvalued) as raised:
             error = raised
         reading = _Reading(result, error, self._keys, self._assumptions, self.choices)
         self._keys, self._assumptions, self.choices = outer
@@ -93,15 +93,15 @@ class GroupValues:
         """Stands for a setting that has no value."""
         return Setting(name, "", self.path, node.line, scope=node.scope)
 
-    def missing(self, node: Node, name: str) -> Doubtful:
+    def missing(self, node: Node, name: str) -> Unusable:
         message = f"{node.scope} has no value for {name}"
         remedy = "Export the device with all its settings, or enter the element in an element table."
-        return Doubtful(Doubt(Cause.MISSING_SETTING, message, remedy, self.place(node, name)))
+        return Unusable(Doubt(Cause.MISSING_SETTING, message, remedy, self.place(node, name)))
 
-    def unsupported(self, node: Node, what: str) -> Doubtful:
+    def unsupported(self, node: Node, what: str) -> Unusable:
         message = f"{node.scope} is {what}, which responds to load and is not modelled"
         remedy = "Assess it separately, or enter the relay's elements in an element table."
-        return Doubtful(Doubt(Cause.UNSUPPORTED_FUNCTION, message, remedy, self.place(node, "Mod")))
+        return Unusable(Doubt(Cause.UNSUPPORTED_FUNCTION, message, remedy, self.place(node, "Mod")))
 
     def text(self, node: Node, name: str) -> Setting | None:
         data = self._object(node, name)

@@ -3,10 +3,10 @@
 from contextlib import suppress
 
 from relaylint.model.relay import Winding
-from relaylint.model.settings import Cause, Doubt, Parameter
+from relaylint.model.settings import Cause, Doubt, Parameter, Unusable
 
 from .context import Context
-from .doubts import Doubtful, invalid
+from .doubts import invalid
 from .functions import Function
 from .quantities import object_rating
 from .ratios import usable_winding
@@ -17,7 +17,7 @@ Side = tuple[str, Parameter | None]
 
 
 def sides(context: Context, substations: Substations, functions: list[Function]) -> list[Side]:
-    """Each function's side. Raises Doubtful where they differ and the file does not tell how."""
+    """Each function's side. Raises Unusable where they differ and the file does not tell how."""
     found = [_own_side(context, function) for function in functions]
     inputs = {function.part for function, side in zip(functions, found, strict=True) if function.ct or side}
     if all(side and side[1] for side in found):
@@ -29,7 +29,7 @@ def sides(context: Context, substations: Substations, functions: list[Function])
         names = sorted(inputs)
         message = f"its stages measure different inputs ({', '.join(names)}), whose voltages the file does not give"
         remedy = f"Give each a row of the facilities table, with `relay` such as {context.device.name}/{names[0]}."
-        raise Doubtful(Doubt(Cause.MISSING_DATA, message, remedy, context.values.place(functions[0].node, "VRtgObj")))
+        raise Unusable(Doubt(Cause.MISSING_DATA, message, remedy, context.values.place(functions[0].node, "VRtgObj")))
     return [side if side and side[1] else ("", None) for side in found]
 
 
@@ -57,7 +57,7 @@ def windings(context: Context, functions: list[Function], found: list[Side]) -> 
 
 def _rated_kv(context: Context, functions: list[Function]) -> float | None:
     """The protected object's voltage. It is often left at the factory value, so it never contradicts the table."""
-    with suppress(Doubtful):
+    with suppress(Unusable):
         ratings = [object_rating(context, function, "VRtgObj") for function in functions]
         levels = {
             one.value * one.scale / 1000 if one and one.unit == "V" and one.value > 0 else None for one in ratings

@@ -5,15 +5,15 @@ import math
 import re
 
 from relaylint.model.logic import TRUE, And, Check, Expr, Or, Pickup
-from relaylint.model.regions import CurrentAbove
+from relaylint.model.regions import CurrentAbove, phase_deg
 from relaylint.model.relay import Element, ElementKind, Excluded, PathKind, Reach, Remedy, TripPath
-from relaylint.model.settings import Parameter, Role
+from relaylint.model.settings import Parameter, Role, Unusable
 
 from . import quantities
 from .context import Context, Modelled
 from .devices import Node
 from .dialects import LoadAreaNames
-from .doubts import Doubtful, Unvalued
+from .doubts import Unvalued
 from .functions import Function, Kind
 from .load_areas import OWN_NAMES, holds_area, outside_load
 from .overcurrent import starter_region, trips_by_itself
@@ -40,7 +40,7 @@ def zone(context: Context, function: Function) -> Modelled:
     area = _load_area(context, node, common)
     checks = [check for check in (_release(context, function, area), _fault_detector(context, function)) if check]
     delay = zone_delay(context, node)
-    angle_deg = math.degrees(cmath.phase(shape.reach_ohm))
+    angle_deg = phase_deg(shape.reach_ohm)
     number = int(name) if name.isdigit() else None
     angle_setting = shape.angle.setting if shape.angle else None
     element = Element(
@@ -113,7 +113,7 @@ def _release(context: Context, function: Function, area: tuple[Node, LoadAreaNam
     for other in starters:
         try:
             region, numbers = starter_region(context, other)
-        except (Doubtful, Unvalued):  # The starter's own element reports it.
+        except (Unusable, Unvalued):  # The starter's own element reports it.
             return None
         ways.append((Check(region), numbers))
     context.values.assume("the zone operates only once a starter has picked up")

@@ -6,14 +6,14 @@ import operator
 from relaylint.model.logic import Check, Either, Expr, Fixed, Not, Or, Pickup, Ref, Signal
 from relaylint.model.regions import CurrentAbove, VoltageAbove
 from relaylint.model.relay import Element, ElementKind
-from relaylint.model.settings import Cause, Doubt, Parameter, Role, Setting
+from relaylint.model.settings import Cause, Doubt, Parameter, Role, Setting, Unusable
 
 from .arithmetic import Linear, Place, parsed_amount, reduce, unmodelled
 from .draft import Draft
 from .family import Analog, Measures
 from .inputs import current, measured_voltage
 from .selogic import Comparison
-from .values import CORRECT_IT, Unreadable, as_number
+from .values import CORRECT_IT, as_number
 
 _TESTS = {
     "<": operator.lt,
@@ -57,7 +57,7 @@ def comparison_bit(draft: Draft, name: str) -> Signal:
         right = Linear(float(threshold.text))
     difference = left.plus(right.times(-1))
     if not math.isfinite(difference.constant + sum(difference.slopes.values())):
-        raise Unreadable(Doubt(Cause.INVALID_SETTING, f"{setting.name} has a number too large", CORRECT_IT, setting))
+        raise Unusable(Doubt(Cause.INVALID_SETTING, f"{setting.name} has a number too large", CORRECT_IT, setting))
     if difference.is_constant:
         return Signal(Fixed(_TESTS[comparison.operator](difference.constant, 0), "so it is under balanced load"))
     if not any(analog.measures is Measures.CURRENT for analog in difference.slopes):
@@ -106,7 +106,7 @@ def _threshold(draft: Draft, comparison: Comparison, setting: Setting, right: Li
         return level
     level = level._replace(text=text.strip(), written="")
     if as_number(level.text) is None:
-        raise Unreadable(Doubt(Cause.INVALID_SETTING, f"{level.key} is no number", CORRECT_IT, level))
+        raise Unusable(Doubt(Cause.INVALID_SETTING, f"{level.key} is no number", CORRECT_IT, level))
     return level
 
 

@@ -5,14 +5,14 @@ from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from relaylint.model.logic import Either, Ref, Signal
-from relaylint.model.settings import Cause, Doubt, Setting
+from relaylint.model.settings import Cause, Doubt, Setting, Unusable
 
 from .catalogue import Catalogue
 from .draft import Draft
 from .family import Analog, Measures
 from .program import Assignment
 from .selogic import Amount, Arithmetic, Broken, parse_amount
-from .values import CORRECT_IT, Unreadable
+from .values import CORRECT_IT
 
 _MAX_STEPS = 50
 _FUNCTIONS: Mapping[str, Callable[[float], float]] = {
@@ -61,11 +61,9 @@ def _counts(*parts: Linear) -> tuple[str, ...]:
     return tuple(dict.fromkeys(name for part in parts for name in part.counts))
 
 
-def unmodelled(setting: Setting, what: str) -> Unreadable:
+def unmodelled(setting: Setting, what: str) -> Unusable:
     remedy = "Judge it by hand, and state in the configuration that the bit which it drives is false under load."
-    return Unreadable(
-        Doubt(Cause.UNSUPPORTED_FUNCTION, f"{setting.name} {what}, which is not modelled", remedy, setting)
-    )
+    return Unusable(Doubt(Cause.UNSUPPORTED_FUNCTION, f"{setting.name} {what}, which is not modelled", remedy, setting))
 
 
 class Place(NamedTuple):
@@ -144,7 +142,7 @@ def _named(draft: Draft, name: str, place: Place) -> Linear:
     meaning = draft.family.bits.get(name)
     if meaning is None:
         message = f"{name} in {place.setting.name} is no analog quantity that relaylint knows"
-        raise Unreadable(Doubt(Cause.UNKNOWN_LOGIC, message, "Check its spelling.", place.setting))
+        raise Unusable(Doubt(Cause.UNKNOWN_LOGIC, message, "Check its spelling.", place.setting))
     free = isinstance(meaning, Signal) and isinstance(meaning.expr, Either)
     return Linear(varies=True, counts=() if free else (name,))
 
@@ -157,7 +155,7 @@ def assigned_amount(draft: Draft, target: str, line: Assignment, depth: int = 0)
 def parsed_amount(text: str, setting: Setting) -> Amount:
     amount = parse_amount(text)
     if isinstance(amount, Broken):
-        raise Unreadable(Doubt(Cause.INVALID_SETTING, f"{setting.name} {amount.reason}", CORRECT_IT, setting))
+        raise Unusable(Doubt(Cause.INVALID_SETTING, f"{setting.name} {amount.reason}", CORRECT_IT, setting))
     return amount
 
 
@@ -167,9 +165,9 @@ def _once(draft: Draft, key: tuple[str, int], text: str, place: Place) -> Linear
         draft.amounts[key] = Linear(varies=True)
         try:
             draft.amounts[key] = reduce(draft, parsed_amount(text, place.setting), place)
-        except Unreadable as error:
+        except Unusable as error:
             draft.amounts[key] = error
     result = draft.amounts[key]
-    if isinstance(result, Unreadable):
-        raise Unreadable(result.doubt)
+    if isinstance(result, Unusable):
+        raise Unusable(result.doubt)
     return result

@@ -5,7 +5,7 @@ from functools import partial
 
 from relaylint.model.regions import polar
 from relaylint.model.relay import Adjustments, Excluded, Group
-from relaylint.model.settings import Cause, Doubt, Setting
+from relaylint.model.settings import Cause, Doubt, Setting, Unusable
 
 from . import inputs, schemes
 from .catalogue import expand
@@ -16,7 +16,7 @@ from .overcurrent import part_bare_elements, stage_state
 from .remedies import remedies
 from .signals import resolve
 from .swing import build_swing
-from .values import Export, Unreadable, Values
+from .values import Export, Values
 
 USE_ELEMENT_TABLE = "Enter its load-responsive elements in an element table."
 
@@ -70,10 +70,10 @@ def _read_inputs(draft: Draft) -> None:
         for name, start in family.refused:
             if (values.get(name) or "").startswith(start):
                 message = f"{name} = {values.get(name)} gives the relay other settings, which are not modelled"
-                raise Unreadable(Doubt(Cause.UNSUPPORTED_FUNCTION, message, USE_ELEMENT_TABLE, values.setting(name)))
+                raise Unusable(Doubt(Cause.UNSUPPORTED_FUNCTION, message, USE_ELEMENT_TABLE, values.setting(name)))
         if not family.transformer:
             inputs.current(draft, "")
-    except Unreadable as error:
+    except Unusable as error:
         values.doubts.append(error.doubt)
     try:
         if not family.transformer:
@@ -81,7 +81,7 @@ def _read_inputs(draft: Draft) -> None:
             return
         for terminal in list(family.terminals)[:2]:
             inputs.current(draft, terminal)
-    except Unreadable:
+    except Unusable:
         pass  # Each element that needs the value reports it.
 
 
@@ -93,7 +93,7 @@ def _line_ohm(draft: Draft) -> complex | None:
         magnitude = draft.values.amount(family.line_ohms, LINE_OHMS.lowest, LINE_OHMS.highest)
         draft.values.consulted[family.line_ohms] = None
         return polar(magnitude * inputs.line(draft).ohms, inputs.line_angle(draft).value)
-    except Unreadable:
+    except Unusable:
         return None
 
 

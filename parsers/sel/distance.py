@@ -1,15 +1,15 @@
 """Phase distance zones."""
 
 from relaylint.model.logic import TRUE, Check, Expr, Not, Pickup, Signal, Unknown
+from relaylint.model.power import ROOT3
 from relaylint.model.regions import AllOf, CurrentAbove, HalfPlane, Region, line_through, mho, polar
 from relaylint.model.relay import Element, ElementKind, Reach
-from relaylint.model.settings import Parameter, Role
+from relaylint.model.settings import Parameter, Role, Unusable
 
 from . import load
 from .draft import Draft, all_of, any_of, off
 from .family import INSTANT_AMPS, OHMS, QUAD_BLINDER, Bit, Distance, Zone
-from .inputs import ROOT3, Line, line, line_angle
-from .values import Unreadable
+from .inputs import Line, line, line_angle
 
 _HIDDEN_TILT_DEG = -7.0
 _MHO = "the mho's greatest reach lies along the line angle"
@@ -28,7 +28,7 @@ def build_zones(draft: Draft, table: Distance) -> None:
                 enabled.append(zone)
             else:
                 draft.states[zone.reach] = off(reason or f"{zone.reach} = OFF")
-        except Unreadable as error:
+        except Unusable as error:
             draft.states[zone.reach] = Unknown(error.doubt)
     shared = None
     for zone in enabled:
@@ -36,7 +36,7 @@ def build_zones(draft: Draft, table: Distance) -> None:
             shared = shared or (line(draft), line_angle(draft))
             draft.elements[zone.reach] = _element(draft, table, zone, enabled, *shared)
             draft.states[zone.reach] = Pickup(zone.reach)
-        except Unreadable as error:
+        except Unusable as error:
             draft.states[zone.reach] = Unknown(error.doubt)
 
 

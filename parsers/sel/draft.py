@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 
 from relaylint.model.logic import FALSE, TRUE, And, Expr, Fixed, Or, Ref, Signal, Unknown
 from relaylint.model.relay import Adjustments, Element, Excluded, Winding
-from relaylint.model.settings import Cause, Doubt, Setting
+from relaylint.model.settings import Cause, Doubt, Setting, Unusable
 
 from .family import Family
 from .program import Assignment, Program, aliases, read_program
 from .selogic import Broken, Comparison, Equation, parse
-from .values import CORRECT_IT, Unreadable, Values
+from .values import CORRECT_IT, Values
 
 if TYPE_CHECKING:
     from .arithmetic import Linear
@@ -48,7 +48,7 @@ class Draft:
         self._programs: dict[str, Program] = {}
         self.assumptions: list[str] = []
         self.excluded: list[Excluded] = []
-        self.amounts: dict[tuple[str, int], Linear | Unreadable] = {}
+        self.amounts: dict[tuple[str, int], Linear | Unusable] = {}
         self._readers: dict[str, Setting] = {}
         self._indexed = 0
         self.hertz: float | None = None
@@ -60,7 +60,7 @@ class Draft:
     def parsed(self, text: str, setting: Setting) -> Equation:
         equation = parse(text, self.family.keywords)
         if isinstance(equation, Broken):
-            raise Unreadable(Doubt(Cause.INVALID_SETTING, f"{setting.name} {equation.reason}", CORRECT_IT, setting))
+            raise Unusable(Doubt(Cause.INVALID_SETTING, f"{setting.name} {equation.reason}", CORRECT_IT, setting))
         return equation
 
     def use(self, equation: Equation, setting: Setting, position: int | None = None) -> Expr:
@@ -83,14 +83,14 @@ class Draft:
             text = self.values.text(name)
             setting = self.values.setting(name)
             return Signal(self.use(self.parsed(text, setting), setting), setting)
-        except Unreadable as error:
+        except Unusable as error:
             return unknown(error)
 
     def control(self, name: str, required: bool = True) -> Expr:
         """A torque control, as a signal under the setting's name so that a finding can quote it."""
         try:
             text = self.values.get(name)
-        except Unreadable as error:
+        except Unusable as error:
             return Unknown(error.doubt)
         if text in self.family.uncontrolled or (text is None and not (required and name)):
             return TRUE
@@ -107,15 +107,13 @@ class Draft:
         """The latest one ahead of a position in the logic, else the last, whose result is left from the pass before."""
         program = self.program(target)
         if program.damage:
-            raise Unreadable(program.damage)
+            raise Unusable(program.damage)
         lines = program.assignments.get(target)
         if lines:
             return lines[-1 if before is None else bisect_left(lines, before, key=lambda line: line.position) - 1]
         if program.incomplete:
             message = f"{target} cannot be followed: {program.incomplete}"
-            raise Unreadable(
-                Doubt(Cause.UNKNOWN_LOGIC, message, "Export the relay's settings again, with every class.")
-            )
+            raise Unusable(Doubt(Cause.UNKNOWN_LOGIC, message, "Export the relay's settings again, with every class."))
         return None
 
     def in_time(self, count: float, in_cycles: bool | None = None) -> tuple[float, str]:
@@ -129,7 +127,7 @@ class Draft:
         return count / self.hertz, f"{count:g} cycle{'' if count == 1 else 's'}"
 
 
-def unknown(error: Unreadable) -> Signal:
+def unknown(error: Unusable) -> Signal:
     return Signal(Unknown(error.doubt), error.doubt.setting)
 
 

@@ -5,14 +5,14 @@ Where a variable is assigned more than once, a read inside the logic is named fo
 
 from relaylint.model.curves import Curve
 from relaylint.model.logic import And, Edge, Expr, Fixed, Latch, Not, Or, Ref, Signal, Timer
-from relaylint.model.settings import Cause, Doubt
+from relaylint.model.settings import Cause, Doubt, Unusable
 
 from .arithmetic import assigned_amount
 from .draft import Draft
 from .family import Bit
 from .program import Assignment
 from .selogic import Equation, names_in
-from .values import CORRECT_IT, Unreadable
+from .values import CORRECT_IT
 from .variables import counter, latch
 
 _UNASSIGNED = Signal(Fixed(False, "no line of the logic assigns it"))
@@ -76,13 +76,13 @@ def _delay(draft: Draft, target: str) -> tuple[float | None, Assignment | None]:
         return 0.0, None
     try:
         amount = assigned_amount(draft, target, line)
-    except Unreadable as error:
+    except Unusable as error:
         if error.doubt.cause is not Cause.UNSUPPORTED_FUNCTION:
             raise
         return None, line
     if not 0 <= amount.constant <= _MAX_DELAY and amount.is_constant:
         setting = line.setting(draft.values.overrides)
-        raise Unreadable(Doubt(Cause.INVALID_SETTING, f"{target} is outside its range", CORRECT_IT, setting))
+        raise Unusable(Doubt(Cause.INVALID_SETTING, f"{target} is outside its range", CORRECT_IT, setting))
     return (amount.constant if amount.is_constant else None), line
 
 

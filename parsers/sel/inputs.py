@@ -1,17 +1,15 @@
 """Which current and voltage an element measures, and at what ratio."""
 
-import math
 from typing import NamedTuple
 
 from relaylint.model.logic import Fixed
+from relaylint.model.power import ROOT3
 from relaylint.model.relay import Ratio, Winding
-from relaylint.model.settings import Cause, Doubt, Parameter, Role
+from relaylint.model.settings import Cause, Doubt, Parameter, Role, Unusable
 
 from .draft import Draft
 from .selogic import Equation, parse
-from .values import Unreadable
 
-ROOT3 = math.sqrt(3)
 _MAX_RATIO = 50_000
 _FACTORY_KV = 275.0
 _SCHEMES = ("N", "Y", "1", "2", "3", "4")
@@ -78,9 +76,9 @@ def _winding_kv(draft: Draft, name: str) -> Parameter:
     unset = kv is None or (kv == _FACTORY_KV != draft.adjustments.kv and name not in values.overrides)
     if unset and values.get("MVA") == "OFF":
         message = f"{name} does not give the winding's voltage, because MVA is OFF"
-        raise Unreadable(Doubt(Cause.MISSING_SETTING, message, f"Give it with --set {name}=KV.", values.setting(name)))
+        raise Unusable(Doubt(Cause.MISSING_SETTING, message, f"Give it with --set {name}=KV.", values.setting(name)))
     if kv is None:
-        raise Unreadable(values.missing(name))
+        raise Unusable(values.missing(name))
     return Parameter(values.setting(name), kv, "kV", Role.OTHER)
 
 
@@ -94,7 +92,7 @@ def _scheme(draft: Draft) -> str:
             excess = values.amount(second, 1, _MAX_RATIO) - values.amount(first, 1, _MAX_RATIO)
             if excess > 0 or (excess and first == "CTRW"):
                 doubt = values.missing("ESS")
-                raise Unreadable(doubt._replace(message=f"ESS is missing, which chooses between {first} and {second}"))
+                raise Unusable(doubt._replace(message=f"ESS is missing, which chooses between {first} and {second}"))
     return "N"
 
 

@@ -1,13 +1,14 @@
 """Load encroachment, and the phase directional element that it blocks."""
 
 from relaylint.model.logic import TRUE, Check, Expr, Not, Signal
+from relaylint.model.power import ROOT3
 from relaylint.model.regions import AllOf, CurrentAbove, Disc, HalfPlane, Outside, Sector
-from relaylint.model.settings import Role
+from relaylint.model.settings import Role, Unusable
 
 from .draft import Draft, all_of, off
 from .family import INSTANT_AMPS, OHMS, Bit
 from .inputs import current, line
-from .values import Absent, Unreadable
+from .values import Absent
 
 AREAS = {"F": ("ZLF", "NLAF", "PLAF", 0), "R": ("ZLR", "PLAR", "NLAR", 180)}
 """By direction: the radius, the angles where the sector begins and ends counter-clockwise, and its middle."""
@@ -24,7 +25,7 @@ def _closed_by(draft: Draft) -> str:
 def may_be_on(draft: Draft) -> bool:
     try:
         return not _closed_by(draft)
-    except Unreadable:
+    except Unusable:
         return True
 
 
@@ -59,7 +60,7 @@ def facing(draft: Draft, direction: str, terminal: str, angle: str) -> Expr:
         supervision = Not(either_area(draft))
     elif values.has(family.directional_detector):
         # It measures phase-to-phase current, and gives way to load encroachment where that is on.
-        detector = values.parameter(family.directional_detector, INSTANT_AMPS, Role.OTHER, measured.ratio / 3**0.5)
+        detector = values.parameter(family.directional_detector, INSTANT_AMPS, Role.OTHER, measured.ratio / ROOT3)
         supervision = Check(CurrentAbove(detector.primary, detector.setting), measured.winding)
     return all_of(Check(HalfPlane(away_deg, 0.0), measured.winding), supervision)
 

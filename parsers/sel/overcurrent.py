@@ -2,16 +2,17 @@
 
 from relaylint.model.curves import Curve
 from relaylint.model.logic import TRUE, Expr, Fixed, Pickup, Signal, Timer, Unknown
+from relaylint.model.power import ROOT3
 from relaylint.model.regions import CurrentAbove
 from relaylint.model.relay import Element, ElementKind, Excluded
-from relaylint.model.settings import Cause, Doubt, Role
+from relaylint.model.settings import Cause, Doubt, Role, Unusable
 
 from .analog import constant_setting, quantity
 from .draft import Draft, all_of, any_of, off
 from .family import Bit, Measures, Stage
-from .inputs import ROOT3, current
+from .inputs import current
 from .load import direction_control
-from .values import Absent, Unreadable
+from .values import Absent
 
 _FLAT_ABOVE = 30.0
 _UNBALANCE = "it measures ground or negative-sequence current"
@@ -22,7 +23,7 @@ def stage_state(draft: Draft, stage: Stage) -> Expr:
     if stage.pickup not in draft.states:
         try:
             state = _build(draft, stage)
-        except Unreadable as error:
+        except Unusable as error:
             state = Unknown(error.doubt)
             if isinstance(error, Absent):
                 draft.absent.add(stage.pickup)
@@ -37,7 +38,7 @@ def _build(draft: Draft, stage: Stage) -> Expr:
     text = values.get(stage.pickup)
     if text is None:
         traced = values.has(stage.torque) or values.has(stage.curve) or not values.own.whole
-        raise (Unreadable if traced else Absent)(values.missing(stage.pickup))
+        raise (Unusable if traced else Absent)(values.missing(stage.pickup))
     if text == "OFF":
         return off(f"{stage.pickup} = OFF")
     terminal, scale = stage.terminal, 1 / ROOT3 if stage.phase_to_phase else 1.0
@@ -49,7 +50,7 @@ def _build(draft: Draft, stage: Stage) -> Expr:
         if analog.measures is not Measures.CURRENT:
             message = f"{stage.title} measures {values.text(stage.quantity)}, which is not modelled"
             remedy = "Enter the relay in an element table."
-            raise Unreadable(Doubt(Cause.UNSUPPORTED_FUNCTION, message, remedy, values.setting(stage.quantity)))
+            raise Unusable(Doubt(Cause.UNSUPPORTED_FUNCTION, message, remedy, values.setting(stage.quantity)))
         terminal, scale = analog.source, analog.scale
     measured = current(draft, terminal)
     computed = constant_setting(draft, stage.pickup) if stage.quantity else None
@@ -115,7 +116,7 @@ def _curve(draft: Draft, stage: Stage) -> Curve:
     name = values.text(stage.curve)
     try:
         computed = constant_setting(draft, stage.dial) if stage.quantity else None
-    except Unreadable as error:
+    except Unusable as error:
         if error.doubt.cause is Cause.UNSUPPORTED_FUNCTION:
             return Curve(name, None)
         raise

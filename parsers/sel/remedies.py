@@ -4,14 +4,14 @@ import math
 from collections.abc import Iterator, Sequence
 
 from relaylint.model.relay import Aim, Change, Element, ElementKind, Remedy
-from relaylint.model.settings import Parameter, Role
+from relaylint.model.settings import Parameter, Role, Unusable
 
 from .draft import Draft
 from .family import OHMS, LoadAreas, SwitchOn
 from .inputs import line
 from .load import AREAS, may_be_on
 from .selogic import Equation, parse
-from .values import Unreadable, as_number
+from .values import as_number
 
 _LOWEST_RESET_PU = 0.6
 
@@ -24,7 +24,7 @@ def remedies(draft: Draft, element: Element, aim: Aim) -> Sequence[Remedy]:
             found += _voltage_reset(draft, family.switch_on, aim.sotf_voltage_pu * aim.kv * 1000)
         if family.load and element.kind is not ElementKind.SWING and draft.values.has(family.load.gates[-1].name):
             found += _load_encroachment(draft, family.load, element, aim)
-    except Unreadable:
+    except Unusable:
         pass  # A remedy that rests on a value which cannot be read could not be proven.
     return found
 

@@ -5,13 +5,14 @@ from collections.abc import Iterator
 from relaylint.model.logic import TRUE, Check, Expr, Fixed, JustClosed, Not, Signal, Unknown
 from relaylint.model.regions import VoltageAbove
 from relaylint.model.relay import PathKind, Pilot, TripPath
+from relaylint.model.settings import Unusable
 
 from .draft import UNUSED, Draft, all_of, off
 from .family import Bit, Scheme, SwitchOn
 from .inputs import line
 from .layouts.rows import filled
 from .store import Section
-from .values import Absent, Unreadable, Values
+from .values import Absent, Values
 
 _PERMISSIVE = ("POTT", "POTT2", "POTT3", "DCUB1", "DCUB2")
 _SCHEMES = ("N", "DCB", "PUTT", *_PERMISSIVE)
@@ -27,7 +28,7 @@ def _path(draft: Draft, name: str, kind: PathKind, supervision: Expr = TRUE) -> 
 def _is_set(values: Values, name: str) -> bool:
     try:
         return (values.get(name) or "") not in UNUSED
-    except Unreadable:
+    except Unusable:
         return True
 
 
@@ -36,7 +37,7 @@ def trip_paths(draft: Draft) -> Iterator[TripPath]:
     for name, gates in draft.family.trips:
         try:
             enabled = not values.closed_by(gates)
-        except Unreadable:
+        except Unusable:
             enabled = values.has(name)
         if enabled:
             yield _path(draft, name, PathKind.TRIP)
@@ -66,7 +67,7 @@ def _below_reset(draft: Draft, table: SwitchOn) -> Expr:
         level_pu, setting = values.amount(table.reset_level, 0.6, 1), values.setting(table.reset_level)
     measured = line(draft)
     if measured.nominal_v is None:
-        raise Unreadable(values.missing(next(iter(draft.family.potentials.values())).nominal))
+        raise Unusable(values.missing(next(iter(draft.family.potentials.values())).nominal))
     return Not(Check(VoltageAbove(level_pu * measured.nominal_v, setting), measured.winding))
 
 
@@ -77,7 +78,7 @@ def switch_on_paths(draft: Draft, table: SwitchOn) -> Iterator[TripPath]:
     except Absent as error:
         if _is_set(draft.values, table.equation):
             draft.values.doubts.append(error.doubt)
-    except Unreadable as error:
+    except Unusable as error:
         draft.values.doubts.append(error.doubt)
 
 
@@ -93,7 +94,7 @@ def _scheme_name(draft: Draft, table: Scheme) -> str:
     values = draft.values
     if not any(map(values.has, table.enables)):
         if _is_set(values, table.equations[0]):
-            raise Unreadable(values.missing(table.enables[0]))
+            raise Unusable(values.missing(table.enables[0]))
         return "N"
     if len(table.enables) == 1:
         return values.choice(table.enables[0], _SCHEMES)
@@ -108,7 +109,7 @@ def pilot_paths(draft: Draft, table: Scheme) -> tuple[Pilot | None, list[TripPat
         if scheme == "N":
             return None, []
         extras = {"echo": values.get("ETDPU") != "OFF", "weak-infeed": values.get("EWFC") not in ("N", None)}
-    except Unreadable as error:
+    except Unusable as error:
         values.doubts.append(error.doubt)
         return None, []
     first, *others = table.equations

@@ -3,14 +3,13 @@
 from collections.abc import Callable, Mapping
 
 from relaylint.model.logic import Either, Or, Ref, Signal, Unknown
-from relaylint.model.settings import Cause, Doubt
+from relaylint.model.settings import Cause, Doubt, Unusable
 
 from . import distance, freeform, load, overcurrent, schemes, swing, variables, voltage
 from .analog import comparison_bit
 from .draft import Draft, off, unknown
 from .family import Bit, Means
 from .selogic import Equation, parse
-from .values import Unreadable
 
 _READERS: Mapping[Means, Callable[[Draft, str, Bit], Signal]] = {
     Means.ANY_OF: variables.any_of_bit,
@@ -64,7 +63,7 @@ def resolve(draft: Draft) -> dict[str, Signal]:
             continue
         try:
             signals[name] = _signal(draft, name)
-        except Unreadable as error:
+        except Unusable as error:
             signals[name] = unknown(error)
     return signals
 

@@ -3,12 +3,12 @@
 from relaylint.model.logic import TRUE, Check, Edge, Either, Expr, Fixed, Pickup, Signal, Unknown
 from relaylint.model.regions import AllOf, CurrentAbove, HalfPlane
 from relaylint.model.relay import Element, ElementKind, SwingBlocking
-from relaylint.model.settings import Parameter, Role
+from relaylint.model.settings import Parameter, Role, Unusable
 
 from .draft import Draft, off
 from .family import INSTANT_AMPS, SWING_OHMS, Bit, Swing, SwingZone
 from .inputs import line, line_angle
-from .values import Absent, Unreadable, as_number
+from .values import Absent, as_number
 
 _GEOMETRY = "the blinders run parallel to the line angle, and the top and bottom at right angles to it"
 _MIRRORED = "left and bottom mirror right and top, since the advanced settings are off"
@@ -21,7 +21,7 @@ def build_swing(draft: Draft, table: Swing) -> SwingBlocking | None:
         if not (reason := values.closed_by(table.gates, table.outer.right)):
             return _blocking(draft, table)
         state = off(reason)
-    except Unreadable as error:
+    except Unusable as error:
         state = Unknown(error.doubt)
         if not isinstance(error, Absent):  # The outer zone is judged even where no equation names it.
             values.doubts.append(error.doubt)

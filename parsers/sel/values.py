@@ -1,9 +1,9 @@
-"""Checked values of one setting group, with the user's overrides. What cannot be trusted raises `Unreadable`."""
+"""Checked values of one setting group, with the user's overrides. What cannot be trusted raises `Unusable`."""
 
 from collections.abc import Callable, Mapping
 from typing import TypeVar, cast
 
-from relaylint.model.settings import Cause, Doubt, Parameter, Role, Setting
+from relaylint.model.settings import Cause, Doubt, Parameter, Role, Setting, Unusable
 
 from .family import Gate, Span
 from .layouts.names import class_title
@@ -13,12 +13,7 @@ Derived = TypeVar("Derived")
 CORRECT_IT = "Correct it in the relay's settings, or export them again."
 
 
-class Unreadable(Exception):
-    def __init__(self, doubt: Doubt) -> None:
-        self.doubt = doubt
-
-
-class Absent(Unreadable):
+class Absent(Unusable):
     """The export has no trace of a whole function, as on a model that lacks it."""
 
 
@@ -69,7 +64,7 @@ class Values:
                 if name in section.values:
                     return section
                 if name in section.damaged:
-                    raise Unreadable(section.damaged[name])
+                    raise Unusable(section.damaged[name])
         return None
 
     def get(self, name: str) -> str | None:
@@ -84,13 +79,13 @@ class Values:
     def text(self, name: str) -> str:
         text = self.get(name)
         if text is None:
-            raise Unreadable(self.missing(name))
+            raise Unusable(self.missing(name))
         return text
 
     def has(self, name: str) -> bool:
         try:
             return self.get(name) is not None
-        except Unreadable:
+        except Unusable:
             return True
 
     def setting(self, name: str) -> Setting:
@@ -99,7 +94,7 @@ class Values:
         if setting is None:
             try:
                 section = self._holder(name)
-            except Unreadable as error:
+            except Unusable as error:
                 setting = error.doubt.setting
             else:
                 setting = section.locate(name) if section else None
@@ -112,9 +107,9 @@ class Values:
             remedy += f" This export has no {' and no '.join(lacking)}."
         return Doubt(Cause.MISSING_SETTING, f"{name} is missing", remedy, self.setting(name))
 
-    def invalid(self, name: str, reason: str) -> Unreadable:
+    def invalid(self, name: str, reason: str) -> Unusable:
         setting = self.setting(name)
-        return Unreadable(Doubt(Cause.INVALID_SETTING, f"{name} = {setting.text[:40]!r} {reason}", CORRECT_IT, setting))
+        return Unusable(Doubt(Cause.INVALID_SETTING, f"{name} = {setting.text[:40]!r} {reason}", CORRECT_IT, setting))
 
     def amount(self, name: str, lowest: float, highest: float) -> float:
         return self.checked(name, as_number(self.text(name)), lowest, highest)
@@ -165,7 +160,7 @@ class Values:
                     return f"{gate.name} = {text}"
         except Absent:
             raise
-        except Unreadable as error:
+        except Unusable as error:
             self.doubts.append(error.doubt)
             raise
         return ""
@@ -180,7 +175,7 @@ class Values:
         if gate.if_absent:
             return True
         if self.has(witness):
-            raise Unreadable(self.missing(gate.name))
+            raise Unusable(self.missing(gate.name))
         if gate.if_absent is None:
             raise Absent(self.missing(gate.name))
         return False

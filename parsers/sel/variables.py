@@ -1,11 +1,11 @@
 """Bits that settings of fixed names drive: equations, timers, latches and counters."""
 
 from relaylint.model.logic import And, Either, Expr, Fixed, Latch, Or, Signal, Timer, Unknown
-from relaylint.model.settings import Cause, Doubt
+from relaylint.model.settings import Cause, Doubt, Unusable
 
 from .draft import UNUSED, Draft, any_of, off
 from .family import Bit
-from .values import Absent, Unreadable
+from .values import Absent
 
 _MAX_ELEMENT_DELAY = 16_000
 _MAX_VARIABLE_DELAY = 999_999
@@ -89,11 +89,11 @@ def unmodelled_bit(draft: Draft, name: str, bit: Bit) -> Signal:
     setting = draft.values.setting(switches[0]) if switches and draft.values.has(switches[0]) else None
     remedy = f"Judge it by hand, and state in the configuration that {name} is false under load."
     message = f"{name} is {what}, which responds to load and is not modelled"
-    raise Unreadable(Doubt(Cause.UNSUPPORTED_FUNCTION, message, remedy, setting))
+    raise Unusable(Doubt(Cause.UNSUPPORTED_FUNCTION, message, remedy, setting))
 
 
 def thermal_bit(draft: Draft, name: str, bit: Bit) -> Signal:
     try:
         return unmodelled_bit(draft, name, bit)
-    except Unreadable as error:
+    except Unusable as error:
         return Signal(Unknown(error.doubt, thermal_model=True))

@@ -1,12 +1,13 @@
 """Undervoltage and overvoltage elements, which supervise others at the test voltage."""
 
 from relaylint.model.logic import Check, Either, Expr, Not, Signal
+from relaylint.model.power import ROOT3
 from relaylint.model.regions import VoltageAbove
 
 from .analog import quantity
 from .draft import Draft, all_of, off
 from .family import Bit, Means, Measures
-from .inputs import ROOT3, measured_voltage
+from .inputs import measured_voltage
 
 _PER_UNIT_BELOW = 2.0
 _UNPLACED = Either("a voltage element whose level is not known in primary volts")

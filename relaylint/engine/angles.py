@@ -4,9 +4,7 @@ import math
 from collections.abc import Iterable, Iterator
 from itertools import combinations
 
-from relaylint.model.regions import Disc, HalfPlane, Polygon, Region, Sector, polar, shapes
-
-from .geometry import phase_deg
+from relaylint.model.regions import Disc, HalfPlane, Polygon, Region, Sector, phase_deg, polar, shapes
 
 
 def critical_angles_deg(regions: Iterable[Region], within_deg: float) -> set[float]:

@@ -15,6 +15,7 @@ from relaylint.model.regions import (
     Sector,
     Shape,
     VoltageAbove,
+    phase_deg,
     shapes,
 )
 from relaylint.model.relay import Element
@@ -22,7 +23,7 @@ from relaylint.model.results import Limit
 from relaylint.model.settings import Parameter, Setting
 from relaylint.model.words import figure
 
-from .geometry import Ray, phase_deg, sector_spare_deg, solve
+from .geometry import Ray, sector_spare_deg, solve
 from .study import Study
 from .timing import Origin
 

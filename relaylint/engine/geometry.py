@@ -1,11 +1,11 @@
 """The currents at which load of one voltage and angle lies inside a region, in closed form."""
 
-import cmath
 import math
 from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
+from relaylint.model.power import phase_volts
 from relaylint.model.regions import (
     AllOf,
     AnyOf,
@@ -26,7 +26,6 @@ Intervals = tuple[tuple[float, float], ...]
 
 EVERYWHERE: Intervals = ((0.0, math.inf),)
 _ROUNDING = 1e-9
-_ROOT3 = math.sqrt(3)
 
 
 class Ray(NamedTuple):
@@ -44,7 +43,7 @@ class Ray(NamedTuple):
 
 def ray(kv: float, voltage_pu: float, angle_deg: float, check_pu: float | None = None, spare_deg: float = 0.0) -> Ray:
     check_v = (voltage_pu if check_pu is None else check_pu) * kv * 1000
-    return Ray(voltage_pu * kv * 1000 / _ROOT3, angle_deg, polar(1, angle_deg), check_v, spare_deg)
+    return Ray(phase_volts(kv, voltage_pu), angle_deg, polar(1, angle_deg), check_v, spare_deg)
 
 
 @lru_cache(maxsize=512)
@@ -194,7 +193,3 @@ def seen_from_remote_end(region: Region, line_ohm: complex) -> Region:
     if isinstance(region, Outside):
         return Outside(seen_from_remote_end(region.part, line_ohm))
     return region
-
-
-def phase_deg(impedance_ohm: complex) -> float:
-    return math.degrees(cmath.phase(impedance_ohm))

@@ -1,6 +1,5 @@
 """The facilities table: what each relay's circuit must carry."""
 
-import math
 import posixpath
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -10,6 +9,7 @@ from typing import Any, NamedTuple
 
 from relaylint.model.errors import Fault, InputError
 from relaylint.model.facility import Facility
+from relaylint.model.power import amperes_of
 from relaylint.model.settings import Source
 
 from .cells import read_cell
@@ -193,9 +193,11 @@ def _contradictions(values: Mapping[str, Any]) -> Iterator[tuple[str, str, str]]
     kv, low_kv = values.get("kv"), values.get("low_kv")
     if kv and low_kv and low_kv > kv:
         yield "low_kv", f"{low_kv:g} kV is above the {kv:g} kV of `kv`", "Give the high side in `kv`."
-    for name, mva in values.items() if kv else ():
+    if not kv:
+        return
+    for name, mva in values.items():
         is_rating = name[-4:] == "_mva" and name.startswith(("rating", "nameplate"))
-        if is_rating and mva and (amperes := mva * 1000 / math.sqrt(3) / (low_kv or kv)) < LOWEST_RATING_A:
+        if is_rating and mva and (amperes := amperes_of(mva, low_kv or kv)) < LOWEST_RATING_A:
             yield name, f"{mva:g} MVA is only {amperes:.1f} A at this voltage", "Check its unit and decimal mark."
 
 

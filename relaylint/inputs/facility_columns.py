@@ -3,6 +3,8 @@
 import re
 from collections.abc import Mapping
 
+from relaylint.model.facility import MITIGATIONS
+
 from . import quantities as units
 from .cells import YES_OR_NO, CellReader, Choice, read_count, read_groups, read_names, read_text
 from .dates import read_date
@@ -89,7 +91,6 @@ NUMBERS: Mapping[str, CellReader[object]] = {
 }
 DATES = ("study_date", "planned_date", "actual_date")
 INFORMATIONAL = ("name", "model", VERSION_COLUMN)
-_MITIGATIONS = ("setting change", "function disabled", "equipment", "other")
 _TEXTS = ("relay", "station", "circuit", "breaker", "remote_station", "agreed_by", "circuit_number")
 COLUMNS: Mapping[str, CellReader[object]] = {
     "file": _read_path,
@@ -105,7 +106,7 @@ COLUMNS: Mapping[str, CellReader[object]] = {
     "sotf_new": YES_OR_NO,
     "pilot_credit": YES_OR_NO,
     "trip_outputs": read_names,
-    "mitigation": Choice({kind: kind for kind in _MITIGATIONS}),
+    "mitigation": Choice({kind: kind for kind in MITIGATIONS}),
     **dict.fromkeys(DATES, read_date),
     **NUMBERS,
 }

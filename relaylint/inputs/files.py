@@ -12,6 +12,8 @@ from relaylint.model.errors import Fault, InputError
 from relaylint.model.settings import Source
 
 MAX_TEXT_BYTES = 64 * 2**20
+ZIP_MARK = b"PK\x03\x04"
+COMPOUND_FILE_MARK = b"\xd0\xcf\x11\xe0"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from relaylint.inputs.files import COMPOUND_FILE_MARK, ZIP_MARK
 from relaylint.model.errors import Fault, InputError
 from relaylint.model.settings import Source
 
@@ -13,8 +14,6 @@ from .grid import Dialect, Grid, HeaderScore, Row, best_header
 from .headers import squashed
 from .spelling import quoted
 
-ZIP_MARK = b"PK\x03\x04"
-COMPOUND_FILE_MARK = b"\xd0\xcf\x11\xe0"
 VERSION_COLUMN = "format_version"
 _MOST_FAULTS = 200
 

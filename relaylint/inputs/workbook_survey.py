@@ -14,11 +14,11 @@ from functools import cache, reduce
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, ParseError, iterparse
 
+from relaylint.inputs.files import COMPOUND_FILE_MARK
 from relaylint.model.errors import Fault, InputError
 
 from .grid import UNCALCULATED
 from .spelling import quoted
-from .table import COMPOUND_FILE_MARK
 
 MAX_UNPACKED_BYTES = 128 * 2**20
 MAX_CELLS = 5_000_000

@@ -53,3 +53,6 @@ class Curve(NamedTuple):
         if multiple <= 1 + 1e-12:
             return math.inf
         return max(self.dial * self.formula.seconds(min(multiple, self.flat_above)) + self.adder_s, self.minimum_s)
+
+
+UNKNOWN_DELAY = Curve("a delay that the file does not give", None)

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from datetime import date
 from typing import NamedTuple
 
+MITIGATIONS = ("setting change", "function disabled", "equipment", "other")
+
 
 class Facility(NamedTuple):
     table: str = ""

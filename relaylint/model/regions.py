@@ -84,6 +84,10 @@ def polar(ohm: float, angle_deg: float) -> complex:
     return cmath.rect(ohm, math.radians(angle_deg))
 
 
+def phase_deg(impedance_ohm: complex) -> float:
+    return math.degrees(cmath.phase(impedance_ohm))
+
+
 def mho(reach_ohm: complex, behind_ohm: complex = 0j, setting: Setting | None = None) -> Disc:
     """The circle whose diameter runs from the point `behind_ohm` (the origin, or an offset) to `reach_ohm`."""
     return Disc((reach_ohm + behind_ohm) / 2, abs(reach_ohm - behind_ohm) / 2, setting)
@@ -99,6 +103,13 @@ def lens(reach_ohm: complex, limit_deg: float, behind_ohm: complex = 0j, setting
     radius_ohm = chord.radius_ohm / math.sin(limit)
     arcs = (Disc(chord.centre_ohm + shift, radius_ohm, setting), Disc(chord.centre_ohm - shift, radius_ohm, setting))
     return AllOf(arcs) if limit_deg < 90 else AnyOf(arcs)
+
+
+def offset_lens(tip_ohm: complex, tail_ohm: complex, limit_deg: float, ahead: Setting, behind: Setting) -> Region:
+    """A lens about the origin, of which load crosses one setting ahead and another behind."""
+    front, back = (lens(tip_ohm, limit_deg, tail_ohm, setting) for setting in (ahead, behind))
+    axis_deg = phase_deg(tip_ohm)
+    return AnyOf((AllOf((front, HalfPlane(axis_deg + 180, 0.0))), AllOf((back, HalfPlane(axis_deg, 0.0)))))
 
 
 def line_through(point_ohm: complex, normal_deg: float, setting: Setting | None = None) -> HalfPlane:

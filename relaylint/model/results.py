@@ -5,6 +5,8 @@ from datetime import date
 from enum import StrEnum
 from typing import NamedTuple
 
+from relaylint.model.power import mva_of, phase_volts
+
 from .config import Config
 from .curves import Curve
 from .errors import Fault
@@ -127,12 +129,12 @@ class Limit(NamedTuple):
     @property
     def mva(self) -> float:
         """At nominal voltage."""
-        return math.sqrt(3) * self.kv * self.amperes / 1000
+        return mva_of(self.amperes, self.kv)
 
     @property
     def volts(self) -> float:
         """The test voltage, from line to neutral."""
-        return self.voltage_pu * self.kv * 1000 / math.sqrt(3)
+        return phase_volts(self.kv, self.voltage_pu)
 
     @property
     def ohm(self) -> float:

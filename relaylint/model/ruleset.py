@@ -5,7 +5,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from .relay import ElementKind
-from .settings import Doubt, Source
+from .settings import Source, Unusable
 
 
 class Severity(StrEnum):
@@ -125,7 +125,6 @@ class Requirement(NamedTuple):
     """An element may pick up below the requirement if it is slow or thermally supervised."""
     damage_curve: bool = False
     long_line: bool = False
-    pilot_credit: bool = False
     long_line_ohm: complex | None = None
     """With `long_line`: the line's or the apparent impedance, whichever bounds the zones."""
 
@@ -135,9 +134,5 @@ class Requirement(NamedTuple):
         return self.reverse if reverse else self.forward
 
 
-class LacksData(Exception):
+class LacksData(Unusable):
     """The table's row does not hold what its criterion needs."""
-
-    def __init__(self, doubt: Doubt) -> None:
-        super().__init__(doubt)
-        self.doubt = doubt

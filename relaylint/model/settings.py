@@ -110,3 +110,11 @@ class Doubt(NamedTuple):
     """A sentence."""
     setting: Setting | None = None
     """Where to look. For a missing setting: its name, no text, and the file that should hold it."""
+
+
+class Unusable(Exception):
+    """A value that is needed is missing, damaged or not modelled. Whoever can go on without it keeps the doubt."""
+
+    def __init__(self, doubt: Doubt) -> None:
+        super().__init__(doubt)
+        self.doubt = doubt

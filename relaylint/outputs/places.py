@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 from typing import NamedTuple
 
-from relaylint.inputs.table import COMPOUND_FILE_MARK, ZIP_MARK
+from relaylint.inputs.files import COMPOUND_FILE_MARK, ZIP_MARK, relative
 from relaylint.model.results import Audit, Finding
 
 
@@ -44,10 +44,7 @@ def path_from(root: Path, path: str) -> str:
     real, real_root = Path(os.path.realpath(path)), os.path.realpath(root)
     if real.is_relative_to(real_root):
         return real.relative_to(real_root).as_posix()
-    try:
-        return os.path.relpath(path or ".", root).replace(os.sep, "/")
-    except ValueError:  # On another Windows drive.
-        return real.as_posix()
+    return relative(path or ".", root)
 
 
 def _repository(inside: Path) -> Path | None:

@@ -4,14 +4,13 @@ from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from relaylint.model.facility import Facility
+from relaylint.model.facility import MITIGATIONS, Facility
 from relaylint.model.results import Assessment, Audit, Verdict, Waiver, WaiverKind
 
 from .lists import Cell, Table, row_of
 
 _NAMED_BY = ("Station", "kV", "Breakers", "Remote stations", "Circuit", "Circuit number")
 _MITIGATION = ("Mitigation", "Planned date", "Actual date")
-_MITIGATION_KINDS = ("setting change", "function disabled", "equipment", "other")
 _LONG_LINE_QUESTIONS = (
     "Reach within the limit?",
     "Torque angle at its highest?",
@@ -165,7 +164,7 @@ def _summary(audit: Audit, terminals: Sequence[_Terminal], heading: str) -> Tabl
         line("Could not be judged", lambda one: one.has(Verdict.UNDETERMINED)),
     ]
     times = ("done", "by the deadline", "later, or with no date")
-    rows += [mitigations(kind, time) for kind in _MITIGATION_KINDS for time in times]
+    rows += [mitigations(kind, time) for kind in MITIGATIONS for time in times]
     classes = (f"{ruleset.scope_kv:g} kV and above", f"{ruleset.listed_kv:g} to {ruleset.scope_kv:g} kV")
     deadlines = f"; deadlines: {owner.deadline or '________'} and {owner.listed_deadline or '________'}"
     return Table("Summary form: terminals", heading + deadlines, ("Terminals", *classes, "Total"), rows)

@@ -7,8 +7,9 @@ from itertools import groupby
 import numpy as np
 
 from relaylint.engine.angles import features_deg
-from relaylint.engine.geometry import phase_deg, ray, reach_ohm, solve, unit_ray
-from relaylint.model.regions import Region, polar
+from relaylint.engine.geometry import reach_ohm, solve, unit_ray
+from relaylint.model.power import phase_volts
+from relaylint.model.regions import Region, phase_deg, polar
 from relaylint.model.relay import ElementKind
 from relaylint.model.results import Assessment, ElementResult, GroupResult
 from relaylint.model.words import amperes, figure
@@ -85,7 +86,7 @@ def _load_points(relay: Assessment, group: GroupResult, winding: str) -> list[tu
     requirement, point = dict(group.requirements).get(winding), relay.load_point
     if requirement is None or point is None:
         return []
-    volts = ray(requirement.kv, point.voltage_pu, 0).volts
+    volts = phase_volts(requirement.kv, point.voltage_pu)
     return [
         (polar(volts / demand.amperes, angle_deg + turn_deg), demand.amperes)
         for angle_deg in point.angles_deg

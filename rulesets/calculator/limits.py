@@ -7,13 +7,14 @@ from relaylint.engine.geometry import currents
 from relaylint.engine.geometry import reach_ohm as reach_at
 from relaylint.model.calculation import Calculation, Figure, Zone
 from relaylint.model.facility import Facility
+from relaylint.model.power import mva_of
 from relaylint.model.regions import AllOf, CurrentAbove, Region, lens, line_through, polar
 from relaylint.model.relay import ElementKind
 from relaylint.model.results import Limit
 from relaylint.model.ruleset import LoadPoint, Method, Ruleset
 
 from ..criteria import limit_notes, load_point, requirement_for
-from ..criteria.figures import amps, at_point, figure, mva_of
+from ..criteria.figures import amps, at_point, figure
 from ..criteria.margins import limit_with_margin_a, power_kv
 from .required import conditions
 

@@ -4,15 +4,16 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from relaylint.engine.geometry import phase_deg
 from relaylint.engine.geometry import reach_ohm as reach_at
 from relaylint.model.calculation import Calculation, Figure, Zone
 from relaylint.model.facility import Facility
+from relaylint.model.power import mva_of
+from relaylint.model.regions import phase_deg
 from relaylint.model.relay import ElementKind
 from relaylint.model.ruleset import Ruleset
 
 from ..criteria import load_point, long_line_capability_a, long_line_reach_ohm, requirement_for
-from ..criteria.figures import amps, at_point, cos_deg, figure, mva_of
+from ..criteria.figures import amps, at_point, cos_deg, figure
 from ..criteria.worksheet import lacking
 from .limits import aim_deg, circle, circle_name, load_angles, off_axis_deg
 from .required import conditions, load_ohm, require_factor

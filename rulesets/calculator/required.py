@@ -3,10 +3,11 @@
 from relaylint.model.calculation import Calculation, Figure
 from relaylint.model.errors import Fault, InputError
 from relaylint.model.facility import Facility
+from relaylint.model.power import mva_of, phase_volts
 from relaylint.model.ruleset import Requirement, Ruleset
 
 from ..criteria import alternatives, load_point, requirement_for
-from ..criteria.figures import amps, figure, mva_of, phase_volts
+from ..criteria.figures import amps, figure
 
 
 def required_current(facility: Facility, ruleset: Ruleset, kv: float) -> Calculation:

@@ -1,4 +1,4 @@
-"""Conversions, and how numbers are written in a calculation that someone will repeat."""
+"""How numbers are written in a calculation that someone will repeat."""
 
 import math
 
@@ -6,19 +6,6 @@ from relaylint.model import words
 from relaylint.model.ruleset import LoadPoint
 
 ROOT_2 = math.sqrt(2)
-ROOT_3 = math.sqrt(3)
-
-
-def amperes_of(mva: float, kv: float) -> float:
-    return mva * 1000 / (ROOT_3 * kv)
-
-
-def mva_of(current_a: float, kv: float) -> float:
-    return ROOT_3 * kv * current_a / 1000
-
-
-def phase_volts(kv: float, voltage_pu: float) -> float:
-    return voltage_pu * kv * 1000 / ROOT_3
 
 
 def cos_deg(angle_deg: float) -> float:

@@ -2,10 +2,11 @@
 
 import math
 
-from relaylint.engine.geometry import phase_deg
+from relaylint.model.power import phase_volts
+from relaylint.model.regions import phase_deg
 from relaylint.model.ruleset import Demand, Ruleset
 
-from .figures import amps, cos_deg, figure, phase_volts
+from .figures import amps, cos_deg, figure
 from .lines import A_15MIN_RATING, A_RATING
 from .worksheet import Demands, Worksheet
 

@@ -8,10 +8,11 @@ from collections.abc import Sequence
 
 from relaylint.model.errors import Fault
 from relaylint.model.facility import Facility
+from relaylint.model.power import amperes_of, mva_of
 from relaylint.model.relay import ElementKind
 from relaylint.model.ruleset import Demand, Requirement, Ruleset
 
-from .figures import amperes_of, amps, at_point, figure, mva_of
+from .figures import amps, at_point, figure
 from .lines import A_RATING
 from .scope import load_point
 from .transformers import emergency_rating, nameplate_rating, own_mva, rated_a

@@ -137,7 +137,6 @@ def _work_out(sheet: Worksheet, choice: _Choice) -> Requirement:
         damage_curve=criterion.transformer_rules and by_criteria,
         long_line=criterion.long_line,
         long_line_ohm=sheet.long_line_ohm,
-        pilot_credit=sheet.facility.pilot_credit if by_criteria else criterion.pilot_credit,
     )
 
 

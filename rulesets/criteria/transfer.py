@@ -2,9 +2,10 @@
 
 import math
 
-from relaylint.engine.geometry import phase_deg
+from relaylint.model.power import ROOT3, amperes_of
+from relaylint.model.regions import phase_deg
 
-from .figures import ROOT_2, ROOT_3, amperes_of, figure
+from .figures import ROOT_2, figure
 from .worksheet import Demands, Rating, Worksheet
 
 Sources = tuple[complex, complex]
@@ -77,7 +78,7 @@ def _breaker_sources(sheet: Worksheet) -> Sources | None:
         return None
 
     def source(name: str, interrupting_ka: float) -> complex:
-        x_ohm = sheet.table_kv / (ROOT_3 * interrupting_ka)
+        x_ohm = sheet.table_kv / (ROOT3 * interrupting_ka)
         sheet.steps.append(f"{name} = {sheet.table_kv:g} kV / (√3 × {interrupting_ka:g} kA) = {figure(x_ohm)} ohm")
         return 1j * x_ohm
 
@@ -93,7 +94,7 @@ def _transfer_current(sheet: Worksheet, sources: Sources | None) -> Rating:
     volts = f"{source_pu:g} × {figure(kv * 1000)} V" if sources else f"{figure(kv * 1000)} V"
     reactances = " + ".join(figure(part.imag) for part in series)
     formula = f"√2 × {volts} / (√3 × {f'({reactances})' if sources else reactances} ohm)"
-    return sheet.worked_out(_NAME, formula, ROOT_2 * source_pu * kv * 1000 / (ROOT_3 * sum(series).imag))
+    return sheet.worked_out(_NAME, formula, ROOT_2 * source_pu * kv * 1000 / (ROOT3 * sum(series).imag))
 
 
 def _long_line_current(sheet: Worksheet, series: list[complex], source_pu: float, b_half_s: float) -> Rating:

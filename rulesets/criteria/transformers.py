@@ -1,9 +1,10 @@
 """What a transformer must carry, and what it withstands. Sources are cited as in `lines.py`."""
 
 from relaylint.model.facility import Facility
+from relaylint.model.power import amperes_of
 from relaylint.model.ruleset import Ruleset
 
-from .figures import amperes_of, figure
+from .figures import figure
 from .worksheet import Demands, Rating, Worksheet, lacking
 
 

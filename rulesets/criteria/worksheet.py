@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 from relaylint.model.errors import Fault
 from relaylint.model.facility import Facility
+from relaylint.model.power import amperes_of
 from relaylint.model.ruleset import Demand, LacksData, Ruleset
 from relaylint.model.settings import Cause, Doubt
 from relaylint.model.words import listed
 
-from .figures import amperes_of, amps, figure
+from .figures import amps, figure
 
 Demands = tuple[Demand, Demand]
 """Forward and reverse."""

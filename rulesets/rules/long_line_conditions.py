@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from relaylint.engine.geometry import phase_deg
 from relaylint.engine.search import change_to, least_drastic
 from relaylint.engine.study import Study
+from relaylint.model.regions import phase_deg
 from relaylint.model.relay import Change, Element
 from relaylint.model.results import Finding, Label, Suggestion
 from relaylint.model.ruleset import Severity

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from functools import cache
 
-from relaylint.model.curves import PowerLaw
 from relaylint.model.logic import BreakerClosed, Either, Fixed, Not, Signal
 
+from ... import curves
 from ..catalogue import Entry
 from ..family import INVERSE_AMPS, Bit, Gate, Means, Stage
 
@@ -14,16 +14,16 @@ Template = Callable[..., Bit]
 _OFF = frozenset({"N", "OFF"})
 
 CURVES = {
-    "U1": PowerLaw(0.0104, 0.0226, 0.02),
-    "U2": PowerLaw(5.95, 0.180, 2),
-    "U3": PowerLaw(3.88, 0.0963, 2),
-    "U4": PowerLaw(5.67, 0.0352, 2),
-    "U5": PowerLaw(0.00342, 0.00262, 0.02),
-    "C1": PowerLaw(0.14, 0, 0.02),
-    "C2": PowerLaw(13.5, 0, 1),
-    "C3": PowerLaw(80, 0, 2),
-    "C4": PowerLaw(120, 0, 1),
-    "C5": PowerLaw(0.05, 0, 0.04),
+    "U1": curves.US_MODERATELY_INVERSE,
+    "U2": curves.US_INVERSE,
+    "U3": curves.US_VERY_INVERSE,
+    "U4": curves.US_EXTREMELY_INVERSE,
+    "U5": curves.US_SHORT_TIME,
+    "C1": curves.IEC_STANDARD_INVERSE,
+    "C2": curves.IEC_VERY_INVERSE,
+    "C3": curves.IEC_EXTREMELY_INVERSE,
+    "C4": curves.IEC_LONG_TIME,
+    "C5": curves.IEC_SHORT_TIME,
 }
 
 

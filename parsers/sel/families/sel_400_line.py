@@ -3,6 +3,8 @@
 from collections.abc import Container
 from functools import cache
 
+from relaylint.model.power import ROOT3
+
 from ..catalogue import Catalogue
 from ..family import (
     Analog,
@@ -19,7 +21,6 @@ from ..family import (
     SwitchOn,
     Zone,
 )
-from ..inputs import ROOT3
 from . import common as c
 from . import line_bits as line
 from .common import Bits, bit, count, like, yes

@@ -2,6 +2,8 @@
 
 from collections.abc import Container
 
+from relaylint.model.power import ROOT3
+
 from ..catalogue import Catalogue
 from ..family import (
     Analog,
@@ -19,7 +21,6 @@ from ..family import (
     Terminal,
     Zone,
 )
-from ..inputs import ROOT3
 from . import common as c
 from . import sel_400 as series
 from .common import Bits, bit, count, like, listed, yes

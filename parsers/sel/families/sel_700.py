@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable
 
+from relaylint.model.power import ROOT3
+
 from ..catalogue import Entry
 from ..family import Analog, Bit, Means, Measures, Stage
-from ..inputs import ROOT3
 from . import common as c
 from .common import Bits, bit, count, like
 

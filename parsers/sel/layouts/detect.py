@@ -6,13 +6,12 @@ from collections.abc import Sequence
 from enum import Enum, auto
 from pathlib import Path
 
-from relaylint.inputs.files import decode, is_lfs_pointer
+from relaylint.inputs.files import COMPOUND_FILE_MARK, decode, is_lfs_pointer
 
 from ...head import Head
 from .classfile import ClassFile, split
 from .names import ALL_CLASSES, class_key, file_label
 
-_OLE_MAGIC = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 _SNIFFED_BYTES = 1024
 # No model has this many classes, so a folder with more text files is a collection of exports.
 _MOST_FILES_IN_A_SET = 80
@@ -28,7 +27,7 @@ class Layout(Enum):
 
 
 def layout_of(head: Head) -> Layout | None:
-    if head.data.startswith(_OLE_MAGIC):
+    if head.data.startswith(COMPOUND_FILE_MARK):
         from .database import holds_relays
 
         return Layout.DATABASE if head.path.suffix.lower() == ".rdb" or holds_relays(head.path) else None
