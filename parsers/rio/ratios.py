@@ -5,10 +5,11 @@ from functools import cached_property
 from relaylint.model.relay import Ratio, Winding
 from relaylint.model.settings import Cause, Doubt, Setting, Unusable
 
-from .values import STEP, Ohms, Section, number_in
+from .values import Ohms, Section, number_in
 
 _RATED_CURRENTS_A = (1, 5)
-_HIGHEST_RATING = 2e6
+_RANGES = {"IPRIM": (1, 100_000), "INOM": (0.1, 10), "VPRIM-LL": (1, 1_500_000), "VNOM": (1, 1000)}
+"""Of instrument transformers' ratings, in amperes and volts."""
 
 
 class Ratios:
@@ -27,9 +28,10 @@ class Ratios:
         if len(present := self._device.present(primary, secondary)) < 2:
             return None
         self.settings += present
-        return self._device.number(primary, STEP, _HIGHEST_RATING), self._device.number(
-            secondary, STEP, _HIGHEST_RATING
-        )
+        return self._rating(primary), self._rating(secondary)
+
+    def _rating(self, keyword: str) -> float:
+        return self._device.number(keyword, *_RANGES[keyword])
 
     @cached_property
     def _ct_ratio(self) -> float | None:
@@ -59,7 +61,7 @@ class Ratios:
     @cached_property
     def _rated_a(self) -> float | None:
         if self._device.find("INOM"):
-            return self._device.number("INOM", STEP)
+            return self._rating("INOM")
         rating = self._device.find("RATING")
         # Some writers put the voltage in the place of the current.
         rated_a = number_in(rating, rating.text.split(",")[1].strip()) if rating and "," in rating.text else None
@@ -87,7 +89,7 @@ class Ratios:
         if self._ct_ratio:
             return self._ct_ratio * self._rated_or_lowest_a()
         if self._device.find("IPRIM"):
-            return self._device.number("IPRIM", STEP, _HIGHEST_RATING)
+            return self._rating("IPRIM")
         raise self._lacking(pt_too=False)
 
     @property

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from relaylint.inputs.files import read_bytes, shown, source_of
+from relaylint.inputs.files import read_bytes, shown
 from relaylint.model.relay import Adjustments, Group, Relay
 from relaylint.model.settings import Cause, Doubt, Setting, Source, Unusable
 
@@ -27,7 +27,7 @@ _MAIN_SETTINGS = ("PoRch", "PctRch", "X1", "X01", "Z1Mod", "RisPhRch", "StrVal",
 
 def read_relays(path: Path) -> Sequence[Relay]:
     data = read_bytes(path, MAX_BYTES)
-    source = source_of(shown(path), data)
+    source = Source(shown(path), data)
     templates, substations = Templates(), Substations(source.path)
     devices = []
     for section in sections(data, source.path):

@@ -15,6 +15,7 @@ from .values import CORRECT_IT, Values, overridden
 _AUTOMATION_BLOCKS = tuple(f"A{n}" for n in range(1, 11))
 # Automation comes after all protection logic, so that each sees the other's last assignment.
 _AUTOMATION_START = 10**9
+_MOSTLY = 0.8
 _TARGET = re.compile(r"P[SM]V\d\d|A[SM]V\d{3}|[PA](?:LT\d\d[SR]|(?:CT|ST|CN)\d\d(?:IN|PU|DO|PT|PV|R))")
 
 
@@ -42,7 +43,7 @@ class Program(NamedTuple):
     incomplete: str
     """Why a target with no assignment here may have one in the relay."""
     damage: Doubt | None
-    """A line whose target is not known, so that any variable may depend on it."""
+    """A line that is lost, or whose target is not known, so that any variable may depend on it."""
 
 
 def _lines(section: Section, prefix: str, overrides: Mapping[str, str]) -> list[tuple[str, str]]:
@@ -77,6 +78,19 @@ def _split(line: str) -> tuple[str, str, str]:
     return target.strip(), assigns, text.strip()
 
 
+def _lost_line(section: Section, prefix: str) -> Doubt | None:
+    """It may have assigned any variable again. A file typed by hand lists only some lines, and has lost none."""
+    if section.whole:
+        return None
+    numbers = {int(name[len(prefix) :]) for name in section.values if _is_line(name, prefix)}
+    last = max(numbers, default=0)
+    if not last > len(numbers) >= _MOSTLY * last:
+        return None
+    lost = min(set(range(1, last + 1)) - numbers)
+    place = Setting(f"{prefix}{lost}", "", section.path, None, stream=section.stream)
+    return Doubt(Cause.MISSING_SETTING, f"line {lost} of the logic is missing", "Export the settings again.", place)
+
+
 def _index(values: Values, keys: tuple[str, ...]) -> Program:
     assignments: dict[str, list[Assignment]] = {}
     real, prefix = aliases(values), FREE_FORM_PREFIXES[keys[0][0]]
@@ -89,7 +103,7 @@ def _index(values: Values, keys: tuple[str, ...]) -> Program:
             )
         if section is None:
             continue
-        damage = damage or next(iter(section.damaged.values()), None)
+        damage = damage or next(iter(section.damaged.values()), None) or _lost_line(section, prefix)
         # A line that the user tries out belongs to the first block.
         for name, line in _lines(section, prefix, values.overrides if key == keys[0] else {}):
             target, assigns, text = _split(line)

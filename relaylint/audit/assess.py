@@ -4,9 +4,10 @@ from collections.abc import Iterable, Sequence
 
 from relaylint import plugins
 from relaylint.engine.study import Study, headroom
+from relaylint.inputs.files import digest
 from relaylint.model.results import Assessment, Finding, Limit, Verdict, settled
 from relaylint.model.ruleset import LacksData, Requirement, Scope, Severity
-from relaylint.model.settings import Cause, Doubt
+from relaylint.model.settings import Cause, Digest, Doubt
 from relaylint.model.words import group_list
 
 from .terminals import ALL_GROUPS, Context, Subject, at_row
@@ -34,7 +35,15 @@ def assess(subject: Subject, circuit: Sequence[Subject], unread: int, context: C
     terminal, (relay, part, row), studies = subject.terminal, subject.pairing, subject.studies
     name = f"{relay.name}/{part}" if part else relay.name
     bare = Assessment(
-        terminal.id, relay.path, name, relay.model, relay.format, Verdict.NOT_APPLICABLE, row, sources=relay.sources
+        terminal.id,
+        relay.path,
+        name,
+        relay.model,
+        relay.format,
+        Verdict.NOT_APPLICABLE,
+        row,
+        sources=tuple(digest(one) if context.detail else Digest(one.path, "") for one in relay.sources),
+        inside=subject.name.inside,
     )
     if not relay.protective:
         return bare._replace(scope=Scope(False, "the device has no function that responds to load"))
@@ -97,7 +106,7 @@ def _least_margin(studies: Sequence[Study]) -> tuple[Limit | None, str, Requirem
 
 def _no_row(subject: Subject, context: Context) -> Doubt:
     if context.table:
-        remedy = f"Add a row with `file` {subject.terminal.id.partition('#')[0]}; `relaylint init` does that."
+        remedy = f"Add a row with `file` {subject.name.file}; `relaylint init` does that."
         return Doubt(Cause.MISSING_FACILITY, f"{subject.terminal.id} has no row in {context.table}", remedy)
     remedy = "Give --kv with --rating-a or --rating-mva, or run `relaylint init` to start a facilities table."
     return Doubt(Cause.MISSING_FACILITY, f"no rating is known for {subject.terminal.id}", remedy)
@@ -123,8 +132,11 @@ def _finished(
     notes, advice = finding.notes, finding.advice
     if severity is Severity.ERROR and scope and not scope.applies and not finding.undetermined:
         severity, notes = Severity.WARNING, (*notes, f"only a warning: {scope.reason}")
-    if subject.group_basis == ALL_GROUPS and finding.groups and (finding.rule, finding.element) not in in_first:
+    is_spare = subject.group_basis == ALL_GROUPS and finding.groups and (finding.rule, finding.element) not in in_first
+    if is_spare and not any("`groups`" in line for line in advice):
         spare = group_list(finding.groups)
         advice = (*advice, f"if {spare} can never be in service, list those that can in the table's `groups`")
     path = finding.path or subject.pairing.relay.path
-    return finding._replace(relay=subject.terminal.id, path=path, severity=severity, notes=notes, advice=advice)
+    return finding._replace(
+        relay=subject.terminal.id, inside=subject.name.inside, path=path, severity=severity, notes=notes, advice=advice
+    )

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from relaylint import plugins
-from relaylint.inputs.files import shown
+from relaylint.inputs.files import relative, shown
 from relaylint.model.errors import Fault, InputError, internal_fault
 from relaylint.model.results import Assessment, Verdict, settled
 from relaylint.model.settings import Cause, Doubt, Setting
@@ -14,7 +14,7 @@ from relaylint.model.settings import Cause, Doubt, Setting
 from .assess import assess, doubt_finding
 from .plan import Item, Job
 from .rows import circuit_key, pair
-from .terminals import Context, Subject, addresses, prepare, relay_id
+from .terminals import Context, Subject, prepare
 
 _JOBS_WORTH_A_POOL = 48
 _LARGEST_BATCH = 32
@@ -63,7 +63,7 @@ def _give_up(item: Item, error: Exception, context: Context, outcome: Outcome) -
     outcome.faults.extend(faults)
     if not item.reported:
         return
-    identifier = relay_id(context.config, item.export)
+    identifier = relative(item.export, context.config.root)
     doubts = [
         Doubt(Cause.UNREADABLE, f"{one.path or path}: {one.message}", one.remedy, Setting("", "", one.path, one.line))
         for one in faults
@@ -78,9 +78,9 @@ def _used(subject: Subject, context: Context) -> Iterator[object]:
     yield from filter(subject.pairing.relay.has_setting, context.overrides)
     for one in context.config.remedial:
         keys = (key.upper() for study in subject.studies for key in study.group.elements)
-        if addresses(one.relay, subject.terminal.id) and one.element.upper() in keys:
+        if subject.name.fits(one.relay) and one.element.upper() in keys:
             yield one
-    yield from (one for one in context.config.bits if addresses(one.relay, subject.terminal.id))
+    yield from (one for one in context.config.bits if subject.name.fits(one.relay))
 
 
 def run_jobs(jobs: Sequence[Job], context: Context, workers: int | None) -> Iterator[Outcome]:

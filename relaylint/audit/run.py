@@ -64,9 +64,9 @@ def _distinct(assessments: list[Assessment]) -> Iterator[Assessment]:
     for assessment in assessments:
         seen[assessment.id] += 1
         if seen[assessment.id] > 1:
-            identifier = f"{assessment.id}~{seen[assessment.id]}"
-            findings = tuple(finding._replace(relay=identifier) for finding in assessment.findings)
-            assessment = assessment._replace(id=identifier, findings=findings)
+            identifier, inside = (f"{name}~{seen[assessment.id]}" for name in (assessment.id, assessment.inside))
+            findings = tuple(finding._replace(relay=identifier, inside=inside) for finding in assessment.findings)
+            assessment = assessment._replace(id=identifier, inside=inside, findings=findings)
         yield assessment
 
 

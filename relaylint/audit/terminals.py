@@ -18,6 +18,8 @@ from relaylint.model.words import group_list
 
 from .rows import Pairing
 
+ALL_GROUPS = "the export does not say which group is active, so all count"
+
 
 class Context(NamedTuple):
     """What every job of an audit shares."""
@@ -30,27 +32,33 @@ class Context(NamedTuple):
     today: date
 
 
+class RelayName(NamedTuple):
+    """The same from whichever folder relaylint is run, because waivers and fingerprints hold it."""
+
+    file: str
+    """From the project's root."""
+    inside: str
+
+    @property
+    def id(self) -> str:
+        return f"{self.file}#{self.inside}" if self.inside else self.file
+
+    def fits(self, pattern: str) -> bool:
+        """Whether the configuration's name for a relay, or glob, fits it or the file that holds it."""
+        pattern = pattern.replace("\\", "/").casefold()
+        return any(name == pattern or fnmatchcase(name, pattern) for name in (self.id.casefold(), self.file.casefold()))
+
+
 class Subject(NamedTuple):
     """A terminal with its groups evaluated."""
 
+    name: RelayName
     terminal: Terminal
     pairing: Pairing
     studies: list[Study]
     group_basis: str
     doubts: list[Doubt]
     """About the row. The list grows as rules ask for requirements."""
-
-
-def relay_id(config: Config, path: str, selector: str = "", part: str = "") -> str:
-    """The same from whichever folder relaylint is run, because waivers and fingerprints hold it."""
-    base = relative(path, config.root)
-    return f"{base}#{selector}{'/' * bool(part)}{part}" if selector or part else base
-
-
-def addresses(pattern: str, identifier: str) -> bool:
-    """Whether the configuration's name for a relay, or glob, fits it or the file that holds it."""
-    pattern, identifier = pattern.replace("\\", "/").casefold(), identifier.casefold()
-    return any(name == pattern or fnmatchcase(name, pattern) for name in (identifier, identifier.partition("#")[0]))
 
 
 def at_row(doubt: Doubt, row: Facility) -> Doubt:
@@ -60,7 +68,7 @@ def at_row(doubt: Doubt, row: Facility) -> Doubt:
 def prepare(pairing: Pairing, context: Context) -> Subject:
     relay, part, row = pairing
     facility, judge, ruleset = row or Facility(), plugins.judge(), context.ruleset
-    identifier = relay_id(context.config, relay.path, relay.selector, part)
+    name = RelayName(relative(relay.path, context.config.root), f"{relay.selector}/{part}" if part else relay.selector)
     doubts: list[Doubt] = []
     requirements: dict[tuple[str, float], Requirement | None] = {}
 
@@ -81,24 +89,24 @@ def prepare(pairing: Pairing, context: Context) -> Subject:
     bits = {
         one.bit.upper(): Fixed(one.state, f"the configuration says so ({one.reason})")
         for one in sorted(context.config.bits, key=lambda one: one.relay != "*")
-        if addresses(one.relay, identifier)
+        if name.fits(one.relay)
     }
     if thermal and facility.thermal_bit:
         bits[facility.thermal_bit.upper()] = Fixed(False, "it is the thermal supervision")
     left_out = {
         one.element.upper(): f"it serves only a remedial action scheme: {one.reason}"
         for one in context.config.remedial
-        if addresses(one.relay, identifier)
+        if name.fits(one.relay)
     }
     adjustments = Adjustments(
         context.overrides, bits, facility.ct_ratio, facility.pt_ratio, facility.side_kv, part, context.detail
     )
     point = judge.load_point(row, ruleset)
-    terminal = Terminal(identifier, relay, facility, ruleset, point, adjustments, requirement, left_out, thermal, {})
+    terminal = Terminal(name.id, relay, facility, ruleset, point, adjustments, requirement, left_out, thermal, {})
     numbers, basis = _groups(relay, facility, context.config, doubts)
     studies = [Study(terminal, number) for number in numbers]
     doubts += _absent_outputs(facility, relay, studies)
-    return Subject(terminal, pairing, studies, basis, doubts)
+    return Subject(name, terminal, pairing, studies, basis, doubts)
 
 
 def _groups(relay: Relay, facility: Facility, config: Config, doubts: list[Doubt]) -> tuple[list[int], str]:
@@ -116,9 +124,6 @@ def _groups(relay: Relay, facility: Facility, config: Config, doubts: list[Doubt
     if pinned:
         return sorted(pinned), relay.pinned_by
     return list(relay.groups), "" if len(relay.groups) < 2 else ALL_GROUPS
-
-
-ALL_GROUPS = "the export does not say which group is active, so all count"
 
 
 def _absent_outputs(facility: Facility, relay: Relay, studies: list[Study]) -> list[Doubt]:

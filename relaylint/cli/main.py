@@ -1,10 +1,5 @@
-"""The entry point: finds the command, and turns whatever ends it into one message and an exit code."""
+"""Finds the command, and turns whatever ends it into one message and an exit code."""
 
-import contextlib
-import gc
-import io
-import os
-import sys
 from collections.abc import Sequence
 from importlib import import_module
 
@@ -60,30 +55,3 @@ def run(arguments: Sequence[str]) -> int:
     except Exception as error:
         print_faults([internal_fault(error)])
     return EXIT_BAD_INPUT
-
-
-def main() -> None:
-    # An audit makes many small objects and few cycles: at its default pace the collector takes a fifth of the time.
-    gc.set_threshold(50_000, 20, 100)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="relaylint.spell")
-    arguments = sys.argv[1:]
-    if os.name == "nt":
-        arguments = _with_globs_expanded(arguments)
-    code = run(arguments)
-    # Python flushes again as it ends; after a closed pipe or a full disk that would print a second complaint.
-    try:
-        sys.stdout.flush()
-    except (OSError, ValueError, AttributeError):
-        with contextlib.suppress(OSError, ValueError, AttributeError):
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    gc.freeze()  # Spares a last sweep over everything as the process ends.
-    sys.exit(code)
-
-
-def _with_globs_expanded(arguments: list[str]) -> list[str]:
-    """Windows shells leave `*.rdb` to the program."""
-    from glob import glob
-
-    return [path for argument in arguments for path in ("*" in argument and sorted(glob(argument))) or [argument]]

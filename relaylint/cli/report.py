@@ -38,7 +38,7 @@ def command(request: Request, output: Path, stations: tuple[str, ...], circuits:
         audit = run_audit(request._replace(detail=True), progress)
     if not audit.relays:
         raise InputError(*audit.faults)
-    if any(source.path == shown(output) for source in audit.all_sources):
+    if shown(output) in audit.paths_read:
         raise click.UsageError(f"{output} is an input of this audit: choose another name")
     evidence = gather(audit, stations, circuits, _cautions(request, audit.config.root))
     with progress_bar("Writing") as progress:

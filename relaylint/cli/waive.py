@@ -45,7 +45,7 @@ def command(
         raise click.UsageError(f"{until.date()} is in the past")
     audit = as_it_is(request)
     if relay:
-        chosen = (one for one in audit.relays if one.id.partition("#")[2].casefold() == relay.casefold())
+        chosen = (one for one in audit.relays if one.inside.casefold() == relay.casefold())
         audit = audit._replace(relays=tuple(chosen))
     for waiver in add_waivers(audit, element, reason, plan or "", until.date()):
         assert audit.config.waivers

@@ -122,5 +122,9 @@ def _rewaived(config: Config, file: Path, baseline: bool, earlier: Earlier) -> l
 
 def relay_paths(config: Config, identifiers: Iterable[str]) -> list[str]:
     """Where the relays of some ids are. An id that leads nowhere calls for the whole project, which reports it."""
-    paths = (absolute(config.root / identifier.partition("#")[0]) for identifier in identifiers)
-    return [path if os.path.exists(path) else str(config.root) for path in paths]
+    paths = []
+    for name in identifiers:
+        while name and not os.path.exists(config.root / name):
+            name = name.rpartition("#")[0]
+        paths.append(absolute(config.root / name))
+    return paths

@@ -2,10 +2,13 @@
 
 import contextlib
 import os
+import posixpath
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from pathlib import Path
 
+from relaylint import plugins
 from relaylint.audit.discovery import absolute
 from relaylint.audit.request import Request, open_project
 from relaylint.audit.rows import circuit_key, is_glob, row_target
@@ -43,7 +46,7 @@ def compare_exports(old: Path, new: Path, request: Request) -> Comparison:
 
 
 def _name_under(relay: Assessment, top: Path) -> str:
-    return f"{os.path.relpath(relay.path, top)}#{relay.id.partition('#')[2]}"
+    return f"{os.path.relpath(relay.path, top)}#{relay.inside}"
 
 
 def _paired(
@@ -77,6 +80,9 @@ class _Tree:
             )
 
     def write_under(self, tops: Iterable[str]) -> None:
+        """A row may name a folder's export by one of its files."""
+        is_member = plugins.parsers().is_deciding_member
+        tops = (posixpath.dirname(top) or "." if is_member(posixpath.basename(top)) else top for top in tops)
         prefixes = tuple(f"{top}/".casefold().removeprefix("./") for top in tops)
         self.write_out(lambda name: f"{name}/".casefold().startswith(prefixes))
 
@@ -153,10 +159,14 @@ def _reach(tree: _Tree, other: _Tree, project: str, changed: list[str], request:
         if governs_all(opened.config, paths):
             return [tree.name_of(Path.cwd())]
         folder = opened.table_folder
-        if str(opened.table) in paths or any(map(is_glob, opened.rows)):
+        if any(map(is_glob, opened.rows)):
             tree.write_under(["."])
         near = [path for path in paths if Path(path).is_relative_to(opened.config.root) or opened.rows]
-        found = affected(opened, near, lambda path: other.content(tree.name_of(path)))
+        reached = partial(affected, opened, near, lambda path: other.content(tree.name_of(path)))
+        if str(opened.table) in paths:
+            # A row leads to its export, in whatever letter case, only once that is written out.
+            tree.write_under(map(tree.name_of, reached()))
+        found = reached()
         circuits = {circuit_key(row) for row in opened.rows if row_target(row, folder) in found} - {None}
         tree.write_under(tree.name_of(row_target(row, folder)) for row in opened.rows if circuit_key(row) in circuits)
         return [tree.name_of(path) for path in found]

@@ -27,6 +27,9 @@ def read_delimited(data: bytes, path: str, score: HeaderScore) -> Grid:
     rows = list(_rows(lines, separator, path))
     header = best_header(rows, score)[1]
     faults = tuple(_misaligned(rows[header], rows[header + 1 :], separator, path))
+    if lines[-1] and _ends_early(rows[header:]):
+        remedy = "Restore the file. If the row is whole, end it with a line break."
+        faults += (Fault("is cut short: its last row stops before the last cell", remedy, path, rows[-1].number),)
     damaged = {fault.line for fault in faults}
     encoding = _encoding(data, text)
     newline = next((end for end in ("\r\n", "\n", "\r") if end.encode(encoding) in data), "\n")
@@ -78,6 +81,12 @@ def _misaligned(header: Row, rows: Sequence[Row], separator: str, path: str) -> 
             yield Fault(message, f"Put quotes around each cell that holds a {separator!r}.", path, number)
         elif "\n" in "".join(cells) and any(_holds_row(cell, separator, width) for cell in cells):
             yield Fault(f"a quotation mark in row {number} encloses the rows below it", _QUOTE_REMEDY, path, number)
+
+
+def _ends_early(rows: Sequence[Row]) -> bool:
+    """Whether the last row alone lacks cells. One with a single cell is a footnote, or has no figure to lose digits."""
+    *others, last = (len(row.cells) for row in rows)
+    return len(others) > 1 and 1 < last < min(others)
 
 
 def _may_be_split_number(cells: Sequence[str]) -> bool:

@@ -1,15 +1,15 @@
 """The one place where input files are opened and their text decoded."""
 
 import codecs
-import hashlib
 import io
 import os
 import re
 import stat
+from functools import lru_cache
 from pathlib import Path
 
 from relaylint.model.errors import Fault, InputError
-from relaylint.model.settings import Source
+from relaylint.model.settings import Digest, Source
 
 MAX_TEXT_BYTES = 64 * 2**20
 ZIP_MARK = b"PK\x03\x04"
@@ -67,8 +67,16 @@ def is_lfs_pointer(data: bytes) -> bool:
     return data.startswith(_LFS_POINTER)
 
 
-def source_of(shown_path: str, data: bytes) -> Source:
-    return Source(shown_path, hashlib.sha256(data).hexdigest())
+def digest(source: Source) -> Digest:
+    return Digest(source.path, _sha256(source.content))
+
+
+# The devices of a station share one large file.
+@lru_cache(maxsize=1)
+def _sha256(content: bytes) -> str:
+    import hashlib
+
+    return hashlib.sha256(content).hexdigest()
 
 
 def decode(data: bytes) -> str:
@@ -104,7 +112,7 @@ def refuse_conflict_markers(text: str, shown_path: str) -> None:
 
 def read_text(path: Path, max_bytes: int = MAX_TEXT_BYTES) -> tuple[str, Source]:
     data = read_bytes(path, max_bytes)
-    source = source_of(shown(path), data)
+    source = Source(shown(path), data)
     text = decode(data)
     refuse_conflict_markers(text, source.path)
     return text, source

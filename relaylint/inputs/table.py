@@ -9,7 +9,7 @@ from relaylint.inputs.files import COMPOUND_FILE_MARK, ZIP_MARK
 from relaylint.model.errors import Fault, InputError
 from relaylint.model.settings import Source
 
-from .files import read_bytes, shown, source_of
+from .files import read_bytes, shown
 from .grid import Dialect, Grid, HeaderScore, Row, best_header
 from .headers import squashed
 from .spelling import quoted
@@ -85,7 +85,7 @@ def read_tables(path: Path, score: HeaderScore) -> list[Table]:
         from .delimited import read_delimited
 
         grids = [read_delimited(data, shown_path, score)]
-    source = source_of(shown_path, data)
+    source = Source(shown_path, data)
     return [table for grid in grids if (table := _table(grid, source, score))]
 
 

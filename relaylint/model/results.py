@@ -14,7 +14,7 @@ from .facility import Facility
 from .regions import Region
 from .relay import Change, Element, Excluded, PathKind, Winding
 from .ruleset import Demand, LoadPoint, Requirement, Ruleset, Scope, Severity
-from .settings import Setting, Source
+from .settings import Digest, Setting, Source
 
 
 class Verdict(StrEnum):
@@ -102,6 +102,8 @@ class Finding(NamedTuple):
     """Set on a violation that is waived, whose severity is then `note`."""
     state: str = ""
     """For a violation that currents do not measure: the offending values. A change of them voids a waiver."""
+    inside: str = ""
+    """As `Assessment.inside`."""
 
     @property
     def is_violation(self) -> bool:
@@ -230,13 +232,15 @@ class Assessment(NamedTuple):
     """The one with the least margin over all groups, directions, windings and tripping elements."""
     limited_by: str = ""
     findings: tuple[Finding, ...] = ()
-    sources: tuple[Source, ...] = ()
+    sources: tuple[Digest, ...] = ()
     group_numbers: tuple[int, ...] = ()
     group_basis: str = ""
     """Why these groups were judged."""
     groups: tuple[GroupResult, ...] = ()
     """Only in an audit that was asked for detail."""
     damage: DamageCheck | None = None
+    inside: str = ""
+    """What follows the path and its `#` in `id`. A path may hold that sign too, as in `Line #2`."""
 
     @property
     def limit_a(self) -> float | None:
@@ -267,8 +271,8 @@ class Audit(NamedTuple):
         return (*(finding for relay in self.relays for finding in relay.findings), *self.project_findings)
 
     @property
-    def all_sources(self) -> set[Source]:
-        return {*self.sources, *(source for relay in self.relays for source in relay.sources)}
+    def paths_read(self) -> set[str]:
+        return {one.path for one in self.sources} | {one.path for relay in self.relays for one in relay.sources}
 
     def objects(self, strict: bool = False) -> bool:
         """Whether anything found should stop a commit: with `strict`, warnings too."""

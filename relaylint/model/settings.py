@@ -8,7 +8,15 @@ class Source(NamedTuple):
     """A file that was read."""
 
     path: str
+    content: bytes
+
+
+class Digest(NamedTuple):
+    """What results keep of a source."""
+
+    path: str
     sha256: str
+    """Empty unless the audit was asked for detail."""
 
 
 class Setting(NamedTuple):

@@ -72,7 +72,7 @@ def _fingerprints(findings: list[Finding], audit: Audit, places: Places) -> Iter
     def lasting(path: str) -> str:
         return path_from(root, path) if root else os.path.basename(os.path.abspath(path)) if path else ""
 
-    relays = {relay.id: [lasting(relay.path), relay.id.partition("#")[2]] for relay in audit.relays}
+    relays = {relay.id: [lasting(relay.path), relay.inside] for relay in audit.relays}
     seen: Counter[str] = Counter()
     for finding in findings:
         about: list[object]

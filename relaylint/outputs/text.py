@@ -44,7 +44,7 @@ def finding_lines(finding: Finding, margin_pct: float) -> Iterator[str]:
     yield heading + style(f": {printable(finding.message)}", bold=True)
     setting = finding.setting
     place = setting.place if setting and setting.path else finding.path + (f":{finding.line}" if finding.line else "")
-    inside = finding.relay.partition("#")[2] if not (setting and setting.stream) else ""
+    inside = finding.inside if not (setting and setting.stream) else ""
     about = ", ".join(filter(None, [inside, group_list(finding.groups) if finding.groups else ""]))
     yield f"  {style('-->', fg='blue')} {printable(place)}" + (f" ({printable(about)})" if about else "")
     labels = finding.labels or ((Label(setting, ""),) if setting and setting.text else ())
@@ -72,7 +72,7 @@ def _verdict_table(relays: Sequence[Assessment]) -> Iterator[str]:
     rows = [
         (
             relay.verdict,
-            printable(relay.path + "".join(relay.id.partition("#")[1:])),
+            printable(f"{relay.path}#{relay.inside}" if relay.inside else relay.path),
             printable(relay.model),
             _standing(relay),
         )

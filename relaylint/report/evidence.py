@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 from relaylint import __version__
 from relaylint.audit.request import now
+from relaylint.inputs.files import digest
 from relaylint.inputs.git import git_or_none
 from relaylint.model.errors import Fault, InputError
 from relaylint.model.results import Assessment, Audit, Verdict
-from relaylint.model.settings import Source
+from relaylint.model.settings import Digest
 from relaylint.model.words import counted, listed
 
 from .lists import Table, duty_lists, waiver_list
@@ -26,7 +27,7 @@ class Evidence(NamedTuple):
     cautions: tuple[str, ...]
     """Why the report is not of the whole project as it is set."""
     provenance: tuple[tuple[str, str], ...]
-    sources: tuple[Source, ...]
+    sources: tuple[Digest, ...]
     waivers: Table
     lists: tuple[Table, ...]
 
@@ -50,7 +51,7 @@ def gather(audit: Audit, stations: Sequence[str], circuits: Sequence[str], cauti
         _answer(counts, len(audit.faults)),
         tuple(cautions),
         _provenance(audit, made),
-        tuple(sorted(audit.all_sources)),
+        tuple(sorted({*map(digest, audit.sources), *(one for relay in relays for one in relay.sources)})),
         waiver_list(audit),
         tuple(duty_lists(audit, made.date())),
     )
@@ -89,7 +90,7 @@ def _provenance(audit: Audit, made: datetime) -> tuple[tuple[str, str], ...]:
     revision = git_or_none(root, "rev-parse", "--verify", "--quiet", "HEAD")
     # A report that lies untracked in the project must not make the next one differ; an untracked input does count.
     changes = git_or_none(root, "status", "--porcelain", "-z", "--untracked-files=all", "--", ".") if revision else b""
-    read = {source.path.rpartition("/")[2] for source in audit.all_sources}
+    read = {path.rpartition("/")[2] for path in audit.paths_read}
     entries = [entry.decode(errors="replace") for entry in (changes or b"").split(b"\0") if entry]
     is_clean = changes is not None and all(e.startswith("??") and e[3:].rpartition("/")[2] not in read for e in entries)
     angles = listed(f"{angle:g}°" for angle in ruleset.angles_deg)

@@ -185,3 +185,13 @@ def test_a_company_ruleset_tests_each_of_its_angles(tmp_path):
     (tmp_path / "ours.toml").write_text('extends = "prc-023-6"\nangles_deg = [30, 45]\nvoltage_pu = 0.8')
     relay = judged(tmp_path, ([zone(80)], ROW), args=["--ruleset", "ours.toml"])
     assert relay["limit_a"] == pytest.approx(V * 0.8 / 0.85 / (80 * cos(35)))
+
+
+def test_a_number_sign_in_a_path_names_no_relay_inside_a_file(tmp_path):
+    for name in ("T", "T#1"):
+        write_table(tmp_path / name, [stage(1000)])
+    write_table(tmp_path / "facilities.csv", [{"file": name, "kv": 230, "rating_a": 1000} for name in ("T", "T#1")])
+    (tmp_path / "relaylint.toml").write_text('[[remedial_action]]\nrelay = "T"\nelement = "OC"\nreason = "Sheds load"')
+    assert {one["id"]: one["verdict"] for one in check(tmp_path)["relays"]} == {"T": "pass", "T#1": "fail"}
+    text = run(tmp_path, "check").stdout
+    assert ("fail  T#1  " in text, "--> T#1:2 (group 1)" in text) == (True, True)

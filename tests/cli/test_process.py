@@ -23,7 +23,7 @@ def process(*args, cwd=DEMO, start=COMMAND, env=None, **streams):
 
 
 def script(text):
-    return [sys.executable, "-c", f"{text}\nfrom relaylint.cli.main import main\nmain()"]
+    return [sys.executable, "-c", f"{text}\nfrom relaylint.__main__ import main\nmain()"]
 
 
 def test_results_are_the_same_for_any_jobs_and_under_spawn():
@@ -38,7 +38,8 @@ def test_one_relay_loads_no_heavy_library():
     listing = script("import atexit, sys; atexit.register(lambda: print(*sys.modules, file=sys.stderr))")
     loaded = set(process("check", "alder/line-12", start=listing).stderr.decode().split())
     assert "relaylint.parsers.sel" in loaded
-    assert not loaded & {"numpy", "lxml", "rich", "jinja2", "pyparsing", "olefile", "xlsxwriter", "multiprocessing"}
+    heavy = {"numpy", "lxml", "rich", "jinja2", "pyparsing", "olefile", "xlsxwriter", "multiprocessing", "hashlib"}
+    assert not loaded & heavy
 
 
 def test_a_cp1252_console_shows_what_it_can_and_spells_the_rest(tmp_path):

@@ -93,3 +93,14 @@ def test_git_diff_shows_a_databases_changed_setting(repository):
     commit(repository)
     save("12.00")
     assert '-Line 1/SET_S1.TXT: Z2MP,"9.36"\n+Line 1/SET_S1.TXT: Z2MP,"12.00"' in git(repository, "diff").stdout
+
+
+@pytest.mark.parametrize("named", ["ALDER/Line-12", GROUP])
+def test_a_changed_row_finds_its_whole_export_in_both_revisions(repository, named):
+    replace(repository / "facilities.csv", "alder/line-12,", f"{named},")
+    commit(repository)
+    replace(repository / "facilities.csv", "212,Birch,,230,,,,2000", "212,Birch,,230,,,,1000")
+    commit(repository)
+    exit_code, (relay,) = compared(repository, "HEAD~1", "HEAD")
+    assert (exit_code, relay["id"], relay["effect"]) == (0, "alder/line-12", "fixed")
+    assert relay["before"]["groups"] == relay["after"]["groups"] == [1, 2]

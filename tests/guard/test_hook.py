@@ -93,3 +93,37 @@ def test_a_deleted_logic_file_is_stopped_even_beside_a_change_of_configuration(r
     replace(repository / "relaylint.toml", "groups =", "margin_pct = 4\ngroups =")
     done = commit(repository)
     assert (done.returncode, "this commit deletes SET_L1.TXT" in done.stdout) == (1, True)
+
+
+def test_a_range_of_commits_is_checked_with_its_deletions(repository):
+    git(repository, "pre_commit", "uninstall")
+    (repository / RELAY / "SET_L1.TXT").unlink()
+    commit(repository)
+    replace(repository / "facilities.csv", "212,Alder,,230,,,,2000", "212,Alder,,230,,,,2400")
+    commit(repository)
+    both, last = (
+        git(repository, "pre_commit", "run", "--from-ref", start, "--to-ref", "HEAD", check=False).stdout
+        for start in ("HEAD~2", "HEAD~1")
+    )
+    assert ("deletes SET_L1.TXT" in both, "carry 3,600 A" in both) == (True, True)
+    assert ("deletes SET_L1.TXT" in last, "carry 3,600 A" in last, "1 relay under" in last) == (False, True, True)
+
+
+def test_a_commit_too_long_for_one_command_line_is_reported_once(repository):
+    replace(repository / GROUP, 'ELOAD,"Y"', 'ELOAD,"N"')
+    (repository / "notes").mkdir()
+    for number in range(1500):
+        (repository / "notes" / f"{number:0100}.md").touch()
+    done = commit(repository)
+    assert (done.returncode, done.stdout.count("zone 3 trips on load"), done.stdout.count("relay under")) == (1, 1, 1)
+
+
+def test_a_waiver_for_a_path_with_a_number_sign_checks_that_relay_alone(repository):
+    shutil.copytree(repository / "alder/line-12", repository / "Line #2")
+    replace(repository / "facilities.csv", "alder/line-12,", "Line #2,")
+    shutil.rmtree(repository / "alder/line-12")
+    run(repository, "baseline")
+    commit(repository)
+    run(repository, "waive", "Line #2", "--basis", "Radial", "--review", "2099-01-01")
+    done = commit(repository)
+    assert (done.returncode, "1 relay under" in done.stdout) == (0, True)

@@ -309,3 +309,12 @@ def test_damage_never_escapes_as_another_error(read):
         except InputError:
             refused += 1
     assert refused > 100
+
+
+def test_a_table_that_is_cut_in_its_last_row_is_refused(read, faults):
+    cut = CLEAN[: CLEAN.index("345") + 2]
+    assert [(fault.line, "cut short" in fault.message) for fault in faults(cut)] == [(3, True)]
+    # A short row that was ended, or that is like the others, was typed that way.
+    assert [row.kv for row in read(cut + "\n").rows] == [230, 34]
+    assert [row.kv for row in read("file,kv,rating_a\na,230\nb,345").rows] == [230, 345]
+    assert [row.kv for row in read(CLEAN + "# As of June").rows] == [230, 345]

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from relaylint.inputs.files import decode, read_bytes, refuse_conflict_markers, shown, source_of
+from relaylint.inputs.files import decode, read_bytes, refuse_conflict_markers, shown
 from relaylint.model.errors import Fault, InputError
 from relaylint.model.settings import Source
 
@@ -27,7 +27,7 @@ def holds_relays(path: Path) -> bool:
 
 def read_database(path: Path) -> list[SettingsSet]:
     data = read_bytes(path, MAX_DATABASE_BYTES)
-    source = source_of(shown(path), data)
+    source = Source(shown(path), data)
     try:
         file = CompoundFile(data)
         storages = {name: held for name, held in _storage(file.root, "relays").items() if isinstance(held, dict)}

@@ -4,7 +4,7 @@ import os
 from functools import lru_cache
 from pathlib import Path
 
-from relaylint.inputs.files import decode, read_bytes, refuse_conflict_markers, shown, source_of, unreadable
+from relaylint.inputs.files import decode, read_bytes, refuse_conflict_markers, shown, unreadable
 from relaylint.model.errors import Fault, InputError
 from relaylint.model.settings import Source
 
@@ -71,7 +71,7 @@ def _read_member(path: str, name: str, shown_path: str) -> tuple[Member, Source]
     if file is None:
         refuse_conflict_markers(decode(data), shown_path)
         file = split(decode(data))
-    return Member(name, shown_path, "", file), source_of(shown_path, data)
+    return Member(name, shown_path, "", file), Source(shown_path, data)
 
 
 def _split(data: bytes) -> ClassFile | None:

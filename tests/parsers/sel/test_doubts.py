@@ -1,11 +1,13 @@
 """What cannot be read or is not modelled never passes, and matters only where it can cause a trip."""
 
 import random
+import re
 
 import pytest
 
 from relaylint.model.relay import Adjustments
 from relaylint.parsers import read
+from support.cli import check
 from support.sel import BASES, judged, write_relay
 
 UNDETERMINED = [
@@ -99,3 +101,25 @@ def test_no_value_makes_a_build_raise(tmp_path, model):
         overrides = {name: chance.choice(texts[: chance.choice((15, None))]) for name in chance.sample(names, 5)}
         doubted += bool(relay.build(1, Adjustments(overrides)).doubts)
     assert doubted
+
+
+def test_a_lost_line_may_have_assigned_a_variable_again(tmp_path):
+    logic = ["PSV01 := Z1P", "PSV01 := PSV01 OR Z3P"]
+    assert judged(tmp_path, "411L", "TR=PSV01; Z3MP=40.00", logic=logic)["verdict"] == "fail"
+    file = tmp_path / "relay/SET_L1.TXT"
+    file.write_bytes(re.sub(rb"PROTSEL2,.*\n", b"", file.read_bytes()))
+    result = check(tmp_path)
+    assert result["relays"][0]["verdict"] == "undetermined"
+    assert "line 2 of the logic is missing" in [one["message"] for one in result["findings"]]
+
+
+def test_logic_typed_with_a_few_of_its_lines_has_lost_none(tmp_path):
+    judged(tmp_path, "411L", "TR=PSV01")
+    (tmp_path / "relay/SET_L1.TXT").write_text('[L1]\nPROTSEL1,"# TRIP"\nPROTSEL10,"PSV01 := Z1P"\n')
+    assert check(tmp_path)["relays"][0]["verdict"] == "pass"
+
+
+def test_a_missing_group_names_the_groups_column_once(tmp_path):
+    relay = judged(tmp_path, "411L", groups=(1, 2), without=["S2"])
+    (found,) = (one for one in relay["findings"] if one["groups"] == [2])
+    assert sum("`groups`" in note for note in found["notes"]) == 1

@@ -3,6 +3,7 @@ import os
 
 import pytest
 
+from relaylint.inputs.files import digest
 from relaylint.model.errors import InputError
 from relaylint.parsers.sel import folder_members
 from support.sel_files import FID, class_file, complaints, free_form, index, info, lay_out, read_one, recognised, values
@@ -43,7 +44,7 @@ def test_a_folder_is_one_relay(tmp_path, monkeypatch):
     assert all(settings.section(key).whole for key in settings.classes)
     assert settings.section("S2").locate("Z2MP").place == "line/set_s2.txt:8"
     assert complaints(settings) == []
-    hashes = dict(settings.sources)
+    hashes = dict(map(digest, settings.sources))
     assert hashes["line/SET_A1.TXT"] == hashlib.sha256(A1).hexdigest()
     assert "line/SET_P1.TXT" not in hashes
 
