@@ -306,3 +306,30 @@ def test_examples_in_the_manual_are_current(calc, tmp_path):
         assert calc(line).stdout.strip() == printed.strip()
     (tmp_path / "acme.toml").write_text(re.search(r"```toml\n(.*?)```", page, re.DOTALL)[1])
     assert "175% of 2,000 A at 0.8 pu" in calc(f"required {RATED} --ruleset acme.toml").stdout
+
+
+def test_the_direction_and_the_blinder_with_the_least_margin_decide(results):
+    flows = "--kv 230 --criterion 7 --max-flow-a 1000 --reverse-flow-a 2000"
+    limit = results(f"limit {flows} --reach-ohm 60 --offset-ohm 50 --mta-deg 80")
+    assert (limit["angle_deg"], limit["required_a"]) == (210, approx(1.15 * 2000))
+    assert results(f"reach {flows} --blinder-deg 80")["blinder_ohm"] == approx(V / 2300 * sind(50) / sind(80))
+
+
+def test_of_several_load_angles_the_nearest_to_the_zone_decides(results, tmp_path):
+    (tmp_path / "own.toml").write_text('extends = "prc-023-6"\nangles_deg = [-30, 40]')
+    capability = results("long-line --kv 230 --line-x-ohm 80 --mta-deg 90 --ruleset own.toml")["capability_a"]
+    assert capability == approx(V / (1.15 * 100 * cosd(50)))
+    screen = results("screen --mta-deg 75 --line-angle-deg 90 --ruleset own.toml")["zone_1_pct"]
+    assert screen == approx(125 * cosd(50) * cosd(15) / cosd(35))
+
+
+@pytest.mark.parametrize(
+    ("options", "notes"), [("--mta-deg 90 --reach-ohm 99", 0), ("--mta-deg 90 --reach-ohm 101", 1), ("--mta-deg 85", 1)]
+)
+def test_a_long_line_notes_each_condition_that_is_not_met(calc, options, notes):
+    assert calc(f"long-line --kv 230 --line-x-ohm 80 {options}").stdout.count("note:") == notes
+
+
+def test_one_breaker_alone_bounds_no_source(results):
+    line = "required --kv 230 --ruleset beyond-zone-3 --exception 5 --line-x-ohm 50 --capacitor-emergency-a 100"
+    assert results(f"{line} --breaker-ka 40")["required_a"] == approx(1.15 * sqrt(2) * 230e3 / (sqrt(3) * 50))

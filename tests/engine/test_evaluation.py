@@ -99,6 +99,13 @@ STEADY = {
     "a latch that load resets": (Not(Latch(TRUE, B)), {"B": 2000}),
     "a latch set while the breaker was open": (both(C, Latch(OPEN, Either())), {"C": 3000}),
     "a latch set as the breaker opened": (both(C, Latch(Edge(OPEN), Either())), {"C": 3000}),
+    "a latch that a later reset frees": (both(C, Not(Latch(TRUE, B))), {"B": 3000, "C": 3000}),
+    "a latch that is not set yet": (both(A, Not(Latch(B, FALSE))), {"A": 1000}),
+    "a latch set as a bit that is never true falls": (both(C, Latch(Edge(FALSE, rising=False), Either())), {}),
+    "a latch set as a steady bit rises": (both(C, Latch(Edge(TRUE), Either())), {}),
+    "not just closed": (both(A, Not(JustClosed())), {"A": 1000}),
+    "both just closed and not": (both(A, JustClosed(), Not(JustClosed())), {}),
+    "a check that holds at no current, remembered": (both(C, Latch(Check(CurrentAbove(9e9)), FALSE)), {"C": 9e9}),
     "a latch set on closing": (both(C, Latch(JustClosed(), Either())), {"C": 3000}),
     "the breaker is closed": (either(both(A, OPEN), both(B, BreakerClosed())), {"B": 2000}),
     "a check supervises": (both(A, Check(CurrentAbove(1500))), {"A": 1500}),
@@ -172,6 +179,9 @@ def test_deep_logic_that_fans_out_through_timers_ends():
         (Timer(Timer(A, 600), 300), {("A", 900, None)}),
         (both(A, Timer(B, 900)), {("A", 900, None), ("B", 900, None)}),
         (both(A, either(Timer(B, 900), Either())), {("A", 0, None), ("B", 900, None)}),
+        (both(C, either(Timer(A, 5), Timer(B, 900))), {("A", 5, None), ("B", 900, None), ("C", 5, None)}),
+        (both(C, Timer(A, 900), Timer(B, 5)), {(key, 900, None) for key in "ABC"}),
+        (both(B, either(Timer(B, 900), Not(Check(CurrentAbove(500))))), {("B", 900, None)}),
         (Timer(either(A, Timer(A, 900)), 1), {("A", 1, None)}),
         (Timer(Timer(A, curve=CURVE), 2), {("A", 2, ("A", CURVE))}),
         (both(B, Timer(A, curve=CURVE)), {("A", 0, ("A", CURVE)), ("B", 0, ("A", CURVE))}),
@@ -210,3 +220,13 @@ def test_the_masks_agree_with_trying_every_state_of_the_inputs(trip):
         for wanted in (False, True):
             intervals = evaluation.axis.intervals(evaluation.where(trip, wanted), 0)
             assert any(low < current_a < high for low, high in intervals) == (wanted in possible)
+
+
+def test_the_bit_of_least_current_is_in_the_lane_that_holds_it():
+    evaluation = evaluate(A)
+    axis = evaluation.axis
+    steady, closing = (evaluation.where(trip, True) for trip in (both(B, Not(JustClosed())), both(A, JustClosed())))
+    assert axis.intervals(axis.lowest_bit(steady, 0), 0) == ((2000, 3000),)
+    first = axis.lowest_bit(steady | closing, 0)
+    assert (first & axis.steady, axis.intervals(axis.either_time(first), 0)) == (0, ((1000, 2000),))
+    assert evaluation.where(Not(JustClosed()), True) & axis.closing == 0

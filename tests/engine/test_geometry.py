@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from relaylint.engine.angles import critical_angles_deg
-from relaylint.engine.geometry import currents, reach_ohm, seen_from_remote_end
+from relaylint.engine.geometry import currents, ray, reach_ohm, seen_from_remote_end, solve
 from relaylint.model.regions import (
     AllOf,
     AnyOf,
@@ -26,6 +26,7 @@ from relaylint.model.regions import (
     polar,
     wedge,
 )
+from relaylint.model.settings import Setting
 
 V = 0.85 * 230_000 / math.sqrt(3)
 SEEDED = settings(derandomize=True, max_examples=150, deadline=None, database=None)
@@ -126,6 +127,9 @@ def test_the_remote_end_measures_the_line_less_the_load(region, line_ohm, whole_
         (Polygon((0j, 40 + 0j, 40 + 40j, 40j)), 90, 40),
         (Polygon((0j, 40 + 0j, 40 + 40j, 40j)), 210, 0),
         (grown(mho(polar(100, 75)), 20), 75, 120),
+        (grown(Outside(line_through(30, 180)), 5), 0, 35),
+        (lens(polar(60, 90), 60, polar(20, 270)), 0, math.sqrt((40 / sin(60)) ** 2 - 20**2) - 40 * cos(60) / sin(60)),
+        (AllOf((wedge(-100, 100), Disc(0j, 50))), 95, 50),
         (grown(AllOf((line_through(30, 0), Outside(Disc(0j, 25)))), 5), 0, 35),
     ],
 )
@@ -157,4 +161,17 @@ def test_a_voltage_level_is_reached_at_equality(level_pu, above):
 def test_critical_angles_hold_corners_bulges_and_edges():
     quadrilateral = AllOf((line_through(40, 0), line_through(10j, 90)))
     found = critical_angles_deg([quadrilateral, mho(polar(50, 200)), Sector(-12, 35)], 30)
+    leaning = AllOf((line_through(40 + 10j, -20), line_through(40 + 10j, 100)))
+    assert sorted(critical_angles_deg([leaning], 30)) == pytest.approx([-30, math.degrees(math.atan(10 / 40)), 30])
     assert sorted(found) == pytest.approx([-30, -12, math.degrees(math.atan(10 / 40)), 20, 30])
+
+
+@pytest.mark.parametrize(("spare_deg", "inside"), [(4.9, True), (5, True), (5.1, False)])
+def test_a_load_area_may_be_asked_for_degrees_to_spare(spare_deg, inside):
+    assert bool(solve(Sector(-35, 35), ray(230, 0.85, 30, spare_deg=spare_deg))) is inside
+
+
+def test_a_grown_edge_is_moved_by_the_bands_setting():
+    own, band = (Setting(name, "", "", None) for name in ("reach", "band"))
+    region = AllOf((Disc(0j, 10, own), HalfPlane(0, 5, own)))
+    assert [[part.setting for part in grown(region, 1, by).parts] for by in (None, band)] == [[own] * 2, [band] * 2]

@@ -1,3 +1,5 @@
+import math
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -42,3 +44,22 @@ def test_the_result_stays_inside_the_range(role, passes, expected):
 )
 def test_a_change_keeps_the_sign_and_has_the_steps_decimals(value, step, magnitude, text):
     assert change_to(Parameter(SETTING, value, "", step=step), magnitude).text == text
+
+
+@pytest.mark.parametrize(("role", "beyond"), [(Role.REACH, -1), (Role.PICKUP, 1)])
+def test_a_poor_guess_costs_trials_that_grow_with_the_logarithm(role, beyond):
+    tried = []
+    best = 500 + beyond * 321.17
+
+    def passes(value):
+        tried.append(value)
+        return beyond * (value - best) > -1e-6
+
+    for guess in (None, 500 + beyond, 500 + beyond * 499):
+        tried.clear()
+        assert least_drastic(Parameter(SETTING, 500, "", role, maximum=1000), passes, guess) == pytest.approx(best)
+        assert len(tried) <= 2 * math.log2(50_000)
+
+
+def test_a_value_above_the_range_comes_down_to_its_top():
+    assert least_drastic(Parameter(SETTING, 100, "", Role.REACH, maximum=64), lambda value: True) == 64

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from relaylint.engine.study import Study
 from support.project import V, cos, finding, judged, load_area, sin, stage, zone
 
 SECONDARY = {"units": "secondary", "ct_ratio": 240, "pt_ratio": 2000}
@@ -74,3 +75,45 @@ def test_only_the_longer_overreaching_zone_is_called_a_backup(tmp_path):
     relay = judged(tmp_path, ([zone(130), zone(200, "Z3")], {"rating_a": 1000, "line_x_ohm": 100}))
     backups = [one["element"] for one in relay["findings"] if any("backup" in note for note in one["notes"])]
     assert backups == ["Z3"]
+
+
+def test_what_passes_in_one_group_is_proven_again_in_its_twin(tmp_path):
+    """Zone 2 is the same in both groups, but only in the first does the load area supervise it."""
+    elements = [zone(100, groups=1, supervised_by="LE"), zone(100, groups=2), load_area(60, 40)]
+    relay = judged(tmp_path, (elements, {"rating_a": 2000}))
+    offered = {tuple(one["groups"]): {each["key"] for each in one["suggestions"]} for one in relay["findings"]}
+    assert ("LE.load_ohm" in offered[1,], "LE.load_ohm" in offered[2,]) == (True, False)
+
+
+@pytest.mark.parametrize("element", [zone(100, shape="impedance"), stage(900)])
+def test_the_first_guess_is_the_formulas(tmp_path, monkeypatch, element):
+    """Two trials for the limiting value, and two for that with a margin."""
+    trials, changed = [], Study.changed
+    monkeypatch.setattr(Study, "changed", lambda study, texts: trials.append(texts) or changed(study, texts))
+    assert judged(tmp_path, ([element], {"rating_a": 2000}))["findings"][0]["suggestions"]
+    assert len(trials) == 4
+
+
+@pytest.mark.parametrize(("reach_ohm", "crowds"), [(30, False), (58, True)])
+def test_a_swing_zone_that_would_cut_into_a_zone_says_so(tmp_path, reach_ohm, crowds):
+    outer = zone(90, "OUT", function="swing blocking", shape="impedance", direction="both", delay_s="")
+    relay = judged(tmp_path, ([outer, zone(reach_ohm)], {"rating_a": 2000}))
+    first = finding(relay, "psb-outer-zone")["suggestions"][0]
+    assert (first["value"], bool(first["caveat"])) == (floor(V / 3000), crowds)
+
+
+@pytest.mark.parametrize(("line_ohm", "warns"), [(46, False), (50, True), (120, False)])
+def test_a_shorter_reach_warns_only_where_it_loses_coverage_that_it_had(tmp_path, line_ohm, warns):
+    """The greatest reach is 58.5 ohm."""
+    row = {"rating_a": 2000, "line_r_ohm": line_ohm * cos(80), "line_x_ohm": line_ohm * sin(80)}
+    assert bool(finding(judged(tmp_path, ([zone(100)], row)), "zone-overreach")["suggestions"][0]["caveat"]) is warns
+
+
+@pytest.mark.parametrize(
+    ("more", "advice"),
+    [({"direction": "reverse"}, "may be retired"), ({}, "may be reversed or retired"), ({"scheme": "POTT"}, None)],
+)
+def test_what_may_be_done_with_a_backup_zone(tmp_path, more, advice):
+    relay = judged(tmp_path, ([zone(60), zone(200, "Z3", **more)], {"rating_a": 1000, "line_x_ohm": 45}))
+    said = [note for note in finding(relay, "zone-overreach")["notes"] if "backup" in note]
+    assert [advice in note for note in said] == [True] if advice else said == []

@@ -5,7 +5,7 @@ import pytest
 
 from support.cli import check, run
 from support.compound_file import compound_file
-from support.project import V, cos, stage, write_table
+from support.project import V, cos, lay_out, stage, write_table
 from support.repository import DEMO, commit, demo_repository, git, replace
 
 GROUP = "alder/line-12/SET_S1.TXT"
@@ -104,3 +104,25 @@ def test_a_changed_row_finds_its_whole_export_in_both_revisions(repository, name
     exit_code, (relay,) = compared(repository, "HEAD~1", "HEAD")
     assert (exit_code, relay["id"], relay["effect"]) == (0, "alder/line-12", "fixed")
     assert relay["before"]["groups"] == relay["after"]["groups"] == [1, 2]
+
+
+FAILING = stage(1200, groups=1)
+SPARE = stage(9000, "HIGH", groups="1 2")
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "effect"),
+    [
+        ([FAILING, SPARE], [FAILING | {"groups": "1 2"}, SPARE], "gets-worse"),
+        ([FAILING], [FAILING, stage(1300, "B")], "gets-worse"),
+        ([FAILING | {"model": "Old"}], [stage(1300, "B", model="New")], "changed"),
+        ([FAILING | {"model": "Old"}], [stage(1100, "B", model="New")], "gets-worse"),
+        ([stage(9000, ct_ratio=500)], [stage(9000, ct_ratio=600)], "gets-worse"),
+        ([stage(9000, ct_ratio=500)], [stage(8000, ct_ratio=500)], "changed"),
+        ([stage("x"), SPARE], [stage("y"), SPARE], "gets-worse"),
+        ([stage("x"), SPARE], [stage("x"), SPARE | {"pickup_a": 8000}], "changed"),
+    ],
+)
+def test_what_makes_a_bad_relay_worse(tmp_path, before, after, effect):
+    lay_out(tmp_path, *((elements, {"rating_a": 1000, "ct_ratio": 400}) for elements in (before, after)))
+    assert [relay["effect"] for relay in compared(tmp_path, "r1.csv", "r2.csv")[1]] == [effect]

@@ -82,3 +82,25 @@ def test_the_configuration_can_make_an_overdue_review_an_error(tmp_path, monkeyp
     monkeypatch.setenv("SOURCE_DATE_EPOCH", str(LAST_DAY + 86_400))
     result = run(tmp_path, "check")
     assert (result.exit_code, "error[waiver-lapsed]" in result.stdout) == (1, True)
+
+
+def test_one_of_two_violations_is_waived_and_the_baseline_takes_the_rest(tmp_path):
+    lay_out(tmp_path, ([stage(1200), stage(1300, "B")], ROW), ([stage(1200)], ROW))
+    assert "more than one violation fits" in run(tmp_path, "waive", "r1.csv", *TECHNICAL).stderr
+    assert run(tmp_path, "waive", "r1.csv", "--element", "oc", *TECHNICAL).exit_code == 0
+    assert [one["element"] for one in check(tmp_path)["findings"] if one["waiver"]] == ["OC"]
+    said = run(tmp_path, "baseline").stdout
+    assert ("recorded 2 violations" in said, "left 1 violation to" in said) == (True, True)
+
+
+def test_a_waiver_is_unused_once_its_element_passes_although_another_fails(tmp_path):
+    recorded(tmp_path, RECORDINGS[1])
+    lay_out(tmp_path, ([stage(2000), stage(1300, "B")], ROW))
+    assert {one["rule"] for one in check(tmp_path)["findings"]} == {"overcurrent-pickup", "waiver-unused"}
+
+
+def test_a_review_is_due_although_the_relay_has_other_findings(tmp_path, monkeypatch):
+    recorded(tmp_path, RECORDINGS[2])
+    lay_out(tmp_path, ([stage(1200), stage(1520, "B")], ROW))
+    monkeypatch.setenv("SOURCE_DATE_EPOCH", str(LAST_DAY + 86_400))
+    assert "waiver-lapsed" in {one["rule"] for one in check(tmp_path)["findings"]}

@@ -1,7 +1,11 @@
 """The load limit of each family's elements, against formulas."""
 
+import cmath
+import math
+
 import pytest
 
+from relaylint.engine.geometry import reach_ohm
 from relaylint.model.logic import Timer
 from support.project import V, cos, sin
 from support.sel import AMPS, BASES, OHMS, ROOT3, TRANSFORMERS, built, judged, mho_a
@@ -12,6 +16,7 @@ AREA = V / (5 * OHMS)
 QUAD = "E21XP=3; Z1MP=OFF; Z2MP=OFF"
 LOW_50 = "50P1P=5.00; ESOTF=N"
 TOC = "E51=1; 51P01=5.00; TR=Z2PT OR 51T01"
+UNBALANCE = "E{0}=1; {0}O1=3V2FIM; {0}P1P1=5.00"
 SWING_TRIP = "EOOS=Y; EOOST=I"
 
 CASES = {
@@ -72,6 +77,36 @@ CASES = {
     "left blinder set": ("411L", f"{SWING_TRIP}; EADVS=Y; R1L6=-12.00; TR=OST", V * sin(50) / (12 * OHMS)),
     "pilot of the 321": ("321", "Z3P=20.00; MTCS=M3P; EPOTT=Y", mho_a(20)),
     "pilot off": ("321", "Z3P=20.00; MTCS=M3P", ZONE_2),
+    "left blinder is the narrowest": (
+        "411L",
+        f"{QUAD}; XP1=1.00; XP3=60; TR=Z3PT",
+        V * sin(50) / (10 * OHMS * sin(80)),
+    ),
+    "zone 2 has no direction": ("311C", "DIR2=R; DIR3=F; Z3P=20.00; TR=M3PT; ELOAD=Y; PLAF=40", V / (9 * OHMS)),
+    "zone 3 turns forward": ("411L", "DIR3=F; Z3MP=20.00; TR=Z3PT; ELOAD=Y; PLAF=40", V / (9 * OHMS)),
+    "zone 3 looks back": ("411L", "Z3MP=20.00; TR=Z3PT; ELOAD=Y; PLAF=40", mho_a(20)),
+    "the last zone": ("411L", "E21MP=5; Z4MP=OFF; Z5MP=20.00; DIR5=F; TR=Z5P", mho_a(20)),
+    "the last level": ("451", "E50P=4; 50P4P=3.00; 67P4TC=1; TR=67P4", 3 * AMPS),
+    "the last level's control": ("451", "E50P=4; 50P4P=3.00; 67P4TC=0; TR=67P4", 20 * AMPS),
+    "a level with no control": ("351S", "E50P=5; 50P4P=OFF; 50P5P=3.00; E32=Y; TR=50P5", 3 * AMPS),
+    "the last inverse stage": ("411L", "E51=10; 51O10=LIMAXM; 51P10=3.00; 51TC10=1; TR=51S10", 3 * AMPS),
+    "breaker 1 as chosen": ("411L", f"{TOC}; 51O01=B1IAFIM; ESS=Y; BK1I=IX; CTRX=200", 5 * 200),
+    "breaker 1 by the scheme": ("411L", f"{TOC}; 51O01=B1IAFIM; ESS=2; CTRX=200", 5 * 200),
+    "breaker 2 not chosen": ("411L", f"{TOC}; 51O01=B2IAFIM; ESS=Y; CTRX=200", 5 * 200),
+    "breaker 2 on the first input": ("411L", f"{TOC}; 51O01=B2IAFIM; ESS=Y; BK2I=IW; CTRX=200", 5 * 400),
+    "SOTF window as a bit": ("411L", "50P1P=5.00; TRSOTF=Z1P; TR=Z2PT OR 50P1 AND SOTFE", 5 * AMPS),
+    "SOTF window after the reset": ("411L", "50P1P=5.00; TRSOTF=Z1P; EVRST=Y; TR=Z2PT OR 50P1 AND SOTFE", ZONE_2),
+    "reset level of a 421 that has one": ("421-2", "50P1P=5.00; EVRST=Y; VRSTPU=0.90", 5 * AMPS),
+    "a low level in volts": ("311C", "50P1P=5.00; TRSOTF=50P1*3P27; EVOLT=Y; 27P=1.00", ZONE_2),
+    "a level in volts of the 751": ("751", "50P1P=5.00; 27P1P=50.00; TR=51P1T OR 50P1T AND 27P1", 12 * AMPS),
+    "a level that may be per unit": ("751", "50P1P=5.00; 27P1P=0.80; TR=51P1T OR 50P1T AND 27P1", 5 * AMPS),
+    "timed undervoltage": ("411L", f"{LOW_50}; TR=50P1 AND 271P1T; E27=1; 27O1=VABFIM; 27P1P1=99; 27P1D1=5", 5 * AMPS),
+    "no unbalance over a level": ("411L", f"{LOW_50}; TR=Z2PT OR 50P1 AND 591P1; {UNBALANCE.format(59)}", ZONE_2),
+    "unbalance under a level": ("411L", f"{LOW_50}; TR=Z2PT OR 50P1 AND 271P1; {UNBALANCE.format(27)}", 5 * AMPS),
+    "a direction waits for its detector": ("351S", "50P1P=1.00; E32=Y; DIR1=F; 50P32P=6.00", 6 / ROOT3 * AMPS),
+    "a forward level under its area": ("351S", "50P1P=1.00; E32=Y; DIR1=F; ELOAD=Y; PLAF=40", V / (9 * OHMS)),
+    "a reverse level beside that area": ("351S", "50P1P=1.00; E32=Y; DIR1=R; ELOAD=Y; PLAF=40", 1 * AMPS),
+    "67P of the 751": ("751", "50P1P=1.00; EDIR=Y; DIR1=F; ELOAD=Y; PLAF=40; TR=67P1T", V / (9 * OHMS)),
     "351S": ("351S", "", 12 * AMPS),
     "351A": ("351A", "", 12 * AMPS),
     "phase-to-phase level": ("351S", "50PP1P=10.00; TR=50AB1", 10 / ROOT3 * AMPS),
@@ -177,6 +212,8 @@ RADIUS = f"{int(V / 1800 / OHMS * 100) / 100:g}"
         ("411L", "Z2MP=25.00; ELOAD=Y; ZLF=20.00; NLAF=-45", {"ZLF": RADIUS, "PLAF": "35"}),
         ("311C", f"Z2P=25.00; {HIDDEN_AREAS}", {"ELOAD": "Y", "ZLF": RADIUS, "ZLR": "64", "PLAR": "145"}),
         ("351S", "51P1P=3.00; 51P1TC=LT1+IN102", {"ZLF": RADIUS, "ZLR": RADIUS, "51P1TC": "(LT1+IN102)*!ZLOAD"}),
+        ("411L", "Z3MP=25.00; TR=Z3PT; ELOAD=Y; ZLR=20.00; PLAR=140", {"ZLR": RADIUS, "NLAR": "215", "PLAR": None}),
+        ("487E", "ELINE=Y; TRT=Z1PL1; Z1MPTC1=1", {"ELOADL1": "Y", "Z1MPTC1": "NOT ZLOADL1"}),
         ("451", "50P1P=3.00; ESOTF=N", {"ELOAD": "Y", "67P1TC": "NOT ZLOAD"}),
         ("411L", "50P1P=3.00", {"EVRST": "Y", "VRSTPU": "0.75"}),
         ("421-2", "50P1P=3.00", {"EVRST": "Y"}),
@@ -189,3 +226,25 @@ def test_remedies(tmp_path, model, edits, remedy):
         for one in finding["suggestions"]
     }
     assert {name: offered.get(name) for name in remedy} == remedy
+
+
+def test_a_quadrilaterals_left_side_is_the_narrowest_blinder_of_all_zones(tmp_path):
+    region = built(tmp_path, "411L", f"{QUAD}; XP1=6.00; XP2=30.00").elements["XP2"].region
+    assert [reach_ohm(region, angle_deg) for angle_deg in (0, 160)] == pytest.approx([10 * OHMS, 5 * OHMS])
+    assert reach_ohm(region, 260) == 0
+
+
+@pytest.mark.parametrize(("pickup", "highest"), [("20.00", 100), ("0.10", 170), ("120.00", 170)])
+def test_a_value_beyond_the_5_a_range_shows_another_variant(tmp_path, pickup, highest):
+    (parameter,) = built(tmp_path, "411L", f"50P1P={pickup}").elements["50P1P"].parameters
+    assert (parameter.maximum, parameter.primary_unit) == (highest, "A")
+
+
+def test_a_sum_of_windings_belongs_to_the_one_of_lower_voltage(tmp_path):
+    element = built(tmp_path, "787", "51PC12P=2.00; 51PC12TC=1; CTR1=600").elements["51PC12P"]
+    assert (element.winding, element.pickup_a) == ("2", 2 * 600)
+
+
+@pytest.mark.parametrize(("line", "expected"), [("Y", cmath.rect(8 * OHMS, math.radians(80))), ("N", None)])
+def test_a_transformer_relay_has_a_line_only_with_zones(tmp_path, line, expected):
+    assert built(tmp_path, "487E", f"ELINE={line}").line_ohm == (expected and pytest.approx(expected))

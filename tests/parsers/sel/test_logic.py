@@ -15,6 +15,19 @@ FREE_FORM = {
     "first read sees the last line": ("PSV02", ("PSV02 := PSV01", "PSV01 := 0", "PSV01 := Z3P"), TRIPS),
     "trip sees the last line": ("PSV01", ("PSV01 := Z3P", "PSV01 := 0"), SAFE),
     "accumulated": ("PSV01", ("PSV01 := Z3P", "PSV01 := PSV01 OR Z1G", "PSV01 := PSV01 AND IN101"), TRIPS),
+    "either of two lines sets a latch": ("PLT01", ("PLT01S := Z3P", "PLT01S := LOP", "PLT01R := TRGTR"), TRIPS),
+    "a counter may stand anywhere": ("Z3P AND PCN01Q", ("PCN01IN := LOP", "PCN01R := 0"), TRIPS),
+    "a level on the left": ("900 < LIAFM", (), 900),
+    "a scaled secondary current": ("2 * LIAFIM > 5", (), 2.5 * AMPS),
+    "a factor after the current": ("LIAFM * 4 / 2 > 1800", (), 900),
+    "the size of a current": ("ABS(LIAFM + 100) > 1000", (), 900),
+    "a function of a number": ("LIAFM > SQRT(810000)", (), 900),
+    "a negative number": ("-900 + LIAFM > 0", (), 900),
+    "no current is negative": ("Z3P AND LIAFM < -5", (), SAFE),
+    "primary kilovolts that hold": ("Z3P AND VABFM < 190", (), SAFE),
+    "primary kilovolts that do not": ("Z3P AND VABFM < 200", (), TRIPS),
+    "doubled secondary volts that hold": ("Z3P AND 2 * VAFIM < 110", (), SAFE),
+    "doubled secondary volts that do not": ("Z3P AND 2 * VAFIM < 115", (), TRIPS),
     "unassigned variable": ("Z3P AND PSV09", (), SAFE),
     "latch that nothing sets": ("Z3P AND PLT09", (), TRIPS),
     "latch held reset": ("Z3P AND PLT09", ("PLT09S := IN101", "PLT09R := 1"), SAFE),
@@ -93,3 +106,23 @@ def test_a_stated_bit_holds_under_either_name(tmp_path, stated, written):
 def test_an_inverted_output_counts_as_its_inside(tmp_path):
     relay = judged(tmp_path, "411L", "Z3MP=30.00; OUT202=NOT (Z3PT OR TRIP)", row={"trip_outputs": "OUT202"})
     assert relay["limit_a"] == pytest.approx(TRIPS, rel=1e-3)
+
+
+def test_a_level_in_secondary_amperes_is_suggested_in_them(tmp_path):
+    group = built(tmp_path, "411L", "TR=LIAFIM > 2.5")
+    (parameter,) = group.elements["LIAFIM > 2.5"].parameters
+    assert (parameter.value, parameter.to_primary) == (2.5, pytest.approx(AMPS))
+
+
+@pytest.mark.parametrize("tried", ["PROTSEL1=PSV01 := Z3P", "AL2=Z3P"])
+def test_a_line_of_logic_or_an_alias_can_be_tried(tmp_path, tried):
+    edits, options = "Z3MP=30.00; TR=Z2PT OR PSV01 OR BACKUP", {"aliases": {"BACKUP": "Z1P"}}
+    relay = judged(tmp_path, "411L", edits, args=["--set", "Z1MP=6.00", "--set", tried], **options)
+    assert relay["limit_a"] == pytest.approx(TRIPS, rel=1e-3)
+
+
+@pytest.mark.parametrize(("level_v", "trips"), [(95, False), (100, True)])
+def test_a_transformer_relays_voltage_is_that_of_the_winding_that_uses_it(tmp_path, level_v, trips):
+    """Input V is at 230 kV, where the test voltage is 97.75 V secondary."""
+    relay = judged(tmp_path, "487E", f"51P01=1.00; TRXFMR=51T01 AND VABVFM < {level_v}")
+    assert (relay["limit_a"] is not None) is trips

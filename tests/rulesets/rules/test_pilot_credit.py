@@ -2,7 +2,8 @@ import math
 
 import pytest
 
-from support.project import V, cos, finding, judged, mho_a, sin, zone
+from support.cli import check
+from support.project import V, cos, finding, judged, lay_out, mho_a, sin, zone
 
 ROW = {"rating_a": 900, "circuit": "Alder-Birch", "line_r_ohm": 78 * cos(84), "line_x_ohm": 78 * sin(84)}
 ROW |= {"pilot_credit": "yes"}
@@ -48,3 +49,23 @@ def test_without_every_condition_the_zone_stands_alone(tmp_path, relays, reason)
 
 def test_the_credit_is_given_only_on_request(tmp_path):
     assert judged(tmp_path, *ends(row={"pilot_credit": ""}))["verdict"] == "fail"
+
+
+def test_a_third_relay_that_cannot_be_read_ends_the_credit(tmp_path):
+    lay_out(tmp_path, *ends(), ([POTT], ROW | {"station": "Birch"}))
+    (tmp_path / "r3.csv").write_text("")
+    assert [relay["verdict"] for relay in check(tmp_path)["relays"]] == ["fail", "fail", "undetermined"]
+
+
+def test_two_relays_at_the_other_station_are_one_end(tmp_path):
+    assert judged(tmp_path, *ends(), ([POTT], ROW | {"station": "Birch"}))["verdict"] == "pass"
+
+
+def test_a_doubt_in_one_group_of_the_other_end_ends_the_credit(tmp_path):
+    own, (elements, row) = ends()
+    relay = judged(tmp_path, own, ([*elements, zone("x", "Z3", groups=2)], row))
+    assert "could not be read whole" in finding(relay, "pilot-credit")["message"]
+
+
+def test_one_end_may_ask_for_the_credit_alone(tmp_path):
+    assert judged(tmp_path, *ends(remote_row={"pilot_credit": ""}), args=["r1.csv"])["verdict"] == "pass"
