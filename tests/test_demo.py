@@ -7,13 +7,10 @@ from pathlib import Path
 import pytest
 
 from support.cli import check
+from support.project import cos
 
 DEMO = Path(__file__).parent.parent / "fixtures" / "demo"
 ROOT3 = math.sqrt(3)
-
-
-def cos(degrees):
-    return math.cos(math.radians(degrees))
 
 
 def volts(kv):

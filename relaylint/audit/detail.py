@@ -8,7 +8,7 @@ from relaylint.engine.study import Study, headroom
 from relaylint.engine.trace import route, trip_routes, why_not_tripping
 from relaylint.engine.wiring import expression_of, reached
 from relaylint.model.logic import Check, Ref, Unknown
-from relaylint.model.regions import Sector, shapes
+from relaylint.model.regions import HalfPlane, Sector, shapes
 from relaylint.model.relay import Element, PathKind
 from relaylint.model.results import ElementResult, GroupResult, Label, Route
 from relaylint.model.settings import Setting
@@ -56,6 +56,12 @@ def _result(study: Study, settings: tuple[Setting, ...]) -> GroupResult:
         for check in study.wiring.checks
         if any(isinstance(shape, Sector) for shape in shapes(check.region))
     }
+    blinders = {
+        (check.winding, check.region): None
+        for check in study.wiring.checks
+        # A line through the origin is a directional limit.
+        if all(isinstance(shape, HalfPlane) and shape.distance_ohm for shape in shapes(check.region))
+    }
     fixed = (
         f"{bit} is taken as {'set' if state.state else 'clear'}: {state.reason}"
         for bit, state in study.terminal.adjustments.fixed_bits.items()
@@ -77,6 +83,7 @@ def _result(study: Study, settings: tuple[Setting, ...]) -> GroupResult:
         windings=tuple(group.windings.values()),
         requirements=tuple((winding, requirement) for winding, requirement in requirements if requirement),
         load_areas=tuple(areas),
+        blinders=tuple(blinders),
         line_ohm=study.facility.line_ohm or group.line_ohm,
         paths=tuple(paths) if group.has_logic else (),
         settings=settings,

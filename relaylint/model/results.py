@@ -197,6 +197,8 @@ class GroupResult(NamedTuple):
     """By winding name."""
     load_areas: tuple[tuple[str, Region], ...]
     """Load encroachment that supervises an element, by winding name."""
+    blinders: tuple[tuple[str, Region], ...]
+    """What separate blinders let through, by winding name."""
     line_ohm: complex | None
     paths: tuple[Label, ...]
     """The trip equations and outputs, each with its kind."""

@@ -106,10 +106,12 @@ def _plot(relay: Assessment, group: GroupResult, winding: str, zones: list[Eleme
     canvas = Canvas()
     origin = view.at(0j)
     canvas.add(Trace("axis", f"M0 {origin.imag:.1f}H{WIDTH}M{origin.real:.1f} 0V{HEIGHT}", ""))
-    if areas := "".join(
-        view.path(outlines(area, 2 * view.span_ohm)) for own, area in group.load_areas if own == winding
+    for style, regions, legend in (
+        ("area", group.load_areas, "load encroachment (shaded): the elements that it supervises are blocked"),
+        ("blinder", group.blinders, "blinders: the elements that they supervise operate only inside them"),
     ):
-        canvas.add(Trace("area", areas, "load encroachment (shaded): the elements that it supervises are blocked"))
+        if path := "".join(view.path(outlines(one, 2 * view.span_ohm)) for own, one in regions if own == winding):
+            canvas.add(Trace(style, path, legend))
     for ohm, _ in loads:
         canvas.keep_clear(view.at(ohm))
     for number, (zone, own) in enumerate(zip(zones, loops, strict=True)):

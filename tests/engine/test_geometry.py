@@ -27,17 +27,9 @@ from relaylint.model.regions import (
     wedge,
 )
 from relaylint.model.settings import Setting
+from support.project import V, cos, sin
 
-V = 0.85 * 230_000 / math.sqrt(3)
 SEEDED = settings(derandomize=True, max_examples=150, deadline=None, database=None)
-
-
-def cos(degrees):
-    return math.cos(math.radians(degrees))
-
-
-def sin(degrees):
-    return math.sin(math.radians(degrees))
 
 
 def contains(region, z):

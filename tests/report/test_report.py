@@ -14,7 +14,7 @@ from python_calamine import CalamineWorkbook
 from relaylint.model.regions import AllOf, line_through, mho, polar
 from relaylint.report.impedance_plot import outlines
 from support.cli import check, run
-from support.project import lay_out, stage
+from support.project import lay_out, stage, zone
 from support.repository import DEMO, demo_repository
 
 HOSTILE = '=1+1<script>alert("x")</script>'
@@ -68,6 +68,13 @@ def test_the_forms_count_terminals(tmp_path):
     counts = {name: rest for name, *rest in map(dict.values, sheet(data, "Summary form, terminals"))}
     assert (counts["Terminals reviewed"], counts["With a technical exception"]) == ([1, 1, 2], [0, 1, 1])
     assert counts["Mitigation, setting change: later, or with no date"] == [1, 0, 1]
+
+
+def test_a_blinder_that_keeps_a_zone_off_load_is_drawn_and_a_direction_is_not(tmp_path):
+    blinder = {"element": "BL", "function": "blinder", "units": "primary", "right_ohm": 20, "angle_deg": 80}
+    relays = [zone(200, supervised_by="BL"), blinder], [zone(20), stage(9000, direction="forward")]
+    lay_out(tmp_path, *((elements, {"rating_a": 1000}) for elements in relays))
+    assert report(tmp_path, tmp_path / "report.html").count(b"operate only inside them") == 1
 
 
 def test_outlines_lie_on_the_characteristic_and_keep_its_corners():

@@ -3,18 +3,11 @@
 import math
 
 from support.cli import check
+from support.project import cos, sin
 
 KV = 230
 VOLTS = 0.85 * KV * 1000 / math.sqrt(3)
 NAMESPACE = "http://www.iec.ch/61850/2003/SCL"
-
-
-def cos(degrees):
-    return math.cos(math.radians(degrees))
-
-
-def sin(degrees):
-    return math.sin(math.radians(degrees))
 
 
 def mho_a(reach_ohm, angle_deg=80):

@@ -14,18 +14,10 @@ from relaylint.model.relay import Adjustments
 from relaylint.parsers.element_table.columns import COLUMNS
 from relaylint.parsers.element_table.tripping import CURVES
 from support.cli import check, run
+from support.project import V, cos, sin
 from support.workbooks import write_workbook
 
 ROOT = Path(__file__).parents[3]
-V = 0.85 * 230_000 / math.sqrt(3)
-
-
-def sin(degrees):
-    return math.sin(math.radians(degrees))
-
-
-def cos(degrees):
-    return math.cos(math.radians(degrees))
 
 
 def row(element, function, **cells):

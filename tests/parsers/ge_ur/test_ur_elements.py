@@ -26,17 +26,7 @@ from support.ge_ur import (
     write,
     zone,
 )
-
-V = 0.85 * 230_000 / math.sqrt(3)
-
-
-def sin(degrees):
-    return math.sin(math.radians(degrees))
-
-
-def cos(degrees):
-    return math.cos(math.radians(degrees))
-
+from support.project import V, cos, sin
 
 MHO = V / (60 * cos(55))
 QUAD, BOTH_WAYS = "1 (Quad)", "2 (Non-directional)"

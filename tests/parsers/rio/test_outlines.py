@@ -9,15 +9,8 @@ import pytest
 from relaylint.engine.geometry import currents, reach_ohm
 from relaylint.model.relay import Adjustments
 from relaylint.parsers import read
+from support.project import cos, sin
 from support.rio import device_zone, distance, mho, outline, protection_device, shape, write, zone
-
-
-def sin(degrees):
-    return math.sin(math.radians(degrees))
-
-
-def cos(degrees):
-    return math.cos(math.radians(degrees))
 
 
 def built(tmp_path, text, **overrides):

@@ -7,6 +7,7 @@ import pytest
 from relaylint.model.errors import InputError
 from relaylint.model.relay import Adjustments
 from relaylint.parsers import read
+from support.project import V
 from support.rio import (
     audit,
     block,
@@ -22,7 +23,6 @@ from support.rio import (
     zone,
 )
 
-V = 0.85 * 230_000 / math.sqrt(3)
 COS_30, COS_50 = (math.cos(math.radians(degrees)) for degrees in (30, 50))
 MHO = V / (80 * COS_50)
 RATIOS = {"ct_ratio": 400, "pt_ratio": 2000}

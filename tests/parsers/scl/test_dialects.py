@@ -7,12 +7,12 @@ import pytest
 from relaylint import parsers
 from relaylint.model.relay import Adjustments
 from support.cli import check, run
+from support.project import cos
 from support.scl import (
     VOLTS,
     analog,
     audit,
     blinder_a,
-    cos,
     device,
     errors,
     ied,

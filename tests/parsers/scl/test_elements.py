@@ -6,12 +6,12 @@ import pytest
 
 from relaylint import parsers
 from relaylint.model.relay import Adjustments
+from support.project import cos, sin
 from support.scl import (
     VOLTS,
     analog,
     audit,
     blinder_a,
-    cos,
     errors,
     mho,
     mho_a,
@@ -19,7 +19,6 @@ from support.scl import (
     outcome,
     scl,
     setting,
-    sin,
     stage,
     suggested,
     write,

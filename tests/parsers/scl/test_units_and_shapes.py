@@ -9,11 +9,11 @@ from pytest import approx
 from relaylint.engine.geometry import reach_ohm
 from relaylint.model.relay import Adjustments
 from relaylint.parsers import read
+from support.project import cos, sin
 from support.scl import (
     VOLTS,
     analog,
     audit,
-    cos,
     dai,
     device,
     doi,
@@ -24,7 +24,6 @@ from support.scl import (
     scl,
     sdi,
     setting,
-    sin,
     stage,
     suggested,
     write,
