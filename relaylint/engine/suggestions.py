@@ -1,6 +1,6 @@
 """Proven suggestions: each is applied to the settings, built again and evaluated again."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 
 from relaylint.model.regions import Sector, shapes
 from relaylint.model.relay import Aim, Change, Element, Remedy
@@ -77,14 +77,21 @@ class Trial:
         magnitude = least_drastic(parameter, passes, guess)
         return None if magnitude is None else change_to(parameter, magnitude)
 
+    def _tunes_unset_area(self, remedy: Remedy) -> bool:
+        """A load area that is off holds some default, which may cut far deeper into the zone than is needed."""
+        areas = (shape for check in self.study.wiring.checks for shape in shapes(check.region))
+        is_area = bool(remedy.tuned) and remedy.tuned[0].role is Role.LOAD_LIMIT
+        return is_area and not any(isinstance(shape, Sector) for shape in areas)
+
+    def terms(self, remedy: Remedy) -> Hashable:
+        """What a remedy starts from, without the lines on which that stands in this group."""
+        present = () if self._tunes_unset_area(remedy) else tuple(one.value for one in remedy.tuned)
+        return remedy.purpose, tuple((change.setting.key, change.text) for change in remedy.changes), present
+
     def remedy(self, remedy: Remedy, limit: Limit, factor: float) -> tuple[Change, ...]:
-        tuned, guess = remedy.tuned, None
-        is_unset = False
+        tuned, guess, is_unset = remedy.tuned, None, self._tunes_unset_area(remedy)
         if tuned and tuned[0].role is Role.LOAD_LIMIT and limit.required_a:
             guess = limit.volts / (limit.required_a * factor) / tuned[0].to_primary
-            # A load area that is off holds some default, which may cut far deeper into the zone than is needed.
-            areas = (shape for check in self.study.wiring.checks for shape in shapes(check.region))
-            is_unset = not any(isinstance(shape, Sector) for shape in areas)
             if is_unset:
                 tuned = tuple(one._replace(value=min(2 * guess, one.maximum + one.step)) for one in tuned)
 
@@ -131,16 +138,6 @@ def suggest(study: Study, element: Element, goal: Goal, closing_only: bool = Fal
         return ()
     margin = 1 + study.thresholds.thin_margin_pct / 100
     parameter = crossed_parameter(study, element, failing[0])
-    # The limiting value does not depend on how far past it the setting is, so groups that differ only there share it.
-    others = tuple((one.to_primary, None if one is parameter else one.value) for one in element.parameters)
-    demands = tuple((limit.angle_deg, limit.required_a) for limit in failing)
-    signature = (goal, element.key, others, demands, closing_only)
-    known = study.terminal.proven.get(signature)
-    if known and all(trial.confirms(one, margin) for one in known):
-        return tuple(trial.suggestion(one.purpose, one.changes, one.with_margin) for one in known)
-    found = []
-    if parameter and (changes := trial.own_settings(1.0)):
-        found.append(trial.suggestion(_PURPOSES[parameter.role], changes, trial.own_settings(margin)))
     aim = Aim(
         forward=any(not limit.reverse for limit in failing),
         reverse=any(limit.reverse for limit in failing),
@@ -148,7 +145,18 @@ def suggest(study: Study, element: Element, goal: Goal, closing_only: bool = Fal
         sotf_voltage_pu=min(study.thresholds.sotf_voltage_pu, study.conditions.voltage_pu) if closing_only else None,
         kv=failing[0].kv,
     )
-    for remedy in study.group.remedies(element, aim):
+    remedies = study.group.remedies(element, aim)
+    # The limiting value does not depend on how far past it the setting is, so groups that differ only there share it.
+    others = tuple((one.to_primary, None if one is parameter else one.value) for one in element.parameters)
+    demands = tuple((limit.angle_deg, limit.required_a) for limit in failing)
+    signature = (goal, element.key, others, demands, tuple(map(trial.terms, remedies)))
+    known = study.terminal.proven.get(signature)
+    if known and all(trial.confirms(one, margin) for one in known):
+        return tuple(trial.suggestion(one.purpose, one.changes, one.with_margin) for one in known)
+    found = []
+    if parameter and (changes := trial.own_settings(1.0)):
+        found.append(trial.suggestion(_PURPOSES[parameter.role], changes, trial.own_settings(margin)))
+    for remedy in remedies:
         if changes := trial.remedy(remedy, failing[0], 1.0):
             found.append(trial.suggestion(remedy.purpose, changes, trial.remedy(remedy, failing[0], margin)))
     study.terminal.proven[signature] = tuple(found)

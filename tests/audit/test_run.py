@@ -195,3 +195,28 @@ def test_a_number_sign_in_a_path_names_no_relay_inside_a_file(tmp_path):
     assert {one["id"]: one["verdict"] for one in check(tmp_path)["relays"]} == {"T": "pass", "T#1": "fail"}
     text = run(tmp_path, "check").stdout
     assert ("fail  T#1  " in text, "--> T#1:2 (group 1)" in text) == (True, True)
+
+
+def test_a_statement_for_a_file_holds_for_each_relay_in_it(tmp_path):
+    config = '[[remedial_action]]\nrelay = "r1.csv"\nelement = "OC"\nreason = "Sheds load"'
+    lay_out(tmp_path, ([stage(1000, relay="A"), stage(1000, relay="B")], {"rating_a": 1000}), config=config)
+    assert [one["verdict"] for one in check(tmp_path)["relays"]] == ["pass", "pass"]
+
+
+def test_without_a_voltage_a_zone_leaves_even_a_pickups_limit_unknown(tmp_path):
+    write_table(tmp_path / "both.csv", [stage(1000), zone(50)])
+    write_table(tmp_path / "stage.csv", [stage(1000)])
+    assert [one["limit_a"] for one in check(tmp_path)["relays"]] == [None, 1000]
+
+
+def test_a_failing_relay_keeps_its_limit_beside_a_doubt_and_a_doubtful_one_has_none(tmp_path):
+    lay_out(tmp_path, *(([stage(pickup_a), stage("x", "B")], {"rating_a": 1000}) for pickup_a in (1000, 2000)))
+    assert [(one["verdict"], one["limit_a"]) for one in check(tmp_path)["relays"]] == [
+        ("fail", 1000),
+        ("undetermined", None),
+    ]
+
+
+def test_trip_outputs_mean_nothing_to_an_export_without_logic(tmp_path):
+    lay_out(tmp_path, ([stage(2000)], {"rating_a": 1000, "trip_outputs": "OUT101"}))
+    assert check(tmp_path)["relays"][0]["verdict"] == "pass"

@@ -7,7 +7,10 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from relaylint.engine.study import Study
+from support import sel
+from support.cli import check
 from support.project import V, cos, finding, judged, load_area, sin, stage, zone
+from support.repository import replace
 
 SECONDARY = {"units": "secondary", "ct_ratio": 240, "pt_ratio": 2000}
 reaches = st.integers(2500, 6000).map(lambda hundredths: hundredths / 100)
@@ -77,12 +80,32 @@ def test_only_the_longer_overreaching_zone_is_called_a_backup(tmp_path):
     assert backups == ["Z3"]
 
 
+def in_two_groups(folder, edits, file, old, new):
+    """Each group's suggestions, for a 451 whose second group differs in one text."""
+    sel.judged(folder, "451", f"50P1P=3.00; ESOTF=N; {edits}", groups=(1, 2), logic=["PSV01 := 1"])
+    replace(folder / "relay" / file, old, new)
+    return {
+        number: {one["setting"]: (one["value"], one["value_with_margin"]) for one in found["suggestions"]}
+        for found in check(folder)["findings"]
+        if found["rule"] == "overcurrent-pickup"
+        for number in found["groups"]
+    }
+
+
+def test_a_twin_group_keeps_its_own_torque_control(tmp_path):
+    offered = in_two_groups(tmp_path, "", "SET_S2.TXT", '67P1TC,"1"', '67P1TC,"IN101"')
+    assert [offered[number]["67P1TC"][0] for number in (1, 2)] == ["NOT ZLOAD", "IN101 AND NOT ZLOAD"]
+
+
+def test_a_twin_groups_load_area_is_never_loosened(tmp_path):
+    offered = in_two_groups(tmp_path, "ELOAD=Y; ZLF=20.00; ZLR=20.00", "SET_S2.TXT", 'ZLF,"20.00"', 'ZLF,"5.00"')
+    assert ["ZLF" in offered[number] for number in (1, 2)] == [True, False]
+
+
 def test_what_passes_in_one_group_is_proven_again_in_its_twin(tmp_path):
-    """Zone 2 is the same in both groups, but only in the first does the load area supervise it."""
-    elements = [zone(100, groups=1, supervised_by="LE"), zone(100, groups=2), load_area(60, 40)]
-    relay = judged(tmp_path, (elements, {"rating_a": 2000}))
-    offered = {tuple(one["groups"]): {each["key"] for each in one["suggestions"]} for one in relay["findings"]}
-    assert ("LE.load_ohm" in offered[1,], "LE.load_ohm" in offered[2,]) == (True, False)
+    """In the second group, logic overrides the load area."""
+    offered = in_two_groups(tmp_path, "67P1TC=NOT ZLOAD OR NOT PSV01", "SET_L2.TXT", "PSV01 := 1", "PSV01 := 0")
+    assert ["ELOAD" in offered[number] for number in (1, 2)] == [True, False]
 
 
 @pytest.mark.parametrize("element", [zone(100, shape="impedance"), stage(900)])
@@ -117,3 +140,11 @@ def test_what_may_be_done_with_a_backup_zone(tmp_path, more, advice):
     relay = judged(tmp_path, ([zone(60), zone(200, "Z3", **more)], {"rating_a": 1000, "line_x_ohm": 45}))
     said = [note for note in finding(relay, "zone-overreach")["notes"] if "backup" in note]
     assert [advice in note for note in said] == [True] if advice else said == []
+
+
+def test_a_load_area_is_widened_past_the_widest_load_angle(tmp_path):
+    (tmp_path / "own.toml").write_text('extends = "prc-023-6"\nangles_deg = [-20, 40]')
+    elements = [zone(100, supervised_by="LE"), load_area(5, 10)]
+    relay = judged(tmp_path, (elements, {"rating_a": 2000}), args=["--ruleset", "own.toml"])
+    offered = {one["key"]: one["value"] for one in finding(relay, "zone-overreach")["suggestions"]}
+    assert offered["LE.load_angle_deg"] == 45

@@ -91,6 +91,7 @@ def test_one_of_two_violations_is_waived_and_the_baseline_takes_the_rest(tmp_pat
     assert [one["element"] for one in check(tmp_path)["findings"] if one["waiver"]] == ["OC"]
     said = run(tmp_path, "baseline").stdout
     assert ("recorded 2 violations" in said, "left 1 violation to" in said) == (True, True)
+    assert [relay["verdict"] for relay in check(tmp_path)["relays"]] == ["waived", "waived"]
 
 
 def test_a_waiver_is_unused_once_its_element_passes_although_another_fails(tmp_path):

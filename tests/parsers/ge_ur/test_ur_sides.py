@@ -8,7 +8,7 @@ from pytest import approx
 from relaylint.engine.geometry import currents, reach_ohm
 from relaylint.model.relay import Adjustments
 from relaylint.parsers import read
-from support.ge_ur import DIRECTION, IOC, PICKUP, SWING, VT, ZONE, audit, change, enable, urs, write, zone
+from support.ge_ur import DIRECTION, IOC, LOAD, PICKUP, SWING, VT, ZONE, audit, change, enable, urs, write, zone
 from support.project import cos, sin
 
 
@@ -77,3 +77,14 @@ def test_the_names_that_can_be_set(tmp_path):
     known = ("PHASE_DISTANCE_Z_2_REACH", "B.PHASE_IOC_1_BLOCK", "2.FLEXELEMENT_FUNCTION", "4.FLEXLOGIC_ENTRY")
     unknown = ("PHASE_DISTANCE_Z_9_REACH", "2.PHASE_IOC_1_BLOCK", "SETTING_GROUPS_FUNCTION", "B.FLEXLOGIC_ENTRY")
     assert [relay.has_setting(key) for key in (*known, *unknown)] == [True] * 4 + [False] * 4
+
+
+def test_an_enable_whose_code_and_words_disagree_counts_as_on(tmp_path):
+    assert built(tmp_path, zone(), {("DIRECTIONAL_POWER_FUNCTION", 1, 1): "1 (Disabled)"}).doubts
+
+
+@pytest.mark.parametrize(("codes", "credited"), [(("3", "3"), True), (("3", "4"), False), (("0", "0"), False)])
+def test_load_encroachment_on_another_source_counts_if_it_has_the_same_cts(tmp_path, codes, credited):
+    sources = [change("SOURCE_X_", number, PHASE_CT=code) for number, code in enumerate(codes, 1)]
+    group = built(tmp_path, zone(BLOCK="1 (LOAD ENCHR OP)"), enable(LOAD, SOURCE="1 (SRC 2)"), *sources)
+    assert ("LOAD ENCHR OP" in group.signals) is credited

@@ -10,7 +10,7 @@ from relaylint.engine.geometry import currents
 from relaylint.model.relay import Adjustments
 from relaylint.parsers import read
 from support.project import V
-from support.rio import distance, mho, shape, write, zone
+from support.rio import device_zone, distance, mho, outline, protection_device, shape, write, zone
 
 
 def built(tmp_path, *zones, **overrides):
@@ -122,3 +122,20 @@ def test_only_a_torque_angle_under_90_degrees_is_offered_higher(tmp_path):
     assert [len(group.remedies(group.elements["Z2"], None)) for group in groups] == [1, 0, 0]
     assert groups[0].elements["Z2"].reach.angle_setting.name == "ANGLE"
     assert groups[0].windings[""].pt_nominal_kv == 230
+
+
+@pytest.mark.parametrize(("sign", "angle_deg"), [(1, 80), (-1, 260)])
+def test_a_polygon_is_aimed_where_it_reaches_further_and_its_blinder_moves_alone(tmp_path, sign, angle_deg):
+    corners = [(sign * r, sign * x) for r, x in ((6, -2), (6, 10), (-4, 10), (-4, -2))]
+    write(tmp_path, protection_device(device_zone("Z2", outline(*corners))))
+    name = "R" if sign > 0 else "R_REV"
+    group = read(tmp_path / "relay.rio")[0].build(1, Adjustments({name: "9"}, ct_ratio=1, pt_ratio=5))
+    element = group.elements["Z2"]
+    assert (element.reach.reverse, element.reach.ohm) == (sign < 0, approx(50 / abs(math.sin(math.radians(angle_deg)))))
+    assert {one.setting.name: one.value for one in element.parameters}[name] == approx(9)
+    assert [holds(element.region, sign * ohm) for ohm in (8.9 + 9.9j, 9.1 + 1j, -4.1 + 1j)] == [True, False, False]
+
+
+def test_secondary_ohms_need_both_ratios(tmp_path):
+    (relay,) = read(write(tmp_path, distance(zone(mho(10)), device=("INOM 5", "IPRIM 2000"))))
+    assert ["`pt_ratio`" in doubt.message for doubt in relay.build(1, Adjustments()).doubts] == [True]

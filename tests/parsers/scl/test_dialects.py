@@ -85,6 +85,7 @@ def f650(enabled, value, *more):
 
 ABB_AREA = setting("LodDsrMod", "true"), analog("RisFwdLod", 40, "ohm"), analog("AngLod", 40, "deg")
 ABB_BACKUP = setting("PhSelMod", "Overcurrent"), analog("PhStr", 1.2), setting("OpDlTmms", 3000)
+LOW_START = analog("PhStr2", 2000, "A")
 COLD_LOAD = analog("StrValCLP", 1500, "A")
 CASES = {
     "Siemens polygon": (siemens(quad(70)), "fail", blinder_a(70)),
@@ -106,6 +107,31 @@ CASES = {
     "Siemens zone behind a starter": (siemens(quad(70), starter(180, -1)), "pass", 2500),
     "Siemens zone with two starters": (siemens(quad(70), starter(180), cutout("no")), "fail", blinder_a(70)),
     "Siemens current starter": (siemens(node("PTOC", ON, analog("PhStr2", 1500, "A"), prefix="PU_")), "fail", 1500),
+    "Siemens zone behind either of two starters": (
+        siemens(quad(70), starter(180, -1), node("PTOC", ON, setting("BlkOp", "yes"), LOW_START, prefix="PU_")),
+        "pass",
+        2000,
+    ),
+    "Siemens starter with angles": (
+        siemens(node("PTOC", ON, LOW_START, analog("PhStrPhi", 100, "A"), prefix="PU_")),
+        "undetermined",
+        None,
+    ),
+    "Siemens starter without its voltages": (
+        siemens(node("PVOC", ON, LOW_START, analog("PhStr1", 200, "A"), prefix="PU_")),
+        "undetermined",
+        None,
+    ),
+    "Siemens swing band with no value": (
+        siemens(quad(30), node("RPSB", ON, analog("SwgVal", None, "ohm"))),
+        "undetermined",
+        None,
+    ),
+    "ABB phase selection by impedance": (
+        abb_zone("Quadrilateral", setting("PhSelMod", "Underimpedance"), *ABB_BACKUP[1:]),
+        "undetermined",
+        None,
+    ),
     "Siemens mho of unknown names": (siemens(quad(10, prefix="MHO_")), "undetermined", None),
     "Siemens with no thresholds": (siemens(quad(30), node("RSOF", ON), node("RPSB", ON)), "pass", blinder_a(30)),
     "Siemens cold-load pickup": (siemens(stage(3000, ON, COLD_LOAD, prefix="ID_")), "fail", 1500),

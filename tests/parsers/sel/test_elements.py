@@ -216,7 +216,8 @@ RADIUS = f"{int(V / 1800 / OHMS * 100) / 100:g}"
         ("487E", "ELINE=Y; TRT=Z1PL1; Z1MPTC1=1", {"ELOADL1": "Y", "Z1MPTC1": "NOT ZLOADL1"}),
         ("451", "50P1P=3.00; ESOTF=N", {"ELOAD": "Y", "67P1TC": "NOT ZLOAD"}),
         ("411L", "50P1P=3.00", {"EVRST": "Y", "VRSTPU": "0.75"}),
-        ("421-2", "50P1P=3.00", {"EVRST": "Y"}),
+        ("421-2", "50P1P=3.00", {"EVRST": "Y", "VRSTPU": None}),
+        ("411L", "50P1P=3.00; VRSTPU=DROP", {"EVRST": "Y", "VRSTPU": "0.75"}),
     ],
 )
 def test_remedies(tmp_path, model, edits, remedy):

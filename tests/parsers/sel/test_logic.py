@@ -23,6 +23,7 @@ FREE_FORM = {
     "the size of a current": ("ABS(LIAFM + 100) > 1000", (), 900),
     "a function of a number": ("LIAFM > SQRT(810000)", (), 900),
     "a negative number": ("-900 + LIAFM > 0", (), 900),
+    "every current is above a negative level": ("LIAFM > -5", (), 0.001),
     "no current is negative": ("Z3P AND LIAFM < -5", (), SAFE),
     "primary kilovolts that hold": ("Z3P AND VABFM < 190", (), SAFE),
     "primary kilovolts that do not": ("Z3P AND VABFM < 200", (), TRIPS),

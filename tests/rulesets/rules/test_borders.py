@@ -182,3 +182,14 @@ def test_a_bit_stated_for_one_relay_wins_over_one_for_all(tmp_path):
     )
     (tmp_path / "relaylint.toml").write_text("".join(entries))
     assert sel.judged(tmp_path, "411L", "Z3MP=30.00; TR=Z3PT AND IN101")["verdict"] == "fail"
+
+
+def test_a_transformers_zones_need_cover_no_line(tmp_path):
+    row = BANK | {"criterion": 13, "practical_limit_a": 1000, "line_x_ohm": 80}
+    assert raised(judged(tmp_path, ([zone(20)], row))) == set()
+
+
+def test_a_ct_carries_the_higher_of_a_transformers_two_ratings(tmp_path):
+    nameplate_a = 400_000 / math.sqrt(3) / 230
+    relay = judged(tmp_path, ([stage(1600)], BANK | {"rating_a": 800, "ct_ratio": "900:5", "ct_rating_factor": 1}))
+    assert f"the rating, {nameplate_a:,.0f} A" in finding(relay, "ct-thermal-limit")["message"]

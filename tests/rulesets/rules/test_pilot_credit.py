@@ -4,6 +4,7 @@ import pytest
 
 from support.cli import check
 from support.project import V, cos, finding, judged, lay_out, mho_a, sin, zone
+from support.scl import node, scl
 
 ROW = {"rating_a": 900, "circuit": "Alder-Birch", "line_r_ohm": 78 * cos(84), "line_x_ohm": 78 * sin(84)}
 ROW |= {"pilot_credit": "yes"}
@@ -69,3 +70,9 @@ def test_a_doubt_in_one_group_of_the_other_end_ends_the_credit(tmp_path):
 
 def test_one_end_may_ask_for_the_credit_alone(tmp_path):
     assert judged(tmp_path, *ends(remote_row={"pilot_credit": ""}), args=["r1.csv"])["verdict"] == "pass"
+
+
+def test_a_third_relay_that_cannot_be_built_ends_the_credit(tmp_path):
+    lay_out(tmp_path, *ends(), ([POTT], ROW | {"station": "Birch"}))
+    (tmp_path / "r3.csv").write_text(scl(node("PDIS", prefix="Z2P")))
+    assert [relay["verdict"] for relay in check(tmp_path)["relays"]] == ["fail", "fail", "undetermined"]
