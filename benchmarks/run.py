@@ -119,7 +119,7 @@ def report(scratch: Path) -> Iterator[str]:
 
 
 def largest(scratch: Path) -> Iterator[str]:
-    (cost,) = measured(1, ([RELAYLINT, "check"], write_fleet(scratch / "largest", NERC_TERMINALS)), sampled=True)
+    (cost,) = measured(3, ([RELAYLINT, "check"], write_fleet(scratch / "largest", NERC_TERMINALS)), sampled=True)
     yield f"| {NERC_TERMINALS:,} relays | {cost.seconds:.0f} s | {cost.megabytes:.0f} MB | about 60 s, under 1 GB |"
 
 

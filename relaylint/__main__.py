@@ -10,8 +10,10 @@ import sys
 def main() -> None:
     # Imports and audits make many objects and few cycles: at its default pace the collector takes a fifth of the time.
     gc.set_threshold(100_000, 20, 100)
-    from relaylint.cli.main import run
-
+    try:
+        from relaylint.cli.main import run
+    except KeyboardInterrupt:
+        sys.exit(128 + 2)  # As a shell reports SIGINT. Nothing has begun that needs a word.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="relaylint.spell")

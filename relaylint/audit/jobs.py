@@ -1,7 +1,7 @@
-"""Running jobs: in this process if they are few, else in a pool."""
+"""One job: reading its exports, and assessing the relays in them."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,9 +15,6 @@ from .assess import assess, doubt_finding
 from .plan import Item, Job
 from .rows import circuit_key, pair
 from .terminals import Context, Subject, prepare
-
-_JOBS_WORTH_A_POOL = 48
-_LARGEST_BATCH = 32
 
 
 class Outcome(NamedTuple):
@@ -81,41 +78,3 @@ def _used(subject: Subject, context: Context) -> Iterator[object]:
         if subject.name.fits(one.relay) and one.element.upper() in keys:
             yield one
     yield from (one for one in context.config.bits if subject.name.fits(one.relay))
-
-
-def run_jobs(jobs: Sequence[Job], context: Context, workers: int | None) -> Iterator[Outcome]:
-    """Outcomes in the order of the jobs."""
-    if workers is None:
-        # The spare one keeps the processors busy while another waits for a disk or a network drive.
-        workers = _processors() + 1 if len(jobs) >= _JOBS_WORTH_A_POOL else 1
-    workers = min(workers, len(jobs))
-    if workers <= 1:
-        return (run_job(job, context) for job in jobs)
-    return _in_pool(jobs, context, workers)
-
-
-def _processors() -> int:
-    available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(available or 1, 32)
-
-
-def _in_pool(jobs: Sequence[Job], context: Context, workers: int) -> Iterator[Outcome]:
-    import signal
-    from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
-    from itertools import repeat
-    from multiprocessing import active_children
-
-    earlier = set(active_children())
-    # Ctrl-C reaches the whole process group: the parent alone answers it, and ends the workers.
-    pool = ProcessPoolExecutor(workers, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN))
-    batch = max(1, min(_LARGEST_BATCH, len(jobs) // (8 * workers)))
-    try:
-        yield from pool.map(run_job, jobs, repeat(context), chunksize=batch)
-    except BrokenExecutor as error:
-        raise InputError(Fault("a worker process was ended, perhaps for want of memory", "Try `--jobs 1`.")) from error
-    except BaseException:
-        for process in set(active_children()) - earlier:
-            process.terminate()
-        raise
-    finally:
-        pool.shutdown(cancel_futures=True)

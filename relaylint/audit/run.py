@@ -10,8 +10,8 @@ from relaylint.model.errors import Fault
 from relaylint.model.results import Assessment, Audit, Finding
 from relaylint.model.ruleset import Severity
 
-from .jobs import run_jobs
 from .plan import make_plan
+from .pool import run_jobs
 from .request import Project, Request, open_project, today
 from .terminals import Context
 

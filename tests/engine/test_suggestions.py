@@ -98,7 +98,8 @@ def test_a_twin_group_keeps_its_own_torque_control(tmp_path):
 
 
 def test_a_twin_groups_load_area_is_never_loosened(tmp_path):
-    offered = in_two_groups(tmp_path, "ELOAD=Y; ZLF=20.00; ZLR=20.00", "SET_S2.TXT", 'ZLF,"20.00"', 'ZLF,"5.00"')
+    edits = "67P1TC=NOT ZLOAD; ELOAD=Y; ZLF=20.00; ZLR=20.00"
+    offered = in_two_groups(tmp_path, edits, "SET_S2.TXT", 'ZLF,"20.00"', 'ZLF,"5.00"')
     assert ["ZLF" in offered[number] for number in (1, 2)] == [True, False]
 
 

@@ -1,0 +1,77 @@
+"""Running jobs: in this process if they are few, else in a pool."""
+
+import os
+import sys
+from collections import deque
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from relaylint.model.errors import Fault, InputError
+
+from .jobs import Outcome, run_job
+from .plan import Job
+from .terminals import Context
+
+_JOBS_WORTH_A_POOL = 48
+_LARGEST_BATCH = 32
+
+
+def run_jobs(jobs: Sequence[Job], context: Context, workers: int | None) -> Iterator[Outcome]:
+    """Outcomes in the order of the jobs."""
+    if workers is None:
+        # The spare one keeps the processors busy while another waits for a disk or a network drive.
+        workers = _processors() + 1 if len(jobs) >= _JOBS_WORTH_A_POOL else 1
+    workers = min(workers, len(jobs))
+    if workers <= 1:
+        return (run_job(job, context) for job in jobs)
+    return _in_pool(jobs, context, workers)
+
+
+def _processors() -> int:
+    available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(available or 1, 32)
+
+
+def _run_batch(jobs: Sequence[Job], context: Context) -> list[Outcome]:
+    return [run_job(job, context) for job in jobs]
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """Workers inherit the hold, so that none is interrupted before it can ignore Ctrl-C. Windows has no such hold."""
+    import signal
+
+    if sys.platform == "win32":
+        yield
+        return
+    earlier = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, earlier)
+
+
+def _in_pool(jobs: Sequence[Job], context: Context, workers: int) -> Iterator[Outcome]:
+    import signal
+    from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+    from multiprocessing import active_children
+
+    earlier = set(active_children())
+    # Ctrl-C reaches the whole process group: the parent alone answers it, and ends the workers.
+    pool = ProcessPoolExecutor(workers, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN))
+    size = max(1, min(_LARGEST_BATCH, len(jobs) // (8 * workers)))
+    batches = (jobs[start : start + size] for start in range(0, len(jobs), size))
+    try:
+        # Not `pool.map`, which cancels its futures on Ctrl-C: Python 3.11 may then print a traceback as workers end.
+        with _interrupts_held():
+            futures = deque(pool.submit(_run_batch, batch, context) for batch in batches)
+        while futures:
+            yield from futures.popleft().result()
+    except BrokenExecutor as error:
+        raise InputError(Fault("a worker process was ended, perhaps for want of memory", "Try `--jobs 1`.")) from error
+    except BaseException:
+        for process in set(active_children()) - earlier:
+            process.terminate()
+        raise
+    finally:
+        pool.shutdown()
