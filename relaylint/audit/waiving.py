@@ -46,7 +46,7 @@ def _waived(relay: Assessment, waivers: Sequence[Waiver], today: date, ruleset: 
         return relay
     findings = [_judged(one, waivers, today) if one.is_violation else one for one in relay.findings]
     remarks = [remark.graded_by(ruleset) for remark in _remarks(relay, findings, waivers, today)]
-    return settled(relay, (*findings, *(remark._replace(relay=relay.id) for remark in remarks)))
+    return settled(relay, (*findings, *(remark._replace(relay=relay.id, inside=relay.inside) for remark in remarks)))
 
 
 def _judged(finding: Finding, waivers: Sequence[Waiver], today: date) -> Finding:

@@ -105,3 +105,11 @@ def test_a_review_is_due_although_the_relay_has_other_findings(tmp_path, monkeyp
     lay_out(tmp_path, ([stage(1200), stage(1520, "B")], ROW))
     monkeypatch.setenv("SOURCE_DATE_EPOCH", str(LAST_DAY + 86_400))
     assert "waiver-lapsed" in {one["rule"] for one in check(tmp_path)["findings"]}
+
+
+def test_a_remark_on_a_waiver_names_the_relay_inside_its_file(tmp_path):
+    lay_out(tmp_path, ([stage(1200, relay="North")], ROW))
+    run(tmp_path, *RECORDINGS[1])
+    lay_out(tmp_path, ([stage(2000, relay="North")], ROW))
+    (place,) = (line for line in run(tmp_path, "check").stdout.splitlines() if "--> relaylint-waivers.toml" in line)
+    assert place.endswith("(North)")

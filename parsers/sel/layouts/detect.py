@@ -12,6 +12,7 @@ from ...head import Head
 from .classfile import ClassFile, split
 from .names import ALL_CLASSES, class_key, file_label
 
+_WHOLE_OLE_MARK = COMPOUND_FILE_MARK + b"\xa1\xb1\x1a\xe1"
 _SNIFFED_BYTES = 1024
 # No model has this many classes, so a folder with more text files is a collection of exports.
 _MOST_FILES_IN_A_SET = 80
@@ -27,7 +28,7 @@ class Layout(Enum):
 
 
 def layout_of(head: Head) -> Layout | None:
-    if head.data.startswith(COMPOUND_FILE_MARK):
+    if head.data.startswith(_WHOLE_OLE_MARK):
         from .database import holds_relays
 
         return Layout.DATABASE if head.path.suffix.lower() == ".rdb" or holds_relays(head.path) else None
