@@ -15,7 +15,7 @@ from .values import CORRECT_IT, Values, overridden
 _AUTOMATION_BLOCKS = tuple(f"A{n}" for n in range(1, 11))
 # Automation comes after all protection logic, so that each sees the other's last assignment.
 _AUTOMATION_START = 10**9
-_MOSTLY = 0.8
+_LEAST_SHARE_OF_AN_EXPORT = 0.8
 _TARGET = re.compile(r"P[SM]V\d\d|A[SM]V\d{3}|[PA](?:LT\d\d[SR]|(?:CT|ST|CN)\d\d(?:IN|PU|DO|PT|PV|R))")
 
 
@@ -84,7 +84,7 @@ def _lost_line(section: Section, prefix: str) -> Doubt | None:
         return None
     numbers = {int(name[len(prefix) :]) for name in section.values if _is_line(name, prefix)}
     last = max(numbers, default=0)
-    if not last > len(numbers) >= _MOSTLY * last:
+    if not last > len(numbers) >= _LEAST_SHARE_OF_AN_EXPORT * last:
         return None
     lost = min(set(range(1, last + 1)) - numbers)
     place = Setting(f"{prefix}{lost}", "", section.path, None, stream=section.stream)

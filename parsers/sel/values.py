@@ -53,13 +53,11 @@ class Values:
         """The enables and choices that were read."""
         self.doubts: list[Doubt] = []
         """Those that hold whatever the logic."""
-        self._others = (f"L{number}", "G", "O")
+        self._classes = (f"S{number}", f"L{number}", "G", "O")
         self._texts, self._located = export.looked_up.setdefault(number, ({"": None}, {}))
 
     def _holder(self, name: str) -> Section | None:
-        if name in self.own.values:
-            return self.own
-        for key in (f"S{self.number}", *self._others):
+        for key in self._classes:
             if section := self.export.section(key):
                 if name in section.values:
                     return section
@@ -103,7 +101,7 @@ class Values:
 
     def missing(self, name: str) -> Doubt:
         remedy = "Export the relay's settings again, with every class."
-        if lacking := [class_title(key) for key in self._others[:2] if key not in self.export.settings.classes]:
+        if lacking := [class_title(key) for key in self._classes[1:3] if key not in self.export.settings.classes]:
             remedy += f" This export has no {' and no '.join(lacking)}."
         return Doubt(Cause.MISSING_SETTING, f"{name} is missing", remedy, self.setting(name))
 

@@ -5,11 +5,10 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from relaylint.inputs.files import COMPOUND_FILE_MARK, ZIP_MARK
 from relaylint.model.errors import Fault, InputError
 from relaylint.model.settings import Source
 
-from .files import read_bytes, shown
+from .files import COMPOUND_FILE_MARK, ZIP_MARK, read_bytes, shown
 from .grid import Dialect, Grid, HeaderScore, Row, best_header
 from .headers import squashed
 from .spelling import quoted

@@ -14,9 +14,9 @@ from functools import cache, reduce
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, ParseError, iterparse
 
-from relaylint.inputs.files import COMPOUND_FILE_MARK
 from relaylint.model.errors import Fault, InputError
 
+from .files import COMPOUND_FILE_MARK
 from .grid import UNCALCULATED
 from .spelling import quoted
 

@@ -5,12 +5,11 @@ from datetime import date
 from enum import StrEnum
 from typing import NamedTuple
 
-from relaylint.model.power import mva_of, phase_volts
-
 from .config import Config
 from .curves import Curve
 from .errors import Fault
 from .facility import Facility
+from .power import mva_of, phase_volts
 from .regions import Region
 from .relay import Change, Element, Excluded, PathKind, Winding
 from .ruleset import Demand, LoadPoint, Requirement, Ruleset, Scope, Severity

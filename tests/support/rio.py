@@ -1,5 +1,7 @@
 """Writes RIO files. A test object has 2000:5 CTs and 2000:1 VTs, so 5 primary ohms to each secondary one."""
 
+from relaylint.model.relay import Adjustments
+from relaylint.parsers import read
 from support.cli import check
 
 RATED = ("VNOM 115", "VPRIM-LL 230000", "INOM 5", "IPRIM 2000")
@@ -55,6 +57,10 @@ def write(folder, text, encoding="utf-8"):
     path = folder / "relay.rio"
     path.write_bytes(text.encode(encoding))
     return path
+
+
+def built(folder, text, **overrides):
+    return read(write(folder, text))[0].build(1, Adjustments(overrides, ct_ratio=1, pt_ratio=5))
 
 
 def audit(folder, text, *args, **columns):

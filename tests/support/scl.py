@@ -1,21 +1,13 @@
 """Writes SCL files in the layouts that real exports have, and audits them."""
 
-import math
-
 from support.cli import check
-from support.project import cos, sin
+from support.project import V, sin
 
-KV = 230
-VOLTS = 0.85 * KV * 1000 / math.sqrt(3)
 NAMESPACE = "http://www.iec.ch/61850/2003/SCL"
 
 
-def mho_a(reach_ohm, angle_deg=80):
-    return VOLTS / (reach_ohm * cos(angle_deg - 30))
-
-
 def blinder_a(resistance_ohm, angle_deg=80):
-    return VOLTS * sin(angle_deg - 30) / (resistance_ohm * sin(angle_deg))
+    return V * sin(angle_deg - 30) / (resistance_ohm * sin(angle_deg))
 
 
 def vals(value):
@@ -120,7 +112,7 @@ def write(folder, text):
 def audit(folder, text, *args, rows=({},), **columns):
     """The JSON of a check on a 230 kV line that must carry 1,800 A, unless the columns say otherwise."""
     write(folder, text)
-    rows = [{"file": "station.scd", "kv": KV, "rating_a": 1200, **columns, **row} for row in rows]
+    rows = [{"file": "station.scd", "kv": 230, "rating_a": 1200, **columns, **row} for row in rows]
     lines = [rows[0], *(row.values() for row in rows)]
     (folder / "facilities.csv").write_text("".join(",".join(map(str, line)) + "\n" for line in lines))
     return check(folder, *args)

@@ -9,12 +9,13 @@ from pytest import approx
 from relaylint.engine.geometry import currents
 from relaylint.model.relay import Adjustments
 from relaylint.parsers import read
+from support import rio
 from support.project import V
 from support.rio import device_zone, distance, mho, outline, protection_device, shape, write, zone
 
 
 def built(tmp_path, *zones, **overrides):
-    return read(write(tmp_path, distance(*zones)))[0].build(1, Adjustments(overrides))
+    return rio.built(tmp_path, distance(*zones), **overrides)
 
 
 def arc(centre, radius, start, end, sense="CCW", side="LEFT"):
@@ -127,9 +128,8 @@ def test_only_a_torque_angle_under_90_degrees_is_offered_higher(tmp_path):
 @pytest.mark.parametrize(("sign", "angle_deg"), [(1, 80), (-1, 260)])
 def test_a_polygon_is_aimed_where_it_reaches_further_and_its_blinder_moves_alone(tmp_path, sign, angle_deg):
     corners = [(sign * r, sign * x) for r, x in ((6, -2), (6, 10), (-4, 10), (-4, -2))]
-    write(tmp_path, protection_device(device_zone("Z2", outline(*corners))))
     name = "R" if sign > 0 else "R_REV"
-    group = read(tmp_path / "relay.rio")[0].build(1, Adjustments({name: "9"}, ct_ratio=1, pt_ratio=5))
+    group = rio.built(tmp_path, protection_device(device_zone("Z2", outline(*corners))), **{name: "9"})
     element = group.elements["Z2"]
     assert (element.reach.reverse, element.reach.ohm) == (sign < 0, approx(50 / abs(math.sin(math.radians(angle_deg)))))
     assert {one.setting.name: one.value for one in element.parameters}[name] == approx(9)

@@ -7,14 +7,8 @@ import random
 import pytest
 
 from relaylint.engine.geometry import currents, reach_ohm
-from relaylint.model.relay import Adjustments
-from relaylint.parsers import read
 from support.project import cos, sin
-from support.rio import device_zone, distance, mho, outline, protection_device, shape, write, zone
-
-
-def built(tmp_path, text, **overrides):
-    return read(write(tmp_path, text))[0].build(1, Adjustments(overrides, ct_ratio=1, pt_ratio=5))
+from support.rio import built, device_zone, distance, mho, outline, protection_device, shape, zone
 
 
 def secondary_reach(group, angle_deg):

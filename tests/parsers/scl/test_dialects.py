@@ -7,9 +7,8 @@ import pytest
 from relaylint import parsers
 from relaylint.model.relay import Adjustments
 from support.cli import check, run
-from support.project import cos
+from support.project import V, cos, mho_a
 from support.scl import (
-    VOLTS,
     analog,
     audit,
     blinder_a,
@@ -17,7 +16,6 @@ from support.scl import (
     errors,
     ied,
     mho,
-    mho_a,
     mod,
     node,
     outcome,
@@ -100,7 +98,7 @@ CASES = {
         "fail",
         blinder_a(70, 60),
     ),
-    "Siemens load cutout": (siemens(quad(70), cutout("yes")), "pass", VOLTS * cos(30) / 40),
+    "Siemens load cutout": (siemens(quad(70), cutout("yes")), "pass", V * cos(30) / 40),
     "Siemens load cutout off": (siemens(quad(70), cutout("no")), "fail", blinder_a(70)),
     "Siemens starter": (siemens(starter(180)), "pass", 2500),
     "Siemens starter at low voltage": (siemens(starter(200)), "fail", 200),
@@ -148,7 +146,7 @@ CASES = {
     "ABB polygon": (abb_zone("Quadrilateral"), "pass", blinder_a(30)),
     "ABB both shapes": (abb_zone("Bullet (combi)"), "fail", mho_a(120)),
     "ABB no shape": (abb_zone(None), "undetermined", None),
-    "ABB load area": (abb_zone("Mho (circular)", *ABB_AREA), "pass", VOLTS * cos(30) / 40),
+    "ABB load area": (abb_zone("Mho (circular)", *ABB_AREA), "pass", V * cos(30) / 40),
     "ABB ground loops": (abb_zone("Mho (circular)", loops="false"), "pass", None),
     "ABB zone not selected": (abb_zone("Mho (circular)", setting("SelActZn", "Zones 1-2"), inst=3), "pass", None),
     "ABB zone selected": (abb_zone("Mho (circular)", setting("SelActZn", "All 5 zones"), inst=3), "fail", mho_a(120)),

@@ -10,7 +10,8 @@ from relaylint.model.errors import InputError
 from relaylint.model.relay import Adjustments
 from relaylint.parsers.scl import reader
 from support.cli import run
-from support.scl import NAMESPACE, audit, errors, ied, line_with, mho, mho_a, node, outcome, scl, stage, write
+from support.project import mho_a
+from support.scl import NAMESPACE, audit, errors, ied, line_with, mho, node, outcome, scl, stage, write
 
 CLEAN = scl(ied(mho(120.5), name="Süd"))
 DECLARATION, BODY = CLEAN.split("\n", 1)

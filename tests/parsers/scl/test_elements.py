@@ -6,23 +6,8 @@ import pytest
 
 from relaylint import parsers
 from relaylint.model.relay import Adjustments
-from support.project import cos, sin
-from support.scl import (
-    VOLTS,
-    analog,
-    audit,
-    blinder_a,
-    errors,
-    mho,
-    mho_a,
-    node,
-    outcome,
-    scl,
-    setting,
-    stage,
-    suggested,
-    write,
-)
+from support.project import V, cos, mho_a, sin
+from support.scl import analog, audit, blinder_a, errors, mho, node, outcome, scl, setting, stage, suggested, write
 
 ANGLE = analog("LinAng", 80, "deg")
 LINE = node("ZLIN", analog("ZPsMag", 50, "ohm"), analog("ZPsAng", 80, "deg"))
@@ -39,14 +24,14 @@ def load_area(resistance_ohm, angle_deg):
 
 def offset_a(reach_ohm, behind_ohm):
     centre = (reach_ohm - behind_ohm) / 2 * cos(50)
-    return VOLTS / (centre + math.sqrt(centre**2 + reach_ohm * behind_ohm))
+    return V / (centre + math.sqrt(centre**2 + reach_ohm * behind_ohm))
 
 
 LIMITS = {
     "mho": (mho(120), mho_a(120)),
     "reverse mho": (mho(120, direction="Reverse"), mho_a(120)),
     "no direction": (mho(120, direction=None), mho_a(120)),
-    "non-directional": (mho(120, direction="NonDirectional"), VOLTS / 120),
+    "non-directional": (mho(120, direction="NonDirectional"), V / 120),
     "offset": (mho(120, analog("Ofs", 20, "ohm")), offset_a(120, 20)),
     "offset in per cent": (mho(120, analog("PctOfs", 10)), offset_a(120, 12)),
     "radians": (node("PDIS", analog("PoRch", 120, "ohm"), analog("LinAng", math.radians(80), "rad")), mho_a(120)),
@@ -55,9 +40,9 @@ LIMITS = {
     "mho and polygon": (mho(20, analog("X1", 90), analog("RisPhRch", 70)), blinder_a(70)),
     "blinder": (polygon(90, 70), blinder_a(70)),
     "reverse blinder": (polygon(90, 70, "Reverse"), blinder_a(70)),
-    "reactance line": (polygon(20, 70), VOLTS * sin(30) / 20),
-    "load area": (mho(120, load_area(40, 40)), VOLTS * cos(30) / 40),
-    "load area behind": (mho(120, load_area(40, 40), direction="Reverse"), VOLTS * cos(30) / 40),
+    "reactance line": (polygon(20, 70), V * sin(30) / 20),
+    "load area": (mho(120, load_area(40, 40)), V * cos(30) / 40),
+    "load area behind": (mho(120, load_area(40, 40), direction="Reverse"), V * cos(30) / 40),
     "load area that ends at the test angle": (mho(120, load_area(40, 30)), mho_a(120)),
     "empty load area": (mho(120, load_area(None, None)), mho_a(120)),
     "load area of zeros": (mho(120, load_area(0, 40)), mho_a(120)),
@@ -88,7 +73,7 @@ def test_direction_decides_which_requirement_applies(tmp_path, make, direction, 
 
 
 def test_a_zone_is_offered_its_reach_a_load_area_and_an_angle(tmp_path):
-    required_ohm = VOLTS / 1800
+    required_ohm = V / 1800
     assert dict(suggested(audit(tmp_path, scl(mho(110, load_area(None, None)))))) == {
         "PoRch": math.floor(100 * required_ohm / cos(50)) / 100,
         "RisLod": math.floor(100 * required_ohm * cos(30)) / 100,
@@ -98,7 +83,7 @@ def test_a_zone_is_offered_its_reach_a_load_area_and_an_angle(tmp_path):
 
 
 def test_a_polygon_is_offered_its_blinder_alone(tmp_path):
-    widest_ohm = math.floor(100 * VOLTS / 1800 * sin(50) / sin(80)) / 100
+    widest_ohm = math.floor(100 * V / 1800 * sin(50) / sin(80)) / 100
     assert suggested(audit(tmp_path, scl(polygon(90, 70)))) == [("RisPhRch", widest_ohm)]
 
 
@@ -107,7 +92,7 @@ def test_the_swing_band_surrounds_the_outermost_zone(tmp_path):
     result = audit(tmp_path, scl(node("RPSB", *band), mho(30), mho(60, inst=2)))
     (finding,) = [one for one in result["findings"] if one["rule"] == "psb-outer-zone"]
     outer_ohm = 30 * cos(50) + math.sqrt(60**2 - (30 * sin(50)) ** 2)
-    assert (finding["setting"], finding["limit_a"]) == ("SwgRis", pytest.approx(VOLTS / outer_ohm, rel=1e-4))
+    assert (finding["setting"], finding["limit_a"]) == ("SwgRis", pytest.approx(V / outer_ohm, rel=1e-4))
     assert outcome(result) == ("pass", pytest.approx(mho_a(60), rel=1e-4))
 
 

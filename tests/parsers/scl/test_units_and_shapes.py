@@ -9,9 +9,8 @@ from pytest import approx
 from relaylint.engine.geometry import reach_ohm
 from relaylint.model.relay import Adjustments
 from relaylint.parsers import read
-from support.project import cos, sin
+from support.project import V, cos, sin
 from support.scl import (
-    VOLTS,
     analog,
     audit,
     dai,
@@ -175,7 +174,7 @@ def test_a_chosen_shape(tmp_path, nodes, expected_ohm):
 def test_a_zone_needs_both_its_detector_and_to_be_outside_its_load_area(tmp_path):
     area = analog("RisLod", 40, "ohm"), analog("AngLod", 40, "deg")
     limits_a = [outcome(audit(tmp_path, scl(mho(200, *area, analog("PhStr", one, "A")))))[1] for one in (100, 4000)]
-    assert limits_a == approx([VOLTS * cos(30) / 40, 4000])
+    assert limits_a == approx([V * cos(30) / 40, 4000])
 
 
 def test_a_load_area_is_widened_in_its_own_unit(tmp_path):

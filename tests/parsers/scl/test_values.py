@@ -3,6 +3,7 @@
 import pytest
 
 from support.cli import run
+from support.project import mho_a
 from support.scl import (
     analog,
     analog_type,
@@ -15,7 +16,6 @@ from support.scl import (
     ied,
     line_with,
     mho,
-    mho_a,
     mod,
     node,
     node_type,
