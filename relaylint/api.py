@@ -259,8 +259,8 @@ def _relay(relay: results.Assessment) -> Relay:
     return Relay(
         id=relay.id,
         path=relay.path,
-        name=relay.name,
-        model=relay.model,
+        name=relay.device.name,
+        model=relay.device.model,
         verdict=relay.verdict.value,
         criterion=relay.requirement.criterion if relay.requirement else None,
         limit_a=relay.limit_a,
@@ -298,7 +298,7 @@ def _finding(finding: results.Finding) -> Finding:
         limit_a=finding.limit_a,
         required_a=finding.required_a,
         suggestions=tuple(map(_suggestion, finding.suggestions)),
-        waived=finding.waiver is not None,
+        waived=finding.leniency.waiver is not None,
     )
 
 
@@ -307,7 +307,7 @@ def _suggestion(suggestion: results.Suggestion) -> Suggestion:
     return Suggestion(purpose=suggestion.purpose, changes=changes, caveat=suggestion.caveat)
 
 
-def _relay_fix(fix: fixing.RelayFix) -> RelayFix:
+def _relay_fix(fix: fixing.ChangeSheet) -> RelayFix:
     return RelayFix(
         id=fix.before.id,
         status=fix.status.value,
@@ -321,7 +321,7 @@ def _relay_fix(fix: fixing.RelayFix) -> RelayFix:
     )
 
 
-def _edit(edit: fixing.Edit) -> Edit:
+def _edit(edit: fixing.SettingEdit) -> Edit:
     setting = edit.setting
     return Edit(
         setting=setting.key,

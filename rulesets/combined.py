@@ -5,10 +5,10 @@ from datetime import date
 
 from relaylint.model.errors import InputProblem
 from relaylint.model.facility import Facility
-from relaylint.model.results import Assessment, Audit, Finding, doubt_finding
+from relaylint.model.results import Assessment, Audit, Finding, Leniency, doubt_finding
 from relaylint.model.ruleset import Ruleset, Scope, Severity
 from relaylint.model.settings import Cause, Doubt
-from relaylint.model.standard import Case, OtherRelays, Standard, Table
+from relaylint.model.standard import Case, OtherRelays, ReportTable, Standard
 
 from .common.voltage_doubt import with_voltage_doubt
 
@@ -31,7 +31,7 @@ class Combined:
     def depends_on_circuit(self, facility: Facility) -> bool:
         return any(one.depends_on_circuit(facility) for one in self._covering(facility))
 
-    def report_tables(self, audit: Audit, today: date) -> Iterable[Table]:
+    def report_tables(self, audit: Audit, today: date) -> Iterable[ReportTable]:
         for standard, ruleset in zip(self.standards, self.rulesets, strict=True):
             relays = tuple(relay.under(ruleset) for relay in audit.relays if not standard.why_not(relay.row))
             yield from standard.report_tables(audit._replace(ruleset=ruleset, relays=relays), today)
@@ -78,6 +78,8 @@ def _as_warnings(part: Assessment, ruleset: Ruleset) -> Iterable[Finding]:
     for finding in part.findings:
         if finding.is_violation:
             notes = (*finding.notes, note)
-            yield finding._replace(severity=Severity.WARNING, notes=notes, out_of_scope=part.scope.reason)
+            yield finding._replace(
+                severity=Severity.WARNING, notes=notes, leniency=Leniency(out_of_scope=part.scope.reason)
+            )
         elif not finding.undetermined:
             yield finding

@@ -15,9 +15,9 @@ from ..kit import elements
 from ..kit.remedies import Offer, reshapings
 from ..kit.values import Range
 from . import load
-from .catalogue import Kind
-from .function import BOTH_WAYS, DELAY, DIRECTIONS, FORWARD, OHMS, OHMS_OR_ZERO, REVERSE, Function
-from .stage import Stage, StageReader
+from .catalogue import AbbFunctionKind
+from .function import BOTH_WAYS, DELAY, DIRECTIONS, FORWARD, OHMS, OHMS_OR_ZERO, REVERSE, AbbFunction
+from .stage import AbbStage, StageReader
 
 _QUADRILATERAL, _MHO, _OFFSET = "Quadrilateral", "Mho", "Offset"
 _MODES = ("Off", _QUADRILATERAL, _MHO, _OFFSET)
@@ -43,13 +43,13 @@ def side(crossing: Parameter, slope_deg: float, side_deg: float) -> Region:
     return AnyOf((elements.blinder(crossing, slope_deg, side_deg), elements.blinder(crossing, 90, side_deg)))
 
 
-def _line(function: Function, suffix: str, direction: str) -> tuple[Parameter, Parameter, Reach]:
+def _line(function: AbbFunction, suffix: str, direction: str) -> tuple[Parameter, Parameter, Reach]:
     x, r = function.ohms(f"X1{suffix}", Role.REACH), function.ohms(f"R1{suffix}", accepted=OHMS_OR_ZERO)
     tip_ohm = complex(r.primary, x.primary)
     return x, r, Reach(abs(tip_ohm), phase_deg(tip_ohm), direction == REVERSE)
 
 
-def _quadrilateral(function: Function, line_suffix: str, resistance: str, direction: str) -> _Shape:
+def _quadrilateral(function: AbbFunction, line_suffix: str, resistance: str, direction: str) -> _Shape:
     x, r, reach = _line(function, line_suffix, direction)
     # The fault resistance is set for a loop of two phases.
     fault = function.ohms(resistance, Role.BLINDER, _LOOP_OHMS)._replace(to_primary=0.5)
@@ -58,7 +58,7 @@ def _quadrilateral(function: Function, line_suffix: str, resistance: str, direct
     return _Shape(region, (x, r, fault), reach._replace(mho=False), _FIXED_SECTOR_DEG)
 
 
-def _stage(function: Function, zone: str, shape: _Shape, direction: str, area: load.Supervision) -> Stage:
+def _stage(function: AbbFunction, zone: str, shape: _Shape, direction: str, area: load.LoadSupervision) -> AbbStage:
     """`zone` ends the names of the zone's settings, such as `Z2`. It is empty in a function that is one zone."""
     delay = function.number(f"tPP{zone}", DELAY)
     parameters, supervision = [*shape.parameters, delay, *area.parameters], area.releases
@@ -75,17 +75,17 @@ def _stage(function: Function, zone: str, shape: _Shape, direction: str, area: l
     path = elements.timed_path(key, key, delay.value, delay.setting)
     offers: tuple[Offer, ...] = (*area.offers, partial(reshapings, shape.parameters))
     if shape.sector_deg is None or direction == BOTH_WAYS:
-        return Stage(element, path, offers)
+        return AbbStage(element, path, offers)
     facing = wedge(*(edge_deg + 180 * (direction == REVERSE) for edge_deg in shape.sector_deg))
-    return Stage(element._replace(region=AllOf((shape.region, facing))), path, offers, element)
+    return AbbStage(element._replace(region=AllOf((shape.region, facing))), path, offers, element)
 
 
-def _ground_loops(function: Function, switch: str, name: str) -> Iterator[Excluded]:
+def _ground_loops(function: AbbFunction, switch: str, name: str) -> Iterator[Excluded]:
     if (setting := function.find(switch)) and not function.word_in(setting.text, ["Off"]):
-        yield Excluded(f"ground loops of {name}", Kind.GROUND.value, setting)
+        yield Excluded(f"ground loops of {name}", AbbFunctionKind.GROUND.value, setting)
 
 
-def full_scheme(function: Function) -> Iterator[StageReader]:
+def full_scheme(function: AbbFunction) -> Iterator[StageReader]:
     """Later versions add zones, which are found by their settings."""
     named = (
         found[1] for name in function.block.entries if (found := re.fullmatch(r"(?:OPMODE|RF(?:LT)?)PP(Z\w+)", name))
@@ -93,7 +93,7 @@ def full_scheme(function: Function) -> Iterator[StageReader]:
     return (partial(_full_scheme_zone, function, zone) for zone in dict.fromkeys((*_FIXED_DIRECTIONS, *named)))
 
 
-def _full_scheme_zone(function: Function, zone: str) -> Iterator[Stage | Excluded]:
+def _full_scheme_zone(function: AbbFunction, zone: str) -> Iterator[AbbStage | Excluded]:
     yield from _ground_loops(function, f"OpModePE{zone}", f"{function.scope}.{zone}")
     mode = function.choice(f"OpModePP{zone}", _MODES)
     if mode == "Off":
@@ -114,8 +114,8 @@ def _full_scheme_zone(function: Function, zone: str) -> Iterator[Stage | Exclude
     yield _stage(function, zone, shape, direction, load.own_area(function, mode != _QUADRILATERAL))
 
 
-def quadrilateral_zone(function: Function) -> Iterator[StageReader]:
-    def stage() -> Iterator[Stage | Excluded]:
+def quadrilateral_zone(function: AbbFunction) -> Iterator[StageReader]:
+    def stage() -> Iterator[AbbStage | Excluded]:
         direction = function.choice("OperationDir", ("Off", *DIRECTIONS))
         if direction == "Off":
             return
@@ -137,8 +137,8 @@ def quadrilateral_zone(function: Function) -> Iterator[StageReader]:
     yield stage
 
 
-def mho_zone(function: Function) -> Iterator[StageReader]:
-    def stage() -> Iterator[Stage | Excluded]:
+def mho_zone(function: AbbFunction) -> Iterator[StageReader]:
+    def stage() -> Iterator[AbbStage | Excluded]:
         direction = function.choice("DirMode", ("Off", _OFFSET, FORWARD, REVERSE))
         if direction == "Off":
             return

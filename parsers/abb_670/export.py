@@ -8,7 +8,7 @@ from relaylint.files.reading import read_text
 from relaylint.model.errors import InputError, InputProblem
 from relaylint.model.settings import Place, Source, Stated, Unstated
 
-from ..kit.xml_tree import Node, parse_xml
+from ..kit.xml_tree import XmlNode, parse_xml
 
 EXPORT_AGAIN = "Export the whole IED's parameters from PCM600 as XRIO."
 EVERY_GROUP = 0
@@ -23,7 +23,7 @@ _VALUE = re.compile(
 )
 
 
-class Entry(NamedTuple):
+class AbbEntry(NamedTuple):
     name: str
     text: str
     unit: str
@@ -31,7 +31,7 @@ class Entry(NamedTuple):
     origin: Place
 
 
-class Block(NamedTuple):
+class FunctionBlock(NamedTuple):
     """One instance of a function."""
 
     type: str
@@ -40,31 +40,33 @@ class Block(NamedTuple):
     title: str
     """The user's name for it, if any."""
     line: int
-    entries: dict[str, dict[int, list[Entry]]]
+    entries: dict[str, dict[int, list[AbbEntry]]]
     """By upper-case name, then by group."""
 
-    def add(self, group: int, entry: Entry) -> None:
+    def add(self, group: int, entry: AbbEntry) -> None:
         self.entries.setdefault(entry.name.upper(), {}).setdefault(group, []).append(entry)
 
 
-class Export(NamedTuple):
+class AbbExport(NamedTuple):
     source: Source
     model: str
     name: str
-    blocks: dict[str, Block]
+    blocks: dict[str, FunctionBlock]
     """By scope."""
     recorded_group: int | None = None
     """The group that a disturbance header holds. None for XRIO, which holds all."""
 
-    def of_type(self, *types: str) -> list[Block]:
+    def of_type(self, *types: str) -> list[FunctionBlock]:
         return [block for block in self.blocks.values() if block.type in types]
 
-    def block(self, name: str, parts: re.Match[str] | None, line: int) -> Block:
+    def block(self, name: str, parts: re.Match[str] | None, line: int) -> FunctionBlock:
         """A function that stands twice is one, so that a setting with two values is noticed."""
         kind = ((parts["type"].strip() if parts else "") or name).upper()
         scope = f"{kind}:{parts['instance']}" if parts and parts["instance"] else kind
         title = (parts["title"] or "").strip() if parts else ""
-        return self.blocks.setdefault(scope, Block(kind, scope, "" if title.upper() == kind else title, line, {}))
+        return self.blocks.setdefault(
+            scope, FunctionBlock(kind, scope, "" if title.upper() == kind else title, line, {})
+        )
 
 
 def find_value(text: str, line_start: int, name: str, column: int) -> tuple[int, int] | None:
@@ -72,7 +74,7 @@ def find_value(text: str, line_start: int, name: str, column: int) -> tuple[int,
     return value.span(value.lastindex or 0) if value else None
 
 
-def read_export(path: Path) -> Export:
+def read_export(path: Path) -> AbbExport:
     text, source = read_text(path)
     root = parse_xml(text, source.path, EXPORT_AGAIN)
     if root.tag == "DisturbanceRecording":
@@ -83,13 +85,13 @@ def read_export(path: Path) -> Export:
         message = f"holds the parameters of {len(devices)} IEDs, where relaylint reads one"
         raise InputError(InputProblem(message, EXPORT_AGAIN, source.path, root.line))
     _, model, name, *_ = (*map(str.strip, devices[0].text_of("ForeignId").split("|")), "", "")
-    export = Export(source, model.upper().replace(" ", ""), name, {})
+    export = AbbExport(source, model.upper().replace(" ", ""), name, {})
     for top in tops:
         _add_xrio_block(export, top, None, EVERY_GROUP)
     return export
 
 
-def _add_xrio_block(export: Export, node: Node, function: Block | None, group: int) -> None:
+def _add_xrio_block(export: AbbExport, node: XmlNode, function: FunctionBlock | None, group: int) -> None:
     name, role = node.text_of("Name"), node.text_of("ForeignId").partition("|")[0].strip()
     parts, parameters = _XRIO_TITLE.fullmatch(name), node.all("Parameter")
     if role == "HwModule" and not parts:
@@ -106,26 +108,26 @@ def _add_xrio_block(export: Export, node: Node, function: Block | None, group: i
         _add_xrio_block(export, child, function, group)
 
 
-def _xrio_entry(parameter: Node, value: Node) -> Entry:
+def _xrio_entry(parameter: XmlNode, value: XmlNode) -> AbbEntry:
     """The value of an enumeration is an id, so its word stands elsewhere."""
     text = value.text.strip()
     options = (option for listing in parameter.all("EnumList") for option in listing.children)
     words = [option.text.strip() for option in options if option.attribute("EnumId") == text]
     origin = Unstated.DERIVED if words else Stated(find_value, value.column)
     text = " or ".join(dict.fromkeys(words)) if words else text
-    return Entry(parameter.text_of("Name"), text, parameter.text_of("Unit"), value.line, origin)
+    return AbbEntry(parameter.text_of("Name"), text, parameter.text_of("Unit"), value.line, origin)
 
 
-def _header(root: Node, source: Source) -> Export:
+def _header(root: XmlNode, source: Source) -> AbbExport:
     facts = {one.attribute("name"): one.attribute("value") for part in root.all("generals") for one in part.children}
     active = facts.get("ActiveSettingGroup", "")
     model, group = facts.get("IEDsourceType", "").upper(), int(active) if re.fullmatch("[1-6]", active) else EVERY_GROUP
-    export = Export(source, model.replace(" ", ""), facts.get("IEDid", ""), {}, group)
+    export = AbbExport(source, model.replace(" ", ""), facts.get("IEDid", ""), {}, group)
     for node in (one for part in root.all("settings") for one in part.children if one.tag != "changed_settings"):
         name = node.attribute("name")
         function = export.block(name or node.tag, _HEADER_TITLE.match(name), node.line)
         for one in node.all("Set"):
             origin = Stated(find_value, one.column) if "value" in one.attributes else Unstated.ABSENT
-            entry = Entry(one.attribute("name"), one.attribute("value"), one.attribute("unit"), one.line, origin)
+            entry = AbbEntry(one.attribute("name"), one.attribute("value"), one.attribute("unit"), one.line, origin)
             function.add(EVERY_GROUP, entry)
     return export

@@ -9,7 +9,7 @@ from relaylint.model.settings import Parameter, Role, Setting
 
 from ..kit import doubts
 from ..kit.values import Range, Values, squashed
-from .export import EVERY_GROUP, EXPORT_AGAIN, Block, Entry, Export
+from .export import EVERY_GROUP, EXPORT_AGAIN, AbbEntry, AbbExport, FunctionBlock
 
 FORWARD, REVERSE, BOTH_WAYS = DIRECTIONS = ("Forward", "Reverse", "Non-directional")
 DELAY = Range("s", 0, 6000, 0.001)
@@ -47,22 +47,22 @@ def _spellings(name: str) -> tuple[str, ...]:
     return tuple(one.upper() for one in (name, *others))
 
 
-class Function(Values):
+class AbbFunction(Values):
     export_again = EXPORT_AGAIN
 
-    def __init__(self, export: Export, block: Block, group: int, adjustments: Adjustments) -> None:
+    def __init__(self, export: AbbExport, block: FunctionBlock, group: int, adjustments: Adjustments) -> None:
         self.export, self.block, self.group, self.adjustments = export, block, group, adjustments
         self.scope = block.scope
         self.label = f"{block.scope} ({block.title})" if block.title else block.scope
         self.consulted: list[Setting] = []
         """The choices and base values that were read."""
 
-    def related(self, block: Block) -> "Function":
-        other = Function(self.export, block, self.group, self.adjustments)
+    def related(self, block: FunctionBlock) -> "AbbFunction":
+        other = AbbFunction(self.export, block, self.group, self.adjustments)
         other.consulted = self.consulted
         return other
 
-    def only(self, *types: str) -> "Function | None":
+    def only(self, *types: str) -> "AbbFunction | None":
         """The relay's one function of these types. With several, the file does not tell which serves this one."""
         blocks = self.export.of_type(*types)
         return self.related(blocks[0]) if len(blocks) == 1 else None
@@ -71,7 +71,7 @@ class Function(Values):
     def heading(self) -> Setting:
         return Setting.absent(self.scope, self.export.source.path, self.block.line)
 
-    def _entries(self, name: str) -> list[Entry]:
+    def _entries(self, name: str) -> list[AbbEntry]:
         held = (self.block.entries.get(spelling, {}) for spelling in _spellings(name))
         return [entry for by_group in held for group in (self.group, EVERY_GROUP) for entry in by_group.get(group, ())]
 

@@ -11,16 +11,16 @@ from ..kit import doubts
 from ..kit.elements import measured_on
 from ..kit.group import GroupBuilder
 from . import closing, distance, overcurrent, swing
-from .catalogue import Kind, kind_of
-from .export import Export
-from .function import Function
-from .stage import Stage, StageReader
+from .catalogue import AbbFunctionKind, kind_of
+from .export import AbbExport
+from .function import AbbFunction
+from .stage import AbbStage, StageReader
 
 _SWING_TYPES = ("ZMRPSB", "ZMBURPSB")
 _CLOSING_TYPE = "ZCVPSOF"
 _ZONE_SCHEMES = r"Z\w+PSCH"
 """Scheme communication and local acceleration. Those of the ground overcurrent function begin with EC."""
-_READERS: dict[str, Callable[[Function], Iterable[StageReader]]] = {
+_READERS: dict[str, Callable[[AbbFunction], Iterable[StageReader]]] = {
     "PHPIOC": overcurrent.instantaneous,
     "OC4PTOC": overcurrent.four_steps,
     "STBPTOC": overcurrent.stub,
@@ -34,21 +34,21 @@ _READERS: dict[str, Callable[[Function], Iterable[StageReader]]] = {
 _NO_LOGIC = "the file holds no logic, so every function that is on is taken to trip"
 
 
-def spans_voltages(export: Export) -> bool:
+def spans_voltages(export: AbbExport) -> bool:
     """Whether its functions may measure on different sides of a transformer."""
     return export.model.startswith(("RET", "REG")) or bool(export.of_type("T2WPDIF", "T3WPDIF"))
 
 
 class _Builder(GroupBuilder):
-    def __init__(self, export: Export, adjustments: Adjustments) -> None:
+    def __init__(self, export: AbbExport, adjustments: Adjustments) -> None:
         super().__init__(adjustments)
         self.windings: dict[str, Winding] = {}
         self.swing: SwingBlocking | None = None
         self.scheme = ""
         self._spans_voltages = spans_voltages(export)
-        self._starts: list[Stage] = []
+        self._starts: list[AbbStage] = []
 
-    def add_function(self, function: Function) -> None:
+    def add_function(self, function: AbbFunction) -> None:
         kind = function.block.type
         if kind not in _READERS and kind != _CLOSING_TYPE:
             self._add_unmodelled(function)
@@ -64,7 +64,7 @@ class _Builder(GroupBuilder):
             if f"{function.scope}.OUTER" in self.elements:
                 self.swing = swing.blocking(function)
 
-    def _add_stages(self, function: Function, reader: StageReader) -> None:
+    def _add_stages(self, function: AbbFunction, reader: StageReader) -> None:
         with self.doubting():
             for stage in reader():
                 if isinstance(stage, Excluded):
@@ -72,7 +72,7 @@ class _Builder(GroupBuilder):
                 else:
                     self._add_stage(function, stage)
 
-    def _add_stage(self, function: Function, stage: Stage) -> None:
+    def _add_stage(self, function: AbbFunction, stage: AbbStage) -> None:
         # The start of a zone, which switch-on-to-fault uses, comes with the zone's winding.
         winding = stage.element.winding or self._winding(function)
         element = stage.element._replace(winding=winding, supervision=measured_on(stage.element.supervision, winding))
@@ -85,7 +85,7 @@ class _Builder(GroupBuilder):
         if not is_excused:
             self.add(element, *paths, offers=stage.offers)
 
-    def _winding(self, function: Function) -> str:
+    def _winding(self, function: AbbFunction) -> str:
         if not self._spans_voltages and not function.present("UBase", "GlobalBaseSel"):
             return ""
         base = function.base("UBase")
@@ -100,13 +100,13 @@ class _Builder(GroupBuilder):
             self.assumptions.append(f"the relay is on {kv:g} kV, though {base.setting.key} is {base.value:g} kV")
         return ""
 
-    def _add_unmodelled(self, function: Function) -> None:
+    def _add_unmodelled(self, function: AbbFunction) -> None:
         kind = kind_of(function.block.type)
         # PCM600 also lists gates and signals, which have no settings at all.
-        is_plain_logic = kind is Kind.UNKNOWN and not function.block.entries
-        if kind is Kind.NO_PROTECTION or is_plain_logic or not function.is_on(if_absent="On"):
+        is_plain_logic = kind is AbbFunctionKind.UNKNOWN and not function.block.entries
+        if kind is AbbFunctionKind.NO_PROTECTION or is_plain_logic or not function.is_on(if_absent="On"):
             return
-        if kind in (Kind.THERMAL, Kind.RESPONSIVE, Kind.UNKNOWN):
+        if kind in (AbbFunctionKind.THERMAL, AbbFunctionKind.RESPONSIVE, AbbFunctionKind.UNKNOWN):
             self._add_doubt(function, kind.value)
         elif function.is_on("TimerPP", "Off"):
             self._add_doubt(function, "with TimerPP on, a phase selector trips by its own characteristic")
@@ -115,7 +115,7 @@ class _Builder(GroupBuilder):
             if re.fullmatch(_ZONE_SCHEMES, function.block.type):
                 self.scheme = self.scheme or function.label
 
-    def _add_doubt(self, function: Function, why: str) -> None:
+    def _add_doubt(self, function: AbbFunction, why: str) -> None:
         bit, switch = function.scope, function.find("Operation") or function.heading
         if self.excuses(bit, function.label, switch):
             return
@@ -123,21 +123,21 @@ class _Builder(GroupBuilder):
             f"Check it by hand. If load cannot trip through it, state the bit `{bit}` as false in the configuration."
         )
         problem = doubts.unsupported(switch, f"{function.label} is on and not modelled: {why}", remedy)
-        if why != Kind.THERMAL.value:
+        if why != AbbFunctionKind.THERMAL.value:
             raise problem
         self.paths.append(TripPath(bit, PathKind.TRIP, Unknown(problem.doubt, thermal_model=True), switch))
 
 
-def build_group(export: Export, number: int, adjustments: Adjustments) -> Group:
+def build_group(export: AbbExport, number: int, adjustments: Adjustments) -> Group:
     built = _Builder(export, adjustments)
     # Switch-on-to-fault uses the zones, so it comes after them.
     for block in sorted(export.blocks.values(), key=lambda block: block.type == _CLOSING_TYPE):
-        function = Function(export, block, number, adjustments)
+        function = AbbFunction(export, block, number, adjustments)
         with built.doubting():
             built.add_function(function)
         built.settings += function.consulted
     built.assumptions.append(_NO_LOGIC)
-    system = (Function(export, block, number, adjustments) for block in export.of_type("PRIMVAL"))
+    system = (AbbFunction(export, block, number, adjustments) for block in export.of_type("PRIMVAL"))
     is_50_hz = False
     with built.doubting():
         is_50_hz = any(one.text.startswith("50") for function in system for one in function.present("FrequencySel"))

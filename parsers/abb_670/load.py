@@ -5,19 +5,19 @@ from typing import NamedTuple
 
 from relaylint.model.logic import TRUE, Check, Expr, Not
 from relaylint.model.regions import AllOf, AnyOf, HalfPlane, Region
-from relaylint.model.relay import Change
+from relaylint.model.remedies import Change
 from relaylint.model.settings import Parameter, Role
 
 from ..kit.elements import load_sector
 from ..kit.remedies import AreaAngle, LoadArea, Offer
 from ..kit.values import Range
-from .function import Function
+from .function import AbbFunction
 
 LOAD_ANGLE = Range("deg", 5, 70, 1)
 _SHARE = Range("% of RLdFw", 1, 1000, 1, "ohm")
 
 
-class Supervision(NamedTuple):
+class LoadSupervision(NamedTuple):
     releases: Expr = TRUE
     parameters: tuple[Parameter, ...] = ()
     assumptions: tuple[str, ...] = ()
@@ -28,7 +28,7 @@ def declared_area(forward: Parameter, reverse: Parameter, angle: Parameter, *ena
     return [LoadArea(forward, reverse, [AreaAngle(angle.setting, angle.value, 1)], enabling)]
 
 
-def _area(owner: Function, forward_name: str, reverse_name: str, *assumptions: str) -> Supervision:
+def _area(owner: AbbFunction, forward_name: str, reverse_name: str, *assumptions: str) -> LoadSupervision:
     forward, angle = owner.ohms(forward_name, Role.LOAD_LIMIT), owner.number("ArgLd", LOAD_ANGLE)
     if owner.find("RLdRvFactor"):
         reverse = owner.number("RLdRvFactor", _SHARE, to_primary=forward.primary / 100)
@@ -44,21 +44,21 @@ def _area(owner: Function, forward_name: str, reverse_name: str, *assumptions: s
         area = AllOf((area, *(HalfPlane(side, height.primary, height.setting) for side in (90, -90))))
         parameters.append(height)
         assumptions += ("the load area ends at a reactance of XLd",)
-    return Supervision(Not(Check(area)), tuple(dict.fromkeys(parameters)), assumptions, (offer,))
+    return LoadSupervision(Not(Check(area)), tuple(dict.fromkeys(parameters)), assumptions, (offer,))
 
 
-def own_area(function: Function, is_mho: bool) -> Supervision:
+def own_area(function: AbbFunction, is_mho: bool) -> LoadSupervision:
     return _area(function, "RLdFw", "RLdRv", *["the load area is cut out of a mho, as out of a quadrilateral"] * is_mho)
 
 
-def quadrilateral_area(zone: Function) -> Supervision:
+def quadrilateral_area(zone: AbbFunction) -> LoadSupervision:
     """The manual says that a zone operates only if the phase selector releases it."""
     selector = zone.only("FDPSPDIS", "FRPSPDIS")
     if selector is None:
-        return Supervision(assumptions=("no load area earns credit: the file has no phase selector, or several",))
+        return LoadSupervision(assumptions=("no load area earns credit: the file has no phase selector, or several",))
     is_on = all(selector.is_on(switch, "On") for switch in ("Operation", "OperationLdCh", "OperationZ<"))
     if not is_on or selector.is_on("OperationI>", "Off"):
-        return Supervision(
+        return LoadSupervision(
             assumptions=(f"{selector.scope} is off or releases on current, so its load area earns no credit",)
         )
     return _area(
@@ -66,10 +66,10 @@ def quadrilateral_area(zone: Function) -> Supervision:
     )
 
 
-def mho_area(zone: Function) -> Supervision:
+def mho_area(zone: AbbFunction) -> LoadSupervision:
     selector, switch = zone.only("FMPSPDIS"), zone.find("LoadEncMode")
     if selector is None or switch is None or not selector.is_on(if_absent="On"):
-        return Supervision(assumptions=("no load area earns credit: that takes LoadEncMode and one FMPSPDIS",))
+        return LoadSupervision(assumptions=("no load area earns credit: that takes LoadEncMode and one FMPSPDIS",))
     if zone.is_on("LoadEncMode"):
         return _area(selector, "RLd", "RLd", f"{selector.scope} is wired to the zone's input LDCND")
 
@@ -77,4 +77,4 @@ def mho_area(zone: Function) -> Supervision:
         limit, angle = selector.ohms("RLd", Role.LOAD_LIMIT), selector.number("ArgLd", LOAD_ANGLE)
         return declared_area(limit, limit, angle, Change(switch, zone.word_for_on()))
 
-    return Supervision(offers=(switched_on,))
+    return LoadSupervision(offers=(switched_on,))

@@ -13,9 +13,9 @@ from relaylint.model.settings import Parameter, Role
 from ..kit import curves
 from ..kit.elements import Timing, overcurrent, timed_path
 from ..kit.values import Range
-from .catalogue import Kind
-from .function import BOTH_WAYS, DELAY, DIRECTIONS, REVERSE, Function
-from .stage import Stage, StageReader
+from .catalogue import AbbFunctionKind
+from .function import BOTH_WAYS, DELAY, DIRECTIONS, REVERSE, AbbFunction
+from .stage import AbbStage, StageReader
 
 _DEFINITE = ("ANSI Def. Time", "IEC Def. Time")
 _CURVES = {
@@ -41,10 +41,14 @@ _LOOP_INPUTS = (
     *("phase1-phase2", "phase2-phase3", "phase3-phase1", "Phase AB", "Phase BC", "Phase CA", "MaxPh-Ph", "MinPh-Ph"),
 )
 _UNBALANCE_INPUTS = ("NegSeq", "3*ZeroSeq", "UnbalancePh", "UnbalancePh-Ph")
-_OTHER_STEPS = {"UC": "it operates on the loss of current", "OV": Kind.VOLTAGE.value, "UV": Kind.VOLTAGE.value}
+_OTHER_STEPS = {
+    "UC": "it operates on the loss of current",
+    "OV": AbbFunctionKind.VOLTAGE.value,
+    "UV": AbbFunctionKind.VOLTAGE.value,
+}
 
 
-def _pickup(function: Function, name: str, share: float = 1) -> Parameter:
+def _pickup(function: AbbFunction, name: str, share: float = 1) -> Parameter:
     """The relay holds a pickup below a greatest value that is itself a setting, so a higher one is refused."""
     pickup = function.amperes(name, 1, 2500, Role.PICKUP, share)
     for limit in (f"{name}Max", f"{name}MaxEd2Set"):
@@ -56,7 +60,7 @@ def _pickup(function: Function, name: str, share: float = 1) -> Parameter:
     return pickup
 
 
-def _timing(function: Function, curve: str, delay: str, dial: str, least: str) -> tuple[Timing, list[Parameter]]:
+def _timing(function: AbbFunction, curve: str, delay: str, dial: str, least: str) -> tuple[Timing, list[Parameter]]:
     """In the 650 series, steps 2 and 3 have neither curve nor dial. On a curve, the delay is added."""
     name = function.choice(curve, (*_DEFINITE, *_CURVES), None if function.find(dial) else _DEFINITE[0])
     if name in _DEFINITE:
@@ -68,14 +72,14 @@ def _timing(function: Function, curve: str, delay: str, dial: str, least: str) -
     return Curve(name, _CURVES[name], multiplier.value, adder_s, minimum_s), [multiplier, *times.values()]
 
 
-def _uncredited_minimum(function: Function, name: str, pickup: Parameter) -> list[str]:
+def _uncredited_minimum(function: AbbFunction, name: str, pickup: Parameter) -> list[str]:
     if function.find(name) and function.amperes(name, 0, 10000).value > pickup.value:
         return [f"{name} is above the pickup, and earns no credit"]
     return []
 
 
-def instantaneous(function: Function) -> Iterator[StageReader]:
-    def stage() -> Iterator[Stage]:
+def instantaneous(function: AbbFunction) -> Iterator[StageReader]:
+    def stage() -> Iterator[AbbStage]:
         others = [function.number("StValMult", _FACTOR)] if function.find("StValMult") else []
         factor = min(others[0].value, 1) if others and not function.is_stated_false("ENMULT") else 1
         lowered = (
@@ -83,28 +87,28 @@ def instantaneous(function: Function) -> Iterator[StageReader]:
         )
         pickup, label = _pickup(function, "IP>>", factor), f"phase overcurrent {function.label}"
         element = overcurrent(function.scope, label, pickup, others, assumptions=[lowered] * (factor < 1))
-        yield Stage(element, timed_path(element.key, element.key, 0.0))
+        yield AbbStage(element, timed_path(element.key, element.key, 0.0))
 
     yield stage
 
 
-def stub(function: Function) -> Iterator[StageReader]:
-    def stage() -> Iterator[Stage | Excluded]:
+def stub(function: AbbFunction) -> Iterator[StageReader]:
+    def stage() -> Iterator[AbbStage | Excluded]:
         if function.choice("ReleaseMode", ("Release", "Continuous")) == "Release":
-            yield Excluded(function.label, Kind.BREAKER.value, function.setting("ReleaseMode"))
+            yield Excluded(function.label, AbbFunctionKind.BREAKER.value, function.setting("ReleaseMode"))
             return
         element = overcurrent(function.scope, f"stub overcurrent {function.label}", _pickup(function, "I>"))
         delay = function.number("t", DELAY)
-        yield Stage(element, timed_path(element.key, element.key, delay.value, delay.setting))
+        yield AbbStage(element, timed_path(element.key, element.key, delay.value, delay.setting))
 
     yield stage
 
 
-def four_steps(function: Function) -> Iterator[StageReader]:
+def four_steps(function: AbbFunction) -> Iterator[StageReader]:
     return (partial(_step, function, number) for number in (1, 2, 3, 4))
 
 
-def _step(function: Function, n: int) -> Iterator[Stage]:
+def _step(function: AbbFunction, n: int) -> Iterator[AbbStage]:
     direction = function.choice(f"DirMode{n}", ("Off", *DIRECTIONS))
     if direction == "Off":
         return
@@ -122,28 +126,28 @@ def _step(function: Function, n: int) -> Iterator[Stage]:
         assumptions.append("the file has no AngleRCA and AngleROA, so the direction earns no credit")
     label = f"{'phase' if direction == BOTH_WAYS else direction.lower()} overcurrent {function.label} step {n}"
     element = overcurrent(f"{function.scope}.OC{n}", label, pickup, others, facing, assumptions=assumptions)
-    yield Stage(element, timed_path(element.key, element.key, timing, others[0].setting))
+    yield AbbStage(element, timed_path(element.key, element.key, timing, others[0].setting))
 
 
-def general(function: Function) -> Iterator[StageReader]:
+def general(function: AbbFunction) -> Iterator[StageReader]:
     for number in (1, 2):
         yield partial(_general_step, function, number)
         yield partial(_other_steps, function, number)
 
 
-def _other_steps(function: Function, n: int) -> Iterator[Excluded]:
+def _other_steps(function: AbbFunction, n: int) -> Iterator[Excluded]:
     for step, reason in _OTHER_STEPS.items():
         if function.is_on(switch := f"Operation_{step}{n}", "Off"):
             yield Excluded(f"{function.label} {step}{n}", reason, function.setting(switch))
 
 
-def _general_step(function: Function, n: int) -> Iterator[Stage | Excluded]:
+def _general_step(function: AbbFunction, n: int) -> Iterator[AbbStage | Excluded]:
     if not function.is_on(f"Operation_OC{n}"):
         return
     key, name = f"{function.scope}.OC{n}", f"{function.label} OC{n}"
     measured = function.choice("CurrentInput", (*_PHASE_INPUTS, *_LOOP_INPUTS, *_UNBALANCE_INPUTS))
     if measured in _UNBALANCE_INPUTS:
-        yield Excluded(name, Kind.GROUND.value, function.setting("CurrentInput"))
+        yield Excluded(name, AbbFunctionKind.GROUND.value, function.setting("CurrentInput"))
         return
     timing, others = _timing(function, f"CurveType_OC{n}", f"tDef_OC{n}", f"k_OC{n}", f"tMin_OC{n}")
     share = 1.0
@@ -161,4 +165,4 @@ def _general_step(function: Function, n: int) -> Iterator[Stage | Excluded]:
     assumptions += _uncredited_minimum(function, f"IMin{n}", pickup)
     element = overcurrent(key, f"general overcurrent {name}", pickup, others, assumptions=assumptions)
     advice = f'if it only feeds logic, say so in a [[bits]] entry with bit = "{key}" and state = false'
-    yield Stage(element._replace(advice=advice), timed_path(key, key, timing, others[0].setting))
+    yield AbbStage(element._replace(advice=advice), timed_path(key, key, timing, others[0].setting))

@@ -6,14 +6,14 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from relaylint.model.relay import Adjustments, Group, Relay
+from relaylint.model.relay import Adjustments, Group, GroupFacts, Relay
 from relaylint.model.settings import Cause, Doubt, Setting, Unusable
 
 from ..kit.doubts import REPLACE_WITH_ELEMENT_TABLE
 from ..kit.values import Range
-from .catalogue import Kind, kind_of
-from .export import EVERY_GROUP, EXPORT_AGAIN, MOST_GROUPS, Export, read_export
-from .function import Function
+from .catalogue import AbbFunctionKind, kind_of
+from .export import EVERY_GROUP, EXPORT_AGAIN, MOST_GROUPS, AbbExport, read_export
+from .function import AbbFunction
 from .group import build_group, spans_voltages
 
 _GROUP_NAMES = tuple(f"SettingGroup{number}" for number in range(1, MOST_GROUPS + 1))
@@ -42,20 +42,20 @@ def read_relay(path: Path) -> Relay:
         transformer=spans_voltages(export) and not export.model.startswith("REG"),
         station=stations[0].text if stations else "",
         doubts=doubts,
-        selectable_groups=partial(_active_group, export),
+        group_facts=GroupFacts(selectable=partial(_active_group, export)),
     )
 
 
-def _refuse_what_is_not_whole(export: Export) -> None:
+def _refuse_what_is_not_whole(export: AbbExport) -> None:
     """PCM600 also exports a single function, and a header may come without settings."""
     if not re.match(r"RE[A-Z]6[57]0", export.model):
         message = f"the ABB {export.model[:20]} is not supported" if export.model else "the file names no model"
         raise Unusable(Doubt(Cause.UNSUPPORTED_MODEL, message, REPLACE_WITH_ELEMENT_TABLE))
     types = {block.type for block in export.blocks.values()}
-    has_zones = any(kind.endswith("PDIS") and kind_of(kind) is Kind.RESPONSIVE for kind in types)
+    has_zones = any(kind.endswith("PDIS") and kind_of(kind) is AbbFunctionKind.RESPONSIVE for kind in types)
     if types.isdisjoint(("SETGRPS", "GBASVAL")):
         lacking = "the IED's general settings, so it may lack functions too"
-    elif all(kind_of(kind) is Kind.NO_PROTECTION for kind in types):
+    elif all(kind_of(kind) is AbbFunctionKind.NO_PROTECTION for kind in types):
         lacking = "the IED's application: it holds no protection function and no trip logic"
     elif export.model.startswith("REL") and not has_zones:
         lacking = "the distance zones of this line distance relay"
@@ -64,11 +64,11 @@ def _refuse_what_is_not_whole(export: Export) -> None:
     raise Unusable(Doubt(Cause.MISSING_SETTING, f"the file lacks {lacking}", EXPORT_AGAIN))
 
 
-def _group_settings(export: Export) -> Function | None:
-    return next((Function(export, block, 1, Adjustments()) for block in export.of_type("SETGRPS")), None)
+def _group_settings(export: AbbExport) -> AbbFunction | None:
+    return next((AbbFunction(export, block, 1, Adjustments()) for block in export.of_type("SETGRPS")), None)
 
 
-def _groups(export: Export) -> tuple[int, ...]:
+def _groups(export: AbbExport) -> tuple[int, ...]:
     """Those that the file holds, and those that the relay is set to have."""
     held = {group for block in export.blocks.values() for by_group in block.entries.values() for group in by_group}
     settings = _group_settings(export)
@@ -78,7 +78,7 @@ def _groups(export: Export) -> tuple[int, ...]:
     return tuple(sorted({*held, export.recorded_group or 1, *range(1, count + 1)} - {EVERY_GROUP}))
 
 
-def _build(export: Export, number: int, adjustments: Adjustments) -> Group:
+def _build(export: AbbExport, number: int, adjustments: Adjustments) -> Group:
     if not export.recorded_group or export.recorded_group == number:
         return build_group(export, number, adjustments)
     message = f"a disturbance header holds only the group that was active, which is group {export.recorded_group}"
@@ -86,7 +86,7 @@ def _build(export: Export, number: int, adjustments: Adjustments) -> Group:
     return Group({}, (), has_logic=False, doubts=(Doubt(Cause.MISSING_SETTING, message, remedy),))
 
 
-def _active_group(export: Export, judged: Sequence[int], adjustments: Adjustments) -> dict[int, Setting]:
+def _active_group(export: AbbExport, judged: Sequence[int], adjustments: Adjustments) -> dict[int, Setting]:
     """Logic can select any group, but the file shows only the one that is selected by hand."""
     if settings := _group_settings(export):
         with suppress(Unusable):
@@ -95,7 +95,7 @@ def _active_group(export: Export, judged: Sequence[int], adjustments: Adjustment
     return {}
 
 
-def _has_setting(export: Export, key: str) -> bool:
+def _has_setting(export: AbbExport, key: str) -> bool:
     """The groups to judge are settled before `--set` applies, so their settings would be changed to no effect."""
     scope, _, name = key.rpartition(".")
     blocks = (block for block in export.blocks.values() if scope in ("", block.scope) and block.type != "SETGRPS")

@@ -8,7 +8,7 @@ from relaylint.model.relay import Element, Excluded, TripPath
 from ..kit.remedies import Offer
 
 
-class Stage(NamedTuple):
+class AbbStage(NamedTuple):
     """A step, zone or characteristic."""
 
     element: Element
@@ -18,5 +18,5 @@ class Stage(NamedTuple):
     """A zone's non-directional start, where that covers more than the zone. Switch-on-to-fault may use it."""
 
 
-StageReader = Callable[[], Iterable[Stage | Excluded]]
+StageReader = Callable[[], Iterable[AbbStage | Excluded]]
 """Reads one stage, so that damage to it leaves the function's other stages to be judged."""

@@ -5,15 +5,16 @@ from collections.abc import Iterator
 from functools import partial
 
 from relaylint.model.regions import AllOf, HalfPlane, Outside, Region, line_through, phase_deg, polar
-from relaylint.model.relay import Change, ElementKind, SwingBlocking
+from relaylint.model.relay import ElementKind, SwingBlocking
+from relaylint.model.remedies import Change
 from relaylint.model.settings import Parameter, Role
 
 from ..kit import elements
 from ..kit.values import Range
 from .distance import side
-from .function import OHMS_OR_ZERO, Function
+from .function import OHMS_OR_ZERO, AbbFunction
 from .load import LOAD_ANGLE, declared_area
-from .stage import Stage, StageReader
+from .stage import AbbStage, StageReader
 
 _INNER_SHARE = Range("", 0.5, 0.9, 0.01)
 _GUESSES = (
@@ -22,7 +23,7 @@ _GUESSES = (
 )
 
 
-def detection(function: Function) -> Iterator[StageReader]:
+def detection(function: AbbFunction) -> Iterator[StageReader]:
     yield partial(_characteristics, function)
 
 
@@ -30,7 +31,7 @@ def _scaled(parameter: Parameter, ohm: float) -> Parameter:
     return parameter._replace(to_primary=ohm / parameter.value)
 
 
-def _characteristics(function: Function) -> Iterator[Stage]:
+def _characteristics(function: AbbFunction) -> Iterator[AbbStage]:
     ahead, behind = (function.ohms(name, Role.REACH) for name in ("X1InFw", "X1InRv"))
     right, left = (function.ohms(name, Role.BLINDER) for name in ("R1FInFw", "R1FInRv"))
     line_r = function.ohms("R1LIn", accepted=OHMS_OR_ZERO)
@@ -67,10 +68,10 @@ def _characteristics(function: Function) -> Iterator[Stage]:
     for which, grown, notes in (("outer", bands_ohm, guesses), ("inner", (0.0, 0.0), [])):
         key, label = f"{function.scope}.{which.upper()}", f"{which} swing zone of {function.label}"
         element = elements.zone(key, label, region(*grown), parameters, None, assumptions=notes, kind=ElementKind.SWING)
-        yield Stage(element, offers=(partial(declared_area, forward, reverse, angle, *enabling),))
+        yield AbbStage(element, offers=(partial(declared_area, forward, reverse, angle, *enabling),))
 
 
-def blocking(function: Function) -> SwingBlocking:
+def blocking(function: AbbFunction) -> SwingBlocking:
     """The timer tR2 ends a block that lasts, unless the input BLKI01 is wired to prevent that."""
     timer = function.find("tR2") if function.is_stated_false("BLKI01") else None
     return SwingBlocking(f"{function.scope}.OUTER", f"{function.scope}.INNER", timer)

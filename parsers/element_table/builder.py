@@ -7,40 +7,33 @@ from relaylint.files.cells import YES_OR_NO, read_count, read_text
 from relaylint.files.spelling import nearest, quoted
 from relaylint.model.logic import TRUE, And, Check, Expr, Not, Pickup, Unknown
 from relaylint.model.regions import Region
-from relaylint.model.relay import (
-    Adjustments,
-    Change,
-    ElementKind,
-    Excluded,
-    Group,
-    SwingBlocking,
-    TripPath,
-)
+from relaylint.model.relay import Adjustments, ElementKind, Excluded, Group, SwingBlocking, SwingSupervision, TripPath
+from relaylint.model.remedies import Change, RemedyKind
 from relaylint.model.settings import Cause, Doubt, Parameter, Role, Unusable
 
 from ..kit import elements
 from ..kit.group import GroupBuilder
 from ..kit.remedies import AreaAngle, LoadArea, reshapings
 from . import characteristics, tripping
-from .columns import FUNCTION, OVERCURRENTS, SUPERVISORS, Function, Scheme
-from .entry import Entry, split_names
+from .columns import FUNCTION, OVERCURRENTS, SUPERVISORS, RowFunction, Scheme
+from .entry import ElementRow, split_names
 from .focus import GroupRows
-from .measures import CurrentInput, Measures, winding_of
+from .measures import RowNumbers, TableWinding, winding_of
 
 _UNRESPONSIVE = {
-    Function.GROUND: "it responds to ground current",
-    Function.NEGATIVE_SEQUENCE: "it responds to negative-sequence current",
+    RowFunction.GROUND: "it responds to ground current",
+    RowFunction.NEGATIVE_SEQUENCE: "it responds to negative-sequence current",
 }
 _LABELS = {
-    Function.DISTANCE: "distance element",
-    Function.OVERCURRENT: "phase overcurrent",
-    Function.RESTRAINED: "voltage-restrained overcurrent",
-    Function.CONTROLLED: "voltage-controlled overcurrent",
-    Function.SOTF: "switch-on-to-fault detector",
-    Function.SWING_BLOCKING: "swing-blocking zone",
-    Function.SWING_TRIPPING: "out-of-step zone",
+    RowFunction.DISTANCE: "distance element",
+    RowFunction.OVERCURRENT: "phase overcurrent",
+    RowFunction.RESTRAINED: "voltage-restrained overcurrent",
+    RowFunction.CONTROLLED: "voltage-controlled overcurrent",
+    RowFunction.SOTF: "switch-on-to-fault detector",
+    RowFunction.SWING_BLOCKING: "swing-blocking zone",
+    RowFunction.SWING_TRIPPING: "out-of-step zone",
 }
-_SWINGS = (Function.SWING_BLOCKING, Function.SWING_TRIPPING)
+_SWINGS = (RowFunction.SWING_BLOCKING, RowFunction.SWING_TRIPPING)
 _SHOWN = ("function", "enabled", "units", "shape", "direction", "supervised_by", "delay_s", "curve", "echo", "blocks")
 _ASSUMPTION = "the settings were typed into an element table, which is taken to list every element and all supervision"
 
@@ -48,61 +41,64 @@ _ASSUMPTION = "the settings were typed into an element table, which is taken to 
 def build_group(rows_of: Callable[[int], GroupRows], number: int, adjustments: Adjustments) -> Group:
     rows = rows_of(number)
     lines = rows.bearing_on(adjustments.focus, adjustments) if adjustments.focus else rows.lines
-    entries = [Entry(line, adjustments) for line in lines]
+    entries = [ElementRow(line, adjustments) for line in lines]
     return _Builder(entries, adjustments).build()
 
 
 class _Supervisor(NamedTuple):
     """A row that trips nothing itself, and permits others to."""
 
-    entry: Entry
-    function: Function
+    entry: ElementRow
+    function: RowFunction
     enabled: bool
     permits: Expr
     parameters: Mapping[str, Parameter]
 
     def load_areas(self) -> Iterator[LoadArea]:
         # Raising a fault detector above load could blind the element to faults, which nothing here can check.
-        if self.function is Function.FAULT_DETECTOR:
+        if self.function is RowFunction.FAULT_DETECTOR:
             return
         entry, own = self.entry, self.parameters
         forward = reverse = own.get("load_ohm") or own.get("right_ohm")
-        if self.function is Function.BLINDER:
+        if self.function is RowFunction.BLINDER:
             sides = own.get("right_ohm"), own.get("left_ohm")
             forward, reverse = sides[::-1] if characteristics.is_reverse(entry) else sides
         half = own.get("load_angle_deg")
         angles = [AreaAngle(half.setting, half.value, half.step)] if half else []
         enabling = [] if self.enabled else [Change(entry.setting("enabled"), "yes")]
-        yield LoadArea(forward, reverse, angles, enabling, purpose=f"{self.function} {entry.name}")
+        kind = RemedyKind.LOAD_ENCROACHMENT
+        if self.function is RowFunction.BLINDER:
+            kind = RemedyKind.SUPERVISING_BLINDERS
+        yield LoadArea(forward, reverse, angles, enabling, kind=kind, own_words=f"{self.function} {entry.name}")
 
 
 class _Builder(GroupBuilder):
-    def __init__(self, entries: Sequence[Entry], adjustments: Adjustments) -> None:
+    def __init__(self, entries: Sequence[ElementRow], adjustments: Adjustments) -> None:
         super().__init__(adjustments)
         self._entries = {entry.name.upper(): entry for entry in entries}
-        self._functions: dict[Entry, Function] = {}
+        self._functions: dict[ElementRow, RowFunction] = {}
         """Of the rows that load can affect, less elements that are off."""
-        self._off: set[Entry] = set()
-        self._windings: dict[str, list[Entry]] = {}
-        self._supervisors: dict[Entry, _Supervisor] = {}
-        self._unreadable: dict[Entry, Doubt] = {}
+        self._off: set[ElementRow] = set()
+        self._windings: dict[str, list[ElementRow]] = {}
+        self._supervisors: dict[ElementRow, _Supervisor] = {}
+        self._unreadable: dict[ElementRow, Doubt] = {}
         self._supervised: dict[str, list[_Supervisor]] = {}
         self._paths: dict[str, list[TripPath]] = {}
-        self._schemes: list[tuple[Entry, Sequence[Scheme]]] = []
+        self._schemes: list[tuple[ElementRow, Sequence[Scheme]]] = []
 
     def build(self) -> Group:
         for entry in self._entries.values():
             with self.doubting():
                 self._sort(entry)
-        inputs: dict[str, CurrentInput] = {}
+        inputs: dict[str, TableWinding] = {}
         for name, entries in self._windings.items():
             with self.doubting():
-                inputs[name] = CurrentInput(name, entries, self.adjustments, is_only=len(self._windings) == 1)
+                inputs[name] = TableWinding(name, entries, self.adjustments, is_only=len(self._windings) == 1)
         for entry, function in sorted(self._functions.items(), key=lambda pair: pair[1] not in SUPERVISORS):
             if current_input := inputs.get(winding_of(entry)):
                 add = self._add_supervisor if function in SUPERVISORS else self._add_element
                 with self.doubting():
-                    add(Measures(entry, current_input), function)
+                    add(RowNumbers(entry, current_input), function)
         self._drop_orphans()
         swing = pilot = None
         with self.doubting():
@@ -119,9 +115,9 @@ class _Builder(GroupBuilder):
             return group._replace(pilot=pilot)
         zones = (key for key, element in self.elements.items() if element.kind is ElementKind.DISTANCE)
         blocked = tuple(key for key in zones if key not in swing.unblocked)
-        return group._replace(swing=swing, swing_blocked=blocked, pilot=pilot)
+        return group._replace(swing=swing, swing_supervision=SwingSupervision(blocked), pilot=pilot)
 
-    def _sort(self, entry: Entry) -> None:
+    def _sort(self, entry: ElementRow) -> None:
         enabled = entry.is_enabled()
         if not enabled:
             self._off.add(entry)
@@ -133,7 +129,7 @@ class _Builder(GroupBuilder):
                 return
             cause = Cause.UNSUPPORTED_FUNCTION if entry.has("function") else problem.doubt.cause
             raise Unusable(problem.doubt._replace(cause=cause)) from None
-        if function in _UNRESPONSIVE or function is Function.EXCLUDED:
+        if function in _UNRESPONSIVE or function is RowFunction.EXCLUDED:
             if enabled:
                 reason = _UNRESPONSIVE.get(function) or entry.need("reason", read_text, "Say why load cannot trip it.")
                 self.excluded.append(Excluded(entry.name, reason, entry.setting("function")))
@@ -141,12 +137,12 @@ class _Builder(GroupBuilder):
             self._windings.setdefault(winding_of(entry), []).append(entry)
             self._functions[entry] = function
 
-    def _add_supervisor(self, row: Measures, function: Function) -> None:
+    def _add_supervisor(self, row: RowNumbers, function: RowFunction) -> None:
         entry, winding = row.entry, row.current_input.winding.name
         try:
-            if function is Function.LOAD_ENCROACHMENT:
+            if function is RowFunction.LOAD_ENCROACHMENT:
                 permits: Expr = Not(Check(characteristics.load_area(row), winding))
-            elif function is Function.BLINDER:
+            elif function is RowFunction.BLINDER:
                 permits = Check(characteristics.blinders(row), winding)
             else:
                 permits = Check(elements.current_above(row.amperes(Role.OTHER)), winding)
@@ -158,28 +154,28 @@ class _Builder(GroupBuilder):
             raise
         self._supervisors[entry] = _Supervisor(entry, function, entry not in self._off, permits, row.parameters)
 
-    def _add_element(self, row: Measures, function: Function) -> None:
+    def _add_element(self, row: RowNumbers, function: RowFunction) -> None:
         entry, winding = row.entry, row.current_input.winding.name
-        is_overcurrent = function in OVERCURRENTS or (function is Function.SOTF and not entry.has("shape"))
+        is_overcurrent = function in OVERCURRENTS or (function is RowFunction.SOTF and not entry.has("shape"))
         kind = ElementKind.SWING if function in _SWINGS else ElementKind.DISTANCE
         check: Region | None
         if is_overcurrent:
             element = elements.overcurrent(entry.name, f"{_LABELS[function]} {entry.name}", row.amperes(Role.PICKUP))
-            if function is Function.RESTRAINED:
+            if function is RowFunction.RESTRAINED:
                 element = elements.restrained(element, *row.restraint())
             check = characteristics.directional_limit(row)
         else:
             region, reach = characteristics.zone(row, needs_direction=kind is ElementKind.DISTANCE)
             reach = reach._replace(zone=entry.get("zone", read_count)) if reach and function not in _SWINGS else None
             label = f"{_LABELS[function]} {entry.name}"
-            if function is Function.DISTANCE and reach and reach.zone:
+            if function is RowFunction.DISTANCE and reach and reach.zone:
                 label = f"zone {reach.zone} ({entry.name})"
             element = elements.zone(entry.name, label, region, (), reach, kind=kind)
             check = elements.current_above(row.amperes(Role.OTHER)) if entry.has("pickup_a") else None
         conditions: list[Expr] = [Check(check, winding)] if check else []
         schemes = tripping.schemes_of(entry, function)
         level = row.undervoltage()
-        if function is Function.CONTROLLED and level is None:
+        if function is RowFunction.CONTROLLED and level is None:
             remedy = "Give the voltage below which it operates, there or in `undervoltage_ln_v` or `undervoltage_pu`."
             raise entry.missing("undervoltage_ll_v", remedy)
         dead_line = elements.undervoltage(level, winding) if level else None
@@ -200,7 +196,7 @@ class _Builder(GroupBuilder):
         areas = (by.load_areas for by in supervisors)
         self.add(element, offers=(*areas, lambda: reshapings(own), lambda: row.voltage_check(level)))
 
-    def _named(self, entry: Entry, column: str) -> Iterator[Entry]:
+    def _named(self, entry: ElementRow, column: str) -> Iterator[ElementRow]:
         for name in entry.get(column, split_names) or ():
             if name.upper() not in self._entries:
                 meant = nearest(name, (other.name for other in self._entries.values()))
@@ -208,7 +204,7 @@ class _Builder(GroupBuilder):
                 raise entry.invalid(column, f"the relay has no row {quoted(name)} in this group", remedy)
             yield self._entries[name.upper()]
 
-    def _supervision(self, row: Measures) -> Iterator[Expr]:
+    def _supervision(self, row: RowNumbers) -> Iterator[Expr]:
         entry = row.entry
         supervisors = self._supervised[entry.name] = []
         for other in self._named(entry, "supervised_by"):
@@ -219,7 +215,7 @@ class _Builder(GroupBuilder):
                 row.assumptions.append(f"{other.name} is not enabled, so its supervision earns no credit")
             elif other in self._supervisors:
                 yield self._supervisors[other].permits
-            elif function in (Function.DISTANCE, *OVERCURRENTS) and self._stands_alone(other):
+            elif function in (RowFunction.DISTANCE, *OVERCURRENTS) and self._stands_alone(other):
                 yield Pickup(other.name)
             elif other in self._unreadable:
                 yield Unknown(self._unreadable[other])
@@ -230,7 +226,7 @@ class _Builder(GroupBuilder):
                 )
                 raise entry.invalid("supervised_by", f"{quoted(other.name)} cannot supervise it", remedy)
 
-    def _stands_alone(self, entry: Entry) -> bool:
+    def _stands_alone(self, entry: ElementRow) -> bool:
         """Whether no other element supervises this one. Two that supervised each other would never pick up."""
         return all(self._functions.get(other) in SUPERVISORS for other in self._named(entry, "supervised_by"))
 
@@ -242,7 +238,7 @@ class _Builder(GroupBuilder):
                 del self.elements[name]
 
     def _swing(self) -> SwingBlocking | None:
-        outers = [entry for entry, function in self._functions.items() if function is Function.SWING_BLOCKING]
+        outers = [entry for entry, function in self._functions.items() if function is RowFunction.SWING_BLOCKING]
         if not outers:
             return None
         if len(outers) > 1:

@@ -20,24 +20,24 @@ from relaylint.model.settings import Parameter, Role
 
 from ..kit import elements
 from .columns import DIRECTION, SHAPE, Direction, Shape
-from .entry import Entry
-from .measures import Measures
+from .entry import ElementRow
+from .measures import RowNumbers
 
 _LOWEST_ANGLE_DEG, _HIGHEST_ANGLE_DEG = 10, 120
 _NARROWEST_LENS_DEG, _WIDEST_TOMATO_DEG = 20, 160
 
 
-class Zone(NamedTuple):
+class ZoneShape(NamedTuple):
     region: Region
     reach: Reach | None
 
 
-def zone(row: Measures, needs_direction: bool) -> Zone:
+def zone(row: RowNumbers, needs_direction: bool) -> ZoneShape:
     """Swing zones surround the origin, and are taken as forward where no direction is given."""
     entry = row.entry
     shape = entry.need("shape", SHAPE, f"Write one of: {', '.join(Shape)}.")
     if shape is Shape.BLINDERS:
-        return Zone(blinders(row), None)
+        return ZoneShape(blinders(row), None)
     if shape is Shape.IMPEDANCE:
         return _impedance(row)
     direction = entry.get("direction", DIRECTION)
@@ -49,25 +49,27 @@ def zone(row: Measures, needs_direction: bool) -> Zone:
     turn_deg = 180 if direction is Direction.REVERSE else 0
     if shape is Shape.REACTANCE:
         top = row.ohms("reactance_ohm", Role.REACH)
-        return Zone(HalfPlane(90 + turn_deg, top.primary, top.setting), Reach(top.primary, 90, bool(turn_deg), False))
+        return ZoneShape(
+            HalfPlane(90 + turn_deg, top.primary, top.setting), Reach(top.primary, 90, bool(turn_deg), False)
+        )
     return _quadrilateral(row, turn_deg) if shape is Shape.QUADRILATERAL else _arcs(row, shape, turn_deg)
 
 
-def is_reverse(entry: Entry) -> bool:
+def is_reverse(entry: ElementRow) -> bool:
     return entry.get("direction", DIRECTION) is Direction.REVERSE
 
 
-def _angle(row: Measures, column: str = "angle_deg") -> Parameter:
+def _angle(row: RowNumbers, column: str = "angle_deg") -> Parameter:
     return row.degrees(column, _LOWEST_ANGLE_DEG, _HIGHEST_ANGLE_DEG)
 
 
-def _torque_angle(row: Measures) -> Parameter:
+def _torque_angle(row: RowNumbers) -> Parameter:
     highest_deg = row.entry.get("max_angle_deg", Quantity("deg", DEGREES, _LOWEST_ANGLE_DEG, 90).read) or 90
     angle = row.parameters["angle_deg"] = _angle(row)._replace(role=Role.TORQUE_ANGLE, maximum=highest_deg)
     return angle
 
 
-def _offset_ohm(row: Measures, reach: Parameter, reach_ohm: float, required: bool = False) -> float:
+def _offset_ohm(row: RowNumbers, reach: Parameter, reach_ohm: float, required: bool = False) -> float:
     """How far the zone reaches behind the origin; negative where it starts ahead of it."""
     if not (required or row.entry.has("offset_ohm")):
         return 0.0
@@ -81,7 +83,7 @@ def _offset_ohm(row: Measures, reach: Parameter, reach_ohm: float, required: boo
     return offset_ohm
 
 
-def _arcs(row: Measures, shape: Shape, turn_deg: float) -> Zone:
+def _arcs(row: RowNumbers, shape: Shape, turn_deg: float) -> ZoneShape:
     reach = row.ohms("reach_ohm", Role.REACH)
     angle = _torque_angle(row)
     offset_ohm = _offset_ohm(row, reach, reach.primary, required=shape is Shape.OFFSET_MHO)
@@ -90,10 +92,12 @@ def _arcs(row: Measures, shape: Shape, turn_deg: float) -> Zone:
     if shape is Shape.LENS:
         limit_deg = row.degrees("lens_deg", _NARROWEST_LENS_DEG, _WIDEST_TOMATO_DEG, Role.LENS_ANGLE).value
     region = lens(polar(reach.primary, angle.value + turn_deg), limit_deg, behind_ohm, reach.setting)
-    return Zone(region, Reach(reach.primary, angle.value, bool(turn_deg), limit_deg == 90, angle_setting=angle.setting))
+    return ZoneShape(
+        region, Reach(reach.primary, angle.value, bool(turn_deg), limit_deg == 90, angle_setting=angle.setting)
+    )
 
 
-def _quadrilateral(row: Measures, turn_deg: float) -> Zone:
+def _quadrilateral(row: RowNumbers, turn_deg: float) -> ZoneShape:
     by_reactance = row.entry.has("reactance_ohm")
     top = row.ohms("reactance_ohm" if by_reactance else "reach_ohm", Role.REACH)
     angle = _angle(row)
@@ -109,17 +113,19 @@ def _quadrilateral(row: Measures, turn_deg: float) -> Zone:
     else:
         edges.append(HalfPlane(aim_deg + 180, 0.0))
         row.assumptions.append("its directional limits are taken at 90 deg to either side of angle_deg")
-    return Zone(AllOf(tuple(edges)), Reach(reach_ohm, angle.value, bool(turn_deg), False, angle_setting=angle.setting))
+    return ZoneShape(
+        AllOf(tuple(edges)), Reach(reach_ohm, angle.value, bool(turn_deg), False, angle_setting=angle.setting)
+    )
 
 
-def _blinder(row: Measures, column: str, side_deg: float) -> HalfPlane:
+def _blinder(row: RowNumbers, column: str, side_deg: float) -> HalfPlane:
     """A line that crosses the R axis at the column's value, on the side at 0 or 180 degrees."""
     crossing = row.ohms(column, Role.BLINDER)
     tilt = _angle(row, "blinder_deg" if row.entry.has("blinder_deg") else "angle_deg")
     return elements.blinder(crossing, tilt.value, side_deg)
 
 
-def blinders(row: Measures) -> Region:
+def blinders(row: RowNumbers) -> Region:
     """The band between two blinders, or all that is inside one. In reverse, the right blinder lies on the left."""
     turn_deg = 180 if is_reverse(row.entry) else 0
     sides = [(column, side_deg) for column, side_deg in (("right_ohm", 0), ("left_ohm", 180)) if row.entry.has(column)]
@@ -128,17 +134,17 @@ def blinders(row: Measures) -> Region:
     return AllOf(tuple(_blinder(row, column, side_deg + turn_deg) for column, side_deg in sides))
 
 
-def _impedance(row: Measures) -> Zone:
+def _impedance(row: RowNumbers) -> ZoneShape:
     reach = row.ohms("reach_ohm", Role.REACH)
     circle = Disc(0j, reach.primary, reach.setting)
     facing = directional_limit(row)
     reverse = is_reverse(row.entry)
     angle = row.parameters.get("angle_deg")
     aimed = Reach(reach.primary, angle.value if angle else 90, reverse, mho=False)
-    return Zone(AllOf((circle, facing)) if facing else circle, aimed)
+    return ZoneShape(AllOf((circle, facing)) if facing else circle, aimed)
 
 
-def directional_limit(row: Measures) -> Region | None:
+def directional_limit(row: RowNumbers) -> Region | None:
     """What the directional unit of an overcurrent or impedance element lets through, if it has one."""
     direction = row.entry.get("direction", DIRECTION)
     angle = row.degrees("angle_deg", 0, 90) if row.entry.has("angle_deg") else None
@@ -153,7 +159,7 @@ def directional_limit(row: Measures) -> Region | None:
     return wedge(turn_deg - 90, turn_deg + 180)
 
 
-def load_area(row: Measures) -> Region:
+def load_area(row: RowNumbers) -> Region:
     """Sectors about the R axis, beyond a radius or beyond a resistance."""
     direction = row.entry.need("direction", DIRECTION, "Write forward, reverse or both.")
     by_resistance = row.entry.has("right_ohm") and not row.entry.has("load_ohm")

@@ -2,7 +2,7 @@
 
 from enum import Enum, StrEnum
 
-from relaylint.files.cells import Choice
+from relaylint.files.cells import ChoiceColumn
 from relaylint.files.spelling import squashed
 from relaylint.files.table import VERSION_COLUMN
 
@@ -56,7 +56,7 @@ def column_name(header: str) -> str | None:
     return _BY_SQUASHED.get(squashed(header))
 
 
-class Function(StrEnum):
+class RowFunction(StrEnum):
     DISTANCE = "distance"
     OVERCURRENT = "overcurrent"
     RESTRAINED = "voltage-restrained overcurrent"
@@ -100,27 +100,27 @@ class Direction(Enum):
     BOTH = "both"
 
 
-OVERCURRENTS = (Function.OVERCURRENT, Function.RESTRAINED, Function.CONTROLLED)
-SUPERVISORS = (Function.BLINDER, Function.LOAD_ENCROACHMENT, Function.FAULT_DETECTOR)
-FUNCTION = Choice(
-    {function.value: function for function in Function}
+OVERCURRENTS = (RowFunction.OVERCURRENT, RowFunction.RESTRAINED, RowFunction.CONTROLLED)
+SUPERVISORS = (RowFunction.BLINDER, RowFunction.LOAD_ENCROACHMENT, RowFunction.FAULT_DETECTOR)
+FUNCTION = ChoiceColumn(
+    {function.value: function for function in RowFunction}
     | {
-        "phase distance": Function.DISTANCE,
-        "phase overcurrent": Function.OVERCURRENT,
-        "51V-R": Function.RESTRAINED,
-        "51V-C": Function.CONTROLLED,
-        "sotf": Function.SOTF,
-        "out-of-step blocking": Function.SWING_BLOCKING,
-        "out-of-step tripping": Function.SWING_TRIPPING,
-        "ground distance": Function.GROUND,
-        "ground overcurrent": Function.GROUND,
+        "phase distance": RowFunction.DISTANCE,
+        "phase overcurrent": RowFunction.OVERCURRENT,
+        "51V-R": RowFunction.RESTRAINED,
+        "51V-C": RowFunction.CONTROLLED,
+        "sotf": RowFunction.SOTF,
+        "out-of-step blocking": RowFunction.SWING_BLOCKING,
+        "out-of-step tripping": RowFunction.SWING_TRIPPING,
+        "ground distance": RowFunction.GROUND,
+        "ground overcurrent": RowFunction.GROUND,
     }
 )
-SHAPE = Choice({shape.value: shape for shape in Shape} | {"quad": Shape.QUADRILATERAL, "tomato": Shape.LENS})
-SCHEME = Choice({scheme.value: scheme for scheme in Scheme} | {"sotf": Scheme.SOTF})
-DIRECTION = Choice(
+SHAPE = ChoiceColumn({shape.value: shape for shape in Shape} | {"quad": Shape.QUADRILATERAL, "tomato": Shape.LENS})
+SCHEME = ChoiceColumn({scheme.value: scheme for scheme in Scheme} | {"sotf": Scheme.SOTF})
+DIRECTION = ChoiceColumn(
     {direction.value: direction for direction in Direction}
     | {"f": Direction.FORWARD, "fwd": Direction.FORWARD, "r": Direction.REVERSE, "rev": Direction.REVERSE}
     | {"none": Direction.BOTH, "non-directional": Direction.BOTH}
 )
-IS_SECONDARY = Choice({"primary": False, "secondary": True, "pri": False, "sec": True})
+IS_SECONDARY = ChoiceColumn({"primary": False, "secondary": True, "pri": False, "sec": True})

@@ -17,7 +17,7 @@ from .columns import SETTABLE, SHAPING
 _Value = TypeVar("_Value")
 
 
-class Line(NamedTuple):
+class WrittenRow(NamedTuple):
     """A row as it stands in the table."""
 
     table: Table
@@ -58,10 +58,10 @@ def split_names(text: str, notation: Notation) -> tuple[str, ...]:
     return tuple(name for part in re.split("[,;\n]", text) if (name := part.strip()))
 
 
-class Entry:
+class ElementRow:
     """A row during one build, with the values that are tried in place of its own."""
 
-    def __init__(self, line: Line, adjustments: Adjustments) -> None:
+    def __init__(self, line: WrittenRow, adjustments: Adjustments) -> None:
         self._line = line
         self.name = line.name
         self._cells = dict(line.cells)

@@ -12,7 +12,7 @@ from relaylint.model.settings import Parameter, Role
 
 from ..kit.remedies import VoltageCheck
 from .columns import IS_SECONDARY, RESTRAINTS, UNDERVOLTAGES
-from .entry import Entry
+from .entry import ElementRow
 
 _RATIOS = {"ct_ratio": CT_RATIO.read, "pt_ratio": PT_RATIO.read}
 _KV = Quantity("kV", units.KILOVOLTS, 0.2, 1200)
@@ -25,10 +25,10 @@ _VOLTS = (Quantity("V", units.VOLTS, 1000, 1_200_000), Quantity("V", units.VOLTS
 _STEPS = {"ohm": (0.01, 0.01), "A": (1.0, 0.01)}
 
 
-class CurrentInput:
+class TableWinding:
     """A winding's ratios and voltage. It is enough that one of its rows gives them."""
 
-    def __init__(self, name: str, entries: Sequence[Entry], adjustments: Adjustments, is_only: bool) -> None:
+    def __init__(self, name: str, entries: Sequence[ElementRow], adjustments: Adjustments, is_only: bool) -> None:
         self._ratios = {column: _distinct_ratios(entries, column) for column in _RATIOS}
         # The facilities table has one pair of ratios, and does not say for which winding.
         self._from_facility = {"ct_ratio": adjustments.ct_ratio, "pt_ratio": adjustments.pt_ratio} if is_only else {}
@@ -37,7 +37,7 @@ class CurrentInput:
         ct, pt = (next(iter(found.values()), None) for found in self._ratios.values())
         self.winding = Winding(name, ct, pt, own_kv)
 
-    def ratio(self, entry: Entry, column: str) -> float:
+    def ratio(self, entry: ElementRow, column: str) -> float:
         if own := entry.get(column, _RATIOS[column]):
             return own.value
         others = self._ratios[column]
@@ -49,7 +49,7 @@ class CurrentInput:
         return value
 
 
-def _distinct_ratios(entries: Sequence[Entry], column: str) -> Mapping[float, Ratio]:
+def _distinct_ratios(entries: Sequence[ElementRow], column: str) -> Mapping[float, Ratio]:
     ratios: dict[float, Ratio] = {}
     for entry in entries:
         if found := entry.get(column, _RATIOS[column]):
@@ -58,7 +58,7 @@ def _distinct_ratios(entries: Sequence[Entry], column: str) -> Mapping[float, Ra
     return ratios
 
 
-def _winding_kv(name: str, entries: Sequence[Entry]) -> Parameter | None:
+def _winding_kv(name: str, entries: Sequence[ElementRow]) -> Parameter | None:
     given = [(entry, kv) for entry in entries if (kv := entry.get("winding_kv", _KV.read))]
     if name and not given:
         raise entries[0].missing("winding_kv", f"Give the nominal voltage of winding {name} on one of its rows.")
@@ -71,14 +71,14 @@ def _winding_kv(name: str, entries: Sequence[Entry]) -> Parameter | None:
     return Parameter(given[0][0].setting("winding_kv"), given[0][1], "kV") if given else None
 
 
-def winding_of(entry: Entry) -> str:
+def winding_of(entry: ElementRow) -> str:
     return (entry.get("winding", read_text) or "").upper()
 
 
-class Measures:
+class RowNumbers:
     """Reads a row's numbers, and keeps them as the element's parameters."""
 
-    def __init__(self, entry: Entry, current_input: CurrentInput) -> None:
+    def __init__(self, entry: ElementRow, current_input: TableWinding) -> None:
         self.entry = entry
         self.current_input = current_input
         self.parameters: dict[str, Parameter] = {}
@@ -159,11 +159,11 @@ class Measures:
     def voltage_check(self, level: Parameter | None) -> list[VoltageCheck]:
         """The row's undervoltage level, or else the cell in which one can be set."""
         if level:
-            return [VoltageCheck(level, purpose="a lower undervoltage level")]
+            return [VoltageCheck(level, own_words="a lower undervoltage level")]
         if (kv := self.current_input.kv) is None:
             return []
         unset = Parameter(self.entry.setting("undervoltage_pu"), 0, "pu", to_primary=kv * 1000, step=0.0001)
-        return [VoltageCheck(unset, purpose="an undervoltage check")]
+        return [VoltageCheck(unset, own_words="an undervoltage check")]
 
     def _kept(self, parameter: Parameter) -> Parameter:
         self.parameters[parameter.setting.name] = parameter

@@ -17,7 +17,7 @@ from relaylint.model.settings import Stated
 from .builder import build_group
 from .columns import COLUMNS, FORMAT_VERSION, NUMBERS, SETTABLE, column_name
 from .detect import header_score
-from .entry import CellFinder, Line
+from .entry import CellFinder, WrittenRow
 from .focus import GroupRows
 
 _DESCRIPTIVE = ("model", "station", "reason", "format_version")
@@ -25,7 +25,7 @@ _DESCRIPTIVE = ("model", "station", "reason", "format_version")
 
 def read_relays(path: Path) -> list[Relay]:
     problems: list[InputProblem] = []
-    by_relay: dict[str, list[Line]] = {}
+    by_relay: dict[str, list[WrittenRow]] = {}
     for table in read_tables(path, header_score):
         table.require_version(FORMAT_VERSION)
         if table.hidden:
@@ -47,11 +47,11 @@ def read_relays(path: Path) -> list[Relay]:
     return [_relay(lines, path) for lines in distinct]
 
 
-def _problem(line: Line, column: str, problem: str, remedy: str) -> InputProblem:
+def _problem(line: WrittenRow, column: str, problem: str, remedy: str) -> InputProblem:
     return line.table.problem(line.number, quoted(column), problem, remedy)
 
 
-def _lines(table: Table, problems: list[InputProblem]) -> Iterator[Line]:
+def _lines(table: Table, problems: list[InputProblem]) -> Iterator[WrittenRow]:
     problems += table.problems
     indexes = table.columns(column_name, problems)
     absent = [name for name in COLUMNS if name not in indexes and name not in _DESCRIPTIVE]
@@ -65,7 +65,7 @@ def _lines(table: Table, problems: list[InputProblem]) -> Iterator[Line]:
     places = {name: Stated(find, index) for name, index in indexes.items()}
     for row in table.rows:
         cells = {name: row.cells[index] for name, index in indexes.items() if is_given(row.cells[index])}
-        line = Line(table, notation, row.number, cells, places, ())
+        line = WrittenRow(table, notation, row.number, cells, places, ())
         if "element" not in cells:
             if "function" in cells or any(cells.get(name, "")[:1].isdigit() for name in NUMBERS):
                 problems.append(_problem(line, "element", "it is empty", "Name the element, such as 21Z3."))
@@ -76,7 +76,7 @@ def _lines(table: Table, problems: list[InputProblem]) -> Iterator[Line]:
             yield from _identified(line, problems)
 
 
-def _identified(line: Line, problems: list[InputProblem]) -> Iterator[Line]:
+def _identified(line: WrittenRow, problems: list[InputProblem]) -> Iterator[WrittenRow]:
     """The line with its groups, if its `relay`, `element` and `groups` can be read."""
     column = ""
     try:
@@ -88,9 +88,9 @@ def _identified(line: Line, problems: list[InputProblem]) -> Iterator[Line]:
         problems.append(_problem(line, column, f"{quoted(line.cells[column])} {bad.problem}", bad.remedy))
 
 
-def _distinct(lines: Sequence[Line], problems: list[InputProblem]) -> Iterator[Line]:
+def _distinct(lines: Sequence[WrittenRow], problems: list[InputProblem]) -> Iterator[WrittenRow]:
     """A group has each element once. A row that only repeats another is dropped."""
-    by_name: dict[str, list[Line]] = {}
+    by_name: dict[str, list[WrittenRow]] = {}
     for line in lines:
         earlier = by_name.setdefault(line.name.upper(), [])
         overlapping = (one for one in earlier if not one.groups or not line.groups or {*one.groups} & {*line.groups})
@@ -103,7 +103,7 @@ def _distinct(lines: Sequence[Line], problems: list[InputProblem]) -> Iterator[L
             problems.append(_problem(line, "element", problem, "Keep one row, or give each its own name or `groups`."))
 
 
-def _relay(lines: Sequence[Line], path: Path) -> Relay:
+def _relay(lines: Sequence[WrittenRow], path: Path) -> Relay:
     def first(column: str) -> str:
         return next((read_text(line.cells[column], line.notation) for line in lines if column in line.cells), "")
 
@@ -124,7 +124,7 @@ def _relay(lines: Sequence[Line], path: Path) -> Relay:
     )
 
 
-def _has_setting(lines: Sequence[Line], key: str) -> bool:
+def _has_setting(lines: Sequence[WrittenRow], key: str) -> bool:
     element, _, column = key.rpartition(".")
     if column.lower() not in SETTABLE:
         return False

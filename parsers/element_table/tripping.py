@@ -14,9 +14,9 @@ from relaylint.model.settings import Parameter, Role
 
 from ..kit import curves
 from ..kit.elements import Timing, timed
-from .columns import SCHEME, Function, Scheme
-from .entry import Entry, split_names
-from .measures import Measures
+from .columns import SCHEME, RowFunction, Scheme
+from .entry import ElementRow, split_names
+from .measures import RowNumbers
 
 CURVES: dict[str, PowerLaw | Polynomial] = {
     "IEEE moderately inverse": curves.IEEE_MODERATELY_INVERSE,
@@ -49,18 +49,18 @@ def _read_schemes(text: str, notation: Notation) -> tuple[Scheme, ...]:
     return tuple(dict.fromkeys(SCHEME(word, notation) for word in split_names(text, notation)))
 
 
-def schemes_of(entry: Entry, function: Function) -> tuple[Scheme, ...]:
+def schemes_of(entry: ElementRow, function: RowFunction) -> tuple[Scheme, ...]:
     given = entry.get("scheme", _read_schemes)
-    if function is Function.SWING_BLOCKING:
+    if function is RowFunction.SWING_BLOCKING:
         if given and given != (Scheme.NONE,):
             remedy = "Empty the cell. A zone that trips as well needs a second row."
             raise entry.invalid("scheme", "a swing-blocking zone does not trip", remedy)
         return ()
-    schemes = given or (Scheme.SOTF if function is Function.SOTF else Scheme.DIRECT,)
+    schemes = given or (Scheme.SOTF if function is RowFunction.SOTF else Scheme.DIRECT,)
     return tuple(scheme for scheme in schemes if scheme is not Scheme.NONE)
 
 
-def _timing(row: Measures, is_overcurrent: bool) -> Timing:
+def _timing(row: RowNumbers, is_overcurrent: bool) -> Timing:
     entry = row.entry
     delay_s = entry.get("delay_s", _DELAY.read)
     name = entry.get("curve", read_text) if is_overcurrent else None
@@ -77,7 +77,9 @@ def _timing(row: Measures, is_overcurrent: bool) -> Timing:
     return Curve(name, formula, dial, adder_s=delay_s or 0.0)
 
 
-def paths(row: Measures, schemes: Sequence[Scheme], dead_line: Expr | None, is_overcurrent: bool) -> Iterator[TripPath]:
+def paths(
+    row: RowNumbers, schemes: Sequence[Scheme], dead_line: Expr | None, is_overcurrent: bool
+) -> Iterator[TripPath]:
     """The row's timing is that of its direct trip where it has one: its other schemes then act at once."""
     entry = row.entry
     pickup = Pickup(entry.name)
@@ -93,7 +95,7 @@ def paths(row: Measures, schemes: Sequence[Scheme], dead_line: Expr | None, is_o
         yield TripPath(name, _KINDS.get(scheme, PathKind.PILOT), expr, setting)
 
 
-def pilot_of(rows: Sequence[tuple[Entry, Sequence[Scheme]]]) -> Pilot | None:
+def pilot_of(rows: Sequence[tuple[ElementRow, Sequence[Scheme]]]) -> Pilot | None:
     """Permissive only if every pilot row is, and unmodified only if each says that there is no echo."""
     piloted = [(entry, scheme) for entry, schemes in rows for scheme in schemes if scheme in _PILOTS]
     if not piloted:

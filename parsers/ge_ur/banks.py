@@ -14,7 +14,7 @@ from relaylint.model.settings import Cause, Doubt, Setting, Unusable
 
 from ..kit.ratios import CT, PT
 from ..kit.values import Range
-from .functions import Function
+from .functions import UrFunction
 
 SOURCES = tuple(f"SRC {number}" for number in range(1, 7))
 _CT_PRIMARY = Range("A", 1, 65000, 1)
@@ -37,14 +37,14 @@ class _BankInUse(NamedTuple):
     bank: _Bank
 
 
-def _ct_bank(bank: Function) -> _Bank:
+def _ct_bank(bank: UrFunction) -> _Bank:
     primary = bank.number("PRIMARY", _CT_PRIMARY)
     secondary_a = 1 if bank.choice("SECONDARY", ("1 A", "5 A")) == "1 A" else 5
     ratio = Ratio(primary.value / secondary_a, primary.setting, primary.value)
     return _Bank(ratio, secondary_a, (primary.setting, bank.setting("SECONDARY")))
 
 
-def _vt_bank(bank: Function) -> _Bank:
+def _vt_bank(bank: UrFunction) -> _Bank:
     ratio, secondary = bank.number("RATIO", _VT_RATIO), bank.number("SECONDARY", _VT_SECONDARY)
     to_line = ROOT3 if bank.choice("CONNECTION", ("Wye", "Delta")) == "Wye" else 1.0
     settings = (ratio.setting, secondary.setting, bank.setting("CONNECTION"))
@@ -54,7 +54,7 @@ def _vt_bank(bank: Function) -> _Bank:
 class Banks:
     """The ratios of one build. Each is read only when an element needs it."""
 
-    def __init__(self, settings: Function) -> None:
+    def __init__(self, settings: UrFunction) -> None:
         self._settings = settings
         self._used: dict[str, _Bank] = {}
         self._differ = False

@@ -25,7 +25,7 @@ from relaylint.model.logic import (
 )
 from relaylint.model.settings import Setting, Unusable
 
-from .functions import TIMER, Function
+from .functions import TIMER, UrFunction
 from .logic import Logic, any_of, disabled, perhaps
 from .operands import OFF, ON, words
 from .schemes import has_trip_output
@@ -36,19 +36,19 @@ _INITIATES = tuple(
 )
 
 
-def _enabled(owner: Function) -> list[Function]:
+def _enabled(owner: UrFunction) -> list[UrFunction]:
     return [function for function in owner.instances("FUNCTION") if function.is_on()]
 
 
-def _breakers(logic: Logic) -> list[Function]:
+def _breakers(logic: Logic) -> list[UrFunction]:
     return _enabled(logic.settings.ungrouped("BREAKER_X_"))
 
 
-def _is_monitored(breaker: Function) -> bool:
+def _is_monitored(breaker: UrFunction) -> bool:
     return words(breaker.setting(_CLOSED)) not in (OFF, ON)
 
 
-def _closed(logic: Logic, breaker: Function) -> BreakerClosed:
+def _closed(logic: Logic, breaker: UrFunction) -> BreakerClosed:
     """A line's only breaker is closed under load. Any of a transformer's may be a tertiary's, and so be open."""
     is_only = len(_breakers(logic)) == 1 and not logic.settings.export.is_for_transformers
     return BreakerClosed("" if is_only else str(breaker.slot.instance))

@@ -6,8 +6,8 @@ from re import Match
 from relaylint.model.logic import And, FreeBit, Signal
 from relaylint.model.settings import Cause, Doubt, Unusable
 
-from .export import Export
-from .functions import Function
+from .export import UrExport
+from .functions import UrFunction
 from .logic import Logic, perhaps
 
 # How many outputs each input/output module has. They are numbered from 1 in the module's slot.
@@ -20,23 +20,23 @@ _MODULES = {
 }
 
 
-def contacts(settings: Function) -> list[Function]:
+def contacts(settings: UrFunction) -> list[UrFunction]:
     return list(settings.ungrouped("CONTACT_OUTPUT_X_").instances("OPERATION", "SEALIN", "NAME"))
 
 
-def name_of(contact: Function) -> str:
+def name_of(contact: UrFunction) -> str:
     row = contact.export.rows.get("CONTACT_OUTPUT_X_NAME", {}).get(contact.slot)
     return " ".join(row.text.split()) if row and row.text else f"Cont Op {contact.slot.instance}"
 
 
-def _positions(export: Export, count: int) -> list[str]:
+def _positions(export: UrExport, count: int) -> list[str]:
     """Such as `H1`. There are none unless the order code accounts for just as many contacts as the file has."""
     modules = [part for part in export.order_code.upper().split("-")[3:] if re.fullmatch(r"[A-Z][46]\w", part)]
     found = [f"{part[0]}{number + 1}" for part in modules for number in range(_MODULES.get(part[1:], 0))]
     return found if len(found) == count and all(part[1:] in _MODULES for part in modules) else []
 
 
-def aliases(settings: Function) -> list[tuple[Function, set[str]]]:
+def aliases(settings: UrFunction) -> list[tuple[UrFunction, set[str]]]:
     """Each contact, with what a user may call it in upper case: its name, its position or its number."""
     every = contacts(settings)
     positions = dict(enumerate(_positions(settings.export, len(every)), 1))

@@ -6,10 +6,10 @@ from relaylint.model.logic import FALSE, And, Edge, Expr, Fixed, FreeBit, Latch,
 from relaylint.model.settings import Unusable
 
 from ..kit.values import Range
-from .functions import Function
+from .functions import UrFunction
 from .logic import Logic, any_of, disabled, perhaps
 from .operands import OFF, words
-from .program import EITHER, RISING, Entry, Gate, program_of
+from .program import EITHER, RISING, FlexEntry, FlexGate, program_of
 
 _TIMER_UNITS = {"millisecond": 0.001, "second": 1.0, "minute": 60.0}
 _TIMER_COUNT = Range("", 0, 60000, 1)
@@ -33,7 +33,7 @@ def virtual_output(logic: Logic, name: Match[str]) -> Signal:
     return Signal(stack[-1][0], equation.assignment)
 
 
-def _as_signal(logic: Logic, entry: Entry, expr: Expr, part: str = "") -> Expr:
+def _as_signal(logic: Logic, entry: FlexEntry, expr: Expr, part: str = "") -> Expr:
     """Keeps trees shallow, and keeps a term that is used twice from being copied."""
     if isinstance(expr, Ref):
         return expr
@@ -42,21 +42,21 @@ def _as_signal(logic: Logic, entry: Entry, expr: Expr, part: str = "") -> Expr:
     return Ref(name)
 
 
-def _gate(logic: Logic, entry: Entry, inputs: list[Expr]) -> Expr:
+def _gate(logic: Logic, entry: FlexEntry, inputs: list[Expr]) -> Expr:
     match entry.gate:
         case None:
             return logic.read(entry.setting)
-        case Gate.NOT:
+        case FlexGate.NOT:
             return Not(inputs[0])
-        case Gate.AND | Gate.NAND | Gate.OR | Gate.NOR:
-            joined = And(tuple(inputs)) if entry.gate in (Gate.AND, Gate.NAND) else Or(tuple(inputs))
-            return Not(joined) if entry.gate in (Gate.NAND, Gate.NOR) else joined
-        case Gate.XOR:
+        case FlexGate.AND | FlexGate.NAND | FlexGate.OR | FlexGate.NOR:
+            joined = And(tuple(inputs)) if entry.gate in (FlexGate.AND, FlexGate.NAND) else Or(tuple(inputs))
+            return Not(joined) if entry.gate in (FlexGate.NAND, FlexGate.NOR) else joined
+        case FlexGate.XOR:
             first, second = (_as_signal(logic, entry, one, f"input {n} of ") for n, one in enumerate(inputs, 1))
             return Or((And((first, Not(second))), And((second, Not(first)))))
-        case Gate.LATCH:
+        case FlexGate.LATCH:
             return Latch(*inputs)
-        case Gate.TIMER:
+        case FlexGate.TIMER:
             return _timer(logic, entry.number, inputs[0])
     if entry.number != EITHER:
         return Edge(inputs[0], entry.number == RISING)
@@ -72,7 +72,7 @@ def _timer(logic: Logic, number: int, operand: Expr) -> Timer:
     return Timer(operand, pickup.value * unit_s, dropout.value * unit_s)
 
 
-def _delayed(logic: Logic, function: Function, operand: Expr) -> Timer:
+def _delayed(logic: Logic, function: UrFunction, operand: Expr) -> Timer:
     pickup, reset = (function.number(ending, _DELAY) for ending in ("PICKUP_DELAY", "RESET_DELAY"))
     logic.built.settings += (pickup.setting, reset.setting)
     return Timer(operand, pickup.value, reset.value)
@@ -119,7 +119,7 @@ def trip_bus(logic: Logic, name: Match[str]) -> Signal:
     return Signal(expr, function.setting("FUNCTION"))
 
 
-def _driven_or_free(logic: Logic, function: Function, what: str, *endings: str) -> Signal:
+def _driven_or_free(logic: Logic, function: UrFunction, what: str, *endings: str) -> Signal:
     """A state that no file gives, and that the operands of these settings can bring about."""
     enable = function.find("FUNCTION")
     if enable and words(enable) in ("DISABLED", OFF) and not enable.text.startswith("1"):

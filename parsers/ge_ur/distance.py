@@ -11,7 +11,7 @@ from ..kit import doubts, elements
 from ..kit.remedies import reshapings
 from ..kit.values import Range
 from .banks import Banks
-from .functions import PICKUP, TIMER, Function, FunctionModel, display
+from .functions import PICKUP, TIMER, UrFunction, UrFunctionModel, display
 
 _REACH = Range("ohm secondary", 0.02, 500, 0.01, "ohm")
 _ANGLE = Range("deg", 30, 90, 1)
@@ -20,7 +20,7 @@ _CONNECTION = re.compile(r"(?:DY|YD)(?:[13579]|11)")
 _FORWARD, _REVERSE, _BOTH_WAYS = _DIRECTIONS = ("Forward", "Reverse", "Non-directional")
 
 
-def zone(function: Function, banks: Banks) -> FunctionModel:
+def zone(function: UrFunction, banks: Banks) -> UrFunctionModel:
     compensation = _transformer_compensation(function)
     direction = function.choice("DIRECTION", _DIRECTIONS)
     quad = function.choice("SHAPE", ("Mho", "Quad")) == "Quad"
@@ -79,10 +79,10 @@ def zone(function: Function, banks: Banks) -> FunctionModel:
     )
     path = elements.timed_path(f"{key} OP", key, delay.value, delay.setting)
     choices = (function.setting("DIRECTION"), function.setting("SHAPE"), *compensation)
-    return FunctionModel((element,), path, choices, () if quad else (lambda: reshapings(parameters),))
+    return UrFunctionModel((element,), path, choices, () if quad else (lambda: reshapings(parameters),))
 
 
-def _transformer_compensation(function: Function) -> list[Setting]:
+def _transformer_compensation(function: UrFunction) -> list[Setting]:
     """The settings of a zone that looks through a transformer, as a generator's backup zone does."""
     settings = function.present("XFMR_VOL_CONNECTION", "XFMR_CURR_CONNECTION")
     used = [setting for setting in settings if display(setting.text).upper() not in ("NONE", "0")]

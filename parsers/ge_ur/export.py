@@ -31,18 +31,18 @@ class Slot(NamedTuple):
     """Such as the phase of a BLOCK setting."""
 
 
-class Row(NamedTuple):
+class UrRow(NamedTuple):
     text: str
     line: int
     contradicted_at: int | None = None
     """A later line that gives the same setting another value."""
 
 
-class Export(NamedTuple):
+class UrExport(NamedTuple):
     source: Source
     order_code: str
     firmware: str
-    rows: Mapping[str, Mapping[Slot, Row]]
+    rows: Mapping[str, Mapping[Slot, UrRow]]
     """By label, in upper case and without its prefix."""
     memo: dict[str, Any]
 
@@ -62,7 +62,7 @@ class Export(NamedTuple):
         return self.order_code.partition("-")[0].upper()
 
 
-def read_export(path: Path) -> Export:
+def read_export(path: Path) -> UrExport:
     text, source = read_text(path)
 
     def refusal(message: str, line: int | None = None) -> InputError:
@@ -71,7 +71,7 @@ def read_export(path: Path) -> Export:
     if is_xml(text, "URDevice"):
         raise refusal("is a GE UR settings file in XML, and relaylint reads only the .urs form")
     order_code = firmware = ""
-    rows: dict[str, dict[Slot, Row]] = {}
+    rows: dict[str, dict[Slot, UrRow]] = {}
     ended = False
     lines = text.rstrip().split("\n")
     for number, line in enumerate(map(str.strip, lines), 1):
@@ -81,7 +81,7 @@ def read_export(path: Path) -> Export:
                 raise refusal(f"names setting group {slot.group}, which no UR relay has", number)
             value = row[5].strip()
             slots = rows.setdefault(row[1].strip().upper(), {})
-            first = slots.setdefault(slot, Row(value, number))
+            first = slots.setdefault(slot, UrRow(value, number))
             if first.text != value:
                 slots[slot] = first._replace(contradicted_at=number)
             ended = False
@@ -97,7 +97,7 @@ def read_export(path: Path) -> Export:
         raise refusal("is cut short: its last setting is not followed by END", len(lines))
     if not order_code:
         raise refusal("has no HEADER line with the relay's order code", 1)
-    return Export(source, order_code, firmware, rows, {})
+    return UrExport(source, order_code, firmware, rows, {})
 
 
 def find_value(text: str, line_start: int, name: str, item: int) -> tuple[int, int] | None:
@@ -106,7 +106,7 @@ def find_value(text: str, line_start: int, name: str, item: int) -> tuple[int, i
     return row.span(1) if row else None
 
 
-def name_and_scope(label: str, slot: Slot, slots: Mapping[Slot, Row]) -> tuple[str, str]:
+def name_and_scope(label: str, slot: Slot, slots: Mapping[Slot, UrRow]) -> tuple[str, str]:
     """A row's name and scope. Item 2 of instance 1 of `PHASE_TOC_X_BLOCK` is `PHASE_TOC_1_BLOCK`, with scope `B`."""
     group, instance, item = slot
     name = f"{label}_".replace("_X_", f"_{instance}_", 1)[:-1]

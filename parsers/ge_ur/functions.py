@@ -10,7 +10,7 @@ from relaylint.model.settings import Setting, Stated
 from ..kit import doubts
 from ..kit.remedies import Offer
 from ..kit.values import Range, Values, squashed
-from .export import LABEL_PREFIX, SAVE_AGAIN, Export, Slot, find_value, name_and_scope
+from .export import LABEL_PREFIX, SAVE_AGAIN, Slot, UrExport, find_value, name_and_scope
 
 DISABLED, ENABLED = SWITCH = ("Disabled", "Enabled")
 PICKUP = Range("pu", 0, 30, 0.001, "A")
@@ -22,7 +22,7 @@ _THOUSANDS_OR_DECIMALS = re.compile(r"[1-9]\d{0,2},\d{3}")
 _SPELLINGS = {"ohm secondary": ("ohms", "ohm", "ω"), "deg": ("deg", "degrees", "°"), "": (":1",)}
 
 
-class FunctionModel(NamedTuple):
+class UrFunctionModel(NamedTuple):
     """An enabled function's elements before its BLOCK setting is applied, and the operand by which it trips."""
 
     elements: tuple[Element, ...]
@@ -48,26 +48,26 @@ def override_keys(name: str, scope: str) -> tuple[str, ...]:
     return (f"{scope}.{name}", name, LABEL_PREFIX + name) if scope else (name, LABEL_PREFIX + name)
 
 
-class Function(Values):
+class UrFunction(Values):
     """The settings whose labels share a prefix. Each is asked for by the rest of its label, such as `REACH`."""
 
     export_again = SAVE_AGAIN
 
-    def __init__(self, export: Export, adjustments: Adjustments, slot: Slot, prefix: str = "") -> None:
+    def __init__(self, export: UrExport, adjustments: Adjustments, slot: Slot, prefix: str = "") -> None:
         self.export, self.adjustments, self.slot, self.prefix = export, adjustments, slot, prefix
 
-    def sibling(self, prefix: str, instance: int = 1) -> "Function":
+    def sibling(self, prefix: str, instance: int = 1) -> "UrFunction":
         """Another function of the same setting group."""
-        return Function(self.export, self.adjustments, Slot(self.slot.group, instance), prefix)
+        return UrFunction(self.export, self.adjustments, Slot(self.slot.group, instance), prefix)
 
-    def ungrouped(self, prefix: str, instance: int = 1) -> "Function":
+    def ungrouped(self, prefix: str, instance: int = 1) -> "UrFunction":
         """A function that stands outside the setting groups, and is saved with the first."""
-        return Function(self.export, self.adjustments, Slot(1, instance), prefix)
+        return UrFunction(self.export, self.adjustments, Slot(1, instance), prefix)
 
-    def item(self, number: int) -> "Function":
-        return Function(self.export, self.adjustments, self.slot._replace(item=number), self.prefix)
+    def item(self, number: int) -> "UrFunction":
+        return UrFunction(self.export, self.adjustments, self.slot._replace(item=number), self.prefix)
 
-    def instances(self, *endings: str) -> Iterator["Function"]:
+    def instances(self, *endings: str) -> Iterator["UrFunction"]:
         """One for each instance that any of these settings has, so that a lost row is noticed."""
         numbers = {slot.instance for ending in endings for slot in self.export.rows.get(self.prefix + ending, ())}
         return (self.sibling(self.prefix, number) for number in sorted(numbers))

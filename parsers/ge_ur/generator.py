@@ -8,7 +8,7 @@ from relaylint.model.settings import Role, Setting
 from ..kit import elements
 from ..kit.values import Range
 from .banks import SOURCES, Banks
-from .functions import TIMER, VOLTAGE, Function, FunctionModel
+from .functions import TIMER, VOLTAGE, UrFunction, UrFunctionModel
 from .logic import Logic
 
 EXCITATION_PREFIX = "LOSS_OF_EXCITATION_"
@@ -16,7 +16,7 @@ _OHMS = Range("ohm secondary", 0.1, 300, 0.01, "ohm")
 _ANGLE = Range("deg", 0, 359, 0.05)
 
 
-def loss_of_excitation(function: Function, banks: Banks) -> FunctionModel:
+def loss_of_excitation(function: UrFunction, banks: Banks) -> UrFunctionModel:
     zones, trips, settings = [], [], list[Setting]()
     for stage in (1, 2):
         centre = function.number(f"CENTER_{stage}", _OHMS, to_primary=banks.ohm_factor)
@@ -32,10 +32,10 @@ def loss_of_excitation(function: Function, banks: Banks) -> FunctionModel:
         trips.append(elements.timed(Pickup(key), delay.value))
         settings += (delay.setting, function.setting(f"UV_SUPERVISION_ENABLE_{stage}"))
     path = TripPath("LOSS OF EXCITATION", PathKind.TRIP, Or(tuple(trips)), function.setting("FUNCTION"))
-    return FunctionModel(tuple(zones), path, tuple(settings))
+    return UrFunctionModel(tuple(zones), path, tuple(settings))
 
 
-def _measures_the_load(logic: Logic, function: Function) -> bool:
+def _measures_the_load(logic: Logic, function: UrFunction) -> bool:
     source = function.choice("SIGNAL_SOURCE", SOURCES)
     return all(logic.banks.same_input(source, other) for other in logic.sources.values())
 

@@ -5,7 +5,16 @@ from functools import partial
 from typing import NamedTuple
 
 from relaylint.model.logic import And, Expr, FreeBit, Pickup, Signal
-from relaylint.model.relay import Adjustments, ElementKind, Group, PathKind, SwingBlocking
+from relaylint.model.relay import (
+    Adjustments,
+    ElementKind,
+    Group,
+    PathKind,
+    Service,
+    SwingBlocking,
+    SwingSupervision,
+    TripOutputs,
+)
 from relaylint.model.settings import Cause, Doubt, Setting, Unusable
 
 from ..kit.group import GroupBuilder
@@ -13,8 +22,8 @@ from . import distance, generator, overcurrent, schemes, swing
 from .banks import SOURCES, Banks
 from .breakers import service_facts
 from .catalogue import define
-from .export import Export, Slot
-from .functions import Function, FunctionModel
+from .export import Slot, UrExport
+from .functions import UrFunction, UrFunctionModel
 from .logic import Logic
 from .measuring import LOAD_PREFIX, SWING_BLOCKS, ZONE_PREFIX, load_area
 from .others import add_others
@@ -28,7 +37,7 @@ class _FunctionType(NamedTuple):
     prefix: str
     operands: str
     """How its operands begin, with `{}` for the instance."""
-    build: Callable[[Function, Banks], FunctionModel]
+    build: Callable[[UrFunction, Banks], UrFunctionModel]
     source: str = "SIGNAL_SOURCE"
     phases: int = 1
     """How many BLOCK settings it has."""
@@ -48,12 +57,12 @@ KNOWN_PREFIXES = (*ELEMENT_PREFIXES, LOAD_PREFIX, "PHASE_DIR_X_", "SETTING_GROUP
 
 class _Enabled(NamedTuple):
     kind: _FunctionType
-    function: Function
+    function: UrFunction
     source: str
     settings: tuple[Setting, ...]
 
 
-def _enabled(settings: Function) -> Iterator[_Enabled | Setting | Doubt]:
+def _enabled(settings: UrFunction) -> Iterator[_Enabled | Setting | Doubt]:
     """Each function that is on, or else its enable."""
     for kind in _FUNCTION_TYPES:
         for function in settings.sibling(kind.prefix).instances("FUNCTION", "BLOCK"):
@@ -69,14 +78,14 @@ def _enabled(settings: Function) -> Iterator[_Enabled | Setting | Doubt]:
                 yield problem.doubt
 
 
-def sources_in_use(export: Export, groups: Sequence[int]) -> tuple[str, ...]:
-    found = (each for group in groups for each in _enabled(Function(export, Adjustments(), Slot(group))))
+def sources_in_use(export: UrExport, groups: Sequence[int]) -> tuple[str, ...]:
+    found = (each for group in groups for each in _enabled(UrFunction(export, Adjustments(), Slot(group))))
     return tuple(sorted({each.source for each in found if isinstance(each, _Enabled)}))
 
 
 class _Added(NamedTuple):
     enabled: _Enabled
-    model: FunctionModel
+    model: UrFunctionModel
     unblocked: Expr
 
 
@@ -144,7 +153,7 @@ def _trip_on_every_element(logic: Logic, added: Sequence[_Added]) -> None:
             logic.signals[name] = Signal(FreeBit("an operand that is not known"))
 
 
-def _is_excused(built: GroupBuilder, model: FunctionModel) -> bool:
+def _is_excused(built: GroupBuilder, model: UrFunctionModel) -> bool:
     return built.excuses(model.path.name, model.path.name, model.path.setting)
 
 
@@ -161,7 +170,7 @@ def _swing_blocking(logic: Logic, added: Sequence[_Added]) -> SwingBlocking | No
     )
 
 
-def _refuse_mixed_sources(built: GroupBuilder, export: Export, sources: Sequence[str]) -> None:
+def _refuse_mixed_sources(built: GroupBuilder, export: UrExport, sources: Sequence[str]) -> None:
     message = f"its elements measure {' and '.join(sources)}, which may differ in ratio or voltage"
     remedy = f"Give each source a row of the facilities table, with `relay` such as `{export.model}/{sources[0]}`."
     built.doubts.append(Doubt(Cause.MISSING_SETTING, message, remedy))
@@ -170,9 +179,9 @@ def _refuse_mixed_sources(built: GroupBuilder, export: Export, sources: Sequence
 
 
 def build_group(
-    export: Export, other_labels: Sequence[str], sources_in_file: Sequence[str], number: int, adjustments: Adjustments
+    export: UrExport, other_labels: Sequence[str], sources_in_file: Sequence[str], number: int, adjustments: Adjustments
 ) -> Group:
-    settings, built = Function(export, adjustments, Slot(number)), GroupBuilder(adjustments)
+    settings, built = UrFunction(export, adjustments, Slot(number)), GroupBuilder(adjustments)
     banks = Banks(settings)
     logic, added = Logic(built, settings, banks, define), []
     for each in _enabled(settings):
@@ -209,14 +218,13 @@ def build_group(
     built.settings += banks.settings
     return built.group({"": banks.winding}, has_logic=outputs is not None)._replace(
         swing=_swing_blocking(logic, added),
-        swing_block_bits=tuple(
-            name for name in SWING_BLOCKS if name in logic.signals and "POWER SWING" in logic.models
+        swing_supervision=SwingSupervision(
+            bits=tuple(name for name in SWING_BLOCKS if name in logic.signals and "POWER SWING" in logic.models)
         ),
         pilot=pilot,
-        service=service,
+        service=Service(service),
         bit_name=logic.label,
-        trip_outputs=outputs.tripping if outputs else None,
-        guesses_trip_outputs=bool(outputs and outputs.is_guess),
+        trip_outputs=TripOutputs(outputs.tripping, outputs.is_guess) if outputs else None,
         unseen_scheme=str if outputs else partial(schemes.enabled_for_zone_2, logic),
         cycle_s=1 / 50 if any(one.text.startswith("50") for one in logic.matching("NOMINAL_FREQUENCY")) else 1 / 60,
     )

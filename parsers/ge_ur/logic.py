@@ -21,14 +21,14 @@ from relaylint.model.settings import Parameter, Setting, Unusable
 
 from ..kit.group import GroupBuilder
 from .banks import Banks
-from .functions import Function, FunctionModel
+from .functions import UrFunction, UrFunctionModel
 from .operands import OFF, ON, holds_operand, operand_of, words
 
 COPY_MARK = "\n"
 """Parts a signal's name from the purpose of a copy of it."""
 
 
-class Measurement(NamedTuple):
+class SupervisingSettings(NamedTuple):
     """What a supervising signal brings to the elements that it blocks."""
 
     source: str
@@ -38,14 +38,14 @@ class Measurement(NamedTuple):
 
 class Logic:
     def __init__(
-        self, built: GroupBuilder, settings: Function, banks: Banks, define: Callable[["Logic", str], Signal]
+        self, built: GroupBuilder, settings: UrFunction, banks: Banks, define: Callable[["Logic", str], Signal]
     ) -> None:
         self.built, self.settings, self.banks, self.signals = built, settings, banks, built.signals
-        self.models: dict[str, FunctionModel] = {}
+        self.models: dict[str, UrFunctionModel] = {}
         """The enabled functions that this build judges, by the start of their operands, such as `PH DIST Z2`."""
         self.sources: dict[str, str] = {}
         """By the key of an element."""
-        self.measurements: dict[str, Measurement] = {}
+        self.measurements: dict[str, SupervisingSettings] = {}
         self.named_at: dict[str, Setting] = {}
         self.labels: dict[str, str] = {}
         self.protective: set[str] = set()
@@ -74,7 +74,7 @@ class Logic:
         self.signals[name] = Signal(stated)
         self.protective.update([name] if name.endswith((" OP", " PKP", " TRIP")) else [])
 
-    def input(self, function: Function, ending: str) -> Expr:
+    def input(self, function: UrFunction, ending: str) -> Expr:
         """As `read`, for a function's setting, which is noted among those that decide the result."""
         setting = function.setting(ending)
         if words(setting) != OFF:
@@ -87,7 +87,7 @@ class Logic:
         self.built.settings += used
         return any_of(*map(self.read, used))
 
-    def unblocked(self, function: Function, phases: int = 1) -> Expr:
+    def unblocked(self, function: UrFunction, phases: int = 1) -> Expr:
         """An element with a block for each phase operates while any one phase is free."""
         blocks = block_settings(function, phases)
         self.built.settings += blocks
@@ -100,7 +100,7 @@ class Logic:
         for label in export.derived(pattern, lambda: [*filter(re.compile(pattern).fullmatch, export.rows)]):
             slots = export.rows[label]
             for slot in [one for one in slots if one.group == group] or [one for one in slots if one.group == 1]:
-                yield Function(export, self.settings.adjustments, slot).setting(label)
+                yield UrFunction(export, self.settings.adjustments, slot).setting(label)
 
     def operands_matching(self, pattern: str) -> list[Setting]:
         """Those of `matching` that name an operand. A value from `--set` has no code to tell that by."""
@@ -144,7 +144,7 @@ class Logic:
         return self.labels.get(name, name)
 
 
-def block_settings(function: Function, phases: int = 1) -> list[Setting]:
+def block_settings(function: UrFunction, phases: int = 1) -> list[Setting]:
     return [function.item(phase + 1).setting("BLOCK") for phase in range(phases)]
 
 
@@ -159,7 +159,7 @@ def perhaps() -> FreeBit:
     return FreeBit(hidden=True)
 
 
-def disabled(function: Function) -> Signal | None:
+def disabled(function: UrFunction) -> Signal | None:
     """The state of every operand of a function, even of its DPO, if that function is disabled."""
     if function.is_on():
         return None

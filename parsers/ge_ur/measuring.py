@@ -19,16 +19,16 @@ from relaylint.model.logic import (
     operands,
 )
 from relaylint.model.regions import AnyOf, Outside, wedge
-from relaylint.model.relay import Change
+from relaylint.model.remedies import Change
 from relaylint.model.settings import Parameter, Role, Unusable
 
 from ..kit import elements
 from ..kit.remedies import AreaAngle, LoadArea
 from ..kit.values import Range
 from .banks import SOURCES, Banks
-from .functions import ENABLED, TIMER, VOLTAGE, Function
+from .functions import ENABLED, TIMER, VOLTAGE, UrFunction
 from .generator import EXCITATION_PREFIX
-from .logic import Logic, Measurement, any_of, block_settings, disabled, perhaps
+from .logic import Logic, SupervisingSettings, any_of, block_settings, disabled, perhaps
 from .operands import OFF, words
 from .overcurrent import DELAY, undervoltage_level
 from .swing import INNER, OUTER
@@ -133,7 +133,7 @@ def _in_state(state: str, picked_up: Expr, operated: Expr) -> Expr:
     return {"PKP": picked_up, "DPO": Not(picked_up)}.get(state, operated)
 
 
-def _load_reach(load: Function, banks: Banks) -> Parameter:
+def _load_reach(load: UrFunction, banks: Banks) -> Parameter:
     return load.number("REACH", _LOAD_REACH, Role.LOAD_LIMIT, banks.ohm_factor)
 
 
@@ -157,7 +157,7 @@ def load_encroachment(logic: Logic, name: Match[str]) -> Signal:
     logic.built.settings += filter(None, delays)
     pickup_s, reset_s = (load.checked(delay, delay.text, TIMER) if delay else 0.0 for delay in delays)
     assumption = "load encroachment begins at a vertical line, where the resistance equals its reach"
-    logic.measurements[name[0]] = Measurement(source, (reach, angle, level), (assumption,))
+    logic.measurements[name[0]] = SupervisingSettings(source, (reach, angle, level), (assumption,))
     return Signal(_in_state(name[1], inside, Timer(inside, pickup_s, reset_s)), load.setting("FUNCTION"))
 
 
@@ -170,7 +170,7 @@ def direction(logic: Logic, name: Match[str]) -> Signal:
         return _of_another_source(logic, name[0], source)
     angle = unit.number("ECA", _ECA)
     level = unit.number("POL_V_THRESHOLD", VOLTAGE, to_primary=logic.banks.base_v)
-    logic.measurements[name[0]] = Measurement(source, (angle, level))
+    logic.measurements[name[0]] = SupervisingSettings(source, (angle, level))
     # The polarising voltage is in quadrature, so torque is greatest for a current that lags by 90 - ECA.
     backwards = Outside(wedge(-angle.value, 180 - angle.value))
     return Signal(And((Check(backwards), Check(elements.voltage_above(level)), logic.unblocked(unit))), angle.setting)
@@ -201,7 +201,7 @@ def phase_voltage(logic: Logic, name: Match[str]) -> Signal:
     return Signal(_in_state(state, picked_up, operated), level.setting)
 
 
-def load_area(logic: Logic, function: Function, phases: int, source: str) -> Iterator[LoadArea]:
+def load_area(logic: Logic, function: UrFunction, phases: int, source: str) -> Iterator[LoadArea]:
     """The relay's load encroachment, with the changes that would make it block this function."""
     load = function.sibling(LOAD_PREFIX)
     enabling = [] if load.is_on() else [Change(load.setting("FUNCTION"), ENABLED)]
@@ -214,7 +214,7 @@ def load_area(logic: Logic, function: Function, phases: int, source: str) -> Ite
     wiring = [Change(block, _LOAD_OPERAND) for block in unwired]
     area = LoadArea(reach, reach, [AreaAngle(angle.setting, angle.value, angle.step)], enabling, wiring)
     taken = " and ".join(sorted({words(block) for block in unwired} - {OFF}))
-    yield area._replace(purpose=f"{area.purpose} (join it to {taken} with a FlexLogic OR)") if taken else area
+    yield area._replace(own_words=f"{area.kind.value} (join it to {taken} with a FlexLogic OR)") if taken else area
 
 
 def _reads_load_area(logic: Logic, block: Expr) -> bool:

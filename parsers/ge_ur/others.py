@@ -13,8 +13,8 @@ from relaylint.model.settings import Doubt, Setting, Unusable
 
 from ..kit import doubts
 from . import generator
-from .export import Export
-from .functions import Function, display
+from .export import UrExport
+from .functions import UrFunction, display
 from .logic import Logic
 from .operands import words
 from .schemes import has_trip_output
@@ -99,7 +99,7 @@ def _moves_with_load(analogue_operand: str) -> bool:
     return bool(re.fullmatch(_SOURCE_LOAD, analogue_operand)) or not re.fullmatch(_STILL_INPUT, analogue_operand)
 
 
-def other_enables(export: Export, modelled_prefixes: tuple[str, ...]) -> tuple[str, ...]:
+def other_enables(export: UrExport, modelled_prefixes: tuple[str, ...]) -> tuple[str, ...]:
     """The labels that enable protection which is not modelled."""
     stems = {label: _stem_of(label) for label in export.rows if not label.startswith(modelled_prefixes)}
     return tuple(label for label, stem in stems.items() if stem and _kind_of(stem) is not _Kind.NO_PROTECTION)
@@ -109,7 +109,7 @@ def _is_enabled(enable: Setting) -> bool:
     return words(enable) not in ("DISABLED", "OFF", "NONE") or enable.text.startswith("1")
 
 
-def _functions(settings: Function, label: str) -> Function:
+def _functions(settings: UrFunction, label: str) -> UrFunction:
     is_grouped = any(slot.group > 1 for slot in settings.export.rows.get(label, ()))
     return settings if is_grouped else settings.ungrouped("")
 
@@ -119,7 +119,7 @@ def _bit_of(enable: Setting) -> str:
     return f"{_stem_of(enable.name)} {enable.scope}".replace("_", " ").strip()
 
 
-def _why_it_may_respond(function: Function, stem: str) -> str:
+def _why_it_may_respond(function: UrFunction, stem: str) -> str:
     """Empty if load cannot operate the function."""
     if stem == "FLEXELEMENT":
         inputs = (function.setting(f"{stem}_{ending}") for ending in ("INPUTP", "INPUTM"))
@@ -135,7 +135,7 @@ def _doubt(enable: Setting, why: str) -> Doubt:
     return doubts.unsupported(enable, f"{bit} is enabled and not modelled: {why}", remedy).doubt
 
 
-def _unknown(logic: Logic, function: Function, stem: str, doubt: Doubt) -> Expr:
+def _unknown(logic: Logic, function: UrFunction, stem: str, doubt: Doubt) -> Expr:
     """What is not modelled, as far as it is known to be able to operate."""
     with suppress(Unusable):
         if stem in _ONLY_WHEN:
@@ -151,7 +151,7 @@ def add_others(logic: Logic, labels: Sequence[str], has_logic: bool) -> None:
                     _add(logic, function, _stem_of(label) or label, enable, has_logic)
 
 
-def _add(logic: Logic, function: Function, stem: str, enable: Setting, has_logic: bool) -> None:
+def _add(logic: Logic, function: UrFunction, stem: str, enable: Setting, has_logic: bool) -> None:
     built, bit, kind, why = logic.built, _bit_of(enable), _kind_of(stem), _why_it_may_respond(function, stem)
     is_unknown = kind is _Kind.UNKNOWN and stem != "FLEXELEMENT"
     if not why:

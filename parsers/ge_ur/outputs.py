@@ -9,8 +9,8 @@ from relaylint.model.relay import PathKind, TripPath
 from relaylint.model.settings import Cause, Doubt, Setting, Unusable
 
 from . import contacts
-from .export import Export
-from .functions import Function, display
+from .export import UrExport
+from .functions import UrFunction, display
 from .logic import Logic
 from .operands import holds_operand, named
 from .pilot_routes import split_by_pilot
@@ -31,7 +31,7 @@ class _Output(NamedTuple):
     aliases: set[str]
 
 
-def _path(logic: Logic, name: str, function: Function, *endings: str) -> TripPath:
+def _path(logic: Logic, name: str, function: UrFunction, *endings: str) -> TripPath:
     try:
         settings = [function.setting(ending) for ending in endings]
         return TripPath(name, PathKind.OUTPUT, logic.inputs(settings), settings[0])
@@ -45,7 +45,7 @@ def _sent(logic: Logic) -> Iterator[_Output]:
         yield _Output(TripPath(setting.key, PathKind.OUTPUT, logic.read(setting), setting), {setting.key, operand.name})
 
 
-def _named_by_settings(export: Export) -> set[str]:
+def _named_by_settings(export: UrExport) -> set[str]:
     texts = {row.text for slots in export.rows.values() for row in slots.values() if row.text.endswith(")")}
     return {named(display(text)).name for text in texts if holds_operand(text)}
 

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from relaylint.model.curves import Curve, Polynomial
 from relaylint.model.logic import And, Expr, Pickup
-from relaylint.model.relay import Change, PathKind, TripPath
+from relaylint.model.relay import PathKind, TripPath
+from relaylint.model.remedies import Change
 from relaylint.model.settings import Parameter, Role, Unusable
 
 from ..kit import curves
@@ -14,7 +15,7 @@ from ..kit.elements import Timing, overcurrent, restrained, timed_path, undervol
 from ..kit.remedies import VoltageCheck
 from ..kit.values import Range
 from .banks import Banks
-from .functions import DISABLED, PICKUP, TIMER, VOLTAGE, Function, FunctionModel, display
+from .functions import DISABLED, PICKUP, TIMER, VOLTAGE, UrFunction, UrFunctionModel, display
 
 _DEFINITE = "Definite Time"
 # In the order of their codes.
@@ -40,14 +41,14 @@ _PER_UNIT = "the pickup is in per unit of the CT's primary rating"
 _COORDINATION_LEAD_S = 0.005
 
 
-def instantaneous(function: Function, banks: Banks) -> FunctionModel:
+def instantaneous(function: UrFunction, banks: Banks) -> UrFunctionModel:
     key = f"PHASE IOC{function.slot.instance}"
     pickup, delay = function.number("PICKUP", PICKUP, Role.PICKUP, banks.base_a), function.number("DELAY", DELAY)
     element = overcurrent(key, f"phase overcurrent IOC{function.slot.instance}", pickup, assumptions=[_PER_UNIT])
-    return FunctionModel((element,), timed_path(f"{key} OP", key, delay.value, delay.setting))
+    return UrFunctionModel((element,), timed_path(f"{key} OP", key, delay.value, delay.setting))
 
 
-def timed(function: Function, banks: Banks) -> FunctionModel:
+def timed(function: UrFunction, banks: Banks) -> UrFunctionModel:
     key = f"PHASE TOC{function.slot.instance}"
     pickup = function.number("PICKUP", PICKUP, Role.PICKUP, banks.base_a)
     dial, curve = function.number("MULTIPLIER", _MULTIPLIER, Role.TIME_DIAL), function.setting("CURVE")
@@ -63,7 +64,7 @@ def timed(function: Function, banks: Banks) -> FunctionModel:
         assumption = "voltage restraint lowers the pickup in proportion to the voltage, from the VTs' nominal down"
         element = restrained(element, banks.base_v)._replace(assumptions=(_PER_UNIT, assumption))
     settings = (function.setting("VOLTAGE_RESTRAINT"),)
-    return FunctionModel((element,), timed_path(f"{key} OP", key, timing, curve), settings)
+    return UrFunctionModel((element,), timed_path(f"{key} OP", key, timing, curve), settings)
 
 
 class _Coordination(NamedTuple):
@@ -75,7 +76,7 @@ class _Coordination(NamedTuple):
     voltage_reset: Parameter
 
 
-def _coordination(function: Function) -> _Coordination | None:
+def _coordination(function: UrFunction) -> _Coordination | None:
     """No export with these labels has been seen, so they are matched by their words."""
     endings = [
         label.removeprefix(function.prefix) for label in function.export.rows if label.startswith(function.prefix)
@@ -89,11 +90,11 @@ def _coordination(function: Function) -> _Coordination | None:
     return None
 
 
-def undervoltage_level(function: Function, banks: Banks) -> Parameter:
+def undervoltage_level(function: UrFunction, banks: Banks) -> Parameter:
     return function.number("UV_PICKUP", VOLTAGE, to_primary=banks.base_v)
 
 
-def line_pickup(function: Function, banks: Banks) -> FunctionModel:
+def line_pickup(function: UrFunction, banks: Banks) -> UrFunctionModel:
     pickup = function.number("PHASE_IOC_PICKUP", PICKUP, Role.PICKUP, banks.base_a)
     element = overcurrent("LINE PICKUP", "line pickup overcurrent", pickup, assumptions=[_PER_UNIT])
     trips: Expr = Pickup(element.key)
@@ -107,12 +108,12 @@ def line_pickup(function: Function, banks: Banks) -> FunctionModel:
         assumption = "it can trip before returning voltage disarms it, so the undervoltage level earns no credit"
         element = element._replace(assumptions=(_PER_UNIT, assumption))
     path = TripPath("LINE PICKUP OP", PathKind.SOTF, trips, function.setting("FUNCTION"))
-    return FunctionModel(
+    return UrFunctionModel(
         (element,), path, settings, (lambda: _voltage_check(function, banks, timers),) if timers else ()
     )
 
 
-def _voltage_check(function: Function, banks: Banks, timers: _Coordination) -> Iterator[VoltageCheck]:
+def _voltage_check(function: UrFunction, banks: Banks, timers: _Coordination) -> Iterator[VoltageCheck]:
     enabling = [Change(function.setting(timers.bypass), DISABLED)] if function.is_on(timers.bypass) else []
     if timers.wait.value <= timers.voltage_reset.value:
         wait_s = timers.voltage_reset.value + _COORDINATION_LEAD_S

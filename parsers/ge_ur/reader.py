@@ -5,11 +5,11 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from relaylint.model.relay import Adjustments, Relay, no_group_switches
+from relaylint.model.relay import Adjustments, GroupFacts, Relay
 from relaylint.model.settings import Cause, Doubt, Setting, Unusable
 
-from .export import SAVE_AGAIN, Export, Slot, name_and_scope, read_export
-from .functions import Function, override_keys
+from .export import SAVE_AGAIN, Slot, UrExport, name_and_scope, read_export
+from .functions import UrFunction, override_keys
 from .group import ELEMENT_PREFIXES, KNOWN_PREFIXES, build_group, sources_in_use
 from .measuring import ZONE_PREFIX
 from .operands import named, words
@@ -23,7 +23,7 @@ _MODELS_WITHOUT_CURRENT_INPUTS = ("C30",)
 
 def read_relay(path: Path) -> Relay:
     export = read_export(path)
-    settings = Function(export, Adjustments(), Slot(1))
+    settings = UrFunction(export, Adjustments(), Slot(1))
     grouped = (slots for label, slots in export.rows.items() if label.startswith(ELEMENT_PREFIXES))
     groups = tuple(sorted({slot.group for slots in grouped for slot in slots}))
     protective = bool(groups) or export.model not in _MODELS_WITHOUT_CURRENT_INPUTS
@@ -43,16 +43,16 @@ def read_relay(path: Path) -> Relay:
         firmware=export.firmware,
         selector=export.model if parts else "",
         parts=parts,
-        pinned_groups=(1,) if pinned_by else (),
-        pinned_by=pinned_by,
         protective=protective,
         transformer=export.is_for_transformers,
         doubts=_missing_parts(export, groups) if protective else (),
-        selectable_groups=no_group_switches if pinned_by else partial(_selectable_groups, export),
+        group_facts=GroupFacts((1,), pinned_by)
+        if pinned_by
+        else GroupFacts(selectable=partial(_selectable_groups, export)),
     )
 
 
-def _switching_off(settings: Function) -> str:
+def _switching_off(settings: UrFunction) -> str:
     # If the switch cannot be read, all groups count.
     with suppress(Unusable):
         if not settings.is_on(_GROUP_SWITCH):
@@ -60,9 +60,9 @@ def _switching_off(settings: Function) -> str:
     return ""
 
 
-def _selectable_groups(export: Export, active: Sequence[int], adjustments: Adjustments) -> dict[int, Setting]:
+def _selectable_groups(export: UrExport, active: Sequence[int], adjustments: Adjustments) -> dict[int, Setting]:
     """Each group from 2 up has an operand that activates it. Group 1 is active when no other is."""
-    settings, found = Function(export, adjustments, Slot(1)), {}
+    settings, found = UrFunction(export, adjustments, Slot(1)), {}
     switches = [(item + 1, _ACTIVATE_ON, item) for _, _, item in export.rows.get(_ACTIVATE_ON, ())]
     for number, label, item in ((1, _GROUP_SWITCH, 1), *switches) if active else ():
         try:
@@ -86,7 +86,7 @@ def _is_never_on(switch: Setting, adjustments: Adjustments) -> bool:
     return stated is not None and stated.state == operand.negated
 
 
-def _missing_parts(export: Export, groups: tuple[int, ...]) -> tuple[Doubt, ...]:
+def _missing_parts(export: UrExport, groups: tuple[int, ...]) -> tuple[Doubt, ...]:
     if not groups:
         message = f"this {export.model} export holds no phase distance or overcurrent setting that relaylint knows"
         return (Doubt(Cause.UNSUPPORTED_MODEL, message, "Enter its phase elements in an element table."),)
@@ -98,7 +98,7 @@ def _missing_parts(export: Export, groups: tuple[int, ...]) -> tuple[Doubt, ...]
     return ()
 
 
-def _has_setting(export: Export, key: str) -> bool:
+def _has_setting(export: UrExport, key: str) -> bool:
     # The groups to judge are settled before `--set` applies, so their switch would be changed to no effect.
     return not key.endswith(_GROUP_SWITCH) and any(
         key in override_keys(*name_and_scope(label, slot, slots))

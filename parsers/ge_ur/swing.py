@@ -2,14 +2,15 @@
 
 from relaylint.model.logic import Check, Pickup
 from relaylint.model.regions import AllOf, Region, line_through, offset_lens, polar
-from relaylint.model.relay import Element, ElementKind, PathKind, Remedy, TripPath
+from relaylint.model.relay import Element, ElementKind, PathKind, TripPath
+from relaylint.model.remedies import Remedy, RemedyKind
 from relaylint.model.settings import Role
 
 from ..kit.elements import blinder, current_above
 from ..kit.remedies import reshapings
 from ..kit.values import Range
 from .banks import Banks
-from .functions import PICKUP, Function, FunctionModel
+from .functions import PICKUP, UrFunction, UrFunctionModel
 
 OUTER, INNER = "POWER SWING OUTER", "POWER SWING INNER"
 _TRIP = "POWER SWING TRIP"
@@ -18,18 +19,18 @@ _RCA = Range("deg", 40, 90, 1)
 _LIMIT_ANGLE = Range("deg", 40, 140, 1)
 
 
-def power_swing(function: Function, banks: Banks) -> FunctionModel:
+def power_swing(function: UrFunction, banks: Banks) -> UrFunctionModel:
     outer, inner = _characteristic(function, banks, "OUTER"), _characteristic(function, banks, "INNER")
     path = TripPath(_TRIP, PathKind.TRIP, Pickup(INNER), function.setting("FUNCTION"))
-    return FunctionModel((outer, inner), path, (function.setting("SHAPE"),))
+    return UrFunctionModel((outer, inner), path, (function.setting("SHAPE"),))
 
 
 def narrowings(zone: Element) -> list[Remedy]:
     blinders = tuple(parameter for parameter in zone.parameters if parameter.role is Role.BLINDER)
-    return [Remedy("narrower blinders", tuned=blinders), *reshapings(zone.parameters)]
+    return [Remedy(RemedyKind.SUPERVISING_BLINDERS, tuned=blinders), *reshapings(zone.parameters)]
 
 
-def _characteristic(function: Function, banks: Banks, which: str) -> Element:
+def _characteristic(function: UrFunction, banks: Banks, which: str) -> Element:
     quad = function.choice("SHAPE", ("Mho Shape", "Quad Shape")) == "Quad Shape"
     endings = ("QUAD_FWD_OUT", "QUAD_REV_OUT") if quad and which == "OUTER" else ("FWD_REACH", "REV_REACH")
     ahead, behind = (function.number(ending, _REACH, Role.REACH, banks.ohm_factor) for ending in endings)

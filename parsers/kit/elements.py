@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from relaylint.model.assumptions import Assumption
 from relaylint.model.curves import UNKNOWN_DELAY, Curve
 from relaylint.model.logic import TRUE, And, Check, Expr, Not, Or, Pickup, Timer
 from relaylint.model.power import ROOT3
@@ -69,7 +70,7 @@ def overcurrent(
     others: Iterable[Parameter] = (),
     supervision: Expr = TRUE,
     winding: str = "",
-    assumptions: Iterable[str] = (),
+    assumptions: Iterable[Assumption | str] = (),
     breaker: str = "",
 ) -> Element:
     kind, region, parameters, notes = ElementKind.OVERCURRENT, current_above(pickup), (pickup, *others), (*assumptions,)
@@ -96,7 +97,7 @@ def zone(
     reach: Reach | None,
     supervision: Expr = TRUE,
     winding: str = "",
-    assumptions: Iterable[str] = (),
+    assumptions: Iterable[Assumption | str] = (),
     kind: ElementKind = ElementKind.DISTANCE,
 ) -> Element:
     return Element(key, label, kind, region, (*parameters,), supervision, reach, None, winding, (*assumptions,))

@@ -6,8 +6,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+from relaylint.model.assumptions import Assumption
 from relaylint.model.logic import Signal
-from relaylint.model.relay import Adjustments, Element, Excluded, Group, Remedy, RemedyTarget, TripPath, Winding
+from relaylint.model.relay import Adjustments, Element, Excluded, Group, ReaderNotes, TripPath, Winding
+from relaylint.model.remedies import Remedy, RemedyTarget
 from relaylint.model.settings import Doubt, Setting, Unusable
 
 if TYPE_CHECKING:
@@ -23,7 +25,7 @@ class GroupBuilder:
         self.paths: list[TripPath] = []
         self.signals: dict[str, Signal] = {}
         self.excluded: list[Excluded] = []
-        self.assumptions: list[str] = []
+        self.assumptions: list[Assumption | str] = []
         self.doubts: list[Doubt] = []
         self.settings: list[Setting] = []
         self._offers: dict[str, Sequence[Offer]] = {}
@@ -57,10 +59,12 @@ class GroupBuilder:
             self.signals,
             windings,
             has_logic=has_logic,
-            excluded=tuple(self.excluded),
-            assumptions=tuple(dict.fromkeys(self.assumptions)),
+            notes=ReaderNotes(
+                excluded=tuple(self.excluded),
+                assumptions=tuple(dict.fromkeys(self.assumptions)),
+                settings=tuple(dict.fromkeys(self.settings)),
+            ),
             doubts=tuple(dict.fromkeys(self.doubts)),
-            settings=tuple(dict.fromkeys(self.settings)),
             remedies=self._remedies,
         )
 

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from relaylint.model.relay import Change, Remedy, RemedyTarget
+from relaylint.model.remedies import Change, Remedy, RemedyKind, RemedyTarget
 from relaylint.model.settings import Parameter, Role, Setting, Unusable
 
-_RESHAPINGS = {Role.TORQUE_ANGLE: "a higher torque angle", Role.LENS_ANGLE: "a narrower lens"}
+_RESHAPINGS = {Role.TORQUE_ANGLE: RemedyKind.TORQUE_ANGLE, Role.LENS_ANGLE: RemedyKind.LENS}
 
 
 class AreaAngle(NamedTuple):
@@ -46,13 +46,14 @@ class LoadArea(NamedTuple):
     """What switches it on, if it is off."""
     wiring: Sequence[Change] = ()
     """What makes it block the element, if it does not."""
-    purpose: str = "load encroachment"
+    kind: RemedyKind = RemedyKind.LOAD_ENCROACHMENT
+    own_words: str = ""
 
     def remedy(self, target: RemedyTarget) -> Remedy:
         sides = ((self.forward, target.forward), (self.reverse, target.reverse))
         limits = dict.fromkeys(limit for limit, fails in sides if limit and fails)
         widened = (new for one in self.angles for new in ([one] if isinstance(one, Change) else one.widened(target)))
-        return Remedy(self.purpose, (*self.enabling, *widened, *self.wiring), tuple(limits))
+        return Remedy(self.kind, (*self.enabling, *widened, *self.wiring), tuple(limits), self.own_words)
 
 
 class VoltageCheck(NamedTuple):
@@ -62,7 +63,7 @@ class VoltageCheck(NamedTuple):
     """Its `primary` is in volts from line to line. None where the level is fixed."""
     enabling: Sequence[Change] = ()
     """What puts it into effect, if it is not."""
-    purpose: str = "voltage reset"
+    own_words: str = ""
     number_format: str = ".7g"
     keeps_lower_level: bool = False
     """Whether a level that is already below the target stays, rather than being raised to it."""
@@ -75,7 +76,7 @@ class VoltageCheck(NamedTuple):
             value = math.floor(volts / level.to_primary / level.step + 1e-9) * level.step
             value = min(max(value, level.minimum), level.maximum)
             changes.append(Change(level.setting, format(value, self.number_format), level.unit))
-        return Remedy(self.purpose, tuple(changes)) if changes else None
+        return Remedy(RemedyKind.VOLTAGE_CHECK, tuple(changes), own_words=self.own_words) if changes else None
 
 
 Offer = Callable[[], Iterable[LoadArea | VoltageCheck | Remedy]]

@@ -7,15 +7,15 @@ from relaylint.model.errors import InputError, InputProblem
 MAX_DEPTH = 100
 
 
-class Node:
+class XmlNode:
     __slots__ = ("attributes", "children", "column", "line", "tag", "text")
 
     def __init__(self, tag: str, attributes: dict[str, str], line: int, column: int) -> None:
         self.tag, self.attributes, self.line, self.column = tag, attributes, line, column
         self.text = ""
-        self.children: list[Node] = []
+        self.children: list[XmlNode] = []
 
-    def all(self, tag: str) -> list["Node"]:
+    def all(self, tag: str) -> list["XmlNode"]:
         return [child for child in self.children if child.tag == tag]
 
     def text_of(self, tag: str) -> str:
@@ -26,14 +26,14 @@ class Node:
         return self.attributes.get(name, "").strip()
 
 
-def parse_xml(text: str, path: str, remedy: str) -> Node:
+def parse_xml(text: str, path: str, remedy: str) -> XmlNode:
     """The root of decoded text. The encoding that it declares is ignored, since editors leave that as it was."""
     parser = expat.ParserCreate("utf-8")
     parser.buffer_text = True
     body = text.lstrip()
     lead = text[: len(text) - len(body)]
     lines_skipped, columns_skipped = lead.count("\n"), len(lead.rpartition("\n")[2])
-    open_nodes = [Node("", {}, 0, 0)]
+    open_nodes = [XmlNode("", {}, 0, 0)]
 
     def refusal(message: str) -> InputError:
         return InputError(InputProblem(message, remedy, path, parser.CurrentLineNumber + lines_skipped))
@@ -43,7 +43,7 @@ def parse_xml(text: str, path: str, remedy: str) -> Node:
             raise refusal(f"nests elements deeper than the limit of {MAX_DEPTH}")
         line = parser.CurrentLineNumber
         column = parser.CurrentColumnNumber + (columns_skipped if line == 1 else 0)
-        node = Node(tag, attributes, line + lines_skipped, column)
+        node = XmlNode(tag, attributes, line + lines_skipped, column)
         open_nodes[-1].children.append(node)
         open_nodes.append(node)
 

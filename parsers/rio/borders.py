@@ -17,20 +17,20 @@ _FAR = 1e5
 """Where an open outline is closed, in multiples of its size."""
 
 
-class Line(NamedTuple):
+class BorderLine(NamedTuple):
     point: complex
     heading: complex
     setting: Setting
 
 
 class Border(NamedTuple):
-    course: Line | Arc
+    course: BorderLine | Arc
     inside_left: bool
 
     @property
     def heading(self) -> complex:
         """Of a line: the way along it that keeps the inside on the left."""
-        assert isinstance(self.course, Line)
+        assert isinstance(self.course, BorderLine)
         return self.course.heading if self.inside_left else -self.course.heading
 
 
@@ -97,7 +97,7 @@ def _between(borders: Sequence[Border], corners: Sequence[complex]) -> list[Edge
     for (course, _), (start, end) in zip(borders, pairwise(corners), strict=False):
         if abs(end - start) < 1e-9:
             edges.append(None)
-        elif isinstance(course, Line):
+        elif isinstance(course, BorderLine):
             edges.append(Segment(start, end, course.setting))
         else:
             from_deg, sense = phase_deg(start - course.centre), math.copysign(1, course.sweep_deg)
@@ -115,14 +115,14 @@ def _inside_left(borders: Sequence[Border], edges: Sequence[Edge | None]) -> set
     }
 
 
-def _corner(before: Line | Arc, after: Line | Arc) -> complex | None:
-    if isinstance(before, Line):
+def _corner(before: BorderLine | Arc, after: BorderLine | Arc) -> complex | None:
+    if isinstance(before, BorderLine):
         if isinstance(after, Arc):
             return _nearest(_on_circle(before.point, before.heading, after), after.start)
         corner = meeting(before.point, before.heading, after.point, after.heading)
         in_line = abs(cross(before.heading, after.point - before.point)) <= ROUNDING_OHM
         return after.point if corner is None and in_line else corner
-    if isinstance(after, Line):
+    if isinstance(after, BorderLine):
         return _nearest(_on_circle(after.point, after.heading, before), before.end)
     if abs(apart := after.centre - before.centre) < 1e-9:
         return before.end if abs(before.radius - after.radius) <= ROUNDING_OHM else None

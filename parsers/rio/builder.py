@@ -13,7 +13,7 @@ from ..kit.group import GroupBuilder
 from ..kit.ratios import CT, PT, Ratios
 from ..kit.remedies import Offer
 from ..kit.values import Range
-from .values import ANY_NUMBER, LARGEST, STEP, Section
+from .values import ANY_NUMBER, LARGEST, STEP, RioSection
 
 GROUND = "it measures ground or unbalanced faults"
 _RATED_CURRENTS_A = (1, 5)
@@ -32,7 +32,7 @@ class Ohms(NamedTuple):
 
 
 class Builder(GroupBuilder):
-    def __init__(self, device: Section) -> None:
+    def __init__(self, device: RioSection) -> None:
         super().__init__(device.adjustments)
         self._device = device
         self._keys: dict[str, int] = {}
@@ -64,7 +64,7 @@ class Builder(GroupBuilder):
         self.assumptions.append("the file gives no credible rated current, so it is taken as 1 A")
         return min(_RATED_CURRENTS_A)
 
-    def ohms(self, distance: Section) -> Ohms:
+    def ohms(self, distance: RioSection) -> Ohms:
         self.rating_settings += distance.present("IMPPRIM", "IMPCORR")
         if distance.switch("IMPPRIM", False):
             return Ohms("ohm primary", 1.0)
@@ -93,12 +93,12 @@ class Builder(GroupBuilder):
         self._keys[key] = count = self._keys.get(key, 0) + 1
         return key if count == 1 else self.new_key(f"{key}_{count}")
 
-    def is_active(self, section: Section) -> bool:
+    def is_active(self, section: RioSection) -> bool:
         self.settings += section.present("ACTIVE")
         return section.switch("ACTIVE", True)
 
     def add_stage(
-        self, section: Section, element: Element, timing: float | Curve | None, delay: Setting | None, *offers: Offer
+        self, section: RioSection, element: Element, timing: float | Curve | None, delay: Setting | None, *offers: Offer
     ) -> None:
         """`timing` is None where the delay is set to infinity."""
         if timing is None:

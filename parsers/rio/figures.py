@@ -18,18 +18,18 @@ from relaylint.model.regions import (
 )
 from relaylint.model.settings import Parameter, Role, Setting
 
-from .borders import Border, Line, join
+from .borders import Border, BorderLine, join
 from .builder import Ohms
 from .outline import ROUNDING_OHM, Arc, Segment, encloses_one_area
-from .reaches import Figure, derived, outlined
+from .reaches import ZoneFigure, derived, outlined
 from .syntax import Statement
-from .values import ANY_NUMBER, LARGEST, STEP, Section
+from .values import ANY_NUMBER, LARGEST, STEP, RioSection
 
 _MOST_EDGES = 400
 _HIGHEST_TORQUE_ANGLE_DEG = 90
 
 
-def figure_of(section: Section, ohms: Ohms, blocks: bool) -> Figure:
+def figure_of(section: RioSection, ohms: Ohms, blocks: bool) -> ZoneFigure:
     if len(section.block.statements) > _MOST_EDGES:
         raise section.unsupported(f"has an outline of more than {_MOST_EDGES} edges")
     figure = BUILDERS[section.block.name](section, ohms, blocks)
@@ -39,7 +39,7 @@ def figure_of(section: Section, ohms: Ohms, blocks: bool) -> Figure:
     return figure
 
 
-def _refuse_others(section: Section, *keywords: str) -> None:
+def _refuse_others(section: RioSection, *keywords: str) -> None:
     for statement in section.block.statements:
         if statement.keyword not in keywords:
             what = f"has {statement.keyword} in its {section.block.name}, which relaylint does not know"
@@ -48,14 +48,14 @@ def _refuse_others(section: Section, *keywords: str) -> None:
         raise section.inside(section.block.blocks[0]).unsupported(f"has a block inside its {section.block.name}")
 
 
-def _numbers(section: Section, statement: Statement, count: int, words: int = 0) -> list[float]:
+def _numbers(section: RioSection, statement: Statement, count: int, words: int = 0) -> list[float]:
     setting = section.as_written(statement)
     if not count <= len(statement.values) <= count + words:
         raise section.invalid(setting, f"is no list of {count} numbers")
     return [section.checked(setting, text, ANY_NUMBER) for text in statement.values[:count]]
 
 
-def _circular(section: Section, ohms: Ohms, blocks: bool) -> Figure:
+def _circular(section: RioSection, ohms: Ohms, blocks: bool) -> ZoneFigure:
     """MHOSHAPE and LENSTOMATOSHAPE."""
     _refuse_others(section, "ANGLE", "REACH", "OFFSET", "WIDTH", "AB", "INVERT")
 
@@ -87,10 +87,10 @@ def _circular(section: Section, ohms: Ohms, blocks: bool) -> Figure:
     region = lens(tip_ohm, limit_deg, tail_ohm, reach.setting)
     if tail and tail.value > 0:
         region = offset_lens(tip_ohm, tail_ohm, limit_deg, reach.setting, tail.setting)
-    return Figure(region, tuple(parameters), tip_ohm, True, limit_deg == 90, tuple(assumptions))
+    return ZoneFigure(region, tuple(parameters), tip_ohm, True, limit_deg == 90, tuple(assumptions))
 
 
-def _vertices(section: Section, ohms: Ohms, blocks: bool) -> Figure:
+def _vertices(section: RioSection, ohms: Ohms, blocks: bool) -> ZoneFigure:
     """TRIPCHAR: a chain of points, or a circle."""
     _refuse_others(section, "START", "LINE", "ARC", "STOP", "CLOSE")
     statements = section.block.statements
@@ -119,13 +119,15 @@ def _vertices(section: Section, ohms: Ohms, blocks: bool) -> Figure:
     return outlined(section, edges, ohms, blocks)
 
 
-def _arc(section: Section, setting: Setting, centre: complex, radius: float, from_deg: float, sweep_deg: float) -> Arc:
+def _arc(
+    section: RioSection, setting: Setting, centre: complex, radius: float, from_deg: float, sweep_deg: float
+) -> Arc:
     if not STEP <= radius <= LARGEST:
         raise section.invalid(setting, "has no positive radius")
     return Arc(centre, radius, from_deg, sweep_deg, setting)
 
 
-def _border(section: Section, statement: Statement) -> Border:
+def _border(section: RioSection, statement: Statement) -> Border:
     setting = section.as_written(statement)
     straight = statement.keyword.startswith("LINE")
     numbers = _numbers(section, statement, *((3, 1) if straight else (5, 2)))
@@ -134,14 +136,14 @@ def _border(section: Section, statement: Statement) -> Border:
         raise section.invalid(setting, f"should end in {'' if straight else 'CW or CCW, then '}LEFT or RIGHT")
     point = polar(numbers[0], numbers[1]) if statement.keyword.endswith("P") else complex(numbers[0], numbers[1])
     if straight:
-        return Border(Line(point, polar(1, numbers[2]), setting), "RIGHT" not in words)
+        return Border(BorderLine(point, polar(1, numbers[2]), setting), "RIGHT" not in words)
     radius, from_deg, to_deg = numbers[2:]
     sense = -1 if "CW" in words else 1
     sweep_deg = ((to_deg - from_deg) * sense % 360 or 360) * sense
     return Border(_arc(section, setting, point, radius, from_deg, sweep_deg), "RIGHT" not in words)
 
 
-def _bordered(section: Section, ohms: Ohms, blocks: bool) -> Figure:
+def _bordered(section: RioSection, ohms: Ohms, blocks: bool) -> ZoneFigure:
     """SHAPE: a sequence of lines and arcs."""
     _refuse_others(section, "LINE", "LINEP", "ARC", "ARCP", "AUTOCLOSE", "INVERT")
     drawn = (each for each in section.block.statements if each.keyword not in ("AUTOCLOSE", "INVERT"))
@@ -152,7 +154,7 @@ def _bordered(section: Section, ohms: Ohms, blocks: bool) -> Figure:
     if any(isinstance(course, Arc) and abs(course.sweep_deg) == 360 for course in courses):
         return _overlap(section, borders, ohms)
     joined = join(borders, section.switch("AUTOCLOSE", False), blocks)
-    if joined is None and len(borders) <= 2 and all(isinstance(course, Line) for course in courses):
+    if joined is None and len(borders) <= 2 and all(isinstance(course, BorderLine) for course in courses):
         return _overlap(section, borders, ohms)
     if joined is None or (blocks and not joined.as_marked):
         raise section.unsupported("has borders that do not enclose one definite area")
@@ -161,10 +163,10 @@ def _bordered(section: Section, ohms: Ohms, blocks: bool) -> Figure:
     return figure if joined.as_marked else figure._replace(assumptions=(enclosure,))
 
 
-def _overlap(section: Section, borders: Sequence[Border], ohms: Ohms) -> Figure:
+def _overlap(section: RioSection, borders: Sequence[Border], ohms: Ohms) -> ZoneFigure:
     """Borders that have no corners to join, such as whole circles or parallel lines: what lies inside them all."""
 
-    def size(course: Line | Arc) -> float:
+    def size(course: BorderLine | Arc) -> float:
         return (
             abs(course.centre) + course.radius if isinstance(course, Arc) else abs((course.point / course.heading).imag)
         )
@@ -176,7 +178,7 @@ def _overlap(section: Section, borders: Sequence[Border], ohms: Ohms) -> Figure:
     parts: list[Region] = []
     for border in borders:
         course = border.course
-        if isinstance(course, Line):
+        if isinstance(course, BorderLine):
             parts.append(line_through(course.point * scale, phase_deg(border.heading) - 90, setting))
             continue
         disc = Disc(course.centre * scale, course.radius * scale, setting)
@@ -189,7 +191,7 @@ def _overlap(section: Section, borders: Sequence[Border], ohms: Ohms) -> Figure:
     circular = len(parts) == 1 and isinstance(parts[0], Disc)
     centre = carrier.centre if isinstance(carrier, Arc) else 0j
     tip_ohm = polar(reach_ohm * scale, phase_deg(centre or 1j))
-    return Figure(AllOf(tuple(parts)), parameters, tip_ohm, bool(centre), circular)
+    return ZoneFigure(AllOf(tuple(parts)), parameters, tip_ohm, bool(centre), circular)
 
 
 BUILDERS = {"MHOSHAPE": _circular, "LENSTOMATOSHAPE": _circular, "TRIPCHAR": _vertices, "SHAPE": _bordered}

@@ -8,7 +8,7 @@ from relaylint.model.settings import Parameter, Role
 
 from ..kit import curves, elements
 from .builder import GROUND, Builder
-from .values import Section
+from .values import RioSection
 
 # A group's whole name must be a kind of fault: "Ground and phase" or "Earth Lake" is none.
 _UNBALANCED = re.compile(
@@ -26,7 +26,7 @@ _CURVES = {
 }
 
 
-def _element(section: Section, keyword: str, key: str, builder: Builder, assumption: str) -> Element | None:
+def _element(section: RioSection, keyword: str, key: str, builder: Builder, assumption: str) -> Element | None:
     if (multiple := section.amount_unless_infinite(keyword)) is None:
         return None
     pickup = Parameter(section.setting(keyword), multiple, "pu", Role.PICKUP, builder.base_a(), "A")
@@ -34,7 +34,7 @@ def _element(section: Section, keyword: str, key: str, builder: Builder, assumpt
     return elements.overcurrent(key, f"phase overcurrent {key}", pickup, assumptions=assumptions)
 
 
-def add_high_set(device: Section, builder: Builder) -> None:
+def add_high_set(device: RioSection, builder: Builder) -> None:
     """The PROTECTIONDEVICE dialect's I>>."""
     builder.excluded += (Excluded("ground overcurrent IE>>", GROUND, setting) for setting in device.present("IE>>"))
     in_service = (
@@ -44,7 +44,7 @@ def add_high_set(device: Section, builder: Builder) -> None:
         builder.add_stage(device, element, UNKNOWN_DELAY, None)
 
 
-def add_units(overcurrent: Section, builder: Builder) -> None:
+def add_units(overcurrent: RioSection, builder: Builder) -> None:
     """The TESTOBJECT dialect's OVERCURRENT block. Its units stand in groups, one for each kind of fault."""
     for holder in (overcurrent.block, *overcurrent.block.named("GROUP")):
         group = overcurrent.inside(holder)
@@ -62,7 +62,7 @@ def add_units(overcurrent: Section, builder: Builder) -> None:
                     builder.excluded.append(Excluded(f"overcurrent {fault_type} {name}", GROUND, unit.heading))
 
 
-def _add_unit(unit: Section, builder: Builder) -> None:
+def _add_unit(unit: RioSection, builder: Builder) -> None:
     both_ways = "it is taken to trip for load in either direction"
     if not builder.is_active(unit) or not (element := _element(unit, "IPICKUP", unit.scope, builder, both_ways)):
         return

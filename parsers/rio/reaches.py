@@ -11,7 +11,7 @@ from relaylint.model.settings import Parameter, Role, Setting, Unstated
 from .builder import Ohms
 from .outline import ROUNDING_OHM, Arc, Edge, Segment, chords, encloses_one_area, meeting, scaled, supports
 from .sweep import enclosed, load_area
-from .values import ANY_NUMBER, STEP, Section
+from .values import ANY_NUMBER, STEP, RioSection
 
 # A polygon with more sides stands for a curve.
 _MOST_SIDES = 12
@@ -23,7 +23,7 @@ _AXES = (
 )
 
 
-class Figure(NamedTuple):
+class ZoneFigure(NamedTuple):
     """A zone's characteristic in primary ohms."""
 
     region: Region
@@ -42,7 +42,7 @@ class _Side(NamedTuple):
     members: list[int]
 
 
-def derived(section: Section, name: str, carrier: Setting | None, value: float) -> tuple[Setting, float]:
+def derived(section: RioSection, name: str, carrier: Setting | None, value: float) -> tuple[Setting, float]:
     """A setting that the line of `carrier` implies, and the factor by which `--set` changes it."""
     as_drawn = (carrier or section.heading)._replace(name=name, text=f"{value:.3f}", origin=Unstated.DERIVED)
     setting = as_drawn.overridden(section.override(as_drawn))
@@ -51,14 +51,14 @@ def derived(section: Section, name: str, carrier: Setting | None, value: float) 
     return setting, section.checked(setting, setting.text, ANY_NUMBER._replace(minimum=STEP)) / value
 
 
-def outlined(section: Section, edges: Sequence[Edge], ohms: Ohms, blocks: bool) -> Figure:
+def outlined(section: RioSection, edges: Sequence[Edge], ohms: Ohms, blocks: bool) -> ZoneFigure:
     segments = [edge for edge in edges if isinstance(edge, Segment)]
     if len(segments) == len(edges) and not blocks and (sides := _sides(segments)):
         return _by_sides(section, segments, sides, ohms)
     return _as_a_whole(section, edges, ohms, blocks)
 
 
-def _as_a_whole(section: Section, edges: Sequence[Edge], ohms: Ohms, blocks: bool) -> Figure:
+def _as_a_whole(section: RioSection, edges: Sequence[Edge], ohms: Ohms, blocks: bool) -> ZoneFigure:
     """One REACH scales it about the origin: that of its farthest edge, or for a load area of its nearest."""
     sizes = [(size, edge) for edge in edges if (size := _size(edge, blocks)) >= STEP]
     parameters: tuple[Parameter, ...] = ()
@@ -68,7 +68,7 @@ def _as_a_whole(section: Section, edges: Sequence[Edge], ohms: Ohms, blocks: boo
         setting, factor = derived(section, "REACH", carrier.setting, size)
         parameters = (ohms.parameter(setting, size * factor, Role.LOAD_LIMIT if blocks else Role.REACH),)
     moved = [scaled(edge, factor * ohms.to_primary)._replace(setting=setting) for edge in edges]
-    return Figure(load_area(moved) if blocks else enclosed(moved), parameters, _height(moved))
+    return ZoneFigure(load_area(moved) if blocks else enclosed(moved), parameters, _height(moved))
 
 
 def _size(edge: Edge, nearest: bool) -> float:
@@ -96,7 +96,7 @@ def _sides(segments: Sequence[Segment]) -> list[_Side]:
     return sides
 
 
-def _by_sides(section: Section, drawn: Sequence[Segment], sides: Sequence[_Side], ohms: Ohms) -> Figure:
+def _by_sides(section: RioSection, drawn: Sequence[Segment], sides: Sequence[_Side], ohms: Ohms) -> ZoneFigure:
     """Each side is named for the axis that it faces, the outermost first, and measured where its line crosses it."""
     segments = [segment._replace(setting=None) for segment in drawn]
     cuts: list[Region] = []
@@ -122,7 +122,7 @@ def _by_sides(section: Section, drawn: Sequence[Segment], sides: Sequence[_Side]
     reactive = [one.primary for one in parameters if one.setting.name == ("X" if tip_ohm.imag > 0 else "X_REV")]
     tip_ohm = 1j * math.copysign(reactive[0], tip_ohm.imag) if reactive else tip_ohm
     parameters.sort(key=lambda parameter: (parameter.role is not Role.REACH, parameter.setting.name))
-    return Figure(AllOf((*cuts, enclosed(edges))), tuple(parameters), tip_ohm)
+    return ZoneFigure(AllOf((*cuts, enclosed(edges))), tuple(parameters), tip_ohm)
 
 
 def _height(edges: Sequence[Edge]) -> complex:

@@ -12,8 +12,8 @@ from relaylint.model.settings import Cause, Doubt, Setting, Unusable
 
 from .builder import Builder
 from .overcurrent import add_high_set, add_units
-from .syntax import EXPORT_AGAIN, Block, parse
-from .values import Section
+from .syntax import EXPORT_AGAIN, RioBlock, parse
+from .values import RioSection
 from .zones import ZONE_BLOCKS, Drawn, add_zones
 
 _MOST_CHARACTERS = 250_000
@@ -34,7 +34,7 @@ def read_relay(path: Path) -> Relay:
     root = parse(text, source.path)
     if _stage_count(root) > _MOST_STAGES:
         raise InputError(InputProblem(f"has more than {_MOST_STAGES} zones and stages", EXPORT_AGAIN, source.path))
-    device = _device(Section(root, source.path, Adjustments()))
+    device = _device(RioSection(root, source.path, Adjustments()))
     build = partial(_build, root, source.path, {})
     return Relay(
         path=source.path,
@@ -49,16 +49,16 @@ def read_relay(path: Path) -> Relay:
     )
 
 
-def _stage_count(block: Block) -> int:
+def _stage_count(block: RioBlock) -> int:
     return (block.name in _STAGE_BLOCKS) + sum(map(_stage_count, block.blocks))
 
 
-def _device(whole: Section) -> Section:
+def _device(whole: RioSection) -> RioSection:
     return whole.inside(next(iter(whole.block.named("DEVICE")), whole.block))
 
 
-def _build(root: Block, path: str, drawn: Drawn, number: int, adjustments: Adjustments) -> Group:
-    whole = Section(root, path, adjustments)
+def _build(root: RioBlock, path: str, drawn: Drawn, number: int, adjustments: Adjustments) -> Group:
+    whole = RioSection(root, path, adjustments)
     builder = Builder(_device(whole))
     builder.assumptions += _PARTIAL
     if root.named(*ZONE_BLOCKS):
@@ -85,7 +85,7 @@ def _build(root: Block, path: str, drawn: Drawn, number: int, adjustments: Adjus
     return builder.group({"": builder.winding()})
 
 
-def _add_function(function: Section, builder: Builder, drawn: Drawn) -> None:
+def _add_function(function: RioSection, builder: Builder, drawn: Drawn) -> None:
     name = function.block.name
     if not builder.is_active(function):
         return
@@ -106,7 +106,7 @@ def _add_function(function: Section, builder: Builder, drawn: Drawn) -> None:
 
 
 def _addresses(group: Group) -> Iterator[str]:
-    settings: list[Setting | None] = [*group.settings, *(path.setting for path in group.paths)]
+    settings: list[Setting | None] = [*group.notes.settings, *(path.setting for path in group.paths)]
     settings += (doubt.setting for doubt in group.doubts)
     settings += (parameter.setting for element in group.elements.values() for parameter in element.parameters)
     for setting in filter(None, settings):

@@ -23,13 +23,13 @@ class Statement(NamedTuple):
     written: str
 
 
-class Block(NamedTuple):
+class RioBlock(NamedTuple):
     name: str
     line: int
     statements: list[Statement]
-    blocks: list["Block"]
+    blocks: list["RioBlock"]
 
-    def named(self, *names: str) -> list["Block"]:
+    def named(self, *names: str) -> list["RioBlock"]:
         return [block for block in self.blocks if block.name in names]
 
 
@@ -70,13 +70,13 @@ def find_values(text: str, line_start: int, keyword: str, item: int) -> tuple[in
     return found and (line_start + found.start(found.lastindex or 0), line_start + found.end(found.lastindex or 0))
 
 
-def parse(text: str, path: str) -> Block:
+def parse(text: str, path: str) -> RioBlock:
     """The file's one outer block."""
 
     def refusal(message: str, line: int) -> InputError:
         return InputError(InputProblem(message, EXPORT_AGAIN, path, line))
 
-    stack = [Block("", 1, [], [])]
+    stack = [RioBlock("", 1, [], [])]
     for statement in _statements(text, path):
         name = re.split("[ ;]|//", statement.values[0])[0].upper()
         inner = stack[-1]
@@ -85,7 +85,7 @@ def parse(text: str, path: str) -> Block:
                 raise refusal(f"nests blocks more than {_DEEPEST} deep", statement.line)
             if len(stack) == 1 and inner.blocks:
                 raise refusal(f"goes on with BEGIN {name} after the end of the device", statement.line)
-            stack.append(Block(name, statement.line, [], []))
+            stack.append(RioBlock(name, statement.line, [], []))
             inner.blocks.append(stack[-1])
         elif statement.keyword == "END":
             # BEGIN ZONE-OVERREACH closes with END ZONE.

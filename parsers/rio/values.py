@@ -7,7 +7,7 @@ from relaylint.model.settings import Setting, Stated, Unusable
 
 from ..kit import doubts
 from ..kit.values import Range, Values
-from .syntax import EXPORT_AGAIN, Block, Statement, find_values
+from .syntax import EXPORT_AGAIN, RioBlock, Statement, find_values
 
 STEP = 0.001
 """The file has no steps of its own; its writers give three decimals."""
@@ -18,16 +18,16 @@ _SET_TO_INFINITY = re.compile(r"(?:214748364[78]|429496729[56])0{0,6}")
 _STATED = Stated(find_values)
 
 
-class Section(Values):
+class RioSection(Values):
     """A block, with the scope by which `--set` addresses its settings."""
 
     export_again = EXPORT_AGAIN
 
-    def __init__(self, block: Block, path: str, adjustments: Adjustments, scope: str = "") -> None:
+    def __init__(self, block: RioBlock, path: str, adjustments: Adjustments, scope: str = "") -> None:
         self.block, self.path, self.adjustments, self.scope = block, path, adjustments, scope
 
-    def inside(self, block: Block, scope: str | None = None) -> "Section":
-        return Section(block, self.path, self.adjustments, self.scope if scope is None else scope)
+    def inside(self, block: RioBlock, scope: str | None = None) -> "RioSection":
+        return RioSection(block, self.path, self.adjustments, self.scope if scope is None else scope)
 
     @property
     def heading(self) -> Setting:

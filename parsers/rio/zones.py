@@ -9,16 +9,17 @@ from typing import NamedTuple
 from relaylint.model.curves import UNKNOWN_DELAY
 from relaylint.model.logic import TRUE, Check, Not
 from relaylint.model.regions import AnyOf, phase_deg
-from relaylint.model.relay import Element, Excluded, Reach, Remedy
+from relaylint.model.relay import Element, Excluded, Reach
+from relaylint.model.remedies import Remedy, RemedyKind
 from relaylint.model.settings import Cause, Doubt, Role, Unusable
 
 from ..kit import elements
 from ..kit.remedies import reshapings
 from .builder import GROUND, Builder, Ohms
 from .figures import BUILDERS, figure_of
-from .reaches import Figure
+from .reaches import ZoneFigure
 from .syntax import EXPORT_AGAIN
-from .values import Section
+from .values import RioSection
 
 ZONE_BLOCKS = ("ZONE", "ZONE-OVERREACH")
 _EARTH_OUTLINE = "TRIPCHAR-EARTH"
@@ -31,17 +32,17 @@ _CONDITIONAL = {
     "STARTING": "a starting zone is taken to trip",
     "EXTENDED": "an extended zone is taken to be released, as by a pilot scheme or on reclosing",
 }
-Drawn = dict[tuple[int, Ohms, tuple[tuple[str, str], ...]], Figure]
+Drawn = dict[tuple[int, Ohms, tuple[tuple[str, str], ...]], ZoneFigure]
 """Figures of earlier builds. Proving a suggestion builds the relay many times, and changes only one zone."""
 
 
 class _Zone(NamedTuple):
-    section: Section
+    section: RioSection
     name: str
     kind: str
     loop: str
 
-    def figure(self, ohms: Ohms, drawn: Drawn) -> Figure:
+    def figure(self, ohms: Ohms, drawn: Drawn) -> ZoneFigure:
         overrides, own = self.section.adjustments.overrides, f"{self.section.scope}."
         changes = tuple(each for each in overrides.items() if each[0].startswith(own) or "." not in each[0])
         key = (self.section.block.line, ohms, changes)
@@ -49,7 +50,7 @@ class _Zone(NamedTuple):
             drawn[key] = self._draw(ohms)
         return drawn[key]
 
-    def _draw(self, ohms: Ohms) -> Figure:
+    def _draw(self, ohms: Ohms) -> ZoneFigure:
         shapes = [block for block in self.section.block.blocks if block.name != _EARTH_OUTLINE]
         if not shapes:
             message = f"{self.section.scope} has no characteristic"
@@ -62,13 +63,13 @@ class _Zone(NamedTuple):
         return figure_of(shape, ohms, self.kind == _LOAD_AREA)
 
 
-def add_zones(distance: Section, builder: Builder, drawn: Drawn) -> None:
+def add_zones(distance: RioSection, builder: Builder, drawn: Drawn) -> None:
     zones = _phase_zones(distance, builder)
     if all(zone.kind == _LOAD_AREA for zone in zones):
         return
     ohms = builder.ohms(distance)
     line_deg = distance.amount("LINEANGLE", 0, 90) if distance.find("LINEANGLE") else 0
-    load_areas: list[tuple[_Zone, Figure]] = []
+    load_areas: list[tuple[_Zone, ZoneFigure]] = []
     for zone in (zone for zone in zones if zone.kind == _LOAD_AREA):
         try:
             load_areas.append((zone, zone.figure(ohms, drawn)))
@@ -83,7 +84,7 @@ def add_zones(distance: Section, builder: Builder, drawn: Drawn) -> None:
             builder.add_stage(zone.section, element, timing, delay, partial(_offers, element))
 
 
-def _phase_zones(distance: Section, builder: Builder) -> list[_Zone]:
+def _phase_zones(distance: RioSection, builder: Builder) -> list[_Zone]:
     zones = []
     for position, block in enumerate(distance.block.named(*ZONE_BLOCKS), 1):
         section = distance.inside(block)
@@ -105,7 +106,7 @@ def _phase_zones(distance: Section, builder: Builder) -> list[_Zone]:
     return zones
 
 
-def _element(zone: _Zone, figure: Figure, load_areas: Sequence[Figure], line_deg: float) -> Element:
+def _element(zone: _Zone, figure: ZoneFigure, load_areas: Sequence[ZoneFigure], line_deg: float) -> Element:
     assumptions = [*figure.assumptions, *([_CONDITIONAL[zone.kind]] if zone.kind in _CONDITIONAL else [])]
     if load_areas:
         assumptions.append("a non-tripping zone overrides it")
@@ -131,4 +132,4 @@ def _element(zone: _Zone, figure: Figure, load_areas: Sequence[Figure], line_deg
 
 def _offers(element: Element) -> list[Remedy]:
     limits = tuple(one for one in element.parameters if one.role is Role.LOAD_LIMIT)
-    return [*([Remedy("a larger non-tripping zone", tuned=limits)] if limits else ()), *reshapings(element.parameters)]
+    return [*([Remedy(RemedyKind.NON_TRIPPING_ZONE, tuned=limits)] if limits else ()), *reshapings(element.parameters)]

@@ -14,28 +14,30 @@ from relaylint.model.words import bits_entry
 from ..kit.group import GroupBuilder
 from ..kit.remedies import Offer
 from . import load_areas, overcurrent, zones
-from .context import Context, FunctionModel
-from .dialects import Dialect
-from .functions import Function, Kind, NameHint
+from .context import IedContext, SclFunctionModel
+from .dialects import MakerDialect
+from .functions import NameHint, SclFunction, SclFunctionKind
 from .values import NoValues
-from .windings import Side, Substations, sides, windings
+from .windings import SclWinding, Substations, sides, windings
 
 _READERS = {
-    Kind.ZONE: zones.zone,
-    Kind.ZONES_COMMON: overcurrent.phase_selection,
-    Kind.STARTER: overcurrent.starter,
-    Kind.OVERCURRENT: overcurrent.stage,
-    Kind.SWITCH_ONTO_FAULT: overcurrent.switch_onto_fault,
+    SclFunctionKind.ZONE: zones.zone,
+    SclFunctionKind.ZONES_COMMON: overcurrent.phase_selection,
+    SclFunctionKind.STARTER: overcurrent.starter,
+    SclFunctionKind.OVERCURRENT: overcurrent.stage,
+    SclFunctionKind.SWITCH_ONTO_FAULT: overcurrent.switch_onto_fault,
 }
 _NAMED_ONE_BY_ONE = 3
 
 
-def without_values(functions: Sequence[Function], dialect: Dialect, path: str, lack: str) -> Doubt:
+def without_values(functions: Sequence[SclFunction], dialect: MakerDialect, path: str, lack: str) -> Doubt:
     """One doubt for all the functions that the file declares and does not set."""
     if len(functions) <= _NAMED_ONE_BY_ONE:
         names = [f"{function.kind.value} {function.node.scope}" for function in functions]
     else:
-        counts = {kind: Counter(one.node.node_class for one in functions if one.kind is kind) for kind in Kind}
+        counts = {
+            kind: Counter(one.node.node_class for one in functions if one.kind is kind) for kind in SclFunctionKind
+        }
         names = [
             f"{kind.value} ({', '.join(f'{count} {node_class}' for node_class, count in classes.items())})"
             for kind, classes in counts.items()
@@ -47,19 +49,19 @@ def without_values(functions: Sequence[Function], dialect: Dialect, path: str, l
 
 
 class IedGroupBuilder(GroupBuilder):
-    def __init__(self, context: Context, substations: Substations) -> None:
+    def __init__(self, context: IedContext, substations: Substations) -> None:
         super().__init__(context.values.adjustments)
         self._context = context
         self._substations = substations
-        self._models: dict[Function, FunctionModel] = {}
-        self._without_values: list[Function] = []
+        self._models: dict[SclFunction, SclFunctionModel] = {}
+        self._without_values: list[SclFunction] = []
 
     def build(self) -> Group:
         context, values = self._context, self._context.values
         part = self.adjustments.part.upper()
         functions = [function for function in context.functions if part in ("", function.part.upper())]
         # A swing band surrounds the zones, so it comes after them.
-        for function in sorted(functions, key=lambda function: function.kind is Kind.SWING):
+        for function in sorted(functions, key=lambda function: function.kind is SclFunctionKind.SWING):
             self._read(function)
         if self._without_values:
             lack = "the file has no reach or pickup for"
@@ -72,7 +74,7 @@ class IedGroupBuilder(GroupBuilder):
         return self.group(inputs)._replace(line_ohm=line_ohm, swing=blocking, unseen_scheme=self._scheme)
 
     def _scheme(self) -> str:
-        for function in (one for one in self._models if one.kind is Kind.ZONE):
+        for function in (one for one in self._models if one.kind is SclFunctionKind.ZONE):
             try:
                 if node := zones.teleprotection(self._context, function):
                     return node.scope
@@ -80,7 +82,7 @@ class IedGroupBuilder(GroupBuilder):
                 return "a PSCH whose mode cannot be read"
         return ""
 
-    def _read(self, function: Function) -> None:
+    def _read(self, function: SclFunction) -> None:
         values, node = self._context.values, function.node
         values.take_assumptions()
         stated = self.adjustments.fixed_bits.get(_phase_bit(function))
@@ -91,7 +93,7 @@ class IedGroupBuilder(GroupBuilder):
                     self.excluded.append(Excluded(label, not_phase, values.of_node(node)))
             return
         try:
-            if function.kind is Kind.SWING:  # Not cached, because it depends on the zones too.
+            if function.kind is SclFunctionKind.SWING:  # Not cached, because it depends on the zones too.
                 model = self._model_if_on(function)
             else:
                 model = values.cached(lambda: self._model_if_on(function), "function", node)
@@ -108,7 +110,7 @@ class IedGroupBuilder(GroupBuilder):
                 self._models[function] = model
                 self.excluded += model.excluded
 
-    def _model_if_on(self, function: Function) -> FunctionModel | None:
+    def _model_if_on(self, function: SclFunction) -> SclFunctionModel | None:
         if not self._context.is_on(function.node):
             return None
         model = self._model(function)
@@ -117,7 +119,7 @@ class IedGroupBuilder(GroupBuilder):
         assumptions = self._context.values.take_assumptions()
         return model._replace(elements=tuple(one._replace(assumptions=assumptions) for one in model.elements))
 
-    def _perhaps_phase(self, function: Function, model: FunctionModel) -> FunctionModel:
+    def _perhaps_phase(self, function: SclFunction, model: SclFunctionModel) -> SclFunctionModel:
         """Supervises a function that is named like a ground stage with a free bit, which a finding then asks about."""
         bit = _phase_bit(function)
         self._context.values.assume(
@@ -129,31 +131,34 @@ class IedGroupBuilder(GroupBuilder):
         elements = tuple(one._replace(supervision=And((one.supervision, Ref(bit)))) for one in model.elements)
         return model._replace(elements=elements, signals={**model.signals, bit: signal})
 
-    def _model(self, function: Function) -> FunctionModel:
+    def _model(self, function: SclFunction) -> SclFunctionModel:
         if function.kind in _READERS:
             return _READERS[function.kind](self._context, function)
-        if function.kind is Kind.SWING:
+        if function.kind is SclFunctionKind.SWING:
             return zones.swing_zone(self._context, function, self._tripping_zones(function))
         unsupported = self._context.values.unsupported(function.node, function.kind.value)
-        if function.kind is not Kind.THERMAL:
+        if function.kind is not SclFunctionKind.THERMAL:
             raise unsupported
-        return FunctionModel(paths=(TripPath(function.node.scope, PathKind.TRIP, Unknown(unsupported.doubt, True)),))
+        return SclFunctionModel(paths=(TripPath(function.node.scope, PathKind.TRIP, Unknown(unsupported.doubt, True)),))
 
-    def _tripping_zones(self, swing_function: Function) -> list[Element]:
+    def _tripping_zones(self, swing_function: SclFunction) -> list[Element]:
         """The zones that a swing band surrounds: those of its function group, or all if that group has none."""
         own_part = any(
-            other.kind is Kind.ZONE and other.part == swing_function.part for other in self._context.functions
+            other.kind is SclFunctionKind.ZONE and other.part == swing_function.part
+            for other in self._context.functions
         )
         return [
             model.elements[0]
             for function, model in self._models.items()
-            if function.kind is Kind.ZONE and model.paths and (function.part == swing_function.part or not own_part)
+            if function.kind is SclFunctionKind.ZONE
+            and model.paths
+            and (function.part == swing_function.part or not own_part)
         ]
 
     def _add_on_windings(self) -> dict[str, Winding]:
         """Adds what was read to the group, each element on the winding that it measures."""
         measuring = [function for function, model in self._models.items() if model.elements]
-        side_of: dict[Function, Side] = {}
+        side_of: dict[SclFunction, SclWinding] = {}
         try:
             side_of = dict(zip(measuring, sides(self._context, self._substations, measuring), strict=True))
         except Unusable as problem:
@@ -171,7 +176,7 @@ class IedGroupBuilder(GroupBuilder):
         return windings(self._context, measuring, list(side_of.values()))
 
     def _line_ohm(self) -> complex | None:
-        by_part = {function.part: function for function in self._models if function.kind is Kind.ZONE}
+        by_part = {function.part: function for function in self._models if function.kind is SclFunctionKind.ZONE}
         if len(by_part) == 1:
             (zone,) = by_part.values()
             with suppress(Unusable):  # No load limit depends on the line's impedance.
@@ -198,7 +203,7 @@ class IedGroupBuilder(GroupBuilder):
                     self.assumptions.append(f"{node.scope} is off, but {unknown}")
 
 
-def _phase_bit(function: Function) -> str:
+def _phase_bit(function: SclFunction) -> str:
     """The bit by which the configuration states whether a node measures phase current."""
     return f"{function.node.scope}.MEASURES_PHASE".upper()
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from relaylint.model.settings import Cause, Doubt, Setting, Unstated, Unusable
 
 from ..kit import doubts
-from .devices import Node
+from .devices import LogicalNode
 from .document import line_of, origin_of
 from .numbers import MAX_GROUPS, parse_number, power_of_ten, unit_name, whole_number
 from .templates import Val
@@ -79,7 +79,7 @@ class Number(NamedTuple):
 
 
 class DataObject:
-    def __init__(self, file: str, node: Node, name: str, group: int) -> None:
+    def __init__(self, file: str, node: LogicalNode, name: str, group: int) -> None:
         self._file, self._node, self._name, self._group = file, node, name, group
         self._own = node.values(name.lower())
         self._type = node.templates.object_type(node.type, name.lower())

@@ -18,7 +18,7 @@ _SUPPORTING_OBJECT = re.compile("Mod|Beh|GrRef|Rtg|Rat|Lod|Ang", re.IGNORECASE)
 """Only switches, ratings, load areas and angles are read of those classes. Dropping the rest halves a large file."""
 
 
-class Node:
+class LogicalNode:
     """A logical node. Its data objects are read from the XML when first asked for."""
 
     def __init__(self, element: Xml, node_class: str, device: str, templates: Templates) -> None:
@@ -100,7 +100,7 @@ class Ied(NamedTuple):
     maker: str
     model: str
     line: int | None
-    nodes: Mapping[str, list[Node]]
+    nodes: Mapping[str, list[LogicalNode]]
     """By logical device, in the file's order."""
     group_counts: Mapping[str, str]
     """`numOfSGs` as written, by the logical device that holds the control block."""
@@ -108,17 +108,17 @@ class Ied(NamedTuple):
     """`actSG`, where it is given, by the same logical devices."""
     firmware: str = ""
 
-    def all_nodes(self) -> Iterator[Node]:
+    def all_nodes(self) -> Iterator[LogicalNode]:
         for nodes in self.nodes.values():
             yield from nodes
 
-    def of_class(self, logical_device: str, node_class: str) -> list[Node]:
+    def of_class(self, logical_device: str, node_class: str) -> list[LogicalNode]:
         return [node for node in self.nodes.get(logical_device, ()) if node.node_class == node_class]
 
 
 def read_ied(section: Xml, templates: Templates) -> Ied:
     """Also frees the XML of the nodes that do not bear on loadability, which are most of a file."""
-    nodes: dict[str, dict[tuple[str, ...], Node]] = {}
+    nodes: dict[str, dict[tuple[str, ...], LogicalNode]] = {}
     counts, active = {}, {}
     for private in section.iterchildren("{*}Private"):
         private.clear()
@@ -129,7 +129,7 @@ def read_ied(section: Xml, templates: Templates) -> Ied:
         if node_class not in _KEPT_CLASSES:
             element.clear()
             continue
-        node = Node(element, node_class, name, templates)
+        node = LogicalNode(element, node_class, name, templates)
         first = known.setdefault((node.prefix, node_class or node.type, node.instance), node)
         if first is not node:
             first.elements.append(element)

@@ -33,7 +33,7 @@ class LoadAreaNames(NamedTuple):
     """The text that turns `switch` on."""
 
 
-class Dialect(NamedTuple):
+class MakerDialect(NamedTuple):
     """Patterns are regular expressions over a node's whole prefix, unless said otherwise."""
 
     maker: str = ""
@@ -78,14 +78,14 @@ class Dialect(NamedTuple):
     """Values that a template has in every stage, and no relay in service."""
 
 
-STANDARD = Dialect()
+STANDARD = MakerDialect()
 
 _DIALECTS = (
-    Dialect(
+    MakerDialect(
         maker=r"siprotec-?\s?7|siprotec ?4",
         remedy="SIPROTEC 4 files hold no settings: export the relay from DIGSI 4 as RIO, " + _TO_TABLE,
     ),
-    Dialect(
+    MakerDialect(
         maker=r"siemens|siprotec5",
         remedy="Ask for an export from DIGSI 5 that includes the protection settings, or a RIO file; " + _TO_TABLE,
         enables=("Mode",),
@@ -101,7 +101,7 @@ _DIALECTS = (
         trusts_vt=False,
         neutral_input=r"T[CV]TR4",
     ),
-    Dialect(
+    MakerDialect(
         maker=r"\babb\b|hitachi|\bRE[A-Z]6\d\d",
         remedy="Ask for an export from PCM600 that includes the parameter values, or a RIO file; " + _TO_TABLE,
         phase=r"D?PH(?:[LHI]\d?|3)?",
@@ -117,7 +117,7 @@ _DIALECTS = (
         shape="ZChrModPP",
         bare_current=BareCurrent.RATED,
     ),
-    Dialect(
+    MakerDialect(
         maker=r"efacec",
         enables=("ActSt",),
         not_phase={r".*/GNDOC\d*": GROUND},
@@ -127,24 +127,24 @@ _DIALECTS = (
         bare_current=BareCurrent.SECONDARY,
         primary_ohms=False,
     ),
-    Dialect(
+    MakerDialect(
         maker=r"\b[FGCW]650\b",
         enables=("PTOCEna", "PIOCEna"),
         not_phase={r".*/(?:g?nd|hse|ise)": GROUND},
         bare_current=BareCurrent.SECONDARY,
         placeholders={"StrVal": 0.05, "TmMult": 0.0},
     ),
-    Dialect(
+    MakerDialect(
         maker=r"\bSEL(?:\b|_)|schweitzer",
         remedy="SEL's SCL files hold no settings: export the relay from QuickSet, as text or as a database (.rdb).",
         not_phase={r".*/[GN]\d+": GROUND, r".*/Q\d+": NEGATIVE_SEQUENCE},
         ground_zones=r"Z\dG",
     ),
-    Dialect(
+    MakerDialect(
         maker=r"multilin|\bGE\b.*\b[BCDFGLMNT][369][05]\b",
         remedy="Export the relay's settings file (.urs) from EnerVista, " + _TO_TABLE,
     ),
-    Dialect(
+    MakerDialect(
         maker=r"areva|alstom|micom|\bP[1-7]4\d",
         not_phase={r".*/(?:Ef[md]|SenEf\w?)": GROUND, r".*/Ngc": NEGATIVE_SEQUENCE},
     ),
@@ -163,7 +163,7 @@ PHASE_DESCRIPTION = (
 )
 
 
-def dialect_of(ied: Ied) -> Dialect:
+def dialect_of(ied: Ied) -> MakerDialect:
     first_type = next((node.type for node in ied.all_nodes()), "")
     identity = f"{ied.maker} {ied.model} {first_type}"
     return next((dialect for dialect in _DIALECTS if re.search(dialect.maker, identity, re.IGNORECASE)), STANDARD)

@@ -5,13 +5,13 @@ from collections import Counter
 from enum import Enum
 from typing import NamedTuple
 
-from .devices import Ied, Node
-from .dialects import GROUND, NOT_PHASE_DESCRIPTION, NOT_PHASE_PREFIX, PHASE_DESCRIPTION, BareCurrent, Dialect
+from .devices import Ied, LogicalNode
+from .dialects import GROUND, NOT_PHASE_DESCRIPTION, NOT_PHASE_PREFIX, PHASE_DESCRIPTION, BareCurrent, MakerDialect
 
 _CT_NAME = re.compile(r"\w*TCTR\d+")
 
 
-class Kind(Enum):
+class SclFunctionKind(Enum):
     """What a function does. The value is its name in messages."""
 
     ZONE = "distance zone"
@@ -27,16 +27,16 @@ class Kind(Enum):
 
 
 _KINDS = {
-    "PDIS": Kind.ZONE,
-    "PTOC": Kind.OVERCURRENT,
-    "PIOC": Kind.OVERCURRENT,
-    "PVOC": Kind.VOLTAGE_DEPENDENT,
-    "RPSB": Kind.SWING,
-    "PSOF": Kind.SWITCH_ONTO_FAULT,
-    "RSOF": Kind.SWITCH_ONTO_FAULT,
-    "PDOP": Kind.OVERPOWER,
-    "PPAM": Kind.OUT_OF_STEP,
-    "PTTR": Kind.THERMAL,
+    "PDIS": SclFunctionKind.ZONE,
+    "PTOC": SclFunctionKind.OVERCURRENT,
+    "PIOC": SclFunctionKind.OVERCURRENT,
+    "PVOC": SclFunctionKind.VOLTAGE_DEPENDENT,
+    "RPSB": SclFunctionKind.SWING,
+    "PSOF": SclFunctionKind.SWITCH_ONTO_FAULT,
+    "RSOF": SclFunctionKind.SWITCH_ONTO_FAULT,
+    "PDOP": SclFunctionKind.OVERPOWER,
+    "PPAM": SclFunctionKind.OUT_OF_STEP,
+    "PTTR": SclFunctionKind.THERMAL,
 }
 
 
@@ -48,12 +48,12 @@ class NameHint(Enum):
     UNCLEAR = "unclear"
 
 
-class Function(NamedTuple):
-    node: Node
-    kind: Kind
+class SclFunction(NamedTuple):
+    node: LogicalNode
+    kind: SclFunctionKind
     part: str
     """Its function group, which the facilities table may give a row of its own."""
-    ct: Node | None
+    ct: LogicalNode | None
     """The TCTR that it measures, where the file links them."""
     not_phase: str
     """Why balanced load cannot operate it; empty if it can."""
@@ -101,7 +101,7 @@ def _parent(ied: Ied, name: str) -> str:
     return next((parent for parent in candidates if parent != name and parent in ied.nodes), "")
 
 
-def functions_of(ied: Ied, dialect: Dialect, tree: DeviceTree) -> list[Function]:
+def functions_of(ied: Ied, dialect: MakerDialect, tree: DeviceTree) -> list[SclFunction]:
     cts = {node.name: node for node in ied.all_nodes() if node.node_class == "TCTR"}
     names = Counter(node.name for node in ied.all_nodes())
     functions = []
@@ -112,33 +112,35 @@ def functions_of(ied: Ied, dialect: Dialect, tree: DeviceTree) -> list[Function]
             title = node.name if names[node.name] == 1 else node.scope
             part = tree.part(node.device)
             not_phase, name_hint = _not_phase(node, kind, dialect), _name_hint(node, kind, dialect)
-            functions.append(Function(node, kind, part, ct, not_phase, name_hint, title))
+            functions.append(SclFunction(node, kind, part, ct, not_phase, name_hint, title))
     # One logical device can serve both sides of a transformer, which only the CTs then tell apart.
     if len({function.ct for function in functions if function.ct and not function.not_phase}) > 1:
         return [function._replace(part=function.ct.name) if function.ct else function for function in functions]
     return functions
 
 
-def _kind(node: Node, dialect: Dialect) -> Kind | None:
+def _kind(node: LogicalNode, dialect: MakerDialect) -> SclFunctionKind | None:
     kind = _KINDS.get(node.node_class)
-    if kind is Kind.ZONE and re.fullmatch(dialect.common, node.prefix):
-        return Kind.ZONES_COMMON
-    if kind in (Kind.OVERCURRENT, Kind.VOLTAGE_DEPENDENT) and re.fullmatch(dialect.starters, node.prefix):
-        return Kind.STARTER
+    if kind is SclFunctionKind.ZONE and re.fullmatch(dialect.common, node.prefix):
+        return SclFunctionKind.ZONES_COMMON
+    if kind in (SclFunctionKind.OVERCURRENT, SclFunctionKind.VOLTAGE_DEPENDENT) and re.fullmatch(
+        dialect.starters, node.prefix
+    ):
+        return SclFunctionKind.STARTER
     return kind
 
 
-def _not_phase(node: Node, kind: Kind, dialect: Dialect) -> str:
+def _not_phase(node: LogicalNode, kind: SclFunctionKind, dialect: MakerDialect) -> str:
     """Why balanced load cannot operate a node, or "". Only a known maker's prefix tells; the node's class does not."""
-    reason = GROUND if kind is Kind.ZONE and re.fullmatch(dialect.ground_zones, node.prefix) else ""
-    if kind is Kind.OVERCURRENT:
+    reason = GROUND if kind is SclFunctionKind.ZONE and re.fullmatch(dialect.ground_zones, node.prefix) else ""
+    if kind is SclFunctionKind.OVERCURRENT:
         identifier = f"{node.device}/{node.prefix}"
         reason = next((why for pattern, why in dialect.not_phase.items() if re.fullmatch(pattern, identifier)), "")
     return reason and f"{reason}, by its maker's prefix"
 
 
-def _name_hint(node: Node, kind: Kind, dialect: Dialect) -> NameHint:
-    if kind not in (Kind.ZONE, Kind.OVERCURRENT) or re.fullmatch(dialect.phase, node.prefix):
+def _name_hint(node: LogicalNode, kind: SclFunctionKind, dialect: MakerDialect) -> NameHint:
+    if kind not in (SclFunctionKind.ZONE, SclFunctionKind.OVERCURRENT) or re.fullmatch(dialect.phase, node.prefix):
         return NameHint.PHASE
     if re.fullmatch(NOT_PHASE_PREFIX, node.prefix):
         return NameHint.NOT_PHASE

@@ -2,14 +2,15 @@
 
 from relaylint.model.logic import Check, Not
 from relaylint.model.regions import AnyOf
-from relaylint.model.relay import Change, Element
+from relaylint.model.relay import Element
+from relaylint.model.remedies import Change
 from relaylint.model.settings import Parameter, Role
 
 from ..kit.elements import load_sector
 from ..kit.remedies import AreaAngle, LoadArea
 from . import quantities
-from .context import Context, LoadAreaSettings, Supervision
-from .devices import Node
+from .context import IedContext, LoadAreaSettings, ZoneSupervision
+from .devices import LogicalNode
 from .dialects import LoadAreaNames
 from .values import word
 
@@ -18,11 +19,11 @@ _BOTH_AXES = (0, 180)
 _AXES = {"bothdirections": _BOTH_AXES, "forwardonly": (0,), "reverseonly": (180,)}
 
 
-def holds_area(node: Node, names: LoadAreaNames) -> bool:
+def holds_area(node: LogicalNode, names: LoadAreaNames) -> bool:
     return node.declares(names.forward) and node.declares(names.angle)
 
 
-def _axes_deg(context: Context, node: Node, names: LoadAreaNames) -> tuple[int, ...]:
+def _axes_deg(context: IedContext, node: LogicalNode, names: LoadAreaNames) -> tuple[int, ...]:
     """The directions of load for which the area is switched on: 0 is forward, 180 reverse."""
     if not names.switch:
         return _BOTH_AXES
@@ -32,7 +33,7 @@ def _axes_deg(context: Context, node: Node, names: LoadAreaNames) -> tuple[int, 
     return _BOTH_AXES if context.values.switch(node, names.switch, cautious=False) else ()
 
 
-def outside_load(context: Context, area: LoadAreaSettings) -> Supervision | None:
+def outside_load(context: IedContext, area: LoadAreaSettings) -> ZoneSupervision | None:
     """None where the area is off or its settings are empty."""
     node, names = area
     axes_deg = _axes_deg(context, node, names)
@@ -50,10 +51,10 @@ def outside_load(context: Context, area: LoadAreaSettings) -> Supervision | None
     context.values.assume(
         f"resistance from {' or '.join(limits)} up, within {names.angle} of the R axis, blocks the zone"
     )
-    return Supervision(Not(Check(AnyOf(tuple(areas)))), (*limits.values(), angle))
+    return ZoneSupervision(Not(Check(AnyOf(tuple(areas)))), (*limits.values(), angle))
 
 
-def offer(context: Context, area: LoadAreaSettings, zone: Element) -> list[LoadArea]:
+def offer(context: IedContext, area: LoadAreaSettings, zone: Element) -> list[LoadArea]:
     """The load area as a remedy for a zone, whether or not it is set yet."""
     (node, names), values = area, context.values
     enabling = []

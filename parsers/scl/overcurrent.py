@@ -11,9 +11,9 @@ from relaylint.model.settings import Parameter
 from ..kit.elements import current_above, overcurrent, timed, undervoltage, voltage_above
 from ..kit.remedies import VoltageCheck
 from . import quantities
-from .context import Context, FunctionModel
-from .devices import Node
-from .functions import Function, NameHint
+from .context import IedContext, SclFunctionModel
+from .devices import LogicalNode
+from .functions import NameHint, SclFunction
 from .timing import after, never, stage_curve
 from .values import NoValues, word
 
@@ -28,13 +28,13 @@ class Starter(NamedTuple):
     parameters: tuple[Parameter, ...]
 
 
-def is_blocked(context: Context, node: Node) -> bool:
+def is_blocked(context: IedContext, node: LogicalNode) -> bool:
     """Whether a stage is set to pick up but not to trip."""
     name = context.dialect.trip_block
     return bool(name and context.values.switch(node, name, cautious=False))
 
 
-def trips_by_itself(context: Context, node: Node, delay: Parameter | None) -> bool:
+def trips_by_itself(context: IedContext, node: LogicalNode, delay: Parameter | None) -> bool:
     if is_blocked(context, node):
         context.values.assume(f"{context.dialect.trip_block} keeps it from tripping by itself")
         return False
@@ -44,14 +44,14 @@ def trips_by_itself(context: Context, node: Node, delay: Parameter | None) -> bo
     return True
 
 
-def _direction(context: Context, direction: str | None) -> Expr:
+def _direction(context: IedContext, direction: str | None) -> Expr:
     if direction not in ("forward", "reverse"):
         return TRUE
     context.values.assume(f"{direction} is within 90 deg of {_DIRECTION_DEG + 180 * (direction == 'reverse')} deg")
     return Check(HalfPlane(_DIRECTION_DEG + 180 * (direction == "forward"), 0.0))
 
 
-def stage(context: Context, function: Function) -> FunctionModel:
+def stage(context: IedContext, function: SclFunction) -> SclFunctionModel:
     node, values = function.node, context.values
     pickup = quantities.current(context, function, "StrVal")
     if pickup is None:
@@ -84,10 +84,10 @@ def stage(context: Context, function: Function) -> FunctionModel:
 
     trips = trips_by_itself(context, node, delay)
     paths = tuple(TripPath(element.key, PathKind.TRIP, delayed(Pickup(element.key))) for element in elements if trips)
-    return FunctionModel(tuple(elements), paths, signals=signals)
+    return SclFunctionModel(tuple(elements), paths, signals=signals)
 
 
-def _lower_pickups(context: Context, function: Function, pickup: Parameter) -> list[Parameter]:
+def _lower_pickups(context: IedContext, function: SclFunction, pickup: Parameter) -> list[Parameter]:
     """Pickups that cold load, reclosing or an input can put in the place of StrVal."""
     titles = function.node.titles
     names = [name for name in titles if _ALTERNATIVE_PICKUP.fullmatch(name)]
@@ -98,11 +98,11 @@ def _lower_pickups(context: Context, function: Function, pickup: Parameter) -> l
     return [other for other in found if other and other.primary < pickup.primary * (1 - 1e-6)]
 
 
-def starter_region(context: Context, function: Function) -> Starter:
+def starter_region(context: IedContext, function: SclFunction) -> Starter:
     return context.values.cached(lambda: _starter_region(context, function), "starter", function.node)
 
 
-def _starter_region(context: Context, function: Function) -> Starter:
+def _starter_region(context: IedContext, function: SclFunction) -> Starter:
     """A starter picks up at PhStr2 at any voltage, and already at PhStr1 once the voltage is low."""
     node, values = function.node, context.values
     high = quantities.current(context, function, "PhStr2")
@@ -123,7 +123,7 @@ def _starter_region(context: Context, function: Function) -> Starter:
     return Starter(AnyOf((current_above(high), depressed)), (high, low, *levels))
 
 
-def starter(context: Context, function: Function) -> FunctionModel:
+def starter(context: IedContext, function: SclFunction) -> SclFunctionModel:
     """A starter as an element: it also trips by itself, as the last stage behind its zones."""
     node = function.node
     region, numbers = starter_region(context, function)
@@ -136,15 +136,15 @@ def starter(context: Context, function: Function) -> FunctionModel:
             paths.append(TripPath(f"{node.scope}.{name}", PathKind.TRIP, expr, delay.setting if delay else None))
     label = f"distance starter {function.title}"
     element = overcurrent(node.scope, label, numbers[0], numbers[1:])._replace(region=region)
-    return FunctionModel((element,), tuple(paths))
+    return SclFunctionModel((element,), tuple(paths))
 
 
-def phase_selection(context: Context, function: Function) -> FunctionModel:
+def phase_selection(context: IedContext, function: SclFunction) -> SclFunctionModel:
     """The node that zones share. With an operate delay of its own, it is a backup stage."""
     node, values = function.node, context.values
     delay = quantities.seconds(context, node, "OpDlTmms")
     if delay is None:
-        return FunctionModel()
+        return SclFunctionModel()
     method = values.text(node, "PhSelMod")
     if method is None or word(method.text) != "overcurrent":
         raise values.unsupported(node, "a phase selection that trips by voltage or impedance")
@@ -153,10 +153,10 @@ def phase_selection(context: Context, function: Function) -> FunctionModel:
         raise values.missing(node, "PhStr")
     direction = _direction(context, values.choice(node, "DirMod", DIRECTIONS))
     element = overcurrent(node.scope, f"phase selection {function.title}", pickup, (delay,), direction)
-    return FunctionModel((element,), (TripPath(node.scope, PathKind.TRIP, after(Pickup(node.scope), delay)),))
+    return SclFunctionModel((element,), (TripPath(node.scope, PathKind.TRIP, after(Pickup(node.scope), delay)),))
 
 
-def switch_onto_fault(context: Context, function: Function) -> FunctionModel:
+def switch_onto_fault(context: IedContext, function: SclFunction) -> SclFunctionModel:
     node, values = function.node, context.values
     label = f"switch-on-to-fault detector {function.title}"
     pickup = quantities.current(context, function, "StrVal")
@@ -164,7 +164,9 @@ def switch_onto_fault(context: Context, function: Function) -> FunctionModel:
         if not context.dialect.needs_no_thresholds or node.declares("StrVal"):
             raise NoValues
         reason = "it has no threshold, and is taken only to speed other stages up"
-        return FunctionModel(excluded=(Excluded(f"switch-on-to-fault {function.title}", reason, values.of_node(node)),))
+        return SclFunctionModel(
+            excluded=(Excluded(f"switch-on-to-fault {function.title}", reason, values.of_node(node)),)
+        )
     expr: Expr = Pickup(node.scope)
     mode = values.text(node, "OpModSof")
     level = None
@@ -178,4 +180,4 @@ def switch_onto_fault(context: Context, function: Function) -> FunctionModel:
     delay = quantities.seconds(context, node, "OpDlTmms")
     element = overcurrent(node.scope, label, pickup, filter(None, [level, delay]))
     paths = () if is_blocked(context, node) else (TripPath(node.scope, PathKind.SOTF, expr),)
-    return FunctionModel((element,), paths, remedies=[VoltageCheck(level)] if level else ())
+    return SclFunctionModel((element,), paths, remedies=[VoltageCheck(level)] if level else ())

@@ -7,11 +7,11 @@ from relaylint.model.settings import Cause, Doubt, Parameter, Role, Unusable
 
 from ..kit.ratios import CT, PT
 from ..kit.values import Range
-from .context import Context
+from .context import IedContext
 from .data_objects import Number, invalid
-from .devices import Node
+from .devices import LogicalNode
 from .dialects import BareCurrent
-from .functions import Function
+from .functions import SclFunction
 from .ratios import rated_primary_a, ratios
 
 _HIGHEST_SECONDARY_A = 200
@@ -25,7 +25,9 @@ def _parameter(number: Number, unit: str, role: Role, factor: float, primary_uni
     return accepted.parameter(number.setting, number.value, role, factor)
 
 
-def _magnitude(context: Context, node: Node, name: str, units: tuple[str, ...], may_be_zero: bool) -> Number | None:
+def _magnitude(
+    context: IedContext, node: LogicalNode, name: str, units: tuple[str, ...], may_be_zero: bool
+) -> Number | None:
     """A positive number in one of `units`. With `may_be_zero`, 0 means that the setting is unused, and gives None."""
     number = context.values.number(node, name)
     if number is None or (may_be_zero and number.value == 0):
@@ -42,7 +44,7 @@ def _lacks_ratio(number: Number, meaning: str, columns: str) -> Unusable:
     return Unusable(Doubt(Cause.MISSING_DATA, message, f"Give {columns} in the facilities table.", number.setting))
 
 
-def current(context: Context, function: Function, name: str, may_be_zero: bool = False) -> Parameter | None:
+def current(context: IedContext, function: SclFunction, name: str, may_be_zero: bool = False) -> Parameter | None:
     number = _magnitude(context, function.node, name, ("A", "pu", "%"), may_be_zero)
     if number is None:
         return None
@@ -65,7 +67,7 @@ def current(context: Context, function: Function, name: str, may_be_zero: bool =
     return _parameter(number, f"{number.multiplier}A primary", Role.PICKUP, number.scale, "A", 1 / number.scale)
 
 
-def _of_rated_current(context: Context, function: Function, number: Number) -> Parameter:
+def _of_rated_current(context: IedContext, function: SclFunction, number: Number) -> Parameter:
     rated = object_rating(context, function, "ARtgObj") or rated_primary_a(context, function.ct)
     per_cent = number.unit == "%" or number.multiplier == "c"
     share = 0.01 if per_cent else number.scale
@@ -83,7 +85,7 @@ def _of_rated_current(context: Context, function: Function, number: Number) -> P
     return _parameter(number, unit, Role.PICKUP, share * ratio, "A", step)
 
 
-def object_rating(context: Context, function: Function, name: str) -> Number | None:
+def object_rating(context: IedContext, function: SclFunction, name: str) -> Number | None:
     """A rating of the protected line or winding, from the general node of the function group."""
     for logical_device in context.tree.lineage(function.node.device):
         for node in context.ied.nodes[logical_device]:
@@ -92,18 +94,20 @@ def object_rating(context: Context, function: Function, name: str) -> Number | N
     return None
 
 
-def impedance(context: Context, node: Node, name: str, role: Role, may_be_zero: bool = False) -> Parameter | None:
+def impedance(
+    context: IedContext, node: LogicalNode, name: str, role: Role, may_be_zero: bool = False
+) -> Parameter | None:
     number = _magnitude(context, node, name, ("ohm",), may_be_zero)
     return ohms(context, number, role) if number else None
 
 
-def ohms(context: Context, number: Number, role: Role) -> Parameter:
+def ohms(context: IedContext, number: Number, role: Role) -> Parameter:
     factor = _ohms_to_primary(context, number)
     unit = f"{number.multiplier}ohm {'primary' if factor == 1 else 'secondary'}"
     return _parameter(number, unit, role, factor * number.scale, "ohm", 0.01 / number.scale)
 
 
-def _ohms_to_primary(context: Context, number: Number) -> float:
+def _ohms_to_primary(context: IedContext, number: Number) -> float:
     if context.dialect.primary_ohms:
         context.values.assume("ohms in the file are primary")
         return 1.0
@@ -114,13 +118,13 @@ def _ohms_to_primary(context: Context, number: Number) -> float:
     return max(pt / ct, 1.0)
 
 
-def percentage(context: Context, node: Node, name: str, role: Role, of_ohm: float) -> Parameter | None:
+def percentage(context: IedContext, node: LogicalNode, name: str, role: Role, of_ohm: float) -> Parameter | None:
     """An impedance that is set in per cent of another."""
     number = _magnitude(context, node, name, ("%",), may_be_zero=True)
     return _parameter(number, "%", role, of_ohm / 100, "ohm", 1.0) if number else None
 
 
-def voltage(context: Context, node: Node, name: str, to_ground: bool) -> Parameter | None:
+def voltage(context: IedContext, node: LogicalNode, name: str, to_ground: bool) -> Parameter | None:
     """A voltage level, whose `primary` is in volts from line to line."""
     number = _magnitude(context, node, name, ("V",), may_be_zero=True)
     if number is None:
@@ -132,7 +136,7 @@ def voltage(context: Context, node: Node, name: str, to_ground: bool) -> Paramet
 
 
 def angle(
-    context: Context, node: Node, name: str, role: Role = Role.OTHER, highest_deg: float = 90
+    context: IedContext, node: LogicalNode, name: str, role: Role = Role.OTHER, highest_deg: float = 90
 ) -> Parameter | None:
     """An angle, whose `primary` is in degrees. An angle of 0 was never set, and gives None."""
     number = _magnitude(context, node, name, ("deg", "rad"), may_be_zero=True)
@@ -146,7 +150,7 @@ def angle(
     return parameter._replace(maximum=min(parameter.maximum, 90 / factor))
 
 
-def seconds(context: Context, node: Node, name: str) -> Parameter | None:
+def seconds(context: IedContext, node: LogicalNode, name: str) -> Parameter | None:
     """A delay in milliseconds, whatever its `units` say. `primary` is in seconds, and infinite if it is set off."""
     number = context.values.number(node, name)
     if number is None:
@@ -158,6 +162,6 @@ def seconds(context: Context, node: Node, name: str) -> Parameter | None:
     return _parameter(number, "ms", Role.OTHER, 0.001, "", 1.0)
 
 
-def factor(context: Context, node: Node, name: str) -> Parameter | None:
+def factor(context: IedContext, node: LogicalNode, name: str) -> Parameter | None:
     number = _magnitude(context, node, name, ("pu", "s"), may_be_zero=True)
     return _parameter(number, "", Role.OTHER, number.scale, "", 0.01) if number else None

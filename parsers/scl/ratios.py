@@ -8,39 +8,41 @@ from relaylint.model.relay import Ratio, Winding
 from relaylint.model.settings import Unusable
 
 from ..kit.ratios import Ratios
-from .context import Context
+from .context import IedContext
 from .data_objects import Number, invalid
-from .devices import Node
+from .devices import LogicalNode
 from .numbers import parse_number
 
 _SECONDARY_CURRENTS = ("ARtgSec", "ARtgScnd", "ARtgScy")
 _SECONDARY_VOLTAGES = ("VRtgSec", "VRtgScnd", "VRtgScy")
 
 
-def winding(context: Context, linked: Node | None = None) -> Winding:
+def winding(context: IedContext, linked: LogicalNode | None = None) -> Winding:
     """The ratios that all phase inputs share. Where they differ, nothing tells which a function uses."""
     ct = _agreed(context, [linked] if linked else phase_inputs(context, "TCTR"), _ct_ratio)
     pt = _agreed(context, phase_inputs(context, "TVTR"), _vt_ratio) if context.dialect.trusts_vt else None
     return Winding(ct=ct, pt=pt)
 
 
-def ratios(context: Context, linked: Node | None = None) -> Ratios:
+def ratios(context: IedContext, linked: LogicalNode | None = None) -> Ratios:
     own = winding(context, linked)
     return Ratios(lambda: own.ct, lambda: own.pt, context.values.adjustments)
 
 
-def rated_primary_a(context: Context, linked: Node | None) -> Number | None:
+def rated_primary_a(context: IedContext, linked: LogicalNode | None) -> Number | None:
     ratings = [_positive(context, node, "ARtg") for node in ([linked] if linked else phase_inputs(context, "TCTR"))]
     amperes = {rating.si_value if rating else None for rating in ratings}
     return ratings[0] if len(amperes) == 1 else None
 
 
-def phase_inputs(context: Context, node_class: str) -> list[Node]:
+def phase_inputs(context: IedContext, node_class: str) -> list[LogicalNode]:
     nodes = (node for node in context.ied.all_nodes() if node.node_class == node_class)
     return [node for node in nodes if not re.fullmatch(context.dialect.neutral_input, node.name)]
 
 
-def _agreed(context: Context, nodes: list[Node], read: Callable[[Context, Node], Ratio | None]) -> Ratio | None:
+def _agreed(
+    context: IedContext, nodes: list[LogicalNode], read: Callable[[IedContext, LogicalNode], Ratio | None]
+) -> Ratio | None:
     """The ratio of these inputs, if each has one and all are the same."""
     first = None
     for node in nodes:
@@ -51,14 +53,14 @@ def _agreed(context: Context, nodes: list[Node], read: Callable[[Context, Node],
     return first
 
 
-def _positive(context: Context, node: Node, name: str) -> Number | None:
+def _positive(context: IedContext, node: LogicalNode, name: str) -> Number | None:
     number = context.values.number(node, name)
     if number and number.value < 0:
         raise invalid(number.setting, "is negative")
     return number if number and number.value else None
 
 
-def _ct_ratio(context: Context, node: Node) -> Ratio | None:
+def _ct_ratio(context: IedContext, node: LogicalNode) -> Ratio | None:
     rated = _positive(context, node, "ARtg")
     primary_a = rated.si_value if rated else None
     if rated and primary_a and (secondary_a := _secondary_a(context, node)):
@@ -67,7 +69,7 @@ def _ct_ratio(context: Context, node: Node) -> Ratio | None:
     return Ratio(ratio.si_value, ratio.setting, primary_a) if ratio else None
 
 
-def _secondary_a(context: Context, node: Node) -> float | None:
+def _secondary_a(context: IedContext, node: LogicalNode) -> float | None:
     """A CT's rated secondary current: a choice such as `5A`, in the TCTR or in a GAPC of its logical device."""
     for holder in (node, *context.ied.of_class(node.device, "GAPC")):
         for name in _SECONDARY_CURRENTS:
@@ -79,7 +81,7 @@ def _secondary_a(context: Context, node: Node) -> float | None:
     return None
 
 
-def _vt_ratio(context: Context, node: Node) -> Ratio | None:
+def _vt_ratio(context: IedContext, node: LogicalNode) -> Ratio | None:
     rated = _positive(context, node, "VRtg")
     for name in _SECONDARY_VOLTAGES:
         if rated and (secondary := _positive(context, node, name)):
@@ -88,7 +90,7 @@ def _vt_ratio(context: Context, node: Node) -> Ratio | None:
     return Ratio(ratio.si_value, ratio.setting) if ratio else None
 
 
-def usable_winding(context: Context, linked: Node | None) -> Winding:
+def usable_winding(context: IedContext, linked: LogicalNode | None) -> Winding:
     """The ratios to compare with the facilities table. A damaged one is reported only by a setting that needs it."""
     try:
         return context.values.cached(lambda: winding(context, linked), "ratios", linked)

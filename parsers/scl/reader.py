@@ -6,16 +6,16 @@ from contextlib import suppress
 from pathlib import Path
 
 from relaylint.files.reading import read_bytes, shown
-from relaylint.model.relay import Adjustments, Group, Relay
+from relaylint.model.relay import Adjustments, Group, GroupFacts, Relay
 from relaylint.model.settings import Doubt, Setting, Source, Unusable
 
 from .builder import IedGroupBuilder, without_values
-from .context import Context
+from .context import IedContext
 from .data_objects import invalid
 from .devices import Ied, read_ied
 from .dialects import dialect_of
 from .document import MAX_BYTES, line_of, local_name, sections
-from .functions import DeviceTree, Function, Kind, functions_of
+from .functions import DeviceTree, SclFunction, SclFunctionKind, functions_of
 from .numbers import MAX_GROUPS, whole_number
 from .templates import Templates
 from .values import GroupCache, GroupValues
@@ -84,7 +84,7 @@ class _Reader:
             transformer=any(node.node_class == "YPTR" for node in ied.all_nodes()),
             station=self._substations.station_of(ied.name),
             doubts=(doubt,) if doubt else (),
-            selectable_groups=self._other_active_groups,
+            group_facts=GroupFacts(selectable=self._other_active_groups),
             firmware=ied.firmware,
         )
 
@@ -99,12 +99,12 @@ class _Reader:
     def _group_count(self) -> int:
         return max([self._last_valued_group, *filter(None, self._counts.values())])
 
-    def _context(self, group: int, adjustments: Adjustments) -> Context:
+    def _context(self, group: int, adjustments: Adjustments) -> IedContext:
         if group not in self._groups:
             self._caches[group] = GroupCache({}, {})
             self._groups[group] = {name: min(group, self._last_group(name)) for name in self._ied.nodes}
         values = GroupValues(self._source.path, self._groups[group], adjustments, self._caches[group])
-        return Context(self._ied, self._dialect, self._tree, self._functions, values)
+        return IedContext(self._ied, self._dialect, self._tree, self._functions, values)
 
     def _last_group(self, logical_device: str) -> int:
         """A logical device with fewer groups than the others stays in its last."""
@@ -121,13 +121,13 @@ class _Reader:
         scope, _, name = key.rpartition(".")
         return any(node.declares(name) and scope in ("", node.scope.upper()) for node in self._ied.all_nodes())
 
-    def _unreadable(self, responsive: list[Function]) -> Doubt | None:
+    def _unreadable(self, responsive: list[SclFunction]) -> Doubt | None:
         path = self._source.path
         for name, count in self._counts.items():
             if count is None:
                 setting = Setting("numOfSGs", self._ied.group_counts[name], path, self._ied.line, scope=name)
                 return invalid(setting, f"is no number of setting groups from 1 to {MAX_GROUPS}").doubt
-        named = [function for function in responsive if function.kind is not Kind.ZONES_COMMON] or responsive
+        named = [function for function in responsive if function.kind is not SclFunctionKind.ZONES_COMMON] or responsive
         with suppress(Unusable):  # A damaged value shows that the file has settings, and its group reports it.
             if all(self._is_unset(one, group) for group in range(1, self._last_valued_group + 1) for one in named):
                 return without_values(named, self._dialect, path, "the file holds no settings, and only declares")
@@ -135,13 +135,13 @@ class _Reader:
                 return without_values(named, self._dialect, path, "the file holds only a template's placeholders for")
         return None
 
-    def _is_unset(self, function: Function, group: int) -> bool:
+    def _is_unset(self, function: SclFunction, group: int) -> bool:
         values, node = self._context(group, Adjustments()).values, function.node
         if any(node.values(name.lower()).get("setval") for name in self._dialect.enables):
             return False
         return not any(values.number(node, name) for name in _MAIN_SETTINGS)
 
-    def _are_placeholders(self, functions: list[Function]) -> bool:
+    def _are_placeholders(self, functions: list[SclFunction]) -> bool:
         placeholders = self._dialect.placeholders
         if placeholders is None:
             return False

@@ -9,9 +9,9 @@ from relaylint.model.settings import Parameter, Role
 
 from ..kit.elements import blinder
 from . import quantities
-from .context import Context
+from .context import IedContext
 from .data_objects import invalid
-from .devices import Node
+from .devices import LogicalNode
 from .overcurrent import DIRECTIONS
 from .values import NoValues
 
@@ -30,7 +30,7 @@ class Characteristic(NamedTuple):
     circle: bool
 
 
-def characteristic(context: Context, node: Node, common: Node | None) -> Characteristic:
+def characteristic(context: IedContext, node: LogicalNode, common: LogicalNode | None) -> Characteristic:
     if common and context.dialect.shape and common.declares(context.dialect.shape):
         return _selected_shape(context, node, common)
     values = context.values
@@ -75,7 +75,7 @@ def _union(shapes: list[Characteristic]) -> Characteristic:
     return longest._replace(region=AnyOf(tuple(shape.region for shape in shapes)), parameters=parameters, circle=False)
 
 
-def _share_of_line(context: Context, node: Node) -> Parameter | None:
+def _share_of_line(context: IedContext, node: LogicalNode) -> Parameter | None:
     if not (number := context.values.number(node, "PctRch")) or not number.value:
         return None
     line = context.nearest(node, "ZLIN")
@@ -89,7 +89,7 @@ def _share_of_line(context: Context, node: Node) -> Parameter | None:
     return quantities.percentage(context, node, "PctRch", Role.REACH, length.primary)
 
 
-def _line_angle(context: Context, node: Node, common: Node | None) -> Parameter:
+def _line_angle(context: IedContext, node: LogicalNode, common: LogicalNode | None) -> Parameter:
     if own := quantities.angle(context, node, "LinAng", Role.TORQUE_ANGLE, highest_deg=120):
         return own
     line = context.nearest(node, "ZLIN")
@@ -103,7 +103,7 @@ def _line_angle(context: Context, node: Node, common: Node | None) -> Parameter:
     return min(found, key=lambda angle: angle.primary)
 
 
-def _offset(context: Context, node: Node, diameter: Parameter) -> Parameter | None:
+def _offset(context: IedContext, node: LogicalNode, diameter: Parameter) -> Parameter | None:
     number = context.values.number(node, "Ofs")
     if number and number.value:
         if number.unit not in ("", "ohm"):
@@ -118,7 +118,7 @@ def _offset(context: Context, node: Node, diameter: Parameter) -> Parameter | No
 
 
 def _circle(
-    context: Context,
+    context: IedContext,
     reach_ohm: complex,
     numbers: tuple[Parameter, ...],
     behind: Parameter | None,
@@ -161,7 +161,7 @@ def _polygon(
     return Characteristic(AllOf(tuple(edges)), (*numbers, *filter(None, [behind])), reach_ohm, direction, None, False)
 
 
-def _selected_shape(context: Context, node: Node, common: Node) -> Characteristic:
+def _selected_shape(context: IedContext, node: LogicalNode, common: LogicalNode) -> Characteristic:
     """Zones whose common node chooses their shape, and whether the reach is given as R and X or in polar form."""
     values = context.values
     if not any(values.number(node, name) for name in ("X1", "Z1Mod")):
@@ -203,7 +203,7 @@ def _selected_shape(context: Context, node: Node, common: Node) -> Characteristi
     return _union(shapes)._replace(angle=angle)
 
 
-def _required_ohms(context: Context, node: Node, name: str, role: Role) -> Parameter:
+def _required_ohms(context: IedContext, node: LogicalNode, name: str, role: Role) -> Parameter:
     parameter = quantities.impedance(context, node, name, role)
     if parameter is None:
         raise context.values.missing(node, name)

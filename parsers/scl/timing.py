@@ -10,8 +10,8 @@ from relaylint.model.settings import Parameter
 from ..kit import curves
 from ..kit.elements import timed
 from . import quantities
-from .context import Context
-from .devices import Node
+from .context import IedContext
+from .devices import LogicalNode
 from .values import word
 
 _DEFINITE = frozenset({"ansidefinitetime", "iecdefinitetime", "definitetime", "none", "0", "5", "15"})
@@ -27,7 +27,7 @@ _FORMULAS: dict[str, PowerLaw] = {
 }
 
 
-class InverseTime(NamedTuple):
+class CurveSettings(NamedTuple):
     curve: Curve
     parameters: tuple[Parameter, ...] = ()
 
@@ -40,20 +40,22 @@ def never(delay: Parameter | None) -> bool:
     return delay is not None and math.isinf(delay.primary)
 
 
-def stage_curve(context: Context, node: Node) -> InverseTime | None:
+def stage_curve(context: IedContext, node: LogicalNode) -> CurveSettings | None:
     """An overcurrent stage's inverse-time curve; None for definite time."""
     setting = context.values.text(node, "TmACrv")
     if setting is None:
         # With a dial and no curve, the definite delay beside them may be unused.
-        return InverseTime(UNKNOWN_DELAY) if quantities.factor(context, node, "TmMult") else None
+        return CurveSettings(UNKNOWN_DELAY) if quantities.factor(context, node, "TmMult") else None
     name = word(setting.text)
     if name in _DEFINITE:
         return None
     dial, least = quantities.factor(context, node, "TmMult"), quantities.seconds(context, node, "MinOpTmms")
     formula = _FORMULAS.get(name)
     if formula is None or dial is None:
-        return InverseTime(Curve(setting.text, None))
+        return CurveSettings(Curve(setting.text, None))
     if "ansi" in name or name in ("1", "2", "4"):
         context.values.assume("the ANSI curve has the constants of IEEE C37.112, with the dial as a plain factor")
     minimum_s = least.primary if least and not never(least) else 0.0
-    return InverseTime(Curve(setting.text, formula, dial.primary, minimum_s=minimum_s), (dial, *filter(None, [least])))
+    return CurveSettings(
+        Curve(setting.text, formula, dial.primary, minimum_s=minimum_s), (dial, *filter(None, [least]))
+    )

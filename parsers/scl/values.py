@@ -9,7 +9,7 @@ from relaylint.model.settings import Setting, Unusable
 
 from ..kit import doubts
 from .data_objects import DataObject, Number, RawValue, invalid, only_specified
-from .devices import Node
+from .devices import LogicalNode
 
 _ON = frozenset({"true", "1", "yes", "on", "enabled", "blocked", "onblocked", "test", "testblocked"})
 _OFF = frozenset({"false", "0", "no", "off", "disabled"})
@@ -33,7 +33,7 @@ class _CachedResult(NamedTuple):
 class GroupCache(NamedTuple):
     """What one group's builds share. The search for a suggestion builds a group many times."""
 
-    objects: dict[tuple[Node, str], DataObject | None]
+    objects: dict[tuple[LogicalNode, str], DataObject | None]
     results: dict[Hashable, _CachedResult]
 
 
@@ -93,36 +93,36 @@ class GroupValues:
         taken, self._assumptions = tuple(self._assumptions), {}
         return taken
 
-    def absent(self, node: Node, name: str) -> Setting:
+    def absent(self, node: LogicalNode, name: str) -> Setting:
         return Setting.absent(name, self.path, node.line, node.scope)
 
-    def of_node(self, node: Node) -> Setting:
+    def of_node(self, node: LogicalNode) -> Setting:
         """What a message about a whole node points at."""
         return self.absent(node, "Mod")
 
-    def missing(self, node: Node, name: str) -> Unusable:
+    def missing(self, node: LogicalNode, name: str) -> Unusable:
         remedy = "Export the device with all its settings, or enter the element in an element table."
         return doubts.missing(self.absent(node, name), remedy)
 
-    def unsupported(self, node: Node, what: str) -> Unusable:
+    def unsupported(self, node: LogicalNode, what: str) -> Unusable:
         message = f"{node.scope} is {what}, which responds to load and is not modelled"
         remedy = "Assess it separately, or enter the relay's elements in an element table."
         return doubts.unsupported(self.of_node(node), message, remedy)
 
-    def text(self, node: Node, name: str) -> Setting | None:
+    def text(self, node: LogicalNode, name: str) -> Setting | None:
         data = self._object(node, name)
         found = self._found(node, name, data) if data else None
         if found and found.only_specified:
             raise only_specified(found.setting)
         return self._noted(data.as_choice(found), found) if data and found else None
 
-    def choice(self, node: Node, name: str, words: tuple[str, ...]) -> str | None:
+    def choice(self, node: LogicalNode, name: str, words: tuple[str, ...]) -> str | None:
         setting = self.text(node, name)
         if setting and word(setting.text) not in map(word, words):
             raise invalid(setting, f"is none of {', '.join(words)}")
         return word(setting.text) if setting else None
 
-    def switch(self, node: Node, name: str, cautious: bool = True) -> bool | None:
+    def switch(self, node: LogicalNode, name: str, cautious: bool = True) -> bool | None:
         """On or off; None if the file does not say.
 
         `cautious` is the state that counts against the relay. A design figure, or the default of a type that other
@@ -147,7 +147,7 @@ class GroupValues:
         self._noted(setting, found)
         return state
 
-    def number(self, node: Node, name: str) -> Number | None:
+    def number(self, node: LogicalNode, name: str) -> Number | None:
         data = self._object(node, name)
         if data is None:
             return None
@@ -162,17 +162,17 @@ class GroupValues:
         self.choices[setting.key] = setting
         return setting
 
-    def _object(self, node: Node, name: str) -> DataObject | None:
+    def _object(self, node: LogicalNode, name: str) -> DataObject | None:
         key = node, name
         if key not in self._objects:
             declared = node.declares(name)
             self._objects[key] = DataObject(self.path, node, name, self._groups[node.device]) if declared else None
         return self._objects[key]
 
-    def _override(self, node: Node, name: str) -> str | None:
+    def _override(self, node: LogicalNode, name: str) -> str | None:
         self._keys.update((name.upper(), f"{node.scope}.{name}".upper()))
         return self.adjustments.override(name, node.scope) if self.adjustments.overrides else None
 
-    def _found(self, node: Node, name: str, data: DataObject) -> RawValue | None:
+    def _found(self, node: LogicalNode, name: str, data: DataObject) -> RawValue | None:
         text = self._override(node, name)
         return data.found if text is None else data.overridden(text)

@@ -7,17 +7,17 @@ from typing import NamedTuple
 from relaylint.model.relay import Winding
 from relaylint.model.settings import Cause, Doubt, Parameter, Setting, Unusable
 
-from .context import Context
+from .context import IedContext
 from .data_objects import invalid
-from .devices import Node
+from .devices import LogicalNode
 from .document import Xml, attribute, line_of, origin_of
-from .functions import Function
+from .functions import SclFunction
 from .numbers import parse_number, power_of_ten
 from .quantities import object_rating
 from .ratios import usable_winding
 
 
-class Side(NamedTuple):
+class SclWinding(NamedTuple):
     """A current input. It has no name or voltage where the facilities table gives the voltage."""
 
     name: str = ""
@@ -48,10 +48,10 @@ class Substations:
     def station_of(self, ied: str) -> str:
         return self._name_by_ied.get(ied, self._names[0] if len(self._names) == 1 else "")
 
-    def level_of(self, ied: str, node: Node) -> Side | None:
+    def level_of(self, ied: str, node: LogicalNode) -> SclWinding | None:
         """The name and voltage of a node's level, unless it is linked to none or to several."""
         levels = self._levels.get((ied, node.scope), {})
-        return Side(*next(iter(levels.items()))) if len(levels) == 1 else None
+        return SclWinding(*next(iter(levels.items()))) if len(levels) == 1 else None
 
     def _voltage(self, level: Xml) -> Parameter | None:
         for voltage in level.iterchildren("{*}Voltage"):
@@ -63,7 +63,7 @@ class Substations:
         return None
 
 
-def sides(context: Context, substations: Substations, functions: list[Function]) -> list[Side]:
+def sides(context: IedContext, substations: Substations, functions: list[SclFunction]) -> list[SclWinding]:
     """Each function's side. Raises `Unusable` if functions measure different inputs of unknown voltage."""
     found = [_own_side(context, function) for function in functions]
     inputs = {function.part for function, side in zip(functions, found, strict=True) if function.ct or side}
@@ -77,10 +77,10 @@ def sides(context: Context, substations: Substations, functions: list[Function])
         message = f"its stages measure different inputs ({', '.join(names)}), whose voltages the file does not give"
         remedy = f"Give each a row of the facilities table, with `relay` such as {context.ied.name}/{names[0]}."
         raise Unusable(Doubt(Cause.MISSING_DATA, message, remedy, context.values.absent(functions[0].node, "VRtgObj")))
-    return [side if side and side.kv else Side() for side in found]
+    return [side if side and side.kv else SclWinding() for side in found]
 
 
-def _own_side(context: Context, function: Function) -> Side | None:
+def _own_side(context: IedContext, function: SclFunction) -> SclWinding | None:
     """A function group whose general node is a YPTR is one side of a transformer."""
     general = context.nearest(function.node, "YPTR")
     if general is None or general.declares("HiVRtg"):
@@ -90,11 +90,11 @@ def _own_side(context: Context, function: Function) -> Side | None:
         if number := context.values.number(general, name):
             if number.value <= 0 or number.unit != "V":
                 raise invalid(number.setting, "is no rated voltage")
-            return Side(function.part, Parameter(number.setting, number.si_value / 1000, "kV"))
-    return Side(function.part)
+            return SclWinding(function.part, Parameter(number.setting, number.si_value / 1000, "kV"))
+    return SclWinding(function.part)
 
 
-def windings(context: Context, functions: list[Function], found: list[Side]) -> dict[str, Winding]:
+def windings(context: IedContext, functions: list[SclFunction], found: list[SclWinding]) -> dict[str, Winding]:
     cts = {function.ct for function in functions}
     ratios = usable_winding(context, cts.pop() if len(cts) == 1 else None)
     if context.values.adjustments.kv is None and functions:
@@ -102,7 +102,7 @@ def windings(context: Context, functions: list[Function], found: list[Side]) -> 
     return {name: ratios._replace(name=name, kv=kv) for name, kv in found} or {"": ratios}
 
 
-def _rated_kv(context: Context, functions: list[Function]) -> float | None:
+def _rated_kv(context: IedContext, functions: list[SclFunction]) -> float | None:
     """The protected object's voltage. It is often left at the factory value, so it never contradicts the table."""
     with suppress(Unusable):
         ratings = [object_rating(context, function, "VRtgObj") for function in functions]

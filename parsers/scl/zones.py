@@ -6,15 +6,16 @@ import re
 
 from relaylint.model.logic import TRUE, And, Check, Or, Pickup
 from relaylint.model.regions import AnyOf, grown, phase_deg
-from relaylint.model.relay import Element, ElementKind, Excluded, PathKind, Reach, Remedy, TripPath
+from relaylint.model.relay import Element, ElementKind, Excluded, PathKind, Reach, TripPath
+from relaylint.model.remedies import Remedy, RemedyKind
 from relaylint.model.settings import Parameter, Role, Unusable
 
 from ..kit.elements import current_above
 from ..kit.remedies import reshapings
 from . import quantities
-from .context import Context, FunctionModel, LoadAreaSettings, Supervision
-from .devices import Node
-from .functions import Function, Kind
+from .context import IedContext, LoadAreaSettings, SclFunctionModel, ZoneSupervision
+from .devices import LogicalNode
+from .functions import SclFunction, SclFunctionKind
 from .load_areas import OWN_NAMES, holds_area, outside_load
 from .overcurrent import starter_region, trips_by_itself
 from .shapes import characteristic
@@ -27,7 +28,7 @@ _ZONE_PREFIX = re.compile(r"Z(?:one|n)?(\d{1,2})P?_?", re.IGNORECASE)
 _LOOPS = ("all loops", "phase ground loops only", "phase phase loops only")
 
 
-def zone(context: Context, function: Function) -> FunctionModel:
+def zone(context: IedContext, function: SclFunction) -> SclFunctionModel:
     node, values = function.node, context.values
     common = _common_node(context, function)
     name = _zone_name(context, node)
@@ -35,9 +36,9 @@ def zone(context: Context, function: Function) -> FunctionModel:
     # A number that only the description gives must not switch a zone off.
     has_own_number = re.fullmatch(context.dialect.numbered_by_instance, node.prefix)
     if common and has_own_number and not _is_selected(context, common, name):
-        return FunctionModel()
+        return SclFunctionModel()
     if values.choice(node, "ZoneMod", _LOOPS) == word(_LOOPS[1]) or values.switch(node, "OpModPP") is False:
-        return FunctionModel(excluded=(Excluded(label, "it measures ground loops only", values.of_node(node)),))
+        return SclFunctionModel(excluded=(Excluded(label, "it measures ground loops only", values.of_node(node)),))
     shape = characteristic(context, node, common)
     area = _load_area(context, node, common)
     checks = [
@@ -63,10 +64,10 @@ def zone(context: Context, function: Function) -> FunctionModel:
         values.assume(f"it does not trip by itself, but {scheme.scope} may use it")
         paths = (TripPath(f"{node.scope} with {scheme.name}", PathKind.PILOT, Pickup(node.scope)),)
     remedies = reshapings([shape.angle]) if shape.circle and shape.angle else []
-    return FunctionModel((element,), paths, load_area=area, remedies=remedies)
+    return SclFunctionModel((element,), paths, load_area=area, remedies=remedies)
 
 
-def _delay(context: Context, node: Node) -> Parameter | None:
+def _delay(context: IedContext, node: LogicalNode) -> Parameter | None:
     for switch, name in (("PhDlMod", "PhDlTmms"), ("TmDlMod", "OpDlTmms")):
         if delay := quantities.seconds(context, node, name):
             if context.values.switch(node, switch) is False:
@@ -76,7 +77,7 @@ def _delay(context: Context, node: Node) -> Parameter | None:
     return None
 
 
-def _zone_name(context: Context, node: Node) -> str:
+def _zone_name(context: IedContext, node: LogicalNode) -> str:
     """The zone's number, such as `2` or `1B`. Only some makers number a zone by its node's instance."""
     if re.fullmatch(context.dialect.numbered_by_instance, node.prefix):
         return node.instance if re.fullmatch(r"[0-9]{1,2}", node.instance) else ""
@@ -84,28 +85,28 @@ def _zone_name(context: Context, node: Node) -> str:
     return found[1] if found else ""
 
 
-def _common_node(context: Context, function: Function) -> Node | None:
-    nodes = [other.node for other in context.beside(function, Kind.ZONES_COMMON)]
+def _common_node(context: IedContext, function: SclFunction) -> LogicalNode | None:
+    nodes = [other.node for other in context.beside(function, SclFunctionKind.ZONES_COMMON)]
     if len(nodes) > 1:
         nodes = [node for node in nodes if node.description == function.node.description]
     return nodes[0] if len(nodes) == 1 else None
 
 
-def _is_selected(context: Context, common: Node, name: str) -> bool:
+def _is_selected(context: IedContext, common: LogicalNode, name: str) -> bool:
     """SelActZn reads `Zone 1`, `Zones 1-3` or `All 5 zones`."""
     selection = context.values.text(common, "SelActZn")
     last = re.search(r"\b([1-9])\D*$", selection.text) if selection else None
     return not (last and name.isdigit()) or int(name) <= int(last[1])
 
 
-def _impedance_starters(context: Context, node: Node) -> list[Node]:
+def _impedance_starters(context: IedContext, node: LogicalNode) -> list[LogicalNode]:
     generals = context.ied.of_class(node.device, "GAPC")
     return [
         one for one in generals if re.fullmatch(context.dialect.impedance_starter, one.prefix) and context.is_on(one)
     ]
 
 
-def _load_area(context: Context, node: Node, common: Node | None) -> LoadAreaSettings | None:
+def _load_area(context: IedContext, node: LogicalNode, common: LogicalNode | None) -> LoadAreaSettings | None:
     if holds_area(node, OWN_NAMES):
         return LoadAreaSettings(node, OWN_NAMES)
     names = context.dialect.shared_load_area
@@ -115,10 +116,12 @@ def _load_area(context: Context, node: Node, common: Node | None) -> LoadAreaSet
     return None
 
 
-def _starting_condition(context: Context, function: Function, area: LoadAreaSettings | None) -> Supervision | None:
+def _starting_condition(
+    context: IedContext, function: SclFunction, area: LoadAreaSettings | None
+) -> ZoneSupervision | None:
     """What lets the zone measure: being outside its load area, or any one of its starters."""
     outside = outside_load(context, area) if area else None
-    starters = [other for other in context.beside(function, Kind.STARTER) if context.is_on(other.node)]
+    starters = [other for other in context.beside(function, SclFunctionKind.STARTER) if context.is_on(other.node)]
     if not starters or (area and area.node is function.node):
         return outside
     ways = [outside] if outside else []
@@ -129,12 +132,12 @@ def _starting_condition(context: Context, function: Function, area: LoadAreaSett
             region, numbers = starter_region(context, other)
         except (Unusable, NoValues):  # The starter's own element reports it.
             return None
-        ways.append(Supervision(Check(region), numbers))
+        ways.append(ZoneSupervision(Check(region), numbers))
     context.values.assume("the zone operates only once a starter has picked up")
-    return Supervision(Or(tuple(way.expr for way in ways)), tuple(one for way in ways for one in way.parameters))
+    return ZoneSupervision(Or(tuple(way.expr for way in ways)), tuple(one for way in ways for one in way.parameters))
 
 
-def _fault_detector(context: Context, function: Function) -> Supervision | None:
+def _fault_detector(context: IedContext, function: SclFunction) -> ZoneSupervision | None:
     number = context.values.number(function.node, "PhStr")
     if number is None or number.unit != "A":
         return None
@@ -142,17 +145,17 @@ def _fault_detector(context: Context, function: Function) -> Supervision | None:
     if detector is None:
         return None
     context.values.assume("the zone operates only above PhStr, a phase current")
-    return Supervision(Check(current_above(detector)), (detector,))
+    return ZoneSupervision(Check(current_above(detector)), (detector,))
 
 
-def teleprotection(context: Context, function: Function) -> Node | None:
+def teleprotection(context: IedContext, function: SclFunction) -> LogicalNode | None:
     for node in context.ied.all_nodes():
         if node.node_class == "PSCH" and context.tree.part(node.device) == function.part and context.is_on(node):
             return node
     return None
 
 
-def line_ohm(context: Context, function: Function) -> complex | None:
+def line_ohm(context: IedContext, function: SclFunction) -> complex | None:
     """The protected line's impedance, if the zone's function group has a ZLIN and its ohms are primary."""
     line = context.nearest(function.node, "ZLIN")
     if line is None or not context.dialect.primary_ohms:
@@ -173,7 +176,7 @@ def line_ohm(context: Context, function: Function) -> complex | None:
     return None
 
 
-def swing_zone(context: Context, function: Function, tripping: list[Element]) -> FunctionModel:
+def swing_zone(context: IedContext, function: SclFunction, tripping: list[Element]) -> SclFunctionModel:
     """RPSB gives the width of a band around the tripping zones, not the reach of a zone of its own."""
     node, values = function.node, context.values
     label = f"power swing detection {function.title}"
@@ -182,12 +185,12 @@ def swing_zone(context: Context, function: Function, tripping: list[Element]) ->
         if not context.dialect.needs_no_thresholds or any(map(node.declares, BAND_NAMES)):
             raise NoValues
         reason = "it follows the impedance's rate of change, and has no zone of its own"
-        return FunctionModel(excluded=(Excluded(label, reason, values.of_node(node)),))
+        return SclFunctionModel(excluded=(Excluded(label, reason, values.of_node(node)),))
     if re.match("OST|OOS", node.prefix, re.IGNORECASE):
         raise values.unsupported(node, "out-of-step tripping with no inner zone in the file")
     if not tripping:
         reason = "no distance zone trips, so its band surrounds nothing"
-        return FunctionModel(excluded=(Excluded(label, reason, bands[0].setting),))
+        return SclFunctionModel(excluded=(Excluded(label, reason, bands[0].setting),))
     bands.sort(key=lambda band: -band.primary)
     widest = bands[0]
     values.assume(f"the outer zone is the tripping zones, grown on every side by the widest of {', '.join(BAND_NAMES)}")
@@ -195,5 +198,5 @@ def swing_zone(context: Context, function: Function, tripping: list[Element]) ->
     element = Element(
         node.scope, f"swing-blocking outer zone {function.title}", ElementKind.SWING, region, tuple(bands)
     )
-    remedies = (Remedy("a narrower swing band", tuned=tuple(bands)),) if len(bands) > 1 else ()
-    return FunctionModel((element,), remedies=remedies)
+    remedies = (Remedy(RemedyKind.SWING_BAND, tuned=tuple(bands)),) if len(bands) > 1 else ()
+    return SclFunctionModel((element,), remedies=remedies)

@@ -6,7 +6,7 @@ import re
 from functools import partial
 
 from relaylint.model.curves import Curve
-from relaylint.model.formulas import Formula, Load, Variable, product
+from relaylint.model.formulas import Formula, FormulaInputs, Variable, product
 from relaylint.model.inequalities import is_solvable, positive_spans
 from relaylint.model.logic import And, Check, Expr, Fixed, FreeBit, Not, Or, Pickup, Signal, Timer
 from relaylint.model.power import ROOT3, phase_volts
@@ -16,10 +16,10 @@ from relaylint.model.settings import Parameter, Setting
 
 from .arithmetic import Calculator, Origin, added, constant
 from .breakers import load_shares
-from .builder import GroupBuilder
-from .quantities import POWER_UNITS, Measures
-from .readings import Reading, unmodelled
-from .selogic import Comparison
+from .builder import SelGroupBuilder
+from .quantities import POWER_UNITS, MeasuredQuantity
+from .readings import AnalogReading, unmodelled
+from .selogic import AnalogComparison
 from .switching import Selection, States, switched
 from .thresholds import Threshold, threshold
 
@@ -33,7 +33,7 @@ _USUAL_KV, _USUAL_ANGLE_DEG = 230.0, 30.0
 """These only decide whether a comparison is named as an element or as its inverse. They change no result."""
 
 
-def comparison_bit(builder: GroupBuilder, name: str) -> Signal:
+def comparison_bit(builder: SelGroupBuilder, name: str) -> Signal:
     comparison, setting, position = builder.comparisons[name]
     return Signal(
         switched(
@@ -43,9 +43,9 @@ def comparison_bit(builder: GroupBuilder, name: str) -> Signal:
 
 
 def _sides(
-    builder: GroupBuilder, comparison: Comparison, origin: Origin, states: States | None
-) -> tuple[Reading, Reading]:
-    def reduced(calculator: Calculator) -> tuple[Reading, Reading]:
+    builder: SelGroupBuilder, comparison: AnalogComparison, origin: Origin, states: States | None
+) -> tuple[AnalogReading, AnalogReading]:
+    def reduced(calculator: Calculator) -> tuple[AnalogReading, AnalogReading]:
         return calculator.reduce(comparison.left, origin), calculator.reduce(comparison.right, origin)
 
     left, right = reduced(Calculator(builder, states))
@@ -54,7 +54,9 @@ def _sides(
     return left, right
 
 
-def _test(builder: GroupBuilder, name: str, selection: Selection, sides: tuple[Reading, Reading]) -> Expr:
+def _test(
+    builder: SelGroupBuilder, name: str, selection: Selection, sides: tuple[AnalogReading, AnalogReading]
+) -> Expr:
     """The comparison, for one state of the bits that switch it."""
     comparison, setting, _ = builder.comparisons[name]
     test, level = comparison.operator, threshold(builder, name, selection, sides)
@@ -87,13 +89,15 @@ def angle_check(formula: Formula, winding: str, setting: Setting | None) -> Expr
     return Or((Check(Positive(formula, setting), winding), on_the_edge))
 
 
-def _element(builder: GroupBuilder, name: str, selection: Selection, excess: Reading, level: Threshold | None) -> Expr:
+def _element(
+    builder: SelGroupBuilder, name: str, selection: Selection, excess: AnalogReading, level: Threshold | None
+) -> Expr:
     """Makes an element of a comparison. Elements pick up on rising load, so `LIAFM < 100` is NOT `LIAFM > 100`."""
     comparison, setting, _ = builder.comparisons[name]
     [winding] = excess.windings
     kv = builder.windings[winding].kv if winding in builder.windings else None
     volts = phase_volts(kv.value if kv else builder.adjustments.kv or _USUAL_KV, 1.0)
-    light = Load({_CURRENT: _LIGHTEST_A / 1000, _VOLTS: volts}, _USUAL_ANGLE_DEG)
+    light = FormulaInputs({_CURRENT: _LIGHTEST_A / 1000, _VOLTS: volts}, _USUAL_ANGLE_DEG)
     under = light.value(excess.formula) > 0 and (
         excess.formula.variables() != {_CURRENT} or positive_spans(excess.formula, _CURRENT, light) != ((0, math.inf),)
     )
@@ -127,19 +131,19 @@ def _for_any_phase(selection: Selection, name: str) -> str:
     return selection.titled(re.sub("[ABC]", "*", name.partition("@")[0]))
 
 
-def _subject(excess: Reading) -> str:
+def _subject(excess: AnalogReading) -> str:
     if any(analog.measures in POWER_UNITS for analog in excess.analogs):
         return "power"
-    return "current" if all(analog.measures is Measures.CURRENT for analog in excess.analogs) else "load"
+    return "current" if all(analog.measures is MeasuredQuantity.CURRENT for analog in excess.analogs) else "load"
 
 
-def _without_load(builder: GroupBuilder, excess: Reading, test: str, setting: Setting) -> Expr:
+def _without_load(builder: SelGroupBuilder, excess: AnalogReading, test: str, setting: Setting) -> Expr:
     if excess.counts:
         return Or((*map(builder.ref, sorted(excess.counts)), _FREE))
     if excess.varies or len(excess.windings) > 1 or test in ("=", "<>") or not is_solvable(excess.formula, _VOLTS):
         return _FREE
     [winding] = excess.windings
-    spans = positive_spans(excess.formula, _VOLTS, Load({}))
+    spans = positive_spans(excess.formula, _VOLTS, FormulaInputs({}))
     if len(spans) == 1 and not spans[0][0] and spans[0][1] < math.inf:
         return Not(Check(VoltageAbove(spans[0][1] * ROOT3, setting), winding))
     bands: list[Region] = []

@@ -4,16 +4,16 @@ import math
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
-from relaylint.model.formulas import Angle, Formula, Function, Variable, applied, product
+from relaylint.model.formulas import Angle, Formula, MathFunction, Variable, applied, product
 from relaylint.model.logic import FreeBit, Not, Ref, Signal
 from relaylint.model.settings import Cause, Doubt, Setting, Unusable
 
-from .builder import GroupBuilder
+from .builder import SelGroupBuilder
 from .catalogue import Catalogue
 from .program import Assignment
-from .quantities import Measures
-from .readings import Reading, reading, unmodelled
-from .selogic import Amount, Arithmetic, Broken, Equation, parse, parse_amount
+from .quantities import MeasuredQuantity
+from .readings import AnalogReading, reading, unmodelled
+from .selogic import Amount, Arithmetic, Broken, SelogicEquation, parse, parse_amount
 from .switching import NeedsState, States
 from .values import malformed
 
@@ -30,7 +30,7 @@ _OF_CONSTANTS: Mapping[str, Callable[[float], float]] = {
     "LOG": math.log10,
     "SQRT": math.sqrt,
 }
-_OF_LOAD = {"ABS": Function.ABS, "SQRT": Function.ROOT}
+_OF_LOAD = {"ABS": MathFunction.ABS, "SQRT": MathFunction.ROOT}
 _STORED: Catalogue[str] = Catalogue(
     ("PMV{01-64} AMV{001-256}", "free-form"),
     ("MV{01-64}", "fixed"),
@@ -48,23 +48,25 @@ class Origin(NamedTuple):
     depth: int = 0
 
 
-def constant(value: float) -> Reading:
-    return Reading(product(value))
+def constant(value: float) -> AnalogReading:
+    return AnalogReading(product(value))
 
 
-def added(left: Reading, right: Reading, sign: float = 1.0) -> Reading:
+def added(left: AnalogReading, right: AnalogReading, sign: float = 1.0) -> AnalogReading:
     return left.joined(right, left.formula.plus(right.formula.scaled(sign)))
 
 
 class Calculator:
     """Works out arithmetic for one state of the bits in it. With no states, a bit is a value that is not known."""
 
-    def __init__(self, builder: GroupBuilder, states: States | None, shares: Mapping[str, float] | None = None) -> None:
+    def __init__(
+        self, builder: SelGroupBuilder, states: States | None, shares: Mapping[str, float] | None = None
+    ) -> None:
         """`shares` is the part of the load in each breaker. Without it, each is taken to carry all."""
         self.builder = builder
         self.shares = shares or {}
         self.states = states
-        self._variables: dict[tuple[str, int], Reading] = {}
+        self._variables: dict[tuple[str, int], AnalogReading] = {}
 
     def fixed_setting(self, name: str) -> float:
         """The value of a setting such as `3200 + 400 * PLT09`. It may depend on bits, but not on measurements."""
@@ -75,14 +77,14 @@ class Calculator:
             raise unmodelled(setting, "varies while the relay runs")
         return result.formula.constant
 
-    def assigned(self, target: str, line: Assignment, depth: int = 0) -> Reading:
+    def assigned(self, target: str, line: Assignment, depth: int = 0) -> AnalogReading:
         origin = Origin(line.setting, line.position, depth)
         text = line.text
         if (overrides := self.builder.values.overrides) and (number := line.number):
             text = overrides.get(number.key, text)
         return self._variable((target, line.position), text, origin)
 
-    def reduce(self, amount: Amount, origin: Origin) -> Reading:
+    def reduce(self, amount: Amount, origin: Origin) -> AnalogReading:
         if origin.depth > _MAX_STEPS:
             raise unmodelled(origin.setting, f"computes through more than {_MAX_STEPS} steps")
         origin = origin._replace(depth=origin.depth + 1)
@@ -102,36 +104,36 @@ class Calculator:
                 result = _within_limits(added(result, term, 1.0 if operator == "+" else -1.0), origin)
         return result
 
-    def _named(self, name: str, origin: Origin) -> Reading:
+    def _named(self, name: str, origin: Origin) -> AnalogReading:
         builder = self.builder
         if analog := builder.family.analogs[name]:
             if name == "ACTGRP":
                 return constant(builder.values.active_group())
-            if analog.measures is Measures.OTHER_LOAD:
+            if analog.measures is MeasuredQuantity.OTHER_LOAD:
                 raise unmodelled(origin.setting, f"computes with {name}")
             return self._shared(reading(builder, analog, origin.setting))
         stored = _STORED[name] if builder.family.keywords else None
         if stored == "free-form" and builder.family.free_form:
             line = builder.assignment(name, origin.position)
-            return self.assigned(name, line, origin.depth) if line else Reading()
+            return self.assigned(name, line, origin.depth) if line else AnalogReading()
         if stored == "fixed" and not builder.family.free_form:
             own = Origin(builder.values.setting(name), None, origin.depth)
             return self._variable((name, 0), builder.values.text(name), own)
         if stored in ("IN", "CU"):
-            return Reading(varies=True, counts=frozenset({name.removesuffix("ET").removesuffix("CV") + stored}))
+            return AnalogReading(varies=True, counts=frozenset({name.removesuffix("ET").removesuffix("CV") + stored}))
         meaning = builder.family.bits[name]
         if meaning is None:
             message = f"{name} in {origin.setting.name} is no analog quantity that relaylint knows"
             raise Unusable(Doubt(Cause.UNKNOWN_LOGIC, message, "Check its spelling.", origin.setting))
         if self.states is None:
             free = isinstance(meaning, Signal) and isinstance(meaning.expr, FreeBit)
-            return Reading(varies=True, counts=frozenset(() if free else {name}))
+            return AnalogReading(varies=True, counts=frozenset(() if free else {name}))
         bit, inverted = self._selector(name, origin.position)
         if bit not in self.states:
             raise NeedsState(bit)
         return constant(float(self.states[bit] != inverted))
 
-    def _shared(self, whole: Reading) -> Reading:
+    def _shared(self, whole: AnalogReading) -> AnalogReading:
         if whole.breaker not in self.shares:
             return whole
         formula = whole.formula.times(product(self.shares[whole.breaker]))
@@ -148,7 +150,7 @@ class Calculator:
             return (name if line is lines[-1] else f"{name}@{line.position}"), False
         equation = parse(line.text, True)
         stated = {builder.aliases.get(one, one) for one in builder.adjustments.fixed_bits}
-        if isinstance(equation, Equation) and not equation.comparisons and name not in stated:
+        if isinstance(equation, SelogicEquation) and not equation.comparisons and name not in stated:
             inverted = isinstance(equation.expr, Not)
             source = equation.expr.operand if isinstance(equation.expr, Not) else equation.expr
             real = builder.aliases.get(source.name, source.name) if isinstance(source, Ref) else ""
@@ -156,10 +158,10 @@ class Calculator:
                 return real, inverted
         return name, False
 
-    def _variable(self, key: tuple[str, int], text: str, origin: Origin) -> Reading:
+    def _variable(self, key: tuple[str, int], text: str, origin: Origin) -> AnalogReading:
         """A math variable's value. One that feeds itself may hold any value."""
         if key not in self._variables:
-            self._variables[key] = Reading(varies=True)
+            self._variables[key] = AnalogReading(varies=True)
             self._variables[key] = self.reduce(_parsed(text, origin.setting), origin)
         return self._variables[key]
 
@@ -171,7 +173,7 @@ def _parsed(text: str, setting: Setting) -> Amount:
     return amount
 
 
-def _within_limits(result: Reading, origin: Origin) -> Reading:
+def _within_limits(result: AnalogReading, origin: Origin) -> AnalogReading:
     terms, setting = list(result.formula.all_terms()), origin.setting
     if not all(1e-100 < abs(term.coefficient) < 1e100 for term in terms):
         raise malformed(setting, "has a number out of range")
@@ -182,30 +184,30 @@ def _within_limits(result: Reading, origin: Origin) -> Reading:
     return result
 
 
-def _unknown_value(what: str, origin: Origin, *parts: Reading) -> Reading:
+def _unknown_value(what: str, origin: Origin, *parts: AnalogReading) -> AnalogReading:
     if any(part.follows_load for part in parts):
         raise unmodelled(origin.setting, f"computes {what}")
-    return Reading(varies=True, counts=frozenset().union(*(part.counts for part in parts)))
+    return AnalogReading(varies=True, counts=frozenset().union(*(part.counts for part in parts)))
 
 
-def _multiplied(left: Reading, operator: str, right: Reading, origin: Origin) -> Reading:
+def _multiplied(left: AnalogReading, operator: str, right: AnalogReading, origin: Origin) -> AnalogReading:
     is_zero = [part.is_constant and not part.formula.constant for part in (left, right)]
     if operator == "/" and is_zero[1]:
         return _unknown_value("load divided by zero", origin, left)
     if any(is_zero):
-        return Reading()
+        return AnalogReading()
     if (left.varies and not right.is_constant) or (right.varies and (operator == "/" or not left.is_constant)):
         return _unknown_value("with load and a value that is not a setting", origin, left, right)
-    factor = right.formula if operator == "*" else applied(Function.INVERSE, right.formula)
+    factor = right.formula if operator == "*" else applied(MathFunction.INVERSE, right.formula)
     return left.joined(right, left.formula.times(factor))
 
 
-def _function(name: str, argument: Reading, origin: Origin) -> Reading:
+def _function(name: str, argument: AnalogReading, origin: Origin) -> AnalogReading:
     if argument.is_constant and name in _OF_CONSTANTS:
         try:
             return constant(float(_OF_CONSTANTS[name](argument.formula.constant)))
         except (ValueError, OverflowError):
-            return Reading(varies=True)
+            return AnalogReading(varies=True)
     if name in _OF_LOAD and not argument.varies:
         return argument._replace(formula=applied(_OF_LOAD[name], argument.formula))
     if name in ("COS", "SIN") and not argument.varies and (turned := _cosine(argument.formula, name == "SIN")):

@@ -4,7 +4,7 @@ from relaylint.model.logic import And, BreakerClosed, During, Expr, Fixed, FreeB
 from relaylint.model.settings import Unusable
 
 from ..kit.values import as_number
-from .builder import GroupBuilder, any_of, off
+from .builder import SelGroupBuilder, any_of, off
 from .family import Bit, Breaker
 from .switching import NeedsState, States
 
@@ -12,7 +12,7 @@ _MAIN_WINDINGS = 2
 _ASSIGNABLE_INPUTS = tuple(f"IN{n}" for n in range(1, 17))
 
 
-def feeding_sets(builder: GroupBuilder) -> tuple[tuple[str, ...], ...]:
+def feeding_sets(builder: SelGroupBuilder) -> tuple[tuple[str, ...], ...]:
     """The breakers of a line's end, or of each main winding. Load needs one breaker of each set to be closed."""
     if builder.feeding_sets is None:
         breakers = builder.family.breakers
@@ -24,7 +24,7 @@ def feeding_sets(builder: GroupBuilder) -> tuple[tuple[str, ...], ...]:
     return builder.feeding_sets
 
 
-def _is_used(builder: GroupBuilder, breaker: Breaker) -> bool:
+def _is_used(builder: SelGroupBuilder, breaker: Breaker) -> bool:
     values = builder.values
     if breaker.assigned:
         return any(values.text_or_empty(name) in breaker.assigned for name in _ASSIGNABLE_INPUTS)
@@ -33,7 +33,7 @@ def _is_used(builder: GroupBuilder, breaker: Breaker) -> bool:
     return values.is_on(breaker.enables) is not False
 
 
-def _main_windings(builder: GroupBuilder, used: list[Breaker]) -> tuple[tuple[str, ...], ...]:
+def _main_windings(builder: SelGroupBuilder, used: list[Breaker]) -> tuple[tuple[str, ...], ...]:
     """The breakers of the two highest voltages, which carry the load. Any lower voltage is a tertiary's."""
     if len(used) == _MAIN_WINDINGS:
         return tuple((breaker.name,) for breaker in used)
@@ -46,18 +46,18 @@ def _main_windings(builder: GroupBuilder, used: list[Breaker]) -> tuple[tuple[st
     return tuple(tuple(by_kv[kv]) for kv in sorted(by_kv, reverse=True)[:_MAIN_WINDINGS])
 
 
-def closed(builder: GroupBuilder, name: str) -> BreakerClosed:
+def closed(builder: SelGroupBuilder, name: str) -> BreakerClosed:
     """A breaker's position. One that all the load must pass has no name, and is always closed under load."""
     return BreakerClosed("" if (name,) in feeding_sets(builder) else name)
 
 
-def breaker_of(builder: GroupBuilder, input_name: str) -> str:
+def breaker_of(builder: SelGroupBuilder, input_name: str) -> str:
     """The breaker that a current input's current must pass, if that one may be open."""
     breakers = builder.family.breakers if input_name else ()
     return next((closed(builder, one.name).breaker for one in breakers if one.input_name == input_name), "")
 
 
-def load_shares(builder: GroupBuilder, states: States | None) -> dict[str, float]:
+def load_shares(builder: SelGroupBuilder, states: States | None) -> dict[str, float]:
     """The part of a line's load in each of its two breakers, for these states. Empty with one breaker."""
     names = feeding_sets(builder)[0]
     if states is None or not builder.family.selectable_sources or len(names) < 2:
@@ -70,16 +70,16 @@ def load_shares(builder: GroupBuilder, states: States | None) -> dict[str, float
     return dict.fromkeys(names, 1 / len(names))
 
 
-def is_absent(builder: GroupBuilder, breaker: Breaker) -> bool:
+def is_absent(builder: SelGroupBuilder, breaker: Breaker) -> bool:
     """A line relay that is set for one breaker runs none of the second one's logic."""
     return not builder.family.transformer and builder.values.is_on(breaker.enables) is False
 
 
-def _breaker(builder: GroupBuilder, bit: Bit) -> Breaker:
+def _breaker(builder: SelGroupBuilder, bit: Bit) -> Breaker:
     return next(one for one in builder.family.breakers if one.name == bit.names[0])
 
 
-def position_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def position_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     """A contact's bit follows its equation, so one that is set to 0 never shows the breaker closed."""
     breaker, shows = _breaker(builder, bit), bit.names[1]
     if is_absent(builder, breaker):
@@ -96,7 +96,7 @@ def position_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
     return Signal(Not(position) if shows == "open" else position)
 
 
-def close_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def close_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     """A close command. Under load, the user's close equation acts only on a breaker that may stand open."""
     breaker = _breaker(builder, bit)
     if is_absent(builder, breaker):

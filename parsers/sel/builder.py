@@ -10,10 +10,10 @@ from relaylint.model.settings import Parameter, Setting, Unusable
 
 from ..kit import group
 from ..kit.elements import overcurrent
-from .family import Family, Stage
-from .program import Assignment, Program, aliases, missing_logic, read_program
-from .selogic import Broken, Comparison, Equation, parse
-from .values import Values, malformed
+from .family import Family, StageNames
+from .program import Assignment, SelogicProgram, aliases, missing_logic, read_program
+from .selogic import AnalogComparison, Broken, SelogicEquation, parse
+from .values import SelValues, malformed
 
 UNUSED = frozenset({"NA", "0", ""})
 """How an equation that does nothing is written."""
@@ -49,14 +49,14 @@ class MeasuredImpedance(NamedTuple):
 
 
 class UsedComparison(NamedTuple):
-    comparison: Comparison
+    comparison: AnalogComparison
     setting: Setting
     position: int | None
     """The place of its line in the order of free-form logic."""
 
 
-class GroupBuilder(group.GroupBuilder):
-    def __init__(self, family: Family, values: Values, adjustments: Adjustments) -> None:
+class SelGroupBuilder(group.GroupBuilder):
+    def __init__(self, family: Family, values: SelValues, adjustments: Adjustments) -> None:
         super().__init__(adjustments)
         self.family = family
         self.values = values
@@ -65,7 +65,7 @@ class GroupBuilder(group.GroupBuilder):
         """By the name of a reach or pickup setting: the element's pickup, or why there is no element."""
         self.absent: set[str] = set()
         """The pickup settings of stages that this model does not have."""
-        self.unsupervised: dict[str, Stage] = {}
+        self.unsupervised: dict[str, StageNames] = {}
         """By word bit: the stages that logic reads ahead of their supervision."""
         self.pending: list[str] = []
         """Names that an expression refers to, and that may not have a signal yet."""
@@ -79,7 +79,7 @@ class GroupBuilder(group.GroupBuilder):
         self.impedance: MeasuredImpedance | None = None
         self.windings: dict[str, Winding] = {}
         self.aliases = aliases(values) if family.free_form else {}
-        self._programs: dict[str, Program] = {}
+        self._programs: dict[str, SelogicProgram] = {}
         self.hertz: float | None = None
         self.feeding_sets: tuple[tuple[str, ...], ...] | None = None
 
@@ -94,13 +94,13 @@ class GroupBuilder(group.GroupBuilder):
         self.pending.append(name)
         return _ref(name)
 
-    def parsed(self, text: str, setting: Setting) -> Equation:
+    def parsed(self, text: str, setting: Setting) -> SelogicEquation:
         equation = parse(text, self.family.keywords)
         if isinstance(equation, Broken):
             raise malformed(setting, equation.reason)
         return equation
 
-    def use(self, equation: Equation, setting: Setting, position: int | None = None) -> Expr:
+    def use(self, equation: SelogicEquation, setting: Setting, position: int | None = None) -> Expr:
         self.pending += equation.names
         for name in equation.names:
             self.readers[name] = setting
@@ -120,7 +120,9 @@ class GroupBuilder(group.GroupBuilder):
     def constant(self, name: str) -> bool | None:
         """The state of an equation setting that is just 1, 0 or NA."""
         equation = parse(self.values.text_or_empty(name), self.family.keywords)
-        return equation.expr.state if isinstance(equation, Equation) and isinstance(equation.expr, Fixed) else None
+        return (
+            equation.expr.state if isinstance(equation, SelogicEquation) and isinstance(equation.expr, Fixed) else None
+        )
 
     def control(self, name: str, required: bool = True) -> Expr:
         """A torque control, as a signal under the setting's name so that a finding can quote it."""
@@ -133,7 +135,7 @@ class GroupBuilder(group.GroupBuilder):
         self.controls.add(name)
         return self.ref(name)
 
-    def program(self, target: str) -> Program:
+    def program(self, target: str) -> SelogicProgram:
         """The free-form logic that assigns a target: the first letter tells protection from automation."""
         if target[0] not in self._programs:
             self._programs[target[0]] = read_program(self.values, automation=target[0] == "A")

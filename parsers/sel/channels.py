@@ -5,7 +5,7 @@ import re
 from relaylint.model.logic import Fixed, FreeBit, Not, Signal
 from relaylint.model.settings import Cause, Doubt, Setting, Unusable
 
-from .builder import GroupBuilder
+from .builder import SelGroupBuilder
 from .family import Bit
 from .layouts.names import SERIAL_PORTS
 from .layouts.rows import filled
@@ -16,7 +16,7 @@ _ACTIVE_CHANNELS = {"N": "", "2SS": "1", "2SD": "12", "3SS": "1", "3SM": "12", "
 _USUAL_PORTS = frozenset({"P1", "P2", "P3", "PF"})
 
 
-def _runs_on_a_port(builder: GroupBuilder, channel: str) -> bool | None:
+def _runs_on_a_port(builder: SelGroupBuilder, channel: str) -> bool | None:
     """Whether a serial port runs this Mirrored Bits channel. None if that port may be missing from the export."""
     export = builder.values.export
     ports = {key: section for key in SERIAL_PORTS if (section := export.section(key))}
@@ -40,7 +40,7 @@ def _runs_on_a_port(builder: GroupBuilder, channel: str) -> bool | None:
     return False if ports else None
 
 
-def _reads_received_bits(builder: GroupBuilder, channel: str) -> bool:
+def _reads_received_bits(builder: SelGroupBuilder, channel: str) -> bool:
     values = builder.values
     received = re.compile(rf"\bRMB[1-8]{channel}\b")
     aliases = [re.escape(alias) for alias, real in builder.aliases.items() if received.match(real)]
@@ -51,7 +51,7 @@ def _reads_received_bits(builder: GroupBuilder, channel: str) -> bool:
     return any(reading.search(text.partition("#")[0].upper()) for text in (*texts, *values.overrides.values()))
 
 
-def mirrored_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def mirrored_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     channel, meaning = bit.names
     in_use = _runs_on_a_port(builder, channel)
     if in_use is None:
@@ -65,7 +65,7 @@ def mirrored_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
     return Signal(FreeBit("analog data on a channel") if meaning == "analog" else Fixed(True, "its channel is healthy"))
 
 
-def _scheme(builder: GroupBuilder) -> str:
+def _scheme(builder: SelGroupBuilder) -> str:
     """E87CH, or empty where the function is on and the export lacks the 87L port."""
     if builder.values.choice("E87L", ("Y", "N")) == "N":
         return "N"
@@ -77,7 +77,7 @@ def _scheme(builder: GroupBuilder) -> str:
     return scheme
 
 
-def differential_channel_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def differential_channel_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     """A hot standby channel is active and healthy, but not required."""
     channel, meaning = bit.names
     scheme = _scheme(builder)
@@ -92,7 +92,7 @@ def differential_channel_bit(builder: GroupBuilder, name: str, bit: Bit) -> Sign
     return Signal(Fixed(in_use, "its channel is healthy" if in_use else f"87L does not use channel {channel}"))
 
 
-def differential_role_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def differential_role_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     scheme, role = _scheme(builder), bit.names[0]
     if scheme == "N":
         return Signal(Fixed(role == "lost", "87L is off, or has no channel"))
@@ -105,7 +105,7 @@ def differential_role_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
     return Signal(Fixed((scheme == "3SS") == (role == "outstation"), f"E87CH = {scheme}"))
 
 
-def lettered_channel_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def lettered_channel_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     """The 311L uses its primary channel, and the other one as a standby or for a third terminal."""
     values, channel = builder.values, bit.names[0]
     current_inputs = values.choice("E87L", ("N", "2", "3", "3R"))

@@ -8,8 +8,8 @@ from relaylint.model.settings import Parameter, Role, Unusable
 
 from ..kit import elements
 from . import load
-from .builder import GroupBuilder, MeasuredImpedance, all_of, any_of, off
-from .family import INSTANT_AMPS, OHMS, QUAD_BLINDER, Bit, Distance, Zone
+from .builder import MeasuredImpedance, SelGroupBuilder, all_of, any_of, off
+from .family import INSTANT_AMPS, OHMS, QUAD_BLINDER, Bit, Distance, ZoneNames
 from .inputs import line, line_angle
 
 _HIDDEN_TILT_DEG = -7.0
@@ -20,7 +20,7 @@ _QUAD = (
 _DETECTOR = "the fault detector measures phase-to-phase current, so balanced load picks it up at its setting / √3"
 
 
-def build_zones(builder: GroupBuilder, table: Distance) -> None:
+def build_zones(builder: SelGroupBuilder, table: Distance) -> None:
     values, enabled = builder.values, []
     for zone in table.zones:
         try:
@@ -44,10 +44,10 @@ def build_zones(builder: GroupBuilder, table: Distance) -> None:
 
 
 def _element(
-    builder: GroupBuilder,
+    builder: SelGroupBuilder,
     table: Distance,
-    zone: Zone,
-    enabled: list[Zone],
+    zone: ZoneNames,
+    enabled: list[ZoneNames],
     measured: MeasuredImpedance,
     angle: Parameter,
 ) -> Element:
@@ -87,11 +87,11 @@ def _element(
     return element._replace(breaker=measured.breaker) if measured.breaker else element
 
 
-def _is_reverse(builder: GroupBuilder, zone: Zone) -> bool:
+def _is_reverse(builder: SelGroupBuilder, zone: ZoneNames) -> bool:
     return bool(zone.direction) and builder.values.choice(zone.direction, ("F", "R")) == "R"
 
 
-def _tilt_deg(builder: GroupBuilder, table: Distance) -> float:
+def _tilt_deg(builder: SelGroupBuilder, table: Distance) -> float:
     if builder.values.export.settings.hides_disabled and not builder.values.has(table.tilt):
         return _HIDDEN_TILT_DEG
     builder.values.consulted[table.tilt] = None
@@ -112,9 +112,9 @@ def _quadrilateral(
 
 
 def _detector(
-    builder: GroupBuilder,
+    builder: SelGroupBuilder,
     table: Distance,
-    zone: Zone,
+    zone: ZoneNames,
     measured: MeasuredImpedance,
     parameters: list[Parameter],
     notes: list[str],
@@ -132,7 +132,7 @@ def _detector(
     return Check(elements.current_above(detector), measured.winding)
 
 
-def zone_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def zone_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     number, *forms = bit.names
     zones = builder.family.distance.zones if builder.family.distance else ()
     states = [

@@ -107,7 +107,7 @@ class Reclose(NamedTuple):
     armed_by: str = ""
 
 
-class Zone(NamedTuple):
+class ZoneNames(NamedTuple):
     """A phase distance zone: a mho, or a quadrilateral if it has a blinder."""
 
     number: int
@@ -120,7 +120,7 @@ class Zone(NamedTuple):
 
 
 class Distance(NamedTuple):
-    zones: tuple[Zone, ...]
+    zones: tuple[ZoneNames, ...]
     advanced: str = ""
     """The enable without which the fault detectors in `advanced_detectors` sit at their minimum."""
     advanced_detectors: range = range(1, 6)
@@ -180,7 +180,7 @@ class PilotScheme(NamedTuple):
     blocking_bit: str
 
 
-class Stage(NamedTuple):
+class StageNames(NamedTuple):
     """A phase overcurrent element. It has inverse time if it has a curve."""
 
     title: str
@@ -301,8 +301,8 @@ class Family(NamedTuple):
     trips: tuple[TripEquation, ...]
     """The export must hold these, unlike `optional_trips`."""
     curves: Mapping[str, PowerLaw]
-    stages: tuple[Stage, ...] = ()
-    detectors: tuple[Stage, ...] = ()
+    stages: tuple[StageNames, ...] = ()
+    detectors: tuple[StageNames, ...] = ()
     """Current detectors that are meant to be picked up by load: they are elements only where logic uses them."""
     breakers: tuple[Breaker, ...] = ()
     service_states: tuple[ServiceState, ...] = ()

@@ -11,10 +11,10 @@ from relaylint.model.curves import Curve
 from relaylint.model.logic import FALSE, And, Edge, Expr, Fixed, FreeBit, Latch, Not, Or, Ref, Signal, Timer
 from relaylint.model.settings import Cause, Doubt, Unusable
 
-from .builder import GroupBuilder
+from .builder import SelGroupBuilder
 from .family import Bit
-from .program import Assignment, Program
-from .selogic import Equation, names_in, parse_amount
+from .program import Assignment, SelogicProgram
+from .selogic import SelogicEquation, names_in, parse_amount
 from .switching import ALWAYS, Selection, States, switched
 from .values import CORRECT_IT
 from .variables import counter, latch, with_edges
@@ -36,7 +36,7 @@ def _renamed(expr: Expr, names: dict[str, str]) -> Expr:
     return expr
 
 
-def _as_read_at(builder: GroupBuilder, equation: Equation, target: str, position: int) -> Equation:
+def _as_read_at(builder: SelGroupBuilder, equation: SelogicEquation, target: str, position: int) -> SelogicEquation:
     assignments = builder.program(target).assignments
     versions = {text: f"{text}@{position}" for text, _ in equation.comparisons}
     for name in equation.names:
@@ -45,10 +45,10 @@ def _as_read_at(builder: GroupBuilder, equation: Equation, target: str, position
         if len(lines) > 1 and (seen := builder.assignment(real, position)) and seen is not lines[-1]:
             versions[name] = f"{name}@{seen.position}"
     expr = _renamed(equation.expr, versions)
-    return Equation(expr, names_in(expr), tuple((versions[text], one) for text, one in equation.comparisons))
+    return SelogicEquation(expr, names_in(expr), tuple((versions[text], one) for text, one in equation.comparisons))
 
 
-def _lags(builder: GroupBuilder, program: Program, position: int, copy: str, source: str) -> bool:
+def _lags(builder: SelGroupBuilder, program: SelogicProgram, position: int, copy: str, source: str) -> bool:
     """Whether a variable, read at a position, holds the state that another bit had in the pass before."""
     copy, source = builder.aliases.get(copy, copy), builder.aliases.get(source, source)
     text = program.single.get(copy, "")
@@ -59,12 +59,12 @@ def _lags(builder: GroupBuilder, program: Program, position: int, copy: str, sou
     return any(copied < one < position or one < position < copied or position < copied < one for one in changes)
 
 
-def _may_read_a_copy(builder: GroupBuilder, program: Program, equation: Equation) -> bool:
+def _may_read_a_copy(builder: SelGroupBuilder, program: SelogicProgram, equation: SelogicEquation) -> bool:
     names = map(builder.aliases.get, equation.names, equation.names)
     return any(name in program.single and " " not in program.single[name] for name in names)
 
 
-def _signal(builder: GroupBuilder, program: Program, target: str, line: Assignment) -> Signal:
+def _signal(builder: SelGroupBuilder, program: SelogicProgram, target: str, line: Assignment) -> Signal:
     setting = line.setting
     equation = builder.parsed(line.text, setting)
     if "NOT" in line.text and _may_read_a_copy(builder, program, equation):
@@ -74,7 +74,7 @@ def _signal(builder: GroupBuilder, program: Program, target: str, line: Assignme
     return Signal(builder.use(equation, setting, line.position), setting)
 
 
-def _input(builder: GroupBuilder, target: str) -> Signal:
+def _input(builder: SelGroupBuilder, target: str) -> Signal:
     """An input of a latch, timer or counter. Where several lines drive it and disagree, it may take either state."""
     if (last := builder.assignment(target)) is None:
         return _UNASSIGNED
@@ -87,18 +87,18 @@ def _input(builder: GroupBuilder, target: str) -> Signal:
     return Signal(Or((any_line, And(lines))), signals[-1].setting)
 
 
-def variable_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def variable_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     target, _, position = name.partition("@")
     line = builder.assignment(target, int(position) + 1 if position else None)
     return _signal(builder, builder.program(target), target, line) if line else _UNASSIGNED
 
 
-def latch_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def latch_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     set_by = _input(builder, name + "S")
     return Signal(latch(set_by.expr, _input(builder, name + "R").expr), set_by.setting)
 
 
-def _plain_delay(program: Program, target: str) -> float | None:
+def _plain_delay(program: SelogicProgram, target: str) -> float | None:
     """The delay, if one line sets it to a valid number, as is usual. None if it has to be computed or checked."""
     lines = program.assignments.get(target)
     if not lines:
@@ -130,7 +130,7 @@ def _assigned_delay(calculator: "Calculator", target: str, line: Assignment) -> 
     return amount.formula.constant if amount.is_constant else None
 
 
-def _timer(builder: GroupBuilder, timer: str, pickup: str, dropout: str = "", reset_by: Expr = FALSE) -> Signal:
+def _timer(builder: SelGroupBuilder, timer: str, pickup: str, dropout: str = "", reset_by: Expr = FALSE) -> Signal:
     """Protection timers count cycles, and automation timers seconds. Delays that bits switch give a timer each."""
     if builder.assignment(timer + "IN") is None:
         return _UNASSIGNED
@@ -158,15 +158,15 @@ def _timer(builder: GroupBuilder, timer: str, pickup: str, dropout: str = "", re
     return Signal(expr, line.setting if line else None)
 
 
-def input_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def input_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     return _input(builder, name)
 
 
-def timer_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def timer_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     return _timer(builder, bit.names[0], "PU", "DO")
 
 
-def sequencer_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def sequencer_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     """A sequencing timer holds its output until it is reset, and then starts afresh."""
     timer = bit.names[0]
     if builder.assignment(timer + "IN") is None:
@@ -176,7 +176,7 @@ def sequencer_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
     return Signal(Latch(timed.expr, reset_by), timed.setting)
 
 
-def counter_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def counter_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     counted = _input(builder, bit.names[0] + "IN")
     if counted is _UNASSIGNED:
         return counted

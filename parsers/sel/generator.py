@@ -7,7 +7,7 @@ from relaylint.model.settings import Parameter, Role
 
 from ..kit import elements
 from . import load
-from .builder import GroupBuilder, MeasuredImpedance, all_of, off
+from .builder import MeasuredImpedance, SelGroupBuilder, all_of, off
 from .family import GENERATOR_OHMS, Bit
 from .inputs import impedances
 
@@ -19,13 +19,13 @@ _BACKUP = (
 _FIELD = "the offset places the top of the circle on the X axis; directional supervision earns no credit"
 
 
-def _offset(builder: GroupBuilder, name: str, measured: MeasuredImpedance, least_ohm: float) -> Parameter:
+def _offset(builder: SelGroupBuilder, name: str, measured: MeasuredImpedance, least_ohm: float) -> Parameter:
     value = builder.values.amount(name, least_ohm, _LONGEST_OFFSET_OHM)
     return Parameter(builder.values.setting(name), value, "ohm secondary", Role.OTHER, measured.ohms, "ohm")
 
 
 def _added(
-    builder: GroupBuilder,
+    builder: SelGroupBuilder,
     label: str,
     region: Region,
     parameters: tuple[Parameter, ...],
@@ -40,7 +40,7 @@ def _added(
     return Signal(Pickup(key))
 
 
-def backup_zone_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def backup_zone_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     values, (number, input_name) = builder.values, bit.names
     if values.text(f"Z{number}C") == "OFF":
         return Signal(off(f"Z{number}C = OFF"))
@@ -57,7 +57,7 @@ def backup_zone_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
     return _added(builder, label, region, (reach, angle, offset), aim, supervision, measured, _BACKUP)
 
 
-def field_zone_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def field_zone_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     values, (number, input_name) = builder.values, bit.names
     if values.text(f"40Z{number}P") == "OFF":
         return Signal(off(f"40Z{number}P = OFF"))
@@ -69,7 +69,7 @@ def field_zone_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
     return _added(builder, label, region, (diameter, offset), None, supervision, measured, (_FIELD,))
 
 
-def generator_load_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def generator_load_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     """A generator's side has a forward area only."""
     measured = impedances(builder, bit.names[0])
     return Signal(Check(load.area(builder, load.AREAS["F"], bit.names[0], measured), measured.winding))

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from functools import partial
 
 from relaylint.model.regions import polar
-from relaylint.model.relay import Adjustments, Element, Excluded, Group, Remedy, RemedyTarget
+from relaylint.model.relay import Adjustments, Element, Excluded, Group, Service, SwingSupervision
+from relaylint.model.remedies import Remedy, RemedyTarget
 from relaylint.model.settings import Cause, Doubt, Setting, Unusable
 
 from ..kit.doubts import unsupported
 from . import inputs, schemes, service
-from .builder import GroupBuilder
+from .builder import SelGroupBuilder
 from .catalogue import expand
 from .distance import build_zones
 from .family import Family
@@ -17,10 +18,10 @@ from .outputs import output_paths
 from .overcurrent import split_unsupervised_stages, stage_state
 from .signals import bit_name, resolve
 from .swing import blocked_by_swings, build_swing
-from .values import Export, Values
+from .values import SelExport, SelValues
 
 
-def build_group(family: Family, export: Export, number: int, adjustments: Adjustments) -> Group:
+def build_group(family: Family, export: SelExport, number: int, adjustments: Adjustments) -> Group:
     damage = [doubt for group, doubt in export.settings.group_doubts if group == number]
     own = export.section(f"S{number}")
     if own is None:
@@ -28,8 +29,8 @@ def build_group(family: Family, export: Export, number: int, adjustments: Adjust
         remedy = "Export every group."
         absent = Doubt(Cause.MISSING_SETTING, f"the settings of group {number} are missing", remedy, place)
         return Group({}, (), doubts=tuple(damage) or (absent,))
-    values = Values(export, own, number, adjustments.overrides)
-    builder = GroupBuilder(family, values, adjustments)
+    values = SelValues(export, own, number, adjustments.overrides)
+    builder = SelGroupBuilder(family, values, adjustments)
     builder.doubts += damage
     _read_inputs(builder)
     if family.distance:
@@ -57,24 +58,22 @@ def build_group(family: Family, export: Export, number: int, adjustments: Adjust
     return builder.group(builder.windings, has_logic=True)._replace(
         line_ohm=line_ohm,
         swing=swing,
-        swing_blocked=swing_blocked,
-        swing_block_bits=swing_block_bits,
+        swing_supervision=SwingSupervision(swing_blocked, swing_block_bits),
         pilot=pilot,
         remedies=partial(_remedies, builder),
-        service=facts,
-        open_intervals_s=open_intervals_s,
+        service=Service(facts, open_intervals_s),
         cycle_s=service.cycle_s(builder),
         bit_name=bit_name,
     )
 
 
-def _remedies(builder: GroupBuilder, element: Element, target: RemedyTarget) -> list[Remedy]:
+def _remedies(builder: SelGroupBuilder, element: Element, target: RemedyTarget) -> list[Remedy]:
     from .remedies import remedies  # Only a relay that fails needs them.
 
     return remedies(builder, element, target)
 
 
-def _read_inputs(builder: GroupBuilder) -> None:
+def _read_inputs(builder: SelGroupBuilder) -> None:
     """Reads the ratios even where no element uses them, since they are compared with the facilities table."""
     family, values = builder.family, builder.values
     try:
@@ -98,7 +97,7 @@ def _read_inputs(builder: GroupBuilder) -> None:
         pass  # Each element that needs the value reports it.
 
 
-def _line_ohm(builder: GroupBuilder) -> complex | None:
+def _line_ohm(builder: SelGroupBuilder) -> complex | None:
     family = builder.family
     if not family.distance or (family.transformer and not any(one.reach for one in builder.elements.values())):
         return None
@@ -110,7 +109,7 @@ def _line_ohm(builder: GroupBuilder) -> complex | None:
         return None
 
 
-def _excluded(builder: GroupBuilder) -> Iterator[Excluded]:
+def _excluded(builder: SelGroupBuilder) -> Iterator[Excluded]:
     own = builder.values.own.values
     for patterns, label, reason in builder.family.excluded:
         for name in (name for pattern in patterns.split() for name in expand(pattern) if name in own):

@@ -10,8 +10,8 @@ from relaylint.model.settings import Setting, Unusable
 from .builder import UNUSED
 from .family import Family
 from .program import aliases, read_program
-from .selogic import Equation, names_in, parse
-from .values import Export, Values
+from .selogic import SelogicEquation, names_in, parse
+from .values import SelExport, SelValues
 
 _SWITCHES = {number: f"SS{number}" for number in range(1, 7)}
 _GROUP_BIT = re.compile(r"SG(\d)")
@@ -20,7 +20,7 @@ _FREE_FORM_VARIABLE = re.compile(r"[PA]SV\d+|([PA]CT\d+)Q")
 _ASSIGNABLE_INPUT = re.compile(r"(?:IN|RMB)\d+[AB]?")
 
 
-def pinned_groups(export: Export, family: Family, present: Sequence[int]) -> tuple[int, ...]:
+def pinned_groups(export: SelExport, family: Family, present: Sequence[int]) -> tuple[int, ...]:
     """The one group whose switch is always true. Where each group has switches of its own, they must all agree."""
     shared = export.section("G")
     keys = ["G"] if family.keywords or (shared and "SS1" in shared.values) else [f"L{number}" for number in present]
@@ -40,7 +40,7 @@ def _always_selected(texts: Mapping[str, str], keywords: bool) -> int | None:
     for number, name in _SWITCHES.items():
         if name in texts:
             equation = parse(texts[name], keywords)
-            if not (isinstance(equation, Equation) and isinstance(equation.expr, Fixed)):
+            if not (isinstance(equation, SelogicEquation) and isinstance(equation.expr, Fixed)):
                 return None
             states[number] = equation.expr.state
     selected = [number for number, state in states.items() if state]
@@ -48,14 +48,14 @@ def _always_selected(texts: Mapping[str, str], keywords: bool) -> int | None:
 
 
 def selectable_groups(
-    family: Family, export: Export, active: Sequence[int], adjustments: Adjustments
+    family: Family, export: SelExport, active: Sequence[int], adjustments: Adjustments
 ) -> dict[int, Setting]:
     """The other groups that the logic can select while one of `active` is in force, each with its switch."""
     others = [number for number in _SWITCHES if number not in active]
     found: dict[int, Setting] = {}
     for number in active if others else ():
         if own := export.section(f"S{number}"):
-            values = Values(export, own, number, adjustments.overrides)
+            values = SelValues(export, own, number, adjustments.overrides)
             logic = _SwitchLogic(family, values, adjustments.fixed_bits)
             for other in others:
                 if other not in found and logic.can_assert(_SWITCHES[other]):
@@ -65,7 +65,7 @@ def selectable_groups(
     return found
 
 
-def _selected_by_inputs(values: Values) -> dict[int, Setting]:
+def _selected_by_inputs(values: SelValues) -> dict[int, Setting]:
     """The 321 assigns inputs to SS1 to SS3, as `IN5 = SS2`. They are taken as the bits of the group's number."""
     shared = values.export.section("G")
     inputs = filter(_ASSIGNABLE_INPUT.fullmatch, shared.values if shared else ())
@@ -80,7 +80,7 @@ def _selected_by_inputs(values: Values) -> dict[int, Setting]:
 class _SwitchLogic:
     """What the settings of one active group decide. A bit that they leave open can take either state."""
 
-    def __init__(self, family: Family, values: Values, stated: Mapping[str, Fixed]) -> None:
+    def __init__(self, family: Family, values: SelValues, stated: Mapping[str, Fixed]) -> None:
         self._family, self._values, self._stated = family, values, stated
 
     def can_assert(self, switch: str) -> bool:
@@ -95,7 +95,7 @@ class _SwitchLogic:
 
     def _parsed(self, text: str) -> Expr | None:
         equation = parse(text, self._family.keywords)
-        return equation.expr if isinstance(equation, Equation) else None
+        return equation.expr if isinstance(equation, SelogicEquation) else None
 
     def _known_states(self, names: Sequence[str]) -> dict[str, bool]:
         """The bits whose state the settings fix. Repeated passes handle feedback and long chains without recursion."""

@@ -7,9 +7,9 @@ from relaylint.model.settings import Cause, Doubt, Parameter, Role, Unusable
 
 from ..kit.ratios import CT, PT, taken_from_table
 from .breakers import breaker_of
-from .builder import GroupBuilder, MeasuredCurrent, MeasuredImpedance, MeasuredVoltage
+from .builder import MeasuredCurrent, MeasuredImpedance, MeasuredVoltage, SelGroupBuilder
 from .quantities import Analog
-from .selogic import Equation, parse
+from .selogic import SelogicEquation, parse
 
 _MAX_RATIO = 50_000
 _FACTORY_KV = 275.0
@@ -24,7 +24,7 @@ _RESCALED = "IX is rescaled to the ratio of IW before the two are added, so CTRW
 _DELTA = "the CTs are in delta, so the element is taken to measure √3 times the phase current"
 
 
-def current(builder: GroupBuilder, input_name: str) -> MeasuredCurrent:
+def current(builder: SelGroupBuilder, input_name: str) -> MeasuredCurrent:
     found = builder.currents.get(input_name)
     if found is None:
         read = _selected_current if builder.family.selectable_sources else _input_current
@@ -35,14 +35,14 @@ def current(builder: GroupBuilder, input_name: str) -> MeasuredCurrent:
     return found
 
 
-def _breaker_input(builder: GroupBuilder, input_name: str) -> str:
+def _breaker_input(builder: SelGroupBuilder, input_name: str) -> str:
     """Where the line's current is the sum of IW and IX, each of the two stands for the breaker that it measures."""
     if input_name not in _INPUTS or _source(builder, "") != "COMB":
         return input_name
     return next((breaker for breaker in _BREAKER_INPUTS if _source(builder, breaker) == input_name), input_name)
 
 
-def _ratio(builder: GroupBuilder, name: str, column: str, from_table: float | None) -> tuple[float, Ratio | None]:
+def _ratio(builder: SelGroupBuilder, name: str, column: str, from_table: float | None) -> tuple[float, Ratio | None]:
     if from_table and not builder.values.has(name):
         builder.assumptions.append(taken_from_table(column, from_table))
         return from_table, None
@@ -50,7 +50,7 @@ def _ratio(builder: GroupBuilder, name: str, column: str, from_table: float | No
     return value, Ratio(value, builder.values.setting(name))
 
 
-def _input_current(builder: GroupBuilder, name: str) -> MeasuredCurrent:
+def _input_current(builder: SelGroupBuilder, name: str) -> MeasuredCurrent:
     inputs = builder.family.current_inputs
     table = inputs[name or next(iter(inputs))]
     name = "" if len(inputs) == 1 else name or next(iter(inputs))  # The model gives a sole winding no name.
@@ -66,12 +66,12 @@ def _input_current(builder: GroupBuilder, name: str) -> MeasuredCurrent:
     return MeasuredCurrent(name, value / ROOT3, (_DELTA,)) if delta else MeasuredCurrent(name, value)
 
 
-def _kv_of(builder: GroupBuilder, one: MeasuredCurrent) -> float:
+def _kv_of(builder: SelGroupBuilder, one: MeasuredCurrent) -> float:
     kv = builder.windings[one.winding].kv
     return kv.value if kv else 0.0
 
 
-def _winding_kv(builder: GroupBuilder, name: str) -> Parameter:
+def _winding_kv(builder: SelGroupBuilder, name: str) -> Parameter:
     values = builder.values
     kv = values.amount(name, 0.1, 1000) if values.has(name) else None
     unset = kv is None or (kv == _FACTORY_KV != builder.adjustments.kv and name not in values.overrides)
@@ -83,7 +83,7 @@ def _winding_kv(builder: GroupBuilder, name: str) -> Parameter:
     return Parameter(values.setting(name), kv, "kV", Role.OTHER)
 
 
-def _scheme(builder: GroupBuilder) -> str:
+def _scheme(builder: SelGroupBuilder) -> str:
     """ESS, the source selection. An export may lack it where the inputs' ratios make it irrelevant."""
     values = builder.values
     if values.has("ESS"):
@@ -97,16 +97,16 @@ def _scheme(builder: GroupBuilder) -> str:
     return "N"
 
 
-def _switch_states(builder: GroupBuilder, name: str) -> tuple[bool, ...]:
+def _switch_states(builder: SelGroupBuilder, name: str) -> tuple[bool, ...]:
     """The states that the equation which selects an alternate source can take."""
     stated = builder.adjustments.fixed_bits.get(name)
     equation = parse(builder.values.get(name) or "NA", True)
-    known = stated or (equation.expr if isinstance(equation, Equation) else None)
+    known = stated or (equation.expr if isinstance(equation, SelogicEquation) else None)
     builder.values.consulted[name] = None
     return (known.state,) if isinstance(known, Fixed) else (False, True)
 
 
-def _source(builder: GroupBuilder, input_name: str) -> str:
+def _source(builder: SelGroupBuilder, input_name: str) -> str:
     """The input that normally gives a breaker's current, or the line's if no breaker is named."""
     values, scheme = builder.values, _scheme(builder)
     if input_name in _INPUTS:
@@ -117,7 +117,7 @@ def _source(builder: GroupBuilder, input_name: str) -> str:
     return "IX" if source == "NA" else source
 
 
-def _selected_current(builder: GroupBuilder, input_name: str) -> MeasuredCurrent:
+def _selected_current(builder: SelGroupBuilder, input_name: str) -> MeasuredCurrent:
     sources = [_source(builder, input_name)]
     if not input_name and _scheme(builder) != "N":
         alternate = builder.values.choice("ALINEI", (*_INPUTS, "NA"), "NA")
@@ -133,7 +133,7 @@ def _selected_current(builder: GroupBuilder, input_name: str) -> MeasuredCurrent
     return MeasuredCurrent("", value, tuple(notes))
 
 
-def _voltage_inputs(builder: GroupBuilder, input_name: str) -> list[str]:
+def _voltage_inputs(builder: SelGroupBuilder, input_name: str) -> list[str]:
     """The voltage inputs that a current input may be paired with."""
     family, values = builder.family, builder.values
     if family.selectable_sources:
@@ -144,7 +144,7 @@ def _voltage_inputs(builder: GroupBuilder, input_name: str) -> list[str]:
     return [chosen] if chosen else list(family.voltage_inputs)
 
 
-def voltage_input_of(builder: GroupBuilder, input_name: str) -> str:
+def voltage_input_of(builder: SelGroupBuilder, input_name: str) -> str:
     """The voltage input that the table or a setting gives a current input. Empty if neither does."""
     currents, voltages = builder.family.current_inputs, builder.family.voltage_inputs
     name = currents[input_name or next(iter(currents))].voltage_input
@@ -152,7 +152,7 @@ def voltage_input_of(builder: GroupBuilder, input_name: str) -> str:
     return chosen if chosen and chosen in voltages else ""
 
 
-def voltage_input(builder: GroupBuilder, name: str) -> tuple[MeasuredVoltage, Ratio | None]:
+def voltage_input(builder: SelGroupBuilder, name: str) -> tuple[MeasuredVoltage, Ratio | None]:
     table, values = builder.family.voltage_inputs[name], builder.values
     value, ratio = _ratio(builder, table.ratio, PT, builder.adjustments.pt_ratio)
     nominal_v = None
@@ -162,7 +162,7 @@ def voltage_input(builder: GroupBuilder, name: str) -> tuple[MeasuredVoltage, Ra
     return MeasuredVoltage(value, nominal_v), ratio
 
 
-def voltage(builder: GroupBuilder, input_name: str) -> MeasuredVoltage:
+def voltage(builder: SelGroupBuilder, input_name: str) -> MeasuredVoltage:
     """The voltage that goes with a current input. Of two that may serve, the higher ratio gives the larger zones."""
     if input_name not in builder.voltages:
         winding = current(builder, input_name).winding
@@ -176,7 +176,7 @@ def voltage(builder: GroupBuilder, input_name: str) -> MeasuredVoltage:
     return builder.voltages[input_name]
 
 
-def measured_voltage(builder: GroupBuilder, source: str) -> tuple[str, float] | None:
+def measured_voltage(builder: SelGroupBuilder, source: str) -> tuple[str, float] | None:
     """The winding and the ratio of a voltage input, or None if the settings do not tie it to a winding."""
     family = builder.family
     if len(family.current_inputs) < 2:
@@ -196,29 +196,29 @@ def measured_voltage(builder: GroupBuilder, source: str) -> tuple[str, float] | 
     return current(builder, input_name).winding, voltage_input(builder, source)[0].ratio
 
 
-def impedance_input(builder: GroupBuilder) -> str:
+def impedance_input(builder: SelGroupBuilder) -> str:
     name, inputs = builder.family.impedance_input, builder.family.current_inputs
     return builder.values.choice(name, tuple(inputs)) if name and name not in inputs else name
 
 
-def impedances(builder: GroupBuilder, input_name: str) -> MeasuredImpedance:
+def impedances(builder: SelGroupBuilder, input_name: str) -> MeasuredImpedance:
     amps, volts = current(builder, input_name), voltage(builder, input_name)
     ohms, notes = volts.ratio / amps.ratio, amps.assumptions + volts.assumptions
     return MeasuredImpedance(amps.winding, ohms, amps.ratio, volts.nominal_v, notes, amps.breaker)
 
 
-def line(builder: GroupBuilder) -> MeasuredImpedance:
+def line(builder: SelGroupBuilder) -> MeasuredImpedance:
     if builder.impedance is None:
         builder.impedance = impedances(builder, impedance_input(builder))
     return builder.impedance
 
 
-def line_angle(builder: GroupBuilder) -> Parameter:
+def line_angle(builder: SelGroupBuilder) -> Parameter:
     name = builder.family.line_angle
     return Parameter(builder.values.setting(name), builder.values.amount(name, 5, 90), "deg")
 
 
-def quantity(builder: GroupBuilder, name: str) -> Analog:
+def quantity(builder: SelGroupBuilder, name: str) -> Analog:
     """What a setting selects for an element to measure."""
     text = builder.values.text(name)
     analog = builder.family.analogs[builder.aliases.get(text, text)]

@@ -8,7 +8,7 @@ from relaylint.model.regions import AllOf, Disc, HalfPlane, Outside, Region, Sec
 from relaylint.model.settings import Role, Unusable
 
 from ..kit.elements import current_above
-from .builder import GroupBuilder, MeasuredImpedance, all_of, off
+from .builder import MeasuredImpedance, SelGroupBuilder, all_of, off
 from .family import INSTANT_AMPS, OHMS, Bit
 from .inputs import current, impedance_input, line
 from .values import Absent
@@ -26,7 +26,7 @@ class Area(NamedTuple):
 AREAS = {"F": Area("ZLF", "NLAF", "PLAF", 0), "R": Area("ZLR", "PLAR", "NLAR", 180)}
 
 
-def _disabled_by(builder: GroupBuilder) -> str:
+def _disabled_by(builder: SelGroupBuilder) -> str:
     table = builder.family.load
     try:
         return builder.values.disabled_by(table.enables, "ZLF" + table.suffix) if table else "the relay has none"
@@ -34,25 +34,25 @@ def _disabled_by(builder: GroupBuilder) -> str:
         return "the export has no load encroachment"
 
 
-def may_be_on(builder: GroupBuilder) -> bool:
+def may_be_on(builder: SelGroupBuilder) -> bool:
     try:
         return not _disabled_by(builder)
     except Unusable:
         return True
 
 
-def either_area(builder: GroupBuilder) -> Expr:
+def either_area(builder: SelGroupBuilder) -> Expr:
     return builder.ref("ZLOAD" + (builder.family.load.suffix if builder.family.load else ""))
 
 
-def area_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def area_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     if reason := _disabled_by(builder):
         return Signal(off(reason))
     measured, suffix = line(builder), builder.family.load.suffix if builder.family.load else ""
     return Signal(Check(area(builder, AREAS[bit.names[0]], suffix, measured), measured.winding))
 
 
-def area(builder: GroupBuilder, names: Area, suffix: str, measured: MeasuredImpedance) -> Region:
+def area(builder: SelGroupBuilder, names: Area, suffix: str, measured: MeasuredImpedance) -> Region:
     values, (radius_name, first, last, middle_deg) = builder.values, names
     radius = values.parameter(radius_name + suffix, OHMS, Role.LOAD_LIMIT, measured.ohms)
     first, last = first + suffix, last + suffix
@@ -62,7 +62,7 @@ def area(builder: GroupBuilder, names: Area, suffix: str, measured: MeasuredImpe
     return AllOf((sector, Outside(Disc(0j, radius.primary, radius.setting))))
 
 
-def facing(builder: GroupBuilder, direction: str, input_name: str, angle: str) -> Expr:
+def facing(builder: SelGroupBuilder, direction: str, input_name: str, angle: str) -> Expr:
     """The phase directional element: it looks 90 degrees to each side of the line angle."""
     family, values, measured = builder.family, builder.values, current(builder, input_name)
     away_deg = values.amount(angle, 5, 90) + (180 if direction == "F" else 0)
@@ -77,12 +77,12 @@ def facing(builder: GroupBuilder, direction: str, input_name: str, angle: str) -
     return all_of(Check(HalfPlane(away_deg, 0.0), measured.winding), supervision)
 
 
-def direction_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def direction_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     reason = builder.values.disabled_by(builder.family.directional)
     return Signal(off(reason) if reason else facing(builder, *bit.names))
 
 
-def direction_control(builder: GroupBuilder, setting: str) -> Expr:
+def direction_control(builder: SelGroupBuilder, setting: str) -> Expr:
     """The directional supervision that a setting such as DIR1 puts on a stage."""
     try:
         if not setting or builder.values.disabled_by(builder.family.directional, setting):
@@ -96,6 +96,6 @@ def direction_control(builder: GroupBuilder, setting: str) -> Expr:
     return TRUE if direction == "N" else facing(builder, direction, impedance_input(builder), builder.family.line_angle)
 
 
-def directed_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def directed_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     source, setting = bit.names
     return Signal(all_of(builder.ref(source), direction_control(builder, setting)))

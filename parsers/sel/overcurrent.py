@@ -25,11 +25,11 @@ from relaylint.model.settings import Cause, Parameter, Role, Setting, Unstated, 
 from ..kit.doubts import unsupported
 from ..kit.elements import restrained
 from ..kit.values import as_number
-from .builder import GroupBuilder, all_of, any_of, off
-from .family import Bit, Stage
+from .builder import SelGroupBuilder, all_of, any_of, off
+from .family import Bit, StageNames
 from .inputs import current, quantity, voltage
 from .load import direction_control
-from .quantities import Measures
+from .quantities import MeasuredQuantity
 from .switching import ALWAYS, Selection, States, switched
 from .values import Absent
 
@@ -41,7 +41,7 @@ _LEAST_SECONDARY_A = 0.05
 _FIXED_LEVEL = f"it has no setting, and is taken to respond to any current above {_LEAST_SECONDARY_A} A secondary"
 
 
-def stage_state(builder: GroupBuilder, stage: Stage) -> Expr:
+def stage_state(builder: SelGroupBuilder, stage: StageNames) -> Expr:
     """The stage's pickup, or why it has none. Its element is built on the first call."""
     if stage.pickup not in builder.states:
         try:
@@ -54,7 +54,7 @@ def stage_state(builder: GroupBuilder, stage: Stage) -> Expr:
     return builder.states[stage.pickup]
 
 
-def _build(builder: GroupBuilder, stage: Stage) -> Expr:
+def _build(builder: SelGroupBuilder, stage: StageNames) -> Expr:
     values = builder.values
     if stage.enables and (reason := values.disabled_by(stage.enables, stage.pickup)):
         return off(reason)
@@ -68,10 +68,10 @@ def _build(builder: GroupBuilder, stage: Stage) -> Expr:
     input_name, scale = stage.input_name, 1 / ROOT3 if stage.phase_to_phase else 1.0
     if stage.quantity:
         analog = quantity(builder, stage.quantity)
-        if analog.measures is Measures.UNBALANCE:
+        if analog.measures is MeasuredQuantity.UNBALANCE:
             builder.excluded.append(Excluded(f"overcurrent {stage.title}", _UNBALANCE, values.setting(stage.quantity)))
             return Fixed(False, _UNBALANCE)
-        if analog.measures is not Measures.CURRENT:
+        if analog.measures is not MeasuredQuantity.CURRENT:
             message = f"{stage.title} measures {values.text(stage.quantity)}, which is not modelled"
             raise unsupported(values.setting(stage.quantity), message)
         input_name, scale = analog.source, analog.scale
@@ -106,7 +106,7 @@ def _build(builder: GroupBuilder, stage: Stage) -> Expr:
     return switched(builder, partial(_computed, builder, stage.pickup), element)
 
 
-def _computed(builder: GroupBuilder, name: str, states: States | None) -> float:
+def _computed(builder: SelGroupBuilder, name: str, states: States | None) -> float:
     """The value of a setting that may be arithmetic. The calculator is imported only if it is no plain number."""
     if (value := as_number(builder.values.text(name))) is not None:
         return value
@@ -115,15 +115,15 @@ def _computed(builder: GroupBuilder, name: str, states: States | None) -> float:
     return Calculator(builder, states).fixed_setting(name)
 
 
-def _stage(builder: GroupBuilder, title: str) -> Stage:
+def _stage(builder: SelGroupBuilder, title: str) -> StageNames:
     return next(stage for stage in (*builder.family.stages, *builder.family.detectors) if stage.title == title)
 
 
-def stage_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def stage_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     return Signal(stage_state(builder, _stage(builder, bit.names[0])))
 
 
-def unsupervised_stage_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def unsupervised_stage_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     stage = _stage(builder, bit.names[0])
     state = stage_state(builder, stage)
     if isinstance(state, Pickup):
@@ -131,7 +131,7 @@ def unsupervised_stage_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal
     return Signal(state)
 
 
-def split_unsupervised_stages(builder: GroupBuilder) -> None:
+def split_unsupervised_stages(builder: SelGroupBuilder) -> None:
     """Where logic reads a level both ahead of its supervision (50P1) and behind it (67P1), those are two elements."""
     for stage in builder.unsupervised.values():
         element, key = builder.elements[stage.pickup], stage.supervised_key
@@ -144,7 +144,7 @@ def split_unsupervised_stages(builder: GroupBuilder) -> None:
                 builder.signals[name] = Signal(Pickup(key), setting)
 
 
-def inverse_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def inverse_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     stage = _stage(builder, bit.names[0])
     state = stage_state(builder, stage)
     if isinstance(state, Fixed | Unknown):
@@ -157,7 +157,7 @@ def inverse_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
     return Signal(timed, setting)
 
 
-def _add_dial(builder: GroupBuilder, stage: Stage, setting: Setting, curve: Curve) -> None:
+def _add_dial(builder: SelGroupBuilder, stage: StageNames, setting: Setting, curve: Curve) -> None:
     """So that a suggestion can tune it. The US curves take dials from 0.5, and the IEC curves from 0.05."""
     element = builder.elements.get(stage.pickup)
     if element and all(one.role is not Role.TIME_DIAL for one in element.parameters):
@@ -166,7 +166,7 @@ def _add_dial(builder: GroupBuilder, stage: Stage, setting: Setting, curve: Curv
         builder.elements[stage.pickup] = element._replace(parameters=(*element.parameters, dial))
 
 
-def reset_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def reset_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     state = stage_state(builder, _stage(builder, bit.names[0]))
     is_off = isinstance(state, Fixed) and state.reason != _UNBALANCE
     return Signal(state if is_off else Not(state))
@@ -179,7 +179,7 @@ def _timed(state: Expr, curve: Curve) -> Expr:
     return Timer(state, curve=curve) if isinstance(state, Pickup) else state
 
 
-def _curve(builder: GroupBuilder, stage: Stage, states: States | None) -> Curve:
+def _curve(builder: SelGroupBuilder, stage: StageNames, states: States | None) -> Curve:
     """Recloser and user curves, and a dial that follows a measurement, give a time that is not known."""
     values = builder.values
     name = values.text(stage.curve)
@@ -199,7 +199,7 @@ def _curve(builder: GroupBuilder, stage: Stage, states: States | None) -> Curve:
     return Curve(name, builder.family.curves.get(name), dial, adder_s, minimum_s, _FLAT_ABOVE)
 
 
-def any_stage_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def any_stage_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     """A bit such as ORED51T. It skips stages that the model lacks, and is unknown if the table lacks one that is on."""
     stages = [_stage(builder, title) for title in bit.names[::2]]
     members: list[Expr] = [
@@ -217,7 +217,7 @@ def any_stage_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
     return Signal(any_of(*members) if members else Fixed(False, "none of its phase elements is on"))
 
 
-def _unlisted_pickups(builder: GroupBuilder, device: str) -> list[str]:
+def _unlisted_pickups(builder: SelGroupBuilder, device: str) -> list[str]:
     """Phase stages of device 50 or 51 that are on, and that the family's table lacks."""
     values, own = builder.values, builder.values.own
 
@@ -229,7 +229,7 @@ def _unlisted_pickups(builder: GroupBuilder, device: str) -> list[str]:
     return [name for name in unlisted if name.startswith(device) and values.text_or_empty(name) != "OFF"]
 
 
-def _least_current(builder: GroupBuilder, key: str, label: str, input_name: str) -> Pickup:
+def _least_current(builder: SelGroupBuilder, key: str, label: str, input_name: str) -> Pickup:
     """An element at the least current that the relay measures. It cites the CT ratio, its only setting."""
     measured = current(builder, input_name)
     ct = builder.windings[measured.winding].ct if measured.winding in builder.windings else None
@@ -240,7 +240,7 @@ def _least_current(builder: GroupBuilder, key: str, label: str, input_name: str)
     )
 
 
-def open_phase_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def open_phase_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     """Under balanced load the three phases' bits agree, so they share one element."""
     input_name = bit.names[0]
     flows = _least_current(builder, f"OPH{input_name}", f"open-phase detector {input_name}".strip(), input_name)
@@ -248,7 +248,7 @@ def open_phase_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
     return Signal(Not(And((flows, BreakerClosed(breaker))) if breaker else flows))
 
 
-def any_load_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def any_load_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     """A bit that any load may assert. It earns no credit as supervision, and fails a relay that it can trip alone."""
     what, input_name = bit.names
     return Signal(And((_least_current(builder, name, f"{what} {name}", input_name), FreeBit(what))))

@@ -1,17 +1,17 @@
 """Power, power-factor and demand elements. A demand element is a pickup behind a meter that averages over minutes."""
 
 from relaylint.model.curves import Curve, DemandResponse
-from relaylint.model.formulas import Function, Variable, applied, product
+from relaylint.model.formulas import MathFunction, Variable, applied, product
 from relaylint.model.logic import TRUE, And, Expr, Fixed, Not, Pickup, Signal, Timer
 from relaylint.model.regions import Positive
 from relaylint.model.relay import Element
 from relaylint.model.settings import Parameter, Role
 
 from .analog import angle_check
-from .builder import GroupBuilder, all_of, any_of, off
+from .builder import SelGroupBuilder, all_of, any_of, off
 from .family import INVERSE_AMPS, Bit, amps
 from .inputs import current, quantity
-from .quantities import POWER_UNITS, Analog, Measures, power
+from .quantities import POWER_UNITS, Analog, MeasuredQuantity, power
 from .readings import reading, unit_of, unmodelled
 
 _TYPES = {"+WATTS": ("P", 1), "-WATTS": ("P", -1), "+VARS": ("Q", 1), "-VARS": ("Q", -1)}
@@ -26,7 +26,7 @@ _FROM_NO_LOAD = "its time is reckoned from no load; earlier load shortens it, so
 
 
 def _element(
-    builder: GroupBuilder, title: str, pickup: Parameter, analog: Analog, sign: float, supervision: Expr
+    builder: SelGroupBuilder, title: str, pickup: Parameter, analog: Analog, sign: float, supervision: Expr
 ) -> Element:
     """An element that picks up when the power, in the direction of `sign`, exceeds the pickup's magnitude."""
     measured, unit = reading(builder, analog, pickup.setting), POWER_UNITS[analog.measures]
@@ -37,21 +37,21 @@ def _element(
     return measured.element(pickup.setting.name, label, region, level, supervision)
 
 
-def _pickup(builder: GroupBuilder, name: str, lowest: float, highest: float, step: float) -> Parameter:
+def _pickup(builder: SelGroupBuilder, name: str, lowest: float, highest: float, step: float) -> Parameter:
     value = builder.values.amount(name, lowest, highest)
     if abs(value) < _LEAST_VA:
         raise builder.values.invalid(name, "is too near zero")
     return Parameter(builder.values.setting(name), value, "", Role.PICKUP, step=step, maximum=highest)
 
 
-def _delayed(builder: GroupBuilder, state: Expr, delay: str) -> Signal:
+def _delayed(builder: SelGroupBuilder, state: Expr, delay: str) -> Signal:
     if not delay:
         return Signal(state)
     delay_s, shown = builder.in_time(builder.values.amount(delay, 0, _MAX_DELAY))
     return Signal(Timer(state, delay_s, shown=shown), builder.values.setting(delay))
 
 
-def typed_power_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def typed_power_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     """An element of the SEL-351 or the 700 series, whose type setting gives the kind of power and its direction."""
     values, (title, kind, delay, *source) = builder.values, bit.names
     key = title + "P"
@@ -64,7 +64,7 @@ def typed_power_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
     return _delayed(builder, Pickup(key), delay)
 
 
-def selectable_power_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def selectable_power_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     """An overpower or underpower element of the 400 series. Underpower is the inverse of an element."""
     values, (device, number) = builder.values, bit.names
     choice, key = f"{device}O{number}", f"{device}P{number}"
@@ -81,10 +81,10 @@ def selectable_power_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
     return Signal(all_of(Not(Pickup(key)), control) if under else Pickup(key))
 
 
-def power_factor_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def power_factor_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     """The power factor is below a lagging or a leading level. The delay after closing earns no credit."""
     values, (lagging, leading, delay) = builder.values, bit.names
-    factor = applied(Function.ABS, product(1, Variable.COSINE))
+    factor = applied(MathFunction.ABS, product(1, Variable.COSINE))
     sides: list[Expr] = []
     for level, sign in ((lagging, 1), (leading, -1)):
         if values.text(level) != "OFF":
@@ -95,11 +95,11 @@ def power_factor_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
     return Signal(state) if isinstance(state, Fixed) else _delayed(builder, state, delay)
 
 
-def lagging_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def lagging_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     return Signal(angle_check(_LAGGING.scaled(1 if bit.names[0] == "LG" else -1), "", None))
 
 
-def demand_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def demand_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     values, (key, minutes, kind, input_name) = builder.values, bit.names
     for switch in (key, minutes):
         if values.get(switch) == "OFF":
@@ -108,9 +108,9 @@ def demand_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
         input_name = values.choice(input_name, ("W1", "W2", "W3", "W4"))[1:]
     elif input_name.startswith("DMOQ"):
         analog = quantity(builder, input_name)
-        if analog.measures is Measures.UNBALANCE:
+        if analog.measures is MeasuredQuantity.UNBALANCE:
             return Signal(Fixed(False, "it measures ground or negative-sequence current"))
-        if analog.measures is not Measures.CURRENT or not analog.secondary:
+        if analog.measures is not MeasuredQuantity.CURRENT or not analog.secondary:
             raise unmodelled(values.setting(input_name), f"selects {values.text(input_name)}")
         input_name = analog.source
     measured = current(builder, input_name)
@@ -121,7 +121,7 @@ def demand_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
     return Signal(Timer(picked_up, curve=curve), values.setting(minutes if values.has(minutes) else key))
 
 
-def _response(builder: GroupBuilder, minutes: str, kind: str) -> Curve:
+def _response(builder: SelGroupBuilder, minutes: str, kind: str) -> Curve:
     values = builder.values
     meter = values.get(kind) if kind else "THM"
     if meter not in ("THM", "ROL") or not values.has(minutes):

@@ -11,8 +11,8 @@ from relaylint.model.words import bits_entry
 from ..kit.values import as_number
 from .layouts.names import FREE_FORM_PREFIXES, class_title
 from .layouts.rows import filled, find_value
-from .store import Section
-from .values import EXPORT_EVERY_CLASS, Values, malformed
+from .store import SettingsClass
+from .values import EXPORT_EVERY_CLASS, SelValues, malformed
 
 NUMBER = r"(?:- *)?[\d.]+(?:[Ee][-+]?\d+)?"
 _AUTOMATION_BLOCKS = tuple(f"A{n}" for n in range(1, 11))
@@ -28,7 +28,7 @@ _TRIP_EQUATION = re.compile(r"TR.*|DT.*|.*TC\d*")
 class Assignment:
     """A line of free-form logic. `text` is its expression, and `position` its place in the order of processing."""
 
-    def __init__(self, position: int, text: str, section: Section, name: str, override: str | None) -> None:
+    def __init__(self, position: int, text: str, section: SettingsClass, name: str, override: str | None) -> None:
         self.position, self.text = position, text
         self._section, self._name, self._override = section, name, override
         self._setting: Setting | None = None
@@ -61,7 +61,7 @@ def find_number(text: str, line_start: int, name: str, offset: int) -> tuple[int
     return number.span() if number else None
 
 
-class Program(NamedTuple):
+class SelogicProgram(NamedTuple):
     """The protection logic of one group, or the automation logic."""
 
     assignments: Mapping[str, list[Assignment]]
@@ -76,7 +76,7 @@ class Program(NamedTuple):
     """Set if a line is missing or unreadable. That line could assign any variable, so none can be trusted."""
 
 
-def _lines(section: Section, prefix: str, overrides: Mapping[str, str]) -> list[tuple[str, str]]:
+def _lines(section: SettingsClass, prefix: str, overrides: Mapping[str, str]) -> list[tuple[str, str]]:
     texts = {**filled(section.values), **overrides}
     numbered = [(number, name) for name in texts if (number := _line_number(name, prefix)) is not None]
     return [(name, texts[name]) for _, name in sorted(numbered)]
@@ -88,7 +88,7 @@ def _line_number(name: str, prefix: str) -> int | None:
     return int(digits) if digits != name and digits.isdecimal() and len(name) < 20 else None
 
 
-def _aliases(values: Values) -> dict[str, str]:
+def _aliases(values: SelValues) -> dict[str, str]:
     section = values.export.section("T")
     if section is None:
         return {}
@@ -97,7 +97,7 @@ def _aliases(values: Values) -> dict[str, str]:
     return {alias.upper(): real.upper() for alias, real in pairs if real}
 
 
-def aliases(values: Values) -> Mapping[str, str]:
+def aliases(values: SelValues) -> Mapping[str, str]:
     """Alias to real name."""
     if any(name.startswith(("AL", "AR")) for name in values.overrides):
         return _aliases(values)
@@ -111,7 +111,7 @@ def _split(line: str) -> tuple[str, str, str]:
     return target.strip(), assigns, text.strip()
 
 
-def _lost_line(section: Section, prefix: str) -> Doubt | None:
+def _lost_line(section: SettingsClass, prefix: str) -> Doubt | None:
     """The doubt for a gap in the line numbers. A file with many gaps was typed by hand, and has lost no line."""
     if section.whole:
         return None
@@ -124,7 +124,7 @@ def _lost_line(section: Section, prefix: str) -> Doubt | None:
     return Doubt(Cause.MISSING_SETTING, f"line {lost} of the logic is missing", "Export the settings again.", place)
 
 
-def _index(values: Values, keys: tuple[str, ...]) -> Program:
+def _index(values: SelValues, keys: tuple[str, ...]) -> SelogicProgram:
     assignments: dict[str, list[Assignment]] = {}
     real, prefix = aliases(values), FREE_FORM_PREFIXES[keys[0][0]]
     incomplete, damage, position = "", None, _AUTOMATION_START if keys[0][0] == "A" else 0
@@ -158,17 +158,17 @@ def _index(values: Values, keys: tuple[str, ...]) -> Program:
             elif assigns or target != "NA":
                 damage = damage or malformed(assignment.setting, "assigns no variable").doubt
     single = {target: lines[0].text for target, lines in assignments.items() if len(lines) == 1}
-    return Program(assignments, len(single) < len(assignments), single, incomplete, damage)
+    return SelogicProgram(assignments, len(single) < len(assignments), single, incomplete, damage)
 
 
-def read_program(values: Values, automation: bool) -> Program:
+def read_program(values: SelValues, automation: bool) -> SelogicProgram:
     keys = _AUTOMATION_BLOCKS if automation else (f"L{values.number}",)
     if any(name.startswith(("PROTSEL", "AUTO_", "AL", "AR")) for name in values.overrides):
         return _index(values, keys)
     return values.export.derived(keys, lambda: _index(values, keys))
 
 
-def _reader(values: Values, variable: str) -> tuple[str, Setting] | None:
+def _reader(values: SelValues, variable: str) -> tuple[str, Setting] | None:
     """The word by which an equation reads a variable, timer or latch, and that equation. Trip logic comes first."""
     names = [variable, *(alias for alias, real in aliases(values).items() if real.startswith(variable))]
     word = re.compile(rf"\b(?:{variable}[A-Z]*|{'|'.join(map(re.escape, names))})\b(?! *:=)")
@@ -186,7 +186,7 @@ def _reader(values: Values, variable: str) -> tuple[str, Setting] | None:
     return bit, section.locate(name).overridden(values.overrides.get(name))
 
 
-def missing_logic(values: Values, target: str, why: str) -> Doubt:
+def missing_logic(values: SelValues, target: str, why: str) -> Doubt:
     """The doubt for a target whose logic is absent, such as `AST01IN`. It names the bit that is read, `AST01Q`."""
     variable = _INPUT_ENDING.sub("", target)
     bit, setting = _reader(values, variable) or (variable, None)

@@ -4,7 +4,7 @@ from enum import Enum
 from typing import NamedTuple
 
 
-class Measures(Enum):
+class MeasuredQuantity(Enum):
     CURRENT = "phase current"
     VOLTAGE = "voltage"
     REAL_POWER = "real power"
@@ -20,14 +20,18 @@ class Measures(Enum):
     HARMLESS = "something other than load"
 
 
-POWERS = {"P": Measures.REAL_POWER, "Q": Measures.REACTIVE_POWER, "S": Measures.APPARENT_POWER}
-POWER_UNITS = {Measures.REAL_POWER: "W", Measures.REACTIVE_POWER: "var", Measures.APPARENT_POWER: "VA"}
+POWERS = {"P": MeasuredQuantity.REAL_POWER, "Q": MeasuredQuantity.REACTIVE_POWER, "S": MeasuredQuantity.APPARENT_POWER}
+POWER_UNITS = {
+    MeasuredQuantity.REAL_POWER: "W",
+    MeasuredQuantity.REACTIVE_POWER: "var",
+    MeasuredQuantity.APPARENT_POWER: "VA",
+}
 
 
 class Analog(NamedTuple):
     """An analog quantity."""
 
-    measures: Measures
+    measures: MeasuredQuantity
     source: str = ""
     """A key of the family's `current_inputs` or `voltage_inputs`."""
     secondary: bool = False
@@ -46,6 +50,6 @@ def power(letter: str, unit_va: float, phase: str = "", source: str = "", demand
     return Analog(POWERS[letter.replace("U", "S")], source, unit_va == 1, unit_va, bool(phase), demand=demand)
 
 
-def angle(measures: Measures, phase: str) -> Analog:
+def angle(measures: MeasuredQuantity, phase: str) -> Analog:
     """The angle of a phase, of a pair of phases, or of the positive sequence (`1`)."""
     return Analog(measures, lag_deg={"1": 0, "A": 0, "B": 120, "C": -120, "AB": -30, "BC": 90, "CA": -150}[phase])

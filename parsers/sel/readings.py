@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from relaylint.model.formulas import Angle, Formula, Function, Variable, applied, product
+from relaylint.model.formulas import Angle, Formula, MathFunction, Variable, applied, product
 from relaylint.model.logic import Expr
 from relaylint.model.power import ROOT3
 from relaylint.model.regions import Region
@@ -10,18 +10,18 @@ from relaylint.model.relay import Element, ElementKind
 from relaylint.model.settings import Parameter, Setting, Unusable
 
 from ..kit.doubts import unsupported
-from .builder import GroupBuilder
+from .builder import SelGroupBuilder
 from .inputs import current, measured_voltage, voltage, voltage_input, voltage_input_of
-from .quantities import POWER_UNITS, Analog, Measures
+from .quantities import POWER_UNITS, Analog, MeasuredQuantity
 
 _CURRENT, _VOLTS = Variable.CURRENT, Variable.VOLTS
-_PROJECTIONS = {Measures.REAL_POWER: (Variable.COSINE,), Measures.REACTIVE_POWER: (Variable.SINE,)}
+_PROJECTIONS = {MeasuredQuantity.REAL_POWER: (Variable.COSINE,), MeasuredQuantity.REACTIVE_POWER: (Variable.SINE,)}
 UNSIGNED_POWER_FACTOR = "a power factor is taken to have no sign, whichever way load flows"
 _ANGLES = "angles are taken within ±180° of the positive-sequence voltage"
 _LOWER_RATIO = "either voltage input may serve: for power, the lower ratio counts"
 
 
-class Reading(NamedTuple):
+class AnalogReading(NamedTuple):
     """The value of an analog quantity, or of arithmetic on several."""
 
     formula: Formula = Formula()
@@ -54,8 +54,8 @@ class Reading(NamedTuple):
         kind, [winding], notes = ElementKind.OVERCURRENT, self.windings, tuple(sorted(self.assumptions))
         return Element(key, label, kind, region, (level,), supervision, None, None, winding, notes, self.breaker)
 
-    def joined(self, other: "Reading", formula: Formula) -> "Reading":
-        return Reading(
+    def joined(self, other: "AnalogReading", formula: Formula) -> "AnalogReading":
+        return AnalogReading(
             formula,
             self.analogs | other.analogs,
             self.windings | other.windings,
@@ -76,28 +76,30 @@ def unit_of(analog: Analog) -> str:
     if analog.measures in POWER_UNITS:
         prefix = "M" if analog.scale >= 1e6 else "k" if analog.scale >= 1e3 else ""
         return f"{prefix}{POWER_UNITS[analog.measures]} {side}"
-    return {Measures.CURRENT: f"A {side}", Measures.IMPEDANCE: f"ohm {side}"}.get(analog.measures, "")
+    return {MeasuredQuantity.CURRENT: f"A {side}", MeasuredQuantity.IMPEDANCE: f"ohm {side}"}.get(analog.measures, "")
 
 
-def reading(builder: GroupBuilder, analog: Analog, setting: Setting) -> Reading:
-    """The value of a quantity that `setting` uses. The caller must rule out `Measures.OTHER_LOAD`."""
+def reading(builder: SelGroupBuilder, analog: Analog, setting: Setting) -> AnalogReading:
+    """The value of a quantity that `setting` uses. The caller must rule out `MeasuredQuantity.OTHER_LOAD`."""
     measures = analog.measures
-    if measures in (Measures.UNBALANCE, Measures.HARMLESS):
-        return Reading(varies=measures is Measures.HARMLESS)
-    if measures is Measures.VOLTAGE:
+    if measures in (MeasuredQuantity.UNBALANCE, MeasuredQuantity.HARMLESS):
+        return AnalogReading(varies=measures is MeasuredQuantity.HARMLESS)
+    if measures is MeasuredQuantity.VOLTAGE:
         placed = measured_voltage(builder, analog.source)
         if placed is None:
-            return Reading(varies=True)
+            return AnalogReading(varies=True)
         formula = product(ROOT3 / analog.scale / (placed[1] if analog.secondary else 1), _VOLTS)
-        return Reading(formula, frozenset({analog}), frozenset({placed[0]}))
-    input_name = analog.source if measures is Measures.CURRENT else _metered_input(builder, analog.source, setting)
+        return AnalogReading(formula, frozenset({analog}), frozenset({placed[0]}))
+    input_name = (
+        analog.source if measures is MeasuredQuantity.CURRENT else _metered_input(builder, analog.source, setting)
+    )
     measured = current(builder, input_name)
     formula, notes = _formula(builder, analog, input_name, measured.ratio)
     windings, assumptions = frozenset({measured.winding}), frozenset(measured.assumptions + notes)
-    return Reading(formula, frozenset({analog}), windings, assumptions, breakers=frozenset({measured.breaker}))
+    return AnalogReading(formula, frozenset({analog}), windings, assumptions, breakers=frozenset({measured.breaker}))
 
 
-def _metered_input(builder: GroupBuilder, source: str, setting: Setting) -> str:
+def _metered_input(builder: SelGroupBuilder, source: str, setting: Setting) -> str:
     """The current input of a power, impedance or angle quantity."""
     family, values = builder.family, builder.values
     if len(family.current_inputs) < 2:
@@ -110,16 +112,16 @@ def _metered_input(builder: GroupBuilder, source: str, setting: Setting) -> str:
 
 
 def _formula(
-    builder: GroupBuilder, analog: Analog, input_name: str, ct_ratio: float
+    builder: SelGroupBuilder, analog: Analog, input_name: str, ct_ratio: float
 ) -> tuple[Formula, tuple[str, ...]]:
     measures = analog.measures
-    if measures is Measures.CURRENT:
+    if measures is MeasuredQuantity.CURRENT:
         return product(1 / analog.scale / (ct_ratio if analog.secondary else 1), _CURRENT), ()
-    if measures is Measures.POWER_FACTOR:
-        return applied(Function.ABS, product(1, Variable.COSINE)), (UNSIGNED_POWER_FACTOR,)
-    if measures is Measures.IMPEDANCE:
+    if measures is MeasuredQuantity.POWER_FACTOR:
+        return applied(MathFunction.ABS, product(1, Variable.COSINE)), (UNSIGNED_POWER_FACTOR,)
+    if measures is MeasuredQuantity.IMPEDANCE:
         volts = voltage(builder, input_name)
-        per_ampere = applied(Function.INVERSE, product(1, _CURRENT))
+        per_ampere = applied(MathFunction.INVERSE, product(1, _CURRENT))
         return product(ct_ratio / volts.ratio, _VOLTS).times(per_ampere), volts.assumptions
     if measures in POWER_UNITS:
         pt_ratio, notes = _power_pt_ratio(builder, input_name) if analog.secondary else (1.0, ())
@@ -128,12 +130,12 @@ def _formula(
             (1 if analog.one_phase else 3) / unit_va, _VOLTS, _CURRENT, *_PROJECTIONS.get(measures, ())
         ), notes
     lag_deg = -analog.lag_deg if analog.lag_deg and builder.values.get("PHROT") == "ACB" else analog.lag_deg
-    if measures is Measures.VOLTAGE_ANGLE:
+    if measures is MeasuredQuantity.VOLTAGE_ANGLE:
         return product(-lag_deg), (_ANGLES,)
-    return product(1 if measures is Measures.LOAD_ANGLE else -1, Angle(lag_deg)), (_ANGLES,)
+    return product(1 if measures is MeasuredQuantity.LOAD_ANGLE else -1, Angle(lag_deg)), (_ANGLES,)
 
 
-def _power_pt_ratio(builder: GroupBuilder, input_name: str) -> tuple[float, tuple[str, ...]]:
+def _power_pt_ratio(builder: SelGroupBuilder, input_name: str) -> tuple[float, tuple[str, ...]]:
     volts = voltage(builder, input_name)
     if not volts.assumptions:
         return volts.ratio, ()

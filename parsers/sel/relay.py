@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from relaylint.files.reading import is_folder
-from relaylint.model.relay import Group, Move, Relay
+from relaylint.model.relay import Group, GroupFacts, Move, Relay
 from relaylint.model.settings import Cause, Doubt, Setting
 
 from ..kit.doubts import REPLACE_WITH_ELEMENT_TABLE
@@ -22,7 +22,7 @@ from .layouts.text_files import read_file, read_folder
 from .load import AREAS
 from .outputs import can_trip
 from .store import SettingsSet
-from .values import EXPORT_EVERY_CLASS, Export
+from .values import EXPORT_EVERY_CLASS, SelExport
 
 # RELAYTYPE comes as `SEL-411L-1`, `487E-3` or `0351S`.
 _MODEL = re.compile(r"(?:SEL-?)?0?(T?\d{3,4}[A-Z]{0,3})(?![A-Z0-9])")
@@ -45,7 +45,7 @@ def read_sets(path: Path) -> Sequence[SettingsSet]:
 
 
 def relay_from(settings: SettingsSet) -> Relay:
-    export = Export(settings)
+    export = SelExport(settings)
     present = sorted(int(key[1:]) for key in settings.classes if key[0] == "S")
     named = _MODEL.match(settings.fid.upper())
     if named and named[1] in families.NOT_PROTECTIVE:
@@ -65,19 +65,21 @@ def relay_from(settings: SettingsSet) -> Relay:
         name=name,
         groups=tuple(sorted(groups)),
         build=partial(build_group, family, export),
-        pinned_groups=pinned,
-        pinned_by=f"SS{pinned[0]} is always true" if pinned else "",
-        factory_groups=partial(_factory_groups, export, family, present),
+        group_facts=GroupFacts(
+            pinned=pinned,
+            pinned_by=f"SS{pinned[0]} is always true" if pinned else "",
+            factory=partial(_factory_groups, export, family, present),
+            selectable=partial(selectable_groups, family, export),
+            copy_of=partial(_copy_of, export),
+        ),
         transformer=family.transformer,
         station=station,
         doubts=settings.doubts,
-        selectable_groups=partial(selectable_groups, family, export),
         can_trip=partial(can_trip, family),
-        copy_of=partial(_copy_of, export),
     )
 
 
-def _without_groups(export: Export, name: str, model: str, family: Family | None) -> Relay:
+def _without_groups(export: SelExport, name: str, model: str, family: Family | None) -> Relay:
     settings, has_setting = export.settings, partial(_has_setting, export, family)
     identity = settings.path, name or settings.selector or model, model, settings.format, settings.sources
     return Relay(*identity, (), lambda *_: Group({}, ()), has_setting, settings.selector, firmware=settings.fid)
@@ -93,7 +95,7 @@ def _why_unbuilt(settings: SettingsSet, model: str, family: Family | None) -> Do
     return Doubt(Cause.MISSING_SETTING, "the export holds no group settings", EXPORT_EVERY_CLASS, place)
 
 
-def _identity(export: Export, group: Mapping[str, str], family: Family | None) -> tuple[str, str]:
+def _identity(export: SelExport, group: Mapping[str, str], family: Family | None) -> tuple[str, str]:
     """The relay's and the station's names, which the 400 series keeps in its global settings."""
     shared = export.section("G") if family and family.free_form else None
     texts = shared.values if shared else group
@@ -101,7 +103,7 @@ def _identity(export: Export, group: Mapping[str, str], family: Family | None) -
     return name, texts.get("SID") or texts.get("TID") or texts.get("TRMID") or ""
 
 
-def _factory_groups(export: Export, family: Family, present: list[int]) -> tuple[int, ...]:
+def _factory_groups(export: SelExport, family: Family, present: list[int]) -> tuple[int, ...]:
     def untouched(number: int) -> bool:
         section = export.section(f"S{number}")
         texts = section.values if section else {}
@@ -111,7 +113,7 @@ def _factory_groups(export: Export, family: Family, present: list[int]) -> tuple
     return tuple(filter(untouched, present))
 
 
-def _copy_of(export: Export, original: int, later: int) -> Move | None:
+def _copy_of(export: SelExport, original: int, later: int) -> Move | None:
     """Most relays use one group, and the others are copies of it, line for line."""
     settings = export.settings
     is_damaged = any(group in (original, later) for group, _ in settings.group_doubts)
@@ -142,7 +144,7 @@ def _hidden_names(family: Family) -> list[str]:
     return [*names, family.sotf.reset_level] if family.sotf else names
 
 
-def _has_setting(export: Export, family: Family | None, key: str) -> bool:
+def _has_setting(export: SelExport, family: Family | None, key: str) -> bool:
     """Whether `--set` can address a key: `Z2MP`, a port's `P2.PROTO`, or a comparison's level, `PROTSEL5.LIAFM`.
 
     A colon, as in `PROTSEL5.LIAFM:2`, picks one of several levels.

@@ -3,27 +3,28 @@
 from collections.abc import Iterator
 from functools import partial
 
-from relaylint.model.relay import Change, Element, ElementKind, Remedy, RemedyTarget
+from relaylint.model.relay import Element, ElementKind
+from relaylint.model.remedies import Change, Remedy, RemedyTarget
 from relaylint.model.settings import Parameter, Role
 
 from ..kit.remedies import AreaAngle, LoadArea, VoltageCheck, derive
 from ..kit.values import Range, as_number
-from .builder import GroupBuilder
+from .builder import SelGroupBuilder
 from .family import OHMS
 from .inputs import impedances, line
 from .load import AREAS, may_be_on
-from .selogic import Equation, parse
+from .selogic import SelogicEquation, parse
 
 _RESET_PU = Range("pu", 0.6, 1.0)
 
 
-def remedies(builder: GroupBuilder, element: Element, target: RemedyTarget) -> list[Remedy]:
+def remedies(builder: SelGroupBuilder, element: Element, target: RemedyTarget) -> list[Remedy]:
     if element.reach and builder.family.generator_zones:
         return derive((partial(_generator_load_area, builder, element.winding),), target)
     return derive((partial(_voltage_reset, builder), partial(_load_area, builder, element, target)), target)
 
 
-def _generator_load_area(builder: GroupBuilder, side: str) -> Iterator[LoadArea]:
+def _generator_load_area(builder: SelGroupBuilder, side: str) -> Iterator[LoadArea]:
     """The forward area that blocks a generator's backup zones. A capture hides its settings while it is off."""
     values, area, enable = builder.values, AREAS["F"], f"ELOAD{side}"
     if not values.has(enable):
@@ -37,7 +38,7 @@ def _generator_load_area(builder: GroupBuilder, side: str) -> Iterator[LoadArea]
     yield LoadArea(limit, None, angles, [] if values.is_yes(enable) else [Change(values.setting(enable), "Y")])
 
 
-def _voltage_reset(builder: GroupBuilder) -> Iterator[VoltageCheck]:
+def _voltage_reset(builder: SelGroupBuilder) -> Iterator[VoltageCheck]:
     values, table = builder.values, builder.family.sotf
     if table and values.has(table.reset) and (nominal_v := line(builder).nominal_v):
         enabling = [] if values.is_yes(table.reset) else [Change(values.setting(table.reset), "Y")]
@@ -46,7 +47,7 @@ def _voltage_reset(builder: GroupBuilder) -> Iterator[VoltageCheck]:
         yield VoltageCheck(None if is_fixed else level, enabling, number_format=".2f")
 
 
-def _torque_control(builder: GroupBuilder, element: Element) -> str | None:
+def _torque_control(builder: SelGroupBuilder, element: Element) -> str | None:
     """The setting through which load encroachment has to act: empty if it needs none, None if it cannot act."""
     family = builder.family
     for zone in family.distance.zones if family.distance else ():
@@ -58,12 +59,12 @@ def _torque_control(builder: GroupBuilder, element: Element) -> str | None:
     return next((stage.torque for stage in family.stages if stage.pickup == pickup and stage.torque), None)
 
 
-def _blocking_changes(builder: GroupBuilder, name: str, bit: str) -> list[Change]:
+def _blocking_changes(builder: SelGroupBuilder, name: str, bit: str) -> list[Change]:
     keywords = builder.family.keywords
     setting = builder.values.setting(name)
     text = setting.text.partition("#")[0].strip()
     equation = parse(text, keywords)
-    if isinstance(equation, Equation) and bit in equation.names:
+    if isinstance(equation, SelogicEquation) and bit in equation.names:
         return []
     term, joint = (f"NOT {bit}", " AND ") if keywords else (f"!{bit}", "*")
     if text in ("", "1"):
@@ -71,7 +72,7 @@ def _blocking_changes(builder: GroupBuilder, name: str, bit: str) -> list[Change
     return [Change(setting, f"{text if text.isalnum() else f'({text})'}{joint}{term}")]
 
 
-def _load_area(builder: GroupBuilder, element: Element, target: RemedyTarget) -> Iterator[LoadArea]:
+def _load_area(builder: SelGroupBuilder, element: Element, target: RemedyTarget) -> Iterator[LoadArea]:
     """A capture hides the settings of an area that is off, so those that it lacks are given values too."""
     values, table = builder.values, builder.family.load
     if not table or element.kind is ElementKind.SWING or not values.has(table.enables[-1].name):

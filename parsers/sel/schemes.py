@@ -7,30 +7,30 @@ from relaylint.model.regions import VoltageAbove
 from relaylint.model.relay import PathKind, Pilot, TripPath
 from relaylint.model.settings import Unusable
 
-from .builder import UNUSED, GroupBuilder, all_of, off
+from .builder import UNUSED, SelGroupBuilder, all_of, off
 from .family import Bit, PilotScheme, SwitchOnToFault
 from .inputs import line
-from .values import Absent, Values
+from .values import Absent, SelValues
 
 _PERMISSIVE = ("POTT", "POTT2", "POTT3", "DCUB1", "DCUB2")
 _SCHEMES = ("N", "DCB", "PUTT", *_PERMISSIVE)
 
 
-def _path(builder: GroupBuilder, name: str, kind: PathKind, supervision: Expr = TRUE) -> TripPath:
+def _path(builder: SelGroupBuilder, name: str, kind: PathKind, supervision: Expr = TRUE) -> TripPath:
     expr, setting = builder.equation(name)
     if isinstance(expr, Unknown):
         builder.doubts.append(expr.doubt)
     return TripPath(name, kind, all_of(expr, supervision), setting)
 
 
-def _is_set(values: Values, name: str) -> bool:
+def _is_set(values: SelValues, name: str) -> bool:
     try:
         return (values.get(name) or "") not in UNUSED
     except Unusable:
         return True
 
 
-def trip_paths(builder: GroupBuilder) -> Iterator[TripPath]:
+def trip_paths(builder: SelGroupBuilder) -> Iterator[TripPath]:
     values = builder.values
     for name, enables in builder.family.trips:
         try:
@@ -44,7 +44,7 @@ def trip_paths(builder: GroupBuilder) -> Iterator[TripPath]:
             yield _path(builder, name, PathKind.TRIP)
 
 
-def _never_armed(builder: GroupBuilder, table: SwitchOnToFault) -> str:
+def _never_armed(builder: SelGroupBuilder, table: SwitchOnToFault) -> str:
     values = builder.values
     if reason := values.disabled_by(table.enables, table.timers[0]):
         return reason
@@ -54,7 +54,7 @@ def _never_armed(builder: GroupBuilder, table: SwitchOnToFault) -> str:
     return ""
 
 
-def _below_reset(builder: GroupBuilder, table: SwitchOnToFault) -> Expr:
+def _below_reset(builder: SelGroupBuilder, table: SwitchOnToFault) -> Expr:
     """True while the voltage is below the level that ends the switch-on-to-fault window."""
     values = builder.values
     if not values.is_yes(table.reset):
@@ -69,7 +69,7 @@ def _below_reset(builder: GroupBuilder, table: SwitchOnToFault) -> Expr:
     return Not(Check(VoltageAbove(level_pu * measured.nominal_v, setting), measured.winding))
 
 
-def sotf_paths(builder: GroupBuilder, table: SwitchOnToFault) -> Iterator[TripPath]:
+def sotf_paths(builder: SelGroupBuilder, table: SwitchOnToFault) -> Iterator[TripPath]:
     try:
         if not _never_armed(builder, table):
             yield _path(builder, table.equation, PathKind.SOTF, _below_reset(builder, table))
@@ -80,14 +80,14 @@ def sotf_paths(builder: GroupBuilder, table: SwitchOnToFault) -> Iterator[TripPa
         builder.doubts.append(error.doubt)
 
 
-def sotf_window_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def sotf_window_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     table = builder.family.sotf
     assert table, "only a family with a switch-on-to-fault table has this bit"
     reason = _never_armed(builder, table)
     return Signal(off(reason) if reason else all_of(JustClosed(), _below_reset(builder, table)))
 
 
-def _scheme_name(builder: GroupBuilder, table: PilotScheme) -> str:
+def _scheme_name(builder: SelGroupBuilder, table: PilotScheme) -> str:
     """The pilot scheme that is on, such as POTT, or N."""
     values = builder.values
     if not any(map(values.has, table.choices)):
@@ -100,7 +100,7 @@ def _scheme_name(builder: GroupBuilder, table: PilotScheme) -> str:
     return chosen[0] if chosen else "N"
 
 
-def pilot_paths(builder: GroupBuilder, table: PilotScheme) -> tuple[Pilot | None, list[TripPath]]:
+def pilot_paths(builder: SelGroupBuilder, table: PilotScheme) -> tuple[Pilot | None, list[TripPath]]:
     values = builder.values
     try:
         scheme = _scheme_name(builder, table)
@@ -127,7 +127,7 @@ def pilot_paths(builder: GroupBuilder, table: PilotScheme) -> tuple[Pilot | None
     return Pilot(scheme, permissive, modified_by and f"{modified_by} logic", chosen_by), paths
 
 
-def pilot_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def pilot_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     """A scheme's keying, blocking or timed bit follows another bit, or the pilot equation, while a scheme is on."""
     table = builder.family.scheme
     assert table, "only a family with a pilot table has these bits"

@@ -34,18 +34,18 @@ class Arithmetic(NamedTuple):
 Amount = float | Ref | Arithmetic
 
 
-class Comparison(NamedTuple):
+class AnalogComparison(NamedTuple):
     left: Amount
     operator: str
     right: Amount
 
 
-class Equation(NamedTuple):
+class SelogicEquation(NamedTuple):
     """A comparison stands in `expr` as a reference to its own text."""
 
     expr: Expr
     names: tuple[str, ...]
-    comparisons: tuple[tuple[str, Comparison], ...] = ()
+    comparisons: tuple[tuple[str, AnalogComparison], ...] = ()
 
 
 class _Unparsable(Exception):
@@ -58,7 +58,7 @@ class _Parser:
         self.written = [*tokens, _END]
         self.tokens = self.written if keywords else [_symbol(token) for token in self.written]
         self.at = 0
-        self.comparisons: dict[str, Comparison] = {}
+        self.comparisons: dict[str, AnalogComparison] = {}
 
     def whole(self) -> Expr | Amount:
         if self.tokens[0] == _END:
@@ -93,7 +93,7 @@ class _Parser:
         self.at += 1
         right = self._series(depth, ("+", "-"))
         text = " ".join(self.tokens[start : self.at]).replace("( ", "(").replace(" )", ")")
-        self.comparisons[text] = Comparison(_amount(left), operator, _amount(right))
+        self.comparisons[text] = AnalogComparison(_amount(left), operator, _amount(right))
         return Ref(text)
 
     def _series(self, depth: int, joints: tuple[str, str]) -> Expr | Amount:
@@ -155,13 +155,13 @@ def names_in(expr: Expr) -> tuple[str, ...]:
 
 
 @lru_cache(maxsize=4096)
-def parse(text: str, keywords: bool) -> Equation | Broken:
+def parse(text: str, keywords: bool) -> SelogicEquation | Broken:
     parser = _Parser(text, keywords)
     try:
         expr = _bit(parser.whole())
     except _Unparsable as error:
         return Broken(str(error))
-    return Equation(expr, names_in(expr), tuple(parser.comparisons.items()))
+    return SelogicEquation(expr, names_in(expr), tuple(parser.comparisons.items()))
 
 
 @lru_cache(maxsize=1024)

@@ -24,10 +24,10 @@ from relaylint.model.logic import (
 
 from ..kit.values import as_number
 from . import breakers
-from .builder import UNUSED, GroupBuilder
+from .builder import UNUSED, SelGroupBuilder
 from .catalogue import expand
 from .family import Bit, BitKind, ServiceState
-from .selogic import Equation, names_in, parse
+from .selogic import SelogicEquation, names_in, parse
 
 _LONGEST_OPEN_INTERVAL = 999_999
 _READ_NO_FREE_BIT = (BitKind.POSITION, BitKind.SERVICE_STATE, BitKind.NONE_OF)
@@ -37,20 +37,20 @@ class _Candidate(NamedTuple):
     """A fact, with the part of a setting's equation that it rests on."""
 
     fact: ServiceFact
-    equation: Equation
+    equation: SelogicEquation
     setting: str
 
 
-def _equation(builder: GroupBuilder, name: str) -> Equation | None:
+def _equation(builder: SelGroupBuilder, name: str) -> SelogicEquation | None:
     """A setting's equation, or None if it is absent, damaged or constant and so ties no input."""
     text = builder.values.text_or_empty(name)
     if not _may_read_an_input(text):
         return None
     equation = parse(text, builder.family.keywords)
-    return equation if isinstance(equation, Equation) and equation.names else None
+    return equation if isinstance(equation, SelogicEquation) and equation.names else None
 
 
-def _positions(builder: GroupBuilder) -> Iterator[_Candidate]:
+def _positions(builder: SelGroupBuilder) -> Iterator[_Candidate]:
     values = builder.values
     for breaker in builder.family.breakers:
         if breakers.is_absent(builder, breaker) or values.is_on(breaker.monitored) is False:
@@ -73,7 +73,7 @@ def _causes(expr: Expr) -> Iterator[Expr]:
         yield expr
 
 
-def _names(builder: GroupBuilder, table: ServiceState) -> list[str]:
+def _names(builder: SelGroupBuilder, table: ServiceState) -> list[str]:
     """The names of the table's equations. A bay's dozens of unused disconnects are dropped, once for all groups."""
     export = builder.values.export
 
@@ -95,7 +95,7 @@ def _may_read_an_input(text: str) -> bool:
     return text not in UNUSED and text != "1" and not (text.startswith("NOT 89A") and re.fullmatch(r"NOT 89A\w+", text))
 
 
-def _service_states(builder: GroupBuilder) -> Iterator[_Candidate]:
+def _service_states(builder: SelGroupBuilder) -> Iterator[_Candidate]:
     for table in builder.family.service_states:
         if not builder.values.is_on(table.enables):
             continue
@@ -108,13 +108,13 @@ def _service_states(builder: GroupBuilder) -> Iterator[_Candidate]:
                 yield _Candidate(ServiceFact(term if table.state else Not(term)), part, name)
 
 
-def _reads_a_breakers_input(builder: GroupBuilder, equation: Equation) -> bool:
+def _reads_a_breakers_input(builder: SelGroupBuilder, equation: SelogicEquation) -> bool:
     """The 487E leaves the factory with one input for both a disconnect and a breaker. It cannot be wired to both."""
     contacts = (name for breaker in builder.family.breakers for name in breaker.a_contacts[:1])
     return any(other.names == equation.names for name in contacts if (other := _equation(builder, name)))
 
 
-def _may_bind(builder: GroupBuilder, name: str) -> bool:
+def _may_bind(builder: SelGroupBuilder, name: str) -> bool:
     """Whether a name can lead to a free bit that the logic reads."""
     name = builder.aliases.get(name, name)
     meaning = builder.family.bits[name]
@@ -123,7 +123,7 @@ def _may_bind(builder: GroupBuilder, name: str) -> bool:
     return meaning is None or meaning.kind not in _READ_NO_FREE_BIT
 
 
-def facts(builder: GroupBuilder, resolve: Callable[[], object]) -> tuple[ServiceFact, ...]:
+def facts(builder: SelGroupBuilder, resolve: Callable[[], object]) -> tuple[ServiceFact, ...]:
     """The facts that tie an input which the logic reads. `resolve` adds what they read, which may need more facts."""
     sets = breakers.feeding_sets(builder)
     found = [ServiceFact(Or(tuple(map(BreakerClosed, names)))) for names in sets if len(names) > 1]
@@ -139,7 +139,7 @@ def facts(builder: GroupBuilder, resolve: Callable[[], object]) -> tuple[Service
     return tuple(found)
 
 
-def service_state_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def service_state_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     """A disconnect's contact, or the stub-bus condition. A constant equation overrules the state of service."""
     equation, state = bit.names
     constant = builder.constant(equation)
@@ -148,7 +148,7 @@ def service_state_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
     return Signal(Fixed(constant, f"{equation} is set to a constant"), builder.values.setting(equation))
 
 
-def initiation_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def initiation_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     """Under load nothing initiates breaker failure, but the trip ahead of a reclose may have."""
     if _equation(builder, bit.names[0]) is None:
         return Signal(Fixed(False, "nothing initiates breaker failure"))
@@ -156,11 +156,11 @@ def initiation_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
     return Signal(And((During(Moment.TRIP), initiated.expr)), initiated.setting)
 
 
-def cycle_s(builder: GroupBuilder) -> float:
+def cycle_s(builder: SelGroupBuilder) -> float:
     return 1 / 50 if "50" in map(builder.values.text_or_empty, ("NFREQ", "FNOM")) else 1 / 60
 
 
-def open_intervals_s(builder: GroupBuilder) -> tuple[float, ...]:
+def open_intervals_s(builder: SelGroupBuilder) -> tuple[float, ...]:
     values, intervals = builder.values, []
     for reclose in builder.family.recloses:
         if not values.is_on(reclose.enables) or (reclose.armed_by and values.text_or_empty(reclose.armed_by) in UNUSED):

@@ -8,10 +8,10 @@ from relaylint.model.settings import Cause, Doubt, Unusable
 from relaylint.model.words import bits_entry
 
 from . import breakers, distance, freeform, load, outputs, overcurrent, schemes, service, swing, variables
-from .builder import GroupBuilder, off, unknown
+from .builder import SelGroupBuilder, off, unknown
 from .family import Bit, BitKind
 
-Reader = Callable[[GroupBuilder, str, Bit], Signal]
+Reader = Callable[[SelGroupBuilder, str, Bit], Signal]
 _READERS: Mapping[BitKind, Reader] = {
     BitKind.ANY_OF: variables.any_of_bit,
     BitKind.EQUATION: variables.equation_bit,
@@ -63,7 +63,7 @@ def bit_name(signal: str) -> str:
     return signal.partition("@")[0]
 
 
-def resolve(builder: GroupBuilder) -> None:
+def resolve(builder: SelGroupBuilder) -> None:
     """Adds a signal for each pending name. It loops rather than recurses, since chains of variables can be long."""
     stated = dict(builder.adjustments.fixed_bits)
     if stated:
@@ -82,7 +82,7 @@ def resolve(builder: GroupBuilder) -> None:
             signals[name] = unknown(error)
 
 
-def _signal(builder: GroupBuilder, name: str) -> Signal:
+def _signal(builder: SelGroupBuilder, name: str) -> Signal:
     if name in builder.controls:
         return builder.equation(name)
     if name in builder.comparisons:
@@ -133,7 +133,7 @@ def _rare_readers() -> Mapping[BitKind, Reader]:
     }
 
 
-def _unknown_word(builder: GroupBuilder, name: str) -> Doubt:
+def _unknown_word(builder: SelGroupBuilder, name: str) -> Doubt:
     remedy = "Check its spelling."
     if builder.family.free_form and "T" not in builder.values.export.settings.classes:
         remedy += " If it is an alias, add the alias settings (SET_T1.TXT, or SHO T) to the export."

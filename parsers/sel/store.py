@@ -6,7 +6,7 @@ from typing import NamedTuple
 from relaylint.model.settings import Doubt, Setting, Source
 
 
-class Section(NamedTuple):
+class SettingsClass(NamedTuple):
     """The settings of one class. Names are upper case."""
 
     path: str
@@ -42,7 +42,7 @@ class SettingsSet(NamedTuple):
     classes: tuple[str, ...]
     """The classes present, named alike in every family: `S1`... for groups, `L1`... for their logic, `A1`... for
     automation, `G` for global, `O` for outputs, `T` for the aliases of the 400 series."""
-    section: Callable[[str], Section]
+    section: Callable[[str], SettingsClass]
     """Scans one of `classes`, once."""
     sources: tuple[Source, ...]
     hides_disabled: bool = False
@@ -58,7 +58,7 @@ class SettingsSet(NamedTuple):
     doubts: tuple[Doubt, ...] = ()
     group_doubts: tuple[tuple[int, Doubt], ...] = ()
     """As (group, doubt): damage to a group's own files, which matters only if that group is judged."""
-    side_classes: Mapping[str, Callable[[], Section]] = {}
+    side_classes: Mapping[str, Callable[[], SettingsClass]] = {}
     """Scanned on demand: serial ports (`P1`...), the 87L port (`P87`), the breaker monitor (`M`) and the bay (`B`)."""
     text_of: Callable[[str], ClassText] | None = None
     """For one of `classes`, in the layouts that keep each class in one piece."""

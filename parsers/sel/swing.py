@@ -7,7 +7,7 @@ from relaylint.model.settings import Parameter, Role, Unusable
 
 from ..kit import elements
 from ..kit.values import as_number
-from .builder import GroupBuilder, off
+from .builder import SelGroupBuilder, off
 from .family import INSTANT_AMPS, SWING_OHMS, Bit, Swing, SwingZone
 from .inputs import line, line_angle
 from .values import Absent
@@ -16,7 +16,7 @@ _GEOMETRY = "the blinders run parallel to the line angle, and the top and bottom
 _MIRRORED = "left and bottom mirror right and top, since the advanced settings are off"
 
 
-def build_swing(builder: GroupBuilder, table: Swing) -> SwingBlocking | None:
+def build_swing(builder: SelGroupBuilder, table: Swing) -> SwingBlocking | None:
     values = builder.values
     state: Expr
     try:
@@ -31,7 +31,7 @@ def build_swing(builder: GroupBuilder, table: Swing) -> SwingBlocking | None:
     return None
 
 
-def _blocking(builder: GroupBuilder, table: Swing) -> SwingBlocking:
+def _blocking(builder: SelGroupBuilder, table: Swing) -> SwingBlocking:
     values = builder.values
     latched = values.choice(table.latch, ("Y", "N"), "")
     frees = table.enables[-1].name if table.always_frees else table.latch if latched == "N" else ""
@@ -47,7 +47,7 @@ def _blocking(builder: GroupBuilder, table: Swing) -> SwingBlocking:
     return SwingBlocking(table.outer.right, table.inner.right, values.setting(frees) if frees else None, (*unblocked,))
 
 
-def blocked_by_swings(builder: GroupBuilder, table: Swing) -> tuple[tuple[str, ...], tuple[str, ...]]:
+def blocked_by_swings(builder: SelGroupBuilder, table: Swing) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """The zones that OOSBn hands to the scheme, with or without zones of its own, and the bits that show the block."""
     values = builder.values
     if table.outer.right not in builder.elements and values.text_or_empty(table.enables[-1].name) != "Y1":
@@ -58,7 +58,7 @@ def blocked_by_swings(builder: GroupBuilder, table: Swing) -> tuple[tuple[str, .
     return tuple(zone.reach for zone in blocked), tuple(bits)
 
 
-def _zone(builder: GroupBuilder, table: Swing, zone: SwingZone, title: str) -> Element:
+def _zone(builder: SelGroupBuilder, table: Swing, zone: SwingZone, title: str) -> Element:
     values, measured, angle = builder.values, line(builder), line_angle(builder)
     right = values.parameter(zone.right, SWING_OHMS, Role.BLINDER, measured.ohms)
     top = values.parameter(zone.top, SWING_OHMS, Role.REACH, measured.ohms)
@@ -81,13 +81,13 @@ def _zone(builder: GroupBuilder, table: Swing, zone: SwingZone, title: str) -> E
     return element._replace(kind=ElementKind.SWING, breaker=measured.breaker)
 
 
-def _negative(builder: GroupBuilder, table: Swing, name: str, role: Role, ohms: float) -> Parameter:
+def _negative(builder: SelGroupBuilder, table: Swing, name: str, role: Role, ohms: float) -> Parameter:
     accepted = SWING_OHMS._replace(lowest=table.least_behind)
     value = builder.values.checked(name, as_number(builder.values.text(name)), -accepted.highest, 0.0 - accepted.lowest)
     return builder.values.parameter(name, accepted, role, ohms, abs(value))._replace(value=value)
 
 
-def swing_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def swing_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     table, part = builder.family.swing, bit.names[0]
     assert table, "only a family with a swing table has these bits"
     state = builder.states[(table.outer if part in ("outer", "blocks") else table.inner).right]

@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeVar
 from relaylint.model.logic import TRUE, Expr, Not, Unknown
 from relaylint.model.settings import Doubt, Unusable
 
-from .builder import GroupBuilder, all_of, any_of
+from .builder import SelGroupBuilder, all_of, any_of
 
 MAX_STATES = 64
 Value = TypeVar("Value")
@@ -26,7 +26,7 @@ class Selection(NamedTuple):
 
     states: tuple[States, ...]
 
-    def armed(self, builder: GroupBuilder) -> Expr:
+    def armed(self, builder: SelGroupBuilder) -> Expr:
         if self is ALWAYS:
             return TRUE
         return any_of(
@@ -81,7 +81,7 @@ def _attempt(compute: Callable[[States | None], Value], states: States | None) -
 
 
 def switched(
-    builder: GroupBuilder, compute: Callable[[States | None], Value], build: Callable[[Selection, Value], Expr]
+    builder: SelGroupBuilder, compute: Callable[[States | None], Value], build: Callable[[Selection, Value], Expr]
 ) -> Expr:
     """The logic that each level gives, while the bits select that level. Raises the doubt of a sole level."""
     terms = []

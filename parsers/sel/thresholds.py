@@ -13,10 +13,10 @@ from relaylint.model.logic import Ref
 from relaylint.model.settings import Parameter, Place, Role, Setting, Stated, Unstated
 
 from ..kit.values import as_number
-from .builder import GroupBuilder
+from .builder import SelGroupBuilder
 from .layouts.rows import find_value
 from .program import NUMBER, find_number
-from .readings import Reading, unit_of
+from .readings import AnalogReading, unit_of
 from .selogic import Amount, Arithmetic, parse_amount
 from .switching import ALWAYS, Selection
 from .values import malformed
@@ -29,7 +29,7 @@ class Threshold(NamedTuple):
     setting: Setting
     value: float
     on_left: bool
-    measured: Reading
+    measured: AnalogReading
     """The other side of the comparison."""
 
     def parameter(self, operates_above: bool, pickup_a: float | None) -> Parameter:
@@ -51,7 +51,7 @@ class Threshold(NamedTuple):
 
 
 def threshold(
-    builder: GroupBuilder, name: str, selection: Selection, sides: tuple[Reading, Reading]
+    builder: SelGroupBuilder, name: str, selection: Selection, sides: tuple[AnalogReading, AnalogReading]
 ) -> Threshold | None:
     """A comparison's level. None unless one side is a constant and the other changes with load."""
     comparison, equation, position = builder.comparisons[name]
@@ -93,7 +93,7 @@ def _level_origin(equation: Setting, name: str, operator: str, on_left: bool) ->
     return Stated(find_number, found[0].start("level")) if equation.origin == Stated(find_value) else Stated()
 
 
-def _holder(builder: GroupBuilder, level: Amount, position: int | None) -> Setting | None:
+def _holder(builder: SelGroupBuilder, level: Amount, position: int | None) -> Setting | None:
     """The setting with the number, where the level is a math variable that is set to one, however indirectly."""
     family, values = builder.family, builder.values
     while isinstance(level, Ref) and _VARIABLE.fullmatch(name := builder.aliases.get(level.name, level.name)):
@@ -112,7 +112,7 @@ def _holder(builder: GroupBuilder, level: Amount, position: int | None) -> Setti
     return None
 
 
-def overridden_level(builder: GroupBuilder, setting: Setting, value: float) -> tuple[Setting, float]:
+def overridden_level(builder: SelGroupBuilder, setting: Setting, value: float) -> tuple[Setting, float]:
     """A level inside an equation, with the value that `--set` or a suggestion gives it, if any."""
     text = builder.values.overrides.get(setting.key)
     if text is None:

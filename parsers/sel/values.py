@@ -11,7 +11,7 @@ from ..kit import doubts
 from ..kit.values import as_number
 from .family import Enable, RatedRange
 from .layouts.names import class_title
-from .store import Section, SettingsSet
+from .store import SettingsClass, SettingsSet
 
 Derived = TypeVar("Derived")
 CORRECT_IT = "Correct it in the relay's settings, or export them again."
@@ -35,20 +35,20 @@ class Absent(Unusable):
     """The export has no trace of a whole function, as on a model that lacks it."""
 
 
-class Export:
+class SelExport:
     """A relay's classes, with what is derived from them once for all its builds."""
 
     def __init__(self, settings: SettingsSet) -> None:
         self.settings = settings
-        self._sections: dict[str, Section | None] = {}
+        self._sections: dict[str, SettingsClass | None] = {}
         self._derived: dict[object, object] = {}
         self.groups: dict[int, _Exported] = {}
         self.reads_active_group = False
         """Some logic that was built asks which group is active, so groups of the same text may behave differently."""
         self.reusable: dict[object, tuple[dict[str, str | None], object]] = {}
-        """The latest result of each `Values.reused`, with the texts that it rests on."""
+        """The latest result of each `SelValues.reused`, with the texts that it rests on."""
 
-    def section(self, key: str) -> Section | None:
+    def section(self, key: str) -> SettingsClass | None:
         if key not in self._sections:
             side = self.settings.side_classes.get(key)
             self._sections[key] = self.settings.section(key) if key in self.settings.classes else side and side()
@@ -63,10 +63,10 @@ class Export:
 class _Exported(dict[str, str | None]):
     """One group's texts in upper case, each looked up on first use. None for a setting that the export lacks."""
 
-    def __init__(self, export: Export, classes: tuple[str, ...]) -> None:
+    def __init__(self, export: SelExport, classes: tuple[str, ...]) -> None:
         self._export = export
         self._sections = [section for key in classes if (section := export.section(key))]
-        self.holders: dict[str, Section] = {}
+        self.holders: dict[str, SettingsClass] = {}
         self.settings: dict[str, Setting] = {}
 
     def __missing__(self, name: str) -> str | None:
@@ -100,8 +100,8 @@ class _Layer(dict[str, str | None]):
         return text
 
 
-class Values:
-    def __init__(self, export: Export, own: Section, number: int, overrides: Mapping[str, str]) -> None:
+class SelValues:
+    def __init__(self, export: SelExport, own: SettingsClass, number: int, overrides: Mapping[str, str]) -> None:
         self.export = export
         self.own = own
         """The group's own settings class."""

@@ -8,9 +8,9 @@ from relaylint.model.logic import And, Edge, Expr, Fixed, FreeBit, Latch, Not, O
 from relaylint.model.settings import Unusable
 
 from ..kit.values import as_number
-from .builder import UNUSED, GroupBuilder, any_of, off
+from .builder import UNUSED, SelGroupBuilder, any_of, off
 from .family import Bit
-from .selogic import Equation, parse
+from .selogic import SelogicEquation, parse
 from .values import Absent, unmodelled_function
 
 _MAX_ELEMENT_DELAY = 16_000
@@ -19,11 +19,11 @@ _VARIABLE = re.compile(r"SV(\d\d?)")
 _NO_EQUATIONS = frozenset({"OFF", "N", "Y", "F", "R"})
 
 
-def any_of_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def any_of_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     return Signal(any_of(*map(builder.ref, bit.names)))
 
 
-def none_of_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def none_of_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     return Signal(Not(any_of_bit(builder, name, bit).expr))
 
 
@@ -41,7 +41,7 @@ def with_edges(expr: Expr, lags: Callable[[str, str], bool]) -> Expr:
     return type(expr)(tuple(parts))
 
 
-def _equation(builder: GroupBuilder, name: str) -> Signal:
+def _equation(builder: SelGroupBuilder, name: str) -> Signal:
     """An equation, with its hand-written edges. Variables run in order, so SV1 reads SV2 from the pass before."""
     signal, own = builder.equation(name), _VARIABLE.fullmatch(name)
     if own is None:
@@ -54,19 +54,19 @@ def _equation(builder: GroupBuilder, name: str) -> Signal:
     return signal._replace(expr=with_edges(signal.expr, lags))
 
 
-def equation_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def equation_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     """An equation whose name differs between layouts, such as `LOGIC X` and `LOGICX`."""
     return _equation(builder, next(filter(builder.values.has, bit.names), bit.names[0]))
 
 
-def variable_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def variable_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     """A variable of the 300 series, whose enable only hides it. Its equation counts wherever the export has one."""
     hidden = builder.values.export.settings.hides_disabled and not builder.values.has(name)
     reason = hidden and builder.values.disabled_by(bit.enables)
     return Signal(off(reason)) if reason else _equation(builder, name)
 
 
-def delayed_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def delayed_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     values, (source, pickup, *dropout) = builder.values, bit.names
     text = values.get(pickup)
     if text is None:  # Captures hide the timer of an element that is off.
@@ -79,7 +79,7 @@ def delayed_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
     return Signal(Timer(builder.ref(source), pickup_s, dropout_s, None, shown), values.setting(pickup))
 
 
-def variable_timer_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def variable_timer_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     """A variable's timer. Beyond the count that ESV enables, its delays are hidden and earn no credit."""
     try:
         hidden = builder.values.disabled_by(bit.enables)
@@ -97,7 +97,7 @@ def latch(set_by: Expr | None, reset_by: Expr) -> Expr:
     return Latch(set_by, reset_by)
 
 
-def latch_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def latch_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     set_by, reset_by = map(builder.equation, bit.names)
     return Signal(latch(set_by.expr, reset_by.expr), set_by.setting)
 
@@ -108,17 +108,17 @@ def counter(counted: Expr, reset_by: Expr) -> Expr:
     return Or((reaches_preset, FreeBit("a counter")))
 
 
-def counter_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def counter_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     counted, reset_by = map(builder.equation, bit.names)
     return Signal(counter(counted.expr, reset_by.expr), counted.setting)
 
 
-def output_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def output_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     """An equation that may be left blank."""
     return Signal(off(f"{name} is unused")) if builder.values.get(name) in UNUSED else builder.equation(name)
 
 
-def unmodelled_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def unmodelled_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     what, *switches = bit.names
     if switches and all(builder.values.get(switch) == "OFF" for switch in switches):
         return Signal(off(f"{switches[0]} = OFF"))
@@ -126,24 +126,24 @@ def unmodelled_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
     raise unmodelled_function(name, what, setting)
 
 
-def thermal_model_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def thermal_model_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     try:
         return unmodelled_bit(builder, name, bit)
     except Unusable as error:
         return Signal(Unknown(error.doubt, thermal_model=True))
 
 
-def _own_equation(builder: GroupBuilder, name: str) -> Signal | None:
+def _own_equation(builder: SelGroupBuilder, name: str) -> Signal | None:
     """The setting of the bit's own name, if it is an equation that reads other bits."""
     text = builder.values.get(name)
     equation = parse(text, builder.family.keywords) if text and text not in _NO_EQUATIONS else None
-    if not isinstance(equation, Equation) or not equation.names:
+    if not isinstance(equation, SelogicEquation) or not equation.names:
         return None
     setting = builder.values.setting(name)
     return Signal(builder.use(equation, setting), setting)
 
 
-def table_signal(builder: GroupBuilder, name: str, signal: Signal) -> Signal:
+def table_signal(builder: SelGroupBuilder, name: str, signal: Signal) -> Signal:
     """A bit that the table gives a fixed meaning. A free bit also follows any equation of its own name.
 
     Engineers use spare equations, such as those of lamps, as variables, and an element in one can still trip.
@@ -152,7 +152,7 @@ def table_signal(builder: GroupBuilder, name: str, signal: Signal) -> Signal:
     return Signal(Or((own.expr, signal.expr)), own.setting) if own else signal
 
 
-def unless_off_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def unless_off_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     assert bit.signal, "the table gives the bit's signal while its function is on"
     for enable in bit.names:
         text = builder.values.text_or_empty(enable)
@@ -162,11 +162,11 @@ def unless_off_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
     return table_signal(builder, name, bit.signal)
 
 
-def settable_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def settable_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     return builder.equation(name) if builder.values.has(name) else Signal(FreeBit("an equation that the export lacks"))
 
 
-def assigned_input_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def assigned_input_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     """An input of the 321 is set to a function, as in `IN1 = 52A1`, and the two names are then one bit."""
     function = builder.values.text_or_empty(name)
     meaning = builder.family.bits[function]
@@ -176,6 +176,6 @@ def assigned_input_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
     return Signal(FreeBit("a contact input"))
 
 
-def group_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def group_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     number = builder.values.active_group()
     return Signal(Fixed(int(bit.names[0]) == number, f"group {number} is the active one"))

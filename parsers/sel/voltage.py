@@ -5,10 +5,10 @@ from relaylint.model.power import ROOT3
 from relaylint.model.regions import VoltageAbove
 
 from . import breakers
-from .builder import GroupBuilder, all_of, off
+from .builder import SelGroupBuilder, all_of, off
 from .family import Bit, BitKind
 from .inputs import measured_voltage, quantity
-from .quantities import Measures
+from .quantities import MeasuredQuantity
 
 _PER_UNIT_BELOW = 2.0
 _UNKNOWN_LEVEL = FreeBit("a voltage element whose level is not known in primary volts")
@@ -18,7 +18,7 @@ _INPUT_KINDS = {
 }
 
 
-def voltage_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def voltage_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     values, inputs, (level, kind, *named) = builder.values, builder.family.voltage_inputs, bit.names
     source = named[0] if named else next(iter(inputs))
     if kind == "phase" and values.get(inputs[source].connection) == "DELTA":
@@ -32,21 +32,21 @@ def voltage_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
     return Signal(_level(builder, source, volts, level, bit.kind is BitKind.UNDERVOLTAGE), values.setting(level))
 
 
-def selectable_voltage_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def selectable_voltage_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     values, (level, choice, torque) = builder.values, bit.names
     if values.text(level) == "OFF":
         return Signal(off(f"{level} = OFF"))
     volts, under = values.amount(level, 0, 1000), bit.kind is BitKind.SELECTABLE_UNDERVOLTAGE
     analog = quantity(builder, choice)
     state: Expr = _UNKNOWN_LEVEL
-    if analog.measures is Measures.VOLTAGE:
+    if analog.measures is MeasuredQuantity.VOLTAGE:
         state = _level(builder, analog.source, volts * analog.scale, level, under)
-    elif analog.measures is Measures.UNBALANCE and not under:
+    elif analog.measures is MeasuredQuantity.UNBALANCE and not under:
         return Signal(off(f"{choice} is a voltage that balanced load does not raise"))
     return Signal(all_of(state, builder.control(torque, required=False)), values.setting(level))
 
 
-def _level(builder: GroupBuilder, source: str, secondary_v: float, level: str, under: bool) -> Expr:
+def _level(builder: SelGroupBuilder, source: str, secondary_v: float, level: str, under: bool) -> Expr:
     measured = measured_voltage(builder, source)
     if measured is None:
         return _UNKNOWN_LEVEL
@@ -55,15 +55,15 @@ def _level(builder: GroupBuilder, source: str, secondary_v: float, level: str, u
     return Not(above) if under else above
 
 
-def _above(builder: GroupBuilder, level: str) -> Expr:
+def _above(builder: SelGroupBuilder, level: str) -> Expr:
     return voltage_bit(builder, level, Bit(BitKind.OVERVOLTAGE, (level, "phase"))).expr
 
 
-def _below(builder: GroupBuilder, level: str) -> Expr:
+def _below(builder: SelGroupBuilder, level: str) -> Expr:
     return voltage_bit(builder, level, Bit(BitKind.UNDERVOLTAGE, (level, "phase"))).expr
 
 
-def line_and_bus_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def line_and_bus_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     """A closed breaker gives the bus the line's voltage. Behind an open one, the bus may be live or dead."""
     states, breaker = bit.names
     is_open = Not(breakers.closed(builder, breaker))
@@ -75,12 +75,12 @@ def line_and_bus_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
     return Signal(Or((And((_above(builder, "59LP"), dead_bus)), And((is_open, FreeBit("a dead bus"))))))
 
 
-def window_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def window_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     low, high = bit.names
     return Signal(And((_above(builder, low), _below(builder, high))), builder.values.setting(low))
 
 
-def inverse_voltage_bit(builder: GroupBuilder, name: str, bit: Bit) -> Signal:
+def inverse_voltage_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     """An inverse-time voltage element is taken to operate as soon as it picks up."""
     title = bit.names[0]
     kind = _INPUT_KINDS.get(builder.values.text(f"{title}OQ"))

@@ -108,7 +108,7 @@ def _nominal(kv: float) -> str:
 
 
 def _row(relay: Relay, part: str, file: str, scope_kv: float) -> dict[str, str]:
-    numbers = relay.pinned_groups or relay.groups
+    numbers = relay.group_facts.pinned or relay.groups
     windings = relay.build(numbers[0], Adjustments(part=part)).windings.values() if numbers else ()
     voltages = sorted({one.kv.primary for one in windings if one.kv}, reverse=True)
     is_transformer = relay.transformer or len(voltages) > 1
@@ -128,7 +128,7 @@ def _row(relay: Relay, part: str, file: str, scope_kv: float) -> dict[str, str]:
 
 
 def _factory_remark(relay: Relay, row: Facility | None) -> Iterator[str]:
-    factory = () if relay.pinned_groups or (row and row.groups) else relay.factory_groups()
+    factory = () if relay.group_facts.pinned or (row and row.groups) else relay.group_facts.factory()
     used = " ".join(str(number) for number in relay.groups if number not in factory)
     name = f"{relay.path}#{relay.selector}" if relay.selector else shown(Path(relay.path))
     if factory and used:

@@ -2,21 +2,21 @@
 
 from collections.abc import Iterable, Sequence
 
-from relaylint.model.relay import Change
+from relaylint.model.remedies import Change
 from relaylint.model.results import Assessment, Finding, Verdict, doubt_finding, settled
 from relaylint.model.ruleset import Scope, Severity
 from relaylint.model.settings import Cause, Doubt, Setting
 from relaylint.model.standard import OtherRelays
 from relaylint.model.words import BITS_HEADING, group_list
 
-from .cases import Context, Prepared, absent_outputs, remembering_builds
+from .cases import AuditContext, Prepared, absent_outputs, remembering_builds
 from .copies import with_copies
 from .groups import ALL_GROUPS, groups_not_judged, how_to_name, named_but_absent
 
 _RANK = {Severity.ERROR: 0, Severity.WARNING: 1, Severity.NOTE: 2}
 
 
-def assess(prepared: Prepared, circuit: OtherRelays, context: Context) -> Assessment:
+def assess(prepared: Prepared, circuit: OtherRelays, context: AuditContext) -> Assessment:
     _, case, choice, copies = prepared
     relay, row = case.relay, case.blank.facility
     if not relay.protective:
@@ -47,12 +47,13 @@ def assess(prepared: Prepared, circuit: OtherRelays, context: Context) -> Assess
         if one.verdict is Verdict.UNDETERMINED and (one.may_trip_lower or any(gap.undetermined for gap in not_judged)):
             one = one._replace(limit=None, limited_by="")
         standards = tuple(map(completed, one.standards))
-        return one._replace(group_numbers=tuple(choice.numbers), group_basis=choice.basis, standards=standards)
+        chosen = one.chosen_groups._replace(numbers=tuple(choice.numbers), basis=choice.basis)
+        return one._replace(chosen_groups=chosen, standards=standards)
 
     return completed(result)
 
 
-def _no_row(prepared: Prepared, context: Context) -> Doubt:
+def _no_row(prepared: Prepared, context: AuditContext) -> Doubt:
     if context.table:
         remedy = f"Add a row with `file` {prepared.name.file}; `relaylint init` does that."
         return Doubt(Cause.MISSING_FACILITY, f"{prepared.name.id} has no row in {context.table}", remedy)
@@ -91,14 +92,14 @@ def _joined(findings: Sequence[Finding]) -> Finding:
 
 
 def _finished(
-    finding: Finding, prepared: Prepared, scope: Scope | None, context: Context, in_first: set[tuple[str, str]]
+    finding: Finding, prepared: Prepared, scope: Scope | None, context: AuditContext, in_first: set[tuple[str, str]]
 ) -> Finding:
     severity = finding.graded_by(context.ruleset).severity
     notes, advice = finding.notes, finding.advice
     if finding.is_violation and severity is not Severity.ERROR and (scope is None or scope.applies):
-        finding = finding._replace(lowered=True)
+        finding = finding._replace(leniency=finding.leniency._replace(lowered=True))
     elif finding.is_violation and scope and not scope.applies:
-        finding = finding._replace(out_of_scope=scope.reason)
+        finding = finding._replace(leniency=finding.leniency._replace(out_of_scope=scope.reason))
     if severity is Severity.ERROR and scope and not scope.applies and not finding.undetermined:
         severity, notes = Severity.WARNING, (*notes, f"only a warning: {scope.reason}")
     row = prepared.case.blank.facility
@@ -120,7 +121,7 @@ def _finished(
     )
 
 
-def _for_this_relay(remark: str, prepared: Prepared, context: Context) -> str:
+def _for_this_relay(remark: str, prepared: Prepared, context: AuditContext) -> str:
     """A `[[bits]]` entry that names no relay would hold for the whole fleet."""
     if BITS_HEADING not in remark:
         return remark

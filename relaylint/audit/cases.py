@@ -10,7 +10,7 @@ from relaylint.model.config import Config
 from relaylint.model.facility import Facility
 from relaylint.model.logic import Fixed
 from relaylint.model.relay import Adjustments, Group, Relay, no_copies
-from relaylint.model.results import Assessment, Verdict
+from relaylint.model.results import Assessment, ChosenGroups, Device, Verdict
 from relaylint.model.ruleset import Ruleset
 from relaylint.model.settings import Cause, Digest, Doubt
 from relaylint.model.standard import Case, Standards
@@ -23,7 +23,7 @@ from .rows import RelayWithRow
 _BUILDS_KEPT = 256
 
 
-class Context(NamedTuple):
+class AuditContext(NamedTuple):
     """What every job of an audit shares."""
 
     config: Config
@@ -63,7 +63,7 @@ class Prepared(NamedTuple):
     """The chosen groups that are not in `case`, because one that is stands for them."""
 
 
-def prepare(pairing: RelayWithRow, context: Context) -> Prepared:
+def prepare(pairing: RelayWithRow, context: AuditContext) -> Prepared:
     relay, part, row = pairing
     facility, config = row or Facility(), context.config
     name = RelayName(relative(relay.path, config.root), f"{relay.selector}/{part}" if part else relay.selector)
@@ -81,19 +81,19 @@ def prepare(pairing: RelayWithRow, context: Context) -> Prepared:
     blank = Assessment(
         name.id,
         relay.path,
-        f"{relay.name}/{part}" if part else relay.name,
-        relay.model,
-        relay.format,
+        Device(
+            f"{relay.name}/{part}" if part else relay.name, relay.model, relay.format, relay.firmware, relay.protective
+        ),
         Verdict.NOT_APPLICABLE,
         row,
         sources=tuple(digest(one) if context.detail else Digest(one.path, "") for one in relay.sources),
         inside=name.inside,
-        firmware=relay.firmware,
-        factory_groups=tuple(n for n in relay.factory_groups() if n in choice.numbers) if context.detail else (),
-        protective=relay.protective,
+        chosen_groups=ChosenGroups(
+            factory=tuple(n for n in relay.group_facts.factory() if n in choice.numbers) if context.detail else ()
+        ),
     )
     groups, copies = distinct_groups(
-        relay._replace(copy_of=no_copies) if context.detail else relay, choice.numbers, adjustments
+        relay.with_copy_test(no_copies) if context.detail else relay, choice.numbers, adjustments
     )
     return Prepared(name, Case(blank, relay, facility, adjustments, groups, remedial, context.today), choice, copies)
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from relaylint.model.relay import Adjustments, Change, Group, Move, Relay
+from relaylint.model.relay import Adjustments, Group, Move, Relay
+from relaylint.model.remedies import Change
 from relaylint.model.results import Finding
 from relaylint.model.settings import Setting
 
@@ -15,7 +16,7 @@ def distinct_groups(relay: Relay, numbers: Iterable[int], adjustments: Adjustmen
     copies: dict[int, dict[int, Move]] = {}
     for number in numbers:
         for original in groups:
-            if move := relay.copy_of(original, number):
+            if move := relay.group_facts.copy_of(original, number):
                 copies.setdefault(original, {})[number] = move
                 break
         else:

@@ -24,15 +24,19 @@ class GroupChoice(NamedTuple):
 
 
 def choose_groups(relay: Relay, facility: Facility, config: Config) -> GroupChoice:
-    pinned = set(relay.pinned_groups).intersection(relay.groups)
+    pinned = set(relay.group_facts.pinned).intersection(relay.groups)
     in_row = "the facilities table" if facility.table else "--groups"
     for named, by in ((facility.groups, in_row), (config.groups, "the configuration")):
         if present := set(named).intersection(relay.groups):
             # A group that the export shows to be active cannot be left out.
-            also = f"; also {group_list(sorted(pinned - present))}: {relay.pinned_by}" if pinned - present else ""
+            also = (
+                f"; also {group_list(sorted(pinned - present))}: {relay.group_facts.pinned_by}"
+                if pinned - present
+                else ""
+            )
             return GroupChoice(sorted(present | pinned), f"named in {by}{also}", named, by)
     if pinned:
-        return GroupChoice(sorted(pinned), relay.pinned_by)
+        return GroupChoice(sorted(pinned), relay.group_facts.pinned_by)
     return GroupChoice(list(relay.groups), "" if len(relay.groups) < 2 else ALL_GROUPS)
 
 
@@ -59,7 +63,7 @@ def groups_not_judged(
 ) -> list[Finding]:
     """One finding for each group that the logic can select and the audit leaves out."""
     findings = []
-    for number, switch in sorted(relay.selectable_groups(choice.numbers, adjustments).items()):
+    for number, switch in sorted(relay.group_facts.selectable(choice.numbers, adjustments).items()):
         selects = f"{switch.key} can select group {number}"
         if choice.named and number not in choice.named:
             message = f"{selects}, which is not judged, as it is not named in {choice.named_in}"

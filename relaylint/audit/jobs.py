@@ -11,20 +11,20 @@ from relaylint.files.reading import relative, shown
 from relaylint.model.errors import InputError, InputProblem, internal_problem
 from relaylint.model.facility import Facility
 from relaylint.model.relay import Relay
-from relaylint.model.results import Assessment, Omission, Omitted, Verdict, doubt_finding, settled
+from relaylint.model.results import Assessment, Device, Omission, Omitted, Verdict, doubt_finding, settled
 from relaylint.model.settings import Cause, Doubt, Setting
 from relaylint.model.standard import OtherRelays
 from relaylint.model.words import group_list
 
 from .assess import assess
-from .cases import Context, Prepared, prepare
+from .cases import AuditContext, Prepared, prepare
 from .plan import Item, Job
 from .rows import circuit_key, is_far_end, pair
 
 _WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 
 
-class Outcome(NamedTuple):
+class JobResult(NamedTuple):
     assessments: list[Assessment]
     problems: list[InputProblem]
     used: set[object]
@@ -32,10 +32,10 @@ class Outcome(NamedTuple):
     left_out: list[Omission]
 
 
-def run_job(job: Job, context: Context, read: Callable[[Path], Sequence[Relay]] | None = None) -> Outcome:
+def run_job(job: Job, context: AuditContext, read: Callable[[Path], Sequence[Relay]] | None = None) -> JobResult:
     """`read` stands in for the readers, where the relays of each export are at hand already."""
     read = read or plugins.parsers().read
-    outcome = Outcome([], [], set(), [])
+    outcome = JobResult([], [], set(), [])
     relays: list[tuple[Item, Prepared]] = []
     unread: list[object] = []
     for item in job:
@@ -78,7 +78,7 @@ def run_job(job: Job, context: Context, read: Callable[[Path], Sequence[Relay]] 
 class _FarEnds:
     """The relays at the other ends of a job's lines. Those outside the job are read once, when first asked for."""
 
-    def __init__(self, relays: Sequence[tuple[Item, Prepared]], context: Context) -> None:
+    def __init__(self, relays: Sequence[tuple[Item, Prepared]], context: AuditContext) -> None:
         self._context = context
         self._in_job = {item.export for item, _ in relays}
         self._read: dict[str, Sequence[Relay]] = {}
@@ -108,7 +108,7 @@ class _FarEnds:
         return self._prepared.get(key, [])
 
 
-def _give_up(item: Item, error: Exception, context: Context, outcome: Outcome) -> None:
+def _give_up(item: Item, error: Exception, context: AuditContext, outcome: JobResult) -> None:
     """One export's trouble, even a bug of ours, leaves the others reported, and itself visible as undetermined."""
     path = shown(Path(item.export))
     problems = error.problems if isinstance(error, InputError) else (internal_problem(error, path),)
@@ -123,7 +123,7 @@ def _give_up(item: Item, error: Exception, context: Context, outcome: Outcome) -
     findings = tuple(doubt_finding(doubt, path)._replace(relay=identifier) for doubt in doubts)
     row = item.rows[0] if item.rows else None
     name = os.path.basename(item.export)
-    outcome.assessments.append(settled(Assessment(identifier, path, name, "", "", Verdict.UNDETERMINED, row), findings))
+    outcome.assessments.append(settled(Assessment(identifier, path, Device(name), Verdict.UNDETERMINED, row), findings))
 
 
 def _groups_left_out(prepared: Prepared) -> Iterator[Omission]:
@@ -133,7 +133,7 @@ def _groups_left_out(prepared: Prepared) -> Iterator[Omission]:
         yield Omission(Omitted.GROUP, prepared.case.blank.shown_id, reason, quantity=len(others))
 
 
-def _used(prepared: Prepared, context: Context) -> Iterator[object]:
+def _used(prepared: Prepared, context: AuditContext) -> Iterator[object]:
     yield from filter(prepared.case.relay.has_setting, context.overrides)
     for one in context.config.remedial:
         keys = (key.upper() for group in prepared.case.groups.values() for key in group.elements)

@@ -32,7 +32,7 @@ class Item(NamedTuple):
 Job = tuple[Item, ...]
 
 
-class Plan(NamedTuple):
+class AuditPlan(NamedTuple):
     jobs: list[Job]
     problems: list[InputProblem]
     left_out: list[Omission]
@@ -40,7 +40,7 @@ class Plan(NamedTuple):
     findings: Sequence[Finding] = ()
 
 
-def make_plan(request: Request, project: Project) -> Plan:
+def make_plan(request: Request, project: Project) -> AuditPlan:
     discovery = Discovery(project.config, project.own_files)
     paths = list(request.paths) or [project.config.root]
     discovery.add(paths)
@@ -90,7 +90,9 @@ def make_plan(request: Request, project: Project) -> Plan:
         problems.append(
             InputProblem(f"no relay was found in {where}", "`--verbose` lists the files that were passed over.")
         )
-    return Plan(jobs, problems, _unused(discovery.left_out, reported), whole and not request.is_narrowed, overruled)
+    return AuditPlan(
+        jobs, problems, _unused(discovery.left_out, reported), whole and not request.is_narrowed, overruled
+    )
 
 
 def _rest_of_archives(discovery: Discovery, exports: Collection[str]) -> list[str]:

@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from relaylint.model.errors import InputError, InputProblem
 
-from .cases import Context
+from .cases import AuditContext
 
 _Job = TypeVar("_Job")
 _Outcome = TypeVar("_Outcome")
@@ -19,7 +19,7 @@ _LARGEST_BATCH = 32
 
 
 def run_jobs(
-    work: Callable[[_Job, Context], _Outcome], jobs: Sequence[_Job], context: Context, workers: int | None
+    work: Callable[[_Job, AuditContext], _Outcome], jobs: Sequence[_Job], context: AuditContext, workers: int | None
 ) -> Iterator[_Outcome]:
     """Outcomes in the order of the jobs."""
     if workers is None:
@@ -36,7 +36,9 @@ def _processors() -> int:
     return min(available or 1, 32)
 
 
-def _run_batch(work: Callable[[_Job, Context], _Outcome], jobs: Sequence[_Job], context: Context) -> list[_Outcome]:
+def _run_batch(
+    work: Callable[[_Job, AuditContext], _Outcome], jobs: Sequence[_Job], context: AuditContext
+) -> list[_Outcome]:
     return [work(job, context) for job in jobs]
 
 
@@ -56,7 +58,7 @@ def _interrupts_held() -> Iterator[None]:
 
 
 def _in_pool(
-    work: Callable[[_Job, Context], _Outcome], jobs: Sequence[_Job], context: Context, workers: int
+    work: Callable[[_Job, AuditContext], _Outcome], jobs: Sequence[_Job], context: AuditContext, workers: int
 ) -> Iterator[_Outcome]:
     import signal
     from concurrent.futures import BrokenExecutor, ProcessPoolExecutor

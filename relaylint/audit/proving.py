@@ -4,13 +4,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from relaylint.model.relay import Change
+from relaylint.model.remedies import Change
 from relaylint.model.results import Finding, Suggestion
 from relaylint.model.settings import Setting
 from relaylint.model.standard import Case, OtherRelays
 from relaylint.model.words import listed
 
-from .cases import Context
+from .cases import AuditContext
 from .reaudit import Effect, Reaudit, Texts
 
 # Where more elements than this have the same remedy, they share this many audits, so that time grows in proportion.
@@ -31,7 +31,7 @@ class _Proof(NamedTuple):
     note: str = ""
 
 
-def proven(findings: Sequence[Finding], case: Case, circuit: OtherRelays, context: Context) -> list[Finding]:
+def proven(findings: Sequence[Finding], case: Case, circuit: OtherRelays, context: AuditContext) -> list[Finding]:
     """The findings, merged over groups, with only the suggestions that hold; those without a caveat come first."""
     prover = _Prover(case, Reaudit(case, circuit, context, findings))
     alike: dict[tuple[str, bool], dict[tuple[int, int, bool], _Proposal]] = {}

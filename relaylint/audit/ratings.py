@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from relaylint.facilities.sources import Circuit, OpenSource, name_key
+from relaylint.facilities.sources import ListedCircuit, OpenSource, name_key
 from relaylint.model.results import Omission, Omitted
 from relaylint.model.ruleset import Ruleset
 from relaylint.model.words import counted
@@ -51,7 +51,7 @@ def _without_relay(source: OpenSource, scope_kv: float, named: set[object]) -> I
             yield Omission(Omitted.CIRCUIT, path, reason, circuits[0].line, quantity=len(circuits))
 
 
-def _described(circuit: Circuit) -> str:
+def _described(circuit: ListedCircuit) -> str:
     details = [circuit.label] if circuit.label != circuit.key else []
     details += [f"{circuit.kv:g} kV"] if circuit.kv and "kv" not in circuit.key.lower() else []
     details += [f"sheet {circuit.sheet}"] if circuit.sheet else []

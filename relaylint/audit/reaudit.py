@@ -7,7 +7,7 @@ from relaylint.model.results import Finding
 from relaylint.model.ruleset import Severity
 from relaylint.model.standard import Case, OtherRelays
 
-from .cases import Context
+from .cases import AuditContext
 
 Texts = Mapping[int, Mapping[str, str]]
 """For each setting group that changes: new values by upper-case `Setting.key`."""
@@ -24,7 +24,7 @@ class Effect(NamedTuple):
 
 
 class Reaudit:
-    def __init__(self, case: Case, circuit: OtherRelays, context: Context, before: Iterable[Finding]) -> None:
+    def __init__(self, case: Case, circuit: OtherRelays, context: AuditContext, before: Iterable[Finding]) -> None:
         """`before` is what the standards found with the settings as they are."""
         self._case, self._circuit, self._context = case, circuit, context
         self._before = {case.id: _subjects(self._graded(before, case))}

@@ -21,7 +21,13 @@ def _waiver_for(finding: Finding, kind: WaiverKind) -> Waiver:
     if problem := unicode_problem(finding.relay):
         raise InputError(problem)
     return Waiver(
-        kind, finding.relay, finding.rule, finding.element, finding.margin, groups=finding.groups, state=finding.state
+        kind,
+        finding.relay,
+        finding.rule,
+        finding.element,
+        finding.margin,
+        groups=finding.groups,
+        state=finding.waiver_terms.state,
     )
 
 

@@ -39,7 +39,9 @@ def row_findings(rows: Sequence[Facility], relays: Sequence[Assessment]) -> Iter
         yield from _of_another_relay(own[0].row, own)
     for ends in circuits.values():
         if judged := [row for row in ends if _key(row) in relays_of]:
-            scopes = {_key(row): any(one.applies for one in relays_of[_key(row)] if one.format) for row in judged}
+            scopes = {
+                _key(row): any(one.applies for one in relays_of[_key(row)] if one.device.format) for row in judged
+            }
             yield from _mismatches(ends, scopes)
             yield from _missing_terminals([row for row in judged if scopes[_key(row)]], ends, stations)
 
@@ -82,7 +84,7 @@ def _implausible_ratings(row: Facility) -> Iterator[Finding]:
 def _of_another_relay(row: Facility, relays: Sequence[Assessment]) -> Iterator[Finding]:
     for column in ("name", "model") if not is_glob(row) else ():
         written = row.cells.get(row.place_of(column).header, "")
-        own = [text for relay in relays if relay.format and (text := getattr(relay, column))]
+        own = [text for relay in relays if relay.device.format and (text := getattr(relay.device, column))]
         if squashed(written) and own and not any(_is_same_name(written, text) for text in own):
             message = f"`{column}` is {quoted(written)}, but {row.file} calls itself {quoted(own[0])}"
             advice = "check that the export is this row's relay; if it is, correct or empty the cell"

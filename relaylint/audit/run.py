@@ -11,9 +11,9 @@ from relaylint.model.errors import InputProblem
 from relaylint.model.results import Assessment, Audit, Finding, Omitted
 from relaylint.model.ruleset import Ruleset, Severity
 
-from .cases import Context
+from .cases import AuditContext
 from .jobs import run_job
-from .plan import Plan, make_plan
+from .plan import AuditPlan, make_plan
 from .pool import run_jobs
 from .request import Project, Request, open_project, today
 
@@ -21,14 +21,14 @@ Progress = Callable[[int, int], None]
 """Is told how many jobs are done, and how many there are."""
 
 
-def context_of(request: Request, project: Project) -> Context:
+def context_of(request: Request, project: Project) -> AuditContext:
     overrides = {name.upper(): text for name, text in (request.overrides or {}).items()}
     table = shown(project.table) if project.table else ""
-    return Context(project.config, project.standard, project.ruleset, table, overrides, request.detail, today())
+    return AuditContext(project.config, project.standard, project.ruleset, table, overrides, request.detail, today())
 
 
 def run_audit(
-    request: Request, progress: Progress | None = None, project: Project | None = None, plan: Plan | None = None
+    request: Request, progress: Progress | None = None, project: Project | None = None, plan: AuditPlan | None = None
 ) -> Audit:
     """Raises InputError for a bad configuration, ruleset or table; an export's problems are part of the result."""
     project = project or open_project(request)

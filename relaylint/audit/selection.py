@@ -54,15 +54,15 @@ def selected_relays(
         names = named.get(absolute(relay.path))
         # An export that could not be read has no format, and may hold what was asked for.
         is_asked = selects(request, relay.row) and (not names or any(_is_named(relay, name) for name in names))
-        if is_asked or not relay.format:
+        if is_asked or not relay.device.format:
             kept.append(relay)
         else:
             left_out.append(unselected(relay.shown_id))
     problems = []
     for path, inside in request.relays:
-        held = [one for one in relays if absolute(one.path) == absolute(path) and one.format]
+        held = [one for one in relays if absolute(one.path) == absolute(path) and one.device.format]
         if held and not any(_is_named(one, inside) for one in held):
-            remedy = f"It holds {listed([one.inside or one.name for one in held][:_NAMES_LISTED])}."
+            remedy = f"It holds {listed([one.inside or one.device.name for one in held][:_NAMES_LISTED])}."
             problems.append(InputProblem(f"holds no relay {quoted(inside)}", remedy, shown(path)))
     if not relays or kept or problems:
         return kept, left_out, problems
@@ -71,7 +71,7 @@ def selected_relays(
 
 def _is_named(relay: Assessment, name: str) -> bool:
     """A device's name stands for all its parts."""
-    return f"{folded(relay.inside or relay.name)}/".startswith(f"{folded(name)}/")
+    return f"{folded(relay.inside or relay.device.name)}/".startswith(f"{folded(name)}/")
 
 
 def without_ignored(audit: Audit, rules: Sequence[str]) -> Audit:

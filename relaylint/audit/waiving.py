@@ -66,7 +66,7 @@ def _judged(finding: Finding, waivers: Sequence[Waiver], today: date) -> Finding
     holding = [waiver for waiver in named if not lapse(waiver, finding, today)]
     uncovered = [n for n in finding.groups if not any(n in one.groups or not one.groups for one in holding)]
     if holding and not uncovered:
-        return finding._replace(severity=Severity.NOTE, waiver=holding[0])
+        return finding._replace(severity=Severity.NOTE, leniency=finding.leniency._replace(waiver=holding[0]))
     meant = next((one for one in named if not one.groups or set(one.groups).intersection(uncovered)), None)
     why = lapse(meant, finding, today) if meant else f"does not cover {group_list(uncovered)}"
     waiver = meant or named[0]
@@ -81,8 +81,9 @@ def lapse(waiver: Waiver, finding: Finding, today: date) -> str:
     """Why a waiver that names a finding does not hold for it; empty if it does."""
     if has_expired(waiver, today):
         return f"expired on {waiver.until}"
-    if finding.state != waiver.state:
-        return f"no longer holds: it is for {waiver.state or 'currents'}, and now there is {finding.state or 'a limit'}"
+    state = finding.waiver_terms.state
+    if state != waiver.state:
+        return f"no longer holds: it is for {waiver.state or 'currents'}, and now there is {state or 'a limit'}"
     now, then = finding.margin, waiver.margin
     if now and then:
         if now.unit != then.unit:
@@ -124,6 +125,6 @@ def _remarks(relay: Assessment, findings: list[Finding], waivers: Sequence[Waive
                 yield _unused(waiver, "there is no such violation")
         elif has_expired(waiver, today):
             yield _about(waiver, "waiver-lapsed", f"expired on {waiver.until}", "carry out its plan, or renew it")
-        elif waiver.until and today > waiver.until and any(finding.waiver is waiver for finding in findings):
+        elif waiver.until and today > waiver.until and any(finding.leniency.waiver is waiver for finding in findings):
             text = f"was due for review on {waiver.until}"
             yield _about(waiver, "waiver-lapsed", text, "it still holds: review its basis, and set a new date")

@@ -7,7 +7,7 @@ from relaylint.model.logic import Check, Pickup
 from relaylint.model.regions import CurrentAbove, Region, shapes
 from relaylint.model.relay import Element, Group, PathKind, TripPath
 
-from .circuit import Circuit
+from .circuit import LogicNetwork
 from .evaluation import outcome
 from .geometry import intersection, solve
 from .load import Load
@@ -87,12 +87,12 @@ class GroupAnalysis:
     ) -> None:
         """`kv` is the nominal voltage, if known; `permission` is where the remote end lets a pilot zone trip."""
         self.group, self.permission, self._left_out = group, permission, left_out
-        outputs = {name.upper() for name in (trip_outputs if group.trip_outputs is None else group.trip_outputs)}
+        outputs = {name.upper() for name in (trip_outputs if group.trip_outputs is None else group.trip_outputs.names)}
         self.trip_paths = [path for path in group.paths if path.kind in _TRIPPING or path.name.upper() in outputs]
         self.winding_kv = {name: winding.kv.primary for name, winding in group.windings.items() if winding.kv}
         by_pt = (winding.pt_nominal_kv for winding in group.windings.values())
         self.known_kv = kv or next(filter(None, (*self.winding_kv.values(), *by_pt)), None)
-        self._circuit = Circuit(group, thermal_models_exempt)
+        self._circuit = LogicNetwork(group, thermal_models_exempt)
         self._evaluated: dict[Conditions, Trips] = {}
 
     def trips_under(self, conditions: Conditions) -> Trips:

@@ -11,7 +11,7 @@ from collections.abc import Iterable
 from .geometry import Intervals, Solution
 
 
-class Rows:
+class BitLayout:
     """The layout of the bits, which is all that the logic needs to know of the currents."""
 
     def __init__(self, flow_count: int, cells: int) -> None:
@@ -30,7 +30,7 @@ class Rows:
         return mask
 
 
-class Axis(Rows):
+class Axis(BitLayout):
     def __init__(self, flow_count: int, solutions: Iterable[Solution]) -> None:
         ends = {end for solution in solutions for intervals in solution for interval in intervals for end in interval}
         self._edges_a = [0.0, *sorted({0.0, math.inf, *ends})]

@@ -33,16 +33,16 @@ from .gates import (
     READS_ELEMENT,
     READS_FREE,
     READS_UNKNOWN,
-    Choice,
     Freedom,
     Network,
     Op,
+    OpenChoice,
     Resting,
     Sensing,
     Timing,
 )
 from .service import Binding, bindings
-from .wiring import Block, Node, blocks, expression_of
+from .wiring import Node, NodeCluster, blocks, expression_of
 
 _DIRECT_DEPTH = 40
 _FOLDING_ROUNDS = 3
@@ -52,14 +52,14 @@ class _NeedsOrdering(Exception):
     """The logic feeds back, or is too deep to follow by recursion."""
 
 
-class Circuit(Network):
+class LogicNetwork(Network):
     def __init__(self, group: Group, thermal_models_exempt: bool) -> None:
         super().__init__()
         self.group = group
         self.numbers: dict[Node, int] = {}
         self.checks: dict[int, Check] = {}
         self.doubts: dict[int, Doubt] = {}
-        self.free_bits: dict[int, Choice] = {}
+        self.free_bits: dict[int, OpenChoice] = {}
         self.timers: dict[int, Timer] = {}
         """What these gates stand for in this group."""
         self._thermal_models_exempt = thermal_models_exempt
@@ -108,7 +108,7 @@ class Circuit(Network):
     def facts(self) -> tuple[int, ...]:
         """Gates that are true in service."""
         found = []
-        for expr, breaker in self.group.service:
+        for expr, breaker in self.group.service.facts:
             holds = self.gate(expr)
             if breaker:
                 closed = self.gate(breaker)
@@ -183,7 +183,7 @@ class Circuit(Network):
         self.doubts[number] = expr.doubt
         return number
 
-    def _free(self, key: Hashable, bit: Choice, reads: int = READS_FREE) -> int:
+    def _free(self, key: Hashable, bit: OpenChoice, reads: int = READS_FREE) -> int:
         freedom: Freedom = bit.received, (bool(bit.if_clear), bool(bit.if_set))
         number = self.add(Op.FREE, (), freedom, reads, key)
         self.free_bits.setdefault(number, bit)
@@ -192,15 +192,15 @@ class Circuit(Network):
     def _named_free(self, owner: Node | None, key: Hashable, what: str, received: bool = False) -> int:
         name = self.shown(owner)
         subject = name or what or "a free bit"
-        return self._free((owner, key), Choice(f"{subject} is clear", f"{subject} is set", name, received))
+        return self._free((owner, key), OpenChoice(f"{subject} is clear", f"{subject} is set", name, received))
 
     def _breaker_in_service(self, name: str) -> int:
-        return self._free(("breaker", name), Choice(if_clear=f"breaker {name} is open"), READS_BREAKER)
+        return self._free(("breaker", name), OpenChoice(if_clear=f"breaker {name} is open"), READS_BREAKER)
 
     def _input(self, bit: FreeBit, owner: Node | None) -> int:
         if bit.hidden:
-            return self._free((owner, id(bit)), Choice())
-        binding = self._bindings.get(owner) if isinstance(owner, str) and self.group.service else None
+            return self._free((owner, id(bit)), OpenChoice())
+        binding = self._bindings.get(owner) if isinstance(owner, str) and self.group.service.facts else None
         if binding is None:
             return self._named_free(owner, id(bit), bit.what, bit.received)
         if binding.state is not None:
@@ -208,7 +208,7 @@ class Circuit(Network):
             return follows if binding.state else self.negated(follows)
         # One of several inputs that show a breaker's position: it may have another state while the breaker is open.
         closed = self._built(BreakerClosed(), owner, 0)
-        in_service, while_open = self._named_free(owner, id(bit), bit.what), self._free((owner, "open"), Choice())
+        in_service, while_open = self._named_free(owner, id(bit), bit.what), self._free((owner, "open"), OpenChoice())
         return self.any_of(self.all_of(closed, in_service), self.all_of(self.negated(closed), while_open))
 
     def _is_steady(self, *numbers: int) -> bool:
@@ -233,11 +233,11 @@ class Circuit(Network):
         if reads & READS_FREE and (at_rest is None or not ways):
             name = self.name_of(operand)
             changes = f"{name or 'an input of ' + (self.shown(owner) or 'the logic')} {'rises' if rising else 'falls'}"
-            ways.append(self._free((operand, rising), Choice("", changes, name)))
+            ways.append(self._free((operand, rising), OpenChoice("", changes, name)))
         if reads & READS_ELEMENT:
             # Load comes and goes, so either edge of a pickup also counts as the pickup itself.
             picked_up = self.negated(operand) if at_rest else operand
-            ways.append(self.all_of(picked_up, self._free((operand, rising, "as pickup"), Choice())))
+            ways.append(self.all_of(picked_up, self._free((operand, rising, "as pickup"), OpenChoice())))
         return self.any_of(*ways)
 
     def _latch(self, set_by: int, reset_by: int, owner: Node | None) -> int:
@@ -249,7 +249,7 @@ class Circuit(Network):
             return self._named_free(owner, (set_by, reset_by), "a latch")
         return self.add(Op.LATCH, (set_by, reset_by))
 
-    def _build_loop(self, block: Block) -> None:
+    def _build_loop(self, block: NodeCluster) -> None:
         """Feedback that nothing starts is false, and feedback that free bits alone drive is free, as a latch is."""
         live: list[Node] = []
         for rounds_left in reversed(range(_FOLDING_ROUNDS)):
@@ -280,7 +280,7 @@ class Circuit(Network):
     def _feedback_gate(self, node: Node, reads: int) -> int:
         return self.add(Op.FEEDBACK, (), node, reads, (node, reads))
 
-    def _build_with(self, block: Block, feedback: Mapping[Node, int]) -> None:
+    def _build_with(self, block: NodeCluster, feedback: Mapping[Node, int]) -> None:
         self._feedback |= dict.fromkeys(block.nodes, dict.fromkeys(block.feedback, OFF) | dict(feedback))
         for node in block.nodes:
             self._build_node(node, 0)

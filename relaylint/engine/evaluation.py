@@ -11,13 +11,13 @@ from relaylint.model.settings import Cause, Doubt
 from relaylint.model.words import listed
 
 from .axis import Axis
-from .circuit import Circuit
+from .circuit import LogicNetwork
 from .gates import OFF, READS_ELEMENT, Op, Resting
 from .load import Load
-from .plan import Equation, Plan, plan_for
+from .plan import ArmedGate, EvaluationPlan, plan_for
 from .processor import TICKS_PER_S, UNTIMED, Delays, NeverSettles
 from .states import StateSpace, TooTangled
-from .trial import Answer, Question, Trial, Way
+from .trial import LogicRun, RunInputs, RunResult, Way
 from .trips import Arming, InverseTime, Outcome, PossibleTrip, Trip
 
 MOST_STEPS, STEPS_FOR_A_GATE = 60_000, 100
@@ -78,33 +78,33 @@ def can_be_true(load: Load, gate: int, loaded: bool = True) -> bool:
     """Whether a gate is true in any history and any state that the conditions of service allow."""
     if gate == OFF:
         return False
-    [truth] = _asked(load, (Equation(OFF, gate),))[2].truths
+    [truth] = _asked(load, (ArmedGate(OFF, gate),))[2].truths
     return truth.under_load if loaded else truth.without_load
 
 
-def _equations(circuit: Circuit, path: TripPath) -> Iterator[Equation]:
+def _equations(circuit: LogicNetwork, path: TripPath) -> Iterator[ArmedGate]:
     """A contact that is closed while nothing happens also acts by opening."""
     gate = circuit.gate(path.expr)
-    yield Equation(gate, circuit.all_of(gate, circuit.gate(JustClosed())) if path.kind is PathKind.SOTF else gate)
+    yield ArmedGate(gate, circuit.all_of(gate, circuit.gate(JustClosed())) if path.kind is PathKind.SOTF else gate)
     if circuit.gates[gate].reads & READS_ELEMENT and _is_closed_at_rest(circuit, path, gate):
-        yield Equation(circuit.negated(gate), circuit.negated(gate))
+        yield ArmedGate(circuit.negated(gate), circuit.negated(gate))
 
 
-def _is_closed_at_rest(circuit: Circuit, path: TripPath, gate: int) -> bool:
+def _is_closed_at_rest(circuit: LogicNetwork, path: TripPath, gate: int) -> bool:
     return path.kind is PathKind.OUTPUT and Resting(circuit, free_state=False).state(gate) is True
 
 
-def _asked(load: Load, equations: tuple[Equation, ...]) -> tuple[Plan, Axis, Answer]:
+def _asked(load: Load, equations: tuple[ArmedGate, ...]) -> tuple[EvaluationPlan, Axis, RunResult]:
     circuit, conditions = load.circuit, load.conditions
     plan = plan_for(circuit, equations, circuit.facts if circuit.free_bits else ())
     axis, measurements = load.measured(plan)
     delays = () if plan.sums_delays else tuple((number, _delays(load, number)) for number in plan.timers)
-    question = Question(
+    question = RunInputs(
         len(load.flows),
         axis.cells,
         measurements,
         delays,
-        circuit.group.open_intervals_s if plan.memory.anything else (),
+        circuit.group.service.open_intervals_s if plan.memory.anything else (),
         circuit.group.cycle_s,
         conditions.exempt_delay_s,
         conditions.certain,
@@ -114,7 +114,7 @@ def _asked(load: Load, equations: tuple[Equation, ...]) -> tuple[Plan, Axis, Ans
     return plan, axis, _answer(plan, question, steps, MOST_FREE_BITS)
 
 
-def _arming(circuit: Circuit, way: Way) -> tuple[Arming, ...]:
+def _arming(circuit: LogicNetwork, way: Way) -> tuple[Arming, ...]:
     bits = circuit.free_bits
     return tuple(Arming(bits[number].text(state), bits[number].name, state) for number, state in way.arming)
 
@@ -135,14 +135,14 @@ def _delays(load: Load, number: int) -> Delays:
     return Delays(*(round(one * TICKS_PER_S) for one in seconds))
 
 
-def _delay_s(load: Load, plan: Plan, way: Way) -> float:
+def _delay_s(load: Load, plan: EvaluationPlan, way: Way) -> float:
     if not plan.sums_delays or UNTIMED in way.timers:
         return way.delay_s
     return sum([round(_shortest_s(load, timer) * TICKS_PER_S) for timer in way.timers]) / TICKS_PER_S
 
 
 @lru_cache(maxsize=128)
-def _answer(plan: Plan, question: Question, steps: int, most_free_bits: int) -> Answer:
+def _answer(plan: EvaluationPlan, question: RunInputs, steps: int, most_free_bits: int) -> RunResult:
     """Exactly; failing that, with the free bits untied; failing that, without time, which takes a few passes."""
     gates = plan.network.gates
     free = [number for number in plan.network.behind([*plan.numbers, *plan.facts]) if gates[number].op is Op.FREE]
@@ -152,15 +152,15 @@ def _answer(plan: Plan, question: Question, steps: int, most_free_bits: int) -> 
         space = StateSpace(steps)
         while space.steps_left >= 0:
             try:
-                return Trial(plan, question, space, frozenset([*untied, *restless])).answer()
+                return LogicRun(plan, question, space, frozenset([*untied, *restless])).answer()
             except NeverSettles as error:
                 restless.append(error.number)
             except TooTangled:
                 break
-    return Trial(plan, question, StateSpace(math.inf), frozenset([UNTIMED, *range(len(gates))])).answer()
+    return LogicRun(plan, question, StateSpace(math.inf), frozenset([UNTIMED, *range(len(gates))])).answer()
 
 
-def _approximation(circuit: Circuit, loose: frozenset[int], equation: Equation) -> str:
+def _approximation(circuit: LogicNetwork, loose: frozenset[int], equation: ArmedGate) -> str:
     if UNTIMED in loose:
         return f"{_UNTIED}, and timers, latches and edges give no delay and forget nothing"
     gates = [circuit.gates[number] for number in circuit.behind(equation) if number in loose]
@@ -170,7 +170,7 @@ def _approximation(circuit: Circuit, loose: frozenset[int], equation: Equation) 
     return "; ".join(notes)
 
 
-def _inverse_time(circuit: Circuit, number: int) -> InverseTime:
+def _inverse_time(circuit: LogicNetwork, number: int) -> InverseTime:
     curve = None if number == UNTIMED else circuit.timers[number].curve
     if curve is None:
         return _NOT_FOLLOWED
@@ -184,7 +184,7 @@ def _always_true(path: TripPath) -> Doubt:
     return Doubt(Cause.UNKNOWN_LOGIC, message, remedy, path.setting)
 
 
-def _no_element(circuit: Circuit, path: TripPath, check: int) -> Doubt:
+def _no_element(circuit: LogicNetwork, path: TripPath, check: int) -> Doubt:
     name = circuit.name_of(check) or "a direction or load area"
     message = f"load can make {path.name} true through {name} alone, which has no pickup that keeps it off load"
     remedy = "Join it by AND to a current or distance element, or take it out of the equation."

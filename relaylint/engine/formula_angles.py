@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from relaylint.model.formulas import Angle, Applied, Formula, Function, Term, Variable, product
+from relaylint.model.formulas import Angle, Applied, Formula, MathFunction, Term, Variable, product
 from relaylint.model.regions import phase_deg
 
 _HAIR_DEG = 1e-6
@@ -55,7 +55,11 @@ def _levels_deg(term: Term, level: float) -> Iterator[float]:
             elif not isinstance(factor, Applied):
                 yield from _zeros_deg(product(1, factor).plus(product(-value)))
             else:
-                inner = {Function.ABS: value, Function.ROOT: value**2, Function.INVERSE: 1 / value if value else 0.0}
+                inner = {
+                    MathFunction.ABS: value,
+                    MathFunction.ROOT: value**2,
+                    MathFunction.INVERSE: 1 / value if value else 0.0,
+                }
                 yield from _zeros_deg(factor.argument.plus(product(-inner[factor.function])))
     elif len(others) == 1 and (power := term.power_of(Variable.SINE)) == -term.power_of(Variable.COSINE) != 0:
         tangent_deg = math.degrees(math.atan(abs(level) ** (1 / power))) if level else 0.0

@@ -36,7 +36,7 @@ OFF, ON = 0, 1
 """The gates that are always false and always true."""
 
 
-class Choice(NamedTuple):
+class OpenChoice(NamedTuple):
     """A choice that the settings leave open."""
 
     if_clear: str = ""

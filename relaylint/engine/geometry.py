@@ -93,11 +93,11 @@ def solve(region: Region, load: Ray) -> Intervals:
     if type(region) is VoltageAbove:
         return EVERYWHERE if load.check_v >= region.level_v * (1 - _ROUNDING) else ()
     if type(region) is Positive:
-        from relaylint.model.formulas import Load, Variable
+        from relaylint.model.formulas import FormulaInputs, Variable
         from relaylint.model.inequalities import positive_spans
 
         volts = load.volts if region.formula.is_impedance else load.check_v / ROOT3
-        at = Load({Variable.VOLTS: volts}, load.angle_deg)
+        at = FormulaInputs({Variable.VOLTS: volts}, load.angle_deg)
         return positive_spans(region.formula, Variable.CURRENT, at, region.or_zero)
     assert type(region) is Polygon
     return _polygon(region, load)

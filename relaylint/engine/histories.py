@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from relaylint.model.logic import Moment
 
-from .axis import Rows
+from .axis import BitLayout
 from .gates import Gate, Op
 from .plan import Memory
 from .processor import TICKS_PER_S
@@ -58,7 +58,7 @@ class _Story(NamedTuple):
 class Histories:
     def __init__(
         self,
-        axis: Rows,
+        axis: BitLayout,
         measurements: Sequence[Measurement],
         memory: Memory,
         open_intervals_s: Sequence[float],

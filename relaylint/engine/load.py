@@ -6,10 +6,10 @@ from functools import lru_cache
 from relaylint.model.regions import AllOf, AnyOf, Outside, Region, VoltageAbove
 
 from .axis import Axis
-from .circuit import Circuit
+from .circuit import LogicNetwork
 from .geometry import Ray, Solution, ray, solve
 from .histories import Measurement
-from .plan import Plan
+from .plan import EvaluationPlan
 from .trips import Conditions, Flow, InverseTime
 
 _UNLOADED: tuple[bool, ...] = (False, False, False)
@@ -38,7 +38,7 @@ class Load:
     """Currents are in amperes at `reference_kv`: windings of other voltages carry the same power."""
 
     def __init__(
-        self, circuit: Circuit, conditions: Conditions, reference_kv: float, winding_kv: Mapping[str, float]
+        self, circuit: LogicNetwork, conditions: Conditions, reference_kv: float, winding_kv: Mapping[str, float]
     ) -> None:
         self.circuit, self.conditions, self.reference_kv = circuit, conditions, reference_kv
         self._winding_kv = winding_kv
@@ -65,7 +65,7 @@ class Load:
         pickup_a = element.pickup_at(1000 * kv * self.conditions.voltage_pu) or element.pickup_a
         return timing.curve.seconds(1000 * ka_kv / kv / pickup_a)
 
-    def measured(self, plan: Plan) -> tuple[Axis, tuple[Measurement, ...]]:
+    def measured(self, plan: EvaluationPlan) -> tuple[Axis, tuple[Measurement, ...]]:
         """The pickups and checks of a plan, on an axis that their edges cut up."""
         circuit, elements = self.circuit, self.circuit.group.elements
         found = []

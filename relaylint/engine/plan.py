@@ -13,7 +13,7 @@ _MOST_ROUTES = 1000
 _DRIVEN_BY_HISTORY = (Op.PICKUP, Op.CHECK, Op.CLOSED, Op.DURING, Op.JUST_CLOSED)
 
 
-class Equation(NamedTuple):
+class ArmedGate(NamedTuple):
     gate: int
     armed: int
     """The gate together with the window in which the equation acts."""
@@ -28,8 +28,8 @@ class Memory(NamedTuple):
     length_of_command: bool
 
 
-class Plan:
-    def __init__(self, network: Network, equations: Sequence[Equation], facts: Sequence[int]) -> None:
+class EvaluationPlan:
+    def __init__(self, network: Network, equations: Sequence[ArmedGate], facts: Sequence[int]) -> None:
         self.network, self.equations, self.facts = network, equations, facts
         gates = network.gates
         self.numbers = network.behind(number for equation in equations for number in equation)
@@ -67,7 +67,7 @@ class Plan:
         return [number for number in self.numbers if self.network.gates[number].op is op]
 
 
-def plan_for(network: Network, equations: tuple[Equation, ...], facts: tuple[int, ...]) -> Plan:
+def plan_for(network: Network, equations: tuple[ArmedGate, ...], facts: tuple[int, ...]) -> EvaluationPlan:
     """A relay's groups, the trials of a suggestion and most relays of a fleet share their logic, and so their plan."""
     return _plan(tuple(network.gates), tuple(network.fed_by.items()), equations, facts)
 
@@ -76,12 +76,12 @@ def plan_for(network: Network, equations: tuple[Equation, ...], facts: tuple[int
 def _plan(
     gates: tuple[Gate, ...],
     fed_by: tuple[tuple[int, int], ...],
-    equations: tuple[Equation, ...],
+    equations: tuple[ArmedGate, ...],
     facts: tuple[int, ...],
-) -> Plan:
+) -> EvaluationPlan:
     network = Network()
     network.gates, network.fed_by = list(gates), dict(fed_by)
-    return Plan(network, equations, facts)
+    return EvaluationPlan(network, equations, facts)
 
 
 def _memory(gates: Sequence[Gate], numbers: Sequence[int]) -> Memory:

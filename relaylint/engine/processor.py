@@ -28,7 +28,7 @@ _MOST_CHANGES = 48
 _NONE = frozenset[int]()
 
 
-class Cause(NamedTuple):
+class GateCause(NamedTuple):
     """All three hold the numbers of gates."""
 
     source: int
@@ -38,11 +38,11 @@ class Cause(NamedTuple):
     joined_to: frozenset[int] = _NONE
 
 
-Causes = Mapping[Cause, Mask]
+Causes = Mapping[GateCause, Mask]
 _NO_CAUSES: Causes = {}
 
 
-class Reading(NamedTuple):
+class GateValue(NamedTuple):
     value: Mask
     why_true: Causes
     why_false: Causes
@@ -50,7 +50,7 @@ class Reading(NamedTuple):
     """From which the gate has been so."""
 
 
-_UNREAD = Reading(0, _NO_CAUSES, _NO_CAUSES, -1)
+_UNREAD = GateValue(0, _NO_CAUSES, _NO_CAUSES, -1)
 
 
 class Delays(NamedTuple):
@@ -82,7 +82,7 @@ class Processor:
         self._delays, self._loose = delays, loose
         self.may = (1 << cases) - 1
         self.always = self.may | self.may << cases
-        self.readings: dict[int, list[Reading]] = {number: [] for number in numbers}
+        self.readings: dict[int, list[GateValue]] = {number: [] for number in numbers}
         self.scan_ticks: list[int] = []
         self._feedback = [(number, network.fed_by[number]) for number in numbers if number in network.fed_by]
         self._fed_by = network.fed_by
@@ -91,7 +91,7 @@ class Processor:
         self._given: dict[int, tuple[Mask, Mask]] = {}
         self._running: dict[int, dict[int, Mask]] = {}
         self._due: dict[int, int] = {}
-        self._last_input: dict[int, Reading] = {}
+        self._last_input: dict[int, GateValue] = {}
         self._stale = 0
         self._ticks = 0
         self._started = False
@@ -133,7 +133,7 @@ class Processor:
                 return first
             self._ticks = next_ticks
 
-    def between(self, number: int, first_scan: int, end_scan: int | None = None) -> list[Reading]:
+    def between(self, number: int, first_scan: int, end_scan: int | None = None) -> list[GateValue]:
         """A gate's readings from one scan up to another."""
         readings = self.readings[number]
         start = len(readings) - 1
@@ -169,7 +169,7 @@ class Processor:
         before = self._now[number]
         if value == before.value and why_true == before.why_true and why_false == before.why_false and before.scan >= 0:
             return False
-        reading = self._now[number] = Reading(value, why_true, why_false, len(self.scan_ticks))
+        reading = self._now[number] = GateValue(value, why_true, why_false, len(self.scan_ticks))
         self.readings[number].append(reading)
         return True
 
@@ -191,15 +191,15 @@ class Processor:
         value, causing = self._given[number]
         if not causing:
             return value, _NO_CAUSES, _NO_CAUSES
-        cause = {Cause(number): causing}
+        cause = {GateCause(number): causing}
         return value, _within(cause, value), _within(cause, self.opposite(value))
 
-    def _pickup(self, number: int, supervision: Reading) -> tuple[Mask, Causes, Causes]:
+    def _pickup(self, number: int, supervision: GateValue) -> tuple[Mask, Causes, Causes]:
         """What supervises an element is not what trips, but a doubt there stays a doubt."""
         inside = self._given[number][0]
         value = inside & supervision.value
         picked_up = value & self.may
-        why_true: Causes = {Cause(number): picked_up} if picked_up else _NO_CAUSES
+        why_true: Causes = {GateCause(number): picked_up} if picked_up else _NO_CAUSES
         if not (supervision.why_true or supervision.why_false):
             return value, why_true, _NO_CAUSES
         why_true = self._waiting(why_true, supervision.why_true, joins=False)
@@ -209,7 +209,7 @@ class Processor:
     def _doubts(self, causes: Causes) -> Causes:
         return {cause: mask for cause, mask in causes.items() if self._gates[cause.source].op is Op.UNKNOWN}
 
-    def _joined(self, operands: list[Reading], needs_all: bool) -> tuple[Mask, Causes, Causes]:
+    def _joined(self, operands: list[GateValue], needs_all: bool) -> tuple[Mask, Causes, Causes]:
         """An AND needs all its inputs to be true, and an OR needs all to be false: the causes mirror each other."""
         value = operands[0].value
         for operand in operands[1:]:
@@ -246,10 +246,10 @@ class Processor:
             for other, other_mask in partners:
                 if both := mask & other_mask:
                     joined_to = (cause.joined_to | {other.source}) - {cause.source} if notes else cause.joined_to
-                    found.append({Cause(cause.source, cause.timers | other.timers, joined_to): both})
+                    found.append({GateCause(cause.source, cause.timers | other.timers, joined_to): both})
         return _merged(found)
 
-    def _remembered(self, number: int, value: Mask, sets: Reading, clears: Reading) -> tuple[Mask, Causes, Causes]:
+    def _remembered(self, number: int, value: Mask, sets: GateValue, clears: GateValue) -> tuple[Mask, Causes, Causes]:
         """A gate with memory keeps its causes while nothing drives it the same way afresh."""
         before, why_true, why_false = self._now[number], _within(sets.why_true, value), _NO_CAUSES
         if before.why_true:
@@ -260,20 +260,20 @@ class Processor:
             why_false = _merged([_within(clears.why_true, is_false), kept])
         return value, why_true, why_false
 
-    def _inverted(self, reading: Reading) -> Reading:
-        return Reading(self.opposite(reading.value), reading.why_false, reading.why_true, reading.scan)
+    def _inverted(self, reading: GateValue) -> GateValue:
+        return GateValue(self.opposite(reading.value), reading.why_false, reading.why_true, reading.scan)
 
     def _loosely(self, number: int, value: Mask, why_true: Causes, why_false: Causes) -> tuple[Mask, Causes, Causes]:
         before = self._now[number]
         why_true, why_false = _merged([before.why_true, why_true]), _merged([before.why_false, why_false])
         return (before.value | value) & self.may, why_true, why_false
 
-    def _fed_back(self, number: int, source: Reading) -> tuple[Mask, Causes, Causes]:
+    def _fed_back(self, number: int, source: GateValue) -> tuple[Mask, Causes, Causes]:
         if number in self._loose:
             return self._loosely(number, source.value, source.why_true, source.why_false)
         return source.value, source.why_true, source.why_false
 
-    def _timer(self, number: int, gate: Gate, operand: Reading) -> tuple[Mask, Causes, Causes]:
+    def _timer(self, number: int, gate: Gate, operand: GateValue) -> tuple[Mask, Causes, Causes]:
         if number in self._loose:
             return self._loosely(number, operand.value, _timed(operand.why_true, UNTIMED), operand.why_false)
         timing = gate.data
@@ -309,7 +309,7 @@ class Processor:
         self._running[number] = running
         return output & ~turning | driven & turning if turning else output
 
-    def _latch(self, number: int, sets: Reading, resets: Reading) -> tuple[Mask, Causes, Causes]:
+    def _latch(self, number: int, sets: GateValue, resets: GateValue) -> tuple[Mask, Causes, Causes]:
         if number in self._loose:
             why_true, why_false = _merged([sets.why_true, resets.why_false]), _merged([sets.why_false, resets.why_true])
             return self._loosely(number, sets.value, why_true, why_false)
@@ -319,7 +319,7 @@ class Processor:
         why_true = _merged([why_true, _within(resets.why_false, value)])
         return value, why_true, _merged([why_false, _within(sets.why_false, self.opposite(value))])
 
-    def _pulse(self, number: int, rising: bool, operand: Reading) -> tuple[Mask, Causes, Causes]:
+    def _pulse(self, number: int, rising: bool, operand: GateValue) -> tuple[Mask, Causes, Causes]:
         before = self._last_input.get(number, operand) if self._started else operand
         self._last_input[number] = operand
         causes = _merged([operand.why_true, operand.why_false, before.why_true, before.why_false])

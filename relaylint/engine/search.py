@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 
-from relaylint.model.relay import Change
+from relaylint.model.remedies import Change
 from relaylint.model.settings import Parameter
 
 _FURTHEST_FACTOR = 1e6

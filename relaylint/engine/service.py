@@ -18,7 +18,7 @@ class Binding(NamedTuple):
 def bindings(group: Group) -> dict[str, Binding]:
     """By the name of the signal. Of two facts that bind one input, the first counts."""
     found: dict[str, Binding] = {}
-    for fact in reversed(group.service):
+    for fact in reversed(group.service.facts):
         states, is_plain = _implied(group, fact.expr)
         if fact.shows is None or is_plain:
             found |= {name: Binding(state, fact.shows) for name, state in states.items()}

@@ -8,7 +8,7 @@ from relaylint.model.logic import Edge, Expr, Latch, Not, Pickup, Ref, Timer, op
 from relaylint.model.relay import PathKind
 from relaylint.model.words import duration, listed
 
-from .circuit import Circuit
+from .circuit import LogicNetwork
 from .load import Load
 from .trips import History, Trip
 
@@ -36,7 +36,7 @@ class _Step(NamedTuple):
     parent: "_Step | None"
 
 
-def _inputs(circuit: Circuit, step: _Step) -> list[tuple[Expr, bool, str | None]]:
+def _inputs(circuit: LogicNetwork, step: _Step) -> list[tuple[Expr, bool, str | None]]:
     expr, wanted, owner = step[:3]
     if isinstance(expr, Ref):
         return [(circuit.group.signals[expr.name].expr, wanted, expr.name)]
@@ -49,7 +49,7 @@ def _inputs(circuit: Circuit, step: _Step) -> list[tuple[Expr, bool, str | None]
     return [(operand, wanted, owner) for operand in operands(expr)]
 
 
-def _trail(circuit: Circuit, trip: Trip, closes: bool) -> list[Expr]:
+def _trail(circuit: LogicNetwork, trip: Trip, closes: bool) -> list[Expr]:
     """From the path's equation down to the element, through whatever carried it last."""
     stack, seen = [_Step(trip.path.expr, closes, None, trip.witness.scan, None)], set()
     while stack:

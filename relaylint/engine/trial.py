@@ -8,11 +8,11 @@ would itself have tripped, so that history is void.
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from .axis import Rows, runs
+from .axis import BitLayout, runs
 from .gates import Freedom, Op
 from .histories import Given, Histories, Measurement
-from .plan import Equation, Plan
-from .processor import TICKS_PER_S, Cause, Delays, Processor, Reading, Witness, extent
+from .plan import ArmedGate, EvaluationPlan
+from .processor import TICKS_PER_S, Delays, GateCause, GateValue, Processor, Witness, extent
 from .states import Mask, Split, StateSpace, essential, example, in_some_state, mapped
 from .trips import History
 
@@ -20,7 +20,7 @@ BitState = tuple[int, bool]
 """A free bit's gate, and its state."""
 
 
-class Question(NamedTuple):
+class RunInputs(NamedTuple):
     """All that a trial depends on, besides its plan. Only the order of the currents matters, not their values."""
 
     flow_count: int
@@ -59,20 +59,20 @@ class Truth(NamedTuple):
     without_load: bool
 
 
-class Answer(NamedTuple):
+class RunResult(NamedTuple):
     ways: tuple[Way, ...]
     truths: tuple[Truth, ...]
     loose: frozenset[int]
     """The gates that were not followed exactly."""
 
 
-class Trial:
-    def __init__(self, plan: Plan, question: Question, space: StateSpace, loose: frozenset[int]) -> None:
+class LogicRun:
+    def __init__(self, plan: EvaluationPlan, question: RunInputs, space: StateSpace, loose: frozenset[int]) -> None:
         self._plan, self._question, self._space, self._loose = plan, question, space, loose
         self._gates, self._memory = plan.network.gates, plan.memory
         self._terms = list(zip(plan.equations, plan.terms, strict=True))
         self._states = self._states_in_service()
-        self._axis = Rows(question.flow_count, question.cells)
+        self._axis = BitLayout(question.flow_count, question.cells)
         self._histories = histories = Histories(
             self._axis, question.measurements, plan.memory, question.open_intervals_s, question.cycle_s
         )
@@ -86,8 +86,8 @@ class Trial:
         self._earlier_scans = [processor.run(given, ticks) for given, ticks in phases]
         self._step_scan = processor.run(histories.under_load(plan.inputs))
 
-    def answer(self) -> Answer:
-        return Answer(tuple(self._ways()), tuple(map(self._truth, self._plan.equations)), self._loose)
+    def answer(self) -> RunResult:
+        return RunResult(tuple(self._ways()), tuple(map(self._truth, self._plan.equations)), self._loose)
 
     def _new_processor(self, numbers: Sequence[int], cases: int) -> Processor:
         return Processor(self._plan.network, self._space, numbers, cases, dict(self._question.delays), self._loose)
@@ -139,7 +139,7 @@ class Trial:
             found[root] = in_service & quiet or in_service & mapped(tripping, lambda cases: 0 if cases & 0b10 else -1)
         return found
 
-    def _truth(self, equation: Equation) -> Truth:
+    def _truth(self, equation: ArmedGate) -> Truth:
         histories, states = self._histories, self._states[equation.gate]
         values = [one.value & states for one in self._processor.between(equation.armed, self._step_scan)]
         loaded, unloaded = (
@@ -149,7 +149,7 @@ class Trial:
         without_load = any(self._processor.surely(value) & unloaded for value in values)
         return Truth(bool(states), any(value & loaded for value in values), without_load)
 
-    def _caused(self, reading: Reading) -> Mask:
+    def _caused(self, reading: GateValue) -> Mask:
         return extent({one: mask for one, mask in reading.why_true.items() if self._gates[one.source].op is Op.PICKUP})
 
     def _void_histories(self) -> tuple[Mask, dict[int, Mask]]:
@@ -180,15 +180,15 @@ class Trial:
                         failing |= in_some_state(self._caused(reading) & states) & histories.of_kind[History.NO_LOAD]
         return ever & ~(in_time & histories.unfolded(self._axis.upward(failing))), by_term
 
-    def _is_in_time(self, reading: Reading, since_scan: int) -> bool:
+    def _is_in_time(self, reading: GateValue, since_scan: int) -> bool:
         ticks = self._processor.scan_ticks
         return (ticks[reading.scan] - ticks[since_scan]) / TICKS_PER_S < self._question.exempt_delay_s
 
-    def _first_causes(self, term: int, cases: Mask) -> Iterator[tuple[Cause, int, Mask]]:
+    def _first_causes(self, term: int, cases: Mask) -> Iterator[tuple[GateCause, int, Mask]]:
         """Each cause of a term under load, with the scan and the cases in which it first appears."""
         processor, histories = self._processor, self._histories
         readings = processor.between(term, self._step_scan)
-        seen: dict[Cause, Mask] = {}
+        seen: dict[GateCause, Mask] = {}
         # After a reclose, what an element left in a timer or latch before can trip with no load at all.
         stale: dict[int, Mask] = {}
         for reading in readings if self._memory.load else ():
@@ -215,7 +215,7 @@ class Trial:
         histories = self._histories
         for index, (equation, terms) in enumerate(self._terms):
             cases = self._states[equation.gate] & (histories.possible & ~histories.no_load) & ~void
-            found: dict[Cause, dict[int, Mask]] = {}
+            found: dict[GateCause, dict[int, Mask]] = {}
             for term in terms:
                 for cause, scan, mask in self._first_causes(term, cases & ~void_for.get(term, 0)):
                     by_scan = found.setdefault(cause, {})
@@ -223,7 +223,7 @@ class Trial:
             for cause, by_scan in found.items():
                 yield from self._distinct_ways(index, cause, sorted(by_scan.items()))
 
-    def _distinct_ways(self, equation: int, cause: Cause, by_scan: list[tuple[int, Mask]]) -> Iterator[Way]:
+    def _distinct_ways(self, equation: int, cause: GateCause, by_scan: list[tuple[int, Mask]]) -> Iterator[Way]:
         """A plainer history that trips as fast, whatever the free bits, leaves nothing more to tell."""
         histories, axis, ticks = self._histories, self._axis, self._processor.scan_ticks
         told: list[tuple[int, int]] = []
@@ -238,7 +238,7 @@ class Trial:
                         told += [] if way.arming else [(scan, row)]
                         yield way
 
-    def _way(self, index: int, cause: Cause, history: History, scan: int, mask: Mask, row: int) -> Way:
+    def _way(self, index: int, cause: GateCause, history: History, scan: int, mask: Mask, row: int) -> Way:
         equation, ticks = self._plan.equations[index], self._processor.scan_ticks
         flow = (row.bit_length() - 1) // self._axis.cells
         cases = self._histories.unfolded(row & -row) & self._histories.of_kind[history] & in_some_state(mask)
@@ -257,7 +257,7 @@ class Trial:
             Witness(self._processor, equation.gate, cause.source, case, state, scan),
         )
 
-    def _arming(self, equation: Equation, mask: Mask, case: int, state: dict[int, bool]) -> tuple[BitState, ...]:
+    def _arming(self, equation: ArmedGate, mask: Mask, case: int, state: dict[int, bool]) -> tuple[BitState, ...]:
         mentioned = [number for number, is_set in state.items() if self._is_mentioned(number, is_set)]
         needed = essential(state, self._states[equation.gate] & case & ~mask, mentioned)
         return tuple((number, needed[number]) for number in sorted(needed) if number in mentioned)

@@ -10,7 +10,7 @@ Node = str | Pickup
 """Something that equations reach by name: a signal, or an element."""
 
 
-class Block(NamedTuple):
+class NodeCluster(NamedTuple):
     """One node, or several that feed each other. Each comes after those that it reads, except through feedback."""
 
     nodes: tuple[Node, ...]
@@ -73,16 +73,16 @@ def dependants(read_by: dict[Node, list[Node]], start: Node, taken: Container[No
     return found
 
 
-def blocks(group: Group, root: Expr, done: Container[Node]) -> list[Block]:
+def blocks(group: Group, root: Expr, done: Container[Node]) -> list[NodeCluster]:
     """The nodes behind an expression in an order in which they can be worked out, by Kosaraju's method."""
     read_by = readers(group, root, done)
     position = {node: index for index, node in enumerate(read_by)}
-    found: list[Block] = []
+    found: list[NodeCluster] = []
     taken: set[Node] = set()
     for start in reversed(read_by):
         if start not in taken:
             nodes = sorted(dependants(read_by, start, taken), key=position.__getitem__)
             taken.update(nodes)
             feedback = [node for node in nodes if any(position[other] <= position[node] for other in read_by[node])]
-            found.append(Block(tuple(nodes), tuple(feedback)))
+            found.append(NodeCluster(tuple(nodes), tuple(feedback)))
     return found[::-1]

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from relaylint.files.cells import is_given
 from relaylint.files.reading import read_bytes, reading_copies, shown
-from relaylint.files.table import Dialect, Table
+from relaylint.files.table import CsvDialect, Table
 from relaylint.files.writing import locked, write_atomically
 from relaylint.model.errors import InputError, InputProblem
 
@@ -20,7 +20,7 @@ from .table import FORMAT_VERSION, FacilityTable, read_facilities
 Rows = Sequence[Mapping[str, str]]
 
 # The mark makes spreadsheet programs read UTF-8.
-_NEW = Dialect(",", "utf-8-sig", "\r\n")
+_NEW = CsvDialect(",", "utf-8-sig", "\r\n")
 _FORMULA_STARTS = ("=", "+", "-", "@")
 _END_OF_FILE = "\x1a"
 
@@ -172,7 +172,7 @@ def _cells(row: Mapping[str, str], columns: Sequence[str], decimal_mark: str) ->
     return cells
 
 
-def _text(rows: Iterable[Sequence[str]], dialect: Dialect) -> str:
+def _text(rows: Iterable[Sequence[str]], dialect: CsvDialect) -> str:
     text = io.StringIO()
     csv.writer(text, delimiter=dialect.separator, lineterminator=dialect.newline).writerows(rows)
     return text.getvalue()

@@ -12,7 +12,7 @@ from relaylint.model.results import Omission, Omitted
 from relaylint.model.words import figure, listed
 
 from .network_case import Branch, NetworkCase
-from .sources import Answer, Circuit, Given, is_for_transformers
+from .sources import CircuitValues, Given, ListedCircuit, is_for_transformers
 
 _SECTION = re.compile(r"(\d{1,7})-(\d{1,7})(?:-(\d{1,7})(?=-))?(?:-'?([^-']{1,3})'?)?")
 _FORM = "Write it as FROM-TO-CIRCUIT, such as 101-102-1, with + between the sections of a line."
@@ -64,18 +64,18 @@ class CaseSource:
             raise self._misfit(f"{self.source.path} has no rating {quoted(header)}", remedy)
         return numbered.index(name)
 
-    def look_up(self, row: Facility) -> Answer:
+    def look_up(self, row: Facility) -> CircuitValues:
         try:
             sections = [self._branch(text) for text in re.sub(r"\s", "", row.branch.upper()).split("+")]
             _require_chain(sections)
         except _NoSuchBranch as lack:
-            return Answer(lack=str(lack))
+            return CircuitValues(lack=str(lack))
         self._looked_up.update(one.records[0].line for one in sections)
         lines = [one for one in sections if not one.is_transformer]
         values = list(self._rating_values(sections))
         self.left_out += self._normal_above(lines, values)
         values += self._line_values(lines) if lines else self._transformer_values(sections[0], row, values)
-        return Answer(values, hints=[self._hint(one) for one in sections])
+        return CircuitValues(values, hints=[self._hint(one) for one in sections])
 
     def _branch(self, text: str) -> Branch:
         found = _SECTION.fullmatch(re.sub("[–—−_]", "-", text))
@@ -175,22 +175,22 @@ class CaseSource:
             values += [Given("impedance_pct", percent, figure(percent), place)] if percent else []
         return values
 
-    def _circuit(self, branch: Branch) -> Circuit:
+    def _circuit(self, branch: Branch) -> ListedCircuit:
         buses = [self._case.bus(number, branch) for number in branch.buses]
         kv, low_kv, *_ = sorted([bus.kv for bus in buses], reverse=True)
         label = f"{' - '.join([bus.name for bus in buses])} {branch.circuit}"
         is_transformer, line = branch.is_transformer, branch.records[0].line
-        return Circuit(
+        return ListedCircuit(
             branch.key, label, kv or None, low_kv or None if is_transformer else None, is_transformer, None, "", line
         )
 
     def unread_sheets(self, read_by_others: Collection[str]) -> Iterator[Omission]:
         return iter(())
 
-    def circuits(self) -> Iterator[Circuit]:
+    def circuits(self) -> Iterator[ListedCircuit]:
         return map(self._circuit, self._case.branches)
 
-    def not_looked_up(self) -> Iterator[Circuit]:
+    def not_looked_up(self) -> Iterator[ListedCircuit]:
         """None without `select`, since a case holds the neighbours' circuits too."""
         if not self._select:
             return

@@ -8,7 +8,7 @@ from relaylint.files import quantities as units
 from relaylint.files.cells import (
     YES_OR_NO,
     CellReader,
-    Choice,
+    ChoiceColumn,
     read_count,
     read_date,
     read_groups,
@@ -61,13 +61,15 @@ _RESISTANCE = Quantity("ohm", units.OHMS, 0, 999).read
 _SIEMENS = Quantity("S", units.SIEMENS, 0, 0.1).read
 _PCT = Quantity("%", units.PERCENT, 0.5, 100).read
 _PCT_OR_ZERO = Quantity("%", units.PERCENT, 0, 500).read
-_TYPES = Choice(
+_TYPES = ChoiceColumn(
     {"line": "line"}
     | dict.fromkeys(("transformer", "xfmr", "autotransformer"), "transformer")
     | {name: name for name in PLANT_TYPES}
     | {"gsu": "step-up", "uat": "auxiliary", "gen-tie": "generator-tie"}
 )
-_SIDES = Choice(dict.fromkeys(("high", "hv", "high side"), "high") | dict.fromkeys(("low", "lv", "low side"), "low"))
+_SIDES = ChoiceColumn(
+    dict.fromkeys(("high", "hv", "high side"), "high") | dict.fromkeys(("low", "lv", "low side"), "low")
+)
 _SEASONS = "summer|winter|spring|fall|autumn"
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from relaylint.model.facility import Facility
 
-from .sources import Circuit, name_key
+from .sources import ListedCircuit, name_key
 
 _SAY_NOTHING = re.compile(
     r"lines?|ln|l|ckt|circuit|cct|to|no|sub|substation|station|relays?|settings?|exports?|set|group|primary|backup|"
@@ -24,7 +24,7 @@ _SHORTEST_ABBREVIATION = 3
 
 
 class Match(NamedTuple):
-    circuits: Sequence[Circuit]
+    circuits: Sequence[ListedCircuit]
     """Those that fit best."""
     is_settled: bool = False
     is_weak: bool = False
@@ -39,7 +39,7 @@ def _tokens(text: str) -> set[str]:
 
 
 class CircuitIndex:
-    def __init__(self, circuits: Iterable[Circuit]) -> None:
+    def __init__(self, circuits: Iterable[ListedCircuit]) -> None:
         self._circuits = list({(name_key(one.key), one.kv): one for one in circuits}.values())
         self._tokens = [_tokens(one.label) for one in self._circuits]
         self._having: dict[str, list[int]] = {}
@@ -92,7 +92,7 @@ class CircuitIndex:
         return Match([self._circuits[best[0]]], not other_number and not other_place, is_weak)
 
 
-def _can_protect(row: Facility, circuit: Circuit) -> bool:
+def _can_protect(row: Facility, circuit: ListedCircuit) -> bool:
     is_transformer = circuit.transformer or re.search(r"(?i)\b(bank|xfmr|transformer|auto|tr?x? ?\d)\b", circuit.key)
     if row.transformer and not is_transformer and (circuit.transformer is False or "-" in circuit.key):
         return False

@@ -19,7 +19,7 @@ from relaylint.model.words import listed
 
 from .columns import KnownColumns
 from .rating_headers import NORMAL_H, SHORT_TIME_H, RatingHeader, rating_in, unit_of
-from .sources import Circuit, Given, name_key
+from .sources import Given, ListedCircuit, name_key
 from .unused import struck_cells
 
 _TWO_VOLTAGES = re.compile(r"(?i)([\d.,]+) ?(?:kv)? ?[/:-] ?([\d.,]+)(?: ?(?:kv)? ?[/:-] ?[\d.,]+)? ?(?:kv)?")
@@ -111,7 +111,7 @@ class SourceSheet:
         transformer = kind["type"] == "transformer" if kind.get("type") else True if low_kv and low_kv != kv else None
         return kv, low_kv, transformer, kind.get("in_scope")
 
-    def circuit(self, row: Row, label_indexes: Sequence[int] = ()) -> Circuit:
+    def circuit(self, row: Row, label_indexes: Sequence[int] = ()) -> ListedCircuit:
         name = self.name(row)
         kv, low_kv, transformer, in_scope = self._known_kind(
             tuple(map(row.cells.__getitem__, self._kind_indexes.values()))
@@ -119,7 +119,7 @@ class SourceSheet:
         if kv is None and (in_name := KV_IN_NAME.search(name)):
             kv = float(in_name[1])
         label = " ".join([name, *[row.cells[index] for index in label_indexes]]) if label_indexes else name
-        return Circuit(name, label, kv, low_kv, transformer, in_scope, self.table.sheet, row.number)
+        return ListedCircuit(name, label, kv, low_kv, transformer, in_scope, self.table.sheet, row.number)
 
     @cached_property
     def unmapped(self) -> list[int]:

@@ -27,7 +27,7 @@ class Given(NamedTuple):
     place: ValuePlace
 
 
-class Answer(NamedTuple):
+class CircuitValues(NamedTuple):
     """What a source holds for one circuit."""
 
     values: Sequence[Given] = ()
@@ -37,7 +37,7 @@ class Answer(NamedTuple):
     """What the source holds besides, for a finding about missing data."""
 
 
-class Circuit(NamedTuple):
+class ListedCircuit(NamedTuple):
     """A circuit as a source lists it."""
 
     key: str
@@ -69,11 +69,11 @@ class OpenSource(Protocol):
     def unread_sheets(self, read_by_others: Collection[str]) -> Iterator[Omission]:
         """For when the circuits have been looked up."""
 
-    def look_up(self, row: Facility) -> Answer: ...
+    def look_up(self, row: Facility) -> CircuitValues: ...
 
-    def circuits(self) -> Iterator[Circuit]: ...
+    def circuits(self) -> Iterator[ListedCircuit]: ...
 
-    def not_looked_up(self) -> Iterator[Circuit]:
+    def not_looked_up(self) -> Iterator[ListedCircuit]:
         """The user's own circuits that no row has named."""
 
 

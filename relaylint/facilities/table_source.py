@@ -18,7 +18,7 @@ from relaylint.model.words import listed
 from .columns import KnownColumns
 from .rating_headers import rating_in, unit_of
 from .source_sheet import KV_IN_NAME, SourceSheet, header_indexes
-from .sources import Answer, Circuit, is_for_transformers, name_key, nearest_keys
+from .sources import CircuitValues, ListedCircuit, is_for_transformers, name_key, nearest_keys
 
 _HEADER_ROWS = 20
 _OTHER_NAMES = frozenset(
@@ -122,18 +122,18 @@ class TableSource:
                 remedy = f"Map it to a column that ends in `_{'a' if unit == 'mva' else 'mva'}`."
                 raise self._misfit(f"{quoted(header)} is in another unit than `{column}`", remedy)
 
-    def look_up(self, row: Facility) -> Answer:
+    def look_up(self, row: Facility) -> CircuitValues:
         listed_as = self._by_key.get(name_key(row.circuit), [])
         listings = _narrowed([one for one in listed_as if one.sheet.selects(one.row)], row)
         if not listings:
-            return Answer(lack=self._why_not(row, listed_as))
+            return CircuitValues(lack=self._why_not(row, listed_as))
         for listing in (one for one in listings if one not in self._looked_up):
             self.left_out += listing.sheet.passed_over(listing.position, self.entry.unused)
         self._looked_up.update(listings)
         for listing in listings:
             listing.sheet.refuse_if_in_second_table(listing.row)
         values = [given for one in listings for given in one.sheet.values(one.row)]
-        return Answer(values, hints=[hint for one in listings for hint in _hints(one)])
+        return CircuitValues(values, hints=[hint for one in listings for hint in _hints(one)])
 
     def _why_not(self, row: Facility, listed_as: Sequence[_Listing]) -> str:
         if listed_as and not any(one.sheet.selects(one.row) for one in listed_as):
@@ -176,14 +176,14 @@ class TableSource:
                 return listing.sheet.name(listing.row)
         return None
 
-    def circuits(self) -> Iterator[Circuit]:
+    def circuits(self) -> Iterator[ListedCircuit]:
         for sheet in self._sheets:
             headers = enumerate(sheet.table.header.cells)
             used = {*sheet.keys, *(index for column, index in sheet.indexes.items() if column != "station")}
             names = [index for index, header in headers if index not in used and _OTHER_NAMES.issuperset(words(header))]
             yield from (sheet.circuit(row, names) for row in sheet.table.rows if _is_circuit(sheet, row))
 
-    def not_looked_up(self) -> Iterator[Circuit]:
+    def not_looked_up(self) -> Iterator[ListedCircuit]:
         for listings in self._by_key.values():
             for listing in listings:
                 if listing not in self._looked_up and _is_circuit(listing.sheet, row := listing.row):

@@ -102,7 +102,7 @@ def _month(name: str) -> int:
     return next((number for number, month in enumerate(_MONTHS.split(), 1) if month.startswith(name.lower())), 0)
 
 
-class Choice(Generic[_Value]):
+class ChoiceColumn(Generic[_Value]):
     """A column of words, matched as headers are. Messages list the first word given for each value."""
 
     def __init__(self, values: Mapping[str, _Value]) -> None:
@@ -120,6 +120,6 @@ class Choice(Generic[_Value]):
         raise BadCell("is not known", f"Write one of: {', '.join(listed.values())}.")
 
 
-YES_OR_NO = Choice(
+YES_OR_NO = ChoiceColumn(
     dict.fromkeys(("yes", "y", "true", "1", "x", "on"), True) | dict.fromkeys(("no", "n", "false", "0", "off"), False)
 )

@@ -11,7 +11,7 @@ from relaylint.model.settings import Source
 
 from .headers import find_header
 from .reading import decode, refuse_conflict_markers
-from .table import HEADER_SEARCH_ROWS, Dialect, HeaderScore, Row, Table
+from .table import HEADER_SEARCH_ROWS, CsvDialect, HeaderScore, Row, Table
 
 _SEPARATORS = ",;\t|"
 _ENCODINGS = ("utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be")
@@ -38,7 +38,7 @@ def read_delimited(source: Source, score: HeaderScore) -> Table:
     encoding = _encoding(data, text)
     newline = next((end for end in ("\r\n", "\n", "\r") if end.encode(encoding) in data), "\n")
     intact = [row for row in rows if row.number not in damaged]
-    return Table(source, intact, Dialect(separator, encoding, newline), problems=problems)
+    return Table(source, intact, CsvDialect(separator, encoding, newline), problems=problems)
 
 
 def find_separator(lines: Sequence[str], score: HeaderScore) -> str | None:

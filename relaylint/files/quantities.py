@@ -106,7 +106,7 @@ def _plain(value: float) -> str:
     return f"{value:f}".rstrip("0").rstrip(".")
 
 
-class Ratio(NamedTuple):
+class RatioColumn(NamedTuple):
     """A column of instrument transformer ratios: `400`, `2000:5`, `2000/5 A` or `230 kV:115 V`."""
 
     ratio: Quantity
@@ -143,10 +143,10 @@ def _is_time_in_days(value: float) -> bool:
     return math.isclose(minutes, round(minutes), abs_tol=0.08) and round(minutes) % 300 in (1, 5)
 
 
-CT_RATIO = Ratio(
+CT_RATIO = RatioColumn(
     Quantity("", PLAIN, 1, 20_000), Quantity("A", AMPERES, 1, 100_000), Quantity("A", AMPERES, 0.1, 10), "2000:5 or 400"
 )
-PT_RATIO = Ratio(
+PT_RATIO = RatioColumn(
     Quantity("", PLAIN, 1, 20_000),
     Quantity("V", VOLTS, 1, 1_500_000),
     Quantity("V", VOLTS, 1, 600),

@@ -32,7 +32,7 @@ class Row(NamedTuple):
     """Stripped of surrounding space. Rows may differ in length."""
 
 
-class Dialect(NamedTuple):
+class CsvDialect(NamedTuple):
     """How a CSV file is written, so that rows can be added to it."""
 
     separator: str
@@ -47,7 +47,7 @@ class Table(NamedTuple):
     source: Source
     rows: Sequence[Row]
     """Those with any text. Once the header is found they are the rows below it, each as long as it."""
-    dialect: Dialect | None = None
+    dialect: CsvDialect | None = None
     """None for a workbook."""
     sheet: str = ""
     hidden: bool = False

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from relaylint.audit.cases import Context
+from relaylint.audit.cases import AuditContext
 from relaylint.audit.plan import Job
 from relaylint.files.reading import digest
 from relaylint.model.errors import InputProblem, internal_problem
@@ -15,7 +15,7 @@ from relaylint.model.settings import Source
 from .costs import violated
 from .patching import Replacement, Unwritable, patched, replacements
 from .rehearsal import Assessments, Device, Rehearsal
-from .results import Batch, Choices, Edit, Patch, RelayFix, Status
+from .results import Batch, ChangeSheet, Choices, Patch, SettingEdit, Status
 from .search import Search
 
 
@@ -26,7 +26,7 @@ class Task(NamedTuple):
     choices: Choices
 
 
-def fix_job(task: Task, context: Context) -> Batch:
+def fix_job(task: Task, context: AuditContext) -> Batch:
     """A bug of ours leaves these relays to a person, and the other jobs as they are."""
     try:
         return _fix(task, Rehearsal(task.job, context, task.waivers, {}))
@@ -36,8 +36,8 @@ def fix_job(task: Task, context: Context) -> Batch:
         return Batch(relays, problems=problems)
 
 
-def _left(relay: Assessment, reason: str) -> RelayFix:
-    return RelayFix(relay, relay, (), Status.UNRESOLVED, reason)
+def _left(relay: Assessment, reason: str) -> ChangeSheet:
+    return ChangeSheet(relay, relay, (), Status.UNRESOLVED, reason)
 
 
 def _fix(task: Task, rehearsal: Rehearsal) -> Batch:
@@ -65,12 +65,12 @@ def _fix(task: Task, rehearsal: Rehearsal) -> Batch:
 
 def _planned(
     task: Task, rehearsal: Rehearsal, refused: Mapping[str, str]
-) -> tuple[list[RelayFix], list[Replacement], Assessments]:
+) -> tuple[list[ChangeSheet], list[Replacement], Assessments]:
     """Each relay's fix; the bytes to replace for those that are writable; and the audit that should follow."""
-    fixes: list[RelayFix] = []
+    fixes: list[ChangeSheet] = []
     wanted: list[Replacement] = []
     expected = dict(rehearsal.assessments)
-    settled: dict[Device, tuple[Edit, ...]] = {}
+    settled: dict[Device, tuple[SettingEdit, ...]] = {}
     for reported in task.failing:
         relay = rehearsal.assessments.get(reported.id)
         if reported.id in rehearsal.namesakes or (relay is None and "~" in reported.inside):
@@ -82,7 +82,7 @@ def _planned(
         search = Search(rehearsal, relay, settled, task.choices)
         proposal, device = search.best(), rehearsal.device(relay)
         edits = tuple(sorted(proposal.edits, key=lambda one: (one.setting.path, one.groups, one.setting.line or 0)))
-        fix = RelayFix(relay, proposal.assessments[relay.id], edits, Status.WRITABLE, caveats=proposal.caveats)
+        fix = ChangeSheet(relay, proposal.assessments[relay.id], edits, Status.WRITABLE, caveats=proposal.caveats)
         if fix.remaining:
             fix = fix._replace(status=Status.UNRESOLVED, reason=search.why_incomplete())
         elif relay.id in refused:
@@ -102,7 +102,7 @@ def _planned(
 
 
 def _objections(
-    rehearsal: Rehearsal, proof: Rehearsal, fixes: Sequence[RelayFix], expected: Assessments
+    rehearsal: Rehearsal, proof: Rehearsal, fixes: Sequence[ChangeSheet], expected: Assessments
 ) -> Iterator[tuple[str, str]]:
     """How the audit of the patched copies differs from what the search promised, each with a relay's id."""
     for identifier in sorted(expected.keys() - proof.assessments.keys()):

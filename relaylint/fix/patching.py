@@ -9,7 +9,7 @@ from relaylint import plugins
 from relaylint.files.spans import span_of
 from relaylint.model.settings import Setting, Stated, Unstated
 
-from .results import Edit
+from .results import SettingEdit
 
 
 class Unwritable(Exception):
@@ -27,7 +27,7 @@ def has_span(setting: Setting) -> bool:
     return isinstance(setting.origin, Stated) and setting.origin.find is not None
 
 
-def replacements(export: Path, edits: Sequence[Edit], contents: Mapping[str, bytes]) -> list[Replacement]:
+def replacements(export: Path, edits: Sequence[SettingEdit], contents: Mapping[str, bytes]) -> list[Replacement]:
     """Raises Unwritable unless every edit can be made."""
     patch = plugins.parsers().patch_of(export)
     if patch is None or any(edit.setting.origin == Stated() for edit in edits):

@@ -12,7 +12,7 @@ from relaylint.model.words import amperes, counted, group_list, listed
 from relaylint.outputs.as_json import SCHEMA_VERSION, dumped, finding_json
 from relaylint.outputs.wording import markdown_literal, printable, suggestion_line
 
-from .results import Edit, Fixes, RelayFix, Status
+from .results import ChangeSheet, Fixes, SettingEdit, Status
 
 REVIEW = (
     "An engineer must review these changes, coordinate them with the neighbouring protection, and load them into the "
@@ -33,7 +33,7 @@ def _limit(relay: Assessment) -> str:
     return amperes(relay.limit_a) if relay.limit_a is not None else "none"
 
 
-def _outcome(fix: RelayFix) -> str:
+def _outcome(fix: ChangeSheet) -> str:
     before, after = fix.before, fix.after
     needs = f", needs {amperes(after.required_a)}" if after.required_a else ""
     if after is before:
@@ -42,7 +42,7 @@ def _outcome(fix: RelayFix) -> str:
     return f"limit {_limit(before)} -> {limit}{needs}; verdict {before.verdict} -> {after.verdict}"
 
 
-def _cells(edit: Edit) -> tuple[str, ...]:
+def _cells(edit: SettingEdit) -> tuple[str, ...]:
     setting = edit.setting
     return (
         setting.place,
@@ -55,7 +55,7 @@ def _cells(edit: Edit) -> tuple[str, ...]:
     )
 
 
-def _remarks(fix: RelayFix) -> Iterator[str]:
+def _remarks(fix: ChangeSheet) -> Iterator[str]:
     if fix.reason:
         yield f"not written: {fix.reason}"
     if not fix.edits and not fix.remaining:
@@ -92,7 +92,7 @@ def summary(fixes: Fixes) -> Iterator[str]:
 def as_text(fixes: Fixes) -> str:
     blocks = []
     for fix in fixes.relays:
-        heading = f"{fix.before.id} ({fix.before.model}): {_HEADINGS[fix.status]}"
+        heading = f"{fix.before.id} ({fix.before.device.model}): {_HEADINGS[fix.status]}"
         rows = [
             (place, groups, f"{key}: {old} -> {new} {unit}".rstrip(), purpose)
             for place, groups, key, old, new, unit, purpose in map(_cells, fix.edits)
@@ -109,7 +109,7 @@ def as_markdown(fixes: Fixes) -> str:
     blocks = ["# Setting changes", *map(markdown_literal, summary(fixes))]
     for fix in fixes.relays:
         relay = fix.before
-        about = ", ".join(filter(None, (relay.row.station, relay.row.circuit, relay.model)))
+        about = ", ".join(filter(None, (relay.row.station, relay.row.circuit, relay.device.model)))
         blocks.append(f"## {markdown_literal(relay.id)}: {_HEADINGS[fix.status]}")
         blocks.append(markdown_literal(f"{about}: {_outcome(fix).replace('->', '→')}."))
         if fix.edits:
@@ -125,7 +125,7 @@ def _standing_json(relay: Assessment) -> dict[str, object]:
     return {"verdict": relay.verdict, **{name: value and round(value, 1) for name, value in figures.items()}}
 
 
-def _edit_json(edit: Edit) -> dict[str, object]:
+def _edit_json(edit: SettingEdit) -> dict[str, object]:
     setting = edit.setting
     place = {"path": setting.path, "stream": setting.stream or None, "line": setting.line, "groups": edit.groups}
     return {

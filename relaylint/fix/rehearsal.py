@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 
 from relaylint import plugins
-from relaylint.audit.cases import Context, prepare
+from relaylint.audit.cases import AuditContext, prepare
 from relaylint.audit.jobs import run_job
 from relaylint.audit.plan import Job
 from relaylint.audit.rows import RelayWithRow, circuit_key
@@ -13,11 +13,11 @@ from relaylint.files.reading import reading_copies
 from relaylint.model.relay import Adjustments, Group, Move, Relay, no_copies
 from relaylint.model.results import Assessment, Waiver
 
-from .results import Edit
+from .results import SettingEdit
 
 Device = tuple[str, str]
 """A relay's path and selector. A relay whose parts have rows of their own has several assessments."""
-Edits = Mapping[Device, Sequence[Edit]]
+Edits = Mapping[Device, Sequence[SettingEdit]]
 Assessments = Mapping[str, Assessment]
 """By id."""
 
@@ -25,7 +25,7 @@ Assessments = Mapping[str, Assessment]
 class Rehearsal:
     """A job's exports, read once. `copies` holds contents to read in place of the files, by path."""
 
-    def __init__(self, job: Job, context: Context, waivers: Sequence[Waiver], copies: Mapping[str, bytes]) -> None:
+    def __init__(self, job: Job, context: AuditContext, waivers: Sequence[Waiver], copies: Mapping[str, bytes]) -> None:
         self._job = tuple(item._replace(reported=True) for item in job)
         self._context, self._waivers, self._copies = context, waivers, copies
         self.margin_pct = context.ruleset.margin_pct
@@ -46,10 +46,10 @@ class Rehearsal:
     def export(self, device: Device) -> Path:
         return next(path for path, relays in self._exports.items() if device in map(_device, relays))
 
-    def groups(self, assessment: Assessment, edits: Sequence[Edit] = ()) -> Mapping[int, Group]:
+    def groups(self, assessment: Assessment, edits: Sequence[SettingEdit] = ()) -> Mapping[int, Group]:
         relay = self._relays[self.device(assessment)]
         part = assessment.inside[len(relay.selector) + 1 :]
-        relay = _edited(relay, edits)._replace(copy_of=no_copies)
+        relay = _edited(relay, edits).with_copy_test(no_copies)
         return prepare(RelayWithRow(relay, part, assessment.facility), self._context).case.groups
 
     def affected_by(self, device: Device) -> set[Device]:
@@ -82,13 +82,13 @@ def _device(relay: Relay) -> Device:
     return relay.path, relay.selector
 
 
-def _edited(relay: Relay, edits: Sequence[Edit]) -> Relay:
+def _edited(relay: Relay, edits: Sequence[SettingEdit]) -> Relay:
     def build(number: int, adjustments: Adjustments) -> Group:
         texts = {edit.setting.key.upper(): edit.text for edit in edits if number in edit.groups}
         return relay.build(number, adjustments._replace(overrides={**texts, **adjustments.overrides}))
 
     def copy_of(original: int, later: int) -> Move | None:
         own, other = ([(one.setting.key, one.text) for one in edits if n in one.groups] for n in (original, later))
-        return relay.copy_of(original, later) if own == other else None
+        return relay.group_facts.copy_of(original, later) if own == other else None
 
-    return relay._replace(build=build, copy_of=copy_of) if edits else relay
+    return relay._replace(build=build).with_copy_test(copy_of) if edits else relay

@@ -19,7 +19,7 @@ class Choices(NamedTuple):
     """Take the values with the configured margin, where they raise no warning."""
 
 
-class Edit(NamedTuple):
+class SettingEdit(NamedTuple):
     """A new value for one place in an export."""
 
     setting: Setting
@@ -40,12 +40,12 @@ class Status(StrEnum):
     """Some violation has no acceptable change."""
 
 
-class RelayFix(NamedTuple):
+class ChangeSheet(NamedTuple):
     """The change sheet of one failing relay."""
 
     before: Assessment
     after: Assessment
-    edits: tuple[Edit, ...]
+    edits: tuple[SettingEdit, ...]
     status: Status
     reason: str = ""
     """Why the edits are not written."""
@@ -66,7 +66,7 @@ class Patch(NamedTuple):
 class Batch(NamedTuple):
     """Relays that share a file or a circuit. Their patches were audited together, so they are written together."""
 
-    relays: tuple[RelayFix, ...]
+    relays: tuple[ChangeSheet, ...]
     patches: tuple[Patch, ...] = ()
     sources: tuple[Digest, ...] = ()
     """The files that this audit read."""
@@ -88,7 +88,7 @@ class Fixes(NamedTuple):
         return (*self.audit.problems, *(problem for batch in self.batches for problem in batch.problems))
 
     @property
-    def relays(self) -> list[RelayFix]:
+    def relays(self) -> list[ChangeSheet]:
         return sorted((one for batch in self.batches for one in batch.relays), key=lambda one: one.before.id)
 
     @property

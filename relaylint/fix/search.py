@@ -8,14 +8,14 @@ raises a warning, or leads nowhere, is taken back, and the next cheapest is trie
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from relaylint.model.relay import Change
+from relaylint.model.remedies import Change
 from relaylint.model.results import Assessment, Finding, Suggestion
 from relaylint.model.settings import Setting
 
 from .costs import raised, sensitivity_lost, subjects, violated
 from .patching import has_span
 from .rehearsal import Assessments, Edits, Rehearsal
-from .results import Choices, Edit, Preference
+from .results import Choices, Preference, SettingEdit
 
 _MOST_AUDITS = 60
 """For one relay. An ordinary one needs one for each failing element."""
@@ -25,7 +25,7 @@ _Step = Sequence[tuple[Finding, Suggestion]]
 
 
 class Proposal(NamedTuple):
-    edits: tuple[Edit, ...]
+    edits: tuple[SettingEdit, ...]
     assessments: Assessments
     """Of the relay and its circuit, with the edits."""
     caveats: tuple[str, ...] = ()
@@ -47,7 +47,7 @@ class Search:
         is_touched = not self._affected.isdisjoint(settled)
         self._start = Proposal((), self._audit(()) if is_touched else rehearsal.assessments)
         self._best = self._start
-        self._tried: set[frozenset[Edit]] = set()
+        self._tried: set[frozenset[SettingEdit]] = set()
         self._obstacles: dict[tuple[str, str], str] = {}
 
     def best(self) -> Proposal:
@@ -153,11 +153,11 @@ class Search:
         caveats = caveats or [f"the {one.purpose} {one.caveat}" for _, one in step if one.caveat]
         return Proposal(edits, after, tuple(dict.fromkeys((*proposal.caveats, *caveats))))
 
-    def _audit(self, edits: Sequence[Edit]) -> Assessments:
+    def _audit(self, edits: Sequence[SettingEdit]) -> Assessments:
         own = (*self._settled.get(self._device, ()), *edits)
         return self._rehearsal.audit({**self._settled, self._device: own}, self._affected)
 
-    def _merged(self, earlier: Sequence[Edit], step: _Step, with_margin: bool) -> tuple[Edit, ...]:
+    def _merged(self, earlier: Sequence[SettingEdit], step: _Step, with_margin: bool) -> tuple[SettingEdit, ...]:
         """Where groups share a place and need different values, the worst finding's value stands."""
         edits = {edit.setting: edit for edit in earlier}
         for finding, suggestion in reversed(step):
@@ -167,7 +167,7 @@ class Search:
             for change in changes or suggestion.changes:
                 for setting in self._places(change, finding):
                     groups = sorted(number for (number, _), one in self._exported.items() if one == setting)
-                    edits[setting] = Edit(setting, change.text, change.unit, suggestion.purpose, tuple(groups))
+                    edits[setting] = SettingEdit(setting, change.text, change.unit, suggestion.purpose, tuple(groups))
         return tuple(edit for edit in edits.values() if edit.text != edit.setting.text)
 
     def _places(self, change: Change, finding: Finding) -> list[Setting]:

@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from .assumptions import Assumption
 from .curves import Curve
 from .power import mva_of, phase_volts
 from .regions import Region
@@ -123,7 +124,7 @@ class GroupResult(NamedTuple):
     limit: Limit | None
     elements: tuple[ElementResult, ...]
     excluded: tuple[Excluded, ...]
-    assumptions: tuple[str, ...]
+    assumptions: tuple[Assumption | str, ...]
     windings: tuple[Winding, ...]
     requirements: tuple[tuple[str, Requirement], ...]
     """By winding name."""

@@ -34,19 +34,19 @@ class Angle(NamedTuple):
         return f"(θ {self.offset_deg:+g}°)" if self.offset_deg else "θ"
 
 
-class Function(StrEnum):
+class MathFunction(StrEnum):
     ABS = "abs"
     ROOT = "√"
     INVERSE = "1/"
 
     def of(self, value: float) -> float:
-        if self is Function.ABS:
+        if self is MathFunction.ABS:
             return abs(value)
-        return math.sqrt(max(value, 0.0)) if self is Function.ROOT else 1 / (value or _CANCELLED)
+        return math.sqrt(max(value, 0.0)) if self is MathFunction.ROOT else 1 / (value or _CANCELLED)
 
 
 class Applied(NamedTuple):
-    function: Function
+    function: MathFunction
     argument: Formula
 
     def __str__(self) -> str:
@@ -149,15 +149,15 @@ def _raised(single: Formula, exponent: float) -> Formula:
     return Formula((Term(math.pow(coefficient, exponent), tuple((one, power * exponent) for one, power in powers)),))
 
 
-def applied(function: Function, argument: Formula) -> Formula:
+def applied(function: MathFunction, argument: Formula) -> Formula:
     """Common powers of current and voltage move out of the function: √(P² + Q²) is in proportion to current."""
-    if function is Function.INVERSE and len(argument.terms) == 1:
+    if function is MathFunction.INVERSE and len(argument.terms) == 1:
         return _raised(argument, -1)
     common, rest = argument.common_factor()
-    outside = _raised(common, {Function.ABS: 1, Function.ROOT: 0.5, Function.INVERSE: -1}[function])
+    outside = _raised(common, {MathFunction.ABS: 1, MathFunction.ROOT: 0.5, MathFunction.INVERSE: -1}[function])
     if rest.is_constant:
         return outside.scaled(function.of(rest.constant))
-    if function is Function.ABS and all(_is_positive(term) for term in rest.terms):
+    if function is MathFunction.ABS and all(_is_positive(term) for term in rest.terms):
         return argument
     size = max(abs(term.coefficient) for term in rest.terms)
     return outside.times(product(function.of(size), Applied(function, rest.scaled(1 / size))))
@@ -167,7 +167,7 @@ def _is_positive(term: Term) -> bool:
     return term.coefficient > 0 and all(factor in (Variable.CURRENT, Variable.VOLTS) for factor, _ in term.powers)
 
 
-class Load(NamedTuple):
+class FormulaInputs(NamedTuple):
     """Values for the variables of a formula."""
 
     magnitudes: Mapping[Variable, float]

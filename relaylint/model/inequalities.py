@@ -8,7 +8,7 @@ each two turning points, where halving finds it to the last digit.
 import math
 from itertools import pairwise
 
-from .formulas import Applied, Formula, Function, Load, Variable
+from .formulas import Applied, Formula, FormulaInputs, MathFunction, Variable
 
 _Powers = dict[float, float]
 """Coefficients by the power of the unknown."""
@@ -19,11 +19,11 @@ _HALVINGS = 60
 def is_solvable(formula: Formula, unknown: Variable) -> bool:
     """False if the unknown stands under the square root of a sum, as in √(I² + 100)."""
     factors = (factor for term in formula.all_terms() for factor, _ in term.powers if isinstance(factor, Applied))
-    return not any(one.function is Function.ROOT and unknown in one.argument.variables() for one in factors)
+    return not any(one.function is MathFunction.ROOT and unknown in one.argument.variables() for one in factors)
 
 
 def positive_spans(
-    formula: Formula, unknown: Variable, load: Load, or_zero: bool = False
+    formula: Formula, unknown: Variable, load: FormulaInputs, or_zero: bool = False
 ) -> tuple[tuple[float, float], ...]:
     """Sorted and disjoint. `load` gives the other variables. `or_zero` adds spans throughout which it is zero."""
     spans: list[tuple[float, float]] = []
@@ -34,12 +34,12 @@ def positive_spans(
     return tuple(spans)
 
 
-def _between(low: float, high: float, unknown: Variable, load: Load) -> Load:
+def _between(low: float, high: float, unknown: Variable, load: FormulaInputs) -> FormulaInputs:
     inside = (low + high) / 2 if high < math.inf else 2 * low + 1
     return load._replace(magnitudes={**load.magnitudes, unknown: inside})
 
 
-def _edges(formula: Formula, unknown: Variable, load: Load) -> list[float]:
+def _edges(formula: Formula, unknown: Variable, load: FormulaInputs) -> list[float]:
     functions = {factor for term in formula.terms for factor, _ in term.powers if isinstance(factor, Applied)}
     edges = {edge for one in functions for edge in _edges(one.argument, unknown, load)}
     for low, high in pairwise((0.0, *sorted(edges), math.inf)):
@@ -48,7 +48,7 @@ def _edges(formula: Formula, unknown: Variable, load: Load) -> list[float]:
     return sorted(edges)
 
 
-def _ratio(formula: Formula, unknown: Variable, near: Load) -> tuple[_Powers, _Powers]:
+def _ratio(formula: Formula, unknown: Variable, near: FormulaInputs) -> tuple[_Powers, _Powers]:
     """The numerator and denominator that hold around one load."""
     numerator: _Powers = {}
     denominator = {0.0: 1.0}
@@ -59,9 +59,9 @@ def _ratio(formula: Formula, unknown: Variable, near: Load) -> tuple[_Powers, _P
                 above = _product(above, {power: 1.0})
             elif isinstance(factor, Applied) and unknown in factor.argument.variables():
                 top, bottom = _ratio(factor.argument, unknown, near)
-                if factor.function is Function.ABS and near.value(factor.argument) < 0:
+                if factor.function is MathFunction.ABS and near.value(factor.argument) < 0:
                     top = _product(top, {0.0: -1.0})
-                if (factor.function is Function.INVERSE) != (power < 0):
+                if (factor.function is MathFunction.INVERSE) != (power < 0):
                     top, bottom = bottom, top
                 for _ in range(round(abs(power))):
                     above, below = _product(above, top), _product(below, bottom)

@@ -8,6 +8,7 @@ from enum import Enum
 from typing import NamedTuple
 
 from .curves import Curve
+from .exclusions import Exclusion
 from .regions import Region, compare_by_type
 from .settings import Doubt, Setting
 
@@ -16,8 +17,8 @@ class Fixed(NamedTuple):
     """A state that is known under balanced load on a circuit in service."""
 
     state: bool
-    reason: str = ""
-    """Completes "<bit> is false: ...", such as "it responds to ground current"."""
+    reason: Exclusion | str = ""
+    """Completes "<bit> is false: ...". It is an `Exclusion` if the bit belongs to a function that is left out."""
 
 
 class FreeBit(NamedTuple):

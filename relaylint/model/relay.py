@@ -5,8 +5,11 @@ from enum import StrEnum
 from types import MappingProxyType
 from typing import NamedTuple
 
+from .assumptions import Assumption
+from .exclusions import Exclusion
 from .logic import TRUE, Expr, Fixed, ServiceFact, Signal
 from .regions import Region
+from .remedies import Remedy, RemedyTarget
 from .settings import Doubt, Parameter, Setting, Source
 
 
@@ -60,7 +63,7 @@ class Element(NamedTuple):
     reach: Reach | None = None
     pickup_a: float | None = None
     winding: str = ""
-    assumptions: tuple[str, ...] = ()
+    assumptions: tuple[Assumption | str, ...] = ()
     breaker: str = ""
     """The breaker that its current must pass, by the name that `BreakerClosed` gives it, if that one may be open."""
     phase_threshold: str = ""
@@ -99,8 +102,12 @@ class Excluded(NamedTuple):
     """An enabled function that balanced load cannot operate, such as a ground zone."""
 
     label: str
-    reason: str
+    exclusion: Exclusion | str
     setting: Setting | None = None
+
+    @property
+    def reason(self) -> str:
+        return str(self.exclusion)
 
 
 class Ratio(NamedTuple):
@@ -147,82 +154,75 @@ class Pilot(NamedTuple):
     """Those that choose the scheme, and its echo and weak-infeed logic."""
 
 
-class Change(NamedTuple):
-    """A new value for a setting."""
-
-    setting: Setting
-    """As it stands before the change, in the first group that the change is for."""
-    text: str
-    unit: str = ""
-    in_groups: tuple[tuple[int, Setting], ...] = ()
-    """In an assessment: each group of the finding, with the setting as it stands there. Groups may share one."""
-
-
-class Remedy(NamedTuple):
-    """A way other than its own reach or pickup to keep an element off load. The engine tunes and proves it."""
-
-    purpose: str
-    """Such as `load encroachment`, `a higher torque angle` or `voltage reset`."""
-    changes: tuple[Change, ...] = ()
-    tuned: tuple[Parameter, ...] = ()
-    """Moved together to the least drastic magnitude that passes, once `changes` are made."""
-
-
-class RemedyTarget(NamedTuple):
-    """What a remedy has to achieve, so that readers need no standard's numbers."""
-
-    forward: bool
-    reverse: bool
-    """With `forward`: the directions of load in which the element fails."""
-    load_angle_deg: float
-    """The half-angle that a load area should have."""
-    sotf_voltage_pu: float | None
-    """The level for a voltage check, if the element trips only through switch-on-to-fault."""
-    kv: float
-
-
 def no_remedies(element: Element, target: RemedyTarget) -> Sequence[Remedy]:
     return ()
 
 
+class SwingSupervision(NamedTuple):
+    """What the relay holds off while it blocks a swing."""
+
+    elements: tuple[str, ...] = ()
+    """The elements that swing blocking is known to supervise inside the relay, whatever the logic says."""
+    bits: tuple[str, ...] = ()
+    """The signals that are true while a swing is blocked."""
+
+
+class Service(NamedTuple):
+    """What the settings say about the circuit in service."""
+
+    facts: tuple[ServiceFact, ...] = ()
+    open_intervals_s: tuple[float, ...] = ()
+    """How long the breaker stays open before its first reclose, for each kind of reclose that is on."""
+
+
+class TripOutputs(NamedTuple):
+    """The `OUTPUT` paths that trip, where the reader works that out from `Adjustments.trip_outputs`."""
+
+    names: tuple[str, ...]
+    is_guess: bool = False
+    """Some of them may be alarms. They count against the relay, and earn no credit as protection."""
+
+
+class ReaderNotes(NamedTuple):
+    """What a reader has to tell about a group besides its elements and logic. `show` and the report print it."""
+
+    excluded: tuple[Excluded, ...] = ()
+    assumptions: tuple[Assumption | str, ...] = ()
+    settings: tuple[Setting, ...] = ()
+    """Settings that decide the result and stand in no element, signal or path: enables, directions, scheme choices."""
+
+
 class Group(NamedTuple):
-    """One setting group, built."""
+    """One setting group, with its elements and its trip logic."""
 
     elements: Mapping[str, Element]
     paths: tuple[TripPath, ...]
     signals: Mapping[str, Signal] = MappingProxyType({})
-    """Every name that a `Ref` reaches."""
+    """The signal behind every name that a `Ref` reaches."""
     windings: Mapping[str, Winding] = MappingProxyType({})
     line_ohm: complex | None = None
     swing: SwingBlocking | None = None
-    swing_blocked: tuple[str, ...] = ()
-    """The elements that swing blocking is known to supervise inside the relay, whatever the logic says."""
-    swing_block_bits: tuple[str, ...] = ()
-    """The signals that are true while a swing is blocked."""
+    swing_supervision: SwingSupervision = SwingSupervision()
     pilot: Pilot | None = None
     has_logic: bool = True
     """False where the export has no readable logic, so that every enabled element was taken to trip."""
     tells_schemes: bool = False
     """Though it has no logic, the export says which zones trip only with a pilot signal."""
-    excluded: tuple[Excluded, ...] = ()
-    assumptions: tuple[str, ...] = ()
+    notes: ReaderNotes = ReaderNotes()
     doubts: tuple[Doubt, ...] = ()
     """Problems that make the group undetermined even if no trip depends on them. The others are `Unknown` nodes."""
-    settings: tuple[Setting, ...] = ()
-    """Settings that decide the result and stand in no element, signal or path: enables, directions, scheme choices."""
     remedies: Callable[[Element, RemedyTarget], Sequence[Remedy]] = no_remedies
-    service: tuple[ServiceFact, ...] = ()
-    open_intervals_s: tuple[float, ...] = ()
-    """How long the breaker stays open before its first reclose, for each kind of reclose that is on."""
+    service: Service = Service()
     cycle_s: float = 1 / 60
     bit_name: Callable[[str], str] = str
-    """A signal's name in the export, since a reader may have to key several signals of one name apart."""
-    trip_outputs: tuple[str, ...] | None = None
-    """The `OUTPUT` paths that trip, where the reader works that out from `Adjustments.trip_outputs`."""
-    guesses_trip_outputs: bool = False
-    """Some of `trip_outputs` may be alarms. They count against the relay, and earn no credit as protection."""
+    """Gives a signal's name in the export, since a reader may have to key several signals of one name apart."""
+    trip_outputs: TripOutputs | None = None
     unseen_scheme: Callable[[], str] = str
-    """The name of a pilot or acceleration scheme that is on, if the export does not show which zones it uses."""
+    """Gives the name of a pilot or acceleration scheme that is on, if the export does not show which zones it uses."""
+
+    @property
+    def guesses_trip_outputs(self) -> bool:
+        return self.trip_outputs is not None and self.trip_outputs.is_guess
 
 
 class Adjustments(NamedTuple):
@@ -239,7 +239,7 @@ class Adjustments(NamedTuple):
     part: str = ""
     """One of `Relay.parts`, or empty for the whole relay."""
     described: bool = True
-    """When False, nobody reads `excluded`, `settings` or `assumptions`, and a reader may save the work."""
+    """When False, nobody reads `Group.notes`, and a reader may save the work."""
     focus: str = ""
     """The key of the only element that is asked about, if any. A reader may leave out what cannot bear on it."""
     trip_outputs: str = ""
@@ -263,6 +263,21 @@ def no_copies(original: int, later: int) -> Move | None:
     return None
 
 
+class GroupFacts(NamedTuple):
+    """What an export tells about its setting groups as a whole: which can be active, and which are alike."""
+
+    pinned: tuple[int, ...] = ()
+    """The only groups that can be active, where the export settles that."""
+    pinned_by: str = ""
+    """How the export settles it, such as `SS1 is always true`."""
+    factory: Callable[[], tuple[int, ...]] = tuple
+    """Gives the groups that look like the maker's untouched defaults."""
+    selectable: Callable[[Sequence[int], Adjustments], Mapping[int, Setting]] = no_group_switches
+    """Gives the groups that the relay can switch to from the given ones, each with the setting that selects it."""
+    copy_of: Callable[[int, int], Move | None] = no_copies
+    """Compares a group that has been built with a later one. Gives None unless the two are certain to behave alike."""
+
+
 class Relay(NamedTuple):
     """One device's settings. Groups are built on demand, because a suggestion is proven by building them again."""
 
@@ -282,21 +297,17 @@ class Relay(NamedTuple):
     """What the table's `relay` column calls it, in a format that can hold several relays."""
     parts: tuple[str, ...] = ()
     """Function groups with load-responsive functions, which the table may give rows of their own."""
-    pinned_groups: tuple[int, ...] = ()
-    """The only groups that can be active, where the export settles that; `pinned_by` says how."""
-    pinned_by: str = ""
-    factory_groups: Callable[[], tuple[int, ...]] = tuple
-    """Groups that look like the maker's untouched defaults."""
+    group_facts: GroupFacts = GroupFacts()
     protective: bool = True
     """False for a device with no load-responsive function at all, such as a meter."""
     transformer: bool = False
     """Whether the model is made for transformers; a hint for `init`, as `station` is."""
     station: str = ""
     doubts: tuple[Doubt, ...] = ()
-    selectable_groups: Callable[[Sequence[int], Adjustments], Mapping[int, Setting]] = no_group_switches
-    """Given some groups: the others that the relay can switch to from them, each with the setting that selects it."""
     can_trip: Callable[[str], bool] = bool
     """Whether an upper-case name is of a kind that gives a `TripPath` when it is in use."""
     firmware: str = ""
-    copy_of: Callable[[int, int], Move | None] = no_copies
-    """Given a group that has been built and a later one: None, unless the later is certain to behave the same."""
+
+    def with_copy_test(self, copy_of: Callable[[int, int], Move | None]) -> "Relay":
+        """The relay with another test of whether one group is a copy of another."""
+        return self._replace(group_facts=self.group_facts._replace(copy_of=copy_of))

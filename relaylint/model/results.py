@@ -9,7 +9,7 @@ from .errors import InputProblem
 from .facility import Facility
 from .figures import Capability, GroupResult, Label, Limit, Withstand
 from .regions import Region
-from .relay import Change
+from .remedies import Change
 from .ruleset import LoadPoint, Margin, Requirement, Ruleset, Scope, Severity
 from .settings import Digest, Doubt, Setting, Source
 from .words import folded, listed
@@ -71,7 +71,27 @@ class Waiver(NamedTuple):
     groups: tuple[int, ...] = ()
     """The setting groups that it covers; empty for all."""
     state: str = ""
-    """As `Finding.state`."""
+    """As `WaiverTerms.state`."""
+
+
+class WaiverTerms(NamedTuple):
+    """What a waiver is matched with, besides a finding's rule, element and margin."""
+
+    state: str = ""
+    """For a violation that has no margin: the offending values. A change of them voids a waiver."""
+    other_phases: tuple[str, ...] = ()
+    """The keys of the elements that compare the same threshold with other phases. A waiver may name any of them."""
+
+
+class Leniency(NamedTuple):
+    """Why a violation does not fail its relay. For any other finding, all three fields are empty."""
+
+    waiver: Waiver | None = None
+    """The waiver that covers the violation, whose severity is then `note`."""
+    out_of_scope: str = ""
+    """The reason that the relay is out of the standard's scope."""
+    lowered: bool = False
+    """The user has given the violation's rule a lower severity, which waives it."""
 
 
 class Finding(NamedTuple):
@@ -93,20 +113,12 @@ class Finding(NamedTuple):
     """Other ways out, which follow the suggestions."""
     undetermined: bool = False
     """It says what could not be judged, rather than what is wrong."""
-    waiver: Waiver | None = None
-    """Set on a violation that is waived, whose severity is then `note`."""
-    state: str = ""
-    """For a violation that has no margin: the offending values. A change of them voids a waiver."""
+    leniency: Leniency = Leniency()
+    waiver_terms: WaiverTerms = WaiverTerms()
     inside: str = ""
     """As `Assessment.inside`."""
-    other_phases: tuple[str, ...] = ()
-    """The keys of the elements that compare the same threshold with other phases. A waiver may name any of them."""
     rulesets: tuple[str, ...] = ()
     """In a run of several standards, the names of those that found it; empty if it holds under all."""
-    out_of_scope: str = ""
-    """For a violation that does not count because its relay is out of scope: the reason."""
-    lowered: bool = False
-    """It is a violation, to whose rule the user has given a lower severity. That waives it."""
 
     @property
     def limit_a(self) -> float | None:
@@ -117,11 +129,15 @@ class Finding(NamedTuple):
         return self.margin.required if self.margin and self.margin.unit == "A" else None
 
     def is_about(self, element: str) -> bool:
-        return any(folded(key) == folded(element) for key in (self.element, *self.other_phases))
+        return any(folded(key) == folded(element) for key in (self.element, *self.waiver_terms.other_phases))
 
     @property
     def is_violation(self) -> bool:
         return self.severity is Severity.ERROR and not self.undetermined
+
+    @property
+    def is_waived(self) -> bool:
+        return self.leniency.waiver is not None or self.leniency.lowered
 
     def stops(self, strict: bool) -> bool:
         return self.severity is Severity.ERROR or (strict and self.severity is Severity.WARNING)
@@ -185,15 +201,34 @@ class Omission(NamedTuple):
         return Finding(self.rule, Severity.WARNING, self.reason, path=self.path, line=self.line, advice=advice)
 
 
+class Device(NamedTuple):
+    """What an export says about the relay itself."""
+
+    name: str
+    model: str = ""
+    format: str = ""
+    firmware: str = ""
+    protective: bool = True
+    """False for a device with no load-responsive function at all, such as a meter."""
+
+
+class ChosenGroups(NamedTuple):
+    """The setting groups of a relay that were judged."""
+
+    numbers: tuple[int, ...] = ()
+    basis: str = ""
+    """Why these groups were judged."""
+    factory: tuple[int, ...] = ()
+    """Those of them that look like the maker's untouched defaults. Only an audit with detail works this out."""
+
+
 class Assessment(NamedTuple):
     """One relay, or one part of it, against one row of the table."""
 
     id: str
     """Its path from the project's root, and `#` with its name inside a file that can hold several."""
     path: str
-    name: str
-    model: str
-    format: str
+    device: Device
     verdict: Verdict
     facility: Facility | None = None
     scope: Scope | None = None
@@ -204,9 +239,7 @@ class Assessment(NamedTuple):
     limited_by: str = ""
     findings: tuple[Finding, ...] = ()
     sources: tuple[Digest, ...] = ()
-    group_numbers: tuple[int, ...] = ()
-    group_basis: str = ""
-    """Why these groups were judged."""
+    chosen_groups: ChosenGroups = ChosenGroups()
     groups: tuple[GroupResult, ...] = ()
     """Only in an audit that was asked for detail."""
     withstand: Withstand | None = None
@@ -220,11 +253,6 @@ class Assessment(NamedTuple):
     """In a run of several standards, each one's own result. The fields above describe the first that applies."""
     ruleset: Ruleset | None = None
     """Only in a member of `standards`."""
-    firmware: str = ""
-    factory_groups: tuple[int, ...] = ()
-    """Only with detail: those of its groups that look like the maker's untouched defaults."""
-    protective: bool = True
-    """As `Relay.protective`."""
 
     @property
     def applies(self) -> bool:
@@ -304,7 +332,7 @@ def settled(assessment: Assessment, findings: tuple[Finding, ...]) -> Assessment
     elif any(finding.undetermined for finding in findings):
         verdict = Verdict.UNDETERMINED
     else:
-        verdict = Verdict.WAIVED if any(one.waiver or one.lowered for one in findings) else Verdict.PASS
+        verdict = Verdict.WAIVED if any(one.is_waived for one in findings) else Verdict.PASS
     # What could not be judged is an error only where it decides the verdict.
     severity = Severity.ERROR if verdict is Verdict.UNDETERMINED else Severity.WARNING
     findings = tuple(finding._replace(severity=severity) if finding.undetermined else finding for finding in findings)

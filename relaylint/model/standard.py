@@ -14,7 +14,7 @@ from .ruleset import Ruleset, Severity
 Cell = str | float | date | None
 
 
-class Table(NamedTuple):
+class ReportTable(NamedTuple):
     """A list in the report."""
 
     title: str
@@ -102,7 +102,7 @@ class Judge(Protocol):
     def assess(self, case: Case, circuit: OtherRelays) -> Assessment:
         """Scope, limits and findings. The audit merges and grades the findings, and settles the verdict."""
 
-    def report_tables(self, audit: Audit, today: date) -> Iterable[Table]: ...
+    def report_tables(self, audit: Audit, today: date) -> Iterable[ReportTable]: ...
 
 
 class Standard(Judge, Protocol):

@@ -54,7 +54,7 @@ def _headline(finding: Finding, location: Location) -> str:
     about = [finding.relay, group_list(finding.groups) if finding.groups else ""]
     if not location.text_file:
         about += [finding.setting.stream if finding.setting else "", f"line {finding.line}" if finding.line else ""]
-    message = f"waived: {finding.message}" if finding.waiver else finding.message
+    message = f"waived: {finding.message}" if finding.leniency.waiver else finding.message
     return f"{message} ({', '.join(filter(None, about))})" if any(about) else message
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from relaylint import __version__
 from relaylint.model.facility import Facility
-from relaylint.model.relay import Change
+from relaylint.model.remedies import Change
 from relaylint.model.results import Assessment, Audit, Finding, Waiver
 from relaylint.model.ruleset import Margin
 
@@ -52,13 +52,13 @@ def relay_json(relay: Assessment) -> Json:
     return {
         "id": relay.id,
         "path": relay.path,
-        "name": relay.name,
-        "model": relay.model,
+        "name": relay.device.name,
+        "model": relay.device.model,
         "station": facility.station if facility else "",
         "circuit": facility.circuit if facility else "",
         "verdict": relay.verdict,
         "criterion": relay.requirement.criterion if relay.requirement else None,
-        "groups": relay.group_numbers,
+        "groups": relay.chosen_groups.numbers,
         "required_a": rounded(relay.required_a),
         "limit_a": rounded(relay.limit_a),
         "limit_mva": rounded(limit.mva) if limit and limit.kv else None,
@@ -110,7 +110,7 @@ def finding_json(finding: Finding) -> Json:
         ],
         "notes": [*finding.notes, *finding.advice],
         "suggestions": list(_suggestions(finding)),
-        "waiver": _waiver(finding.waiver) if finding.waiver else None,
+        "waiver": _waiver(finding.leniency.waiver) if finding.leniency.waiver else None,
         **({"margin": _margin(finding.margin)} if finding.margin and finding.margin.unit != "A" else {}),
         **({"rulesets": finding.rulesets} if finding.rulesets else {}),
     }

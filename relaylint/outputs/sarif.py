@@ -82,7 +82,7 @@ def _result(alert: Alert, rule_index: int, locations: Locations, locate: Locator
     if finding.relay:
         located["logicalLocations"] = [{"fullyQualifiedName": printable(finding.relay), "kind": "resource"}]
     facts = finding_json(finding)
-    waivers = [printable(waiver_line(finding))] if finding.waiver else []
+    waivers = [printable(waiver_line(finding))] if finding.leniency.waiver else []
     return {
         "ruleId": finding.rule,
         "ruleIndex": rule_index,

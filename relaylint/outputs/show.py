@@ -22,7 +22,7 @@ def _is_about_the_export(finding: Finding) -> bool:
 
 
 def render_text(audit: Audit) -> str:
-    return "\n".join("\n".join(_relay_lines(relay)) + "\n" for relay in audit.relays if relay.format)
+    return "\n".join("\n".join(_relay_lines(relay)) + "\n" for relay in audit.relays if relay.device.format)
 
 
 def _line(indent: int, text: str, colour: str | None = None, bold: bool = False) -> str:
@@ -30,7 +30,11 @@ def _line(indent: int, text: str, colour: str | None = None, bold: bool = False)
 
 
 def _relay_lines(relay: Assessment) -> Iterator[str]:
-    yield _line(0, f"{relay.id}: {', '.join(filter(None, [relay.name, relay.model, relay.format]))}", bold=True)
+    yield _line(
+        0,
+        f"{relay.id}: {', '.join(filter(None, [relay.device.name, relay.device.model, relay.device.format]))}",
+        bold=True,
+    )
     for one in relay.standards:
         if one.ruleset and one.scope:
             yield _line(1, f"{one.ruleset.title} {'applies' if one.applies else 'does not apply'}: {one.scope.reason}")
@@ -56,8 +60,8 @@ def _relay_lines(relay: Assessment) -> Iterator[str]:
     if relay.withstand:
         yield _line(1, "through-faults:")
         yield from (_line(2, step) for step in relay.withstand.steps)
-    if relay.group_basis:
-        yield _line(1, f"{group_list(relay.group_numbers)}: {relay.group_basis}")
+    if relay.chosen_groups.basis:
+        yield _line(1, f"{group_list(relay.chosen_groups.numbers)}: {relay.chosen_groups.basis}")
     for group in relay.groups:
         yield ""
         yield from _group_lines(group, relay)
@@ -94,10 +98,10 @@ def _group_lines(group: GroupResult, relay: Assessment) -> Iterator[str]:
         yield from (_line(3, step) for step in result.steps if group.bound)
     for reason in dict.fromkeys(one.reason for one in group.excluded):
         yield _line(2, f"excluded: {', '.join(one.label for one in group.excluded if one.reason == reason)}: {reason}")
-    shared: dict[str, list[str]] = {assumption: [] for assumption in group.assumptions}
+    shared: dict[str, list[str]] = {str(assumption): [] for assumption in group.assumptions}
     for result in group.elements:
         for assumption in result.element.assumptions:
-            shared.setdefault(assumption, []).append(result.element.label)
+            shared.setdefault(str(assumption), []).append(result.element.label)
     for assumption, labels in shared.items():
         yield _line(2, f"assumed{' for ' * bool(labels)}{', '.join(labels)}: {assumption}")
 
@@ -148,7 +152,7 @@ def _group_json(group: GroupResult) -> Json:
         "limit_a": rounded(group.limit.amperes) if group.limit else None,
         "elements": list(map(_element_json, group.elements)),
         "excluded": [{"label": one.label, "reason": one.reason} for one in group.excluded],
-        "assumptions": group.assumptions,
+        "assumptions": [str(assumption) for assumption in group.assumptions],
     }
 
 
@@ -175,5 +179,5 @@ def _element_json(result: ElementResult) -> Json:
             for one in element.parameters
         ],
         "paths": [{"name": one.path, "kind": one.kind, "description": one.description} for one in result.routes],
-        "assumptions": element.assumptions,
+        "assumptions": [str(assumption) for assumption in element.assumptions],
     }

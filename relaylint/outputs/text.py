@@ -44,7 +44,7 @@ def render(audit: Audit, verbose: bool = False) -> str:
 
 def printed_findings(audit: Audit) -> list[Finding]:
     """All but those that repeat an input error, which goes to standard error."""
-    told = {relay.id for relay in audit.relays if not relay.format} if audit.problems else ()
+    told = {relay.id for relay in audit.relays if not relay.device.format} if audit.problems else ()
     return [one for one in audit.findings if one.rule != Cause.UNREADABLE or one.relay not in told]
 
 
@@ -65,7 +65,7 @@ def _least_margin(audit: Audit) -> Iterator[str]:
 
 
 def _heading(finding: Finding) -> str:
-    kind = "waived" if finding.waiver else finding.severity
+    kind = "waived" if finding.leniency.waiver else finding.severity
     return style(f"{kind}[{finding.rule}]", fg=_SEVERITY_COLOURS[finding.severity], bold=True)
 
 
@@ -89,7 +89,7 @@ def finding_lines(finding: Finding, margin_pct: float) -> Iterator[str]:
     setting = finding.setting
     labels = finding.labels or ((Label(setting, ""),) if setting and setting.text else ())
     yield from label_lines(labels, finding.path, setting.stream if setting else "")
-    if finding.waiver:
+    if finding.leniency.waiver:
         finding = finding._replace(notes=(), suggestions=(), advice=())
     for remark in remarks(finding, margin_pct):
         first, *further = lines_of(remark)
@@ -115,7 +115,7 @@ def _verdict_table(relays: Sequence[Assessment]) -> Iterator[str]:
         (
             relay.verdict,
             printable(relay.shown_id),
-            printable(relay.model),
+            printable(relay.device.model),
             "; ".join(filter(None, [_standing(relay) + _capability(relay), _cause(relay)])),
         )
         for relay in sorted(relays, key=lambda relay: order.index(relay.verdict))
@@ -129,7 +129,7 @@ def _verdict_table(relays: Sequence[Assessment]) -> Iterator[str]:
 def _cause(relay: Assessment) -> str:
     """The rules behind a verdict that the relay's limit does not explain."""
     if relay.verdict is Verdict.WAIVED:
-        return ", ".join(dict.fromkeys(one.rule for one in relay.findings if one.waiver or one.lowered))
+        return ", ".join(dict.fromkeys(one.rule for one in relay.findings if one.is_waived))
     if relay.verdict is Verdict.FAIL and relay.limit and relay.limit.falls_short():
         return ""
     return ", ".join(dict.fromkeys(one.rule for one in relay.findings if one.severity is Severity.ERROR))

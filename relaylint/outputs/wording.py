@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from relaylint.model.figures import Limit
-from relaylint.model.relay import Change
+from relaylint.model.remedies import Change
 from relaylint.model.results import Audit, Finding, Omission, Omitted, Suggestion, Verdict, WaiverKind
 from relaylint.model.ruleset import Severity
 from relaylint.model.words import BITS_HEADING, amperes, counted, figure
@@ -59,9 +59,9 @@ def suggestion_line(suggestion: Suggestion, margin_pct: float) -> str:
 
 
 def waiver_line(finding: Finding) -> str:
-    waiver = finding.waiver
+    waiver = finding.leniency.waiver
     if waiver is None:
-        return f"a violation, waived by lowering its severity to {finding.severity}" if finding.lowered else ""
+        return f"a violation, waived by lowering its severity to {finding.severity}" if finding.leniency.lowered else ""
     if waiver.kind is WaiverKind.BASELINE:
         return f"in the baseline ({waiver.path}): known, and no worse than it was"
     term = "until" if waiver.kind is WaiverKind.TEMPORARY else "to be reviewed by"

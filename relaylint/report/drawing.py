@@ -71,7 +71,7 @@ def colour_of(group: GroupResult, result: ElementResult) -> str:
 def is_at_fault(relay: Assessment, group: GroupResult, result: ElementResult) -> bool:
     """It trips on load, or a violation of another kind names it."""
     named = (one for one in relay.findings if one.element == result.element.key and group.numbers[0] in one.groups)
-    return result.violates or any(one.is_violation or one.waiver for one in named)
+    return result.violates or any(one.is_violation or one.leniency.waiver for one in named)
 
 
 def marker(at: complex, size: float = 5.5) -> str:

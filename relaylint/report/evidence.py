@@ -10,7 +10,7 @@ from relaylint.audit.request import now
 from relaylint.files.reading import digest
 from relaylint.model.results import Assessment, Audit, Omitted, Verdict
 from relaylint.model.settings import Digest
-from relaylint.model.standard import Standards, Table
+from relaylint.model.standard import ReportTable, Standards
 from relaylint.model.words import counted, folded, listed
 from relaylint.outputs.wording import OMITTED_NOUNS, left_out_counts
 from relaylint.vcs.git import git_or_none
@@ -30,23 +30,25 @@ class Evidence(NamedTuple):
     """Why the report is not of the whole project as it is set."""
     provenance: tuple[tuple[str, str], ...]
     sources: tuple[Digest, ...]
-    waivers: Table
-    lists: tuple[Table, ...]
+    waivers: ReportTable
+    lists: tuple[ReportTable, ...]
 
 
 def title_of(relay: Assessment) -> str:
     row = relay.row
-    return ": ".join(filter(None, (row.station, row.circuit))) or relay.name or relay.id
+    return ": ".join(filter(None, (row.station, row.circuit))) or relay.device.name or relay.id
 
 
 def looks_like_template(relay: Assessment) -> bool:
     """Every judged group has the maker's default values, or nothing at all is enabled in a relay that passes."""
     is_blank = relay.verdict is Verdict.PASS and not any(group.elements or group.excluded for group in relay.groups)
-    return is_blank or (bool(relay.factory_groups) and relay.factory_groups == relay.group_numbers)
+    return is_blank or (
+        bool(relay.chosen_groups.factory) and relay.chosen_groups.factory == relay.chosen_groups.numbers
+    )
 
 
-def waiver_list(audit: Audit) -> Table:
-    holding = {finding.waiver for finding in audit.findings}
+def waiver_list(audit: Audit) -> ReportTable:
+    holding = {finding.leniency.waiver for finding in audit.findings}
     columns = ("Relay", "Rule", "Element", "Kind", "Holds", "Limit (A)", "Required (A)", "Until", "Reason", "Plan")
     rows = [
         (
@@ -56,7 +58,7 @@ def waiver_list(audit: Audit) -> Table:
         )
         for one in audit.waivers
     ]
-    return Table("Waivers", "A waived violation is still a violation.", columns, rows)
+    return ReportTable("Waivers", "A waived violation is still a violation.", columns, rows)
 
 
 def gather(audit: Audit, standard: Standards, is_narrowed: bool, cautions: Sequence[str]) -> Evidence:
@@ -92,7 +94,7 @@ def gather(audit: Audit, standard: Standards, is_narrowed: bool, cautions: Seque
     )
 
 
-def _by_standard(audit: Audit) -> list[Table]:
+def _by_standard(audit: Audit) -> list[ReportTable]:
     rows = [
         (
             relay.row.circuit,
@@ -108,29 +110,33 @@ def _by_standard(audit: Audit) -> list[Table]:
     ]
     note = "A relay's verdict is its worst under the standards that apply to it."
     columns = ("Circuit", "Station", "Relay", "Standard", "Verdict", "Why it applies, or does not")
-    return [Table("Standards", note, columns, rows)] if rows else []
+    return [ReportTable("Standards", note, columns, rows)] if rows else []
 
 
-def _out_of_scope(audit: Audit) -> Table:
+def _out_of_scope(audit: Audit) -> ReportTable:
     rows = [
         (relay.row.circuit, relay.row.station, relay.row.kv, relay.id, relay.scope.reason)
         for relay in audit.relays
-        if relay.scope and not relay.scope.applies and relay.protective
+        if relay.scope and not relay.scope.applies and relay.device.protective
     ]
     note = "Circuits are evaluated all the same, and their violations are warnings."
-    return Table("Out of scope", note, ("Circuit", "Station", "kV", "Relay", "Reason"), rows)
+    return ReportTable("Out of scope", note, ("Circuit", "Station", "kV", "Relay", "Reason"), rows)
 
 
-def _devices(audit: Audit) -> list[Table]:
-    rows = [(one.row.station, one.id, one.model, one.firmware) for one in audit.relays if not one.protective]
+def _devices(audit: Audit) -> list[ReportTable]:
+    rows = [
+        (one.row.station, one.id, one.device.model, one.device.firmware)
+        for one in audit.relays
+        if not one.device.protective
+    ]
     note = "They have no function that responds to load."
-    return [Table("Other devices", note, ("Station", "Device", "Model", "Firmware"), rows)] if rows else []
+    return [ReportTable("Other devices", note, ("Station", "Device", "Model", "Firmware"), rows)] if rows else []
 
 
-def _left_out(audit: Audit) -> Table:
+def _left_out(audit: Audit) -> ReportTable:
     rows = [(OMITTED_NOUNS[one.kind], one.path, one.line, one.reason, one.rule) for one in audit.left_out]
     note = "What relaylint saw and did not use. An entry with a warning could change a verdict."
-    return Table("Left out", note, ("Kind", "Path", "Line", "Reason", "Warning"), rows)
+    return ReportTable("Left out", note, ("Kind", "Path", "Line", "Reason", "Warning"), rows)
 
 
 def _worst_first(relay: Assessment) -> tuple[int, float, str]:
@@ -158,7 +164,7 @@ def _reservations(audit: Audit) -> list[str]:
     counts = left_out_counts(one for one in audit.left_out if one.rule or one.kind in chosen)
     found = [f"Left out, and listed below: {counts}."] if counts else []
     exempt = (relay for relay in audit.relays if relay.row.in_scope is False)
-    if failing := sum(any(one.out_of_scope for one in relay.findings) for relay in exempt):
+    if failing := sum(any(one.leniency.out_of_scope for one in relay.findings) for relay in exempt):
         found.append(f"{counted(failing, 'relay')} would fail, but the table says not in scope.")
     if statements := len(audit.config.bits) + len(audit.config.remedial):
         found.append(

@@ -21,13 +21,17 @@ class Band(NamedTuple):
 def fails_if_in_scope(relay: Assessment) -> bool:
     """Its scope is not confirmed, and it would not pass if it were."""
     is_open = any(one.scope and one.scope.unconfirmed and not one.applies for one in (relay, *relay.standards))
-    return is_open and any(one.out_of_scope or one.undetermined for one in relay.findings)
+    return is_open and any(one.leniency.out_of_scope or one.undetermined for one in relay.findings)
 
 
 def action_findings(relay: Assessment) -> list[Finding]:
     if relay.verdict in (*_VIOLATING, Verdict.UNDETERMINED):
-        return [one for one in relay.findings if one.severity is Severity.ERROR or one.waiver or one.lowered]
-    return [one for one in relay.findings if one.out_of_scope or one.undetermined] if fails_if_in_scope(relay) else []
+        return [one for one in relay.findings if one.severity is Severity.ERROR or one.is_waived]
+    return (
+        [one for one in relay.findings if one.leniency.out_of_scope or one.undetermined]
+        if fails_if_in_scope(relay)
+        else []
+    )
 
 
 def bands(relays: Sequence[Assessment]) -> list[Band]:

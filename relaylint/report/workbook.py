@@ -79,11 +79,11 @@ def _terminal(relay: Assessment) -> _Row:
     return (
         *(relay.id, str(relay.verdict), *_figures(demand, limit), demand.basis if demand else None),
         *(requirement.criterion if requirement else None, relay.limited_by, row.station, row.circuit, row.kv),
-        relay.model,
-        " ".join(map(str, relay.group_numbers)),
+        relay.device.model,
+        " ".join(map(str, relay.chosen_groups.numbers)),
         "; ".join(requirement.steps) if requirement else None,
         relay.capability.known_a if relay.capability else None,
-        relay.firmware,
+        relay.device.firmware,
     )
 
 
@@ -101,7 +101,7 @@ def _element(relay: Assessment, group: GroupResult, result: ElementResult, decid
         relay.id if decides else None,
         "; ".join(route.description for route in result.routes),
         "; ".join(result.steps),
-        "; ".join((*result.element.assumptions, *group.assumptions)),
+        "; ".join(map(str, (*result.element.assumptions, *group.assumptions))),
     )
 
 
@@ -166,7 +166,7 @@ def _sheets(evidence: Evidence) -> Iterator[tuple[str, Sequence[str], Sequence[_
     margin_pct = audit.ruleset.margin_pct
     findings: list[_Row] = [
         (
-            *(one.relay, "waived" if one.waiver else str(one.severity), one.rule, one.element, one.limit_a),
+            *(one.relay, "waived" if one.leniency.waiver else str(one.severity), one.rule, one.element, one.limit_a),
             *(one.required_a, one.path, one.line, " ".join(map(str, one.groups)), one.message),
             "; ".join(remark_lines(one, margin_pct)),
         )

@@ -16,7 +16,7 @@ from relaylint.model.results import Audit, Waiver
 from relaylint.model.ruleset import Severity
 from relaylint.model.words import folded
 
-from .exports import Rows, export_folder, export_of, is_part_by_name, may_be_member, provide_exports
+from .exports import RowsByPath, export_folder, export_of, is_part_by_name, may_be_member, provide_exports
 from .projects import ProjectInTree, with_file
 from .trees import PROJECT_NAMES, Tree, lies_in, with_parents
 
@@ -57,7 +57,7 @@ def affected(at: ProjectInTree, changed: Collection[str], other: Tree) -> set[st
         return {at.top}
     if inputs:
         project = at.opened()
-    rows = Rows(tree, project)
+    rows = RowsByPath(tree, project)
     paths = _of_files(at, project, rows, files, other)
     paths.update(export for home in homes if at.owns(home) for export in _exports_in(at, home))
     if not inputs.isdisjoint(of_rows):
@@ -94,7 +94,7 @@ def _exports_in(at: ProjectInTree, folder: str) -> list[str]:
     return [export for export in discovery.exports if at.owns(export)]
 
 
-def _of_files(at: ProjectInTree, project: Project, rows: Rows, files: Collection[str], other: Tree) -> set[str]:
+def _of_files(at: ProjectInTree, project: Project, rows: RowsByPath, files: Collection[str], other: Tree) -> set[str]:
     tree, discovery = at.tree, Discovery(at.config)
 
     def was_there(path: str) -> bool:
@@ -179,7 +179,7 @@ def _changed_rows(at: ProjectInTree, project: Project, other: Tree) -> list[Faci
     return [*rows, *_dependent_mates(project, rows)]
 
 
-def _of_rows(at: ProjectInTree, rows: Rows, changed: Collection[Facility]) -> set[str]:
+def _of_rows(at: ProjectInTree, rows: RowsByPath, changed: Collection[Facility]) -> set[str]:
     """The exports of some rows. Where a row is gone, they count only if `check` still comes to them."""
     rows.provide(changed)
     paths: set[str] = set()
@@ -191,7 +191,7 @@ def _of_rows(at: ProjectInTree, rows: Rows, changed: Collection[Facility]) -> se
     return paths
 
 
-def _still_audited(at: ProjectInTree, rows: Rows, exports: Iterable[str]) -> Iterator[str]:
+def _still_audited(at: ProjectInTree, rows: RowsByPath, exports: Iterable[str]) -> Iterator[str]:
     discovery = Discovery(at.config)
     for export in exports:
         path = archive_of(export) or export  # An archive is read whole, and only while a row leads into it.
@@ -201,7 +201,7 @@ def _still_audited(at: ProjectInTree, rows: Rows, exports: Iterable[str]) -> Ite
             yield path
 
 
-def _of_waivers(at: ProjectInTree, rows: Rows, baseline: bool, other: Tree) -> Iterator[str]:
+def _of_waivers(at: ProjectInTree, rows: RowsByPath, baseline: bool, other: Tree) -> Iterator[str]:
     from relaylint.files.waivers import read_waivers
 
     def entries(side: ProjectInTree) -> set[Waiver]:
@@ -230,7 +230,7 @@ def audit_of(at: ProjectInTree, paths: Collection[str], progress: Progress | Non
     """Audits some paths of a project, with the relays that depend on them. None if the project has none of them."""
     if at.top in paths:
         project = at.opened()
-        Rows(at.tree, project).provide(project.rows)
+        RowsByPath(at.tree, project).provide(project.rows)
         at.tree.provide([at.top])
         return run_audit(at.request, progress, project)
     project, paths = _with_circuits(at, set(paths))
@@ -249,7 +249,7 @@ def _with_circuits(at: ProjectInTree, paths: set[str]) -> tuple[Project, set[str
     paths = {archive_of(path) or path for path in paths}
     while True:
         project = at.opened(_names_near(at.tree, paths))
-        rows = Rows(at.tree, project)
+        rows = RowsByPath(at.tree, project)
         about = {path: rows.concerning(path) for path in paths}
         own = {id(row): row for named in about.values() for row in named}
         circuits = {circuit_key(row) for row in own.values()} - {None}

@@ -18,7 +18,7 @@ _FULL_COMMAND_CHARACTERS = 20_000
 _LONGEST_PAUSE_S = 3600
 
 
-class Change(NamedTuple):
+class GitChange(NamedTuple):
     root: Path
     base: str
     tip: str | None
@@ -30,7 +30,7 @@ class Change(NamedTuple):
     in_git: bool = True
 
 
-def changes_of(named: Sequence[str]) -> tuple[list[Change], bool]:
+def changes_of(named: Sequence[str]) -> tuple[list[GitChange], bool]:
     """What to judge, and whether this call reports: pre-commit splits a long list of files between several.
 
     Git says what changed. pre-commit leaves out deleted and excluded files, submodules, and most of a merge.
@@ -38,14 +38,16 @@ def changes_of(named: Sequence[str]) -> tuple[list[Change], bool]:
     root = repository_root(Path.cwd())
     if root is None:
         names = [relative(name, os.curdir) for name in named]
-        return [Change(Path.cwd(), NOTHING, None, names, names, in_git=False)], True
+        return [GitChange(Path.cwd(), NOTHING, None, names, names, in_git=False)], True
     base, tip = _sides(root)
     changed = Repository(root).changes(base, tip)
     names = [relative(name, root) for name in named]
     known = {*changed, *_folders_of(changed)}
     unchanged = [name for name in names if name not in known]
     if not unchanged:
-        return [] if _repeats_a_call(root, names, [base, tip, *changed]) else [Change(root, base, tip, changed)], True
+        return [] if _repeats_a_call(root, names, [base, tip, *changed]) else [
+            GitChange(root, base, tip, changed)
+        ], True
     # Under `--all-files` each call checks its own files in silence, and the last reports on all.
     is_last_call, whole = True, file_names(git(root, "ls-files", "-z"))
     first = whole.index(names[0]) if names[0] in whole else 0
@@ -56,9 +58,9 @@ def changes_of(named: Sequence[str]) -> tuple[list[Change], bool]:
             unchanged = [name for name in whole if name not in known]
     # A conflict that is settled for our own side names a file in which nothing changes.
     if tip != INDEX or commit_id(root, "MERGE_HEAD"):
-        return [Change(root, base, tip, [*changed, *unchanged], unchanged)], is_last_call
-    in_working_tree = Change(root, base, None, [*changed, *unchanged], unchanged)
-    return [in_working_tree, *([Change(root, base, tip, changed)] if changed else [])], is_last_call
+        return [GitChange(root, base, tip, [*changed, *unchanged], unchanged)], is_last_call
+    in_working_tree = GitChange(root, base, None, [*changed, *unchanged], unchanged)
+    return [in_working_tree, *([GitChange(root, base, tip, changed)] if changed else [])], is_last_call
 
 
 def _folders_of(names: Iterable[str]) -> set[str]:
@@ -113,7 +115,7 @@ def _commit(root: Path, revision: str) -> str:
     raise InputError(InputProblem(f"{revision} is no commit of this clone", "In CI, fetch the whole history."))
 
 
-def pushed_changes(lines: Iterable[str]) -> Iterator[Change]:
+def pushed_changes(lines: Iterable[str]) -> Iterator[GitChange]:
     """A change for each line that git gives a pre-push hook: the local name and commit, then the remote's."""
     root = repository_root(Path.cwd()) or Path.cwd()
     for line in filter(str.strip, lines):
@@ -122,7 +124,7 @@ def pushed_changes(lines: Iterable[str]) -> Iterator[Change]:
             raise InputError(InputProblem(f"{line.strip()!r} is no line of git's", "Use --push in a pre-push hook."))
         if tip := commit_id(root, fields[1]):
             base = commit_id(root, fields[3]) or _last_pushed(root, tip)
-            yield Change(root, base, tip, Repository(root).changes(base, tip))
+            yield GitChange(root, base, tip, Repository(root).changes(base, tip))
 
 
 def _last_pushed(root: Path, tip: str) -> str:

@@ -9,12 +9,12 @@ from relaylint.model.results import Assessment, Finding, Verdict
 from relaylint.model.ruleset import Severity
 from relaylint.model.words import figure
 
-from .violations import Course, Difference, Unjudged, Violation, is_covered, violations
+from .violations import Course, Difference, TrackedViolation, Unjudged, is_covered, violations
 
 _BAD = (Verdict.FAIL, Verdict.UNDETERMINED)
 
 
-class Effect(StrEnum):
+class ChangeEffect(StrEnum):
     STARTS_TO_FAIL = "starts to fail"
     BECOMES_UNDETERMINED = "can no longer be judged"
     GETS_WORSE = "gets worse"
@@ -27,18 +27,18 @@ class Effect(StrEnum):
     CHANGED = "changed"
 
 
-_REGRESSIONS = (Effect.STARTS_TO_FAIL, Effect.BECOMES_UNDETERMINED, Effect.GETS_WORSE)
+_REGRESSIONS = (ChangeEffect.STARTS_TO_FAIL, ChangeEffect.BECOMES_UNDETERMINED, ChangeEffect.GETS_WORSE)
 
 
 class RelayChange(NamedTuple):
     id: str
     before: Assessment | None
     after: Assessment | None
-    effect: Effect
+    effect: ChangeEffect
     differences: tuple[Difference, ...]
     new_errors: tuple[Finding, ...]
     """Errors that the change brings in or makes worse."""
-    violations: tuple[Violation, ...]
+    violations: tuple[TrackedViolation, ...]
     """Those that are new, worse or newly excused, whether or not they count."""
     moved_from: str = ""
 
@@ -50,7 +50,7 @@ class RelayChange(NamedTuple):
 
     @property
     def is_for_the_worse(self) -> bool:
-        return self.is_regression or self.effect is Effect.WORSE_BUT_EXCUSED
+        return self.is_regression or self.effect is ChangeEffect.WORSE_BUT_EXCUSED
 
 
 class Versions(NamedTuple):
@@ -88,7 +88,7 @@ def changes_between(pairs: Iterable[Versions]) -> tuple[RelayChange, ...]:
             effect, origin = _effect(pair, errors, found), before.id if before and pair.is_moved else ""
             differences += pair.configured
             changes.append(RelayChange(relay.id, before, after, effect, differences, errors, found, origin))
-    return tuple(sorted(changes, key=lambda change: (list(Effect).index(change.effect), change.id)))
+    return tuple(sorted(changes, key=lambda change: (list(ChangeEffect).index(change.effect), change.id)))
 
 
 def _outcome(relay: Assessment | None) -> tuple[object, ...]:
@@ -98,27 +98,27 @@ def _outcome(relay: Assessment | None) -> tuple[object, ...]:
     return (relay.verdict, *currents, *(_outcome(one) for one in [one for one in relay.standards if one.applies][1:]))
 
 
-def _effect(pair: Versions, errors: tuple[Finding, ...], found: tuple[Violation, ...]) -> Effect:
+def _effect(pair: Versions, errors: tuple[Finding, ...], found: tuple[TrackedViolation, ...]) -> ChangeEffect:
     before, after = pair.before, pair.after
     if after and after.verdict in _BAD and (before is None or before.verdict is not after.verdict):
-        return Effect.STARTS_TO_FAIL if after.verdict is Verdict.FAIL else Effect.BECOMES_UNDETERMINED
+        return ChangeEffect.STARTS_TO_FAIL if after.verdict is Verdict.FAIL else ChangeEffect.BECOMES_UNDETERMINED
     if before and errors:
-        return Effect.GETS_WORSE
+        return ChangeEffect.GETS_WORSE
     if any(one.excuse and one.course is not Course.REMAINS for one in found):
-        return Effect.WORSE_BUT_EXCUSED
+        return ChangeEffect.WORSE_BUT_EXCUSED
     if any(one.excuse for one in found):
-        return Effect.EXCUSED
+        return ChangeEffect.EXCUSED
     if before is None or after is None:
-        return Effect.ADDED if after else Effect.REMOVED
+        return ChangeEffect.ADDED if after else ChangeEffect.REMOVED
     if before.verdict is Verdict.FAIL and after.verdict not in _BAD:
         # Out of scope a relay needs no rating, and without one nothing shows that it would pass.
-        return Effect.FIXED if after.applies or after.required_a else Effect.EXCUSED
-    return Effect.MOVED if pair.is_moved else Effect.CHANGED
+        return ChangeEffect.FIXED if after.applies or after.required_a else ChangeEffect.EXCUSED
+    return ChangeEffect.MOVED if pair.is_moved else ChangeEffect.CHANGED
 
 
 def _new_errors(before: Assessment | None, after: Assessment | None) -> Iterator[Finding]:
     earlier = [one for one in (before.findings if before else ()) if one.severity is Severity.ERROR or one.undetermined]
-    same_model = before is not None and after is not None and before.model == after.model
+    same_model = before is not None and after is not None and before.device.model == after.device.model
     for finding in after.findings if after else ():
         counts = finding.severity is Severity.ERROR or (finding.undetermined and after and after.verdict in _BAD)
         if counts and not is_covered(finding, earlier, same_model):
@@ -142,7 +142,11 @@ def _is_same(before: str | None, after: str | None) -> bool:
 
 def _differences(before: Assessment, after: Assessment) -> Iterator[Difference]:
     old, new = _values(before), _values(after)
-    numbers = {0, *set(before.group_numbers).intersection(after.group_numbers)} if before.model == after.model else {0}
+    numbers = (
+        {0, *set(before.chosen_groups.numbers).intersection(after.chosen_groups.numbers)}
+        if before.device.model == after.device.model
+        else {0}
+    )
     groups: dict[tuple[str, str | None, str | None], list[int]] = {}
     for key in {**old, **new}:
         if key[1] in numbers and not _is_same(old.get(key), new.get(key)):

@@ -59,7 +59,7 @@ def export_of(path: str, discovery: Discovery) -> str | None:
     return folder if not os.path.lexists(path) and may_be_member(path) and discovery.members(folder) else None
 
 
-class Rows:
+class RowsByPath:
     """A project's rows, found by the paths that they name."""
 
     def __init__(self, tree: Tree, project: Project) -> None:

@@ -17,7 +17,7 @@ from relaylint.model.ruleset import Severity
 from relaylint.model.settings import Cause
 
 from .affected import affected, audit_of, relay_path
-from .commits import Change
+from .commits import GitChange
 from .projects import ProjectInTree, projects_in
 from .records import INDEX
 from .trees import RecordedTree, Tree
@@ -37,7 +37,7 @@ class Judgement(NamedTuple):
 
 
 def judge(
-    change: Change, request: Request, strict: bool, render: Callable[[Audit], str], progress: Progress
+    change: GitChange, request: Request, strict: bool, render: Callable[[Audit], str], progress: Progress
 ) -> Judgement:
     judgement = Judgement([], [], False, [])
     if not change.names:
@@ -64,7 +64,7 @@ def judge(
 
 
 def _audits(
-    change: Change, tree: Tree, base: Tree, request: Request, progress: Progress, inputs: set[str]
+    change: GitChange, tree: Tree, base: Tree, request: Request, progress: Progress, inputs: set[str]
 ) -> Iterator[Audit]:
     """An audit for each project that the change touches. Their inputs are added to `inputs`."""
     changed, unchanged = tree.with_aliases(change.names), set(map(tree.path, change.unchanged))

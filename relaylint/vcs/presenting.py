@@ -7,7 +7,7 @@ from relaylint.model.words import amperes, counted, group_list
 from relaylint.outputs.as_json import SCHEMA_VERSION, dumped, finding_json, relay_json
 from relaylint.outputs.wording import markdown_literal, printable
 
-from .comparison import Comparison, Effect, RelayChange
+from .comparison import ChangeEffect, Comparison, RelayChange
 from .violations import Difference
 
 _UNUSED = "(not in use)"
@@ -31,7 +31,7 @@ def _remarks(change: RelayChange) -> list[str]:
     lines = []
     if change.moved_from:
         lines.append(f"moved from {change.moved_from}")
-        was_waived = change.before is not None and any(one.waiver for one in change.before.findings)
+        was_waived = change.before is not None and any(one.leniency.waiver for one in change.before.findings)
         if was_waived and change.new_errors:
             lines[0] += f'; to carry its waivers and baseline entries over, write `relay = "{change.id}"` in them'
     courses = {id(one.finding): f"{one.course} " for one in change.violations}
@@ -54,7 +54,7 @@ def _summary(comparison: Comparison) -> str:
 def as_text(comparison: Comparison) -> str:
     blocks = []
     for change in comparison.changes:
-        colour = "red" if change.is_for_the_worse else "green" if change.effect is Effect.FIXED else None
+        colour = "red" if change.is_for_the_worse else "green" if change.effect is ChangeEffect.FIXED else None
         lines = ["; ".join(f"{name} {text}" for name, text in _before_and_after(change).items())]
         lines += [f"{_name(one)}: {one.before or _UNUSED} -> {one.after or _UNUSED}" for one in change.differences]
         lines += _remarks(change)
@@ -66,7 +66,7 @@ def as_text(comparison: Comparison) -> str:
 def as_markdown(comparison: Comparison) -> str:
     lines = [f"**relaylint:** {markdown_literal(_summary(comparison))}."]
     if comparison.changes:
-        lines += ["", "| Relay | Effect | Verdict | Limit | Required |", "|---|---|---|---|---|"]
+        lines += ["", "| Relay | ChangeEffect | Verdict | Limit | Required |", "|---|---|---|---|---|"]
     for change in comparison.changes:
         effect = f"**{change.effect}**" if change.is_for_the_worse else change.effect
         cells = [text.replace("->", "→") for text in _before_and_after(change).values()]

@@ -71,7 +71,11 @@ def _content(relay: Assessment) -> object:
 
 
 def _identity(relay: Assessment) -> object:
-    return relay.name and relay.model and (relay.name, relay.model, relay.row.station, relay.row.circuit)
+    return (
+        relay.device.name
+        and relay.device.model
+        and (relay.device.name, relay.device.model, relay.row.station, relay.row.circuit)
+    )
 
 
 def compare_revisions(old: str, new: str | None, request: Request) -> Comparison:
@@ -220,9 +224,11 @@ def _unjudged(sides: Sequence[ProjectInTree], pair: Versions) -> Unjudged | None
         cause = f"out of scope: {after.scope.reason if after.scope else ''}"
     elif lost := [name for name in _applied(before, sides[0]) if name not in _applied(after, sides[1])]:
         cause = f"no longer judged under {listed(lost)}"
-    elif before.model == after.model and (groups := set(before.group_numbers).difference(after.group_numbers)):
+    elif before.device.model == after.device.model and (
+        groups := set(before.chosen_groups.numbers).difference(after.chosen_groups.numbers)
+    ):
         row, judge = Facility(**{**vars(after.facility), "groups": tuple(sorted(groups))}), sides[1]
-        cause = f"no longer judged in {group_list(sorted(groups))}; the groups are {after.group_basis}"
+        cause = f"no longer judged in {group_list(sorted(groups))}; the groups are {after.chosen_groups.basis}"
     else:
         return None
     with _inside(judge.tree):

@@ -24,7 +24,7 @@ class Course(StrEnum):
     REMAINS = "remaining"
 
 
-class Violation(NamedTuple):
+class TrackedViolation(NamedTuple):
     finding: Finding
     course: Course
     excuse: str
@@ -39,36 +39,45 @@ class Unjudged(NamedTuple):
 
 
 def is_violation(finding: Finding) -> bool:
-    return finding.is_violation or bool(finding.waiver) or finding.lowered or bool(finding.out_of_scope)
+    return (
+        finding.is_violation
+        or bool(finding.leniency.waiver)
+        or finding.leniency.lowered
+        or bool(finding.leniency.out_of_scope)
+    )
 
 
 def violations(
     before: Assessment | None, after: Assessment | None, graded: Mapping[str, str], unjudged: Unjudged | None
-) -> Iterator[Violation]:
+) -> Iterator[TrackedViolation]:
     """Those that are new or worse, and those that the change excuses."""
     earlier = [one for one in before.findings if is_violation(one)] if before else []
-    same_model = after is None or (before is not None and before.model == after.model)
+    same_model = after is None or (before is not None and before.device.model == after.device.model)
     now = [(one, _excuse(one, graded)) for one in after.findings if is_violation(one)] if after else []
     now += [(one, unjudged.cause) for one in unjudged.findings] if unjudged else []
     for finding, excuse in now:
         alike = [one for one in earlier if _is_about_the_same(one, finding, same_model)]
         if not is_covered(finding, alike, same_model):
-            yield Violation(finding, Course.WORSE if alike else Course.NEW, excuse)
+            yield TrackedViolation(finding, Course.WORSE if alike else Course.NEW, excuse)
         elif excuse and any(one.is_violation or _how_excused(one) != _how_excused(finding) for one in alike):
-            yield Violation(finding, Course.REMAINS, excuse)
+            yield TrackedViolation(finding, Course.REMAINS, excuse)
 
 
 def _how_excused(finding: Finding) -> object:
-    return finding.waiver and finding.waiver.kind, finding.lowered, bool(finding.out_of_scope)
+    return (
+        finding.leniency.waiver and finding.leniency.waiver.kind,
+        finding.leniency.lowered,
+        bool(finding.leniency.out_of_scope),
+    )
 
 
 def _excuse(finding: Finding, graded: Mapping[str, str]) -> str:
-    if waiver := finding.waiver:
+    if waiver := finding.leniency.waiver:
         place = f"{waiver.path}:{waiver.line}"
         return f"in the baseline ({place})" if waiver.kind is WaiverKind.BASELINE else f"waived by {place}"
-    if finding.out_of_scope:
-        return f"out of scope: {finding.out_of_scope}"
-    if finding.lowered:
+    if finding.leniency.out_of_scope:
+        return f"out of scope: {finding.leniency.out_of_scope}"
+    if finding.leniency.lowered:
         return f"lowered to {finding.severity} by `severities` in {graded.get(finding.rule, 'the ruleset')}"
     return ""
 
@@ -90,7 +99,7 @@ def _is_no_better(earlier: Finding, finding: Finding) -> bool:
         return earlier.margin.ratio <= finding.margin.ratio * (1 + 1e-6)
     if finding.undetermined:
         return finding.setting is None or earlier.message == finding.message
-    return earlier.state == finding.state
+    return earlier.waiver_terms.state == finding.waiver_terms.state
 
 
 def graded_in(audit: Audit) -> dict[str, str]:

@@ -33,7 +33,7 @@ def _settings(judged: JudgedGroup) -> Iterator[Setting]:
     group = judged.group
     for winding in group.windings.values():
         yield from (one.setting for one in (winding.ct, winding.pt, winding.kv) if one)
-    yield from group.settings
+    yield from group.notes.settings
     for element in group.elements.values():
         yield from (parameter.setting for parameter in element.parameters)
     # An output that no element drives cannot matter, and a relay has dozens.
@@ -76,8 +76,8 @@ def _result(judged: JudgedGroup, settings: tuple[Setting, ...]) -> GroupResult:
         numbers=(judged.number,),
         limit=min(judged.trip_limits.values(), key=headroom, default=None) if judged.has_limits else None,
         elements=elements,
-        excluded=group.excluded,
-        assumptions=(*group.assumptions, *fixed, *unloaded, *judged.worst.outcome.approximations),
+        excluded=group.notes.excluded,
+        assumptions=(*group.notes.assumptions, *fixed, *unloaded, *judged.worst.outcome.approximations),
         windings=tuple(group.windings.values()),
         requirements=tuple((winding, requirement) for winding, requirement in requirements if requirement),
         load_areas=tuple(areas),

@@ -44,11 +44,13 @@ def grounds(judged: JudgedGroup, results: Sequence[ElementResult]) -> Iterator[G
         if is_blinder(check):
             yield Ground("blinders limit where an element operates", settings_of(check.region))
     yield from judged.further_grounds()
-    for reason, same in groupby(sorted(judged.group.excluded, key=lambda one: one.reason), lambda one: one.reason):
+    for reason, same in groupby(
+        sorted(judged.group.notes.excluded, key=lambda one: one.reason), lambda one: one.reason
+    ):
         functions = list(same)
         text = f"excluded: {listed(one.label for one in functions)}: {_with_clause(judged, reason, is_excluded=True)}"
         yield Ground(text, tuple(one.setting for one in functions if one.setting))
-    if off := tuple(one for one in judged.group.settings if one.text.strip().casefold() in _OFF):
+    if off := tuple(one for one in judged.group.notes.settings if one.text.strip().casefold() in _OFF):
         yield Ground("set off", off)
 
 
@@ -79,7 +81,7 @@ def _spared(judged: JudgedGroup, result: ElementResult) -> Iterator[Ground]:
     equations = [one for way in routes if way.path in tripping for one in way.equations]
     # Where there is no logic, the delay and the supervision stand beside the element's own settings.
     scopes = {one.setting.scope for one in element.parameters[:1]} - {""}
-    beside = (one for one in judged.group.settings if one.scope in scopes)
+    beside = (one for one in judged.group.notes.settings if one.scope in scopes)
     cited = (result.crossed if result.trips else None, *(equations or reading), *beside)
     text = f"load enters {element.label} at {amperes(min(one.amperes for one in entered))}, but {why}"
     yield Ground(text, tuple(dict.fromkeys(filter(None, cited))))

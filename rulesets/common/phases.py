@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from relaylint.model.relay import Change
-from relaylint.model.results import Finding, Suggestion
+from relaylint.model.remedies import Change
+from relaylint.model.results import Finding, Suggestion, WaiverTerms
 from relaylint.model.words import listed
 
 from .judged import JudgedGroup
@@ -30,7 +30,7 @@ def _joined(phases: Sequence[Finding]) -> Finding:
     lines = {(label.setting.place, label.setting.quoted): label for one in phases[::-1] for label in one.labels}
     own = [lines.pop((label.setting.place, label.setting.quoted)) for label in first.labels]
     return first._replace(
-        other_phases=keys,
+        waiver_terms=WaiverTerms(other_phases=keys),
         labels=(*own, *lines.values()),
         notes=(f"the same holds for {listed(keys)}", *first.notes),
         suggestions=tuple(_for_all(phases)),

@@ -6,7 +6,8 @@ from relaylint.engine.geometry import reach_ohm
 from relaylint.engine.search import change_to, least_drastic
 from relaylint.model.figures import Limit
 from relaylint.model.regions import Sector, shapes
-from relaylint.model.relay import Change, Element, ElementKind, Remedy, RemedyTarget
+from relaylint.model.relay import Element, ElementKind
+from relaylint.model.remedies import Change, Remedy, RemedyTarget
 from relaylint.model.results import Suggestion
 from relaylint.model.settings import Parameter, Role, Setting
 

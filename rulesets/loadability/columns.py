@@ -4,7 +4,7 @@ import re
 
 from relaylint.facilities.columns import FLOW_A, MVA, RATING_A, Column, number
 from relaylint.files import quantities as units
-from relaylint.files.cells import YES_OR_NO, Choice, read_count, read_date, read_text
+from relaylint.files.cells import YES_OR_NO, ChoiceColumn, read_count, read_date, read_text
 from relaylint.files.notation import Notation
 from relaylint.files.quantities import Quantity
 from relaylint.model.facility import Facility
@@ -45,7 +45,7 @@ class LoadabilityRow(Facility):
     agreed_by = Column(read_text, "The reliability coordinator who agreed.", "")
     circuit_number = Column(read_text, "The circuit's number.", "")
     length_miles = number(Quantity("miles", units.MILES, 0.001, 999).read, "The line's length.")
-    mitigation = Column(Choice({kind: kind for kind in MITIGATIONS}), "How a violation is to be ended.", "")
+    mitigation = Column(ChoiceColumn({kind: kind for kind in MITIGATIONS}), "How a violation is to be ended.", "")
     planned_date = Column(read_date, "When the mitigation is planned.", None)
     actual_date = Column(read_date, "When the mitigation was done.", None)
 

@@ -14,13 +14,13 @@ from relaylint.model.regions import Region
 from relaylint.model.relay import Element, ElementKind, PathKind
 from relaylint.model.words import figure
 
-from ..common.windings import Side, side_of
+from ..common.windings import TransformerSide, side_of
 from .criteria import greatest_fault_a
 from .fault_path import FAULT_ANGLE_DEG, FaultedInput, faulted_input, spans_between
 from .group import LoadabilityGroup
 
 
-class Stage(NamedTuple):
+class FaultStage(NamedTuple):
     """One way in which an element trips, and the fractions of the greatest fault for which it does."""
 
     element: Element
@@ -80,7 +80,7 @@ class FaultCredit:
         return self.measured(element.region, element.winding).current_a(fraction)
 
     @cached_property
-    def stages(self) -> list[Stage]:
+    def stages(self) -> list[FaultStage]:
         """The logic is run once for each span of faults in which no measurement changes."""
         judged, elements, read = self.judged, self.judged.group.elements, self.judged.worst.outcome
         if not judged.known_kv:
@@ -89,7 +89,7 @@ class FaultCredit:
         measuring += [(check.region, check.winding) for check in read.checks]
         edges = (edge for region, winding in measuring for edge in self.measured(region, winding).edges(region))
         return [
-            Stage(elements[trip.element], trip, low, high)
+            FaultStage(elements[trip.element], trip, low, high)
             for low, high in spans_between(edges, judged.thresholds.damage_from_fraction)
             for trip in self._trips_at((low + high) / 2)
         ]
@@ -108,13 +108,13 @@ class FaultCredit:
             if is_protection and at_fault and trip.element not in judged.left_out:
                 yield trip
 
-    def seconds(self, stage: Stage, fraction: float) -> float:
+    def seconds(self, stage: FaultStage, fraction: float) -> float:
         if not stage.low <= fraction <= stage.high:
             return math.inf
         seconds = self.judged.trips.seconds(stage.trip, self.current_a(stage.element, fraction))
         return math.inf if seconds is None else seconds
 
-    def fastest_stage(self, fraction: float) -> Stage | None:
+    def fastest_stage(self, fraction: float) -> FaultStage | None:
         return min(self.stages, key=lambda stage: (self.seconds(stage, fraction), stage.low), default=None)
 
     def fastest_s(self, fraction: float) -> float:
@@ -152,7 +152,7 @@ class FaultCredit:
 
     def _refusal(self, element: Element, fraction: float) -> str:
         at, trips = self.input(element.winding), self._picking_up.get(element.key, [])
-        if at.side is Side.TERTIARY:
+        if at.side is TransformerSide.TERTIARY:
             return f"the fault's current does not pass winding {element.winding}"
         if element.kind is ElementKind.OVERCURRENT and (element.pickup_a or 0.0) > at.current_a(fraction):
             return ""

@@ -18,7 +18,7 @@ from relaylint.model.facility import Facility
 from relaylint.model.power import phase_volts
 from relaylint.model.regions import CurrentAbove, Positive, Region, VoltageAbove, shapes
 
-from ..common.windings import Side
+from ..common.windings import TransformerSide
 from .criteria import greatest_fault_a
 
 # Just short of 90 degrees, as every real fault is: 90 itself lies on the edge of many a directional unit.
@@ -30,7 +30,7 @@ _SCAN_POINTS, _BISECTIONS = 64, 30
 class FaultedInput(NamedTuple):
     """One winding's CT and PT. Forward is into the transformer, so the low side sees the fault in reverse."""
 
-    side: Side
+    side: TransformerSide
     kv: float
     greatest_a: float
     drop_pu: float
@@ -38,7 +38,7 @@ class FaultedInput(NamedTuple):
 
     @property
     def reverse(self) -> bool:
-        return self.side is Side.LOW
+        return self.side is TransformerSide.LOW
 
     def carrying(self, share: float) -> "FaultedInput":
         """As one of several inputs on its side, which has only a part of the current."""
@@ -48,7 +48,7 @@ class FaultedInput(NamedTuple):
         return 1 - fraction * self.drop_pu
 
     def current_a(self, fraction: float) -> float:
-        return _NO_CURRENT_A if self.side is Side.TERTIARY else fraction * self.greatest_a
+        return _NO_CURRENT_A if self.side is TransformerSide.TERTIARY else fraction * self.greatest_a
 
     def is_inside(self, region: Region, fraction: float) -> bool:
         fault = ray(self.kv, self.voltage_pu(fraction), FAULT_ANGLE_DEG + 180 * self.reverse)
@@ -61,7 +61,7 @@ class FaultedInput(NamedTuple):
                 yield from [(1 - shape.level_v / (1000 * self.kv)) / self.drop_pu] if self.drop_pu else []
             elif isinstance(shape, Positive):
                 yield from self._searched_edges(shape)
-            elif self.side is Side.TERTIARY:
+            elif self.side is TransformerSide.TERTIARY:
                 continue
             elif isinstance(shape, CurrentAbove):
                 yield shape.pickup_a / self.greatest_a
@@ -83,10 +83,10 @@ class FaultedInput(NamedTuple):
                 yield high
 
 
-def faulted_input(data: Facility, side: Side, kv: float, line_x_ohm: float = 0.0) -> FaultedInput:
+def faulted_input(data: Facility, side: TransformerSide, kv: float, line_x_ohm: float = 0.0) -> FaultedInput:
     """Raises LacksData. `line_x_ohm` is the part of the source that lies between the relay and the transformer."""
     greatest_a = greatest_fault_a(data, kv)[1]
-    if side is Side.LOW:
+    if side is TransformerSide.LOW:
         return FaultedInput(side, kv, greatest_a, 1.0)
     # A tertiary's voltage lies between those of the two sides. The high side's gives undervoltage the least credit.
     source_share = (data.source_pct or 0.0) / ((data.impedance_pct or 0.0) + (data.source_pct or 0.0))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from relaylint.model.config import Owner
 from relaylint.model.results import Assessment, Verdict, Waiver, WaiverKind
-from relaylint.model.standard import Cell, Table
+from relaylint.model.standard import Cell, ReportTable
 
 from .columns import MITIGATIONS, LoadabilityRow
 from .parameters import LoadabilityRuleset, LoadRequirement
@@ -33,7 +33,7 @@ class _Terminal(NamedTuple):
         return max(rows, key=lambda row: (row.exception is not None, bool(row.mitigation), bool(row.planned_date)))
 
     def waivers(self, kind: WaiverKind) -> list[Waiver]:
-        found = (finding.waiver for relay in self.relays for finding in relay.findings)
+        found = (finding.leniency.waiver for relay in self.relays for finding in relay.findings)
         return [waiver for waiver in found if waiver and waiver.kind is kind]
 
     def has(self, *verdicts: Verdict) -> bool:
@@ -52,7 +52,10 @@ class _Terminal(NamedTuple):
         return (
             self.has(Verdict.FAIL)
             or bool(self.waivers(WaiverKind.BASELINE))
-            or (self.has(Verdict.WAIVED) and any(one.lowered for relay in self.relays for one in relay.findings))
+            or (
+                self.has(Verdict.WAIVED)
+                and any(one.leniency.lowered for relay in self.relays for one in relay.findings)
+            )
         )
 
     @property
@@ -79,7 +82,9 @@ class _Terminal(NamedTuple):
         )
 
 
-def forms(owner: Owner, ruleset: LoadabilityRuleset, relays: Sequence[Assessment], today: date) -> Iterator[Table]:
+def forms(
+    owner: Owner, ruleset: LoadabilityRuleset, relays: Sequence[Assessment], today: date
+) -> Iterator[ReportTable]:
     by_place: dict[tuple[str, str], list[Assessment]] = {}
     for relay in relays:
         row = relay.row
@@ -96,7 +101,7 @@ def forms(owner: Owner, ruleset: LoadabilityRuleset, relays: Sequence[Assessment
             ("date", str(today)),
         )
     )
-    yield Table(
+    yield ReportTable(
         "Summary form: certification",
         heading,
         ("Item", "Entry"),
@@ -108,13 +113,13 @@ def forms(owner: Owner, ruleset: LoadabilityRuleset, relays: Sequence[Assessment
         ],
     )
     yield _summary(owner, ruleset, terminals, heading)
-    yield Table(
+    yield ReportTable(
         "Mitigation form",
         heading,
         (*_NAMED_BY, *_MITIGATION),
         [(*one.name, *one.mitigation) for one in terminals if one.needs_mitigation],
     )
-    yield Table(
+    yield ReportTable(
         "Temporary exception form",
         heading,
         (*_NAMED_BY, *_MITIGATION, "Justification", "Region's recommendation"),
@@ -125,7 +130,7 @@ def forms(owner: Owner, ruleset: LoadabilityRuleset, relays: Sequence[Assessment
         ],
     )
     facts = ("Length (miles)", "Impedance (ohm)", "Transformer MVA", "Exception", "Basis")
-    yield Table(
+    yield ReportTable(
         "Technical exception form",
         heading,
         (*_NAMED_BY, *facts, *_LONG_LINE_QUESTIONS, "Region's recommendation"),
@@ -143,7 +148,10 @@ def _technical(terminal: _Terminal) -> tuple[Cell, ...]:
     answers = ["n/a"] * len(_LONG_LINE_QUESTIONS)
     if any(isinstance(relay.requirement, LoadRequirement) and relay.requirement.long_line for relay in terminal.relays):
         states = [
-            one.state for relay in terminal.relays for one in relay.findings if one.rule == "long-line-conditions"
+            one.waiver_terms.state
+            for relay in terminal.relays
+            for one in relay.findings
+            if one.rule == "long-line-conditions"
         ]
         unmet = (any(state.endswith((ending, "no zone")) for state in states) for ending in ("of the line", "deg"))
         met = "not known" if terminal.has(Verdict.UNDETERMINED) else "yes"
@@ -152,7 +160,7 @@ def _technical(terminal: _Terminal) -> tuple[Cell, ...]:
     return row.length_miles, impedance, row.nameplate_mva, number, _reasons(terminal, WaiverKind.TECHNICAL), *answers
 
 
-def _summary(owner: Owner, ruleset: LoadabilityRuleset, terminals: Sequence[_Terminal], heading: str) -> Table:
+def _summary(owner: Owner, ruleset: LoadabilityRuleset, terminals: Sequence[_Terminal], heading: str) -> ReportTable:
     def is_high(terminal: _Terminal) -> bool:
         row = terminal.row
         return ((row.low_kv if row.transformer else None) or row.kv or ruleset.scope_kv) >= ruleset.scope_kv
@@ -193,4 +201,4 @@ def _summary(owner: Owner, ruleset: LoadabilityRuleset, terminals: Sequence[_Ter
     ]
     classes = (f"{ruleset.scope_kv:g} kV and above", f"{ruleset.listed_kv:g} to {ruleset.scope_kv:g} kV")
     deadlines = f"; deadlines: {owner.deadline or '________'} and {owner.listed_deadline or '________'}"
-    return Table("Summary form: terminals", heading + deadlines, ("Terminals", *classes, "Total"), rows)
+    return ReportTable("Summary form: terminals", heading + deadlines, ("Terminals", *classes, "Total"), rows)

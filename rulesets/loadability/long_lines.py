@@ -32,18 +32,18 @@ def least_angle_deg(judged: LoadabilityGroup) -> float:
     )
 
 
-class Span(NamedTuple):
+class LineShare(NamedTuple):
     """How far a zone reaches at the line's angle, as a share of the line."""
 
     share: float
     reverse: bool
 
 
-def longest_span(zone: Element, line_ohm: complex) -> Span:
+def longest_span(zone: Element, line_ohm: complex) -> LineShare:
     """The longer of a zone's reaches ahead of the relay and behind it."""
     aimed_back = bool(zone.reach and zone.reach.reverse)
     aimed, opposite = (
-        Span(coverage(zone.region, -line_ohm if reverse else line_ohm), reverse)
+        LineShare(coverage(zone.region, -line_ohm if reverse else line_ohm), reverse)
         for reverse in (aimed_back, not aimed_back)
     )
     # A reactance line has no edge behind the relay: its supervision closes it there.

@@ -9,7 +9,7 @@ from relaylint.model.facility import Facility
 from relaylint.model.figures import Capability, Withstand
 from relaylint.model.results import Assessment, Audit, Finding
 from relaylint.model.ruleset import LacksData, Ruleset
-from relaylint.model.standard import Case, OtherRelays, Table
+from relaylint.model.standard import Case, OtherRelays, ReportTable
 from relaylint.model.words import listed
 
 from ..common import rules as common
@@ -80,7 +80,7 @@ class Loadability(NamedTuple):
         row = LoadabilityRow.of(facility)
         return any(trait(row, self.parameters) for trait in traits)
 
-    def report_tables(self, audit: Audit, today: date) -> Iterable[Table]:
+    def report_tables(self, audit: Audit, today: date) -> Iterable[ReportTable]:
         from .lists import report_tables
 
         return report_tables(audit, self.parameters, today)

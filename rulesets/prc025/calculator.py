@@ -14,7 +14,7 @@ from relaylint.model.facility import PLANT_TYPES
 from relaylint.model.power import phase_volts
 from relaylint.model.words import figure, listed
 
-from ..common.calculator.calculation import Calculation, Figure
+from ..common.calculator.calculation import CalculatedFigure, Calculation
 from ..common.calculator.options import OHM, RATIOS, Values, columns_as_options, format_option, options_read_by
 from ..common.calculator.output import print_result
 from .columns import PlantRow
@@ -56,18 +56,20 @@ def _point_of(values: Values) -> OptionPoint:
     return auxiliary_point(row, row.side_kv)
 
 
-def _figures(point: OptionPoint) -> Iterator[Figure]:
+def _figures(point: OptionPoint) -> Iterator[CalculatedFigure]:
     demand = point.demand
     included = ", with both margins" if point.margin == 1 else ""
-    yield Figure("load_mva", f"load{included}", abs(point.load_mva), "MVA")
-    yield Figure("voltage_kv", "test voltage", point.kv, "kV")
-    yield Figure("load_a", f"load current{included}", demand.basis_a, "A")
-    yield Figure("required_a", "a pickup must be above", demand.amperes, "A")
+    yield CalculatedFigure("load_mva", f"load{included}", abs(point.load_mva), "MVA")
+    yield CalculatedFigure("voltage_kv", "test voltage", point.kv, "kV")
+    yield CalculatedFigure("load_a", f"load current{included}", demand.basis_a, "A")
+    yield CalculatedFigure("required_a", "a pickup must be above", demand.amperes, "A")
     if point.place is not Place.AUXILIARY:
-        yield Figure("angle_deg", "load angle", point.angle_deg, "deg")
-        yield Figure("load_ohm", f"load impedance{included}", phase_volts(point.kv, 1.0) / demand.basis_a, "ohm")
+        yield CalculatedFigure("angle_deg", "load angle", point.angle_deg, "deg")
+        yield CalculatedFigure(
+            "load_ohm", f"load impedance{included}", phase_volts(point.kv, 1.0) / demand.basis_a, "ohm"
+        )
     if point.place is Place.UNIT:
-        yield Figure("control_kv", "voltage control must be under", CONTROL_PU * point.nominal_kv, "kV")
+        yield CalculatedFigure("control_kv", "voltage control must be under", CONTROL_PU * point.nominal_kv, "kV")
 
 
 def _with_mho(calculation: Calculation, point: OptionPoint, mta_deg: float, reach_ohm: float | None) -> Calculation:
@@ -76,9 +78,9 @@ def _with_mho(calculation: Calculation, point: OptionPoint, mta_deg: float, reac
     greatest_ohm = volts / required_a / share if share > 1e-9 else math.inf
     cosine = f"cos({mta_deg:g}° − {figure(point.angle_deg, 4)}°)"
     step = f"greatest reach = {figure(volts)} V / ({figure(required_a)} A × {cosine})"
-    figures = [Figure("reach_ohm", f"greatest mho reach at {mta_deg:g}°", greatest_ohm, "ohm")]
+    figures = [CalculatedFigure("reach_ohm", f"greatest mho reach at {mta_deg:g}°", greatest_ohm, "ohm")]
     if reach_ohm:
-        figures.append(Figure("limit_a", "the mho's load limit", required_a * greatest_ohm / reach_ohm, "A"))
+        figures.append(CalculatedFigure("limit_a", "the mho's load limit", required_a * greatest_ohm / reach_ohm, "A"))
     return calculation._replace(
         steps=(*calculation.steps, step),
         figures=(*calculation.figures, *figures),

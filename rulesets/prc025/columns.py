@@ -2,11 +2,11 @@
 
 from relaylint.facilities.columns import MVA, RATING_A, Column, number
 from relaylint.files import quantities as units
-from relaylint.files.cells import Choice, read_names
+from relaylint.files.cells import ChoiceColumn, read_names
 from relaylint.files.quantities import Quantity
 from relaylint.model.facility import Facility
 
-_GENERATION = Choice(
+_GENERATION = ChoiceColumn(
     {name: name for name in ("synchronous", "asynchronous", "mixed")}
     | dict.fromkeys(("inverter", "inverter-based"), "asynchronous")
 )
@@ -22,10 +22,12 @@ class PlantRow(Facility):
     added_mvar = number(_MVAR, "The static and dynamic reactive devices of asynchronous generation.")
     asynchronous_mva = number(MVA, "The asynchronous part of a mixed plant's nameplate rating.")
     end = Column(
-        Choice({"plant": "plant", "system": "system"}), "plant if the relay looks towards the system (default).", ""
+        ChoiceColumn({"plant": "plant", "system": "system"}),
+        "plant if the relay looks towards the system (default).",
+        "",
     )
     prc_025_method = Column(
-        Choice({letter: letter for letter in "abc"}), "The option's letter: a (default), b or c.", "a"
+        ChoiceColumn({letter: letter for letter in "abc"}), "The option's letter: a (default), b or c.", "a"
     )
     simulated_kv = number(Quantity("kV", units.KILOVOLTS, 0.2, 1200).read, "The relay's voltage at peak field forcing.")
     simulated_mvar = number(_MVAR, "The reactive output at peak field forcing.")

@@ -17,9 +17,9 @@ from relaylint.model.standard import Case
 from ..common.judged import JudgedGroup, Tolerances, Yardstick
 from .columns import PlantRow
 from .controlled import controls
-from .options import TITLE, Function, OptionPoint, Place, auxiliary_point, generation_point
+from .options import TITLE, DeviceFunction, OptionPoint, Place, auxiliary_point, generation_point
 from .overload import exclusion
-from .places import TOLERANCE_PCT, Side, at_nominal_voltages, side_of, unplaced
+from .places import TOLERANCE_PCT, PlantSide, at_nominal_voltages, side_of, unplaced
 
 _OPERATOR_S = 900
 """An element that waits this long leaves the operator time to act, and is excluded."""
@@ -28,7 +28,7 @@ _BOTH = (False, True)
 
 
 class PlantYardstick(Yardstick):
-    def __init__(self, case: Case, side: Side, margin_pct: float) -> None:
+    def __init__(self, case: Case, side: PlantSide, margin_pct: float) -> None:
         self.side, self.row = side, PlantRow.of(case.facility)
         self.point: OptionPoint | None = None
         lacks = []
@@ -79,7 +79,7 @@ class PlantYardstick(Yardstick):
             return None
         # A winding of another side has no element here, but doubts are weighed in its amperes too.
         demand = point.demand._replace(basis_a=point.demand.basis_a * point.nominal_kv / kv)
-        option = point.options[Function.OVERCURRENT]
+        option = point.options[DeviceFunction.OVERCURRENT]
         return Requirement(option, point.citation(), kv, demand, demand, point.steps, load_point=self.load_point)
 
     def is_here(self, group: Group, winding: str) -> bool:
@@ -129,13 +129,13 @@ class PlantGroup(JudgedGroup):
         }
         return self.yardstick.analysis(self.group, Yardstick.left_out(self.yardstick, self.group) | others)
 
-    def function_of(self, element: Element) -> Function:
+    def function_of(self, element: Element) -> DeviceFunction:
         if element.kind is not ElementKind.OVERCURRENT:
-            return Function.DISTANCE
+            return DeviceFunction.DISTANCE
         checks = (expr for expr in reached(self.group, [element.supervision]) if isinstance(expr, Check))
         edges = (shape for check in checks for shape in shapes(check.region))
         is_directional = any(isinstance(edge, HalfPlane) and not edge.distance_ohm for edge in edges)
-        return Function.DIRECTIONAL if is_directional else Function.OVERCURRENT
+        return DeviceFunction.DIRECTIONAL if is_directional else DeviceFunction.OVERCURRENT
 
     def other_ways(self, element: Element, limit: Limit) -> Iterator[str]:
         yardstick = self.yardstick

@@ -33,7 +33,7 @@ class Place(Enum):
     AUXILIARY = "an auxiliary transformer"
 
 
-class Function(Enum):
+class DeviceFunction(Enum):
     DISTANCE = "21"
     OVERCURRENT = "50, 51"
     DIRECTIONAL = "67"
@@ -52,7 +52,7 @@ class OptionPoint(NamedTuple):
     """The load that the elements at one place must carry."""
 
     place: Place
-    options: dict[Function, str]
+    options: dict[DeviceFunction, str]
     """A mixed plant has two for each function, as `14a+17`."""
     nominal_kv: float
     voltage_pu: float
@@ -73,9 +73,9 @@ class OptionPoint(NamedTuple):
     def demand(self) -> Demand:
         return Demand(self.margin, 1000 * abs(self.load_mva) / (ROOT3 * self.kv), "load current")
 
-    def citation(self, function: Function | None = None) -> str:
+    def citation(self, function: DeviceFunction | None = None) -> str:
         """Of one function's option, or of all that share this point."""
-        shared = (option for one, option in self.options.items() if one is not Function.CONTROLLED)
+        shared = (option for one, option in self.options.items() if one is not DeviceFunction.CONTROLLED)
         options = [self.options[function]] if function else list(dict.fromkeys(shared))
         demand, plural = self.demand, "s" if len(options) > 1 or "+" in options[0] else ""
         current = f"{100 * demand.factor:g}% of " * (demand.factor != 1) + amperes(demand.basis_a)
@@ -142,7 +142,7 @@ def auxiliary_point(row: PlantRow, kv: float, winding: str = "") -> OptionPoint:
     else:
         mva = row.winding_mva.get(winding.upper()) or _needed(row, "nameplate_mva")[0]
         step = f"load = {figure(mva)} MVA, the top nameplate rating"
-    options = dict.fromkeys((Function.OVERCURRENT, Function.DIRECTIONAL), f"13{method}")
+    options = dict.fromkeys((DeviceFunction.OVERCURRENT, DeviceFunction.DIRECTIONAL), f"13{method}")
     load_mva = mva * complex(math.cos(math.radians(_AUXILIARY_DEG)), math.sin(math.radians(_AUXILIARY_DEG)))
     return _with_current(OptionPoint(Place.AUXILIARY, options, kv, 1.0, load_mva, _AUXILIARY_MARGIN, (step,)))
 
@@ -177,7 +177,7 @@ def generation_point(row: PlantRow, place: Place) -> OptionPoint:
         elif row.added_mvar:
             steps.append("`added_mvar` counts only for asynchronous generation")
     kinds = {"synchronous": slice(0, 1), "asynchronous": slice(1, 2), "mixed": slice(0, 2)}[kind]
-    numbers = zip(Function, _NUMBERS[place], strict=False)
+    numbers = zip(DeviceFunction, _NUMBERS[place], strict=False)
     options = {function: "+".join(pair[kinds]).format(method) for function, pair in numbers}
     return _with_current(OptionPoint(place, options, nominal_kv, voltage_pu, load_mva, margin, tuple(steps)))
 

@@ -13,7 +13,7 @@ from .options import Place, own_place
 TOLERANCE_PCT = 10
 
 
-class Side(NamedTuple):
+class PlantSide(NamedTuple):
     """The current inputs that share a test point."""
 
     place: Place | None
@@ -24,24 +24,24 @@ class Side(NamedTuple):
     """Given where the side is one winding with a rating of its own, or with no place."""
 
 
-def own_side(row: PlantRow) -> Side:
-    return Side(own_place(row), row.side_kv)
+def own_side(row: PlantRow) -> PlantSide:
+    return PlantSide(own_place(row), row.side_kv)
 
 
-def side_of(row: PlantRow, winding: Winding | None) -> Side:
+def side_of(row: PlantRow, winding: Winding | None) -> PlantSide:
     if winding is None or winding.kv is None or not row.side_kv:
         return own_side(row)
     kv = winding.kv.value
     if row.type == "auxiliary":
-        return Side(Place.AUXILIARY, kv, winding.name)
+        return PlantSide(Place.AUXILIARY, kv, winding.name)
     at_bus = Place.UNIT if row.type == "generator" else Place.LOW_SIDE
     for place, nominal_kv in ((at_bus, row.generator_kv), (Place.HIGH_SIDE, row.kv)):
         if nominal_kv and abs(kv / nominal_kv - 1) <= TOLERANCE_PCT / 100:
-            return Side(place, nominal_kv)
-    return Side(Place.AUXILIARY if winding.name.upper() in row.winding_mva else None, kv, winding.name)
+            return PlantSide(place, nominal_kv)
+    return PlantSide(Place.AUXILIARY if winding.name.upper() in row.winding_mva else None, kv, winding.name)
 
 
-def sides_of(row: PlantRow, groups: Iterable[Group]) -> list[Side]:
+def sides_of(row: PlantRow, groups: Iterable[Group]) -> list[PlantSide]:
     """Those that have an element to judge; the row's own if none has."""
     sides = (
         side_of(row, group.windings.get(element.winding))
@@ -52,7 +52,7 @@ def sides_of(row: PlantRow, groups: Iterable[Group]) -> list[Side]:
     return sorted(dict.fromkeys(sides), key=lambda side: side != own_side(row)) or [own_side(row)]
 
 
-def unplaced(side: Side) -> LacksData:
+def unplaced(side: PlantSide) -> LacksData:
     column = f"winding_{side.winding.lower()}"
     message = (
         f"winding {side.winding} is set for {side.kv:g} kV, which is neither the system's voltage nor the generator's"

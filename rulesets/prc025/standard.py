@@ -10,7 +10,7 @@ from relaylint.model.facility import Facility
 from relaylint.model.figures import GroupResult
 from relaylint.model.results import Assessment, Audit, Finding
 from relaylint.model.ruleset import Ruleset, Scope, Severity
-from relaylint.model.standard import Case, OtherRelays, Table
+from relaylint.model.standard import Case, OtherRelays, ReportTable
 
 from ..common import rules as common
 from ..common.assessing import assessment, doubt_findings
@@ -59,7 +59,7 @@ class GeneratorLoadability(NamedTuple):
     def depends_on_circuit(self, facility: Facility) -> bool:
         return False
 
-    def report_tables(self, audit: Audit, today: date) -> Iterator[Table]:
+    def report_tables(self, audit: Audit, today: date) -> Iterator[ReportTable]:
         rows = [
             (
                 *(relay.row.circuit, relay.row.station, relay.id, relay.row.type, PlantRow.of(relay.row).generation),
@@ -71,7 +71,7 @@ class GeneratorLoadability(NamedTuple):
         ]
         columns = ("Circuit", "Station", "Relay", "Type", "Generation", "Option", "Test kV", "Angle (deg)")
         note = "The option of each relay's element with the least margin."
-        yield Table(f"{TITLE} options", note, (*columns, "Required (A)", "Limit (A)", "Verdict"), rows)
+        yield ReportTable(f"{TITLE} options", note, (*columns, "Required (A)", "Limit (A)", "Verdict"), rows)
 
     def assess(self, case: Case, circuit: OtherRelays) -> Assessment:
         row = PlantRow.of(case.facility)

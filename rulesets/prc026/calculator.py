@@ -9,7 +9,7 @@ from relaylint.files import quantities as units
 from relaylint.files.quantities import Quantity
 from relaylint.model.regions import mho, phase_deg, polar
 
-from ..common.calculator.calculation import Calculation, Figure
+from ..common.calculator.calculation import CalculatedFigure, Calculation
 from ..common.calculator.options import OHM, RATIOS, columns_as_options, format_option, options_read_by
 from ..common.calculator.output import print_result
 from .columns import SwingRow
@@ -56,11 +56,15 @@ def swing(**values: Any) -> None:
         system = system_of(SwingRow(**{name: values[name] for name in _SYSTEM if values[name] is not None}))
     mta_deg = values["mta_deg"] or phase_deg(system.line_ohm or system.total_ohm)
     figures = [
-        Figure("swing_current_a", "a fast pickup must be above", system.current_a, "A"),
-        Figure("reach_ohm", f"greatest mho reach at {mta_deg:.1f}°", greatest_reach_ohm(system, mta_deg), "ohm"),
+        CalculatedFigure("swing_current_a", "a fast pickup must be above", system.current_a, "A"),
+        CalculatedFigure(
+            "reach_ohm", f"greatest mho reach at {mta_deg:.1f}°", greatest_reach_ohm(system, mta_deg), "ohm"
+        ),
     ]
     if values["reach_ohm"]:
         angle_deg = least_angle_deg(system, mho(polar(values["reach_ohm"], mta_deg)))
-        figures.append(Figure("trip_angle_deg", "the mho trips from a separation of", angle_deg, "deg"))
-        figures.append(Figure("margin_deg", f"margin to {system.angle_deg:g}°", angle_deg - system.angle_deg, "deg"))
+        figures.append(CalculatedFigure("trip_angle_deg", "the mho trips from a separation of", angle_deg, "deg"))
+        figures.append(
+            CalculatedFigure("margin_deg", f"margin to {system.angle_deg:g}°", angle_deg - system.angle_deg, "deg")
+        )
     print_result(Calculation(f"{TITLE} Attachment B", tuple(system_steps(system)), tuple(figures)), values, NAME)

@@ -41,8 +41,8 @@ def group_result(judged: SwingGroup) -> GroupResult:
         numbers=(judged.number,),
         limit=None,
         elements=tuple(_element_result(judged, element) for element in group.elements.values()),
-        excluded=group.excluded,
-        assumptions=(*group.assumptions, *_guesses(judged)),
+        excluded=group.notes.excluded,
+        assumptions=(*group.notes.assumptions, *_guesses(judged)),
         windings=tuple(group.windings.values()),
         requirements=(),
         load_areas=tuple((one.winding, one.region) for one in checks if is_load_area(one)),
@@ -59,7 +59,7 @@ def _guesses(judged: SwingGroup) -> Iterator[str]:
     if empty := [f"`{name}`" for name in _RESISTANCES if getattr(row, name) is None]:
         yield f"a resistance of 0 is taken for {listed(empty)}, which the row leaves empty"
     yield f"15 cycles are taken as {duration(judged.fast_s)}, at {1 / group.cycle_s:.0f} Hz"
-    if group.swing_blocked or group.swing_block_bits:
+    if group.swing_supervision.elements or group.swing_supervision.bits:
         yield "swing blocking is taken to notice every swing: its timers and current detector are not checked"
 
 
@@ -83,7 +83,7 @@ def _why_not(judged: SwingGroup, element: Element) -> str:
     key = element.key
     if key in judged.left_out:
         return judged.left_out[key]
-    if key in judged.group.swing_blocked:
+    if key in judged.group.swing_supervision.elements:
         return "swing blocking supervises it"
     if key not in judged.on_load.outcome.elements:
         return "it reaches no trip equation while a swing is blocked"

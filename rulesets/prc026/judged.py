@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterable, Iterator
 from relaylint.engine.search import change_to, least_drastic
 from relaylint.engine.trace import route
 from relaylint.model.figures import Label
-from relaylint.model.relay import Change, Element, ElementKind, Group
+from relaylint.model.relay import Element, ElementKind, Group
+from relaylint.model.remedies import Change
 from relaylint.model.results import Finding, Suggestion, doubt_finding
 from relaylint.model.ruleset import Margin, Severity
 from relaylint.model.settings import Cause, Doubt, Parameter

@@ -11,7 +11,7 @@ from relaylint.model.figures import GroupResult
 from relaylint.model.results import Assessment, Audit, Finding, doubt_finding
 from relaylint.model.ruleset import LacksData, Ruleset, Scope
 from relaylint.model.settings import Cause, Doubt
-from relaylint.model.standard import Case, OtherRelays, Table
+from relaylint.model.standard import Case, OtherRelays, ReportTable
 from relaylint.model.words import listed
 
 from . import pilot
@@ -59,7 +59,7 @@ class StableSwings(NamedTuple):
     def depends_on_circuit(self, facility: Facility) -> bool:
         return False
 
-    def report_tables(self, audit: Audit, today: date) -> Iterable[Table]:
+    def report_tables(self, audit: Audit, today: date) -> Iterable[ReportTable]:
         return ()
 
     def assess(self, case: Case, circuit: OtherRelays) -> Assessment:
@@ -105,7 +105,7 @@ def _loss_of_field(judged: SwingGroup) -> Iterator[Finding]:
     case = judged.case
     if case.facility.type == "generator":
         described = case.relay.build(judged.number, case.adjustments._replace(described=True))
-        for one in described.excluded:
+        for one in described.notes.excluded:
             if _LOSS_OF_FIELD.search(f"{one.label} {one.reason}"):
                 message = f"{one.label} is on, and relaylint does not read its zones, which {TITLE} covers"
                 remedy = "Enter them in an element table as reverse offset mho zones with their delays."

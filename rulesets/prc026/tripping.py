@@ -72,14 +72,16 @@ def _with_detectors_up(supervision: Expr) -> Expr:
 def while_blocking(group: Group, everywhere: bool) -> Group:
     """The group while its swing blocking acts: `everywhere`, as the standard takes it, or inside its outer zone."""
     blocked = {
-        key: one._replace(supervision=BLOCKED) for key, one in group.elements.items() if key in group.swing_blocked
+        key: one._replace(supervision=BLOCKED)
+        for key, one in group.elements.items()
+        if key in group.swing_supervision.elements
     }
     block: Expr = TRUE
-    if group.swing and group.swing_block_bits:  # A swing's current is taken to pick up the scheme's detector.
+    if group.swing and group.swing_supervision.bits:  # A swing's current is taken to pick up the scheme's detector.
         outer = group.elements[group.swing.outer]
         blocked[outer.key] = outer = outer._replace(supervision=_with_detectors_up(outer.supervision))
         block = outer.supervision if everywhere else Pickup(outer.key)
-    signals = dict.fromkeys(group.swing_block_bits, Signal(block))
+    signals = dict.fromkeys(group.swing_supervision.bits, Signal(block))
     return group._replace(elements={**group.elements, **blocked}, signals={**group.signals, **signals})
 
 
@@ -110,7 +112,7 @@ class SwingAnalysis(GroupAnalysis):
             self._note(angle_deg, load, is_at_full_voltage)
         self.before_block: dict[str, SwingTrip] = {}
         """As `zones`, where the logic's block holds only inside the outer swing zone."""
-        if everywhere and group.swing and not group.signals.keys().isdisjoint(group.swing_block_bits):
+        if everywhere and group.swing and not group.signals.keys().isdisjoint(group.swing_supervision.bits):
             self.before_block = SwingAnalysis(group, system, trip_outputs, left_out, everywhere=False).zones
             if found := self.before_block.pop(group.swing.outer, None):  # The block itself is wired to trip.
                 self.zones[group.swing.outer] = found

@@ -90,8 +90,8 @@ def test_what_is_undetermined_does_not_stand_in_the_way(tmp_path):
 
 
 def test_the_work_grows_in_proportion_to_the_failing_elements(tmp_path, monkeypatch):
-    rows, entry = [], builder.Entry
-    monkeypatch.setattr(builder, "Entry", lambda *given: rows.append(0) or entry(*given))
+    rows, entry = [], builder.ElementRow
+    monkeypatch.setattr(builder, "ElementRow", lambda *given: rows.append(0) or entry(*given))
     counts = []
     for count in (16, 48):
         rows.clear()

@@ -28,7 +28,7 @@ from relaylint.model.logic import (
     Unknown,
 )
 from relaylint.model.regions import CurrentAbove, HalfPlane, VoltageAbove
-from relaylint.model.relay import Element, ElementKind, Group, PathKind, TripPath
+from relaylint.model.relay import Element, ElementKind, Group, PathKind, Service, TripPath
 from relaylint.model.settings import Cause, Doubt
 from support.programs import KV, outcome_of
 
@@ -160,7 +160,7 @@ def test_a_window_after_closing(window, history):
 
 @pytest.mark.parametrize(("intervals_s", "trips"), [((), True), ((0.3,), True), ((0.6,), False), ((0.6, 0.3), True)])
 def test_a_window_must_outlast_the_open_interval(intervals_s, trips):
-    built = group(both(A, Timer(TRIP, 0, 0.5)), open_intervals_s=intervals_s)
+    built = group(both(A, Timer(TRIP, 0, 0.5)), service=Service(open_intervals_s=intervals_s))
     assert limits(built, closing=True) == ({"A": 1000} if trips else {})
 
 
@@ -204,7 +204,7 @@ FACTS = {
 @pytest.mark.parametrize("name", FACTS)
 def test_the_conditions_of_service_bind_inputs(name):
     trip, facts, expected = FACTS[name]
-    assert limits(group(trip, service=tuple(facts)), closing=True) == expected
+    assert limits(group(trip, service=Service(tuple(facts))), closing=True) == expected
 
 
 def test_an_elements_own_breaker_is_closed():

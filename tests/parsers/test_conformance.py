@@ -126,7 +126,7 @@ def settings_of(export):
     for relay in parsers.read(export):
         for number in relay.groups:
             group = relay.build(number, Adjustments(kv=230, ct_ratio=400, pt_ratio=2000))
-            yield from group.settings
+            yield from group.notes.settings
             yield from (path.setting for path in group.paths if path.setting)
             yield from (one.setting for element in group.elements.values() for one in element.parameters)
 

@@ -2,13 +2,13 @@
 
 import math
 
-from relaylint.engine.circuit import Circuit
+from relaylint.engine.circuit import LogicNetwork
 from relaylint.engine.evaluation import outcome
 from relaylint.engine.load import Load
 from relaylint.engine.trips import Conditions
 from relaylint.model import logic
 from relaylint.model.regions import CurrentAbove, Disc, VoltageAbove
-from relaylint.model.relay import Element, ElementKind, Group, PathKind, TripPath
+from relaylint.model.relay import Element, ElementKind, Group, PathKind, Service, TripPath
 from support import simulator
 from support.simulator import INPUTS, PICKUPS_A, sources
 
@@ -93,13 +93,13 @@ def group_of(program):
         elements,
         tuple(TripPath(name, PathKind.TRIP, logic.Ref(name)) for name, _ in program if name.startswith("TR")),
         {name: logic.Signal(expr) for name, expr in expressions.items()},
-        open_intervals_s=(simulator.OPEN_CYCLES / 60,),
+        service=Service(open_intervals_s=(simulator.OPEN_CYCLES / 60,)),
     )
 
 
 def outcome_of(group, exempt_s=900.0, thermal_models_exempt=True, **conditions):
     conditions = Conditions(simulator.TEST_PU, (30,), exempt_s)._replace(**conditions)
-    return outcome(Load(Circuit(group, thermal_models_exempt), conditions, KV, {}), group.paths)
+    return outcome(Load(LogicNetwork(group, thermal_models_exempt), conditions, KV, {}), group.paths)
 
 
 def element_limits(group):

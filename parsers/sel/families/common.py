@@ -7,8 +7,8 @@ from relaylint.model.logic import BreakerClosed, During, Fixed, FreeBit, Moment,
 
 from ...kit import curves
 from ..catalogue import Entry
-from ..family import INVERSE_AMPS, Bit, BitKind, Enable, Stage
-from ..quantities import Analog, Measures
+from ..family import INVERSE_AMPS, Bit, BitKind, Enable, StageNames
+from ..quantities import Analog, MeasuredQuantity
 
 Bits = tuple[Entry[Signal | Bit], ...]
 Template = Callable[..., Bit]
@@ -62,10 +62,10 @@ def like(kind: BitKind, *templates: str, enables: tuple[Enable, ...] = ()) -> Te
     return lambda *fills: Bit(kind, tuple(template.format(*fills) for template in templates), enables)
 
 
-def inverse(title: str, enables: tuple[Enable, ...] = (), input_name: str = "", direction: str = "") -> Stage:
+def inverse(title: str, enables: tuple[Enable, ...] = (), input_name: str = "", direction: str = "") -> StageNames:
     """A time-overcurrent element whose settings begin with its title."""
     curve, dial, adder, minimum = (title + ending for ending in ("C", "TD", "CT", "MR"))
-    return Stage(
+    return StageNames(
         title, title + "P", enables, title + "TC", input_name, "", direction, curve, dial, adder, minimum, INVERSE_AMPS
     )
 
@@ -116,7 +116,7 @@ SYNCHRONISM = free("a synchronism or bus voltage check")
 FREQUENCY = free("a frequency element")
 EXTENSION = free("the state of the zone 1 extension")
 TEMPERATURE = free("a temperature")
-HARMLESS = Analog(Measures.HARMLESS)
+HARMLESS = Analog(MeasuredQuantity.HARMLESS)
 OUTPUT = bit(BitKind.OUTPUT)
 TRANSMITTED = bit(BitKind.TRANSMITTED)
 SETTABLE = bit(BitKind.SETTABLE)

@@ -1,6 +1,6 @@
 """Word bits that the line and feeder relays of the 300 and 400 series share."""
 
-from ..family import BitKind, Enable, ExcludedFunction, Stage, Swing, SwingZone
+from ..family import BitKind, Enable, ExcludedFunction, StageNames, Swing, SwingZone
 from . import common as c
 from .common import Bits, bit, count, like, yes
 
@@ -29,10 +29,12 @@ UNBALANCE_EXCLUDED = (
 )
 
 
-def levels(most: int, enabled_of: int, directional: bool = False, if_absent: bool | None = None) -> tuple[Stage, ...]:
+def levels(
+    most: int, enabled_of: int, directional: bool = False, if_absent: bool | None = None
+) -> tuple[StageNames, ...]:
     """50P1 and its like. Only the first four have a torque control and a timer."""
     return tuple(
-        Stage(
+        StageNames(
             f"50P{n}",
             f"50P{n}P",
             count("E50P", n, enabled_of, if_absent),
@@ -81,5 +83,5 @@ def swing_bits(outer: str, inner: str) -> Bits:
     )
 
 
-def swing_detector(pickup: str) -> Stage:
-    return Stage("50ABC", pickup, _ANY_SWING_SCHEME)
+def swing_detector(pickup: str) -> StageNames:
+    return StageNames("50ABC", pickup, _ANY_SWING_SCHEME)

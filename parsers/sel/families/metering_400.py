@@ -6,11 +6,11 @@ from relaylint.model.power import ROOT3
 
 from ..catalogue import Catalogue, Entry
 from ..family import Bit, BitKind
-from ..quantities import Analog, Measures, angle, power
+from ..quantities import Analog, MeasuredQuantity, angle, power
 from .common import DEMAND_BITS, HARMLESS, Bits, bit, count, like
 
-UNBALANCED = Analog(Measures.UNBALANCE)
-OTHER_LOAD = Analog(Measures.OTHER_LOAD)
+UNBALANCED = Analog(MeasuredQuantity.UNBALANCE)
+OTHER_LOAD = Analog(MeasuredQuantity.OTHER_LOAD)
 _SUMS = "{S,T,U,W,X,Y,ST,TU,UW,WX}"
 SERIES_ANALOGS: tuple[Entry[Analog], ...] = (
     ("FREQ FREQP FREQPM DFDT DFDTP DC{1,2} DC{1,2}{PO,NE,RI,MIN,MAX} VDC RTD{01-12} RTS{01-12}TV ACTGRP", HARMLESS),
@@ -18,7 +18,7 @@ SERIES_ANALOGS: tuple[Entry[Analog], ...] = (
     ("{P,A}CT{01-48}{PU,DO} {P,A}ST{01-48}PT {P,A}CN{01-32}PV CTR{S,T,U,W,X,Y} PTR{V,Y,Z} VNOM{V,Y,Z}", HARMLESS),
 )
 
-_CURRENT, _VOLTAGE = Measures.CURRENT, Measures.VOLTAGE
+_CURRENT, _VOLTAGE = MeasuredQuantity.CURRENT, MeasuredQuantity.VOLTAGE
 # Instantaneous quantities (FIM) are secondary; averaged ones are primary amperes and kilovolts.
 LINE_ANALOGS = Catalogue[Analog](
     ("LI{A,B,C,1}FIM LIMAXM I{A,B,C,1,MAX}L I{A,B,C,MAX}LR", Analog(_CURRENT, secondary=True)),
@@ -42,11 +42,11 @@ LINE_ANALOGS = Catalogue[Analog](
     ("{P,Q,U}{A,B,C}{D,PKD}", lambda kind, phase, _: power(kind, 1e6, phase, demand=True)),
     ("3{P,Q,U}{D,PKD}", lambda kind, _: power(kind, 1e6, demand=True)),
     ("I{A,B,C}{D,PKD}", Analog(_CURRENT, demand=True)),
-    ("{,D}PF{A,B,C} 3{,D}PF", Analog(Measures.POWER_FACTOR)),
-    ("Z1FM", Analog(Measures.IMPEDANCE, secondary=True)),
-    ("Z1FA", Analog(Measures.LOAD_ANGLE)),
-    ("LI{A,B,C,1}FIA LI{A,B,C}FA LI{1}A", partial(angle, Measures.CURRENT_ANGLE)),
-    ("V{A,B,C,1}FIA V{A,B,C,AB,BC,CA}FA V{1}A", partial(angle, Measures.VOLTAGE_ANGLE)),
+    ("{,D}PF{A,B,C} 3{,D}PF", Analog(MeasuredQuantity.POWER_FACTOR)),
+    ("Z1FM", Analog(MeasuredQuantity.IMPEDANCE, secondary=True)),
+    ("Z1FA", Analog(MeasuredQuantity.LOAD_ANGLE)),
+    ("LI{A,B,C,1}FIA LI{A,B,C}FA LI{1}A", partial(angle, MeasuredQuantity.CURRENT_ANGLE)),
+    ("V{A,B,C,1}FIA V{A,B,C,AB,BC,CA}FA V{1}A", partial(angle, MeasuredQuantity.VOLTAGE_ANGLE)),
     ("LI{A,B,C,1}FI{R,I} B{1,2}I{A,B,C}FA 87I{A,B,C,1}{L,R1,R2,R3}M M{AB,BC,CA}", OTHER_LOAD),
     ("V{A,B,C}ZM VPM NVS{1,2}M ANG{1,2}DIF SLIP{1,2} FL{DIST,OC} B{1,2}BCW{A,B,C}", HARMLESS),
     *SERIES_ANALOGS,

@@ -10,7 +10,7 @@ from ..family import (
     PilotScheme,
     Reclose,
     ServiceState,
-    Stage,
+    StageNames,
     SwitchOnToFault,
     TripEquation,
     VoltageInput,
@@ -20,7 +20,7 @@ from . import line_bits as line
 from .common import Bits, bit, count, like, yes
 
 _BREAKER_FAILURE = yes("E50BF", if_absent=True)
-DETECTORS = (Stage("50L", "50LP"), Stage("50BF", "50BFP", _BREAKER_FAILURE))
+DETECTORS = (StageNames("50L", "50LP"), StageNames("50BF", "50BFP", _BREAKER_FAILURE))
 SOTF = SwitchOnToFault(yes("ESOTF"), "TRSOTF", monitor="CLMON")
 VOLTAGE = yes("EVOLT", if_absent=True)
 SHARED = Family(

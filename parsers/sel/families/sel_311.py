@@ -4,7 +4,7 @@ from collections.abc import Container
 from functools import cache
 
 from ..catalogue import Catalogue
-from ..family import BitKind, Distance, Family, Stage, Zone
+from ..family import BitKind, Distance, Family, StageNames, ZoneNames
 from . import common as c
 from . import line_bits as line
 from . import sel_300 as series
@@ -48,7 +48,8 @@ def _table(model: str) -> Family:
     # The SEL-311A has so few elements that it turns them off by their pickups alone.
     if_absent = True if model == "311A" else None
     zones = tuple(
-        Zone(n, count("E21P", n, 4, if_absent), f"Z{n}P", f"50PP{n}", f"DIR{n}" if n > 2 else "") for n in range(1, 5)
+        ZoneNames(n, count("E21P", n, 4, if_absent), f"Z{n}P", f"50PP{n}", f"DIR{n}" if n > 2 else "")
+        for n in range(1, 5)
     )
     return series.SHARED._replace(
         bits=Catalogue(*_BITS, *(_DIFFERENTIAL_BITS if model == "311L" else ()), *series.SERIES_BITS),
@@ -56,7 +57,7 @@ def _table(model: str) -> Family:
         detectors=(
             *series.DETECTORS,
             line.swing_detector("50ABCP"),
-            *(Stage(f"50PP{n}", f"50PP{n}", phase_to_phase=True) for n in range(1, 5)),
+            *(StageNames(f"50PP{n}", f"50PP{n}", phase_to_phase=True) for n in range(1, 5)),
         ),
         line_ohms="Z1MAG",
         distance=Distance(zones, "EADVS", range(2, 5), extension=("EZ1EXT", "EZ1EXTP")),

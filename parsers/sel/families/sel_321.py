@@ -9,11 +9,11 @@ from ..family import (
     Family,
     LoadAreas,
     PilotScheme,
-    Stage,
+    StageNames,
     SwitchOnToFault,
     TripEquation,
     VoltageInput,
-    Zone,
+    ZoneNames,
 )
 from . import common as c
 from . import line_bits as line
@@ -69,12 +69,12 @@ FAMILY = Family(
     current_inputs={"I": CurrentInput("CTR")},
     trips=(TripEquation("MTU"),),
     curves=c.CURVES,
-    stages=(Stage("50H", "50H"), c.inverse("51P", yes("E51P"))),
+    stages=(StageNames("50H", "50H"), c.inverse("51P", yes("E51P"))),
     detectors=(
-        *(Stage(name, name) for name in ("50M", "50HH", "50P", "50RL")),
+        *(StageNames(name, name) for name in ("50M", "50HH", "50P", "50RL")),
         line.swing_detector("50ABC"),
-        *(Stage(f"50L{n}", f"50L{n}") for n in range(1, 5)),
-        *(Stage(f"50PP{n}", f"50PP{n}", phase_to_phase=True) for n in range(1, 5)),
+        *(StageNames(f"50L{n}", f"50L{n}") for n in range(1, 5)),
+        *(StageNames(f"50PP{n}", f"50PP{n}", phase_to_phase=True) for n in range(1, 5)),
     ),
     breakers=(Breaker("1"), Breaker("2", assigned=("52A2", "52AA2", "52AB2", "52AC2"))),
     voltage_inputs={"V": VoltageInput("PTR")},
@@ -82,7 +82,7 @@ FAMILY = Family(
     line_ohms="Z1MAG",
     line_angle="Z1ANG",
     distance=Distance(
-        tuple(Zone(n, count("PMHOZ", n, 4), f"Z{n}P", f"50PP{n}", f"DIR{n}") for n in range(1, 5)),
+        tuple(ZoneNames(n, count("PMHOZ", n, 4), f"Z{n}P", f"50PP{n}", f"DIR{n}") for n in range(1, 5)),
         extension=("EZ1EXT",),
     ),
     load=LoadAreas(yes("ELE")),

@@ -4,7 +4,7 @@ from collections.abc import Container
 from functools import cache
 
 from ..catalogue import Catalogue
-from ..family import INSTANT_AMPS, Bit, BitKind, Family, Stage, amps
+from ..family import INSTANT_AMPS, Bit, BitKind, Family, StageNames, amps
 from . import common as c
 from . import line_bits as line
 from . import sel_300 as series
@@ -12,7 +12,7 @@ from .common import Bits, bit, count, like, yes
 
 _DIRECTIONAL = yes("E32", "AUTO", "AUTO2")
 _PHASE_TO_PHASE = tuple(
-    Stage(
+    StageNames(
         f"50PP{n}",
         f"50PP{n}P",
         count("E50P", n, 6),
@@ -58,7 +58,7 @@ def _table(numbered: bool) -> Family:
     return series.SHARED._replace(
         bits=Catalogue(*(entry for title in levels for entry in series.inverse_bits(title)), *_BITS),
         stages=(*line.levels(6, 6, directional=True), *_PHASE_TO_PHASE, *inverse),
-        detectors=(*series.DETECTORS, Stage("50P32", "50P32P", _DIRECTIONAL, phase_to_phase=True)),
+        detectors=(*series.DETECTORS, StageNames("50P32", "50P32P", _DIRECTIONAL, phase_to_phase=True)),
         sotf=series.SOTF,
         scheme=series.scheme("67P3"),
         directional=_DIRECTIONAL,

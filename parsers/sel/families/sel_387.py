@@ -1,7 +1,7 @@
 """SEL-387, 387A and 387E."""
 
 from ..catalogue import Catalogue
-from ..family import BitKind, Breaker, CurrentInput, ExcludedFunction, Family, Stage, TripEquation
+from ..family import BitKind, Breaker, CurrentInput, ExcludedFunction, Family, StageNames, TripEquation
 from . import common as c
 from .common import Bits, bit, like, yes
 
@@ -9,10 +9,10 @@ _WINDINGS = "1234"
 _COMBINED = yes("EOCC", "1", "2", "3")
 
 
-def _winding_stages(w: str) -> tuple[Stage, ...]:
+def _winding_stages(w: str) -> tuple[StageNames, ...]:
     """A winding's stages. Only the first two levels have a torque control."""
     on = yes(f"EOC{w}")
-    levels = (Stage(f"50P{w}{n}", f"50P{w}{n}P", on, f"50P{w}{n}TC" if n < 3 else "", w) for n in range(1, 5))
+    levels = (StageNames(f"50P{w}{n}", f"50P{w}{n}P", on, f"50P{w}{n}TC" if n < 3 else "", w) for n in range(1, 5))
     return (*levels, c.inverse(f"51P{w}", on, w))
 
 

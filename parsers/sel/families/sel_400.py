@@ -2,7 +2,7 @@
 
 from relaylint.model.curves import PowerLaw
 
-from ..family import INVERSE_AMPS, Bit, BitKind, ServiceState, Stage
+from ..family import INVERSE_AMPS, Bit, BitKind, ServiceState, StageNames
 from . import common as c
 from .common import Bits, bit, count, like
 
@@ -11,9 +11,9 @@ CURVES_400 = c.CURVES | {"U4": PowerLaw(5.64, 0.02434, 2)}
 CLAMPED_AMPS = INVERSE_AMPS._replace(highest=16)
 
 
-def selectable_stages(most: int) -> tuple[Stage, ...]:
+def selectable_stages(most: int) -> tuple[StageNames, ...]:
     return tuple(
-        Stage(
+        StageNames(
             f"51S{n:02}",
             f"51P{n:02}",
             count("E51", n, most),

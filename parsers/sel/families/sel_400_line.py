@@ -14,11 +14,11 @@ from ..family import (
     PilotScheme,
     Reclose,
     ServiceState,
-    Stage,
+    StageNames,
     SwitchOnToFault,
     TripEquation,
     VoltageInput,
-    Zone,
+    ZoneNames,
 )
 from . import common as c
 from . import line_bits as line
@@ -49,9 +49,9 @@ _DETECTORS = tuple(
     stage
     for n in "12"
     for stage in (
-        Stage(f"50F{n}", f"50FP{n}", _failure(n), input_name=f"BK{n}"),
-        Stage(f"50LC{n}", f"50LP{n}", (*_failure(n), *yes(f"ELCBF{n}")), input_name=f"BK{n}"),
-        Stage(f"50FO{n}", f"50FO{n}", (*_failure(n), *yes(f"EFOBF{n}")), input_name=f"BK{n}"),
+        StageNames(f"50F{n}", f"50FP{n}", _failure(n), input_name=f"BK{n}"),
+        StageNames(f"50LC{n}", f"50LP{n}", (*_failure(n), *yes(f"ELCBF{n}")), input_name=f"BK{n}"),
+        StageNames(f"50FO{n}", f"50FO{n}", (*_failure(n), *yes(f"EFOBF{n}")), input_name=f"BK{n}"),
     )
 )
 _SERVICE_STATES = (
@@ -153,18 +153,18 @@ _SHARED_BITS: Bits = (
 )
 
 
-def _zones(old_names: bool) -> tuple[Zone, ...]:
+def _zones(old_names: bool) -> tuple[ZoneNames, ...]:
     """Up to the SEL-421-3 there are only mho zones, whose reach is named as their word bit is later."""
     zones = []
     for n in range(1, 6):
         enable, reach = ("E21P", f"Z{n}P") if old_names else ("E21MP", f"Z{n}MP")
         direction = f"DIR{n}" if n > 2 else ""
-        zones.append(Zone(n, count(enable, n, 5), reach, f"Z50P{n}", direction, f"Z{n}MPTC"))
-        zones.append(Zone(n, count("E21XP", n, 5, False), f"XP{n}", f"Z50P{n}", direction, f"Z{n}XPTC", f"RP{n}"))
+        zones.append(ZoneNames(n, count(enable, n, 5), reach, f"Z50P{n}", direction, f"Z{n}MPTC"))
+        zones.append(ZoneNames(n, count("E21XP", n, 5, False), f"XP{n}", f"Z50P{n}", direction, f"Z{n}XPTC", f"RP{n}"))
     return tuple(zones)
 
 
-def _numbered_stages(most: int) -> tuple[Stage, ...]:
+def _numbered_stages(most: int) -> tuple[StageNames, ...]:
     return tuple(
         c.inverse(f"51S{n}", count("E51S", n, 6))._replace(quantity=f"51S{n}O", accepted=series.CLAMPED_AMPS)
         for n in range(1, most + 1)

@@ -12,13 +12,13 @@ from ..family import (
     LoadAreas,
     Reclose,
     ServiceState,
-    Stage,
+    StageNames,
     Swing,
     SwingZone,
     SwitchOnToFault,
     TripEquation,
     VoltageInput,
-    Zone,
+    ZoneNames,
 )
 from . import common as c
 from . import metering_400 as metering
@@ -38,11 +38,13 @@ def _input_name(mark: str) -> str:
     return _COMBINED.get(mark, mark)
 
 
-def _levels(mark: str) -> list[Stage]:
+def _levels(mark: str) -> list[StageNames]:
     input_name = _input_name(mark)
     enables = (*listed("E50", f"{mark} {input_name}", _ALL), *listed(f"E50{mark}", "P", "Q G"))
     return [
-        Stage(f"50{mark}P{n}", f"50{mark}P{n}P", enables, f"67{mark}P{n}TC", input_name, supervised_key=f"67{mark}P{n}")
+        StageNames(
+            f"50{mark}P{n}", f"50{mark}P{n}P", enables, f"67{mark}P{n}TC", input_name, supervised_key=f"67{mark}P{n}"
+        )
         for n in (1, 2, 3)
     ]
 
@@ -59,8 +61,8 @@ _ZONES = tuple(
     zone
     for n in range(1, 5)
     for zone in (
-        Zone(n, _zone_enables("E21MPL1", n), f"Z{n}MPL1", f"Z50P{n}L1", f"DIR{n}L1", f"Z{n}MPTC1"),
-        Zone(n, _zone_enables("E21XPL1", n), f"XP{n}L1", f"Z50P{n}L1", f"DIR{n}L1", f"Z{n}XPTC1", f"RP{n}L1"),
+        ZoneNames(n, _zone_enables("E21MPL1", n), f"Z{n}MPL1", f"Z50P{n}L1", f"DIR{n}L1", f"Z{n}MPTC1"),
+        ZoneNames(n, _zone_enables("E21XPL1", n), f"XP{n}L1", f"Z50P{n}L1", f"DIR{n}L1", f"Z{n}XPTC1", f"RP{n}L1"),
     )
 )
 
@@ -135,7 +137,7 @@ FAMILY = Family(
     trips=(TripEquation("TRXFMR"), *(TripEquation(f"TR{m}", listed("ECTTERM", m, _ALL)) for m in _SINGLE)),
     curves=series.CURVES_400,
     stages=(*(stage for mark in (*_SINGLE, *_COMBINED) for stage in _levels(mark)), *series.selectable_stages(20)),
-    detectors=tuple(Stage(f"50F{m}", f"50FPU{m}", _failure(m), input_name=m) for m in _SINGLE),
+    detectors=tuple(StageNames(f"50F{m}", f"50FPU{m}", _failure(m), input_name=m) for m in _SINGLE),
     breakers=tuple(
         Breaker(m, (f"52A_{m}",), "", f"CL{m}", m, listed("ECTTERM", m, _ALL), listed("BK_SEL", m, _ALL))
         for m in _SINGLE

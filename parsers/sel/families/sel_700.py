@@ -5,19 +5,19 @@ from collections.abc import Iterable
 from relaylint.model.power import ROOT3
 
 from ..catalogue import Entry
-from ..family import Bit, BitKind, ServiceState, Stage
-from ..quantities import Analog, Measures, power
+from ..family import Bit, BitKind, ServiceState, StageNames
+from ..quantities import Analog, MeasuredQuantity, power
 from . import common as c
 from .common import Bits, bit, count, like, power_count
 
 SERIES_ANALOGS: tuple[Entry[Analog], ...] = (
-    ("V{A,B,C,1}_MAG V{A,B,C}RMS", Analog(Measures.VOLTAGE, scale=ROOT3)),
-    ("V{AB,BC,CA}_MAG V{AB,BC,CA}RMS", Analog(Measures.VOLTAGE)),
-    ("I{N,G}_MAG INRMS 3I2 3I2_MAG 3V2 3V2_MAG VG_MAG UBI UBV", Analog(Measures.UNBALANCE)),
+    ("V{A,B,C,1}_MAG V{A,B,C}RMS", Analog(MeasuredQuantity.VOLTAGE, scale=ROOT3)),
+    ("V{AB,BC,CA}_MAG V{AB,BC,CA}RMS", Analog(MeasuredQuantity.VOLTAGE)),
+    ("I{N,G}_MAG INRMS 3I2 3I2_MAG 3V2 3V2_MAG VG_MAG UBI UBV", Analog(MeasuredQuantity.UNBALANCE)),
     ("{P,Q,S}{,3}", lambda kind, _: power(kind, 1e3)),
     ("{P,Q,S}{A,B,C}", lambda kind, phase: power(kind, 1e3, phase)),
-    ("PF{,3,A,B,C}", Analog(Measures.POWER_FACTOR)),
-    ("I{A,B,C,1,G,N}_ANG I{A,B,C}{D,PD} MW{H3PI,H3PO} THTCU{1-3}", Analog(Measures.OTHER_LOAD)),
+    ("PF{,3,A,B,C}", Analog(MeasuredQuantity.POWER_FACTOR)),
+    ("I{A,B,C,1,G,N}_ANG I{A,B,C}{D,PD} MW{H3PI,H3PO} THTCU{1-3}", Analog(MeasuredQuantity.OTHER_LOAD)),
     ("FREQ FREQS DFDT VS_MAG VAVE V{A,B,C,S,G,AB,BC,CA}_ANG VDC VHZ RA{001-128} AI{3-5}0{1-8}", c.HARMLESS),
     ("RTD{1-12} RTD{WDGMX,BRGMX,AMB,OTHMX} YEAR MONTH DAY HOUR MIN SEC LSENS{1-8} WEAR{A,B,C}", c.HARMLESS),
 )
@@ -28,11 +28,11 @@ def _power(n: str, ending: str) -> Bit:
     return bit(BitKind.TYPED_POWER, f"3PWR{n}", f"PWR{n}T", delay, enables=power_count("3P", n))
 
 
-def instantaneous(title: str, input_name: str = "") -> Stage:
-    return Stage(title, f"{title}P", torque=f"{title}TC", input_name=input_name)
+def instantaneous(title: str, input_name: str = "") -> StageNames:
+    return StageNames(title, f"{title}P", torque=f"{title}TC", input_name=input_name)
 
 
-def stage_bits(stages: Iterable[Stage]) -> Bits:
+def stage_bits(stages: Iterable[StageNames]) -> Bits:
     """A pickup bit has the name of the pickup setting. ORED50T and ORED51T gather the timed bits."""
     entries: list[tuple[str, Bit]] = []
     gathered: dict[str, list[str]] = {"50": [], "51": []}

@@ -16,11 +16,11 @@ from ..family import (
     Family,
     LoadAreas,
     ServiceState,
-    Stage,
+    StageNames,
     TripEquation,
     VoltageInput,
 )
-from ..quantities import Analog, Measures, power
+from ..quantities import Analog, MeasuredQuantity, power
 from . import common as c
 from . import sel_700 as series
 from .common import Bits, bit, count, like, yes
@@ -32,7 +32,7 @@ def _backup(*on: str) -> tuple[Enable]:
     return (Enable("EBUP", frozenset(on), _BACKUP_CHOICES - {*on}, if_absent=False),)
 
 
-def _backup_stage(kind: str) -> Stage:
+def _backup_stage(kind: str) -> StageNames:
     return c.inverse(f"51{kind}", _backup(kind, f"DC_{kind}"), "X")
 
 
@@ -98,9 +98,9 @@ _BITS: Bits = (
     *series.SERIES_BITS,
 )
 _ANALOGS = Catalogue[Analog](
-    ("I{A,B,C,1}{X,Y}_MAG", lambda _, side: Analog(Measures.CURRENT, side)),
-    ("V{A,B,C,1}{X,Y}_MAG", lambda _, side: Analog(Measures.VOLTAGE, side, scale=ROOT3)),
-    ("V{AB,BC,CA}{X,Y}_MAG", lambda _, side: Analog(Measures.VOLTAGE, side)),
+    ("I{A,B,C,1}{X,Y}_MAG", lambda _, side: Analog(MeasuredQuantity.CURRENT, side)),
+    ("V{A,B,C,1}{X,Y}_MAG", lambda _, side: Analog(MeasuredQuantity.VOLTAGE, side, scale=ROOT3)),
+    ("V{AB,BC,CA}{X,Y}_MAG", lambda _, side: Analog(MeasuredQuantity.VOLTAGE, side)),
     ("{P,Q,S}3{X,Y}", lambda kind, side: power(kind, 1e3, source=side)),
     ("FREQ{X,Y,S} RA{001-128}", c.HARMLESS),
 )
@@ -123,7 +123,7 @@ def _table(breakers: str, has_generator: bool) -> Family:
         optional_trips=tuple(f"TR{name}" for name in "XY123" if name not in required),
         curves=c.CURVES,
         stages=_STAGES,
-        detectors=tuple(Stage(f"50L{side}", f"50L{side}P", input_name=side) for side in "XY"),
+        detectors=tuple(StageNames(f"50L{side}", f"50L{side}P", input_name=side) for side in "XY"),
         breakers=tuple(Breaker(side, (f"52A{side}",), f"52B{side}", f"CL{side}", side) for side in breakers),
         service_states=(ServiceState("BFI{X,Y}", False), *series.DISCONNECTS),
         voltage_inputs={

@@ -12,11 +12,11 @@ from ..family import (
     LoadAreas,
     Reclose,
     ServiceState,
-    Stage,
+    StageNames,
     TripEquation,
     VoltageInput,
 )
-from ..quantities import Analog, Measures, angle
+from ..quantities import Analog, MeasuredQuantity, angle
 from . import common as c
 from . import sel_700 as series
 from .common import Bits, bit, like, yes
@@ -55,10 +55,10 @@ _BITS: Bits = (
     *series.SERIES_BITS,
 )
 _ANALOGS = Catalogue[Analog](
-    ("I{A,B,C,1}_MAG I{A,B,C}RMS IAV", Analog(Measures.CURRENT)),
-    ("I{A,B,C}{D,PD}", Analog(Measures.CURRENT, demand=True)),
-    ("I{A,B,C,1}_ANG", partial(angle, Measures.CURRENT_ANGLE)),
-    ("V{A,B,C,AB,BC,CA}_ANG", partial(angle, Measures.VOLTAGE_ANGLE)),
+    ("I{A,B,C,1}_MAG I{A,B,C}RMS IAV", Analog(MeasuredQuantity.CURRENT)),
+    ("I{A,B,C}{D,PD}", Analog(MeasuredQuantity.CURRENT, demand=True)),
+    ("I{A,B,C,1}_ANG", partial(angle, MeasuredQuantity.CURRENT_ANGLE)),
+    ("V{A,B,C,AB,BC,CA}_ANG", partial(angle, MeasuredQuantity.VOLTAGE_ANGLE)),
     *series.SERIES_ANALOGS,
 )
 
@@ -70,9 +70,9 @@ FAMILY = Family(
     curves=c.CURVES,
     stages=_STAGES,
     detectors=(
-        Stage("50PAF", "50PAFP"),
-        Stage("50BF", "50BFP"),
-        Stage("50PDIR", "50PDIRP", _DIRECTIONAL, phase_to_phase=True),
+        StageNames("50PAF", "50PAFP"),
+        StageNames("50BF", "50BFP"),
+        StageNames("50PDIR", "50PDIRP", _DIRECTIONAL, phase_to_phase=True),
     ),
     breakers=(Breaker("1", ("52A",), "52B", "CL"),),
     service_states=(ServiceState("BFI", False), *series.DISCONNECTS),

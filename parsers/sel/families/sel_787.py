@@ -2,7 +2,7 @@
 
 from ..catalogue import Catalogue
 from ..family import BitKind, Breaker, CurrentInput, ExcludedFunction, Family, ServiceState, TripEquation, VoltageInput
-from ..quantities import Analog, Measures
+from ..quantities import Analog, MeasuredQuantity
 from . import common as c
 from . import sel_700 as series
 from .common import Bits, bit, like, yes
@@ -31,9 +31,9 @@ _BITS: Bits = (
     *series.SERIES_BITS,
 )
 _ANALOGS = Catalogue[Analog](
-    ("I{A,B,C,1}W{1-4}_MAG I{A,B,C}W{1-4}RMS I{AV,1}W{1-4}MAG", lambda _, w: Analog(Measures.CURRENT, w)),
-    ("IGW{1-4}_MAG 3I2W{1-4}MAG IOP{1-3}", Analog(Measures.UNBALANCE)),
-    ("IRT{1-3} I{A,B,C,G}W{1-4}_ANG", Analog(Measures.OTHER_LOAD)),
+    ("I{A,B,C,1}W{1-4}_MAG I{A,B,C}W{1-4}RMS I{AV,1}W{1-4}MAG", lambda _, w: Analog(MeasuredQuantity.CURRENT, w)),
+    ("IGW{1-4}_MAG 3I2W{1-4}MAG IOP{1-3}", Analog(MeasuredQuantity.UNBALANCE)),
+    ("IRT{1-3} I{A,B,C,G}W{1-4}_ANG", Analog(MeasuredQuantity.OTHER_LOAD)),
     *series.SERIES_ANALOGS,
 )
 

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from relaylint.model.settings import Cause, Doubt, Setting, Source, Stated
 
-from ..store import ClassText, Section, SettingsSet
-from .classfile import Block, ClassFile, Identity
+from ..store import ClassText, SettingsClass, SettingsSet
+from .classfile import ClassBlock, ClassFile, Identity
 from .names import ALL_CLASSES, FREE_FORM_PREFIXES, class_key, class_title, file_label, group_of, side_key
-from .rows import SEPARATOR, Rows, find_value, same_value, scan
+from .rows import SEPARATOR, ClassRows, find_value, same_value, scan
 
 _EXPORT_AGAIN = "Export the settings again, or restore the file."
 _FREE_FORM_SIZES = (100, 250)
@@ -28,12 +28,12 @@ class Member(NamedTuple):
 
 class _Class(NamedTuple):
     member: Member
-    block: Block
+    block: ClassBlock
 
 
 def section_of(
-    rows: Rows, path: str, stream: str, first_line: int, whole: bool, remedy: str, origin: Stated
-) -> Section:
+    rows: ClassRows, path: str, stream: str, first_line: int, whole: bool, remedy: str, origin: Stated
+) -> SettingsClass:
     values, offsets, written = rows.values, rows.offsets, rows.written
 
     def locate(name: str) -> Setting:
@@ -44,7 +44,7 @@ def section_of(
         name: Doubt(Cause.INVALID_SETTING, f"{name} {flaw.message}", remedy, locate(name))
         for name, flaw in rows.flaws.items()
     }
-    return Section(path, stream, values, locate, damaged, whole, offsets)
+    return SettingsClass(path, stream, values, locate, damaged, whole, offsets)
 
 
 def assemble(path: str, format: str, members: Sequence[Member], sources: tuple[Source, ...]) -> SettingsSet:
@@ -64,14 +64,14 @@ def assemble(path: str, format: str, members: Sequence[Member], sources: tuple[S
     listed = dict.fromkeys(key for member in members for key in member.file.listed)
     for key in listed:
         if key not in classes and group_of(key) is None:
-            classes[key] = _Class(Member("", path, "", ClassFile(identity, (), ())), Block(key, 1, "", False))
+            classes[key] = _Class(Member("", path, "", ClassFile(identity, (), ())), ClassBlock(key, 1, "", False))
             message = f"the export's index lists the {class_title(key)}, but they are missing"
             damage[key] = Doubt(Cause.MISSING_SETTING, message, _EXPORT_AGAIN, Setting.absent("", path))
     # Automation matters only to an equation that uses its variables, and `whole` tells that one.
     doubts += [doubt for key, doubt in damage.items() if key in "GOT"]
-    sections: dict[str, Section] = {}
+    sections: dict[str, SettingsClass] = {}
 
-    def section(key: str) -> Section:
+    def section(key: str) -> SettingsClass:
         if key not in sections:
             sections[key] = _section(key, classes[key], key not in damage)
         return sections[key]
@@ -100,17 +100,17 @@ def _origin(stream: str) -> Stated:
     return Stated(None if stream else find_value)
 
 
-def class_section(block: Block, path: str, stream: str) -> Section:
+def class_section(block: ClassBlock, path: str, stream: str) -> SettingsClass:
     rows = scan(block.body)
     return section_of(
         rows, path, stream, block.first_line, bool(rows.offsets) and not rows.cut, _EXPORT_AGAIN, _origin(stream)
     )
 
 
-def _side_classes(path: str, members: Sequence[Member]) -> dict[str, Callable[[], Section]]:
+def _side_classes(path: str, members: Sequence[Member]) -> dict[str, Callable[[], SettingsClass]]:
     """One that the index lists is empty until a file gives it."""
-    lost = partial(class_section, Block("", 1, "", False), path, "")
-    side: dict[str, Callable[[], Section]] = {key: lost for member in members for key in member.file.listed_side}
+    lost = partial(class_section, ClassBlock("", 1, "", False), path, "")
+    side: dict[str, Callable[[], SettingsClass]] = {key: lost for member in members for key in member.file.listed_side}
     for member in members:
         for block in member.file.blocks:
             if key := side_key(block.label):
@@ -127,12 +127,12 @@ def _foreign(member: Member, identity: Identity) -> Doubt:
     return _doubt(member, 1, message, "Keep each relay's files in a folder of their own, from one export.")
 
 
-def _classes_in(member: Member, doubts: list[Doubt]) -> list[tuple[str, Block]]:
+def _classes_in(member: Member, doubts: list[Doubt]) -> list[tuple[str, ClassBlock]]:
     blocks = member.file.blocks
     label = file_label(member.name)
     named = class_key(label) if label and label != ALL_CLASSES else None
     if named and not (blocks and blocks[0].label):
-        return [(named, blocks[0] if blocks else Block("", 1, "", False))]
+        return [(named, blocks[0] if blocks else ClassBlock("", 1, "", False))]
     held = [(key, block) for block in blocks if (key := class_key(block.label))]
     if named and all(key != named for key, _ in held):
         message = f"{member.name} is named for class {label}, but holds class {blocks[0].label}"
@@ -172,12 +172,12 @@ def _cut_classes(classes: dict[str, _Class]) -> dict[str, Doubt]:
     return cut
 
 
-def _is_start_of(rows: Rows, longer: Rows) -> bool:
+def _is_start_of(rows: ClassRows, longer: ClassRows) -> bool:
     names, more = list(rows.offsets), list(longer.offsets)
     return len(names) < len(more) and more[: len(names)] == names
 
 
-def _section(key: str, held: _Class, sound: bool) -> Section:
+def _section(key: str, held: _Class, sound: bool) -> SettingsClass:
     member, block = held
     rows = scan(block.body)
     whole = sound and _has_every_line(rows, FREE_FORM_PREFIXES.get(key[0]), block.closed)
@@ -185,7 +185,7 @@ def _section(key: str, held: _Class, sound: bool) -> Section:
     return section_of(rows, member.path, member.stream, block.first_line, whole, _EXPORT_AGAIN, origin)
 
 
-def _has_every_line(rows: Rows, prefix: str | None, closed: bool) -> bool:
+def _has_every_line(rows: ClassRows, prefix: str | None, closed: bool) -> bool:
     """Whether numbered free-form lines run unbroken to the end of their class."""
     if prefix is None or not any(name.startswith(prefix) for name in rows.offsets):
         return True

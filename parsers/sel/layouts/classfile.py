@@ -30,7 +30,7 @@ class Identity(NamedTuple):
         return f"{self.model} (part number {self.part_number})" if self.part_number else self.model
 
 
-class Block(NamedTuple):
+class ClassBlock(NamedTuple):
     label: str
     """As in the header, in upper case."""
     first_line: int
@@ -42,7 +42,7 @@ class Block(NamedTuple):
 
 class ClassFile(NamedTuple):
     identity: Identity
-    blocks: tuple[Block, ...]
+    blocks: tuple[ClassBlock, ...]
     """The classes, whether or not they can decide a result. Rows ahead of any header have an empty label."""
     listed: tuple[str, ...]
     """The deciding classes of its `[CLASSES]` index."""
@@ -74,7 +74,7 @@ def _identity(info: str) -> Identity:
     return Identity(fields.get("FID") or fields.get("RELAYTYPE", ""), fields.get("PARTNO", ""))
 
 
-def _blocks(text: str) -> Iterator[Block]:
+def _blocks(text: str) -> Iterator[ClassBlock]:
     label, start, line = "", 0, 1
     bracket = text.find("[")
     while bracket >= 0:
@@ -82,8 +82,8 @@ def _blocks(text: str) -> Iterator[Block]:
         line_end = text.find("\n", bracket) + 1 or len(text)
         if line_end - line_start < _LONGEST_HEADER and (header := _HEADER.fullmatch(text, line_start, line_end)):
             if label:
-                yield Block(label, line, text[start:line_start], True)
+                yield ClassBlock(label, line, text[start:line_start], True)
             line += text.count("\n", start, line_end)
             label, start = header[1].upper(), line_end
         bracket = text.find("[", line_end)
-    yield Block(label, line, text[start:], False)
+    yield ClassBlock(label, line, text[start:], False)

@@ -4,7 +4,7 @@ import re
 
 from .listing_lines import cells, unquoted
 from .names import FREE_FORM_PREFIXES
-from .rows import RowCollector, Rows
+from .rows import ClassRows, RowCollector
 
 _NUMBERED = re.compile(r" *(\d{1,4}) *:(?!=)(.*)")
 _OPEN_END = re.compile(r"(?:[+*!(,\\]|\b(?:AND|OR|NOT|[RF]_TRIG))$")
@@ -96,5 +96,5 @@ class ListedClass:
         """No numbered line is missing."""
         return len(self._numbers) == max(self._numbers, default=0)
 
-    def rows(self) -> Rows:
+    def rows(self) -> ClassRows:
         return self._collector.rows()

@@ -6,7 +6,7 @@ from functools import partial
 from relaylint.model.errors import InputError, InputProblem
 from relaylint.model.settings import Cause, Doubt, Setting, Source, Stated
 
-from ..store import Section, SettingsSet
+from ..store import SettingsClass, SettingsSet
 from .assemble import section_of
 from .classfile import Identity
 from .listed_class import ListedClass
@@ -157,7 +157,7 @@ def read_listing(text: str, source: Source, format: str, active_group: int | Non
     if other := next((fid for fid in fids if fid.contradicts(fids[0])), None):
         doubts.append(doubt(None, f"the file holds both an {fids[0]} and an {other}", "Keep one relay to a file."))
 
-    def section(held: ListedClass) -> Section:
+    def section(held: ListedClass) -> SettingsClass:
         return section_of(held.rows(), path, "", 0, held.whole and held.unbroken, _CAPTURE_AGAIN, Stated())
 
     sections = {key: section(held) for key, held in classes.items()}

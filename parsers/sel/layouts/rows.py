@@ -19,7 +19,7 @@ class Flaw(NamedTuple):
     """Completes "<name> ..."."""
 
 
-class Rows(NamedTuple):
+class ClassRows(NamedTuple):
     """What a class holds, apart from where it stands, so that identical classes can share it."""
 
     values: Mapping[str, str]
@@ -51,8 +51,8 @@ class RowCollector:
         self.values.pop(name, None)
         self._flaws[name], self._offsets[name], self._written[name] = Flaw(offset, message), offset, written
 
-    def rows(self, cut: bool = False) -> Rows:
-        return Rows(self.values, self._offsets, self._written.__getitem__, self._flaws, cut)
+    def rows(self, cut: bool = False) -> ClassRows:
+        return ClassRows(self.values, self._offsets, self._written.__getitem__, self._flaws, cut)
 
 
 def same_value(one: str, other: str) -> bool:
@@ -65,11 +65,11 @@ def same_value(one: str, other: str) -> bool:
         return False
 
 
-def scan(body: str) -> Rows:
+def scan(body: str) -> ClassRows:
     return _scan_cached(body) if len(body) <= _CACHED_CHARACTERS else _scan(body)
 
 
-def _scan(body: str) -> Rows:
+def _scan(body: str) -> ClassRows:
     return _scan_regular(body) or _scan_regular(_without_comments(body)) or _scan_row_by_row(body)
 
 
@@ -104,7 +104,7 @@ def filled(values: Mapping[str, str]) -> dict[str, str]:
     return {name: text for name, text in values.items() if text}
 
 
-def _scan_regular(body: str) -> Rows | None:
+def _scan_regular(body: str) -> ClassRows | None:
     """Splits a class that is exactly as QuickSet writes it, several times faster than a pattern can."""
     cells = body.split('"')
     texts = cells[1::2]
@@ -119,7 +119,7 @@ def _scan_regular(body: str) -> Rows | None:
         offset = offsets[name]
         return f'{names[offset]},"{texts[offset]}"'
 
-    return Rows(_Texts(offsets, texts), offsets, written, {})
+    return ClassRows(_Texts(offsets, texts), offsets, written, {})
 
 
 @lru_cache(maxsize=32)
@@ -137,7 +137,7 @@ def _without_comments(body: str) -> str:
     return re.sub(f"{SEPARATOR}[^\n]+", SEPARATOR, body)
 
 
-def _scan_row_by_row(body: str) -> Rows:
+def _scan_row_by_row(body: str) -> ClassRows:
     row = re.compile(rf'"?({_NAME})"?[ \t]*,(.*)')
     collector = RowCollector()
     lines = body.rstrip("\0\x1a").split("\n")

@@ -7,17 +7,17 @@ from relaylint.files.reading import decode, read_bytes
 from relaylint.model.errors import InputError
 from relaylint.model.settings import Source
 
-from ..store import Section, SettingsSet
+from ..store import SettingsClass, SettingsSet
 from .assemble import class_section
-from .classfile import Block, split
+from .classfile import ClassBlock, split
 from .names import file_label, side_key
 
 _split = lru_cache(maxsize=16)(lambda data: split(decode(data)))
 
 
-def _section(data: bytes, path: str, stream: str) -> Section:
+def _section(data: bytes, path: str, stream: str) -> SettingsClass:
     blocks = _split(data).blocks
-    return class_section(blocks[0] if blocks else Block("", 1, "", False), path, stream)
+    return class_section(blocks[0] if blocks else ClassBlock("", 1, "", False), path, stream)
 
 
 def _side_files(names: Iterable[str]) -> list[tuple[str, str]]:
@@ -38,7 +38,7 @@ def with_side_files(settings: SettingsSet, folder: str, names: Iterable[str], sh
 
 
 def with_side_streams(settings: SettingsSet, names: Iterable[str], read: Callable[[str], bytes]) -> SettingsSet:
-    def section(name: str) -> Section:
+    def section(name: str) -> SettingsClass:
         return _section(read(name), settings.path, f"{settings.selector}/{name}")
 
     side = {key: partial(section, name) for key, name in _side_files(names)}

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 
-class Figure(NamedTuple):
+class CalculatedFigure(NamedTuple):
     key: str
     """Its name in JSON, which ends in its unit."""
     label: str
@@ -13,7 +13,7 @@ class Figure(NamedTuple):
     secondary: float | None = None
 
 
-class Ratios(NamedTuple):
+class GivenRatios(NamedTuple):
     ct: float | None = None
     pt: float | None = None
 
@@ -27,12 +27,12 @@ class Ratios(NamedTuple):
 class Calculation(NamedTuple):
     title: str
     steps: tuple[str, ...]
-    figures: tuple[Figure, ...]
+    figures: tuple[CalculatedFigure, ...]
     notes: tuple[str, ...] = ()
     carries_load: bool | None = None
     """Whether a limit exceeds the required current, where both are known."""
 
-    def with_secondary(self, ratios: Ratios) -> "Calculation":
+    def with_secondary(self, ratios: GivenRatios) -> "Calculation":
         figures = []
         for figure in self.figures:
             factor = ratios.to_primary(figure.unit)

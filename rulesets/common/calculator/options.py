@@ -16,7 +16,7 @@ from relaylint.files.spelling import quoted
 from relaylint.model.errors import InputError
 from relaylint.model.ruleset import LacksData
 
-from .calculation import Ratios
+from .calculation import GivenRatios
 
 _Command = TypeVar("_Command", bound=Callable[..., None])
 Values = Mapping[str, Any]
@@ -63,11 +63,11 @@ def options_read_by(
     return decorate
 
 
-def ratios_of(values: Values) -> Ratios:
+def ratios_of(values: Values) -> GivenRatios:
     ct, pt = values.get("ct_ratio"), values.get("pt_ratio")
     if pt and not ct:
         raise click.UsageError("--pt-ratio needs --ct-ratio.")
-    return Ratios(ct and ct.value, pt and pt.value)
+    return GivenRatios(ct and ct.value, pt and pt.value)
 
 
 @contextmanager

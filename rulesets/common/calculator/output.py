@@ -5,7 +5,7 @@ import math
 
 import click
 
-from .calculation import Calculation, Figure
+from .calculation import CalculatedFigure, Calculation
 from .options import Values, ratios_of
 
 SCHEMA_VERSION = 1
@@ -28,7 +28,7 @@ def _as_text(calculation: Calculation) -> str:
     return "\n\n".join("\n".join(lines) for lines in (working, results, notes) if lines)
 
 
-def _stated(figure: Figure) -> str:
+def _stated(figure: CalculatedFigure) -> str:
     if figure.value == math.inf:
         return "unlimited"
     text = f"{figure.value:,.{_DECIMALS[figure.unit]}f}{'' if figure.unit == '%' else ' '}{figure.unit}"

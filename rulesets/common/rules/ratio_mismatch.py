@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from relaylint.model.results import Finding
+from relaylint.model.results import Finding, WaiverTerms
 from relaylint.model.ruleset import Severity
 from relaylint.model.words import figure
 
@@ -34,7 +34,7 @@ def check(judged: JudgedGroup) -> Iterator[Finding]:
             values = f"{figure(own.value)}:1 in the relay and {figure(listed.value)}:1 in the table"
             yield finding_at(judged, NAME, SEVERITY, f"the {kind} ratio is {values}", own.setting)._replace(
                 element=own.setting.key,
-                state=values,
+                waiver_terms=WaiverTerms(values),
                 notes=("every limit is worked out from the relay's ratio",),
                 advice=(f"correct the setting, or `{column}` at {place.path}:{place.line}",),
             )

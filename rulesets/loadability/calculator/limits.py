@@ -11,7 +11,7 @@ from relaylint.model.regions import AllOf, CurrentAbove, Region, lens, line_thro
 from relaylint.model.relay import ElementKind
 from relaylint.model.ruleset import LacksData, LoadPoint
 
-from ...common.calculator.calculation import Calculation, Figure
+from ...common.calculator.calculation import CalculatedFigure, Calculation
 from ..columns import LoadabilityRow
 from ..criteria import limit_notes, load_point, requirement_for
 from ..criteria.figures import amps, at_point, figure
@@ -19,11 +19,11 @@ from ..criteria.margins import limit_with_margin_a, power_kv
 from ..criteria.traits import capability_factor, is_rated_by_capability, names_only_forward_flow
 from ..parameters import LoadabilityRuleset, Method
 from .required import conditions
-from .zone import Zone
+from .zone import DescribedElement
 
 
 def load_limit(
-    zone: Zone, facility: LoadabilityRow, ruleset: LoadabilityRuleset, kv: float, compare: bool
+    zone: DescribedElement, facility: LoadabilityRow, ruleset: LoadabilityRuleset, kv: float, compare: bool
 ) -> Calculation:
     """With `compare`, the limit is that of the direction with the least margin over the required current."""
     point = load_point(facility, ruleset)
@@ -45,7 +45,7 @@ def load_limit(
     ]
     title = f"Load limit of {', with '.join(name for _, name in parts)}; load {at_point(point)}"
     if not limits:
-        never = Figure("limit_a", "load limit", math.inf, "A")
+        never = CalculatedFigure("limit_a", "load limit", math.inf, "A")
         return Calculation(title, (), (never,), ("load at these angles never enters it",), compare or None)
     if requirement and requirement.reverse_lacks and any(limit.reverse for limit in limits):
         raise LacksData(requirement.reverse_lacks)
@@ -63,7 +63,7 @@ def load_limit(
     if counted_a and (factor := capability_factor(facility, ruleset)):
         capability_a = min(counted_a) / factor
         steps.append(f"capability = {amps(min(counted_a))} / {factor:g} = {amps(capability_a)}")
-        figures.append(Figure("capability_a", "capability behind this element", capability_a, "A"))
+        figures.append(CalculatedFigure("capability_a", "capability behind this element", capability_a, "A"))
         notes.append("a circuit's capability is the lowest over all the elements of its relays: see `relaylint check`")
         if is_rated_by_capability(facility, ruleset) and (requirement.rating_a or 0) > capability_a * (1 + 1e-6):
             notes.append("the rating is above this capability")
@@ -77,16 +77,16 @@ def load_angles(point: LoadPoint) -> Iterator[tuple[float, bool]]:
         yield angle_deg + 180, True
 
 
-def aim_deg(zone: Zone) -> float:
+def aim_deg(zone: DescribedElement) -> float:
     return (zone.mta_deg or 0) + 180 * zone.reverse
 
 
-def circle(zone: Zone, reach_ohm: float) -> Region:
+def circle(zone: DescribedElement, reach_ohm: float) -> Region:
     """The zone's mho, offset mho or lens, at some reach."""
     return lens(polar(reach_ohm, aim_deg(zone)), zone.lens_deg or 90, -polar(zone.offset_ohm, aim_deg(zone)))
 
 
-def circle_name(zone: Zone) -> str:
+def circle_name(zone: DescribedElement) -> str:
     direction = "reverse " if zone.reverse else ""
     if zone.lens_deg:
         return f"a {direction}{zone.lens_deg:g} deg lens"
@@ -97,7 +97,7 @@ def blinders(resistance_ohm: float, angle_deg: float) -> Region:
     return AllOf((line_through(resistance_ohm, angle_deg - 90), line_through(-resistance_ohm, angle_deg + 90)))
 
 
-def _parts(zone: Zone) -> Iterator[tuple[Region, str]]:
+def _parts(zone: DescribedElement) -> Iterator[tuple[Region, str]]:
     if zone.reach_ohm:
         name = f"{circle_name(zone)} that reaches {figure(zone.reach_ohm)} ohm at {zone.mta_deg:g} deg"
         yield circle(zone, zone.reach_ohm), name
@@ -108,7 +108,7 @@ def _parts(zone: Zone) -> Iterator[tuple[Region, str]]:
         yield CurrentAbove(zone.pickup_a), f"a pickup of {amps(zone.pickup_a)}"
 
 
-def _working(zone: Zone, limit: Limit) -> Iterator[str]:
+def _working(zone: DescribedElement, limit: Limit) -> Iterator[str]:
     """The geometry gives the values. The formulas beside them are for the reader to check them by."""
     angle, edges_ohm = f"{limit.angle_deg:g}", []
 
@@ -130,7 +130,7 @@ def _working(zone: Zone, limit: Limit) -> Iterator[str]:
         yield f"limit = {'the largest of ' if len(terms) > 1 else ''}{' and '.join(terms)} = {amps(limit.amperes)}"
 
 
-def _reach_formula(zone: Zone, reach_ohm: float, angle_deg: float) -> str:
+def _reach_formula(zone: DescribedElement, reach_ohm: float, angle_deg: float) -> str:
     reach, offset, off_axis = figure(reach_ohm), offset_term(zone), f"{aim_deg(zone):g} − {angle_deg:g}"
     if zone.lens_deg:
         return f"{reach} × sin({zone.lens_deg:g} − {off_axis_deg(zone, angle_deg):g}) / sin {zone.lens_deg:g}"
@@ -140,38 +140,38 @@ def _reach_formula(zone: Zone, reach_ohm: float, angle_deg: float) -> str:
     return f"{reach} × cos({off_axis})"
 
 
-def offset_term(zone: Zone) -> str:
+def offset_term(zone: DescribedElement) -> str:
     return figure(zone.offset_ohm) if zone.offset_ohm >= 0 else f"({figure(zone.offset_ohm)})"
 
 
-def off_axis_deg(zone: Zone, angle_deg: float) -> float:
+def off_axis_deg(zone: DescribedElement, angle_deg: float) -> float:
     return abs((aim_deg(zone) - angle_deg + 180) % 360 - 180)
 
 
-def _figures(limit: Limit, kind: ElementKind) -> Iterator[Figure]:
-    yield Figure("limit_a", "load limit", limit.amperes, "A")
-    yield Figure("limit_mva", f"the same at {limit.kv:g} kV", limit.mva, "MVA")
+def _figures(limit: Limit, kind: ElementKind) -> Iterator[CalculatedFigure]:
+    yield CalculatedFigure("limit_a", "load limit", limit.amperes, "A")
+    yield CalculatedFigure("limit_mva", f"the same at {limit.kv:g} kV", limit.mva, "MVA")
     if kind is ElementKind.OVERCURRENT:
         return
     if limit.voltage_pu != 1:
         label = f"the same at {limit.voltage_pu:g} pu"
-        yield Figure("limit_at_test_voltage_mva", label, limit.mva * limit.voltage_pu, "MVA")
-    yield Figure("limit_ohm", "load impedance there", limit.ohm, "ohm")
-    yield Figure("angle_deg", "its angle", limit.angle_deg, "deg")
+        yield CalculatedFigure("limit_at_test_voltage_mva", label, limit.mva * limit.voltage_pu, "MVA")
+    yield CalculatedFigure("limit_ohm", "load impedance there", limit.ohm, "ohm")
+    yield CalculatedFigure("angle_deg", "its angle", limit.angle_deg, "deg")
 
 
 def _margin_figures(
     limit: Limit, kind: ElementKind, facility: LoadabilityRow, ruleset: LoadabilityRuleset
-) -> Iterator[Figure]:
+) -> Iterator[CalculatedFigure]:
     if ruleset.method is Method.MARGINS:
         current_a = limit_with_margin_a(limit.amperes, limit.kv, kind, facility, ruleset)
         kv = power_kv(kind, limit.kv, limit.voltage_pu)
-        yield Figure("limit_with_margin_a", "load limit with margin", current_a, "A")
-        yield Figure("limit_with_margin_mva", f"the same at {figure(kv)} kV", mva_of(current_a, kv), "MVA")
+        yield CalculatedFigure("limit_with_margin_a", "load limit with margin", current_a, "A")
+        yield CalculatedFigure("limit_with_margin_mva", f"the same at {figure(kv)} kV", mva_of(current_a, kv), "MVA")
 
 
-def _comparison(limit: Limit) -> Iterator[Figure]:
+def _comparison(limit: Limit) -> Iterator[CalculatedFigure]:
     if limit.demand and limit.margin_pct is not None and limit.supported_a is not None:
-        yield Figure("required_a", "required current", limit.demand.amperes, "A")
-        yield Figure("margin_pct", "margin over it", limit.margin_pct, "%")
-        yield Figure("supported_a", f"{limit.demand.basis} that the limit supports", limit.supported_a, "A")
+        yield CalculatedFigure("required_a", "required current", limit.demand.amperes, "A")
+        yield CalculatedFigure("margin_pct", "margin over it", limit.margin_pct, "%")
+        yield CalculatedFigure("supported_a", f"{limit.demand.basis} that the limit supports", limit.supported_a, "A")

@@ -12,7 +12,7 @@ from relaylint.files.quantities import Quantity
 
 from ...common.calculator.options import OHM, Values, option_name, options_read_by, ratios_of
 from ..columns import LoadabilityRow
-from .zone import Zone
+from .zone import DescribedElement
 
 _COLUMNS = {**COMMON, **declared_by(LoadabilityRow)}
 _AMPERES = Quantity("A", units.AMPERES, 0.001, 1_000_000).read
@@ -99,8 +99,8 @@ def in_primary(values: Values) -> tuple[Values, tuple[str, ...]]:
     return converted, tuple(steps)
 
 
-def zone_of(values: Values) -> Zone:
-    zone = Zone(**{name: values[name] for name in Zone._fields if values.get(name)})
+def zone_of(values: Values) -> DescribedElement:
+    zone = DescribedElement(**{name: values[name] for name in DescribedElement._fields if values.get(name)})
     if zone.lens_deg and zone.offset_ohm:
         raise click.UsageError("Give --lens-deg or --offset-ohm, not both.")
     if zone.reach_ohm and -zone.offset_ohm >= zone.reach_ohm:

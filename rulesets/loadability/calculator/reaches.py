@@ -10,7 +10,7 @@ from relaylint.model.regions import phase_deg
 from relaylint.model.relay import ElementKind
 from relaylint.model.ruleset import LacksData
 
-from ...common.calculator.calculation import Calculation, Figure
+from ...common.calculator.calculation import CalculatedFigure, Calculation
 from ..columns import LoadabilityRow
 from ..criteria import load_point, long_line_capability_a, long_line_reach_ohm, requirement_for
 from ..criteria.figures import amps, at_point, cos_deg, figure
@@ -18,7 +18,7 @@ from ..criteria.long_line import bounding_ohm
 from ..parameters import LoadabilityRuleset
 from .limits import aim_deg, circle, circle_name, load_angles, off_axis_deg, offset_term
 from .required import conditions, load_ohm, require_factor
-from .zone import Zone
+from .zone import DescribedElement
 
 _GRAZING = 1e-9
 """A sine or cosine under this is a zero that rounding has spoilt."""
@@ -29,7 +29,9 @@ class _Bound(NamedTuple):
     step: str
 
 
-def greatest_reach(zone: Zone, facility: LoadabilityRow, ruleset: LoadabilityRuleset, kv: float) -> Calculation:
+def greatest_reach(
+    zone: DescribedElement, facility: LoadabilityRow, ruleset: LoadabilityRuleset, kv: float
+) -> Calculation:
     """The reach of a mho, offset mho or lens, and the blinder, that each alone just touch the required load."""
     requirement, point = requirement_for(facility, ruleset, "", kv), load_point(facility, ruleset)
     steps, figures, notes = list(requirement.steps), [], []
@@ -58,20 +60,20 @@ def greatest_reach(zone: Zone, facility: LoadabilityRow, ruleset: LoadabilityRul
                 notes.append(f"the offset reaches beyond {100 * factor:g}% of the line, which the rule does not allow")
         reach_ohm = min((bound.ohm for bound in reaches), default=math.inf)
         steps += (bound.step for bound in reaches)
-        figures.append(Figure("reach_ohm", f"greatest reach of {circle_name(zone)}", reach_ohm, "ohm"))
+        figures.append(CalculatedFigure("reach_ohm", f"greatest reach of {circle_name(zone)}", reach_ohm, "ohm"))
         if reach_ohm == 0:
             notes.append("the offset alone takes in the load: no reach is short enough")
         elif line_ohm and reach_ohm < math.inf and not zone.reverse:
             covered_pct = 100 * reach_at(circle(zone, reach_ohm), phase_deg(line_ohm)) / abs(line_ohm)
-            figures.append(Figure("coverage_pct", "share of the line that it covers", covered_pct, "%"))
+            figures.append(CalculatedFigure("coverage_pct", "share of the line that it covers", covered_pct, "%"))
     if blinders:
         steps.append(min(blinders).step)
-        figures.append(Figure("blinder_ohm", "widest blinder", min(blinders).ohm, "ohm"))
+        figures.append(CalculatedFigure("blinder_ohm", "widest blinder", min(blinders).ohm, "ohm"))
     notes.append("operating at the required current fails: round down, and set below this value")
     return Calculation(requirement.citation, tuple(steps), tuple(figures), (*notes, *conditions(requirement, ruleset)))
 
 
-def _reach_touching(zone: Zone, ohm: float, angle_deg: float, name: str) -> Iterator[_Bound]:
+def _reach_touching(zone: DescribedElement, ohm: float, angle_deg: float, name: str) -> Iterator[_Bound]:
     """The reach that puts the zone's edge on an impedance; nothing if none is long enough."""
     if zone.mta_deg is None:
         return
@@ -93,7 +95,7 @@ def _reach_touching(zone: Zone, ohm: float, angle_deg: float, name: str) -> Iter
         yield _Bound(max(above / below, 0), f"{name} = {formula} = {figure(above / below)} ohm")
 
 
-def _blinder_touching(zone: Zone, ohm: float, angle_deg: float) -> Iterator[_Bound]:
+def _blinder_touching(zone: DescribedElement, ohm: float, angle_deg: float) -> Iterator[_Bound]:
     if zone.blinder_deg:
         resistance_ohm = ohm * abs(cos_deg(zone.blinder_deg - angle_deg - 90)) / cos_deg(zone.blinder_deg - 90)
         formula = f"{figure(ohm)} × |sin({zone.blinder_deg:g} − {angle_deg:g})| / sin {zone.blinder_deg:g}"
@@ -114,7 +116,11 @@ def long_line_capability(
     line_ohm = bounding_ohm(facility, (facility.terminals or 0) > 2, "a long line's capability")
     allowed = _long_line_bound(line_ohm, mta_deg, ruleset)
     angle_deg = max(point.angles_deg, key=lambda angle_deg: cos_deg(mta_deg - angle_deg))
-    steps, figures, notes = [allowed.step], [Figure("reach_ohm", "greatest reach allowed", allowed.ohm, "ohm")], []
+    steps, figures, notes = (
+        [allowed.step],
+        [CalculatedFigure("reach_ohm", "greatest reach allowed", allowed.ohm, "ohm")],
+        [],
+    )
     for key, name, ohm in (("", "that reach", allowed.ohm), ("actual_", "the actual reach", reach_ohm)):
         if ohm is not None:
             current_a = long_line_capability_a(kv, point.voltage_pu, angle_deg, ohm, mta_deg, ruleset)
@@ -123,8 +129,8 @@ def long_line_capability(
                 f"({margin:g} × √3 × {figure(ohm)} ohm × cos({mta_deg:g} − {angle_deg:g})) = {amps(current_a)}"
             )
             figures += (
-                Figure(f"{key}capability_a", f"capability at {name}", current_a, "A"),
-                Figure(f"{key}capability_mva", f"the same at {kv:g} kV", mva_of(current_a, kv), "MVA"),
+                CalculatedFigure(f"{key}capability_a", f"capability at {name}", current_a, "A"),
+                CalculatedFigure(f"{key}capability_mva", f"the same at {kv:g} kV", mva_of(current_a, kv), "MVA"),
             )
     if reach_ohm is not None and reach_ohm > allowed.ohm:
         notes.append("the actual reach is beyond the greatest allowed, so the long-line rule cannot be used")

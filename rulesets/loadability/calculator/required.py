@@ -3,7 +3,7 @@
 from relaylint.model.errors import InputError, InputProblem
 from relaylint.model.power import mva_of, phase_volts
 
-from ...common.calculator.calculation import Calculation, Figure
+from ...common.calculator.calculation import CalculatedFigure, Calculation
 from ..columns import LoadabilityRow
 from ..criteria import alternatives, load_point, requirement_for
 from ..criteria.figures import amps, figure
@@ -17,19 +17,19 @@ def required_current(facility: LoadabilityRow, ruleset: LoadabilityRuleset, kv: 
     if requirement.reverse and requirement.reverse != requirement.forward:
         directions["reverse"] = requirement.reverse
     steps = list(requirement.steps)
-    figures: list[Figure] = []
+    figures: list[CalculatedFigure] = []
     for direction, demand in directions.items():
         key, label = (f"{direction}_", f" in {direction}") if direction else ("", "")
         ohm, step = load_ohm(kv, voltage_pu, demand.amperes, f"load impedance{label}")
         steps.append(step)
         figures += (
-            Figure(f"{key}required_a", f"required current{label}", demand.amperes, "A"),
-            Figure(f"{key}required_mva", f"the same at {kv:g} kV", mva_of(demand.amperes, kv), "MVA"),
-            Figure(f"{key}load_ohm", f"load impedance{label}", ohm, "ohm"),
+            CalculatedFigure(f"{key}required_a", f"required current{label}", demand.amperes, "A"),
+            CalculatedFigure(f"{key}required_mva", f"the same at {kv:g} kV", mva_of(demand.amperes, kv), "MVA"),
+            CalculatedFigure(f"{key}load_ohm", f"load impedance{label}", ohm, "ohm"),
         )
     if requirement.overcurrent:
         label = "required of overcurrent elements"
-        figures.append(Figure("overcurrent_required_a", label, requirement.overcurrent.amperes, "A"))
+        figures.append(CalculatedFigure("overcurrent_required_a", label, requirement.overcurrent.amperes, "A"))
     others = (f"the data also allow {other.citation}" for other in alternatives(facility, ruleset, "", kv))
     return Calculation(requirement.citation, tuple(steps), tuple(figures), (*conditions(requirement, ruleset), *others))
 

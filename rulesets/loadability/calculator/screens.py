@@ -2,7 +2,7 @@
 
 import math
 
-from ...common.calculator.calculation import Calculation, Figure
+from ...common.calculator.calculation import CalculatedFigure, Calculation
 from ..columns import LoadabilityRow
 from ..criteria.figures import cos_deg, figure
 from ..criteria.lines import A_15MIN_RATING, A_RATING
@@ -30,7 +30,7 @@ def quick_screens(
     return Calculation(f"{ruleset.title}: quick screens", tuple(steps), tuple(figures), (note,))
 
 
-def _any_zone(facility: LoadabilityRow, ruleset: LoadabilityRuleset, steps: list[str]) -> list[Figure]:
+def _any_zone(facility: LoadabilityRow, ruleset: LoadabilityRuleset, steps: list[str]) -> list[CalculatedFigure]:
     if facility.kv is None:
         raise lacking("the screen for any zone", "`kv`")
     sheet, figures = Steps(facility, ruleset, "", facility.kv, "the screen for any zone"), []
@@ -42,12 +42,12 @@ def _any_zone(facility: LoadabilityRow, ruleset: LoadabilityRuleset, steps: list
             demand = sheet.demand(ruleset.factors[factor], sheet.highest(ratings))
             ohm, step = load_ohm(sheet.kv, ruleset.voltage_pu, demand.amperes, "reach at any torque angle")
             sheet.steps.append(step)
-            figures.append(Figure(key, f"any zone, by the {duration} rating", ohm, "ohm"))
+            figures.append(CalculatedFigure(key, f"any zone, by the {duration} rating", ohm, "ohm"))
     steps += sheet.steps
     return figures
 
 
-def _zone_1(mta_deg: float, line_angle_deg: float, ruleset: LoadabilityRuleset, steps: list[str]) -> Figure:
+def _zone_1(mta_deg: float, line_angle_deg: float, ruleset: LoadabilityRuleset, steps: list[str]) -> CalculatedFigure:
     """The zone 1 that carries as much as the overreaching zone of a long line at its best."""
     long_pct, long_deg = 100 * ruleset.thresholds.long_line_reach_factor, ruleset.thresholds.long_line_angle_deg
     load_deg = max(ruleset.angles_deg)
@@ -58,4 +58,4 @@ def _zone_1(mta_deg: float, line_angle_deg: float, ruleset: LoadabilityRuleset, 
         f"zone 1 = {long_pct:g}% × cos({long_deg:g} − {load_deg:g}) × cos({mta_deg:g} − {line_angle_deg:g}) / "
         f"cos({mta_deg:g} − {load_deg:g}) = {figure(reach_pct)}%"
     )
-    return Figure("zone_1_pct", "zone 1, as a share of the line", reach_pct, "%")
+    return CalculatedFigure("zone_1_pct", "zone 1, as a share of the line", reach_pct, "%")

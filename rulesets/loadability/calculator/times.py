@@ -4,8 +4,8 @@ import math
 
 from relaylint.model.curves import Curve
 
-from ...common.calculator.calculation import Calculation, Figure
-from ...common.windings import Side
+from ...common.calculator.calculation import CalculatedFigure, Calculation
+from ...common.windings import TransformerSide
 from ..columns import LoadabilityRow
 from ..criteria import greatest_fault_a, mechanical_limit_s
 from ..criteria.figures import amps, figure
@@ -20,7 +20,7 @@ def curve_time(curve: Curve, current_a: float, pickup_a: float) -> Calculation:
     if time_s < math.inf:
         steps.append(f"time = {curve.dial:g} × ({str(curve.formula).replace('M', figure(multiple))}) = {time_s:,.3f} s")
     notes = () if time_s < math.inf else ("the current does not exceed the pickup, so the element never times out",)
-    figure_s = Figure("time_s", "operating time", time_s, "s")
+    figure_s = CalculatedFigure("time_s", "operating time", time_s, "s")
     return Calculation(f"Curve {curve.name}, dial {curve.dial:g}", tuple(steps), (figure_s,), notes)
 
 
@@ -37,13 +37,13 @@ def damage_time(
         f" = {amps(greatest_a)}",
         f"start of the mechanical limit = {fraction:g} × {amps(greatest_a)} = {amps(least_a)}",
     ]
-    figures = [Figure("base_a", "self-cooled current", base_a, "A")]
+    figures = [CalculatedFigure("base_a", "self-cooled current", base_a, "A")]
     points = [("greatest_fault", "greatest through-fault", greatest_a), ("start", "start of the limit", least_a)]
     if current_a is not None and least_a <= current_a <= greatest_a:
         points.append(("fault", "given current", current_a))
     elif current_a is not None:
         notes.append(f"{amps(current_a)} is outside the range of the mechanical limit")
-    sides = [faulted_input(facility, side, kv) for side in (Side.HIGH, Side.LOW)]
+    sides = [faulted_input(facility, side, kv) for side in (TransformerSide.HIGH, TransformerSide.LOW)]
     for key, label, at_a in points:
         time_s = mechanical_limit_s(at_a, greatest_a, ruleset)
         steps.append(
@@ -51,5 +51,8 @@ def damage_time(
         )
         high_pu, low_pu = (one.voltage_pu(at_a / greatest_a) for one in sides)
         steps.append(f"voltage at {amps(at_a)} = {high_pu:.3f} pu at the high side, {low_pu:.3f} pu at the low side")
-        figures += (Figure(f"{key}_a", label, at_a, "A"), Figure(f"{key}_s", "time allowed there", time_s, "s"))
+        figures += (
+            CalculatedFigure(f"{key}_a", label, at_a, "A"),
+            CalculatedFigure(f"{key}_s", "time allowed there", time_s, "s"),
+        )
     return Calculation("Mechanical limit of a transformer (IEEE C57.109)", tuple(steps), tuple(figures), tuple(notes))

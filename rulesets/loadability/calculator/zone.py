@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 
-class Zone(NamedTuple):
+class DescribedElement(NamedTuple):
     """An element described by hand, in primary units. It operates where all the parts that are given do."""
 
     mta_deg: float | None = None

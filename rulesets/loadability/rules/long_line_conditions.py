@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from relaylint.engine.search import change_to, least_drastic
 from relaylint.model.figures import Label
 from relaylint.model.regions import phase_deg
-from relaylint.model.relay import Change, Element
-from relaylint.model.results import Finding, Suggestion
+from relaylint.model.relay import Element
+from relaylint.model.remedies import Change
+from relaylint.model.results import Finding, Suggestion, WaiverTerms
 from relaylint.model.ruleset import Margin, Severity
 from relaylint.model.settings import Role
 from relaylint.model.words import amperes, figure
@@ -55,7 +56,9 @@ def check(judged: LoadabilityGroup) -> Iterator[Finding]:
 def _no_zone(judged: LoadabilityGroup) -> Finding:
     message = "no phase distance zone trips, and the long-line rule is only for a relay whose zones limit the load"
     return finding_at(judged, NAME, SEVERITY, message, None)._replace(
-        element="zones", state="no zone", advice=("give this relay's row another criterion or exception",)
+        element="zones",
+        waiver_terms=WaiverTerms("no zone"),
+        advice=("give this relay's row another criterion or exception",),
     )
 
 
@@ -66,7 +69,7 @@ def _too_far(judged: LoadabilityGroup, zone: Element, line_ohm: complex) -> Find
     message = f"{zone.label} reaches {extent}{' in reverse' * reverse}; a long line's may reach {100 * allowed:g}%"
     reach = next((parameter for parameter in zone.parameters if parameter.role is Role.REACH), None)
     finding = finding_at(judged, NAME, SEVERITY, message, reach.setting if reach else None)
-    finding = finding._replace(element=zone.key, state=f"{100 * covered:.1f}% of the line")
+    finding = finding._replace(element=zone.key, waiver_terms=WaiverTerms(f"{100 * covered:.1f}% of the line"))
     # The reach setting does not move the edge that an offset puts on the other side of the relay.
     is_movable = covered < math.inf and reverse == bool(zone.reach and zone.reach.reverse)
     if reach is None or not is_movable or not judged.case.advises(NAME):
@@ -101,7 +104,7 @@ def _too_flat(judged: LoadabilityGroup, zone: Element) -> Finding:
     message = f"the torque angle is {angle_deg:g} deg; a long line's zones need {needed_deg:g} deg"
     finding = finding_at(judged, NAME, SEVERITY, message, setting)._replace(
         element=setting.key if setting else f"{zone.key} angle",
-        state=f"{angle_deg:g} deg",
+        waiver_terms=WaiverTerms(f"{angle_deg:g} deg"),
         advice=("if the maker allows no higher angle, give its limit in the table's `max_mta_deg`",),
     )
     if setting is None or not judged.case.advises(NAME):

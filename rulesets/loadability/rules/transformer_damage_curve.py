@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from relaylint.engine.search import change_to, least_drastic
 from relaylint.model.figures import Withstand
-from relaylint.model.results import Finding, Suggestion
+from relaylint.model.results import Finding, Suggestion, WaiverTerms
 from relaylint.model.ruleset import Severity
 from relaylint.model.settings import Cause, Role
 from relaylint.model.words import amperes, duration, listed
@@ -56,7 +56,9 @@ def check(
         findings.append(
             finding._replace(
                 element=element.key,
-                state=f"{duration(trip_s) if operates else 'no trip'} at {fraction:.0%} of the greatest fault",
+                waiver_terms=WaiverTerms(
+                    f"{duration(trip_s) if operates else 'no trip'} at {fraction:.0%} of the greatest fault"
+                ),
                 notes=(
                     f"{judged.ruleset.title} R1 criterion 10.1, over all the relays of the transformer",
                     *([faults.FEEDING, *refusals] if refusals else []),

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from relaylint.engine.search import change_to
 from relaylint.model.figures import ElementResult, Label
-from relaylint.model.relay import Change
+from relaylint.model.remedies import Change
 from relaylint.model.results import Finding, Suggestion, doubt_finding
 from relaylint.model.ruleset import Margin, Severity
 from relaylint.model.settings import Parameter
@@ -14,7 +14,7 @@ from relaylint.model.words import figure
 from ...common.findings import finding_at
 from ..controlled import Control, controls, under
 from ..group import PlantGroup
-from ..options import CONTROL_PU, TITLE, Function, Place
+from ..options import CONTROL_PU, TITLE, DeviceFunction, Place
 
 NAME = "voltage-control"
 SEVERITY = Severity.ERROR
@@ -42,7 +42,7 @@ def check(judged: PlantGroup) -> Iterator[Finding]:
             element=key,
             margin=Margin(limit_kv, level_kv, "kV"),
             labels=(Label(setting, f"{figure(control.level_pu, 3)} pu"),) if setting else (),
-            notes=(f"{TITLE} option {point.options[Function.CONTROLLED]}: under {share}",),
+            notes=(f"{TITLE} option {point.options[DeviceFunction.CONTROLLED]}: under {share}",),
             suggestions=tuple(_suggestions(judged, control)) if judged.case.advises(NAME) else (),
         )
 
@@ -59,7 +59,7 @@ def evidence(judged: PlantGroup, results: Sequence[ElementResult]) -> Iterator[E
         if control := found.get(result.element.key):
             level = f"{figure(control.level.level_v / 1000)} kV, {'not ' * control.is_too_high}under"
             allowed = f"{CONTROL_PU:g} × {figure(point.nominal_kv)} = {figure(CONTROL_PU * point.nominal_kv)} kV"
-            step = f"option {point.options[Function.CONTROLLED]}: its voltage setting is {level} {allowed}"
+            step = f"option {point.options[DeviceFunction.CONTROLLED]}: its voltage setting is {level} {allowed}"
             result = result._replace(steps=(*result.steps, step), violates=result.violates or control.is_too_high)
         yield result
 

@@ -20,7 +20,9 @@ def check(judged: SwingGroup) -> Iterator[Finding]:
     by_logic = [
         key for key, found in judged.before_block.items() if found.angle_deg < system.angle_deg and fits(judged, key)
     ]
-    for zone in (group.elements[key] for key in (*group.swing_blocked, *by_logic) if key in group.elements):
+    for zone in (
+        group.elements[key] for key in (*group.swing_supervision.elements, *by_logic) if key in group.elements
+    ):
         if (gap_deg := least_angle_deg(system, zone.region, outside=outer.region)) < system.angle_deg:
             setting = zone.parameters[0].setting
             yield Finding(

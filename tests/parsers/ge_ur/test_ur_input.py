@@ -95,7 +95,7 @@ def test_what_cannot_be_judged_is_named(tmp_path, text, named):
 )
 def test_what_load_cannot_operate_is_listed_as_excluded(tmp_path, changes):
     group = read(write(tmp_path, urs(changes)))[0].build(1, Adjustments())
-    assert (len(group.excluded), group.doubts) == (1, ())
+    assert (len(group.notes.excluded), group.doubts) == (1, ())
 
 
 @pytest.mark.parametrize(("ruleset", "verdict"), [("prc-023-6", "pass"), ("beyond-zone-3", "undetermined")])

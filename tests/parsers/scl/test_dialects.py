@@ -201,7 +201,7 @@ def test_phase_or_not(tmp_path, maker, prefix, desc):
     text = scl(ied(stage(100, prefix=prefix, desc=desc), mho(10), maker=maker))
     group = parsers.read(write(tmp_path, text))[0].build(1, Adjustments())
     excluded = (maker, prefix, desc) in NOT_PHASE
-    assert (len(group.excluded), f"PROT/{prefix}PTOC1" in group.elements) == (excluded, not excluded)
+    assert (len(group.notes.excluded), f"PROT/{prefix}PTOC1" in group.elements) == (excluded, not excluded)
 
 
 def test_an_unclassified_stage_records_that_it_counts_as_phase(tmp_path):

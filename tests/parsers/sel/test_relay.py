@@ -53,7 +53,7 @@ def test_a_meter_is_not_protective(tmp_path):
     [("411L", "SS2=1", (2,)), ("411L", "SS1=1; SS2=IN101", ()), ("411L", "", ()), ("311C", "SS1=1", (1,))],
 )
 def test_pinned_group(tmp_path, model, edits, pinned):
-    assert read(write_relay(tmp_path, model, edits, groups=(1, 2)))[0].pinned_groups == pinned
+    assert read(write_relay(tmp_path, model, edits, groups=(1, 2)))[0].group_facts.pinned == pinned
 
 
 def test_a_pinned_group_that_is_absent_is_a_doubt(tmp_path):
@@ -64,7 +64,7 @@ def test_a_pinned_group_that_is_absent_is_a_doubt(tmp_path):
 def test_factory_groups(tmp_path):
     write_relay(tmp_path, "411L")
     write_relay(tmp_path, "411L", "CTRW=200; Z1MAG=7.80; Z1ANG=84.00; Z2MP=9.36; 50P1P=10.00", groups=(2,))
-    assert read(tmp_path)[0].factory_groups() == (2,)
+    assert read(tmp_path)[0].group_facts.factory() == (2,)
 
 
 def test_a_build_leaves_no_trace(tmp_path):
@@ -81,5 +81,5 @@ def test_groups_and_trials_share_only_what_their_settings_agree_on(tmp_path):
     write_relay(tmp_path, "311C", edits + "IN102", groups=(2,))
     (relay,) = read(tmp_path)
     builds = [(1, {}), (2, {}), (2, {"52A": "IN101"}), (2, {})]
-    inputs = [relay.build(number, Adjustments(overrides)).service[0].expr.name for number, overrides in builds]
+    inputs = [relay.build(number, Adjustments(overrides)).service.facts[0].expr.name for number, overrides in builds]
     assert inputs == ["IN101", "IN102", "IN101", "IN102"]

@@ -95,7 +95,7 @@ def test_a_transformer_needs_a_breaker_of_each_main_winding(tmp_path, edits, con
     ],
 )
 def test_open_intervals(tmp_path, model, edits, intervals_s):
-    assert built(tmp_path, model, edits).open_intervals_s == pytest.approx(intervals_s)
+    assert built(tmp_path, model, edits).service.open_intervals_s == pytest.approx(intervals_s)
 
 
 @pytest.mark.parametrize(("dropout", "armed"), [(40, False), (80, True)])

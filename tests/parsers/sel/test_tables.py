@@ -8,7 +8,7 @@ import pytest
 from relaylint.parsers.sel import families
 from relaylint.parsers.sel.catalogue import Catalogue, expand
 from relaylint.parsers.sel.families.common import bit
-from relaylint.parsers.sel.family import Bit, BitKind, CurrentInput, Enable, Stage
+from relaylint.parsers.sel.family import Bit, BitKind, CurrentInput, Enable, StageNames
 from support.sel import BASES
 
 NEEDS_TABLE = {BitKind.SWING: "swing", BitKind.SOTF_WINDOW: "sotf", BitKind.PILOT: "scheme"}
@@ -135,7 +135,7 @@ def test_a_table_has_settings_to_test_it(module):
         (bit(BitKind.SWING, "outer"), "give the family a `swing`"),
         (bit(BitKind.INVERSE, "50P1"), "which has no curve"),
         (bit(BitKind.OUTPUT, enables="E50"), "write them with yes()"),
-        ({"detectors": (Stage("50X", "50XP"),)}, "no bit reads stage 50X"),
+        ({"detectors": (StageNames("50X", "50XP"),)}, "no bit reads stage 50X"),
         ({"current_inputs": {"X": CurrentInput("CTRX"), "Y": CurrentInput("CTRY")}}, "give it an `input_name`"),
     ],
 )

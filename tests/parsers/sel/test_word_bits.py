@@ -96,7 +96,7 @@ def test_an_inverse_undervoltage_element_counts_at_its_pickup(tmp_path, level_v,
 def test_mirrored_bits_are_healthy_where_in_use(tmp_path, ports, edits, healthy):
     assert arms(tmp_path, "421-4", "ROKA", edits, side=ports) is healthy
     assert arms(tmp_path, "421-4", "NOT ROKA", edits, side=ports) is not healthy
-    assumptions = built(tmp_path, "421-4", f"{edits}; TR=ROKA", side=ports).assumptions
+    assumptions = built(tmp_path, "421-4", f"{edits}; TR=ROKA", side=ports).notes.assumptions
     assert any("lacks port settings" in one for one in assumptions) is (not ports)
 
 

@@ -1,0 +1,32 @@
+"""What a result takes for granted. Code decides by the kind, and the words are only printed."""
+
+from enum import Enum, auto
+from typing import NamedTuple
+
+
+class AssumptionKind(Enum):
+    MEANING = auto()
+    """How a setting's unit, geometry or curve is read, by the maker's manual or the format's standard."""
+    AGAINST_RELAY = auto()
+    """The export leaves something open, and the reading under which the relay trips soonest is used."""
+    NO_CREDIT = auto()
+    """Supervision that might hold an element off is not counted."""
+    NO_LOGIC = auto()
+    """The export has no readable trip logic, so every enabled element is taken to trip."""
+    FROM_TABLE = auto()
+    """The facilities table gives a value that the export lacks."""
+    STATED_BY_USER = auto()
+    """The configuration states it."""
+    SIMPLIFIED_LOGIC = auto()
+    """The logic is too tangled for an exact answer, so the engine erred towards an alarm."""
+    FOR_RELAY = auto()
+    """The export leaves something open, and the reading that is used may favour the relay."""
+
+
+class Assumption(NamedTuple):
+    kind: AssumptionKind
+    words: str
+    """A clause in lower case, such as `ohms in the file are primary`."""
+
+    def __str__(self) -> str:
+        return self.words
