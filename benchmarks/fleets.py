@@ -5,12 +5,12 @@ import math
 import os
 import random
 import re
+from collections.abc import Callable, Collection
 from pathlib import Path
 
 DEMO = Path(__file__).resolve().parent.parent / "fixtures/demo"
 LINE_RELAY = DEMO / "birch/line-12"
-FAILING_EVERY = 10
-"""One relay in so many fails, and so needs suggestions."""
+GROUPS = range(1, 7)
 
 # How many settings each class of a real SEL-411L export has. Together they make about 300 kB.
 _GROUP_SIZE, _GLOBAL_SIZE, _OUTPUT_SIZE = 757, 1150, 198
@@ -55,14 +55,16 @@ def _group(chance: random.Random, line_ohm: float, angle_deg: float, fails: bool
     }
 
 
-def write_relay(folder: Path, number: int, shared: Path, logic_lines: int, copied: bool, fails: bool) -> None:
+def write_relay(
+    folder: Path, number: int, shared: Path, logic_lines: int, copied: bool, failing_groups: Collection[int]
+) -> None:
     """Classes that are the same in every relay are hard links into `shared`, which only saves disk space."""
     chance = random.Random(number)
     line_ohm, angle_deg = chance.uniform(4, 8), chance.uniform(78, 86)
     own = {"G1": _class_file("G1", _GLOBAL | {"RID": f"LINE {number}"}, _GLOBAL_SIZE)}
-    for group in range(1, 7):
+    for group in GROUPS:
         chance = random.Random(number) if copied else chance
-        settings = _group(chance, line_ohm, angle_deg, fails)
+        settings = _group(chance, line_ohm, angle_deg, fails=group in failing_groups)
         chain = [f"PSV{n + 1:02} := PSV{n:02} OR PSV{n + 1:02} AND NOT TRGTR" for n in range(1, logic_lines)]
         logic = [*_LOGIC, f"PSV01 := Z2P AND NOT IN20{chance.randrange(1, 8)}", *chain]
         logic += [f"PCT02PU := {chance.randrange(30, 90)}.0", f"PCT02IN := PSV{max(logic_lines, 1):02}"]
@@ -97,20 +99,31 @@ def write_table(folder: Path, rows: list[dict[str, object]]) -> None:
         writer.writerows(rows)
 
 
+def a_tenth_failing(number: int) -> Collection[int]:
+    """The groups that fail in a fleet's relay: every tenth relay fails, in all its groups."""
+    return GROUPS if number % 10 == 0 else ()
+
+
+def most_failing(number: int) -> Collection[int]:
+    """The groups that fail in a fleet's relay: seven relays in ten fail, each in some of its groups."""
+    if number % 10 >= 7:
+        return ()
+    chance = random.Random(number)
+    return chance.sample(GROUPS, chance.randint(1, len(GROUPS)))
+
+
 def write_fleet(
     folder: Path,
     count: int,
     logic_lines: int = 0,
     rows: int = 0,
     copied: bool = False,
-    failing_every: int = FAILING_EVERY,
+    failing_groups: Callable[[int], Collection[int]] = a_tenth_failing,
 ) -> Path:
-    """`rows` makes the table longer than the fleet, for checking one relay of many. A relay fails in all its groups."""
+    """`rows` makes the table longer than the fleet, for checking one relay of many."""
     places = [f"station-{number // 10}/line-{number}" for number in range(max(count, rows))]
     for number in range(count):
-        write_relay(
-            folder / places[number], number, folder / ".shared", logic_lines, copied, number % failing_every == 0
-        )
+        write_relay(folder / places[number], number, folder / ".shared", logic_lines, copied, failing_groups(number))
     table = [
         {
             "file": place,

@@ -16,7 +16,7 @@ from functools import wraps
 from pathlib import Path
 from typing import NamedTuple
 
-from fleets import write_fleet, write_station, write_zones
+from fleets import most_failing, write_fleet, write_station, write_zones
 from planning import add_case, add_table
 
 CHECKOUT = Path(__file__).resolve().parent.parent
@@ -93,14 +93,13 @@ def one(scratch: Path, copied: bool) -> Iterator[str]:
     yield ratio(f"one failing SEL relay, {_GROUPS[copied]}", ours, theirs, "yamllint", 1.5)
 
 
-@for_both_kinds
-def fleet(scratch: Path, copied: bool) -> Iterator[str]:
-    folder = write_fleet(scratch / f"fleet-{copied}", 300, copied=copied, failing_every=3)
+def fleet(scratch: Path) -> Iterator[str]:
+    folder = write_fleet(scratch / "fleet", 150, failing_groups=most_failing)
     reading = "from pathlib import Path; from sellib.settings import parse_relay_settings_dir as read\n"
     reading += "for folder in Path().glob('station-*/line-*'): read(folder)"
     sellib = [baselines(scratch) / "python", "-c", reading]
     ours, theirs = measured(3, ([RELAYLINT, "check", "--jobs", "1"], folder), (sellib, folder))
-    yield ratio(f"300 relays, a third failing, `--jobs 1`, {_GROUPS[copied]}", ours, theirs, "sellib", 0.4)
+    yield ratio("150 relays with six differing groups, 70% failing, `--jobs 1`", ours, theirs, "sellib", 0.4)
 
 
 def fix(scratch: Path) -> Iterator[str]:
