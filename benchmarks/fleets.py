@@ -163,7 +163,7 @@ def write_station(folder: Path, megabytes: int) -> Path:
     filler = f'<LDevice inst="IO"><LN0 lnClass="LLN0" inst="" lnType="Head"/>\n{nodes}</LDevice></Server>'
     names = [f"LINE_{number}" for number in range(math.ceil(megabytes * 1e6 / len(filler)))]
     devices = [
-        re.sub(r'<IED name="\w+"', f'<IED name="{name}"', failing if number % FAILING_EVERY == 0 else passing)
+        re.sub(r'<IED name="\w+"', f'<IED name="{name}"', failing if a_tenth_failing(number) else passing)
         .replace("</Server>", filler)
         for number, name in enumerate(names)
     ]  # fmt: skip
