@@ -34,6 +34,8 @@ class AuditContext(NamedTuple):
     overrides: Mapping[str, str]
     detail: bool
     today: date
+    advice: bool = True
+    """False where the output prints no suggestions, so that none are searched for or proven."""
 
 
 class RelayName(NamedTuple):
