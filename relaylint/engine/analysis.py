@@ -10,7 +10,7 @@ from relaylint.model.relay import Element, Group, PathKind, TripPath
 from .circuit import LogicNetwork
 from .evaluation import outcome
 from .geometry import intersection, solve
-from .load import Load
+from .load import Load, Measure
 from .trips import Conditions, Trip
 from .wiring import reached
 
@@ -100,6 +100,21 @@ class GroupAnalysis:
             load = Load(self._circuit, conditions, self.known_kv or _NOMINAL_KV_UNKNOWN, self.winding_kv)
             self._evaluated[conditions] = Trips(load, self.trip_paths, self._left_out, self.permission)
         return self._evaluated[conditions]
+
+    def trips_measuring(
+        self, conditions: Conditions, measure: Measure, paths: Sequence[TripPath] | None = None
+    ) -> Trips:
+        """The trips when the caller says where each region is entered, as for a fault or a point of a swing.
+
+        For example, this treats every region as twice its size, except under the load that goes before:
+
+            def measure(query: RegionQuery) -> Solution:
+                return query.under_load(query.region if query.is_earlier_load else doubled(query.region))
+
+        `paths` are the trip paths unless given. The remote end's permission, which holds for load, is not applied.
+        """
+        load = Load(self._circuit, conditions, self.known_kv or _NOMINAL_KV_UNKNOWN, self.winding_kv, measure)
+        return Trips(load, self.trip_paths if paths is None else paths, self._left_out)
 
     def kv(self, winding: str) -> float | None:
         return self.winding_kv.get(winding, self.known_kv)

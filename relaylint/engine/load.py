@@ -1,7 +1,8 @@
 """What a group's elements and checks measure under one set of conditions."""
 
-from collections.abc import Mapping, Sequence
-from functools import lru_cache
+from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache, partial
+from typing import NamedTuple
 
 from relaylint.model.regions import AllOf, AnyOf, Outside, Region, VoltageAbove
 
@@ -34,12 +35,33 @@ def _holds_with_no_current(region: Region, voltage: Ray) -> bool:
     return isinstance(region, VoltageAbove) and bool(solve(region, voltage))
 
 
+class RegionQuery(NamedTuple):
+    """The engine's question to a `Measure`: at which currents is this region of an element or a check entered?"""
+
+    region: Region
+    winding: str
+    is_earlier_load: bool
+    """True for the load at nominal voltage that may go before and arm the logic. False for what is being tested."""
+    under_load: Callable[[Region], Solution]
+    """Gives the answer of ordinary load, for this region or another one in its place."""
+
+
+Measure = Callable[[RegionQuery], Solution]
+"""Gives, for each flow, the currents at the reference voltage at which a region is entered."""
+
+
 class Load:
     """Currents are in amperes at `reference_kv`: windings of other voltages carry the same power."""
 
     def __init__(
-        self, circuit: LogicNetwork, conditions: Conditions, reference_kv: float, winding_kv: Mapping[str, float]
+        self,
+        circuit: LogicNetwork,
+        conditions: Conditions,
+        reference_kv: float,
+        winding_kv: Mapping[str, float],
+        measure: Measure | None = None,
     ) -> None:
+        self._measure = measure
         self.circuit, self.conditions, self.reference_kv = circuit, conditions, reference_kv
         self._winding_kv = winding_kv
         rays = _voltages(conditions, reference_kv)[0]
@@ -77,8 +99,8 @@ class Load:
             unloaded = _UNLOADED
             if check:
                 unloaded = tuple([_holds_with_no_current(region, one) for one in (at_test[0], at_nominal[0], dead)])
-            earlier = self.solved(region, winding, at_nominal) if plan.memory.load else ()
-            found.append((number, self.solved(region, winding, at_test), earlier, unloaded))
+            earlier = self._entered(region, winding, at_nominal, True) if plan.memory.load else ()
+            found.append((number, self._entered(region, winding, at_test, False), earlier, unloaded))
         axis = Axis(len(self.flows), [solution for one in found for solution in one[1:3]])
         return axis, tuple(
             [
@@ -86,6 +108,12 @@ class Load:
                 for number, now, earlier, unloaded in found
             ]
         )
+
+    def _entered(self, region: Region, winding: str, rays: Sequence[Ray], is_earlier_load: bool) -> Solution:
+        if self._measure is None:
+            return self.solved(region, winding, rays)
+        under_load = partial(self.solved, winding=winding, rays=rays)
+        return self._measure(RegionQuery(region, winding, is_earlier_load, under_load))
 
     def solved(self, region: Region, winding: str, rays: Sequence[Ray]) -> Solution:
         """For each flow, the currents at which a winding's measurement is inside a region."""

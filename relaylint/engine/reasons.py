@@ -1,7 +1,9 @@
 """Why an element does not trip on load, and what trips with no load at all."""
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
+from relaylint.model.exclusions import Exclusion
 from relaylint.model.logic import (
     And,
     BreakerClosed,
@@ -34,7 +36,20 @@ def is_read_by(group: Group, paths: Sequence[TripPath], element: Element) -> boo
     return Pickup(element.key) in readers(group, Or(tuple(path.expr for path in paths)))
 
 
+class Blocker(NamedTuple):
+    """Something that keeps an element from tripping on load."""
+
+    words: str
+    """Such as `LOP is false: it needs a loss of potential`."""
+    exclusion: Exclusion | None = None
+    """Why the blocking bit is fixed, if it belongs to a function that is left out."""
+
+
 def blockers(load: Load, paths: Sequence[TripPath], element: Element, is_entered: bool) -> list[str]:
+    return [blocker.words for blocker in find_blockers(load, paths, element, is_entered)]
+
+
+def find_blockers(load: Load, paths: Sequence[TripPath], element: Element, is_entered: bool) -> list[Blocker]:
     """What keeps an element from driving the paths. `is_entered` says whether load ever enters its region."""
     equations, own = Or(tuple(path.expr for path in paths)), Pickup(element.key)
     search = _Blockers(load, load.circuit.pickup(element.key, ON) if is_entered else ON)
@@ -60,7 +75,7 @@ class _Blockers:
             self._answers[gate] = can_be_true(self._load, circuit.all_of(gate, self._inside))
         return self._answers.get(gate, True)
 
-    def on_the_way(self, root: Expr, carriers: set[Node]) -> Iterator[str]:
+    def on_the_way(self, root: Expr, carriers: set[Node]) -> Iterator[Blocker]:
         """Looks at each AND between the trip equations and the element."""
         stack: list[tuple[Expr, bool, Node | None]] = [(root, True, None)]
         seen = set()
@@ -77,7 +92,7 @@ class _Blockers:
                 elif isinstance(expr, And | Or) and isinstance(expr, And) == wanted:
                     yield from self.why_never(part, wanted, owner)
 
-    def why_never(self, root: Expr, wanted: bool, owner: Node | None) -> Iterator[str]:
+    def why_never(self, root: Expr, wanted: bool, owner: Node | None) -> Iterator[Blocker]:
         stack, seen = [(root, wanted, owner, wanted)], set()
         while stack:
             expr, wanted, owner, owner_wanted = stack.pop()
@@ -90,17 +105,20 @@ class _Blockers:
                     seen.add((expr.name, wanted))
                     stack.append((expression_of(self._group, expr.name), wanted, expr.name, wanted))
             elif isinstance(expr, Fixed):
-                yield f"{is_not}: {expr.reason}" if expr.reason else is_not
+                exclusion = expr.reason if isinstance(expr.reason, Exclusion) else None
+                yield Blocker(f"{is_not}: {expr.reason}" if expr.reason else is_not, exclusion)
             elif isinstance(expr, BreakerClosed):
-                yield f"{name} shows the breaker closed"
+                yield Blocker(f"{name} shows the breaker closed")
             elif isinstance(expr, FreeBit | During):
-                yield f"{is_not} while the circuit carries load"
+                yield Blocker(f"{is_not} while the circuit carries load")
             elif isinstance(expr, Check | Pickup):
                 levels = [f"{one.name} = {one.text}" for one in _levels(expr)]
                 holding = listed(levels) if levels else name
                 # An undervoltage bit is false because its measurement is true.
                 is_not = f"{name} is {'false' if owner_wanted else 'true'}"
-                yield f"{is_not} at the test point" if name != _UNNAMED else f"{holding} holds it off at the test point"
+                yield Blocker(
+                    f"{is_not} at the test point" if name != _UNNAMED else f"{holding} holds it off at the test point"
+                )
             else:
                 wanted = wanted != isinstance(expr, Not)
                 stack += [(part, wanted, owner, owner_wanted) for part in reversed(operands(expr))]
