@@ -76,7 +76,7 @@ def _test(
         raise unmodelled(setting, "takes the square root of a sum that is not in proportion to current")
     _, by_angle = excess.formula.common_factor()
     if not by_angle.is_constant and _CURRENT not in by_angle.variables():
-        builder.assumptions += sorted(excess.assumptions)
+        builder.assumptions += sorted(excess.assumptions, key=str)
         return angle_check(by_angle, next(iter(excess.windings)), setting)
     if by_angle.is_constant:  # Such as `3S_F > 0`, which any current meets or none.
         excess = excess._replace(formula=product(by_angle.constant, _CURRENT))

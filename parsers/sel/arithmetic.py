@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
+from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.formulas import Angle, Formula, MathFunction, Variable, applied, product
 from relaylint.model.logic import FreeBit, Not, Ref, Signal
 from relaylint.model.settings import Cause, Doubt, Setting, Unusable
@@ -20,7 +21,9 @@ from .values import malformed
 _MAX_STEPS = 50
 _MAX_TERMS = 24
 _MAX_POWER = 8
-_EVEN_SPLIT = "while both breakers are closed, each is taken to carry half of the load"
+_EVEN_SPLIT = Assumption(
+    AssumptionKind.FOR_RELAY, "while both breakers are closed, each is taken to carry half of the load"
+)
 _OF_CONSTANTS: Mapping[str, Callable[[float], float]] = {
     "ABS": abs,
     "CEIL": math.ceil,

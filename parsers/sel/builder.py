@@ -4,6 +4,7 @@ from bisect import bisect_left
 from functools import lru_cache
 from typing import NamedTuple
 
+from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.logic import FALSE, TRUE, And, Expr, Fixed, Or, Pickup, Ref, Signal, Unknown
 from relaylint.model.relay import Adjustments, Winding
 from relaylint.model.settings import Parameter, Setting, Unusable
@@ -24,7 +25,7 @@ class MeasuredCurrent(NamedTuple):
     winding: str
     ratio: float
     """Primary phase amperes for each ampere that the relay measures."""
-    assumptions: tuple[str, ...] = ()
+    assumptions: tuple[Assumption, ...] = ()
     breaker: str = ""
     """The breaker that the current must pass, if that one may be open."""
 
@@ -33,7 +34,7 @@ class MeasuredVoltage(NamedTuple):
     ratio: float
     nominal_v: float | None
     """Primary, from line to line."""
-    assumptions: tuple[str, ...] = ()
+    assumptions: tuple[Assumption, ...] = ()
 
 
 class MeasuredImpedance(NamedTuple):
@@ -44,7 +45,7 @@ class MeasuredImpedance(NamedTuple):
     """Primary ohms for each secondary one, as `amperes` is for current."""
     amperes: float
     nominal_v: float | None
-    assumptions: tuple[str, ...]
+    assumptions: tuple[Assumption, ...]
     breaker: str
 
 
@@ -159,7 +160,9 @@ class SelGroupBuilder(group.GroupBuilder):
             return count, f"{count:g} s"
         if self.hertz is None:
             if not self.values.has("NFREQ"):
-                self.assumptions.append("NFREQ is not in the export: a cycle is taken as 1/60 s")
+                self.assumptions.append(
+                    Assumption(AssumptionKind.AGAINST_RELAY, "NFREQ is not in the export: a cycle is taken as 1/60 s")
+                )
             self.hertz = float(self.values.choice("NFREQ", ("50", "60"), "60"))
         return count / self.hertz, f"{count:g} cycle{'' if count == 1 else 's'}"
 

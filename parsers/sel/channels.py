@@ -2,6 +2,7 @@
 
 import re
 
+from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.logic import Fixed, FreeBit, Not, Signal
 from relaylint.model.settings import Cause, Doubt, Setting, Unusable
 
@@ -58,7 +59,10 @@ def mirrored_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
         in_use = _reads_received_bits(builder, channel)
         taken = "in use, as the logic reads its" if in_use else "unused, as the logic reads none of its"
         builder.assumptions.append(
-            f"the export lacks port settings: Mirrored Bits channel {channel} is taken as {taken} bits"
+            Assumption(
+                AssumptionKind.FOR_RELAY,
+                f"the export lacks port settings: Mirrored Bits channel {channel} is taken as {taken} bits",
+            )
         )
     if not in_use:
         return Signal(Fixed(False, f"Mirrored Bits channel {channel} is not in use"))
@@ -72,7 +76,10 @@ def _scheme(builder: SelGroupBuilder) -> str:
     scheme = builder.values.choice("E87CH", tuple(_ACTIVE_CHANNELS), "")
     if not scheme:
         builder.assumptions.append(
-            "the export lacks E87CH: 87L channel 1 is taken as in use, and the others as in use or not"
+            Assumption(
+                AssumptionKind.FOR_RELAY,
+                "the export lacks E87CH: 87L channel 1 is taken as in use, and the others as in use or not",
+            )
         )
     return scheme
 

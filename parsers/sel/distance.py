@@ -1,5 +1,6 @@
 """Phase distance zones."""
 
+from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.logic import TRUE, Check, Expr, Not, Pickup, Signal, Unknown
 from relaylint.model.power import ROOT3
 from relaylint.model.regions import AllOf, HalfPlane, Region, line_through, mho, polar
@@ -13,11 +14,15 @@ from .family import INSTANT_AMPS, OHMS, QUAD_BLINDER, Bit, Distance, ZoneNames
 from .inputs import line, line_angle
 
 _HIDDEN_TILT_DEG = -7.0
-_MHO = "the mho's greatest reach lies along the line angle"
-_QUAD = (
-    "the reach is measured along the line angle; the blinders run parallel to it, and the zone looks 90° to each side"
+_MHO = Assumption(AssumptionKind.MEANING, "the mho's greatest reach lies along the line angle")
+_QUAD = Assumption(
+    AssumptionKind.MEANING,
+    "the reach is measured along the line angle; the blinders run parallel to it, and the zone looks 90° to each side",
 )
-_DETECTOR = "the fault detector measures phase-to-phase current, so balanced load picks it up at its setting / √3"
+_DETECTOR = Assumption(
+    AssumptionKind.MEANING,
+    "the fault detector measures phase-to-phase current, so balanced load picks it up at its setting / √3",
+)
 
 
 def build_zones(builder: SelGroupBuilder, table: Distance) -> None:
@@ -58,7 +63,9 @@ def _element(
     if zone.number == 1 and any(map(values.is_yes, table.extension)):
         extension = values.amount("Z1EXTM", 1, 4)
         values.consulted["Z1EXTM"] = None
-        notes.append("zone 1 is judged at its extended reach, Z1EXTM times its setting")
+        notes.append(
+            Assumption(AssumptionKind.AGAINST_RELAY, "zone 1 is judged at its extended reach, Z1EXTM times its setting")
+        )
     ohms = measured.ohms * extension
     reach = values.parameter(zone.reach, OHMS, Role.REACH, ohms)
     parameters = [reach, angle]
@@ -117,14 +124,23 @@ def _detector(
     zone: ZoneNames,
     measured: MeasuredImpedance,
     parameters: list[Parameter],
-    notes: list[str],
+    notes: list[Assumption],
 ) -> Expr:
     values = builder.values
     if not values.has(zone.detector):
-        notes.append(f"{zone.detector} is not in the export: the fault detector earns no credit")
+        notes.append(
+            Assumption(
+                AssumptionKind.NO_CREDIT, f"{zone.detector} is not in the export: the fault detector earns no credit"
+            )
+        )
         return TRUE
     if table.advanced and zone.number in table.advanced_detectors and not values.is_yes(table.advanced):
-        notes.append(f"{zone.detector} earns no credit: without {table.advanced} = Y it sits at its minimum")
+        notes.append(
+            Assumption(
+                AssumptionKind.NO_CREDIT,
+                f"{zone.detector} earns no credit: without {table.advanced} = Y it sits at its minimum",
+            )
+        )
         return TRUE
     detector = values.parameter(zone.detector, INSTANT_AMPS, Role.OTHER, measured.amperes / ROOT3)
     parameters.append(detector)

@@ -9,6 +9,7 @@ from functools import partial
 from typing import NamedTuple
 
 from relaylint.model.curves import PowerLaw
+from relaylint.model.exclusions import Exclusion
 from relaylint.model.logic import Signal
 
 from ..kit.values import Range
@@ -290,7 +291,7 @@ class ExcludedFunction(NamedTuple):
 
     patterns: str
     label: str
-    reason: str
+    exclusion: Exclusion
 
 
 class Family(NamedTuple):

@@ -1,5 +1,6 @@
 """A generator relay's impedance elements: backup distance zones with their load area, and loss of field."""
 
+from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.logic import Check, Expr, Not, Pickup, Signal
 from relaylint.model.regions import Region, mho, polar
 from relaylint.model.relay import Reach
@@ -13,10 +14,16 @@ from .inputs import impedances
 
 _LONGEST_OFFSET_OHM = 250
 _BACKUP = (
-    "balanced load operates the three-phase element, an offset mho in the ohms of the relay's own CTs and PTs",
-    "the fault detector earns no credit",
+    Assumption(
+        AssumptionKind.MEANING,
+        "balanced load operates the three-phase element, an offset mho in the ohms of the relay's own CTs and PTs",
+    ),
+    Assumption(AssumptionKind.NO_CREDIT, "the fault detector earns no credit"),
 )
-_FIELD = "the offset places the top of the circle on the X axis; directional supervision earns no credit"
+_FIELD = Assumption(
+    AssumptionKind.NO_CREDIT,
+    "the offset places the top of the circle on the X axis; directional supervision earns no credit",
+)
 
 
 def _offset(builder: SelGroupBuilder, name: str, measured: MeasuredImpedance, least_ohm: float) -> Parameter:
@@ -32,7 +39,7 @@ def _added(
     aim: Reach | None,
     supervision: Expr,
     measured: MeasuredImpedance,
-    notes: tuple[str, ...],
+    notes: tuple[Assumption, ...],
 ) -> Signal:
     key = parameters[0].setting.name
     zone = elements.zone(key, label, region, parameters, aim, supervision, measured.winding, notes)

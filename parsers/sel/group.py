@@ -111,8 +111,8 @@ def _line_ohm(builder: SelGroupBuilder) -> complex | None:
 
 def _excluded(builder: SelGroupBuilder) -> Iterator[Excluded]:
     own = builder.values.own.values
-    for patterns, label, reason in builder.family.excluded:
+    for patterns, label, exclusion in builder.family.excluded:
         for name in (name for pattern in patterns.split() for name in expand(pattern) if name in own):
             setting = builder.values.setting(name)
             if setting.text.upper() not in ("N", "OFF"):
-                yield Excluded(f"{label} ({name})", reason, setting)
+                yield Excluded(f"{label} ({name})", exclusion, setting)

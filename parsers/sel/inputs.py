@@ -1,5 +1,6 @@
 """Which current and voltage an element measures, and at what ratio."""
 
+from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.logic import Fixed
 from relaylint.model.power import ROOT3
 from relaylint.model.relay import Ratio, Winding
@@ -19,9 +20,13 @@ _BREAKER_INPUTS = {
     "BK1": {"N": "IW", "1": "IW", "2": "IX", "3": "IW", "4": "IX"},
     "BK2": {"N": "IX", "1": "IX", "2": "IX", "3": "IX", "4": "COMB"},
 }
-_COMBINED = "two currents are added on the base of the larger CT ratio"
-_RESCALED = "IX is rescaled to the ratio of IW before the two are added, so CTRW is the base"
-_DELTA = "the CTs are in delta, so the element is taken to measure √3 times the phase current"
+_COMBINED = Assumption(AssumptionKind.MEANING, "two currents are added on the base of the larger CT ratio")
+_RESCALED = Assumption(
+    AssumptionKind.MEANING, "IX is rescaled to the ratio of IW before the two are added, so CTRW is the base"
+)
+_DELTA = Assumption(
+    AssumptionKind.MEANING, "the CTs are in delta, so the element is taken to measure √3 times the phase current"
+)
 
 
 def current(builder: SelGroupBuilder, input_name: str) -> MeasuredCurrent:
@@ -44,7 +49,7 @@ def _breaker_input(builder: SelGroupBuilder, input_name: str) -> str:
 
 def _ratio(builder: SelGroupBuilder, name: str, column: str, from_table: float | None) -> tuple[float, Ratio | None]:
     if from_table and not builder.values.has(name):
-        builder.assumptions.append(taken_from_table(column, from_table))
+        builder.assumptions.append(Assumption(AssumptionKind.FROM_TABLE, str(taken_from_table(column, from_table))))
         return from_table, None
     value = builder.values.amount(name, 1, _MAX_RATIO)
     return value, Ratio(value, builder.values.setting(name))
@@ -127,7 +132,12 @@ def _selected_current(builder: SelGroupBuilder, input_name: str) -> MeasuredCurr
     value, ratio = min(ratios, key=lambda one: one[0])
     notes = [_RESCALED] if "COMB" in sources else []
     if len({one[0] for one in ratios}) > 1:
-        notes.append("ALTI can select either current input: the one with the lower ratio counts")
+        notes.append(
+            Assumption(
+                AssumptionKind.AGAINST_RELAY,
+                "ALTI can select either current input: the one with the lower ratio counts",
+            )
+        )
     if not input_name:
         builder.windings[""] = Winding("", ratio)
     return MeasuredCurrent("", value, tuple(notes))
@@ -169,7 +179,11 @@ def voltage(builder: SelGroupBuilder, input_name: str) -> MeasuredVoltage:
         candidates = [voltage_input(builder, name) for name in _voltage_inputs(builder, input_name)]
         found, ratio = max(candidates, key=lambda one: one[0].ratio)
         if any(one.ratio != found.ratio for one, _ in candidates):
-            found = found._replace(assumptions=("either voltage input may serve: the higher ratio counts",))
+            found = found._replace(
+                assumptions=(
+                    Assumption(AssumptionKind.AGAINST_RELAY, "either voltage input may serve: the higher ratio counts"),
+                )
+            )
         own = builder.windings[winding]
         builder.windings[winding] = Winding(winding, own.ct, ratio, own.kv, found.nominal_v and found.nominal_v / 1000)
         builder.voltages[input_name] = found

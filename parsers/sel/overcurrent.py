@@ -3,7 +3,9 @@
 import re
 from functools import partial
 
+from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.curves import Curve
+from relaylint.model.exclusions import Exclusion, ExclusionKind
 from relaylint.model.logic import (
     TRUE,
     And,
@@ -36,9 +38,12 @@ from .values import Absent
 _FLAT_ABOVE = 30.0
 _LEAST_CLAMPED_A = 0.05
 _PHASE_PICKUP = re.compile(r"5[01](?:P\w*|[ABC]\d*)P")
-_UNBALANCE = "it measures ground or negative-sequence current"
+_UNBALANCE = Exclusion(ExclusionKind.GROUND_OR_NEGATIVE_SEQUENCE)
 _LEAST_SECONDARY_A = 0.05
-_FIXED_LEVEL = f"it has no setting, and is taken to respond to any current above {_LEAST_SECONDARY_A} A secondary"
+_FIXED_LEVEL = Assumption(
+    AssumptionKind.AGAINST_RELAY,
+    f"it has no setting, and is taken to respond to any current above {_LEAST_SECONDARY_A} A secondary",
+)
 
 
 def stage_state(builder: SelGroupBuilder, stage: StageNames) -> Expr:
@@ -168,7 +173,8 @@ def _add_dial(builder: SelGroupBuilder, stage: StageNames, setting: Setting, cur
 
 def reset_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     state = stage_state(builder, _stage(builder, bit.names[0]))
-    is_off = isinstance(state, Fixed) and state.reason != _UNBALANCE
+    # A stage that measures unbalance is on, and stays reset under load. One that is off asserts no bit at all.
+    is_off = isinstance(state, Fixed) and not isinstance(state.reason, Exclusion)
     return Signal(state if is_off else Not(state))
 
 

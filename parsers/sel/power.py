@@ -1,6 +1,8 @@
 """Power, power-factor and demand elements. A demand element is a pickup behind a meter that averages over minutes."""
 
+from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.curves import Curve, DemandResponse
+from relaylint.model.exclusions import Exclusion, ExclusionKind
 from relaylint.model.formulas import MathFunction, Variable, applied, product
 from relaylint.model.logic import TRUE, And, Expr, Fixed, Not, Pickup, Signal, Timer
 from relaylint.model.regions import Positive
@@ -18,11 +20,14 @@ _TYPES = {"+WATTS": ("P", 1), "-WATTS": ("P", -1), "+VARS": ("Q", 1), "-VARS": (
 _LEAST_VA, _GREATEST_VA = 0.01, 39_000
 _GREATEST_SELECTABLE_VA = 20_000
 _MAX_DELAY = 16_000
-_SIGNED = "a negative pickup is taken to measure power in reverse"
+_SIGNED = Assumption(AssumptionKind.MEANING, "a negative pickup is taken to measure power in reverse")
 _LAGGING = product(1, Variable.COSINE, Variable.SINE)
 """Positive where real and reactive power flow the same way."""
 _OVERLOAD_S = 900.0
-_FROM_NO_LOAD = "its time is reckoned from no load; earlier load shortens it, so 15 minutes or more earn no credit"
+_FROM_NO_LOAD = Assumption(
+    AssumptionKind.NO_CREDIT,
+    "its time is reckoned from no load; earlier load shortens it, so 15 minutes or more earn no credit",
+)
 
 
 def _element(
@@ -109,7 +114,7 @@ def demand_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     elif input_name.startswith("DMOQ"):
         analog = quantity(builder, input_name)
         if analog.measures is MeasuredQuantity.UNBALANCE:
-            return Signal(Fixed(False, "it measures ground or negative-sequence current"))
+            return Signal(Fixed(False, Exclusion(ExclusionKind.GROUND_OR_NEGATIVE_SEQUENCE)))
         if analog.measures is not MeasuredQuantity.CURRENT or not analog.secondary:
             raise unmodelled(values.setting(input_name), f"selects {values.text(input_name)}")
         input_name = analog.source

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.formulas import Angle, Formula, MathFunction, Variable, applied, product
 from relaylint.model.logic import Expr
 from relaylint.model.power import ROOT3
@@ -16,9 +17,13 @@ from .quantities import POWER_UNITS, Analog, MeasuredQuantity
 
 _CURRENT, _VOLTS = Variable.CURRENT, Variable.VOLTS
 _PROJECTIONS = {MeasuredQuantity.REAL_POWER: (Variable.COSINE,), MeasuredQuantity.REACTIVE_POWER: (Variable.SINE,)}
-UNSIGNED_POWER_FACTOR = "a power factor is taken to have no sign, whichever way load flows"
-_ANGLES = "angles are taken within ±180° of the positive-sequence voltage"
-_LOWER_RATIO = "either voltage input may serve: for power, the lower ratio counts"
+UNSIGNED_POWER_FACTOR = Assumption(
+    AssumptionKind.FOR_RELAY, "a power factor is taken to have no sign, whichever way load flows"
+)
+_ANGLES = Assumption(AssumptionKind.MEANING, "angles are taken within ±180° of the positive-sequence voltage")
+_LOWER_RATIO = Assumption(
+    AssumptionKind.AGAINST_RELAY, "either voltage input may serve: for power, the lower ratio counts"
+)
 
 
 class AnalogReading(NamedTuple):
@@ -28,7 +33,7 @@ class AnalogReading(NamedTuple):
     analogs: frozenset[Analog] = frozenset()
     """The quantities in the formula."""
     windings: frozenset[str] = frozenset()
-    assumptions: frozenset[str] = frozenset()
+    assumptions: frozenset[Assumption] = frozenset()
     varies: bool = False
     """The value also depends on something that is neither a setting nor load, such as frequency."""
     counts: frozenset[str] = frozenset()
@@ -51,7 +56,7 @@ class AnalogReading(NamedTuple):
 
     def element(self, key: str, label: str, region: Region, level: Parameter, supervision: Expr) -> Element:
         """An element that measures this value, which must be of one winding."""
-        kind, [winding], notes = ElementKind.OVERCURRENT, self.windings, tuple(sorted(self.assumptions))
+        kind, [winding], notes = ElementKind.OVERCURRENT, self.windings, tuple(sorted(self.assumptions, key=str))
         return Element(key, label, kind, region, (level,), supervision, None, None, winding, notes, self.breaker)
 
     def joined(self, other: "AnalogReading", formula: Formula) -> "AnalogReading":
@@ -113,7 +118,7 @@ def _metered_input(builder: SelGroupBuilder, source: str, setting: Setting) -> s
 
 def _formula(
     builder: SelGroupBuilder, analog: Analog, input_name: str, ct_ratio: float
-) -> tuple[Formula, tuple[str, ...]]:
+) -> tuple[Formula, tuple[Assumption, ...]]:
     measures = analog.measures
     if measures is MeasuredQuantity.CURRENT:
         return product(1 / analog.scale / (ct_ratio if analog.secondary else 1), _CURRENT), ()
@@ -135,7 +140,7 @@ def _formula(
     return product(1 if measures is MeasuredQuantity.LOAD_ANGLE else -1, Angle(lag_deg)), (_ANGLES,)
 
 
-def _power_pt_ratio(builder: SelGroupBuilder, input_name: str) -> tuple[float, tuple[str, ...]]:
+def _power_pt_ratio(builder: SelGroupBuilder, input_name: str) -> tuple[float, tuple[Assumption, ...]]:
     volts = voltage(builder, input_name)
     if not volts.assumptions:
         return volts.ratio, ()

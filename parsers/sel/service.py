@@ -7,6 +7,8 @@ import re
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+from relaylint.model.assumptions import Assumption, AssumptionKind
+from relaylint.model.exclusions import Exclusion, ExclusionKind
 from relaylint.model.logic import (
     And,
     BreakerClosed,
@@ -151,7 +153,7 @@ def service_state_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
 def initiation_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     """Under load nothing initiates breaker failure, but the trip ahead of a reclose may have."""
     if _equation(builder, bit.names[0]) is None:
-        return Signal(Fixed(False, "nothing initiates breaker failure"))
+        return Signal(Fixed(False, Exclusion(ExclusionKind.BREAKER_FAILURE, "nothing initiates breaker failure")))
     initiated = builder.equation(bit.names[0])
     return Signal(And((During(Moment.TRIP), initiated.expr)), initiated.setting)
 
@@ -167,7 +169,12 @@ def open_intervals_s(builder: SelGroupBuilder) -> tuple[float, ...]:
             continue
         count = as_number(values.text_or_empty(reclose.interval))
         if count is None or not 0 <= count <= _LONGEST_OPEN_INTERVAL:
-            builder.assumptions.append(f"{reclose.interval} cannot be read: a reclose is taken to follow in 20 cycles")
+            builder.assumptions.append(
+                Assumption(
+                    AssumptionKind.FOR_RELAY,
+                    f"{reclose.interval} cannot be read: a reclose is taken to follow in 20 cycles",
+                )
+            )
             intervals.append(20 * cycle_s(builder))
         elif count:
             intervals.append(count * cycle_s(builder) if builder.family.in_cycles else count)

@@ -1,5 +1,6 @@
 """Out-of-step blocking and tripping."""
 
+from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.logic import TRUE, And, Check, Edge, Expr, Fixed, FreeBit, Pickup, Signal, Unknown
 from relaylint.model.regions import AllOf, HalfPlane
 from relaylint.model.relay import Element, ElementKind, SwingBlocking
@@ -12,8 +13,12 @@ from .family import INSTANT_AMPS, SWING_OHMS, Bit, Swing, SwingZone
 from .inputs import line, line_angle
 from .values import Absent
 
-_GEOMETRY = "the blinders run parallel to the line angle, and the top and bottom at right angles to it"
-_MIRRORED = "left and bottom mirror right and top, since the advanced settings are off"
+_GEOMETRY = Assumption(
+    AssumptionKind.MEANING, "the blinders run parallel to the line angle, and the top and bottom at right angles to it"
+)
+_MIRRORED = Assumption(
+    AssumptionKind.MEANING, "left and bottom mirror right and top, since the advanced settings are off"
+)
 
 
 def build_swing(builder: SelGroupBuilder, table: Swing) -> SwingBlocking | None:

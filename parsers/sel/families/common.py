@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import cache
 
+from relaylint.model.exclusions import Exclusion, ExclusionKind
 from relaylint.model.logic import BreakerClosed, During, Fixed, FreeBit, Moment, Not, Signal
 
 from ...kit import curves
@@ -79,8 +80,9 @@ def any_load(what: str, input_name: str = "", enables: tuple[Enable, ...] = ()) 
     return Bit(BitKind.ANY_LOAD, (what, input_name), enables)
 
 
-def never(reason: str) -> Signal:
-    return Signal(Fixed(False, reason))
+def never(reason: str, kind: ExclusionKind = ExclusionKind.NOT_LOAD_RESPONSIVE) -> Signal:
+    """A bit of a function that balanced load cannot operate."""
+    return Signal(Fixed(False, Exclusion(kind, reason)))
 
 
 def always(reason: str) -> Signal:
@@ -91,21 +93,23 @@ def free(what: str) -> Signal:
     return Signal(FreeBit(what))
 
 
-GROUND_REASON = "it responds to ground current"
-NEGATIVE_REASON = "it responds to negative-sequence current"
-DIFFERENTIAL_REASON = "through-load gives no differential current"
-GROUND = never(GROUND_REASON)
-NEGATIVE = never(NEGATIVE_REASON)
-DIFFERENTIAL = never(DIFFERENTIAL_REASON)
+GROUND_REASON = Exclusion(ExclusionKind.GROUND)
+NEGATIVE_REASON = Exclusion(ExclusionKind.NEGATIVE_SEQUENCE, "it responds to negative-sequence current")
+DIFFERENTIAL_REASON = Exclusion(ExclusionKind.DIFFERENTIAL, "through-load gives no differential current")
+BREAKER_FAILURE_REASON = Exclusion(ExclusionKind.BREAKER_FAILURE, "it needs a trip to start it")
+GROUND = Signal(Fixed(False, GROUND_REASON))
+NEGATIVE = Signal(Fixed(False, NEGATIVE_REASON))
+DIFFERENTIAL = Signal(Fixed(False, DIFFERENTIAL_REASON))
 UNBALANCE = never("it responds to unbalance")
+HARMONIC = never("it needs harmonic current")
 FAULT_ONLY = never("it needs a fault")
 TRIPPED = Signal(During(Moment.TRIP))
 """A bit that follows a trip. The trip equations are judged directly, so under load it is false."""
 POLE_OPEN = Signal(During(Moment.POLE_OPEN))
 CLOSE_COMMAND = Signal(During(Moment.CLOSE_COMMAND))
-POTENTIAL_LOST = never("it needs a loss of potential")
-CHANNEL_LOST = never("it needs a loss of communications")
-BREAKER_FAILURE = never("it needs a breaker failure")
+POTENTIAL_LOST = Signal(Fixed(False, Exclusion(ExclusionKind.LOSS_OF_POTENTIAL)))
+CHANNEL_LOST = Signal(Fixed(False, Exclusion(ExclusionKind.LOSS_OF_COMMUNICATIONS)))
+BREAKER_FAILURE = Signal(Fixed(False, Exclusion(ExclusionKind.BREAKER_FAILURE)))
 OPEN = Signal(Not(BreakerClosed()))
 INPUT = free("a contact input")
 RECEIVED = Signal(FreeBit("a received signal", received=True))

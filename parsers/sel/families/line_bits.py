@@ -18,14 +18,14 @@ UNBALANCE_BITS: Bits = (
     ("59N 59N{1,2} 59Q 59Q{1,2} 59NW NSTRT", c.UNBALANCE),
     ("51{G,N}{,1,2}R 51QR", c.free("the reset of a time-overcurrent element")),
     ("67{G,N,Q}{1-4}TC 51{G,N}{,1,2}TC 51QTC", c.SETTABLE),
-    ("CVTBL CVTBLH SERC{A,B,C,AB,BC,CA}", c.never("it needs a fault")),
+    ("CVTBL CVTBLH SERC{A,B,C,AB,BC,CA}", c.FAULT_ONLY),
 )
 UNBALANCE_EXCLUDED = (
     ExcludedFunction("E21MG E21XG GMHOZ QUADZ", "ground distance", c.GROUND_REASON),
     ExcludedFunction("E50G E50N E51G E51N", "ground overcurrent", c.GROUND_REASON),
     ExcludedFunction("E50Q E51Q", "negative-sequence overcurrent", c.NEGATIVE_REASON),
-    ExcludedFunction("E87L", "line differential", "through-load gives no differential current"),
-    ExcludedFunction("EBFL{1,2} E50BF", "breaker failure", "it needs a trip to start it"),
+    ExcludedFunction("E87L", "line differential", c.DIFFERENTIAL_REASON),
+    ExcludedFunction("EBFL{1,2} E50BF", "breaker failure", c.BREAKER_FAILURE_REASON),
 )
 
 

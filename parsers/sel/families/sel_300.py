@@ -83,7 +83,7 @@ SERIES_BITS: Bits = (
     ("27{A,B,C}81", bit(BitKind.UNDERVOLTAGE, "27B81P", "phase", enables=count("E81", 1, 6))),
     ("59V{P,A}", bit(BitKind.VOLTAGE_WINDOW, "25VLO", "25VHI", enables=yes("E25"))),
     ("LDPF{A,B,C,3}", c.any_load("power factor flag")),
-    ("HBL2{,A,B,C}T HBL2{,A,B,C}", c.never("it needs harmonic current")),
+    ("HBL2{,A,B,C}T HBL2{,A,B,C}", c.HARMONIC),
     ("V1GOOD V0GAIN INMET {ES,MS}{TRAL,CLAL,OAL}", c.STATUS),
     *line.WEAK_INFEED_BITS,
     *line.SOTF_BITS,

@@ -77,7 +77,7 @@ _DISTANCE_BITS: Bits = (
 _DIFFERENTIAL_BITS: Bits = (
     ("87OP 87L{A,B,C,P,Q,G} 87L{U,SP} 87LU{A,B,C} 87L50{A,B,C,Q,G} 87T{A,B,C,P,Q} 87OCT{,A,B,C}", c.DIFFERENTIAL),
     ("87FTS FTS{A,B,C,G,AG,BG,CG,AB,BC,CA,LG,ABC} 87FIDEN 87ST{A,B,C}G 87SPTS 87EFD{,L,R}", c.FAULT_ONLY),
-    ("87{,A,B,C,X}BK{2,5} 87HB 87HR", c.never("it needs harmonic current")),
+    ("87{,A,B,C,X}BK{2,5} 87HB 87HR", c.HARMONIC),
     ("87DD{,L,R}", c.any_load("disturbance detector", enables=yes("E87L"))),
     ("87CH{1-3}{AL,FB,LP,NB,LT,T,DT,AM,BR,FO,NS} 87ERR{1,2} 87ALARM", c.CHANNEL_LOST),
     ("87CH{1-3}{AC,OK,RQ}", like(BitKind.DIFFERENTIAL_CHANNEL, "{0}", "{1}")),

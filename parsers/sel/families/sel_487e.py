@@ -81,7 +81,7 @@ _LINE_BITS: Bits = (
     ("SOTFEL1 SOTFE1", bit(BitKind.SOTF_WINDOW)),
     ("SOTFTL1 SOTFT1", c.TRIPPED),
     ("3POL1", c.OPEN),
-    ("H{2,5}BKL1", c.never("it needs harmonic current")),
+    ("H{2,5}BKL1", c.HARMONIC),
 )
 
 _BITS: Bits = (
@@ -95,7 +95,7 @@ _BITS: Bits = (
         c.GROUND,
     ),
     ("87{R,U}{,A,B,C}{,2} 87{Q,PQ,QB,T,TM,TS,TB,WB,BPH} 87{A,B,C}{HB,HR} 87AD CON CON{A,B,C}", c.DIFFERENTIAL),
-    ("87{A,B,C,X}BK{2,5} 87{A,B,C}P5 TH5 TH5T", c.never("it needs harmonic current")),
+    ("87{A,B,C,X}BK{2,5} 87{A,B,C}P5 TH5 TH5T", c.HARMONIC),
     *metering.TRANSFORMER_BITS,
     (
         "{TO,HS}{1,2} {TO,HS}{1-3}_{1,2} FAA{1,2} FAA{1-3}_{1,2} RLL TLL CSE CSE_{1-3}",
@@ -168,7 +168,7 @@ FAMILY = Family(
         ExcludedFunction("E87 E87Z2", "transformer differential", c.DIFFERENTIAL_REASON),
         ExcludedFunction("EREF", "restricted earth fault", c.GROUND_REASON),
         ExcludedFunction("E46", "current unbalance", c.NEGATIVE_REASON),
-        ExcludedFunction("EBFL", "breaker failure", "it needs a trip to start it"),
+        ExcludedFunction("EBFL", "breaker failure", c.BREAKER_FAILURE_REASON),
     ),
     factory_values={"CTRS": 100, "CTRT": 100, "VTERMS": 275, "VTERMT": 275},
     transformer=True,

@@ -3,6 +3,7 @@
 from collections.abc import Container
 from functools import cache
 
+from relaylint.model.exclusions import ExclusionKind
 from relaylint.model.power import ROOT3
 
 from ..catalogue import Catalogue
@@ -84,7 +85,7 @@ _BITS: Bits = (
     ("{50,67}Q{X,Y}{1,2}{P,T} 51Q{X,Y}{P,T} 46Q{1,2}{,T} 3I2DEM{X,Y}", c.NEGATIVE),
     ("59{G,Q}{X,Y}{1,2}{,T}", c.UNBALANCE),
     ("87{R,U}{,1,2,3} 87N{1,2}{,T}", c.DIFFERENTIAL),
-    ("64F{1,2}{,T}", c.never("it needs a ground fault in the field winding")),
+    ("64F{1,2}{,T}", c.never("it needs a ground fault in the field winding", ExclusionKind.GROUND)),
     ("LOP{X,Y}", c.POTENTIAL_LOST),
     ("81{,R}{X,Y}{1-6}T 81{,R}{X,Y}T", lambda rate, side, *_: c.unless_off(c.FREQUENCY, f"E81{rate}{side}")),
     ("81T BNDA BNDT 78VSO", c.FREQUENCY),

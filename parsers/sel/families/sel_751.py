@@ -45,7 +45,7 @@ _BITS: Bits = (
     ("LZ{FWD,REV} NS{A,B,C}", c.GROUND),
     ("LR{A,B,C,3}", c.any_load("load reduction detector", enables=yes("EHIF"))),
     ("{I,N}TUNE_{A,B,C}", c.STATUS),
-    ("HBL{2,5}{,A,B,C}T", c.never("it needs harmonic current")),
+    ("HBL{2,5}{,A,B,C}T", c.HARMONIC),
     ("55{A,T}", like(BitKind.POWER_FACTOR, "55LG{0}P", "55LD{0}P", "55{0}D")),
     ("PHDEM", bit(BitKind.DEMAND, "PHDEMP", "DMTC", "EDEM", "", enables=yes("EDEM", "THM", "ROL"))),
     ("THRL{A,T}{1-3} THOVL{1-3}", bit(BitKind.THERMAL, "a thermal model", enables=yes("E49IEC", "1", "2", "3"))),

@@ -97,7 +97,7 @@ def test_mirrored_bits_are_healthy_where_in_use(tmp_path, ports, edits, healthy)
     assert arms(tmp_path, "421-4", "ROKA", edits, side=ports) is healthy
     assert arms(tmp_path, "421-4", "NOT ROKA", edits, side=ports) is not healthy
     assumptions = built(tmp_path, "421-4", f"{edits}; TR=ROKA", side=ports).notes.assumptions
-    assert any("lacks port settings" in one for one in assumptions) is (not ports)
+    assert any("lacks port settings" in assumption.words for assumption in assumptions) is (not ports)
 
 
 def test_a_damaged_port_leaves_its_channel_in_doubt(tmp_path):
