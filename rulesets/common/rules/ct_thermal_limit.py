@@ -14,27 +14,40 @@ from ..windings import described_windings
 NAME = "ct-thermal-limit"
 SEVERITY = Severity.WARNING
 
-
-# Where neither the export nor the table tells, the larger secondary rating gives no false alarm.
-_SECONDARY_A = 5
+# If no one states the CT's secondary rating, the larger of the usual two is assumed: it raises no false alarm.
+_ASSUMED_SECONDARY_A = 5
+_ASSUMPTION = f"a {_ASSUMED_SECONDARY_A} A secondary is assumed: write `ct_ratio` as primary:secondary to say otherwise"
 
 
 def check(judged: JudgedGroup) -> Iterator[Finding]:
-    facility = judged.facility
-    if not facility.ct_rating_factor:
+    rating_factor = judged.facility.ct_rating_factor
+    if not rating_factor:
         return
     for winding in described_windings(judged) or [Winding()]:
-        requirement = judged.requirement(winding.name)
-        listed, own = facility.ct_ratio, winding.ct
-        ratio = own or listed
-        known_a = (listed.primary if listed else None) or (own.primary_a if own else None)
-        primary_a = known_a or (ratio.value if ratio else 0.0) * _SECONDARY_A
-        limit_a = primary_a * facility.ct_rating_factor
-        if requirement and requirement.rating_a and 0 < limit_a < requirement.rating_a * (1 - 1e-9):
-            message = (
-                f"the rating, {amperes(requirement.rating_a)}, is above the CT's thermal limit of "
-                f"{amperes(primary_a)} × {facility.ct_rating_factor:g} = {amperes(limit_a)}"
-            )
-            assumed = f"a {_SECONDARY_A} A secondary is assumed: write `ct_ratio` as primary:secondary to say otherwise"
-            finding = finding_at(judged, NAME, SEVERITY, message, winding.ct.setting if winding.ct else None)
-            yield finding._replace(notes=() if known_a else (assumed,))
+        yield from _check_winding(judged, winding, rating_factor)
+
+
+def _check_winding(judged: JudgedGroup, winding: Winding, rating_factor: float) -> Iterator[Finding]:
+    requirement = judged.requirement(winding.name)
+    ratio = winding.ct or judged.facility.ct_ratio
+    if not ratio or not requirement or not requirement.rating_a:
+        return
+    stated_primary_a = _stated_primary_a(judged, winding)
+    primary_a = stated_primary_a or ratio.value * _ASSUMED_SECONDARY_A
+    limit_a = primary_a * rating_factor
+    if not 0 < limit_a < requirement.rating_a * (1 - 1e-9):
+        return
+    message = (
+        f"the rating, {amperes(requirement.rating_a)}, is above the CT's thermal limit of "
+        f"{amperes(primary_a)} × {rating_factor:g} = {amperes(limit_a)}"
+    )
+    finding = finding_at(judged, NAME, SEVERITY, message, winding.ct.setting if winding.ct else None)
+    yield finding._replace(notes=() if stated_primary_a else (_ASSUMPTION,))
+
+
+def _stated_primary_a(judged: JudgedGroup, winding: Winding) -> float | None:
+    """The CT's primary rating, from the table or else from the export. A bare ratio such as 400 does not state it."""
+    table_ratio = judged.facility.ct_ratio
+    if table_ratio and table_ratio.primary:
+        return table_ratio.primary
+    return winding.ct.primary_a if winding.ct else None

@@ -17,29 +17,29 @@ SEVERITY = Severity.WARNING
 
 
 def check(judged: JudgedGroup) -> Iterator[Finding]:
-    reported = set()
-    for path, element, trips in (
-        judged.trips.driving(PathKind.OUTPUT) if carries_pickup(judged, judged.falling_short) else ()
-    ):
-        limits = judged.limits(trips)
-        if not limits[0].falls_short() or element.key in reported or _is_told(judged, element.key):
+    if not carries_pickup(judged, judged.falling_short):
+        return
+    reported_keys = set()
+    for output, element, trips in judged.trips.driving(PathKind.OUTPUT):
+        if element.key in reported_keys:
             continue
-        reported.add(element.key)
-        limit = limits[0]
-        message = on_load(judged, element, limit, f"closes {path.name} on")
+        limit = judged.limits(trips)[0]
+        if not limit.falls_short() or _belongs_to_another_rule(judged, element.key):
+            continue
+        reported_keys.add(element.key)
+        message = on_load(judged, element, limit, f"closes {output.name} on")
         finding = element_finding(judged, NAME, SEVERITY, message, element, limit)
         way = route(judged.load, telling(trips, limit.angle_deg)[0])
-        yield finding._replace(
-            labels=(*finding.labels, *(Label(setting, way.description) for setting in way.equations[:1])),
-            advice=(f"if {path.name} trips a breaker, list it in the table's `trip_outputs`",),
-        )
+        equation_labels = [Label(setting, way.description) for setting in way.equations[:1]]
+        advice = f"if {output.name} trips a breaker, list it in the table's `trip_outputs`"
+        yield finding._replace(labels=(*finding.labels, *equation_labels), advice=(advice,))
 
 
-def _is_told(judged: JudgedGroup, key: str) -> bool:
-    """Keying and blocking contacts belong to their schemes, and an element that trips has its own finding."""
-    return (
-        key in judged.falling_short
-        or key in judged.trips.pilot_only
-        or (judged.group.swing is not None and key == judged.group.swing.outer)
-        or any(element.key == key for _, element, _ in judged.trips.driving(PathKind.BLOCKING))
-    )
+def _belongs_to_another_rule(judged: JudgedGroup, element_key: str) -> bool:
+    """True for an element that trips on load, keys a pilot scheme, detects swings or sends a blocking signal."""
+    if element_key in judged.falling_short or element_key in judged.trips.pilot_only:
+        return True
+    swing = judged.group.swing
+    if swing is not None and element_key == swing.outer:
+        return True
+    return any(element.key == element_key for _, element, _ in judged.trips.driving(PathKind.BLOCKING))

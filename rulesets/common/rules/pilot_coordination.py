@@ -1,6 +1,11 @@
-"""The zones at the two ends of a line do not fit together."""
+"""The zones at the two ends of a line do not fit together.
 
-from collections.abc import Iterator, Sequence
+Two things are compared. A reverse blocking zone must see every fault behind its bus that the other end's pilot zone
+sees. And the two ends' underreaching zones must meet. Any setting group of the other end may be active, so its least
+favourable one counts.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from relaylint.model.relay import Element, Group, PathKind
@@ -16,103 +21,148 @@ from ..judged import JudgedGroup
 NAME = "pilot-coordination"
 SEVERITY = Severity.WARNING
 
-_OVERTRIP = "for a fault between the two reaches nothing blocks the scheme, and the line trips"
+_OVERTRIP_NOTE = "for a fault between the two reaches nothing blocks the scheme, and the line trips"
 
 
-class _Zone(NamedTuple):
-    covered: float
-    """As a fraction of the line; backwards for a blocking zone."""
+class _ZoneCoverage(NamedTuple):
     element: Element
+    line_share: float
+    """How far the zone reaches, as a fraction of the line. A blocking zone's is measured backwards."""
 
 
 def check(own: Sequence[JudgedGroup], circuit: OtherRelays) -> Iterator[Finding]:
-    """The other end is read only if this one has a pilot scheme, or leaves half the line to it."""
+    """`own` holds the setting groups of the relay at this end."""
     if not (circuit.cases or circuit.far_ends):
         return
-    lines = {one: line_ohm for one in own if (line_ohm := own_line_ohm(one)) and ends_at_a_bus(one)}
-    concerned = [one for one, line_ohm in lines.items() if one.group.pilot or _leaves_half(one.group, line_ohm)]
-    if not concerned:
+    line_ohms = _groups_to_compare(own)
+    if not line_ohms:
         return
+    # Reading the other end's files is slow, so it waits until a group is known to need them.
     others = circuit.far_ends() if circuit.far_ends and not circuit.cases else circuit
     facility = own[0].facility
     if others.unread:
         message = "the zones are not compared with a relay of the circuit that could not be read"
         yield Finding(NAME, Severity.NOTE, message, path=facility.table, line=facility.row)
     station = folded(facility.station)
-    for far in (one for one in others.cases if not station or folded(one.facility.station) != station):
-        for judged in concerned:
-            yield from _blocking(judged, far, lines[judged])
-            yield from _gap(judged, far, lines[judged])
+    for remote in others.cases:
+        if station and folded(remote.facility.station) == station:
+            continue
+        for judged, line_ohm in line_ohms.items():
+            # A change at either end can spoil the blocking, so both ends report it.
+            yield from _check_own_blocking_zone(judged, remote, line_ohm)
+            yield from _check_own_pilot_zone(judged, remote, line_ohm)
+            yield from _check_underreaching_zones(judged, remote, line_ohm)
 
 
-def _leaves_half(group: Group, line_ohm: complex) -> bool:
-    covered = [unaided_coverage(zone, line_ohm) for zone in group.elements.values() if zone.reach]
-    return 0 < max((one for one in covered if one < 1), default=0.0) < 0.5
+def _groups_to_compare(own: Sequence[JudgedGroup]) -> dict[JudgedGroup, complex]:
+    """The groups that rely on the other end's zones, each with its line's impedance."""
+    line_ohms = {}
+    for judged in own:
+        line_ohm = own_line_ohm(judged)
+        if not line_ohm or not ends_at_a_bus(judged):
+            continue
+        if judged.group.pilot or _covers_under_half(judged.group, line_ohm):
+            line_ohms[judged] = line_ohm
+    return line_ohms
 
 
-def _longest(zones: Sequence[_Zone]) -> _Zone | None:
-    return max(zones, key=lambda zone: zone.covered, default=None)
+def _covers_under_half(group: Group, line_ohm: complex) -> bool:
+    """Whether the longest underreaching zone leaves more than half of the line to the other end."""
+    shares = [unaided_coverage(zone, line_ohm) for zone in group.elements.values() if zone.reach]
+    longest_share = max((share for share in shares if share < 1), default=0.0)
+    return 0 < longest_share < 0.5
 
 
-def _pilot_zone(group: Group, line_ohm: complex) -> _Zone | None:
-    """A permissive underreaching scheme needs no blocking: only faults on the line key it."""
-    zones = zones_on(group, PathKind.PILOT) if group.pilot and group.pilot.scheme != "PUTT" else ()
-    return _longest([_Zone(coverage(one.region, line_ohm), one) for one in zones if not is_reverse(one)])
+def _check_own_blocking_zone(judged: JudgedGroup, remote: Case, line_ohm: complex) -> Iterator[Finding]:
+    blocking = _blocking_zone(judged.group, line_ohm)
+    if blocking is None:
+        return
+    pilot = _longest(_in_each_group(remote, _pilot_zone, line_ohm))
+    if pilot is None or not _outreaches(pilot, blocking):
+        return
+    message = (
+        f"{blocking.element.label} blocks for faults up to {_ohms(blocking.line_share, line_ohm)} behind this end, "
+        f"but {pilot.element.label} of {remote.id} reaches {_ohms(pilot.line_share - 1, line_ohm)} past it"
+    )
+    finding = finding_on(judged, NAME, SEVERITY, message, blocking.element, _OVERTRIP_NOTE)
+    yield finding._replace(margin=_blocking_margin(pilot, blocking))
 
 
-def _blocking_zone(group: Group, line_ohm: complex) -> _Zone | None:
-    zones = zones_on(group, PathKind.BLOCKING)
-    return _longest([_Zone(coverage(one.region, -line_ohm), one) for one in zones if is_reverse(one)])
+def _check_own_pilot_zone(judged: JudgedGroup, remote: Case, line_ohm: complex) -> Iterator[Finding]:
+    pilot = _pilot_zone(judged.group, line_ohm)
+    if pilot is None:
+        return
+    blocking = _shortest(_in_each_group(remote, _blocking_zone, line_ohm))
+    if blocking is None or not _outreaches(pilot, blocking):
+        return
+    message = (
+        f"{pilot.element.label} reaches {_ohms(pilot.line_share - 1, line_ohm)} past the other end, "
+        f"but {blocking.element.label} of {remote.id} blocks only up to {_ohms(blocking.line_share, line_ohm)}"
+    )
+    finding = finding_on(judged, NAME, SEVERITY, message, pilot.element, _OVERTRIP_NOTE)
+    yield finding._replace(margin=_blocking_margin(pilot, blocking))
 
 
-def _underreaching_zone(group: Group, line_ohm: complex) -> _Zone | None:
-    zones = zones_on(group, PathKind.TRIP, PathKind.PILOT)
-    found = [_Zone(unaided_coverage(one, line_ohm), one) for one in zones if not is_reverse(one)]
-    return _longest([zone for zone in found if 0 < zone.covered < 1])
+def _check_underreaching_zones(judged: JudgedGroup, remote: Case, line_ohm: complex) -> Iterator[Finding]:
+    if (judged.facility.terminals or 2) != 2:
+        return
+    near = _underreaching_zone(judged.group, line_ohm)
+    if near is None:
+        return
+    far = _shortest(_in_each_group(remote, _underreaching_zone, line_ohm))
+    if far is None or near.line_share + far.line_share >= 1 - STEP_TOLERANCE:
+        return
+    message = (
+        f"{near.element.label} covers {100 * near.line_share:.0f}% of the line, "
+        f"and {far.element.label} of {remote.id} covers {100 * far.line_share:.0f}% from the other end"
+    )
+    note = "neither end's underreaching zone sees a fault between them"
+    yield finding_on(judged, NAME, SEVERITY, message, near.element, note)
 
 
-def _blocking(judged: JudgedGroup, far: Case, line_ohm: complex) -> Iterator[Finding]:
-    """Each end hears of it, since a change at either can be the cause. Any group of the other end may be active."""
-
-    def ohms(fraction: float) -> str:
-        return f"{figure(fraction * abs(line_ohm), 3)} ohm"
-
-    def falls_short(blocking: _Zone, pilot: _Zone) -> bool:
-        return blocking.covered + 1 < pilot.covered * (1 - STEP_TOLERANCE)
-
-    def margin(blocking: _Zone, pilot: _Zone) -> Margin:
-        return Margin(100 * (blocking.covered + 1) / pilot.covered, 100, "%")
-
-    blocking, pilot = _blocking_zone(judged.group, line_ohm), _pilot_zone(judged.group, line_ohm)
-    far_pilot = blocking and _longest([one for group in far.groups.values() if (one := _pilot_zone(group, line_ohm))])
-    if blocking and far_pilot and falls_short(blocking, far_pilot):
-        message = (
-            f"{blocking.element.label} blocks for faults up to {ohms(blocking.covered)} behind this end, "
-            f"but {far_pilot.element.label} of {far.id} reaches {ohms(far_pilot.covered - 1)} past it"
-        )
-        yield finding_on(judged, NAME, SEVERITY, message, blocking.element, _OVERTRIP)._replace(
-            margin=margin(blocking, far_pilot)
-        )
-    far_zones = [one for group in far.groups.values() if pilot and (one := _blocking_zone(group, line_ohm))]
-    far_blocking = min(far_zones, key=lambda zone: zone.covered, default=None)
-    if pilot and far_blocking and falls_short(far_blocking, pilot):
-        message = (
-            f"{pilot.element.label} reaches {ohms(pilot.covered - 1)} past the other end, "
-            f"but {far_blocking.element.label} of {far.id} blocks only up to {ohms(far_blocking.covered)}"
-        )
-        yield finding_on(judged, NAME, SEVERITY, message, pilot.element, _OVERTRIP)._replace(
-            margin=margin(far_blocking, pilot)
-        )
+def _outreaches(pilot: _ZoneCoverage, blocking: _ZoneCoverage) -> bool:
+    """A pilot zone of 150% of the line, for example, outreaches a blocking zone of less than 50% at the other end."""
+    return 1 + blocking.line_share < pilot.line_share * (1 - STEP_TOLERANCE)
 
 
-def _gap(judged: JudgedGroup, far: Case, line_ohm: complex) -> Iterator[Finding]:
-    own = _underreaching_zone(judged.group, line_ohm) if (judged.facility.terminals or 2) == 2 else None
-    far_zones = [one for group in far.groups.values() if own and (one := _underreaching_zone(group, line_ohm))]
-    other = min(far_zones, key=lambda zone: zone.covered, default=None)
-    if own and other and own.covered + other.covered < 1 - STEP_TOLERANCE:
-        message = (
-            f"{own.element.label} covers {100 * own.covered:.0f}% of the line, "
-            f"and {other.element.label} of {far.id} covers {100 * other.covered:.0f}% from the other end"
-        )
-        note = "neither end's underreaching zone sees a fault between them"
-        yield finding_on(judged, NAME, SEVERITY, message, own.element, note)
+def _blocking_margin(pilot: _ZoneCoverage, blocking: _ZoneCoverage) -> Margin:
+    return Margin(100 * (1 + blocking.line_share) / pilot.line_share, 100, "%")
+
+
+def _ohms(line_share: float, line_ohm: complex) -> str:
+    return f"{figure(line_share * abs(line_ohm), 3)} ohm"
+
+
+def _pilot_zone(group: Group, line_ohm: complex) -> _ZoneCoverage | None:
+    # A permissive underreaching scheme needs no blocking: only faults on the line key it.
+    if not group.pilot or group.pilot.scheme == "PUTT":
+        return None
+    zones = [zone for zone in zones_on(group, PathKind.PILOT) if not is_reverse(zone)]
+    return _longest(_ZoneCoverage(zone, coverage(zone.region, line_ohm)) for zone in zones)
+
+
+def _blocking_zone(group: Group, line_ohm: complex) -> _ZoneCoverage | None:
+    zones = [zone for zone in zones_on(group, PathKind.BLOCKING) if is_reverse(zone)]
+    return _longest(_ZoneCoverage(zone, coverage(zone.region, -line_ohm)) for zone in zones)
+
+
+def _underreaching_zone(group: Group, line_ohm: complex) -> _ZoneCoverage | None:
+    zones = [zone for zone in zones_on(group, PathKind.TRIP, PathKind.PILOT) if not is_reverse(zone)]
+    coverages = [_ZoneCoverage(zone, unaided_coverage(zone, line_ohm)) for zone in zones]
+    return _longest(zone for zone in coverages if 0 < zone.line_share < 1)
+
+
+def _in_each_group(
+    relay: Case, find_zone: Callable[[Group, complex], _ZoneCoverage | None], line_ohm: complex
+) -> Iterator[_ZoneCoverage]:
+    for group in relay.groups.values():
+        if zone := find_zone(group, line_ohm):
+            yield zone
+
+
+def _longest(zones: Iterable[_ZoneCoverage]) -> _ZoneCoverage | None:
+    return max(zones, key=lambda zone: zone.line_share, default=None)
+
+
+def _shortest(zones: Iterable[_ZoneCoverage]) -> _ZoneCoverage | None:
+    return min(zones, key=lambda zone: zone.line_share, default=None)

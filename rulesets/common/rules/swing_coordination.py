@@ -1,6 +1,8 @@
-"""A zone that swing blocking supervises pokes out of the inner swing zone, or that one out of the outer."""
+"""The zones for swing blocking do not nest: tripping zones inside the inner swing zone, and that inside the outer."""
 
+import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from relaylint.engine.geometry import reach_ohm
 from relaylint.model.relay import Element
@@ -18,33 +20,48 @@ SEVERITY = Severity.WARNING
 _ANGLES_DEG = range(0, 360, 2)
 
 
+class _Overhang(NamedTuple):
+    """How far a zone reaches beyond the zone that should enclose it, at one angle."""
+
+    excess_ohm: float
+    angle_deg: int
+    zone_ohm: float
+    enclosing_ohm: float
+
+
 def check(judged: JudgedGroup) -> Iterator[Finding]:
     swing, elements = judged.group.swing, judged.group.elements
     if swing is None or swing.outer not in elements or swing.outer in judged.left_out:
         return
     outer = elements[swing.outer]
+    # In a scheme with one swing zone, that zone must enclose the tripping zones.
     inner = elements.get(swing.inner or "", outer)
     blocked = [zone for zone in tripping_zones(judged) if zone.key not in swing.unblocked and zone is not inner]
-    yield from _poking(judged, blocked, inner, "a swing can enter it before it is recognised, and trip")
+    if blocked:
+        yield from _check_enclosed(judged, blocked, inner, "a swing can enter it before it is recognised, and trip")
     if inner is not outer:
-        yield from _poking(judged, [inner], outer, "a swing that crosses there is taken for a fault")
+        yield from _check_enclosed(judged, [inner], outer, "a swing that crosses there is taken for a fault")
 
 
-def _poking(judged: JudgedGroup, zones: list[Element], around: Element, consequence: str) -> Iterator[Finding]:
-    bounds_ohm = [reach_ohm(around.region, angle) for angle in _ANGLES_DEG] if zones else []
+def _check_enclosed(
+    judged: JudgedGroup, zones: list[Element], enclosing: Element, consequence: str
+) -> Iterator[Finding]:
+    outline_ohm = {angle_deg: reach_ohm(enclosing.region, angle_deg) for angle_deg in _ANGLES_DEG}
     for zone in zones:
-        outside = [
-            (zone_ohm - bound_ohm, angle, zone_ohm, bound_ohm)
-            for angle, bound_ohm in zip(_ANGLES_DEG, bounds_ohm, strict=True)
-            if (zone_ohm := reach_ohm(zone.region, angle)) > bound_ohm * (1 + STEP_TOLERANCE)
-        ]
-        if outside:
-            _, angle, zone_ohm, bound_ohm = max(outside)
-            extent = f"reaches {figure(zone_ohm, 3)} ohm" if zone_ohm < float("inf") else "has no end"
-            message = (
-                f"{zone.label} pokes out of {around.label}: at {angle} deg it {extent}, "
-                f"against {figure(bound_ohm, 3)} ohm"
-            )
-            yield finding_on(judged, NAME, SEVERITY, message, zone, consequence)._replace(
-                margin=Margin(100 * bound_ohm / zone_ohm, 100, "%")
-            )
+        worst = max(_overhangs(zone, outline_ohm), default=None)
+        if worst is None:
+            continue
+        extent = f"reaches {figure(worst.zone_ohm, 3)} ohm" if worst.zone_ohm < math.inf else "has no end"
+        message = (
+            f"{zone.label} pokes out of {enclosing.label}: at {worst.angle_deg} deg it {extent}, "
+            f"against {figure(worst.enclosing_ohm, 3)} ohm"
+        )
+        finding = finding_on(judged, NAME, SEVERITY, message, zone, consequence)
+        yield finding._replace(margin=Margin(100 * worst.enclosing_ohm / worst.zone_ohm, 100, "%"))
+
+
+def _overhangs(zone: Element, outline_ohm: dict[int, float]) -> Iterator[_Overhang]:
+    for angle_deg, enclosing_ohm in outline_ohm.items():
+        zone_ohm = reach_ohm(zone.region, angle_deg)
+        if zone_ohm > enclosing_ohm * (1 + STEP_TOLERANCE):
+            yield _Overhang(zone_ohm - enclosing_ohm, angle_deg, zone_ohm, enclosing_ohm)

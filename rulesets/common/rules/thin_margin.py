@@ -14,12 +14,14 @@ SEVERITY = Severity.NOTE
 
 
 def check(judged: JudgedGroup) -> Iterator[Finding]:
+    wanted_pct = judged.tolerances.thin_margin_pct
     for key, limit in judged.trip_limits.items():
-        margin_pct, wanted_pct = limit.margin_pct, judged.tolerances.thin_margin_pct
-        if margin_pct is not None and margin_pct < wanted_pct - 1e-9 and not limit.falls_short():
-            element = judged.group.elements[key]
-            message = (
-                f"{element.label} passes by only {margin_pct:.2g}%: it trips at {amperes(limit.amperes)}, "
-                f"and {amperes(limit.required_a or 0.0)} is required"
-            )
-            yield element_finding(judged, NAME, SEVERITY, message, element, limit)
+        margin_pct = limit.margin_pct
+        if margin_pct is None or margin_pct >= wanted_pct - 1e-9 or limit.falls_short():
+            continue
+        element = judged.group.elements[key]
+        message = (
+            f"{element.label} passes by only {margin_pct:.2g}%: it trips at {amperes(limit.amperes)}, "
+            f"and {amperes(limit.required_a or 0.0)} is required"
+        )
+        yield element_finding(judged, NAME, SEVERITY, message, element, limit)

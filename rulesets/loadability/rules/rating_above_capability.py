@@ -20,21 +20,23 @@ SEVERITY = Severity.WARNING
 def check(
     facility: LoadabilityRow, ruleset: LoadabilityRuleset, capability: Capability, kv: float
 ) -> Iterator[Finding]:
-    rating_a = rated_a(Steps(facility, ruleset, "", kv, NAME))
-    if not is_rated_by_capability(facility, ruleset) or not rating_a or rating_a <= capability.amperes * (1 + 1e-6):
+    if not is_rated_by_capability(facility, ruleset):
         return
-    figure = f"{'at most ' * capability.is_upper_bound}{amperes(capability.amperes)}"
-    limit = f"{amperes(capability.amperes * capability.factor)} / {capability.factor:g}"
+    rating_a = rated_a(Steps(facility, ruleset, winding="", kv=kv, purpose=NAME))
+    if not rating_a or rating_a <= capability.amperes * (1 + 1e-6):
+        return
+    at_most = "at most " if capability.is_upper_bound else ""
+    working = f"{amperes(capability.amperes * capability.factor)} / {capability.factor:g}"
     yield Finding(
         NAME,
         SEVERITY,
-        f"the rating, {amperes(rating_a)}, is above the circuit's capability of {figure}",
+        f"the rating, {amperes(rating_a)}, is above the circuit's capability of {at_most}{amperes(capability.amperes)}",
         path=facility.table,
         line=facility.row,
         element="rating",
         margin=Margin(capability.amperes, rating_a),
         notes=(
-            f"the lowest load limit is that of {capability.element} of {capability.relay}: {limit}",
+            f"the lowest load limit is that of {capability.element} of {capability.relay}: {working}",
             f"{ruleset.title} R3: under criterion {facility.criterion}, the capability is the circuit's rating",
         ),
         advice=("lower the rating to the capability, or set that element to carry more",),

@@ -10,7 +10,7 @@ from ..columns import LoadabilityRow
 from ..parameters import LoadabilityRuleset, Method
 
 SEVERITIES = {"scope-unconfirmed": Severity.WARNING, "stale-study": Severity.WARNING}
-_STUDIED_SOURCES = 4
+_STUDIED_SOURCES_EXCEPTION = 4
 
 
 def check(facility: LoadabilityRow, scope: Scope, ruleset: LoadabilityRuleset, today: date) -> Iterator[Finding]:
@@ -20,8 +20,9 @@ def check(facility: LoadabilityRow, scope: Scope, ruleset: LoadabilityRuleset, t
     if scope.unconfirmed:
         message = f"a circuit of this voltage is in scope of {ruleset.title} if it is listed, and `in_scope` is empty"
         yield finding("scope-unconfirmed", message, "write `yes` or `no` in `in_scope`")
-    if ruleset.method is Method.EXCEPTIONS and facility.exception == _STUDIED_SOURCES:
+    if ruleset.method is Method.EXCEPTIONS and facility.exception == _STUDIED_SOURCES_EXCEPTION:
         studied = facility.study_date
         if studied is None or (today - studied).days > ruleset.thresholds.study_age_days:
-            message = f"the study of the source impedances {f'dates from {studied}' if studied else 'has no date'}"
+            age = f"dates from {studied}" if studied else "has no date"
+            message = f"the study of the source impedances {age}"
             yield finding("stale-study", message, "repeat the study every year, and enter its date in `study_date`")
