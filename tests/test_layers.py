@@ -15,11 +15,12 @@ MAY_IMPORT = {
     "parsers": {"model", "files"},
     "rulesets": {"model", "files", "facilities", "engine", "plugins"},
     "plugins": {"model", "facilities"},
+    "advice": {"model"},
     "audit": {"model", "files", "facilities", "engine", "plugins"},
     "fix": {"model", "files", "engine", "plugins", "audit", "outputs"},
     "api": {"model", "audit", "fix"},
     "outputs": {"model", "files", "plugins"},
-    "vcs": {"model", "files", "facilities", "plugins", "audit", "outputs"},
+    "vcs": {"model", "files", "facilities", "plugins", "advice", "audit", "outputs"},
     "report": {"model", "files", "engine", "audit", "outputs", "vcs"},
     "cli": {"model", "files", "facilities", "engine", "plugins", "audit", "outputs", "vcs", "report", "fix"},
 }

@@ -1,15 +1,17 @@
 """What a change does to each relay."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from enum import StrEnum
 from typing import NamedTuple
 
+from relaylint.advice.worsening import new_or_worse
 from relaylint.model.errors import InputProblem
 from relaylint.model.results import Assessment, Finding, Verdict
 from relaylint.model.ruleset import Severity
 from relaylint.model.words import figure
 
-from .violations import Course, Difference, TrackedViolation, Unjudged, is_covered, violations
+from .differences import Difference, relay_differences
+from .violations import Course, TrackedViolation, Unjudged, track_violations
 
 _BAD = (Verdict.FAIL, Verdict.UNDETERMINED)
 
@@ -39,12 +41,12 @@ class RelayChange(NamedTuple):
     new_errors: tuple[Finding, ...]
     """Errors that the change brings in or makes worse."""
     violations: tuple[TrackedViolation, ...]
-    """Those that are new, worse or newly excused, whether or not they count."""
+    """The violations that are new, worse or newly excused, whether or not they count."""
     moved_from: str = ""
 
     @property
     def is_regression(self) -> bool:
-        """Whether it makes the exit code 1. Under its new id a failing relay fails anew, as no waiver names that."""
+        """Whether it makes the exit code 1. A failing relay that moved counts, because no waiver names its new id."""
         is_bad = self.after is not None and self.after.verdict in _BAD
         return self.effect in _REGRESSIONS or (bool(self.moved_from) and is_bad)
 
@@ -75,81 +77,85 @@ class Comparison(NamedTuple):
     """The absolute paths that it depends on, which no output may replace."""
 
 
-def changes_between(pairs: Iterable[Versions]) -> tuple[RelayChange, ...]:
-    changes = []
-    for pair in pairs:
-        before, after = pair.before, pair.after
-        relay = after or before
-        assert relay
-        errors = tuple(_new_errors(before, after))
-        found = tuple(violations(before, after, pair.graded_in, pair.unjudged))
-        differences = tuple(_differences(before, after)) if before and after else ()
-        if differences or errors or found or pair.is_moved or _outcome(before) != _outcome(after):
-            effect, origin = _effect(pair, errors, found), before.id if before and pair.is_moved else ""
-            differences += pair.configured
-            changes.append(RelayChange(relay.id, before, after, effect, differences, errors, found, origin))
-    return tuple(sorted(changes, key=lambda change: (list(ChangeEffect).index(change.effect), change.id)))
+def changes_between(relays: Iterable[Versions]) -> tuple[RelayChange, ...]:
+    """The relays that the change bears on, the gravest effect first."""
+    changes = filter(None, map(_change_of, relays))
+    gravest_first = list(ChangeEffect)
+    return tuple(sorted(changes, key=lambda change: (gravest_first.index(change.effect), change.id)))
+
+
+def _change_of(versions: Versions) -> RelayChange | None:
+    before, after = versions.before, versions.after
+    relay = after or before
+    assert relay
+    errors = _new_errors(before, after)
+    violations = tuple(track_violations(before, after, versions.graded_in, versions.unjudged))
+    differences = relay_differences(before, after) if before and after else ()
+    if not (differences or errors or violations or versions.is_moved or _outcome(before) != _outcome(after)):
+        return None
+    return RelayChange(
+        id=relay.id,
+        before=before,
+        after=after,
+        effect=_harm(versions, errors) or _excusal(violations) or _harmless_effect(versions),
+        differences=differences + versions.configured,
+        new_errors=errors,
+        violations=violations,
+        moved_from=before.id if before and versions.is_moved else "",
+    )
 
 
 def _outcome(relay: Assessment | None) -> tuple[object, ...]:
+    """The verdict and the currents, under each standard that applies."""
     if relay is None:
         return ()
-    currents = (figure(one or 0.0, 7) for one in (relay.limit_a, relay.required_a))
-    return (relay.verdict, *currents, *(_outcome(one) for one in [one for one in relay.standards if one.applies][1:]))
+    applied = [result for result in relay.standards if result.applies]
+    further = map(_outcome, applied[1:])
+    return relay.verdict, figure(relay.limit_a or 0.0, 7), figure(relay.required_a or 0.0, 7), *further
 
 
-def _effect(pair: Versions, errors: tuple[Finding, ...], found: tuple[TrackedViolation, ...]) -> ChangeEffect:
-    before, after = pair.before, pair.after
-    if after and after.verdict in _BAD and (before is None or before.verdict is not after.verdict):
-        return ChangeEffect.STARTS_TO_FAIL if after.verdict is Verdict.FAIL else ChangeEffect.BECOMES_UNDETERMINED
-    if before and errors:
-        return ChangeEffect.GETS_WORSE
-    if any(one.excuse and one.course is not Course.REMAINS for one in found):
+def _harm(versions: Versions, errors: tuple[Finding, ...]) -> ChangeEffect | None:
+    before, after = versions.before, versions.after
+    if after and (before is None or before.verdict is not after.verdict):
+        if after.verdict is Verdict.FAIL:
+            return ChangeEffect.STARTS_TO_FAIL
+        if after.verdict is Verdict.UNDETERMINED:
+            return ChangeEffect.BECOMES_UNDETERMINED
+    return ChangeEffect.GETS_WORSE if before and errors else None
+
+
+def _excusal(violations: tuple[TrackedViolation, ...]) -> ChangeEffect | None:
+    excused = [violation for violation in violations if violation.excuse]
+    if any(violation.course is not Course.REMAINS for violation in excused):
         return ChangeEffect.WORSE_BUT_EXCUSED
-    if any(one.excuse for one in found):
-        return ChangeEffect.EXCUSED
-    if before is None or after is None:
-        return ChangeEffect.ADDED if after else ChangeEffect.REMOVED
+    return ChangeEffect.EXCUSED if excused else None
+
+
+def _harmless_effect(versions: Versions) -> ChangeEffect:
+    before, after = versions.before, versions.after
+    if after is None:
+        return ChangeEffect.REMOVED
+    if before is None:
+        return ChangeEffect.ADDED
     if before.verdict is Verdict.FAIL and after.verdict not in _BAD:
         # Out of scope a relay needs no rating, and without one nothing shows that it would pass.
         return ChangeEffect.FIXED if after.applies or after.required_a else ChangeEffect.EXCUSED
-    return ChangeEffect.MOVED if pair.is_moved else ChangeEffect.CHANGED
+    return ChangeEffect.MOVED if versions.is_moved else ChangeEffect.CHANGED
 
 
-def _new_errors(before: Assessment | None, after: Assessment | None) -> Iterator[Finding]:
-    earlier = [one for one in (before.findings if before else ()) if one.severity is Severity.ERROR or one.undetermined]
-    same_model = before is not None and after is not None and before.device.model == after.device.model
-    for finding in after.findings if after else ():
-        counts = finding.severity is Severity.ERROR or (finding.undetermined and after and after.verdict in _BAD)
-        if counts and not is_covered(finding, earlier, same_model):
-            yield finding
+def _new_errors(before: Assessment | None, after: Assessment | None) -> tuple[Finding, ...]:
+    if after is None:
+        return ()
+    errors = _errors(after, with_undetermined=after.verdict in _BAD)
+    if before is None:
+        return tuple(errors)
+    earlier = _errors(before, with_undetermined=True)
+    return tuple(new_or_worse(errors, earlier, same_model=before.device.model == after.device.model))
 
 
-def _values(relay: Assessment) -> dict[tuple[str, int], str]:
-    values = {(f"table: {name}", 0): text for name, text in relay.row.cells.items()}
-    values |= {(f"{relay.row.place_of(name).path}: {name}", 0): text for name, text in relay.row.joined.items()}
-    for group in (group for one in relay.standards or (relay,) for group in one.groups):
-        values |= {(one.key, number): one.text for one in group.settings if one.text for number in group.numbers}
-    return values
-
-
-def _is_same(before: str | None, after: str | None) -> bool:
-    try:
-        return float(before or "x") == float(after or "x")
-    except ValueError:
-        return (before or "").upper().split() == (after or "").upper().split()
-
-
-def _differences(before: Assessment, after: Assessment) -> Iterator[Difference]:
-    old, new = _values(before), _values(after)
-    numbers = (
-        {0, *set(before.chosen_groups.numbers).intersection(after.chosen_groups.numbers)}
-        if before.device.model == after.device.model
-        else {0}
-    )
-    groups: dict[tuple[str, str | None, str | None], list[int]] = {}
-    for key in {**old, **new}:
-        if key[1] in numbers and not _is_same(old.get(key), new.get(key)):
-            groups.setdefault((key[0], old.get(key), new.get(key)), []).append(key[1])
-    for (name, was, now), changed_in in groups.items():
-        yield Difference(name, tuple(sorted(filter(None, changed_in))), was, now)
+def _errors(relay: Assessment, with_undetermined: bool) -> list[Finding]:
+    return [
+        finding
+        for finding in relay.findings
+        if finding.severity is Severity.ERROR or (with_undetermined and finding.undetermined)
+    ]

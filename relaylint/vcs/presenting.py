@@ -8,7 +8,7 @@ from relaylint.outputs.as_json import SCHEMA_VERSION, dumped, finding_json, rela
 from relaylint.outputs.wording import markdown_literal, printable
 
 from .comparison import ChangeEffect, Comparison, RelayChange
-from .violations import Difference
+from .differences import Difference
 
 _UNUSED = "(not in use)"
 

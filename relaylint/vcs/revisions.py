@@ -6,6 +6,7 @@ import tempfile
 from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 
+from relaylint.advice.worsening import violates
 from relaylint.audit.discovery import absolute
 from relaylint.audit.inputs import files_read
 from relaylint.audit.request import Request
@@ -18,11 +19,12 @@ from relaylint.model.words import group_list, listed
 
 from .affected import affected, audit_of
 from .comparison import Comparison, Versions, changes_between
+from .differences import configured_differences
 from .git import commit_id, git_or_none, merge_base, repository_root
 from .projects import ProjectInTree, projects_in
 from .records import Repository
 from .trees import RecordedTree, Tree, lies_in
-from .violations import Unjudged, configured_differences, graded_in, is_violation
+from .violations import Unjudged, severity_files
 
 
 def compare_exports(old: Path, new: Path, request: Request) -> Comparison:
@@ -43,7 +45,7 @@ def compare_exports(old: Path, new: Path, request: Request) -> Comparison:
         pairs = _paired(
             *({_name_under(one, top): one for one in audit.relays} for audit, top in ((before, old), (after, new)))
         )
-    changes = changes_between(pair._replace(graded_in=graded_in(after)) for pair in pairs)
+    changes = changes_between(pair._replace(graded_in=severity_files(after)) for pair in pairs)
     return Comparison(shown(old), shown(new), changes, (*before.problems, *after.problems), inputs)
 
 
@@ -205,7 +207,7 @@ def _versions(
     configured = configured_differences(before, after) if before and after else ()
     for pair in _paired(old, new):
         unjudged = _unjudged(sides, pair)
-        pair = pair._replace(configured=configured, graded_in=graded_in(after) if after else {}, unjudged=unjudged)
+        pair = pair._replace(configured=configured, graded_in=severity_files(after) if after else {}, unjudged=unjudged)
         if by_path:
             was, now = (one and one._replace(id=one.shown_id) for one in pair[:2])
             pair = pair._replace(before=was, after=now)
@@ -240,11 +242,11 @@ def _unjudged(sides: Sequence[ProjectInTree], pair: Versions) -> Unjudged | None
         project = sides[1].opened(())._replace(rows=(), standard=rules.standard, ruleset=rules.ruleset)
         request = sides[1].request._replace(paths=(Path(relay.path),), facility=row, facilities=None, no_waivers=True)
         again = [one for one in run_audit(request, project=project).relays if one.inside == relay.inside]
-    found = [one for other in again for one in other.findings if is_violation(one)]
+    found = [one for other in again for one in other.findings if violates(one)]
     if groups:
         found = [one for one in found if not groups.isdisjoint(one.groups)]
     elif after:
-        known = {(one.rule, one.element) for one in after.findings if is_violation(one)}
+        known = {(one.rule, one.element) for one in after.findings if violates(one)}
         found = [one for one in found if (one.rule, one.element) not in known]
     return Unjudged(tuple(found), cause) if found else None
 

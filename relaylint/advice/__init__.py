@@ -1,0 +1,1 @@
+"""Advice after the verdicts: searching for settings that pass, and proving them."""
