@@ -4,6 +4,8 @@ import re
 from enum import Enum
 from functools import cache
 
+from relaylint.model.exclusions import Exclusion, ExclusionKind
+
 
 class AbbFunctionKind(Enum):
     """The value is the reason that is printed."""
@@ -18,6 +20,15 @@ class AbbFunctionKind(Enum):
     THERMAL = "it is a thermal model"
     RESPONSIVE = "it can respond to load"
     UNKNOWN = "relaylint does not know whether it responds to load"
+
+    @property
+    def exclusion(self) -> Exclusion:
+        """The reason to leave out a function of this kind, for the kinds that load cannot operate."""
+        if self is AbbFunctionKind.DIFFERENTIAL:
+            return Exclusion(ExclusionKind.DIFFERENTIAL, self.value)
+        if self is AbbFunctionKind.BREAKER:
+            return Exclusion(ExclusionKind.BREAKER_FAILURE, self.value)
+        return Exclusion(ExclusionKind.NOT_LOAD_RESPONSIVE, self.value)
 
 
 # The first match counts. Most types end in their IEC 61850 class, such as PTOV for overvoltage.

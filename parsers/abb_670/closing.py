@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.logic import And, Pickup
 from relaylint.model.relay import PathKind, TripPath
 from relaylint.model.settings import Role
@@ -14,7 +15,10 @@ from .stage import AbbStage
 _BY_ZONE = ("Impedance",)
 _BY_LEVELS = ("UILevel", "VILevel")
 _BY_EITHER = ("UILvl&Imp", "VILvl&Imp")
-_ANY_ZONE = "the file does not show which zone switch-on-to-fault uses, so the non-directional start of each counts"
+_ANY_ZONE = Assumption(
+    AssumptionKind.AGAINST_RELAY,
+    "the file does not show which zone switch-on-to-fault uses, so the non-directional start of each counts",
+)
 
 
 def switch_on_to_fault(function: AbbFunction, zones: Sequence[AbbStage]) -> Iterator[AbbStage]:

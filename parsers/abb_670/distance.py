@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
+from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.logic import And, Check
 from relaylint.model.power import ROOT3
 from relaylint.model.regions import AllOf, AnyOf, Disc, HalfPlane, Region, mho, offset_lens, phase_deg, polar, wedge
@@ -35,7 +36,7 @@ class _Shape(NamedTuple):
     reach: Reach
     sector_deg: tuple[float, float] | None = None
     """The limits of the forward direction, if a directional element cuts the region."""
-    assumptions: Sequence[str] = ()
+    assumptions: Sequence[Assumption] = ()
 
 
 def side(crossing: Parameter, slope_deg: float, side_deg: float) -> Region:
@@ -82,7 +83,7 @@ def _stage(function: AbbFunction, zone: str, shape: _Shape, direction: str, area
 
 def _ground_loops(function: AbbFunction, switch: str, name: str) -> Iterator[Excluded]:
     if (setting := function.find(switch)) and not function.word_in(setting.text, ["Off"]):
-        yield Excluded(f"ground loops of {name}", AbbFunctionKind.GROUND.value, setting)
+        yield Excluded(f"ground loops of {name}", AbbFunctionKind.GROUND.exclusion, setting)
 
 
 def full_scheme(function: AbbFunction) -> Iterator[StageReader]:
@@ -105,11 +106,15 @@ def _full_scheme_zone(function: AbbFunction, zone: str) -> Iterator[AbbStage | E
     else:
         x, r, reach = _line(function, line_suffix, direction)
         if mode == _OFFSET or direction == BOTH_WAYS:
-            guess = ["a non-directional mho is the circle of its reach about the origin"] * (mode == _MHO)
+            guess = [
+                Assumption(
+                    AssumptionKind.AGAINST_RELAY, "a non-directional mho is the circle of its reach about the origin"
+                )
+            ] * (mode == _MHO)
             shape = _Shape(Disc(0j, reach.ohm, x.setting), (x, r), reach, _FIXED_SECTOR_DEG, guess)
         else:
             tip_ohm = complex(r.primary, x.primary) * (-1 if reach.reverse else 1)
-            guess = ["the directional limits do not trim a mho"]
+            guess = [Assumption(AssumptionKind.NO_CREDIT, "the directional limits do not trim a mho")]
             shape = _Shape(mho(tip_ohm, setting=x.setting), (x, r), reach, None, guess)
     yield _stage(function, zone, shape, direction, load.own_area(function, mode != _QUADRILATERAL))
 
@@ -130,7 +135,10 @@ def quadrilateral_zone(function: AbbFunction) -> Iterator[StageReader]:
                 parameters=(*shape.parameters, below, beyond), sector_deg=(-below.value, beyond.value)
             )
         else:
-            guess = "the file has no ZDRDIR, or several, so the direction is as wide as it can be set"
+            guess = Assumption(
+                AssumptionKind.AGAINST_RELAY,
+                "the file has no ZDRDIR, or several, so the direction is as wide as it can be set",
+            )
             shape = shape._replace(sector_deg=_WIDEST_SECTOR_DEG, assumptions=[guess] * (direction != BOTH_WAYS))
         yield _stage(function, "", shape, direction, load.quadrilateral_area(function))
 
@@ -156,8 +164,12 @@ def mho_zone(function: AbbFunction) -> Iterator[StageReader]:
             direction = function.choice("OffsetMhoDir", DIRECTIONS)
             signs = (1, -1) if direction == REVERSE else (1,)
             circles = (offset_lens(n * tip_ohm, n * tail_ohm, 90, ahead.setting, behind.setting) for n in signs)
-            guesses = ["the directional line of an offset mho earns no credit"] * (direction != BOTH_WAYS)
-            guesses += ["ZPP of a reverse offset mho may point either way"] * (direction == REVERSE)
+            guesses = [
+                Assumption(AssumptionKind.NO_CREDIT, "the directional line of an offset mho earns no credit")
+            ] * (direction != BOTH_WAYS)
+            guesses += [
+                Assumption(AssumptionKind.AGAINST_RELAY, "ZPP of a reverse offset mho may point either way")
+            ] * (direction == REVERSE)
             shape = _Shape(AnyOf(tuple(circles)), (ahead, angle, behind), reach, None, guesses)
         yield _stage(function, "", shape, direction, load.mho_area(function))
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable
 from functools import partial
 
+from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.logic import Unknown
 from relaylint.model.relay import Adjustments, ElementKind, Excluded, Group, PathKind, SwingBlocking, TripPath, Winding
 
@@ -31,7 +32,9 @@ _READERS: dict[str, Callable[[AbbFunction], Iterable[StageReader]]] = {
     "ZMHPDIS": distance.mho_zone,
     **dict.fromkeys(_SWING_TYPES, swing.detection),
 }
-_NO_LOGIC = "the file holds no logic, so every function that is on is taken to trip"
+_NO_LOGIC = Assumption(
+    AssumptionKind.NO_LOGIC, "the file holds no logic, so every function that is on is taken to trip"
+)
 
 
 def spans_voltages(export: AbbExport) -> bool:
@@ -97,7 +100,12 @@ class _Builder(GroupBuilder):
         kv = self.adjustments.kv
         self.windings.setdefault("", Winding(pt_nominal_kv=None if kv else base.value))
         if kv and abs(base.value / kv - 1) > 0.1:
-            self.assumptions.append(f"the relay is on {kv:g} kV, though {base.setting.key} is {base.value:g} kV")
+            self.assumptions.append(
+                Assumption(
+                    AssumptionKind.FROM_TABLE,
+                    f"the relay is on {kv:g} kV, though {base.setting.key} is {base.value:g} kV",
+                )
+            )
         return ""
 
     def _add_unmodelled(self, function: AbbFunction) -> None:
@@ -107,15 +115,17 @@ class _Builder(GroupBuilder):
         if kind is AbbFunctionKind.NO_PROTECTION or is_plain_logic or not function.is_on(if_absent="On"):
             return
         if kind in (AbbFunctionKind.THERMAL, AbbFunctionKind.RESPONSIVE, AbbFunctionKind.UNKNOWN):
-            self._add_doubt(function, kind.value)
+            self._add_doubt(function, kind.value, is_thermal=kind is AbbFunctionKind.THERMAL)
         elif function.is_on("TimerPP", "Off"):
             self._add_doubt(function, "with TimerPP on, a phase selector trips by its own characteristic")
         else:
-            self.excluded.append(Excluded(function.label, kind.value, function.find("Operation") or function.heading))
+            self.excluded.append(
+                Excluded(function.label, kind.exclusion, function.find("Operation") or function.heading)
+            )
             if re.fullmatch(_ZONE_SCHEMES, function.block.type):
                 self.scheme = self.scheme or function.label
 
-    def _add_doubt(self, function: AbbFunction, why: str) -> None:
+    def _add_doubt(self, function: AbbFunction, why: str, is_thermal: bool = False) -> None:
         bit, switch = function.scope, function.find("Operation") or function.heading
         if self.excuses(bit, function.label, switch):
             return
@@ -123,7 +133,7 @@ class _Builder(GroupBuilder):
             f"Check it by hand. If load cannot trip through it, state the bit `{bit}` as false in the configuration."
         )
         problem = doubts.unsupported(switch, f"{function.label} is on and not modelled: {why}", remedy)
-        if why != AbbFunctionKind.THERMAL.value:
+        if not is_thermal:
             raise problem
         self.paths.append(TripPath(bit, PathKind.TRIP, Unknown(problem.doubt, thermal_model=True), switch))
 

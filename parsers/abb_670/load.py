@@ -3,6 +3,7 @@
 from functools import partial
 from typing import NamedTuple
 
+from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.logic import TRUE, Check, Expr, Not
 from relaylint.model.regions import AllOf, AnyOf, HalfPlane, Region
 from relaylint.model.remedies import Change
@@ -20,7 +21,7 @@ _SHARE = Range("% of RLdFw", 1, 1000, 1, "ohm")
 class LoadSupervision(NamedTuple):
     releases: Expr = TRUE
     parameters: tuple[Parameter, ...] = ()
-    assumptions: tuple[str, ...] = ()
+    assumptions: tuple[Assumption, ...] = ()
     offers: tuple[Offer, ...] = ()
 
 
@@ -28,7 +29,7 @@ def declared_area(forward: Parameter, reverse: Parameter, angle: Parameter, *ena
     return [LoadArea(forward, reverse, [AreaAngle(angle.setting, angle.value, 1)], enabling)]
 
 
-def _area(owner: AbbFunction, forward_name: str, reverse_name: str, *assumptions: str) -> LoadSupervision:
+def _area(owner: AbbFunction, forward_name: str, reverse_name: str, *assumptions: Assumption) -> LoadSupervision:
     forward, angle = owner.ohms(forward_name, Role.LOAD_LIMIT), owner.number("ArgLd", LOAD_ANGLE)
     if owner.find("RLdRvFactor"):
         reverse = owner.number("RLdRvFactor", _SHARE, to_primary=forward.primary / 100)
@@ -43,35 +44,68 @@ def _area(owner: AbbFunction, forward_name: str, reverse_name: str, *assumptions
         height = owner.ohms("XLd")
         area = AllOf((area, *(HalfPlane(side, height.primary, height.setting) for side in (90, -90))))
         parameters.append(height)
-        assumptions += ("the load area ends at a reactance of XLd",)
+        assumptions += (Assumption(AssumptionKind.MEANING, "the load area ends at a reactance of XLd"),)
     return LoadSupervision(Not(Check(area)), tuple(dict.fromkeys(parameters)), assumptions, (offer,))
 
 
 def own_area(function: AbbFunction, is_mho: bool) -> LoadSupervision:
-    return _area(function, "RLdFw", "RLdRv", *["the load area is cut out of a mho, as out of a quadrilateral"] * is_mho)
+    return _area(
+        function,
+        "RLdFw",
+        "RLdRv",
+        *[Assumption(AssumptionKind.FOR_RELAY, "the load area is cut out of a mho, as out of a quadrilateral")]
+        * is_mho,
+    )
 
 
 def quadrilateral_area(zone: AbbFunction) -> LoadSupervision:
     """The manual says that a zone operates only if the phase selector releases it."""
     selector = zone.only("FDPSPDIS", "FRPSPDIS")
     if selector is None:
-        return LoadSupervision(assumptions=("no load area earns credit: the file has no phase selector, or several",))
+        return LoadSupervision(
+            assumptions=(
+                Assumption(
+                    AssumptionKind.NO_CREDIT, "no load area earns credit: the file has no phase selector, or several"
+                ),
+            )
+        )
     is_on = all(selector.is_on(switch, "On") for switch in ("Operation", "OperationLdCh", "OperationZ<"))
     if not is_on or selector.is_on("OperationI>", "Off"):
         return LoadSupervision(
-            assumptions=(f"{selector.scope} is off or releases on current, so its load area earns no credit",)
+            assumptions=(
+                Assumption(
+                    AssumptionKind.NO_CREDIT,
+                    f"{selector.scope} is off or releases on current, so its load area earns no credit",
+                ),
+            )
         )
     return _area(
-        selector, "RLdFw", "RLdRv", f"{selector.scope} releases the zone, as the manual requires it to be wired"
+        selector,
+        "RLdFw",
+        "RLdRv",
+        Assumption(
+            AssumptionKind.FOR_RELAY, f"{selector.scope} releases the zone, as the manual requires it to be wired"
+        ),
     )
 
 
 def mho_area(zone: AbbFunction) -> LoadSupervision:
     selector, switch = zone.only("FMPSPDIS"), zone.find("LoadEncMode")
     if selector is None or switch is None or not selector.is_on(if_absent="On"):
-        return LoadSupervision(assumptions=("no load area earns credit: that takes LoadEncMode and one FMPSPDIS",))
+        return LoadSupervision(
+            assumptions=(
+                Assumption(
+                    AssumptionKind.NO_CREDIT, "no load area earns credit: that takes LoadEncMode and one FMPSPDIS"
+                ),
+            )
+        )
     if zone.is_on("LoadEncMode"):
-        return _area(selector, "RLd", "RLd", f"{selector.scope} is wired to the zone's input LDCND")
+        return _area(
+            selector,
+            "RLd",
+            "RLd",
+            Assumption(AssumptionKind.FOR_RELAY, f"{selector.scope} is wired to the zone's input LDCND"),
+        )
 
     def switched_on() -> list[LoadArea]:
         limit, angle = selector.ohms("RLd", Role.LOAD_LIMIT), selector.number("ArgLd", LOAD_ANGLE)

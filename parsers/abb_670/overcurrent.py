@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 from functools import partial
 
+from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.curves import Curve, PowerLaw
+from relaylint.model.exclusions import Exclusion, ExclusionKind
 from relaylint.model.logic import TRUE, Check, Expr
 from relaylint.model.power import ROOT3
 from relaylint.model.regions import wedge
@@ -42,9 +44,9 @@ _LOOP_INPUTS = (
 )
 _UNBALANCE_INPUTS = ("NegSeq", "3*ZeroSeq", "UnbalancePh", "UnbalancePh-Ph")
 _OTHER_STEPS = {
-    "UC": "it operates on the loss of current",
-    "OV": AbbFunctionKind.VOLTAGE.value,
-    "UV": AbbFunctionKind.VOLTAGE.value,
+    "UC": Exclusion(ExclusionKind.NOT_LOAD_RESPONSIVE, "it operates on the loss of current"),
+    "OV": AbbFunctionKind.VOLTAGE.exclusion,
+    "UV": AbbFunctionKind.VOLTAGE.exclusion,
 }
 
 
@@ -72,9 +74,9 @@ def _timing(function: AbbFunction, curve: str, delay: str, dial: str, least: str
     return Curve(name, _CURVES[name], multiplier.value, adder_s, minimum_s), [multiplier, *times.values()]
 
 
-def _uncredited_minimum(function: AbbFunction, name: str, pickup: Parameter) -> list[str]:
+def _uncredited_minimum(function: AbbFunction, name: str, pickup: Parameter) -> list[Assumption]:
     if function.find(name) and function.amperes(name, 0, 10000).value > pickup.value:
-        return [f"{name} is above the pickup, and earns no credit"]
+        return [Assumption(AssumptionKind.NO_CREDIT, f"{name} is above the pickup, and earns no credit")]
     return []
 
 
@@ -82,8 +84,9 @@ def instantaneous(function: AbbFunction) -> Iterator[StageReader]:
     def stage() -> Iterator[AbbStage]:
         others = [function.number("StValMult", _FACTOR)] if function.find("StValMult") else []
         factor = min(others[0].value, 1) if others and not function.is_stated_false("ENMULT") else 1
-        lowered = (
-            f"the input ENMULT may lower the pickup by StValMult, unless the bit `{function.scope}.ENMULT` is false"
+        lowered = Assumption(
+            AssumptionKind.AGAINST_RELAY,
+            f"the input ENMULT may lower the pickup by StValMult, unless the bit `{function.scope}.ENMULT` is false",
         )
         pickup, label = _pickup(function, "IP>>", factor), f"phase overcurrent {function.label}"
         element = overcurrent(function.scope, label, pickup, others, assumptions=[lowered] * (factor < 1))
@@ -95,7 +98,7 @@ def instantaneous(function: AbbFunction) -> Iterator[StageReader]:
 def stub(function: AbbFunction) -> Iterator[StageReader]:
     def stage() -> Iterator[AbbStage | Excluded]:
         if function.choice("ReleaseMode", ("Release", "Continuous")) == "Release":
-            yield Excluded(function.label, AbbFunctionKind.BREAKER.value, function.setting("ReleaseMode"))
+            yield Excluded(function.label, AbbFunctionKind.BREAKER.exclusion, function.setting("ReleaseMode"))
             return
         element = overcurrent(function.scope, f"stub overcurrent {function.label}", _pickup(function, "I>"))
         delay = function.number("t", DELAY)
@@ -123,7 +126,11 @@ def _step(function: AbbFunction, n: int) -> Iterator[AbbStage]:
         facing = Check(wedge(middle_deg - spread.value, middle_deg + spread.value))
         others += (middle, spread)
     elif direction != BOTH_WAYS:
-        assumptions.append("the file has no AngleRCA and AngleROA, so the direction earns no credit")
+        assumptions.append(
+            Assumption(
+                AssumptionKind.NO_CREDIT, "the file has no AngleRCA and AngleROA, so the direction earns no credit"
+            )
+        )
     label = f"{'phase' if direction == BOTH_WAYS else direction.lower()} overcurrent {function.label} step {n}"
     element = overcurrent(f"{function.scope}.OC{n}", label, pickup, others, facing, assumptions=assumptions)
     yield AbbStage(element, timed_path(element.key, element.key, timing, others[0].setting))
@@ -147,20 +154,27 @@ def _general_step(function: AbbFunction, n: int) -> Iterator[AbbStage | Excluded
     key, name = f"{function.scope}.OC{n}", f"{function.label} OC{n}"
     measured = function.choice("CurrentInput", (*_PHASE_INPUTS, *_LOOP_INPUTS, *_UNBALANCE_INPUTS))
     if measured in _UNBALANCE_INPUTS:
-        yield Excluded(name, AbbFunctionKind.GROUND.value, function.setting("CurrentInput"))
+        yield Excluded(name, AbbFunctionKind.GROUND.exclusion, function.setting("CurrentInput"))
         return
     timing, others = _timing(function, f"CurveType_OC{n}", f"tDef_OC{n}", f"k_OC{n}", f"tMin_OC{n}")
     share = 1.0
     assumptions = []
     if measured in _LOOP_INPUTS:
         share /= ROOT3
-        assumptions.append("the current from phase to phase is 1.73 times that of a phase, and is held against IBase")
+        assumptions.append(
+            Assumption(
+                AssumptionKind.MEANING,
+                "the current from phase to phase is 1.73 times that of a phase, and is held against IBase",
+            )
+        )
     if function.is_on(f"VCntrlMode_OC{n}"):
         others.append(function.number(f"VDepFact_OC{n}", _FACTOR))
         share *= min(others[-1].value, 1)
-        assumptions.append("voltage control gives its lowest pickup at any voltage")
+        assumptions.append(
+            Assumption(AssumptionKind.AGAINST_RELAY, "voltage control gives its lowest pickup at any voltage")
+        )
     if function.choice(f"DirMode_OC{n}", DIRECTIONS, BOTH_WAYS) != BOTH_WAYS or function.is_on("EnRestrainCurr", "Off"):
-        assumptions.append("its direction and current restraint earn no credit")
+        assumptions.append(Assumption(AssumptionKind.NO_CREDIT, "its direction and current restraint earn no credit"))
     pickup = function.amperes(f"StartCurr_OC{n}", 2, 5000, Role.PICKUP, share)
     assumptions += _uncredited_minimum(function, f"IMin{n}", pickup)
     element = overcurrent(key, f"general overcurrent {name}", pickup, others, assumptions=assumptions)

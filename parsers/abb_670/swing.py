@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from functools import partial
 
+from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.regions import AllOf, HalfPlane, Outside, Region, line_through, phase_deg, polar
 from relaylint.model.relay import ElementKind, SwingBlocking
 from relaylint.model.remedies import Change
@@ -18,8 +19,12 @@ from .stage import AbbStage, StageReader
 
 _INNER_SHARE = Range("", 0.5, 0.9, 0.01)
 _GUESSES = (
-    "R1FInFw and R1FInRv are not halved, though some manuals give them per loop",
-    "the sloping edges of the outer load area lie closer to the R axis than the inner one's, by the width of the band",
+    Assumption(AssumptionKind.FOR_RELAY, "R1FInFw and R1FInRv are not halved, though some manuals give them per loop"),
+    Assumption(
+        AssumptionKind.MEANING,
+        "the sloping edges of the outer load area lie closer to the R axis than the inner one's, "
+        "by the width of the band",
+    ),
 )
 
 
@@ -62,9 +67,14 @@ def _characteristics(function: AbbFunction) -> Iterator[AbbStage]:
     enabling = [] if has_area else [Change(function.setting("OperationLdCh"), function.word_for_on())]
     guesses = [*_GUESSES[: 1 + has_area]]
     if function.block.type != "ZMRPSB":
-        guesses.append("it has the characteristics of ZMRPSB")
+        guesses.append(Assumption(AssumptionKind.FOR_RELAY, "it has the characteristics of ZMRPSB"))
     if not function.is_stated_false("BLKI01"):
-        guesses.append(f"tR2 does not end the block, unless the bit `{function.scope}.BLKI01` is stated false")
+        guesses.append(
+            Assumption(
+                AssumptionKind.AGAINST_RELAY,
+                f"tR2 does not end the block, unless the bit `{function.scope}.BLKI01` is stated false",
+            )
+        )
     for which, grown, notes in (("outer", bands_ohm, guesses), ("inner", (0.0, 0.0), [])):
         key, label = f"{function.scope}.{which.upper()}", f"{which} swing zone of {function.label}"
         element = elements.zone(key, label, region(*grown), parameters, None, assumptions=notes, kind=ElementKind.SWING)

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
+from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.power import ROOT3
 from relaylint.model.relay import Ratio, Winding
 from relaylint.model.settings import Cause, Doubt, Setting, Unusable
@@ -58,7 +59,7 @@ class Banks:
         self._settings = settings
         self._used: dict[str, _Bank] = {}
         self._differ = False
-        self.assumptions: list[str] = []
+        self.assumptions: list[Assumption] = []
 
     @cached_property
     def _ct(self) -> _BankInUse:
@@ -90,7 +91,12 @@ class Banks:
             raise Unusable(Doubt(Cause.MISSING_SETTING, message, remedy, banks[0].ratio.setting))
         self._differ = True
         self._used[kind] = min(banks, key=lambda bank: abs(bank.ratio.value - stated))
-        self.assumptions.append(f"the phase {kind} banks differ ({listed}), so the table's `{column}` is used")
+        self.assumptions.append(
+            Assumption(
+                AssumptionKind.FROM_TABLE,
+                f"the phase {kind} banks differ ({listed}), so the table's `{column}` is used",
+            )
+        )
         return _BankInUse(stated, self._used[kind])
 
     @property

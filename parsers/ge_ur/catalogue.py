@@ -5,6 +5,8 @@ from collections.abc import Callable
 from functools import cache
 from re import Match
 
+from relaylint.model.assumptions import Assumption, AssumptionKind
+from relaylint.model.exclusions import Exclusion, ExclusionKind
 from relaylint.model.logic import And, BreakerClosed, During, Fixed, FreeBit, Moment, Not, Signal
 from relaylint.model.settings import Cause, Doubt, Unusable
 
@@ -19,7 +21,7 @@ def _free(what: str, received: bool = False) -> _Reading:
     return lambda logic, name: Signal(FreeBit(what, received))
 
 
-def _quiet(reason: str) -> _Reading:
+def _quiet(reason: Exclusion) -> _Reading:
     """A DPO operand is true only while its function is enabled, which is not looked up."""
     return lambda logic, name: Signal(FreeBit("a dropout") if name[0].endswith(" DPO") else Fixed(False, reason))
 
@@ -30,11 +32,13 @@ def _fuse_failure(logic: Logic, name: Match[str]) -> Signal:
         return Signal(Fixed(False, f"{enable.key} is Disabled"), enable)
     if name[2] == "VOL LOSS":
         return Signal(During(Moment.POLE_OPEN))
-    return Signal(Fixed(name[2] == "DPO", "the VT fuses are sound"), enable)
+    return Signal(Fixed(name[2] == "DPO", Exclusion(ExclusionKind.LOSS_OF_POTENTIAL, "the VT fuses are sound")), enable)
 
 
 def _peer(logic: Logic, name: Match[str]) -> Signal:
-    logic.built.assumptions.append("each device whose state the logic reads is configured and on line")
+    logic.built.assumptions.append(
+        Assumption(AssumptionKind.FOR_RELAY, "each device whose state the logic reads is configured and on line")
+    )
     return Signal(Fixed(True, "the channel is healthy"))
 
 
@@ -74,11 +78,14 @@ _PROTECTION: tuple[tuple[str, _Reading], ...] = (
     (rf"({'|'.join(schemes.SCHEMES)}) (OP|TRIP (?:[ABC]|3P)|TX\d?|TX INIT|TX STOP)", schemes.pilot_scheme),
     (r"TRIP (?:[13]-POLE|PHASE [ABC]|AR INIT 3-POLE)", schemes.trip_output),
     (r"LOSS EXCIT (?:STG([12]) )?(PKP|OP|DPO)", measuring.loss_of_excitation),
-    (_GROUND, _quiet("it responds to ground or unbalanced quantities")),
-    (_DIFFERENTIAL, _quiet("through-load makes no differential current")),
-    (rf"(?:(?:UNDER|OVER)FREQ|FREQ RATE) \d+ {_STATE}", _quiet("the frequency is normal")),
+    (_GROUND, _quiet(Exclusion(ExclusionKind.NOT_LOAD_RESPONSIVE, "it responds to ground or unbalanced quantities"))),
+    (_DIFFERENTIAL, _quiet(Exclusion(ExclusionKind.DIFFERENTIAL, "through-load makes no differential current"))),
+    (
+        rf"(?:(?:UNDER|OVER)FREQ|FREQ RATE) \d+ {_STATE}",
+        _quiet(Exclusion(ExclusionKind.NOT_LOAD_RESPONSIVE, "the frequency is normal")),
+    ),
     (rf"VOLTS? PER HERTZ \d {_STATE}|(?:AUX [UO]V ?\d|COMP OV(?: STG\d)?) {_STATE}", _free("a voltage element")),
-    (r"STUB BUS OP", _quiet("the line's disconnect is closed")),
+    (r"STUB BUS OP", _quiet(Exclusion(ExclusionKind.NOT_LOAD_RESPONSIVE, "the line's disconnect is closed"))),
     (rf"FXE (\d\d?) {_STATE}", others.flex_element),
     (rf"({'|'.join(others.UNMODELLED)}) ?(\d?)(?: STG\d)? (?:{_STATE}|ALARM|ARMED)", others.unmodelled),
 )
@@ -105,7 +112,10 @@ _OTHER: tuple[tuple[str, _Reading], ...] = (
     (r"PH(?:ASE)? DIR ?([1-9]) BLK", measuring.direction),
     (r"PHASE ([UO]V) ?(\d) (PKP|OP|DPO)", measuring.phase_voltage),
     (r"SRC ?(\d) (?:VT )?(?:FUSE ?F\w*|FF) (OP|DPO|ALARM|VOL LOSS)", _fuse_failure),
-    (rf"SRC ?\d VT NEU WIRE OPEN|CT FAIL ?\d? {_STATE}", _quiet("the instrument transformers are sound")),
+    (
+        rf"SRC ?\d VT NEU WIRE OPEN|CT FAIL ?\d? {_STATE}",
+        _quiet(Exclusion(ExclusionKind.NOT_LOAD_RESPONSIVE, "the instrument transformers are sound")),
+    ),
     (rf"BREAKER (\d) (?:{_POLE}|ANY P )?(CLOSED|CLSD|OPEN)", breakers.position),
     (r"BREAKER (\d) (OFF CMD|MNL OPEN|TRIP [ABC])", breakers.open_command),
     (r"BREAKER (\d) (?:ON CMD|MNL CLS)", breakers.close_command),
@@ -116,10 +126,16 @@ _OTHER: tuple[tuple[str, _Reading], ...] = (
     ),
     (r"SWITCH (\d\d?) ([^()]+)", breakers.disconnect),
     (r"BKR FAIL (\d) (?:RETRIP ?[ABC]?|T[123] OP|TRIP OP)", breakers.breaker_failure),
-    (rf"(?:BKR \d FLSHOVR|BRK RESTRIKE \d) {_STATE}", _quiet("no breaker fails")),
+    (
+        rf"(?:BKR \d FLSHOVR|BRK RESTRIKE \d) {_STATE}",
+        _quiet(Exclusion(ExclusionKind.BREAKER_FAILURE, "no breaker fails")),
+    ),
     (r"AR ?\d? [^()]+", _recloser),
     (r"87L DIFF BLOCKED", _differential_blocked),
-    (r"87L DIFF (?:PFLL|CH1) (?:FAIL|LOSTPKT|CRCFAIL|ID FAIL)|RXGOOSE OFFLINE", _quiet("the channel is healthy")),
+    (
+        r"87L DIFF (?:PFLL|CH1) (?:FAIL|LOSTPKT|CRCFAIL|ID FAIL)|RXGOOSE OFFLINE",
+        _quiet(Exclusion(ExclusionKind.NOT_LOAD_RESPONSIVE, "the channel is healthy")),
+    ),
     # A second channel that is not in use may show as failed.
     (
         r"87L DIFF (?:CH2 .+|CH ASYM DET|GPS.*|\d MAX ASYM|\d TIME CHNG|KEY DTT)|DIR IO CH\d .+",

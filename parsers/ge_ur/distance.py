@@ -2,6 +2,7 @@
 
 import re
 
+from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.logic import Check
 from relaylint.model.regions import AllOf, Region, lens, line_through, offset_lens, polar, wedge
 from relaylint.model.relay import Reach
@@ -31,9 +32,19 @@ def zone(function: UrFunction, banks: Banks) -> UrFunctionModel:
     delay = function.number("DELAY", TIMER)
     turn_deg = 180 if direction == _REVERSE else 0
     tip_ohm = polar(reach.primary, angle.value + turn_deg)
-    assumptions = ["the current supervision picks up at its setting, in per unit of the CT's primary rating"]
+    assumptions = [
+        Assumption(
+            AssumptionKind.MEANING,
+            "the current supervision picks up at its setting, in per unit of the CT's primary rating",
+        )
+    ]
     if compensation:
-        assumptions.append("its transformer connection turns voltage and current alike, so balanced load is unchanged")
+        assumptions.append(
+            Assumption(
+                AssumptionKind.MEANING,
+                "its transformer connection turns voltage and current alike, so balanced load is unchanged",
+            )
+        )
 
     bounds: list[Region] = []
     parameters = [reach, angle, limit]
@@ -45,7 +56,9 @@ def zone(function: UrFunction, banks: Banks) -> UrFunctionModel:
             slope = function.number(f"QUAD_{side}_BLINDER_RCA", _BLINDER_ANGLE)
             bounds.append(elements.blinder(blinder, slope.value, side_deg + turn_deg))
             parameters += (blinder, slope)
-        assumptions.append("a blinder crosses the R axis at its setting, and slopes at its RCA")
+        assumptions.append(
+            Assumption(AssumptionKind.MEANING, "a blinder crosses the R axis at its setting, and slopes at its RCA")
+        )
     if direction == _BOTH_WAYS:
         behind = function.number("REV_REACH", _REACH, Role.REACH, banks.ohm_factor)
         behind_angle = function.number("REV_REACH_RCA", _ANGLE)
@@ -57,7 +70,9 @@ def zone(function: UrFunction, banks: Banks) -> UrFunctionModel:
             bounds.append(offset_lens(tip_ohm, tail_ohm, 90, reach.setting, behind.setting))
         if limit.value < 90:
             narrowed = "the reverse reactance line" if quad else "an offset mho"
-            assumptions.append(f"no credit is given for the comparator limit on {narrowed}")
+            assumptions.append(
+                Assumption(AssumptionKind.NO_CREDIT, f"no credit is given for the comparator limit on {narrowed}")
+            )
     else:
         # A lens lies wholly under the reactance comparator that shares its limit, so that adds no edge.
         bounds += [] if quad else [lens(tip_ohm, limit.value, setting=reach.setting)]

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
+from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.logic import And, Expr, FreeBit, Pickup, Signal
 from relaylint.model.relay import (
     Adjustments,
@@ -29,8 +30,14 @@ from .measuring import LOAD_PREFIX, SWING_BLOCKS, ZONE_PREFIX, load_area
 from .others import add_others
 from .outputs import read_outputs
 
-_NO_LOGIC = "no protection element reaches an output in this file, so every enabled element is taken to trip"
-_SWING_TRIPS = "POWER SWING TRIP is taken to trip; if it is not used, state that bit as false in the configuration"
+_NO_LOGIC = Assumption(
+    AssumptionKind.NO_LOGIC,
+    "no protection element reaches an output in this file, so every enabled element is taken to trip",
+)
+_SWING_TRIPS = Assumption(
+    AssumptionKind.AGAINST_RELAY,
+    "POWER SWING TRIP is taken to trip; if it is not used, state that bit as false in the configuration",
+)
 
 
 class _FunctionType(NamedTuple):
@@ -115,7 +122,10 @@ def _supervise(logic: Logic, added: _Added) -> None:
     foreign = [name for name, one in found.items() if not logic.banks.same_input(source, one.source)]
     for element in (logic.built.elements[one.key] for one in added.model.elements):
         if foreign:
-            note = f"{foreign[0]} measures another source than {source}, so the block earns no credit"
+            note = Assumption(
+                AssumptionKind.NO_CREDIT,
+                f"{foreign[0]} measures another source than {source}, so the block earns no credit",
+            )
             logic.built.elements[element.key] = element._replace(assumptions=(*element.assumptions, note))
             continue
         logic.built.elements[element.key] = element._replace(
@@ -138,7 +148,12 @@ def _weigh_measurements_in_paths(logic: Logic) -> None:
             if measured := logic.measurements.get(name):
                 logic.built.assumptions += measured.assumptions
                 if not all(logic.banks.same_input(measured.source, source) for source in sources):
-                    logic.built.assumptions.append(f"{name} is used with elements of two sources, and earns no credit")
+                    logic.built.assumptions.append(
+                        Assumption(
+                            AssumptionKind.NO_CREDIT,
+                            f"{name} is used with elements of two sources, and earns no credit",
+                        )
+                    )
                     logic.signals[name] = Signal(FreeBit("a measurement of another source"))
 
 
@@ -149,7 +164,11 @@ def _trip_on_every_element(logic: Logic, added: Sequence[_Added]) -> None:
     built.assumptions += [_SWING_TRIPS] if any(path.name == "POWER SWING TRIP" for path in built.paths) else []
     for name in logic.names_behind(*(one.unblocked for one in added)):
         if name in logic.unknown:
-            built.assumptions.append(f"{logic.label(name)} is an operand that is not known: it earns no credit")
+            built.assumptions.append(
+                Assumption(
+                    AssumptionKind.NO_CREDIT, f"{logic.label(name)} is an operand that is not known: it earns no credit"
+                )
+            )
             logic.signals[name] = Signal(FreeBit("an operand that is not known"))
 
 

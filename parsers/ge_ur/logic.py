@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
+from relaylint.model.assumptions import Assumption
 from relaylint.model.logic import (
     FALSE,
     TRUE,
@@ -33,7 +34,7 @@ class SupervisingSettings(NamedTuple):
 
     source: str
     parameters: tuple[Parameter, ...]
-    assumptions: tuple[str, ...] = ()
+    assumptions: tuple[Assumption, ...] = ()
 
 
 class Logic:

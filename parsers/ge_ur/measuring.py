@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from re import Match
 
+from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.logic import (
     And,
     BreakerClosed,
@@ -119,7 +120,11 @@ def line_pickup(logic: Logic, name: Match[str]) -> Signal:
     switches = list(logic.matching(r"LINE_PICKUP_DIST\w*_TRIP"))
     logic.built.settings += switches
     if not switches:
-        logic.built.assumptions.append(f"{name[0]} also trips for zone 2, as no setting is seen to turn that off")
+        logic.built.assumptions.append(
+            Assumption(
+                AssumptionKind.AGAINST_RELAY, f"{name[0]} also trips for zone 2, as no setting is seen to turn that off"
+            )
+        )
     if [words(switch) for switch in switches] != ["DISABLED"]:
         trips.append(And((logic.ref("PH DIST Z2 PKP"), logic.unblocked(function))))
     return Signal(And((JustClosed(), any_of(*trips))), path.setting)
@@ -138,7 +143,9 @@ def _load_reach(load: UrFunction, banks: Banks) -> Parameter:
 
 
 def _of_another_source(logic: Logic, name: str, source: str) -> Signal:
-    logic.built.assumptions.append(f"{name} measures {source}, which no element does, and earns no credit")
+    logic.built.assumptions.append(
+        Assumption(AssumptionKind.NO_CREDIT, f"{name} measures {source}, which no element does, and earns no credit")
+    )
     return Signal(FreeBit(_ELSEWHERE))
 
 
@@ -156,7 +163,9 @@ def load_encroachment(logic: Logic, name: Match[str]) -> Signal:
     delays = [load.find(ending) for ending in ("PKP_DELAY", "RST_DELAY")]
     logic.built.settings += filter(None, delays)
     pickup_s, reset_s = (load.checked(delay, delay.text, TIMER) if delay else 0.0 for delay in delays)
-    assumption = "load encroachment begins at a vertical line, where the resistance equals its reach"
+    assumption = Assumption(
+        AssumptionKind.MEANING, "load encroachment begins at a vertical line, where the resistance equals its reach"
+    )
     logic.measurements[name[0]] = SupervisingSettings(source, (reach, angle, level), (assumption,))
     return Signal(_in_state(name[1], inside, Timer(inside, pickup_s, reset_s)), load.setting("FUNCTION"))
 
@@ -196,7 +205,11 @@ def phase_voltage(logic: Logic, name: Match[str]) -> Signal:
     picked_up = And((*conditions, logic.unblocked(unit)))
     curve, delay = unit.find("CURVE"), unit.number("DELAY", DELAY)
     logic.built.settings += (delay.setting, *unit.present("CURVE"))
-    logic.built.assumptions.append("a phase voltage element's per unit is the VTs' nominal voltage, in either mode")
+    logic.built.assumptions.append(
+        Assumption(
+            AssumptionKind.MEANING, "a phase voltage element's per unit is the VTs' nominal voltage, in either mode"
+        )
+    )
     operated = elements.timed(picked_up, delay.value if curve is None or "DEFINITE" in words(curve) else None)
     return Signal(_in_state(state, picked_up, operated), level.setting)
 

@@ -7,6 +7,7 @@ from enum import Enum
 from functools import cache
 from re import Match
 
+from relaylint.model.exclusions import Exclusion, ExclusionKind
 from relaylint.model.logic import And, Expr, Fixed, FreeBit, Or, Signal, Unknown
 from relaylint.model.relay import Excluded, PathKind, TripPath
 from relaylint.model.settings import Doubt, Setting, Unusable
@@ -34,6 +35,8 @@ class _Kind(Enum):
     UNKNOWN = "relaylint does not know whether it responds to load"
 
 
+_EXCLUSION_KINDS = {_Kind.DIFFERENTIAL: ExclusionKind.DIFFERENTIAL, _Kind.BREAKER: ExclusionKind.BREAKER_FAILURE}
+_LOSS_OF_FIELD = "LOSS_OF_(?:FIELD|EXCITATION)|UNDER_?EXCITATION"
 # The first match counts. Each alternative matches whole words of the label.
 _WORDS = (
     (_Kind.RESPONSIVE, "DIRECTIONAL_POWER|ACCIDENTAL_ENERGIZATION|UNDERPOWER|MECHANICAL_JAM"),
@@ -156,12 +159,15 @@ def _add(logic: Logic, function: UrFunction, stem: str, enable: Setting, has_log
     is_unknown = kind is _Kind.UNKNOWN and stem != "FLEXELEMENT"
     if not why:
         reason = "its inputs do not follow balanced load" if stem == "FLEXELEMENT" else kind.value
-        built.excluded += [] if has_logic and kind is _Kind.SCHEME else [Excluded(bit, reason, enable)]
+        exclusion = Exclusion(_EXCLUSION_KINDS.get(kind, ExclusionKind.NOT_LOAD_RESPONSIVE), reason)
+        built.excluded += [] if has_logic and kind is _Kind.SCHEME else [Excluded(bit, exclusion, enable)]
     elif built.excuses(bit, bit, enable):
         return
     # An unknown function may drive the trip output from inside the relay.
     elif has_logic and not (is_unknown and has_trip_output(logic)):
-        built.excluded.append(Excluded(bit, "it is not modelled, and counts only where an output reads it", enable))
+        left_out_as = ExclusionKind.LOSS_OF_FIELD if re.search(_LOSS_OF_FIELD, stem) else ExclusionKind.NEVER_TRIPS
+        exclusion = Exclusion(left_out_as, "it is not modelled, and counts only where an output reads it")
+        built.excluded.append(Excluded(bit, exclusion, enable))
     elif kind is _Kind.THERMAL or stem in _ONLY_WHEN:
         built.paths.append(TripPath(bit, PathKind.TRIP, _unknown(logic, function, stem, _doubt(enable, why)), enable))
     else:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.logic import Check, Expr, Fixed, Pickup, Unknown
 from relaylint.model.relay import PathKind, TripPath
 from relaylint.model.settings import Cause, Doubt, Setting, Unusable
@@ -21,9 +22,18 @@ _SENT = (
     r"(?!CONTACT_OUTPUT|VIRTUAL_|TRIP_|DCMA|DNP|\w*(?:ANALOG|OUT_OF|RESET))"
     r"(?:\w*_)?(?:OUTPUTS?|OUT|TXGOOSE|GGIO1|DNA|USERST|DTT)(?:_\w*)?"
 )
-_ALL_TRIP = "every contact and sent bit is taken to trip; the table's `trip_outputs` can name those that do"
-_GOOSE = "GOOSE data sets cannot be read; if an operand is published to trip, name it in the table's `trip_outputs`"
-_UNREAD = "the relay uses GOOSE, so a virtual output that no setting reads is taken to be published"
+_ALL_TRIP = Assumption(
+    AssumptionKind.AGAINST_RELAY,
+    "every contact and sent bit is taken to trip; the table's `trip_outputs` can name those that do",
+)
+_GOOSE = Assumption(
+    AssumptionKind.FOR_RELAY,
+    "GOOSE data sets cannot be read; if an operand is published to trip, name it in the table's `trip_outputs`",
+)
+_UNREAD = Assumption(
+    AssumptionKind.AGAINST_RELAY,
+    "the relay uses GOOSE, so a virtual output that no setting reads is taken to be published",
+)
 
 
 class _Output(NamedTuple):
@@ -145,5 +155,14 @@ def read_outputs(logic: Logic) -> Outputs | None:
     return Outputs(split, tuple(sorted(tripping)), is_guess)
 
 
-def _not_run(entry: Setting | None) -> list[str]:
-    return [f"FlexLogic entry {entry.scope} and those after it follow an END, and do not run"] if entry else []
+def _not_run(entry: Setting | None) -> list[Assumption]:
+    return (
+        [
+            Assumption(
+                AssumptionKind.MEANING,
+                f"FlexLogic entry {entry.scope} and those after it follow an END, and do not run",
+            )
+        ]
+        if entry
+        else []
+    )

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.curves import Curve, Polynomial
 from relaylint.model.logic import And, Expr, Pickup
 from relaylint.model.relay import PathKind, TripPath
@@ -36,7 +37,7 @@ _CURVES = {
 }
 _MULTIPLIER = Range("", 0, 600, 0.01)
 DELAY = Range("s", 0, 600, 0.01)
-_PER_UNIT = "the pickup is in per unit of the CT's primary rating"
+_PER_UNIT = Assumption(AssumptionKind.MEANING, "the pickup is in per unit of the CT's primary rating")
 # A little over a quarter cycle, as between the maker's defaults for the two timers.
 _COORDINATION_LEAD_S = 0.005
 
@@ -61,7 +62,10 @@ def timed(function: UrFunction, banks: Banks) -> UrFunctionModel:
         key, f"phase overcurrent TOC{function.slot.instance}", pickup, [dial], assumptions=[_PER_UNIT]
     )
     if function.is_on("VOLTAGE_RESTRAINT"):
-        assumption = "voltage restraint lowers the pickup in proportion to the voltage, from the VTs' nominal down"
+        assumption = Assumption(
+            AssumptionKind.MEANING,
+            "voltage restraint lowers the pickup in proportion to the voltage, from the VTs' nominal down",
+        )
         element = restrained(element, banks.base_v)._replace(assumptions=(_PER_UNIT, assumption))
     settings = (function.setting("VOLTAGE_RESTRAINT"),)
     return UrFunctionModel((element,), timed_path(f"{key} OP", key, timing, curve), settings)
@@ -105,7 +109,10 @@ def line_pickup(function: UrFunction, banks: Banks) -> UrFunctionModel:
         trips = And((trips, undervoltage(level)))
         element = element._replace(parameters=(pickup, level))
     else:
-        assumption = "it can trip before returning voltage disarms it, so the undervoltage level earns no credit"
+        assumption = Assumption(
+            AssumptionKind.NO_CREDIT,
+            "it can trip before returning voltage disarms it, so the undervoltage level earns no credit",
+        )
         element = element._replace(assumptions=(_PER_UNIT, assumption))
     path = TripPath("LINE PICKUP OP", PathKind.SOTF, trips, function.setting("FUNCTION"))
     return UrFunctionModel(

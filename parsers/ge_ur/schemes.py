@@ -4,6 +4,7 @@ import re
 from re import Match
 from typing import NamedTuple
 
+from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.logic import And, During, Expr, Fixed, FreeBit, Moment, Not, Pickup, Signal
 from relaylint.model.relay import PathKind, Pilot, TripPath
 from relaylint.model.settings import Cause, Doubt, Setting, Unusable
@@ -137,6 +138,11 @@ def trip_output(logic: Logic, name: Match[str]) -> Signal:
         raise _not_found(logic, TRIP_OUTPUT, "an input of the trip output")
     inside = [f"{title} OP" for title, scheme in SCHEMES.items() if _is_on(_enables(logic, scheme))]
     inside += ["LINE PICKUP OP"] if "LINE PICKUP" in logic.models else []
-    logic.built.assumptions.append("enabled pilot schemes and line pickup drive the trip output without being wired")
+    logic.built.assumptions.append(
+        Assumption(
+            AssumptionKind.AGAINST_RELAY,
+            "enabled pilot schemes and line pickup drive the trip output without being wired",
+        )
+    )
     causes = (logic.inputs(inputs), *map(logic.ref, inside), During(Moment.TRIP))
     return Signal(any_of(*causes), modes[0] if modes else None)

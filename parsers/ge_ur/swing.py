@@ -1,5 +1,6 @@
 """Power swing detection: one enable serves both blocking and out-of-step tripping."""
 
+from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.logic import Check, Pickup
 from relaylint.model.regions import AllOf, Region, line_through, offset_lens, polar
 from relaylint.model.relay import Element, ElementKind, PathKind, TripPath
@@ -52,6 +53,9 @@ def _characteristic(function: UrFunction, banks: Banks, which: str) -> Element:
         tail_ohm = -polar(behind.primary, behind_angle.value)
         bounds.append(offset_lens(tip_ohm, tail_ohm, limit.value, ahead.setting, behind.setting))
     key, label = f"POWER SWING {which}", f"{which.lower()} power swing zone"
-    assumption = "the blinders cross the R axis at their settings, slope at the forward RCA, and trim either shape"
+    assumption = Assumption(
+        AssumptionKind.MEANING,
+        "the blinders cross the R axis at their settings, slope at the forward RCA, and trim either shape",
+    )
     region, supervision = AllOf(tuple(bounds)), Check(current_above(detector))
     return Element(key, label, ElementKind.SWING, region, tuple(parameters), supervision, assumptions=(assumption,))
