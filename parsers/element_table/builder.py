@@ -1,10 +1,13 @@
 """One setting group from its rows."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from relaylint.files.cells import YES_OR_NO, read_count, read_text
 from relaylint.files.spelling import nearest, quoted
+from relaylint.model.assumptions import Assumption, AssumptionKind
+from relaylint.model.exclusions import Exclusion, ExclusionKind
 from relaylint.model.logic import TRUE, And, Check, Expr, Not, Pickup, Unknown
 from relaylint.model.regions import Region
 from relaylint.model.relay import Adjustments, ElementKind, Excluded, Group, SwingBlocking, SwingSupervision, TripPath
@@ -21,8 +24,10 @@ from .focus import GroupRows
 from .measures import RowNumbers, TableWinding, winding_of
 
 _UNRESPONSIVE = {
-    RowFunction.GROUND: "it responds to ground current",
-    RowFunction.NEGATIVE_SEQUENCE: "it responds to negative-sequence current",
+    RowFunction.GROUND: Exclusion(ExclusionKind.GROUND),
+    RowFunction.NEGATIVE_SEQUENCE: Exclusion(
+        ExclusionKind.NEGATIVE_SEQUENCE, "it responds to negative-sequence current"
+    ),
 }
 _LABELS = {
     RowFunction.DISTANCE: "distance element",
@@ -35,7 +40,10 @@ _LABELS = {
 }
 _SWINGS = (RowFunction.SWING_BLOCKING, RowFunction.SWING_TRIPPING)
 _SHOWN = ("function", "enabled", "units", "shape", "direction", "supervised_by", "delay_s", "curve", "echo", "blocks")
-_ASSUMPTION = "the settings were typed into an element table, which is taken to list every element and all supervision"
+_ASSUMPTION = Assumption(
+    AssumptionKind.FOR_RELAY,
+    "the settings were typed into an element table, which is taken to list every element and all supervision",
+)
 
 
 def build_group(rows_of: Callable[[int], GroupRows], number: int, adjustments: Adjustments) -> Group:
@@ -43,6 +51,14 @@ def build_group(rows_of: Callable[[int], GroupRows], number: int, adjustments: A
     lines = rows.bearing_on(adjustments.focus, adjustments) if adjustments.focus else rows.lines
     entries = [ElementRow(line, adjustments) for line in lines]
     return _Builder(entries, adjustments).build()
+
+
+def _stated_exclusion(entry: ElementRow) -> Exclusion:
+    """The table has no `function` for loss of field, which PRC-026 covers, so the row's name or reason must tell it."""
+    reason = entry.need("reason", read_text, "Say why load cannot trip it.")
+    if re.search(r"(?i)loss.of.(field|excitation)|under.?excitation", f"{entry.name} {reason}"):
+        return Exclusion(ExclusionKind.LOSS_OF_FIELD, reason)
+    return Exclusion(ExclusionKind.STATED_BY_USER, reason)
 
 
 class _Supervisor(NamedTuple):
@@ -131,7 +147,7 @@ class _Builder(GroupBuilder):
             raise Unusable(problem.doubt._replace(cause=cause)) from None
         if function in _UNRESPONSIVE or function is RowFunction.EXCLUDED:
             if enabled:
-                reason = _UNRESPONSIVE.get(function) or entry.need("reason", read_text, "Say why load cannot trip it.")
+                reason = _UNRESPONSIVE.get(function) or _stated_exclusion(entry)
                 self.excluded.append(Excluded(entry.name, reason, entry.setting("function")))
         elif enabled or function in SUPERVISORS:  # Turning a supervisor on may be a remedy.
             self._windings.setdefault(winding_of(entry), []).append(entry)
@@ -212,7 +228,11 @@ class _Builder(GroupBuilder):
             if other in self._supervisors:
                 supervisors.append(self._supervisors[other])
             if other in self._off:
-                row.assumptions.append(f"{other.name} is not enabled, so its supervision earns no credit")
+                row.assumptions.append(
+                    Assumption(
+                        AssumptionKind.NO_CREDIT, f"{other.name} is not enabled, so its supervision earns no credit"
+                    )
+                )
             elif other in self._supervisors:
                 yield self._supervisors[other].permits
             elif function in (RowFunction.DISTANCE, *OVERCURRENTS) and self._stands_alone(other):
@@ -257,4 +277,8 @@ class _Builder(GroupBuilder):
         used = {supervisor.entry for supervisors in self._supervised.values() for supervisor in supervisors}
         for entry in self._supervisors:
             if entry not in used and entry not in self._off:
-                yield Excluded(entry.name, "no row names it in `supervised_by`", entry.setting("function"))
+                yield Excluded(
+                    entry.name,
+                    Exclusion(ExclusionKind.NEVER_TRIPS, "no row names it in `supervised_by`"),
+                    entry.setting("function"),
+                )

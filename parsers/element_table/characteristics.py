@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from relaylint.files.quantities import DEGREES, Quantity
+from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.regions import (
     AllOf,
     AnyOf,
@@ -112,7 +113,11 @@ def _quadrilateral(row: RowNumbers, turn_deg: float) -> ZoneShape:
         edges.append(line_through(polar(-offset_ohm, aim_deg), 270 + turn_deg, row.entry.setting("offset_ohm")))
     else:
         edges.append(HalfPlane(aim_deg + 180, 0.0))
-        row.assumptions.append("its directional limits are taken at 90 deg to either side of angle_deg")
+        row.assumptions.append(
+            Assumption(
+                AssumptionKind.FOR_RELAY, "its directional limits are taken at 90 deg to either side of angle_deg"
+            )
+        )
     return ZoneShape(
         AllOf(tuple(edges)), Reach(reach_ohm, angle.value, bool(turn_deg), False, angle_setting=angle.setting)
     )
@@ -149,13 +154,20 @@ def directional_limit(row: RowNumbers) -> Region | None:
     direction = row.entry.get("direction", DIRECTION)
     angle = row.degrees("angle_deg", 0, 90) if row.entry.has("angle_deg") else None
     if direction is None:
-        row.assumptions.append("no direction is given, so it is taken to operate in both")
+        row.assumptions.append(
+            Assumption(AssumptionKind.AGAINST_RELAY, "no direction is given, so it is taken to operate in both")
+        )
     if direction in (None, Direction.BOTH):
         return None
     turn_deg = 180 if direction is Direction.REVERSE else 0
     if angle:
         return wedge(turn_deg + angle.value - 90, turn_deg + angle.value + 90)
-    row.assumptions.append("no angle_deg is given, so its directional unit may have any torque angle from 0 to 90 deg")
+    row.assumptions.append(
+        Assumption(
+            AssumptionKind.AGAINST_RELAY,
+            "no angle_deg is given, so its directional unit may have any torque angle from 0 to 90 deg",
+        )
+    )
     return wedge(turn_deg - 90, turn_deg + 180)
 
 

@@ -6,6 +6,7 @@ from functools import cached_property
 from relaylint.files import quantities as units
 from relaylint.files.cells import read_text
 from relaylint.files.quantities import CT_RATIO, PT_RATIO, Quantity
+from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.power import ROOT3
 from relaylint.model.relay import Adjustments, Ratio, Restraint, Winding
 from relaylint.model.settings import Parameter, Role
@@ -82,7 +83,7 @@ class RowNumbers:
         self.entry = entry
         self.current_input = current_input
         self.parameters: dict[str, Parameter] = {}
-        self.assumptions: list[str] = []
+        self.assumptions: list[Assumption] = []
 
     @cached_property
     def _is_secondary(self) -> bool:
@@ -132,7 +133,12 @@ class RowNumbers:
             raise self.entry.missing("restraint_ll_v", remedy)
         floor_pct = self.entry.get("restraint_floor_pct", _FLOOR_PCT.read)
         if floor_pct is None:
-            self.assumptions.append("no restraint_floor_pct is given, so the pickup falls with the voltage to zero")
+            self.assumptions.append(
+                Assumption(
+                    AssumptionKind.AGAINST_RELAY,
+                    "no restraint_floor_pct is given, so the pickup falls with the voltage to zero",
+                )
+            )
         else:
             self._kept(Parameter(self.entry.setting("restraint_floor_pct"), floor_pct, "%"))
         return Restraint(full.primary, (floor_pct or 0.0) / 100)

@@ -7,6 +7,7 @@ from relaylint.files.cells import YES_OR_NO, read_text
 from relaylint.files.notation import Notation
 from relaylint.files.quantities import Quantity
 from relaylint.files.spelling import squashed
+from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.curves import Curve, Polynomial, PowerLaw
 from relaylint.model.logic import And, Expr, Pickup
 from relaylint.model.relay import PathKind, Pilot, TripPath
@@ -70,7 +71,9 @@ def _timing(row: RowNumbers, is_overcurrent: bool) -> Timing:
     dial = entry.get("time_dial", _DIAL.read)
     if formula is None or dial is None:
         lack = "no time_dial is given" if formula else f"there is no formula for the curve {name}"
-        row.assumptions.append(f"{lack}, so nothing rests on its operating time")
+        row.assumptions.append(
+            Assumption(AssumptionKind.AGAINST_RELAY, f"{lack}, so nothing rests on its operating time")
+        )
         return Curve(name, None)
     setting = entry.setting("time_dial")
     row.parameters["time_dial"] = Parameter(setting, dial, "", Role.TIME_DIAL, minimum=_DIAL.minimum)

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from relaylint.model.assumptions import Assumption
+from relaylint.model.exclusions import Exclusion, ExclusionKind
 from relaylint.model.logic import Signal
 from relaylint.model.relay import Adjustments, Element, Excluded, Group, ReaderNotes, TripPath, Winding
 from relaylint.model.remedies import Remedy, RemedyTarget
@@ -45,11 +46,18 @@ class GroupBuilder:
 
     def excuses(self, bit: str, label: str, setting: Setting | None) -> bool:
         """Whether the configuration states a function's bit as false. If so, the function is listed as excluded."""
+        exclusion = self.stated_exclusion(bit)
+        if exclusion is None:
+            return False
+        self.excluded.append(Excluded(label, exclusion, setting))
+        return True
+
+    def stated_exclusion(self, bit: str) -> Exclusion | None:
+        """The user's reason for leaving a function out, if the configuration states its bit as false."""
         stated = self.adjustments.fixed_bits.get(bit)
         if stated is None or stated.state:
-            return False
-        self.excluded.append(Excluded(label, stated.reason, setting))
-        return True
+            return None
+        return Exclusion(ExclusionKind.STATED_BY_USER, str(stated.reason))
 
     def group(self, windings: Mapping[str, Winding], has_logic: bool = False) -> Group:
         """A reader adds swing blocking, a pilot scheme or the line's impedance with `_replace`."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.relay import Adjustments, Ratio, Winding
 from relaylint.model.settings import Cause, Doubt, Setting, Unusable
 
@@ -15,8 +16,10 @@ def lacking(*columns: str, setting: Setting | None = None) -> Unusable:
     return Unusable(Doubt(Cause.MISSING_SETTING, message, f"Fill in {names} in the relay's row of the table.", setting))
 
 
-def taken_from_table(column: str, ratio: float) -> str:
-    return f"the file has no such ratio, so the table's `{column}` of {ratio:g} is used"
+def taken_from_table(column: str, ratio: float) -> Assumption:
+    return Assumption(
+        AssumptionKind.FROM_TABLE, f"the file has no such ratio, so the table's `{column}` of {ratio:g} is used"
+    )
 
 
 class Ratios:
@@ -30,7 +33,7 @@ class Ratios:
         read_ct: Callable[[], Ratio | None],
         read_pt: Callable[[], Ratio | None],
         adjustments: Adjustments,
-        assume: Callable[[str], None] | None = None,
+        assume: Callable[[Assumption], None] | None = None,
     ) -> None:
         self._sources = {CT: (read_ct, adjustments.ct_ratio), PT: (read_pt, adjustments.pt_ratio)}
         self._assume = assume

@@ -4,7 +4,9 @@ import re
 from functools import cached_property, partial
 from typing import NamedTuple
 
+from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.curves import Curve
+from relaylint.model.exclusions import Exclusion, ExclusionKind
 from relaylint.model.relay import Element, Excluded, Ratio, Winding
 from relaylint.model.settings import Parameter, Role, Setting
 
@@ -15,7 +17,7 @@ from ..kit.remedies import Offer
 from ..kit.values import Range
 from .values import ANY_NUMBER, LARGEST, STEP, RioSection
 
-GROUND = "it measures ground or unbalanced faults"
+GROUND = Exclusion(ExclusionKind.NOT_LOAD_RESPONSIVE, "it measures ground or unbalanced faults")
 _RATED_CURRENTS_A = (1, 5)
 _RATINGS = {"IPRIM": (1, 100_000), "INOM": (0.1, 10), "VPRIM-LL": (1, 1_500_000), "VNOM": (1, 1000)}
 """The ranges of instrument transformers' ratings, in amperes and volts."""
@@ -61,7 +63,9 @@ class Builder(GroupBuilder):
             rated_a = self._device.checked(rating, rating.text.split(",")[1].strip(), ANY_NUMBER)
             if rated_a in _RATED_CURRENTS_A:  # Some writers put the voltage in the place of the current.
                 return rated_a
-        self.assumptions.append("the file gives no credible rated current, so it is taken as 1 A")
+        self.assumptions.append(
+            Assumption(AssumptionKind.AGAINST_RELAY, "the file gives no credible rated current, so it is taken as 1 A")
+        )
         return min(_RATED_CURRENTS_A)
 
     def ohms(self, distance: RioSection) -> Ohms:
@@ -71,7 +75,9 @@ class Builder(GroupBuilder):
         self.zones_lack_ratio |= not (self._ratios.find(PT) and self._ratios.find(CT))
         to_primary = self._ratios.ohms()
         if distance.switch("IMPCORR", False):
-            self.assumptions.append("IMPCORR refers the impedances to a rated current of 1 A")
+            self.assumptions.append(
+                Assumption(AssumptionKind.MEANING, "IMPCORR refers the impedances to a rated current of 1 A")
+            )
             return Ohms("ohm secondary at 1 A", to_primary / self._rated_a)
         return Ohms("ohm secondary", to_primary)
 
@@ -102,6 +108,8 @@ class Builder(GroupBuilder):
     ) -> None:
         """`timing` is None where the delay is set to infinity."""
         if timing is None:
-            self.excluded.append(Excluded(element.label, "its delay is set to infinity", delay))
+            self.excluded.append(
+                Excluded(element.label, Exclusion(ExclusionKind.NEVER_TRIPS, "its delay is set to infinity"), delay)
+            )
         elif not self.excuses(element.key, element.label, section.heading):
             self.add(element, timed_path(element.key, element.key, timing, delay), offers=offers)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from itertools import pairwise
 
+from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.regions import (
     AllOf,
     Disc,
@@ -34,7 +35,10 @@ def figure_of(section: RioSection, ohms: Ohms, blocks: bool) -> ZoneFigure:
         raise section.unsupported(f"has an outline of more than {_MOST_EDGES} edges")
     figure = BUILDERS[section.block.name](section, ohms, blocks)
     if section.switch("INVERT", False):
-        assumptions = (*figure.assumptions, "INVERT makes it the outside of its shape")
+        assumptions = (
+            *figure.assumptions,
+            Assumption(AssumptionKind.MEANING, "INVERT makes it the outside of its shape"),
+        )
         return figure._replace(region=Outside(figure.region), circular=False, assumptions=assumptions)
     return figure
 
@@ -72,7 +76,7 @@ def _circular(section: RioSection, ohms: Ohms, blocks: bool) -> ZoneFigure:
         tail = ohm_parameter("OFFSET", Role.REACH, STEP - reach.value)
         offset_ohm = tail.primary
         parameters.append(tail)
-        assumptions.append("a positive OFFSET lies behind the origin")
+        assumptions.append(Assumption(AssumptionKind.MEANING, "a positive OFFSET lies behind the origin"))
     limit_deg = 90.0
     if section.block.name == "LENSTOMATOSHAPE":
         if section.find("AB") and not section.find("WIDTH"):
@@ -82,7 +86,12 @@ def _circular(section: RioSection, ohms: Ohms, blocks: bool) -> ZoneFigure:
             parameters.append(ohm_parameter("WIDTH", Role.LENS_ANGLE))
             aspect = parameters[-1].primary / (reach.primary + offset_ohm)
         limit_deg = round(2 * math.degrees(math.atan(aspect)), 9) or 1e-9
-        assumptions.append("it is two circular arcs on one chord, and its width is measured from arc to arc")
+        assumptions.append(
+            Assumption(
+                AssumptionKind.MEANING,
+                "it is two circular arcs on one chord, and its width is measured from arc to arc",
+            )
+        )
     tip_ohm, tail_ohm = polar(reach.primary, angle_deg), -polar(offset_ohm, angle_deg)
     region = lens(tip_ohm, limit_deg, tail_ohm, reach.setting)
     if tail and tail.value > 0:
@@ -105,7 +114,7 @@ def _vertices(section: RioSection, ohms: Ohms, blocks: bool) -> ZoneFigure:
             raise section.unsupported("has an ARC that is not a whole circle", section.as_written(arc))
         centre = complex(*_numbers(section, drawn[0], 2))
         figure = _overlap(section, [Border(_arc(section, section.as_written(arc), centre, radius, 0, 360), True)], ohms)
-        return figure._replace(assumptions=("START is the centre of the circle",))
+        return figure._replace(assumptions=(Assumption(AssumptionKind.MEANING, "START is the centre of the circle"),))
     points = [(complex(*_numbers(section, each, 2)), section.as_written(each)) for each in drawn]
     if keywords[-1] == "STOP" and abs(points[-1][0] - points[0][0]) > ROUNDING_OHM:
         raise section.unsupported("has an open outline, and the file does not say which side trips", points[-1][1])
@@ -159,7 +168,10 @@ def _bordered(section: RioSection, ohms: Ohms, blocks: bool) -> ZoneFigure:
     if joined is None or (blocks and not joined.as_marked):
         raise section.unsupported("has borders that do not enclose one definite area")
     figure = outlined(section, joined.edges, ohms, blocks)
-    enclosure = "its LEFT and RIGHT marks do not all point inwards; the area that its borders enclose is used"
+    enclosure = Assumption(
+        AssumptionKind.FOR_RELAY,
+        "its LEFT and RIGHT marks do not all point inwards; the area that its borders enclose is used",
+    )
     return figure if joined.as_marked else figure._replace(assumptions=(enclosure,))
 
 

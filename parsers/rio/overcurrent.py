@@ -2,6 +2,7 @@
 
 import re
 
+from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.curves import UNKNOWN_DELAY, Curve
 from relaylint.model.relay import Element, Excluded
 from relaylint.model.settings import Parameter, Role
@@ -26,19 +27,20 @@ _CURVES = {
 }
 
 
-def _element(section: RioSection, keyword: str, key: str, builder: Builder, assumption: str) -> Element | None:
+def _element(section: RioSection, keyword: str, key: str, builder: Builder, assumption: Assumption) -> Element | None:
     if (multiple := section.amount_unless_infinite(keyword)) is None:
         return None
     pickup = Parameter(section.setting(keyword), multiple, "pu", Role.PICKUP, builder.base_a(), "A")
-    assumptions = (f"{keyword} is in multiples of the rated current", assumption)
+    assumptions = (Assumption(AssumptionKind.MEANING, f"{keyword} is in multiples of the rated current"), assumption)
     return elements.overcurrent(key, f"phase overcurrent {key}", pickup, assumptions=assumptions)
 
 
 def add_high_set(device: RioSection, builder: Builder) -> None:
     """The PROTECTIONDEVICE dialect's I>>."""
     builder.excluded += (Excluded("ground overcurrent IE>>", GROUND, setting) for setting in device.present("IE>>"))
-    in_service = (
-        "it is taken to be in service; if it runs only on VT failure, state the bit I>> as false in the configuration"
+    in_service = Assumption(
+        AssumptionKind.AGAINST_RELAY,
+        "it is taken to be in service; if it runs only on VT failure, state the bit I>> as false in the configuration",
     )
     if device.find("I>>") and (element := _element(device, "I>>", builder.new_key("I>>"), builder, in_service)):
         builder.add_stage(device, element, UNKNOWN_DELAY, None)
@@ -63,7 +65,7 @@ def add_units(overcurrent: RioSection, builder: Builder) -> None:
 
 
 def _add_unit(unit: RioSection, builder: Builder) -> None:
-    both_ways = "it is taken to trip for load in either direction"
+    both_ways = Assumption(AssumptionKind.AGAINST_RELAY, "it is taken to trip for load in either direction")
     if not builder.is_active(unit) or not (element := _element(unit, "IPICKUP", unit.scope, builder, both_ways)):
         return
     curve, index = unit.find("PREDEFCHAR") or unit.find("CHAR"), unit.find("TINDEX")

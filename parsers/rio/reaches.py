@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from relaylint.model.assumptions import Assumption
 from relaylint.model.regions import AllOf, HalfPlane, Region, phase_deg, polar
 from relaylint.model.settings import Parameter, Role, Setting, Unstated
 
@@ -32,7 +33,7 @@ class ZoneFigure(NamedTuple):
     """The point at which it is aimed. For an outline, which has no angle of its own, its reactive reach alone."""
     aimed: bool = False
     circular: bool = False
-    assumptions: tuple[str, ...] = ()
+    assumptions: tuple[Assumption, ...] = ()
 
 
 class _Side(NamedTuple):

@@ -6,7 +6,9 @@ from functools import partial
 from pathlib import Path
 
 from relaylint.files.reading import read_text
+from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.errors import InputError, InputProblem
+from relaylint.model.exclusions import Exclusion, ExclusionKind
 from relaylint.model.relay import Adjustments, Excluded, Group, Relay
 from relaylint.model.settings import Cause, Doubt, Setting, Unusable
 
@@ -21,8 +23,13 @@ _MOST_STAGES = 100
 _STAGE_BLOCKS = (*ZONE_BLOCKS, "UNIT")
 _NO_PROTECTION = re.compile("DEVICE|CB.*|SYNCHRO.*|METER.*|TRANSDUCER.*")
 _PARTIAL = (
-    "a RIO file has no trip logic, so every active zone and stage is taken to trip",
-    "a RIO file holds no swing blocking or switch-on-to-fault, and may lack a load cut-out: check those apart",
+    Assumption(
+        AssumptionKind.NO_LOGIC, "a RIO file has no trip logic, so every active zone and stage is taken to trip"
+    ),
+    Assumption(
+        AssumptionKind.FOR_RELAY,
+        "a RIO file holds no swing blocking or switch-on-to-fault, and may lack a load cut-out: check those apart",
+    ),
 )
 
 
@@ -100,7 +107,7 @@ def _add_function(function: RioSection, builder: Builder, drawn: Drawn) -> None:
     elif name == "OVERCURRENT":
         add_units(function, builder)
     elif name.startswith("DIFF"):
-        builder.excluded.append(Excluded("differential", "through-load makes no difference current", function.heading))
+        builder.excluded.append(Excluded("differential", Exclusion(ExclusionKind.DIFFERENTIAL), function.heading))
     else:
         raise function.unsupported("is active and not modelled, and may respond to load")
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
+from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.curves import UNKNOWN_DELAY
 from relaylint.model.logic import TRUE, Check, Not
 from relaylint.model.regions import AnyOf, phase_deg
@@ -29,8 +30,10 @@ _LOOPS = (*_EVERY_PHASE_LOOP, "L1L2", "L2L3", "L3L1", *_GROUND_LOOPS)
 _LOAD_AREA = "NONTRIPPING"
 _TYPES = ("TRIPPING", "STARTING", "EXTENDED", _LOAD_AREA)
 _CONDITIONAL = {
-    "STARTING": "a starting zone is taken to trip",
-    "EXTENDED": "an extended zone is taken to be released, as by a pilot scheme or on reclosing",
+    "STARTING": Assumption(AssumptionKind.AGAINST_RELAY, "a starting zone is taken to trip"),
+    "EXTENDED": Assumption(
+        AssumptionKind.AGAINST_RELAY, "an extended zone is taken to be released, as by a pilot scheme or on reclosing"
+    ),
 }
 Drawn = dict[tuple[int, Ohms, tuple[tuple[str, str], ...]], ZoneFigure]
 """Figures of earlier builds. Proving a suggestion builds the relay many times, and changes only one zone."""
@@ -74,7 +77,9 @@ def add_zones(distance: RioSection, builder: Builder, drawn: Drawn) -> None:
         try:
             load_areas.append((zone, zone.figure(ohms, drawn)))
         except Unusable as problem:
-            builder.assumptions.append(f"the non-tripping zone earns no credit: {problem.doubt.message}")
+            builder.assumptions.append(
+                Assumption(AssumptionKind.NO_CREDIT, f"the non-tripping zone earns no credit: {problem.doubt.message}")
+            )
     for zone in (zone for zone in zones if zone.kind != _LOAD_AREA):
         with builder.doubting():
             areas = [figure for area, figure in load_areas if area.loop in (zone.loop, *_EVERY_PHASE_LOOP)]
@@ -109,7 +114,7 @@ def _phase_zones(distance: RioSection, builder: Builder) -> list[_Zone]:
 def _element(zone: _Zone, figure: ZoneFigure, load_areas: Sequence[ZoneFigure], line_deg: float) -> Element:
     assumptions = [*figure.assumptions, *([_CONDITIONAL[zone.kind]] if zone.kind in _CONDITIONAL else [])]
     if load_areas:
-        assumptions.append("a non-tripping zone overrides it")
+        assumptions.append(Assumption(AssumptionKind.MEANING, "a non-tripping zone overrides it"))
     # Of a load area's numbers, only the first sets its size.
     limits = (one._replace(role=Role.OTHER if index or area.aimed else Role.LOAD_LIMIT)
               for area in load_areas for index, one in enumerate(area.parameters))  # fmt: skip

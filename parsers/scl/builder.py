@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 
+from relaylint.model.assumptions import Assumption, AssumptionKind
+from relaylint.model.exclusions import Exclusion, ExclusionKind
 from relaylint.model.logic import And, FreeBit, Ref, Signal, Unknown
 from relaylint.model.regions import AnyOf
 from relaylint.model.relay import Element, ElementKind, Excluded, Group, PathKind, SwingBlocking, TripPath, Winding
@@ -85,8 +87,7 @@ class IedGroupBuilder(GroupBuilder):
     def _read(self, function: SclFunction) -> None:
         values, node = self._context.values, function.node
         values.take_assumptions()
-        stated = self.adjustments.fixed_bits.get(_phase_bit(function))
-        if not_phase := function.not_phase or (stated.reason if stated and not stated.state else ""):
+        if not_phase := function.not_phase or self.stated_exclusion(_phase_bit(function)):
             with suppress(Unusable):
                 if self.adjustments.described and self._context.is_on(node):
                     label = f"{function.kind.value} {function.title}"
@@ -123,8 +124,9 @@ class IedGroupBuilder(GroupBuilder):
         """Supervises a function that is named like a ground stage with a free bit, which a finding then asks about."""
         bit = _phase_bit(function)
         self._context.values.assume(
+            AssumptionKind.AGAINST_RELAY,
             f"its name suggests ground or unbalance, but a name is no setting: it counts as phase unless {bit} is "
-            "declared false"
+            "declared false",
         )
         # Like a received signal, it must not earn credit as protection against a phase fault.
         signal = Signal(FreeBit("whether it measures phase current", received=True))
@@ -191,16 +193,20 @@ class IedGroupBuilder(GroupBuilder):
                 with suppress(Unusable):
                     is_on = self._context.is_on(node)
                 label, place = f"underpower or loss of field {node.scope}", self._context.values.of_node(node)
-                self.excluded += [Excluded(label, "more load does not operate it", place)] * is_on
+                self.excluded += [
+                    Excluded(label, Exclusion(ExclusionKind.LOSS_OF_FIELD, "more load does not operate it"), place)
+                ] * is_on
 
     def _add_assumptions(self) -> None:
         if not (self._models or self.doubts):
-            self.assumptions.append("the file switches off every function that responds to load")
+            self.assumptions.append(
+                Assumption(AssumptionKind.MEANING, "the file switches off every function that responds to load")
+            )
         for node in self._context.ied.all_nodes() if self.adjustments.described else ():
             with suppress(Unusable):
                 if node.node_class == "PTRC" and self._context.values.switch(node, "Mod") is False:
                     unknown = "the file does not say which functions trip through it"
-                    self.assumptions.append(f"{node.scope} is off, but {unknown}")
+                    self.assumptions.append(Assumption(AssumptionKind.NO_CREDIT, f"{node.scope} is off, but {unknown}"))
 
 
 def _phase_bit(function: SclFunction) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 from typing import NamedTuple
 
+from relaylint.model.assumptions import AssumptionKind
 from relaylint.model.logic import Expr, Signal
 from relaylint.model.relay import Element, Excluded, TripPath
 from relaylint.model.remedies import Remedy
@@ -54,7 +55,9 @@ class IedContext(NamedTuple):
             state = values.switch(node, "Beh")
         stated = not enable and ("stval" in node.values("mod") or "stval" in node.values("beh"))
         if state is None or (state and not stated):
-            values.assume("the file does not say whether it is switched on, so it counts as on")
+            values.assume(
+                AssumptionKind.AGAINST_RELAY, "the file does not say whether it is switched on, so it counts as on"
+            )
         return state is not False
 
 

@@ -6,12 +6,16 @@ from enum import Enum
 from types import MappingProxyType
 from typing import NamedTuple
 
+from relaylint.model.exclusions import Exclusion, ExclusionKind
+
 from .devices import Ied
 
-GROUND = "it responds to ground current"
-NEGATIVE_SEQUENCE = "it responds to negative-sequence current"
-BROKEN_CONDUCTOR = "it responds to unbalance, as from a broken conductor"
-STUB = "stub-bus protection is armed only while the line disconnect is open"
+GROUND = Exclusion(ExclusionKind.GROUND)
+NEGATIVE_SEQUENCE = Exclusion(ExclusionKind.NEGATIVE_SEQUENCE, "it responds to negative-sequence current")
+BROKEN_CONDUCTOR = Exclusion(ExclusionKind.NEGATIVE_SEQUENCE, "it responds to unbalance, as from a broken conductor")
+STUB = Exclusion(
+    ExclusionKind.NOT_LOAD_RESPONSIVE, "stub-bus protection is armed only while the line disconnect is open"
+)
 
 _TO_TABLE = "or enter the elements in an element table."
 
@@ -44,7 +48,7 @@ class MakerDialect(NamedTuple):
     trip_block: str = ""
     """The switch that lets a stage pick up but not trip."""
     phase: str = r"(?i:ph|phs|phase|oc|ocp|p\d+|z\d+p)(?:[A-Z_\d].*)?"
-    not_phase: Mapping[str, str] = MappingProxyType({})
+    not_phase: Mapping[str, Exclusion] = MappingProxyType({})
     """Why load cannot operate an overcurrent stage, by a pattern over `logical device/prefix`. It overrules `phase`.
 
     Only identifiers that the maker's firmware assigns belong here, never words that an owner might choose.

@@ -5,6 +5,8 @@ from collections import Counter
 from enum import Enum
 from typing import NamedTuple
 
+from relaylint.model.exclusions import Exclusion
+
 from .devices import Ied, LogicalNode
 from .dialects import GROUND, NOT_PHASE_DESCRIPTION, NOT_PHASE_PREFIX, PHASE_DESCRIPTION, BareCurrent, MakerDialect
 
@@ -55,7 +57,7 @@ class SclFunction(NamedTuple):
     """Its function group, which the facilities table may give a row of its own."""
     ct: LogicalNode | None
     """The TCTR that it measures, where the file links them."""
-    not_phase: str
+    not_phase: Exclusion | None
     """Why balanced load cannot operate it; empty if it can."""
     name_hint: NameHint
     title: str
@@ -130,13 +132,13 @@ def _kind(node: LogicalNode, dialect: MakerDialect) -> SclFunctionKind | None:
     return kind
 
 
-def _not_phase(node: LogicalNode, kind: SclFunctionKind, dialect: MakerDialect) -> str:
+def _not_phase(node: LogicalNode, kind: SclFunctionKind, dialect: MakerDialect) -> Exclusion | None:
     """Why balanced load cannot operate a node, or "". Only a known maker's prefix tells; the node's class does not."""
-    reason = GROUND if kind is SclFunctionKind.ZONE and re.fullmatch(dialect.ground_zones, node.prefix) else ""
+    reason = GROUND if kind is SclFunctionKind.ZONE and re.fullmatch(dialect.ground_zones, node.prefix) else None
     if kind is SclFunctionKind.OVERCURRENT:
         identifier = f"{node.device}/{node.prefix}"
-        reason = next((why for pattern, why in dialect.not_phase.items() if re.fullmatch(pattern, identifier)), "")
-    return reason and f"{reason}, by its maker's prefix"
+        reason = next((why for pattern, why in dialect.not_phase.items() if re.fullmatch(pattern, identifier)), None)
+    return Exclusion(reason.kind, f"{reason}, by its maker's prefix") if reason else None
 
 
 def _name_hint(node: LogicalNode, kind: SclFunctionKind, dialect: MakerDialect) -> NameHint:

@@ -1,5 +1,6 @@
 """Load encroachment: resistance beyond a limit, within an angle of the R axis."""
 
+from relaylint.model.assumptions import AssumptionKind
 from relaylint.model.logic import Check, Not
 from relaylint.model.regions import AnyOf
 from relaylint.model.relay import Element
@@ -49,7 +50,8 @@ def outside_load(context: IedContext, area: LoadAreaSettings) -> ZoneSupervision
     if not areas:
         return None
     context.values.assume(
-        f"resistance from {' or '.join(limits)} up, within {names.angle} of the R axis, blocks the zone"
+        AssumptionKind.MEANING,
+        f"resistance from {' or '.join(limits)} up, within {names.angle} of the R axis, blocks the zone",
     )
     return ZoneSupervision(Not(Check(AnyOf(tuple(areas)))), (*limits.values(), angle))
 

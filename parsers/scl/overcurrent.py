@@ -3,6 +3,8 @@
 import re
 from typing import NamedTuple
 
+from relaylint.model.assumptions import AssumptionKind
+from relaylint.model.exclusions import Exclusion, ExclusionKind
 from relaylint.model.logic import TRUE, And, Check, Expr, FreeBit, Pickup, Ref, Signal
 from relaylint.model.regions import AllOf, AnyOf, HalfPlane, Outside, Region
 from relaylint.model.relay import Excluded, PathKind, TripPath
@@ -36,10 +38,12 @@ def is_blocked(context: IedContext, node: LogicalNode) -> bool:
 
 def trips_by_itself(context: IedContext, node: LogicalNode, delay: Parameter | None) -> bool:
     if is_blocked(context, node):
-        context.values.assume(f"{context.dialect.trip_block} keeps it from tripping by itself")
+        context.values.assume(AssumptionKind.MEANING, f"{context.dialect.trip_block} keeps it from tripping by itself")
         return False
     if delay and never(delay):
-        context.values.assume(f"{delay.setting.name} = {delay.setting.text} is a delay that never runs out")
+        context.values.assume(
+            AssumptionKind.MEANING, f"{delay.setting.name} = {delay.setting.text} is a delay that never runs out"
+        )
         return False
     return True
 
@@ -47,7 +51,10 @@ def trips_by_itself(context: IedContext, node: LogicalNode, delay: Parameter | N
 def _direction(context: IedContext, direction: str | None) -> Expr:
     if direction not in ("forward", "reverse"):
         return TRUE
-    context.values.assume(f"{direction} is within 90 deg of {_DIRECTION_DEG + 180 * (direction == 'reverse')} deg")
+    context.values.assume(
+        AssumptionKind.FOR_RELAY,
+        f"{direction} is within 90 deg of {_DIRECTION_DEG + 180 * (direction == 'reverse')} deg",
+    )
     return Check(HalfPlane(_DIRECTION_DEG + 180 * (direction == "forward"), 0.0))
 
 
@@ -59,10 +66,16 @@ def stage(context: IedContext, function: SclFunction) -> SclFunctionModel:
     if values.switch(node, "VolRst"):
         raise values.unsupported(node, "voltage-restrained overcurrent")
     if function.name_hint is NameHint.UNCLEAR:
-        values.assume("nothing says whether it measures phase or ground current, so it counts as phase")
+        values.assume(
+            AssumptionKind.AGAINST_RELAY,
+            "nothing says whether it measures phase or ground current, so it counts as phase",
+        )
     multiplier = quantities.factor(context, node, "StrValMult")
     if multiplier and multiplier.primary != 1:
-        values.assume("StrValMult applies only while an input is set: the lower of the two pickups counts")
+        values.assume(
+            AssumptionKind.AGAINST_RELAY,
+            "StrValMult applies only while an input is set: the lower of the two pickups counts",
+        )
         pickup = pickup._replace(to_primary=pickup.to_primary * min(multiplier.primary, 1))
     inverse = stage_curve(context, node)
     delay = None if inverse else quantities.seconds(context, node, "OpDlTmms")
@@ -118,7 +131,10 @@ def _starter_region(context: IedContext, function: SclFunction) -> Starter:
     if low is None or not levels:
         raise values.missing(node, "VPhPh1" if low else "PhStr1")
     level = max(levels, key=lambda one: one.primary)
-    values.assume("the starter picks up at PhStr2, or from PhStr1 below the highest of its voltage levels")
+    values.assume(
+        AssumptionKind.AGAINST_RELAY,
+        "the starter picks up at PhStr2, or from PhStr1 below the highest of its voltage levels",
+    )
     depressed = AllOf((current_above(low), Outside(voltage_above(level))))
     return Starter(AnyOf((current_above(high), depressed)), (high, low, *levels))
 
@@ -163,7 +179,9 @@ def switch_onto_fault(context: IedContext, function: SclFunction) -> SclFunction
     if pickup is None:
         if not context.dialect.needs_no_thresholds or node.declares("StrVal"):
             raise NoValues
-        reason = "it has no threshold, and is taken only to speed other stages up"
+        reason = Exclusion(
+            ExclusionKind.NOT_LOAD_RESPONSIVE, "it has no threshold, and is taken only to speed other stages up"
+        )
         return SclFunctionModel(
             excluded=(Excluded(f"switch-on-to-fault {function.title}", reason, values.of_node(node)),)
         )
@@ -173,10 +191,15 @@ def switch_onto_fault(context: IedContext, function: SclFunction) -> SclFunction
     if mode and word(mode.text) in ("voltageandcurrent", "currentandvoltage", "2"):
         level = quantities.voltage(context, node, "SetPhV", to_ground=True)
     if level:
-        values.assume("SetPhV is a primary voltage to ground, above which the detector does not trip")
+        values.assume(
+            AssumptionKind.MEANING, "SetPhV is a primary voltage to ground, above which the detector does not trip"
+        )
         expr = And((expr, undervoltage(level)))
     elif node.declares("SetPhV"):
-        values.assume("a voltage check earns credit only with OpModSof = VoltageAndCurrent and a value for SetPhV")
+        values.assume(
+            AssumptionKind.NO_CREDIT,
+            "a voltage check earns credit only with OpModSof = VoltageAndCurrent and a value for SetPhV",
+        )
     delay = quantities.seconds(context, node, "OpDlTmms")
     element = overcurrent(node.scope, label, pickup, filter(None, [level, delay]))
     paths = () if is_blocked(context, node) else (TripPath(node.scope, PathKind.SOTF, expr),)

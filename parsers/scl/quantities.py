@@ -2,6 +2,7 @@
 
 import math
 
+from relaylint.model.assumptions import AssumptionKind
 from relaylint.model.power import ROOT3
 from relaylint.model.settings import Cause, Doubt, Parameter, Role, Unusable
 
@@ -55,7 +56,7 @@ def current(context: IedContext, function: SclFunction, name: str, may_be_zero: 
         ratio = ratios(context, function.ct).find(CT)
         if ratio is None:
             raise _lacks_ratio(number, f"taken as {basis.value}", CT)
-        context.values.assume(f"{name} has no unit and is taken as {basis.value}")
+        context.values.assume(AssumptionKind.MEANING, f"{name} has no unit and is taken as {basis.value}")
         return _parameter(number, "A secondary", Role.PICKUP, ratio * number.scale, "A", 0.01)
     if not number.unit and number.si_value <= _HIGHEST_SECONDARY_A:
         message = (
@@ -63,7 +64,7 @@ def current(context: IedContext, function: SclFunction, name: str, may_be_zero: 
         )
         remedy = "Export the device with its units, or enter the element in an element table."
         raise Unusable(Doubt(Cause.MISSING_SETTING, message, remedy, number.setting))
-    context.values.assume("amperes in the file are primary")
+    context.values.assume(AssumptionKind.MEANING, "amperes in the file are primary")
     return _parameter(number, f"{number.multiplier}A primary", Role.PICKUP, number.scale, "A", 1 / number.scale)
 
 
@@ -73,14 +74,17 @@ def _of_rated_current(context: IedContext, function: SclFunction, number: Number
     share = 0.01 if per_cent else number.scale
     unit, step = ("%", 1.0) if per_cent else ("pu", 0.01)
     if rated and rated.value > 0:
-        context.values.assume(f"{number.setting.name} is relative to the rated current, {rated.setting.quoted}")
+        context.values.assume(
+            AssumptionKind.MEANING, f"{number.setting.name} is relative to the rated current, {rated.setting.quoted}"
+        )
         context.values.choices[rated.setting.key] = rated.setting
         return _parameter(number, unit, Role.PICKUP, share * rated.value * rated.scale, "A", step)
     ratio = context.values.adjustments.ct_ratio
     if ratio is None:
         raise _lacks_ratio(number, "relative to the CT's rated current", CT)
     context.values.assume(
-        f"{number.setting.name} is relative to the rated current, taken as that of a 1 A CT of ct_ratio"
+        AssumptionKind.AGAINST_RELAY,
+        f"{number.setting.name} is relative to the rated current, taken as that of a 1 A CT of ct_ratio",
     )
     return _parameter(number, unit, Role.PICKUP, share * ratio, "A", step)
 
@@ -109,12 +113,15 @@ def ohms(context: IedContext, number: Number, role: Role) -> Parameter:
 
 def _ohms_to_primary(context: IedContext, number: Number) -> float:
     if context.dialect.primary_ohms:
-        context.values.assume("ohms in the file are primary")
+        context.values.assume(AssumptionKind.MEANING, "ohms in the file are primary")
         return 1.0
     ct, pt = map(ratios(context).find, (CT, PT))
     if ct is None or pt is None:
         raise _lacks_ratio(number, "either primary or secondary", f"{CT} and {PT}")
-    context.values.assume("the file does not say whether ohms are primary or secondary: the larger reading counts")
+    context.values.assume(
+        AssumptionKind.AGAINST_RELAY,
+        "the file does not say whether ohms are primary or secondary: the larger reading counts",
+    )
     return max(pt / ct, 1.0)
 
 

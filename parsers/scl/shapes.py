@@ -4,6 +4,7 @@ import math
 import re
 from typing import NamedTuple
 
+from relaylint.model.assumptions import AssumptionKind
 from relaylint.model.regions import AllOf, AnyOf, Disc, HalfPlane, Region, line_through, mho, phase_deg, polar, wedge
 from relaylint.model.settings import Parameter, Role
 
@@ -50,20 +51,26 @@ def characteristic(context: IedContext, node: LogicalNode, common: LogicalNode |
     angle = _line_angle(context, node, common)
     direction = values.choice(node, "DirMod", DIRECTIONS)
     if direction is None:
-        values.assume("DirMod has no value, so the zone counts in both directions")
+        values.assume(AssumptionKind.AGAINST_RELAY, "DirMod has no value, so the zone counts in both directions")
     shapes = []
     if diameter:
-        values.assume(f"{diameter.setting.name} at {angle.setting.name} is the diameter of a mho")
+        values.assume(
+            AssumptionKind.MEANING, f"{diameter.setting.name} at {angle.setting.name} is the diameter of a mho"
+        )
         behind = _offset(context, node, diameter)
         shapes.append(_circle(context, polar(diameter.primary, angle.primary), (diameter, angle), behind, direction))
     if reactance and resistance:
         values.assume(
-            f"RisPhRch is the reach on each side of the X axis, on blinders that lean by {angle.setting.name}"
+            AssumptionKind.MEANING,
+            f"RisPhRch is the reach on each side of the X axis, on blinders that lean by {angle.setting.name}",
         )
         reach_ohm = polar(reactance.primary / math.sin(math.radians(angle.primary)), angle.primary)
         shapes.append(_polygon(reach_ohm, (reactance, resistance, angle), resistance, direction))
     if len(shapes) > 1:
-        values.assume("it has the settings of a mho and of a polygon, and nothing chooses: both count")
+        values.assume(
+            AssumptionKind.AGAINST_RELAY,
+            "it has the settings of a mho and of a polygon, and nothing chooses: both count",
+        )
     return _union(shapes)._replace(angle=angle)
 
 
@@ -113,7 +120,10 @@ def _offset(context: IedContext, node: LogicalNode, diameter: Parameter) -> Para
         offset = share
     else:
         return None
-    context.values.assume(f"{offset.setting.name} carries the circle behind the origin, and leaves its reach as it is")
+    context.values.assume(
+        AssumptionKind.MEANING,
+        f"{offset.setting.name} carries the circle behind the origin, and leaves its reach as it is",
+    )
     return offset
 
 
@@ -131,7 +141,9 @@ def _circle(
     if direction is None:
         region = AnyOf((forward, reverse))
     elif direction == "nondirectional" and behind is None:
-        context.values.assume("a non-directional zone with no offset is a circle about the origin")
+        context.values.assume(
+            AssumptionKind.AGAINST_RELAY, "a non-directional zone with no offset is a circle about the origin"
+        )
         region = Disc(0j, abs(reach_ohm), setting)
     return Characteristic(region, (*numbers, *filter(None, [behind])), reach_ohm, direction, None, True)
 
@@ -189,14 +201,17 @@ def _selected_shape(context: IedContext, node: LogicalNode, common: LogicalNode)
         behind = _required_ohms(context, node, behind_name, Role.REACH)
     shapes = []
     if shape != "quadrilateral":
-        values.assume("the mho earns no credit for its directional lines")
+        values.assume(AssumptionKind.NO_CREDIT, "the mho earns no credit for its directional lines")
         along = behind
         if behind and behind_name == "X1Rv":
             along = behind._replace(to_primary=behind.to_primary * abs(reach_ohm) / reach_ohm.imag)
         shapes.append(_circle(context, reach_ohm, numbers, along, direction))
     if shape in ("quadrilateral", "bulletcombi"):
         widths = [_required_ohms(context, node, name, Role.BLINDER) for name in ("MaxRisPP", "MinRisPP")]
-        values.assume("the wider of MinRisPP and MaxRisPP is the reach on each side of the line, not that of the loop")
+        values.assume(
+            AssumptionKind.AGAINST_RELAY,
+            "the wider of MinRisPP and MaxRisPP is the reach on each side of the line, not that of the loop",
+        )
         tilt = values.number(node, "TiltAng")
         widest = max(widths, key=lambda width: width.primary)
         shapes.append(_polygon(reach_ohm, (*numbers, *widths), widest, direction, behind, tilt.value if tilt else 0.0))

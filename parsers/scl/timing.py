@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from relaylint.model.assumptions import AssumptionKind
 from relaylint.model.curves import UNKNOWN_DELAY, Curve, PowerLaw
 from relaylint.model.logic import Expr, Timer
 from relaylint.model.settings import Parameter
@@ -54,7 +55,10 @@ def stage_curve(context: IedContext, node: LogicalNode) -> CurveSettings | None:
     if formula is None or dial is None:
         return CurveSettings(Curve(setting.text, None))
     if "ansi" in name or name in ("1", "2", "4"):
-        context.values.assume("the ANSI curve has the constants of IEEE C37.112, with the dial as a plain factor")
+        context.values.assume(
+            AssumptionKind.FOR_RELAY,
+            "the ANSI curve has the constants of IEEE C37.112, with the dial as a plain factor",
+        )
     minimum_s = least.primary if least and not never(least) else 0.0
     return CurveSettings(
         Curve(setting.text, formula, dial.primary, minimum_s=minimum_s), (dial, *filter(None, [least]))

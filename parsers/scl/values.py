@@ -4,6 +4,7 @@ from collections.abc import Callable, Hashable, Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple, TypeVar, cast
 
+from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.relay import Adjustments
 from relaylint.model.settings import Setting, Unusable
 
@@ -26,7 +27,7 @@ class _CachedResult(NamedTuple):
     error: Unusable | NoValues | None
     keys: set[str]
     """The `--set` keys of the settings that were read."""
-    assumptions: dict[str, None]
+    assumptions: dict[Assumption, None]
     choices: dict[str, Setting]
 
 
@@ -51,7 +52,7 @@ class GroupValues:
         self.path = path
         self.adjustments = adjustments
         self.choices: dict[str, Setting] = {}
-        self._assumptions: dict[str, None] = {}
+        self._assumptions: dict[Assumption, None] = {}
         self._groups = groups
         self._objects, self._results = cache
         self._keys: set[str] = set()
@@ -85,11 +86,11 @@ class GroupValues:
         self._keys, self._assumptions, self.choices = outer
         return entry
 
-    def assume(self, assumption: str) -> None:
-        if assumption:
-            self._assumptions[assumption] = None
+    def assume(self, kind: AssumptionKind, words: str) -> None:
+        if words:
+            self._assumptions[Assumption(kind, words)] = None
 
-    def take_assumptions(self) -> tuple[str, ...]:
+    def take_assumptions(self) -> tuple[Assumption, ...]:
         taken, self._assumptions = tuple(self._assumptions), {}
         return taken
 
@@ -139,10 +140,15 @@ class GroupValues:
         if (found.default_of or found.only_specified) and state == cautious:
             return state
         if found.only_specified:
-            self.assume(f'{setting.quoted} is not believed: it is a design figure (valKind="Spec")')
+            self.assume(
+                AssumptionKind.AGAINST_RELAY,
+                f'{setting.quoted} is not believed: it is a design figure (valKind="Spec")',
+            )
             return None
         if found.default_of and node.templates.is_shared(found.default_of):
-            self.assume(f"{setting.quoted} is not believed: other objects share that type")
+            self.assume(
+                AssumptionKind.AGAINST_RELAY, f"{setting.quoted} is not believed: other objects share that type"
+            )
             return None
         self._noted(setting, found)
         return state
@@ -154,11 +160,11 @@ class GroupValues:
         text = self._override(node, name)
         number = data.number if text is None else data.as_number(data.overridden(text))
         if number and number.note:
-            self.assume(number.note)
+            self.assume(AssumptionKind.MEANING, number.note)
         return number
 
     def _noted(self, setting: Setting, found: RawValue) -> Setting:
-        self.assume(found.note)
+        self.assume(AssumptionKind.MEANING, found.note)
         self.choices[setting.key] = setting
         return setting
 

@@ -4,6 +4,8 @@ import cmath
 import math
 import re
 
+from relaylint.model.assumptions import AssumptionKind
+from relaylint.model.exclusions import Exclusion, ExclusionKind
 from relaylint.model.logic import TRUE, And, Check, Or, Pickup
 from relaylint.model.regions import AnyOf, grown, phase_deg
 from relaylint.model.relay import Element, ElementKind, Excluded, PathKind, Reach, TripPath
@@ -38,7 +40,11 @@ def zone(context: IedContext, function: SclFunction) -> SclFunctionModel:
     if common and has_own_number and not _is_selected(context, common, name):
         return SclFunctionModel()
     if values.choice(node, "ZoneMod", _LOOPS) == word(_LOOPS[1]) or values.switch(node, "OpModPP") is False:
-        return SclFunctionModel(excluded=(Excluded(label, "it measures ground loops only", values.of_node(node)),))
+        return SclFunctionModel(
+            excluded=(
+                Excluded(label, Exclusion(ExclusionKind.GROUND, "it measures ground loops only"), values.of_node(node)),
+            )
+        )
     shape = characteristic(context, node, common)
     area = _load_area(context, node, common)
     checks = [
@@ -61,7 +67,7 @@ def zone(context: IedContext, function: SclFunction) -> SclFunctionModel:
     if trips_by_itself(context, node, delay):
         paths = (TripPath(node.scope, PathKind.TRIP, after(Pickup(node.scope), delay)),)
     elif shape.direction != "reverse" and (scheme := teleprotection(context, function)):
-        values.assume(f"it does not trip by itself, but {scheme.scope} may use it")
+        values.assume(AssumptionKind.AGAINST_RELAY, f"it does not trip by itself, but {scheme.scope} may use it")
         paths = (TripPath(f"{node.scope} with {scheme.name}", PathKind.PILOT, Pickup(node.scope)),)
     remedies = reshapings([shape.angle]) if shape.circle and shape.angle else []
     return SclFunctionModel((element,), paths, load_area=area, remedies=remedies)
@@ -71,7 +77,10 @@ def _delay(context: IedContext, node: LogicalNode) -> Parameter | None:
     for switch, name in (("PhDlMod", "PhDlTmms"), ("TmDlMod", "OpDlTmms")):
         if delay := quantities.seconds(context, node, name):
             if context.values.switch(node, switch) is False:
-                context.values.assume(f"{switch} is off, which can mean no delay or no trip: the zone counts")
+                context.values.assume(
+                    AssumptionKind.AGAINST_RELAY,
+                    f"{switch} is off, which can mean no delay or no trip: the zone counts",
+                )
                 return None
             return delay
     return None
@@ -133,7 +142,7 @@ def _starting_condition(
         except (Unusable, NoValues):  # The starter's own element reports it.
             return None
         ways.append(ZoneSupervision(Check(region), numbers))
-    context.values.assume("the zone operates only once a starter has picked up")
+    context.values.assume(AssumptionKind.MEANING, "the zone operates only once a starter has picked up")
     return ZoneSupervision(Or(tuple(way.expr for way in ways)), tuple(one for way in ways for one in way.parameters))
 
 
@@ -144,7 +153,7 @@ def _fault_detector(context: IedContext, function: SclFunction) -> ZoneSupervisi
     detector = quantities.current(context, function, "PhStr", may_be_zero=True)
     if detector is None:
         return None
-    context.values.assume("the zone operates only above PhStr, a phase current")
+    context.values.assume(AssumptionKind.MEANING, "the zone operates only above PhStr, a phase current")
     return ZoneSupervision(Check(current_above(detector)), (detector,))
 
 
@@ -184,16 +193,21 @@ def swing_zone(context: IedContext, function: SclFunction, tripping: list[Elemen
     if not bands:
         if not context.dialect.needs_no_thresholds or any(map(node.declares, BAND_NAMES)):
             raise NoValues
-        reason = "it follows the impedance's rate of change, and has no zone of its own"
+        reason = Exclusion(
+            ExclusionKind.NOT_LOAD_RESPONSIVE, "it follows the impedance's rate of change, and has no zone of its own"
+        )
         return SclFunctionModel(excluded=(Excluded(label, reason, values.of_node(node)),))
     if re.match("OST|OOS", node.prefix, re.IGNORECASE):
         raise values.unsupported(node, "out-of-step tripping with no inner zone in the file")
     if not tripping:
-        reason = "no distance zone trips, so its band surrounds nothing"
+        reason = Exclusion(ExclusionKind.NEVER_TRIPS, "no distance zone trips, so its band surrounds nothing")
         return SclFunctionModel(excluded=(Excluded(label, reason, bands[0].setting),))
     bands.sort(key=lambda band: -band.primary)
     widest = bands[0]
-    values.assume(f"the outer zone is the tripping zones, grown on every side by the widest of {', '.join(BAND_NAMES)}")
+    values.assume(
+        AssumptionKind.MEANING,
+        f"the outer zone is the tripping zones, grown on every side by the widest of {', '.join(BAND_NAMES)}",
+    )
     region = grown(AnyOf(tuple(zone.region for zone in tripping)), widest.primary, widest.setting)
     element = Element(
         node.scope, f"swing-blocking outer zone {function.title}", ElementKind.SWING, region, tuple(bands)

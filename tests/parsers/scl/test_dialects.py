@@ -206,7 +206,7 @@ def test_phase_or_not(tmp_path, maker, prefix, desc):
 
 def test_an_unclassified_stage_records_that_it_counts_as_phase(tmp_path):
     group = parsers.read(write(tmp_path, scl(stage(100, prefix="S1"))))[0].build(1, Adjustments())
-    assert any("counts as phase" in assumption for assumption in group.elements["PROT/S1PTOC1"].assumptions)
+    assert any("counts as phase" in assumption.words for assumption in group.elements["PROT/S1PTOC1"].assumptions)
 
 
 def test_the_instance_is_not_the_zone_number(tmp_path):
