@@ -25,17 +25,21 @@ _Empty = TypeVar("_Empty", covariant=True)
 
 
 class Column(Generic[_Value, _Empty]):
-    """As an attribute of a subclass of `Facility`, it declares the column of that name and gives its values a type."""
+    """One column of the facilities table: how its cells are read, and what an empty cell stands for.
+
+    A standard declares a column as an attribute of its subclass of `Facility`. With
+    `max_flow_a = number(FLOW_A, "...")` there, the table may have that column, and `row.max_flow_a` is a float or None.
+    """
 
     def __init__(self, read: CellReader[_Value], help: str, empty: _Empty, holds_figures: bool = False) -> None:
         self.read = read
         self.help = help
         self.empty = empty
         self.holds_figures = holds_figures
-        """Such columns show the table's decimal mark, and tell a relay's row from a remark."""
+        """Whether its cells are numbers. They reveal the table's decimal mark, and a footnote has none."""
 
     def __get__(self, row: Facility, view: object) -> _Value | _Empty:
-        # Python finds a given value in the row first, so only an empty cell gets here.
+        # A filled cell is an attribute of the row itself, which Python finds first. Only an empty cell gets here.
         return self.empty
 
 
@@ -47,6 +51,7 @@ def number(read: CellReader[_Value], help: str) -> Column[_Value, None]:
 
 
 def declared_by(view: type[Facility]) -> Columns:
+    """The columns that a standard's subclass of `Facility` adds."""
     return {name: column for name, column in vars(view).items() if isinstance(column, Column)}
 
 
@@ -152,25 +157,49 @@ class KnownColumns:
         joined = squashed(header)
         if joined in self._by_squashed:
             return self._by_squashed[joined]
-        if found := re.fullmatch(r"winding(.+?)(mva|leftout)", joined):
-            return f"winding_{found[1]}_{found[2].replace('leftout', 'left_out')}"
-        if "rating" not in joined:
-            return None
-        # A season of the user's own must stand apart from its unit: `rating_kva` and `rating_data` are no ratings in A.
-        if found := re.fullmatch(rf"({_SEASONS})?rating((?:{_SEASONS}|15min){{0,2}})(mva|a)", joined):
-            return "_".join(("rating", *re.findall(f"{_SEASONS}|15min", f"{found[1] or ''}{found[2]}"), found[3]))
-        parts = words(header)
-        # In a header over two rows, the unit comes before the season.
-        if parts[0] == "rating" and parts[1:2] in (["a"], ["mva"]) and re.fullmatch(_SEASONS, parts[-1]):
-            parts = [parts[0], *parts[2:], parts[1]]
-        if parts[0] == "rating" and parts[-1] in ("a", "mva"):
-            return "_".join(parts).replace("15_min", "15min")
+        if winding := re.fullmatch(r"winding(.+?)(mva|leftout)", joined):
+            return f"winding_{winding[1]}_{winding[2].replace('leftout', 'left_out')}"
+        if "rating" in joined:
+            return _usual_rating_column(joined) or _custom_rating_column(words(header))
         return None
 
     def get(self, name: str) -> Column[object, object] | None:
-        """None for a column that is known but decides nothing, such as `model`."""
-        if name in self.fixed or not name.startswith(("rating_", "winding_")):
-            return self.fixed.get(name)
+        """How to read a known column. None for one that decides nothing, such as `model`."""
+        if name in self.fixed:
+            return self.fixed[name]
+        if not name.startswith(("rating_", "winding_")):
+            return None
         if name.endswith("_left_out"):
             return Column(read_text, "Why the winding carries no through-load.", None)
         return COMMON["rating_mva" if name.endswith("_mva") else "rating_a"]
+
+
+def _usual_rating_column(squashed_header: str) -> str | None:
+    """The column for a rating of one of the four seasons, or of 15 minutes: `winterratinga` is `rating_winter_a`."""
+    found = re.fullmatch(rf"({_SEASONS})?rating((?:{_SEASONS}|15min){{0,2}})(mva|a)", squashed_header)
+    if not found:
+        return None
+    before, after, unit = found.groups("")
+    qualifiers = re.findall(f"{_SEASONS}|15min", before + after)
+    return "_".join(("rating", *qualifiers, unit))
+
+
+def _custom_rating_column(header_words: list[str]) -> str | None:
+    """The column for a rating with a season of the user's own, such as `rating_monsoon_a`.
+
+    The unit must be a word by itself, or `rating_kva` and `rating_data` would count as ratings in amperes.
+    """
+    first, *rest = header_words
+    if first != "rating" or not rest:
+        return None
+    # In a header over two rows, the unit comes before the season.
+    if rest[0] in ("a", "mva") and re.fullmatch(_SEASONS, rest[-1]):
+        rest = [*rest[1:], rest[0]]
+    if rest[-1] not in ("a", "mva"):
+        return None
+    return "_".join(("rating", *rest)).replace("15_min", "15min")
+
+
+def is_circuit_mva(column: str) -> bool:
+    """Whether a column rates the whole circuit in MVA, so that it must come to at least `LOWEST_RATING_A`."""
+    return column.endswith("_mva") and column.startswith(("rating", "nameplate"))

@@ -3,7 +3,7 @@
 import os
 import posixpath
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -21,7 +21,7 @@ from relaylint.model.results import Omission, Omitted
 from relaylint.model.settings import Source
 from relaylint.model.words import folded
 
-from .columns import LOWEST_RATING_A, Columns, KnownColumns
+from .columns import LOWEST_RATING_A, Columns, KnownColumns, is_circuit_mva
 
 FORMAT_VERSION = 1
 _TOTAL = r"(?i)(?:grand |sub-?)?totals?\b|sum\b"
@@ -33,154 +33,201 @@ class FacilityTable(NamedTuple):
     source: Source
     left_out: tuple[Omission, ...]
     sheets: tuple[Table, ...] = ()
-    """The layout, for adding rows: a CSV file's one table, or each sheet that was read."""
+    """A CSV file's one table, or each sheet that was read. New rows follow their layout."""
     other_sheets: tuple[Table, ...] = ()
-    """Those that hold something, but no header with a `file` column."""
+    """The sheets that are not empty, but have no header with a `file` column."""
 
 
 def read_facilities(path: Path, of_standards: Columns, near: Collection[str] | None = None) -> FacilityTable:
-    """Raises one InputError with all of the table's problems. With `near`, it reads only the rows of `_rows_near`."""
+    """Reads the table, or raises one InputError with all of its problems.
+
+    To save time, `near` can list file or folder names. Only the rows that may bear on those are then read.
+    """
     known = KnownColumns(of_standards)
-
-    def header_score(cells: Sequence[str]) -> int:
-        names = {known.name_of(cell) for cell in cells if cell} - {None}
-        return len(names) if "file" in names else 0
-
     other_sheets: list[Table] = []
-    found = read_tables(path, header_score, other_sheets.append)
-    tables = tuple(table for table in found if not table.hidden)
-    if not tables:
-        message = f"has no header row with a `file` column{' in a visible sheet' if found else ''}"
-        remedy = "Put the columns' names in one row, such as file, kv, rating_a. `relaylint init` writes such a table."
-        raise InputError(InputProblem(message, remedy, shown(path)))
-    source = tables[0].source
-    warnings = [
-        InputProblem(f"sheet {quoted(table.sheet)} is hidden, and was not read", "Unhide or delete it.", source.path)
-        for table in found
-        if table.hidden
-    ]
-    left_out = [Omission.of(Omitted.TABLE_PART, one, "table-column") for one in warnings]
+    found = read_tables(path, partial(_header_score, known), other_sheets.append)
+    tables = _visible_tables(found, path)
+    left_out = [_hidden_sheet_warning(table) for table in found if table.hidden]
     problems: list[InputProblem] = []
-    first_rows: dict[tuple[str, str], _Entry] = {}
-    chosen = [table.rows for table in tables] if near is None else _rows_near(tables, known, near)
-    for table, rows in zip(tables, chosen, strict=True):
+    by_relay: dict[tuple[str, str], _ReadRow] = {}
+    rows_to_read = [table.rows for table in tables] if near is None else _rows_near(tables, known, near)
+    for table, rows in zip(tables, rows_to_read, strict=True):
         table.require_version(FORMAT_VERSION)
-        sheet = _Sheet(table, known)
-        for entry in sheet.entries(rows):
-            facility = entry.facility
-            first = first_rows.setdefault((folded(posixpath.normpath(facility.file)), folded(facility.relay)), entry)
-            if first is not entry:
-                sheet.compare(first, entry)
-        problems += sorted(sheet.problems, key=lambda problem: problem.line or 0)
-        left_out += sheet.unused()
+        reader = _SheetReader(table, known)
+        for row in reader.read(rows):
+            relay = (folded(posixpath.normpath(row.facility.file)), folded(row.facility.relay))
+            first = by_relay.setdefault(relay, row)
+            if first is not row:
+                reader.require_same_values(first, row)
+        problems += sorted(reader.problems, key=lambda problem: problem.line or 0)
+        left_out += reader.unused_parts()
     raise_problems(problems)
     return FacilityTable(
-        tuple(entry.facility for entry in first_rows.values()), source, tuple(left_out), tables, tuple(other_sheets)
+        rows=tuple(row.facility for row in by_relay.values()),
+        source=tables[0].source,
+        left_out=tuple(left_out),
+        sheets=tables,
+        other_sheets=tuple(other_sheets),
     )
 
 
+def _header_score(known: KnownColumns, cells: Sequence[str]) -> int:
+    """The number of known columns that a row names; 0 if `file` is not among them."""
+    names = {known.name_of(cell) for cell in cells if cell} - {None}
+    return len(names) if "file" in names else 0
+
+
+def _visible_tables(tables: Sequence[Table], path: Path) -> tuple[Table, ...]:
+    visible = tuple(table for table in tables if not table.hidden)
+    if visible:
+        return visible
+    message = "has no header row with a `file` column"
+    if tables:
+        message += " in a visible sheet"
+    remedy = "Put the columns' names in one row, such as file, kv, rating_a. `relaylint init` writes such a table."
+    raise InputError(InputProblem(message, remedy, shown(path)))
+
+
+def _hidden_sheet_warning(table: Table) -> Omission:
+    message = f"sheet {quoted(table.sheet)} is hidden, and was not read"
+    problem = InputProblem(message, "Unhide or delete it.", table.source.path)
+    return Omission.of(Omitted.TABLE_PART, problem, "table-column")
+
+
 def _rows_near(tables: Sequence[Table], known: KnownColumns, near: Collection[str]) -> list[Sequence[Row]]:
-    """Rows whose `file` is a glob or holds one of some names, with the other rows of their circuits."""
-    names = re.compile("|".join([r"[*?\[]|^\W*$", *(re.escape(folded(name)) for name in near)]), re.IGNORECASE)
-    columns = [table.columns(known.name_of, []) for table in tables]
-    # With no `circuit` column, each row stands for a circuit of its own.
-    keyed = [
-        [
-            (row, folded(row.cells[own["file"]]), folded(row.cells[own.get("circuit", own["file"])]))
-            for row in table.rows
-        ]
-        for table, own in zip(tables, columns, strict=True)
-    ]
-    circuits = {circuit or file for rows in keyed for _, file, circuit in rows if names.search(file)}
-    return [[row for row, file, circuit in rows if (circuit or file) in circuits] for rows in keyed]
+    """For each table, the rows whose `file` may match a name in `near`, and the other rows of the same circuits."""
+    glob_or_bare_folder = r"[*?\[]|^\W*$"
+    names = [re.escape(folded(name)) for name in near]
+    may_match = re.compile("|".join([glob_or_bare_folder, *names]), re.IGNORECASE)
+    wanted_circuits = set()
+    circuits_by_table = []
+    for table in tables:
+        indexes = table.columns(known.name_of, [])
+        file_index = indexes["file"]
+        circuit_index = indexes.get("circuit", file_index)
+        circuits = []
+        for row in table.rows:
+            file = folded(row.cells[file_index])
+            circuit = folded(row.cells[circuit_index]) or file  # A row that names no circuit stands alone.
+            circuits.append(circuit)
+            if may_match.search(file):
+                wanted_circuits.add(circuit)
+        circuits_by_table.append(circuits)
+    chosen: list[Sequence[Row]] = []
+    for table, circuits in zip(tables, circuits_by_table, strict=True):
+        chosen.append([row for row, circuit in zip(table.rows, circuits, strict=True) if circuit in wanted_circuits])
+    return chosen
 
 
-class _Entry(NamedTuple):
+class _ReadRow(NamedTuple):
     facility: Facility
     values: Mapping[str, Any]
-    """By column, with those that only spell out a default."""
+    """The value of each filled cell, by column. Unlike `facility`, this keeps a value that equals the default."""
     table: Table
 
 
-class _Sheet:
+class _ColumnReader(NamedTuple):
+    name: str
+    cell_index: int
+    read: Callable[[str], object]
+
+
+class _SheetReader:
     """Turns one table's rows into facilities, and collects its problems."""
 
     def __init__(self, table: Table, known: KnownColumns) -> None:
-        self._table, self._known = table, known
+        self._table = table
+        self._known = known
         self.problems = list(table.problems)
         self._indexes = table.columns(known.name_of, self.problems)
         columns = {name: column for name in self._indexes if (column := known.get(name))}
         self._number_indexes = [self._indexes[name] for name, column in columns.items() if column.holds_figures]
-        dates = [self._indexes[name] for name, column in columns.items() if column.read is read_date]
-        notation = Notation(table, self._number_indexes, dates)
-        # Most columns repeat a few values. A stored 1.200 and a typed one differ, hence `typed`.
-        self._readers = [
-            (name, self._indexes[name], lru_cache(None, typed=True)(partial(read_cell, one.read, notation=notation)))
-            for name, one in columns.items()
-        ]
-        self._empty = {name: column.empty for name, column in columns.items()}
+        date_indexes = [self._indexes[name] for name, column in columns.items() if column.read is read_date]
+        notation = Notation(table, self._number_indexes, date_indexes)
+        self._readers = []
+        for name, column in columns.items():
+            # Most columns repeat a few values. The cache is `typed`, since a stored 1.200 and a typed one may differ.
+            read = lru_cache(None, typed=True)(partial(read_cell, column.read, notation=notation))
+            self._readers.append(_ColumnReader(name, self._indexes[name], read))
+        self._defaults = {name: column.empty for name, column in columns.items()}
+        self._circuit_mva_columns = [name for name in columns if is_circuit_mva(name)]
         self._places = {
             name: ValuePlace(table.source.path, table.sheet, None, column_letters(index), table.header.cells[index])
             for name, index in self._indexes.items()
         }
         self._remarks: list[Omission] = []
-        self._titles = _distinct(table.header.cells)
+        self._titles = _distinct_titles(table.header.cells)
 
-    def entries(self, rows: Sequence[Row]) -> Iterator[_Entry]:
+    def read(self, rows: Sequence[Row]) -> Iterator[_ReadRow]:
+        """The rows that describe a relay and have no problem."""
         table = self._table
-        shared = {"table": table.source.path, "sheet": table.sheet, "places": self._places}
+        origin = {"table": table.source.path, "sheet": table.sheet, "places": self._places}
         for row in rows:
             if self._is_remark(row):
-                text = " ".join(filter(None, row.cells))
-                reason = f"{table.place(row.number)} is taken for a remark or a total: {quoted(text)}"
-                self._remarks.append(Omission(Omitted.REMARK, table.source.path, reason, row.number))
+                self._note_remark(row)
                 continue
             values = self._values(row)
-            if values is not None:
-                cells = {title: str(cell) for title, cell in zip(self._titles, row.cells, strict=True) if cell}
-                # A cell that spells out the default, such as `line`, must leave the row equal to one without it.
-                given = {name: value for name, value in values.items() if value != self._empty[name]}
-                yield _Entry(Facility(row=row.number, cells=cells, **shared, **given), values, table)
+            if values is None:
+                continue
+            cells = {title: str(cell) for title, cell in zip(self._titles, row.cells, strict=True) if cell}
+            # A cell that spells out the default, such as `line`, must leave the row equal to one without it.
+            given = {name: value for name, value in values.items() if value != self._defaults[name]}
+            yield _ReadRow(Facility(row=row.number, cells=cells, **origin, **given), values, table)
 
     def _is_remark(self, row: Row) -> bool:
-        """A title, a footnote or a row of units has no figure where figures belong. A total has sums, and no kV."""
-        file, kv = row.cells[self._indexes["file"]], row.cells[self._indexes["kv"]] if "kv" in self._indexes else ""
-        if file and kv[:1].isdigit():
-            return False
+        """Whether a row is a title, a footnote, a row of units or a total, and so describes no relay."""
+        file = row.cells[self._indexes["file"]]
+        has_kv = "kv" in self._indexes and row.cells[self._indexes["kv"]][:1].isdigit()
+        if file:
+            return not has_kv and self._is_note(file, row)
         has_figures = any(row.cells[index][:1].isdigit() for index in self._number_indexes)
-        is_total = not kv[:1].isdigit() and any(re.match(_TOTAL, cell) for cell in ([file] if file else row.cells))
-        if not file:
-            return is_total or not has_figures
-        # A note under the table begins in the first column, which is often `file`.
+        is_total = not has_kv and any(re.match(_TOTAL, cell) for cell in row.cells)
+        return is_total or not has_figures
+
+    def _is_note(self, file: str, row: Row) -> bool:
+        """Whether the `file` cell holds words, not a path. A note under the table often begins in that column."""
         is_alone = not any(row.cells[index] for name, index in self._indexes.items() if name != "file")
-        is_prose = is_total or (is_alone and re.fullmatch(_PROSE, file) is not None)
-        return is_prose and not os.path.lexists(os.path.join(os.path.dirname(self._table.source.path), file))
+        if re.match(_TOTAL, file) or (is_alone and re.fullmatch(_PROSE, file)):
+            folder = os.path.dirname(self._table.source.path)
+            return not os.path.lexists(os.path.join(folder, file))
+        return False
+
+    def _note_remark(self, row: Row) -> None:
+        text = " ".join(filter(None, row.cells))
+        reason = f"{self._table.place(row.number)} is taken for a remark or a total: {quoted(text)}"
+        self._remarks.append(Omission(Omitted.REMARK, self._table.source.path, reason, row.number))
 
     def _values(self, row: Row) -> dict[str, Any] | None:
         """A row's values by column; None if it has problems."""
         earlier_problems = len(self.problems)
         values: dict[str, Any] = {}
         for name, index, read in self._readers:
-            if text := row.cells[index]:
-                try:
-                    if (value := read(text)) is not None:
-                        values[name] = value
-                except BadCell as bad:
-                    self._report(row.number, name, f"{quoted(text)} {bad.problem}", bad.remedy)
-                    values[name] = None
+            text = row.cells[index]
+            if not text:
+                continue
+            try:
+                value = read(text)
+            except BadCell as bad:
+                self._report(row.number, name, f"{quoted(text)} {bad.problem}", bad.remedy)
+                values[name] = None
+                continue
+            if value is not None:
+                values[name] = value
         self._check_across_cells(row.number, values)
         return values if len(self.problems) == earlier_problems else None
 
     def _check_across_cells(self, row: int, values: Mapping[str, Any]) -> None:
-        """A value of None is a bad cell, which is already reported."""
+        """Reports values that do not fit together. A value of None is a bad cell, which is already reported."""
         if "file" not in values:
             self._report(row, "file", "it is empty", "Name the relay's export, or delete the row.")
         kv, low_kv = values.get("kv"), values.get("low_kv")
-        if kv and low_kv and low_kv > kv:
+        if not kv:
+            return
+        if low_kv and low_kv > kv:
             self._report(row, "low_kv", f"{low_kv:g} kV is above the {kv:g} kV of `kv`", "Give the high side in `kv`.")
-        for name, mva in values.items():
-            is_rating = name[-4:] == "_mva" and name.startswith(("rating", "nameplate"))
-            if is_rating and kv and mva and (amperes := amperes_of(mva, low_kv or kv)) < LOWEST_RATING_A:
+        for name in self._circuit_mva_columns:
+            mva = values.get(name)
+            if mva and (amperes := amperes_of(mva, low_kv or kv)) < LOWEST_RATING_A:
                 problem = f"{mva:g} MVA is only {amperes:.1f} A at this voltage"
                 self._report(row, name, problem, "Check its unit and decimal mark.")
 
@@ -188,31 +235,37 @@ class _Sheet:
         label = self._table.label(self._indexes[name], name) if name in self._indexes else quoted(name)
         self.problems.append(self._table.problem(row, label, problem, remedy))
 
-    def compare(self, first: _Entry, again: _Entry) -> None:
-        """Two rows for one relay may only repeat each other."""
-        names = (name for name in {**first.values, **again.values} if name not in ("file", "relay"))
+    def require_same_values(self, first: _ReadRow, again: _ReadRow) -> None:
+        """Reports a second row for one relay, unless it only repeats the first."""
+        names = [name for name in {**first.values, **again.values} if name not in ("file", "relay")]
         differing = [name for name in names if first.values.get(name) != again.values.get(name)]
-        if differing:
-            others = f", as in {', '.join(differing[1:])}" if differing[1:] else ""
-            place = first.table.place(first.facility.row or 0)
-            problem = f"{place} is for {quoted(again.facility.file)} too, and differs here{others}"
-            remedy = "Keep one row for each relay. Where a file holds several, name each in the `relay` column."
-            self._report(again.facility.row or 0, differing[0], problem, remedy)
+        if not differing:
+            return
+        place = first.table.place(first.facility.row or 0)
+        problem = f"{place} is for {quoted(again.facility.file)} too, and differs here"
+        if len(differing) > 1:
+            problem += f", as in {', '.join(differing[1:])}"
+        remedy = "Keep one row for each relay. Where a file holds several, name each in the `relay` column."
+        self._report(again.facility.row or 0, differing[0], problem, remedy)
 
-    def unused(self) -> Iterator[Omission]:
-        """An ordinary table has no such part, and is spared the import."""
+    def unused_parts(self) -> Iterator[Omission]:
+        """Warnings about unknown columns and struck-through cells, and the rows that were taken for remarks."""
         table = self._table
         if table.struck or len(self._indexes) < len(table.header.cells):
-            from .unused import struck_cells, unused_columns
+            from .unused import struck_cells, unused_columns  # Most tables have neither, and start faster without it.
 
             yield from unused_columns(table, self._known, self._indexes)
-            yield from struck_cells(table, self._indexes) if table.struck else ()
+            if table.struck:
+                yield from struck_cells(table, self._indexes)
         yield from self._remarks
 
 
-def _distinct(headers: Sequence[str]) -> list[str]:
+def _distinct_titles(headers: Sequence[str]) -> list[str]:
+    """The headers, with the column's letter added to each that is empty or repeats an earlier one."""
     titles: dict[str, None] = {}
     for index, header in enumerate(headers):
-        title = header if header and header not in titles else f"{header} (column {column_letters(index)})".lstrip()
+        title = header
+        if not header or header in titles:
+            title = f"{header} (column {column_letters(index)})".lstrip()
         titles[title] = None
     return list(titles)

@@ -1,4 +1,4 @@
-"""The keys of `relaylint.toml`."""
+"""Reading and checking each key of `relaylint.toml`."""
 
 import os
 from pathlib import Path
@@ -29,7 +29,7 @@ def read_config(file: Path) -> Config:
         facilities=_path(top, "facilities", root),
         waivers=_path(top, "waivers", root),
         baseline=_path(top, "baseline", root),
-        exclude=tuple(_slashed(top, "exclude", glob).removeprefix("./") for glob in top.texts("exclude")),
+        exclude=tuple(_with_slashes(top, "exclude", glob).removeprefix("./") for glob in top.texts("exclude")),
         groups=tuple(sorted(set(top.integers("groups", minimum=1, maximum=99)))),
         bits=_bits(top),
         remedial=tuple(map(_remedial, top.tables("remedial_action"))),
@@ -42,7 +42,8 @@ def read_config(file: Path) -> Config:
     return config
 
 
-def _slashed(table: TomlTable, key: str, text: str) -> str:
+def _with_slashes(table: TomlTable, key: str, text: str) -> str:
+    """A path or glob with forward slashes. If its backslashes were misread, a problem is noted and it is empty."""
     # In "data\ratings.csv", TOML takes the \r for a control character.
     if any(letter < " " for letter in text):
         table.problem(key, f"`{key}` holds a control character, made by a backslash in double quotes", BACKSLASH_REMEDY)
@@ -52,22 +53,30 @@ def _slashed(table: TomlTable, key: str, text: str) -> str:
 
 def _path(table: TomlTable, key: str, root: Path) -> Path | None:
     text = table.text(key)
-    return Path(os.path.normpath(root / _slashed(table, key, text))) if text else None
+    return Path(os.path.normpath(root / _with_slashes(table, key, text))) if text else None
 
 
 def _rulesets(top: TomlTable, root: Path) -> tuple[str, ...]:
     """`rulesets` overrides `ruleset`."""
-    single, several = top.text("ruleset"), top.texts("rulesets")
+    single = top.text("ruleset")
+    several = top.texts("rulesets")
     if top.values.get("rulesets") == []:
         top.problem("rulesets", "`rulesets` is empty", 'Name one or more, such as ["prc-023-6", "prc-025-2"].')
-    names = [_slashed(top, "rulesets", name) for name in several] or [_slashed(top, "ruleset", single or "")]
-    return tuple(
-        shown(root / name) if name.lower().endswith(".toml") or "/" in name else name for name in names if name
-    )
+    if several:
+        names = [_with_slashes(top, "rulesets", name) for name in several]
+    else:
+        names = [_with_slashes(top, "ruleset", single or "")]
+    return tuple(_ruleset_name_or_path(name, root) for name in names if name)
+
+
+def _ruleset_name_or_path(written: str, root: Path) -> str:
+    if written.lower().endswith(".toml") or "/" in written:
+        return shown(root / written)
+    return written
 
 
 def _relay(entry: TomlTable, *, required: bool) -> str:
-    return _slashed(entry, "relay", entry.text("relay", required=required) or "*")
+    return _with_slashes(entry, "relay", entry.text("relay", required=required) or "*")
 
 
 def _bits(top: TomlTable) -> tuple[BitState, ...]:
@@ -75,37 +84,46 @@ def _bits(top: TomlTable) -> tuple[BitState, ...]:
     for entry in top.tables("bits"):
         entry.allow_only(BitState._fields)
         name = entry.text("bit", required=True)
-        written = entry.values.get("state")
-        # Relay manuals give a bit's states as 0 and 1.
-        state = bool(written) if type(written) is int and written in (0, 1) else entry.flag("state", required=True)
+        state = _bit_state(entry)
         reason = entry.text("reason", required=True)
         relay = _relay(entry, required=False)
         if name is None or state is None or reason is None:
             continue
-        if bits.setdefault((name.upper(), relay), BitState(name, state, reason, relay)).state != state:
+        first = bits.setdefault((name.upper(), relay), BitState(name, state, reason, relay))
+        if first.state != state:
             entry.problem("state", f"bit {quoted(name)} is stated twice, once true and once false", "Keep one entry.")
     return tuple(bits.values())
 
 
+def _bit_state(entry: TomlTable) -> bool | None:
+    written = entry.values.get("state")
+    # Relay manuals give a bit's states as 0 and 1.
+    if type(written) is int and written in (0, 1):
+        return bool(written)
+    return entry.flag("state", required=True)
+
+
 def _remedial(entry: TomlTable) -> RemedialOnly:
     entry.allow_only(RemedialOnly._fields)
-    element, reason = (entry.text(key, required=True) or "" for key in ("element", "reason"))
+    element = entry.text("element", required=True) or ""
+    reason = entry.text("reason", required=True) or ""
     return RemedialOnly(_relay(entry, required=True), element, reason)
 
 
 def _ratings(entry: TomlTable, root: Path) -> RatingsSource:
     entry.allow_only(("file", "sheet", "key", "columns", "select", "partial", "unused"))
-    file = _slashed(entry, "file", entry.text("file", required=True) or "")
-    columns, select = entry.table("columns"), entry.table("select")
+    file = _with_slashes(entry, "file", entry.text("file", required=True) or "")
+    columns = entry.table("columns")
+    select = entry.table("select")
     return RatingsSource(
-        Path(os.path.normpath(root / file)),
-        {name: columns.text(name, required=True) or "" for name in columns.values},
-        entry.texts("key"),
-        entry.text("sheet") or "",
-        {header: _selected(select, header) for header in select.values},
-        bool(entry.flag("partial")),
-        entry.texts("unused"),
-        entry.line(),
+        path=Path(os.path.normpath(root / file)),
+        columns={name: columns.text(name, required=True) or "" for name in columns.values},
+        key=entry.texts("key"),
+        sheet=entry.text("sheet") or "",
+        select={header: _selected(select, header) for header in select.values},
+        partial=bool(entry.flag("partial")),
+        unused=entry.texts("unused"),
+        line=entry.line(),
     )
 
 
@@ -115,15 +133,29 @@ def _selected(select: TomlTable, header: str) -> tuple[str, ...]:
     if not values or any(type(value) not in (str, int, float) for value in values):
         message = f"`select` has no usable value for {quoted(header)}"
         select.problem(header, message, "Give a text in quotes, a number, or a list of them.")
-    return tuple(f"{value:.15g}" if isinstance(value, float) else str(value) for value in values)
+    return tuple(map(_as_cell_text, values))
+
+
+def _as_cell_text(value: object) -> str:
+    """A TOML value as a table's cell would spell it: 230.0 is `230`."""
+    return f"{value:.15g}" if isinstance(value, float) else str(value)
 
 
 def _severities(table: TomlTable) -> dict[str, Severity] | None:
     choices = {severity.value: severity for severity in Severity}
-    return {rule: severity for rule in table.values if (severity := table.choice(rule, choices))} or None
+    severities = {}
+    for rule in table.values:
+        if severity := table.choice(rule, choices):
+            severities[rule] = severity
+    return severities or None
 
 
 def _owner(table: TomlTable) -> Owner:
     table.allow_only(Owner._fields)
-    values = {key: table.day(key) if key in _OWNER_DATES else table.text(key) or "" for key in Owner._fields}
-    return Owner._make(values.values())
+    values: list[object] = []
+    for key in Owner._fields:
+        if key in _OWNER_DATES:
+            values.append(table.day(key))
+        else:
+            values.append(table.text(key) or "")
+    return Owner._make(values)

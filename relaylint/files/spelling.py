@@ -34,8 +34,12 @@ def nearly(header: str, known: Iterable[str]) -> str | None:
     """The known column that an unknown header may be a slip for: a misspelling, or the name without its unit."""
     by_squashed = {squashed(name): name for name in known}
     given = squashed(header)
-    unitless = (name for name in by_squashed.values() if "_" in name and squashed(name.rpartition("_")[0]) == given)
-    return next(unitless, None) or by_squashed.get(nearest(given, by_squashed, 0.82) or "")
+    for name in by_squashed.values():
+        without_unit = name.rpartition("_")[0]
+        if "_" in name and squashed(without_unit) == given:
+            return name
+    misspelled = nearest(given, by_squashed, likeness=0.82)
+    return by_squashed.get(misspelled or "")
 
 
 def nearest(word: str, known: Iterable[str], likeness: float = 0.6) -> str | None:
@@ -51,4 +55,9 @@ def nearest(word: str, known: Iterable[str], likeness: float = 0.6) -> str | Non
 def quoted(text: str) -> str:
     """A user's text inside a message: on one line, short, and with no control characters."""
     short = text if len(text) <= 60 else f"{text[:57]}..."
-    return "`" + "".join(letter if letter.isprintable() else " " for letter in short) + "`"
+    return f"`{printable(short)}`"
+
+
+def printable(text: str) -> str:
+    """The text with a space in place of each line break or other control character."""
+    return re.sub(r"[^ -~]", lambda letter: letter[0] if letter[0].isprintable() else " ", text)

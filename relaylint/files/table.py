@@ -20,7 +20,7 @@ HeaderScore = Callable[[Sequence[str]], int]
 
 
 class StoredNumber(str):
-    """A workbook's number. Its point is a decimal point, whatever the habits of those who typed the other cells."""
+    """The text of a cell that a workbook stores as a number. Its point is always a decimal point."""
 
     __slots__ = ()
 
@@ -37,7 +37,7 @@ class CsvDialect(NamedTuple):
 
     separator: str
     encoding: str
-    """A codec that writes no byte-order mark: the file's own bytes can be continued with it."""
+    """A codec that writes no byte-order mark, so that text encoded with it can be appended to the file."""
     newline: str
 
 
@@ -46,7 +46,7 @@ class Table(NamedTuple):
 
     source: Source
     rows: Sequence[Row]
-    """Those with any text. Once the header is found they are the rows below it, each as long as it."""
+    """The rows that hold any text. After `read_tables`, only those below the header, padded to its length."""
     dialect: CsvDialect | None = None
     """None for a workbook."""
     sheet: str = ""
@@ -64,7 +64,7 @@ class Table(NamedTuple):
         return InputProblem(f"{self.place(row)}, column {column}: {problem}", remedy, self.source.path, row)
 
     def label(self, index: int, name: str) -> str:
-        """A column for a message: as the user wrote it, and by its name in the manual."""
+        """Names a column in a message. If the header differs from the manual's name, both are given."""
         written = self.header.cells[index]
         return quoted(name) if written.lower() == name else f"{quoted(written)} ({name})"
 
@@ -73,7 +73,11 @@ class Table(NamedTuple):
         indexes: dict[str, int] = {}
         for index, header in enumerate(self.header.cells):
             name = name_of(header)
-            if name and indexes.setdefault(name, index) != index:
+            if not name:
+                continue
+            if name not in indexes:
+                indexes[name] = index
+            else:
                 problem = f"it stands twice, as columns {column_letters(indexes[name])} and {column_letters(index)}"
                 problems.append(self.problem(self.header.number, self.label(index, name), problem, "Keep one of them."))
         return indexes
@@ -81,21 +85,27 @@ class Table(NamedTuple):
     def require_version(self, newest: int) -> None:
         """Raises at once if the table is in a newer format, since its other columns may then mean something else."""
         indexes = [index for index, header in enumerate(self.header.cells) if squashed(header) == "formatversion"]
-        for number, text in ((row.number, row.cells[index]) for row in self.rows for index in indexes):
-            version = re.fullmatch(r"([1-9]\d{0,5})(?:[.,]0+)?", text)
-            if text and not version:
-                problem, remedy = f"{quoted(text)} is no version", f"Write {newest}, or leave it empty."
-            elif version and int(version[1]) > newest:
-                problem = f"the table is in format version {version[1]}, and this relaylint reads up to {newest}"
-                remedy = "Upgrade relaylint."
-            else:
-                continue
-            raise InputError(self.problem(number, quoted(VERSION_COLUMN), problem, remedy))
+        for row in self.rows:
+            for index in indexes:
+                if row.cells[index]:
+                    self._check_version(row.number, row.cells[index], newest)
+
+    def _check_version(self, row: int, text: str, newest: int) -> None:
+        version = re.fullmatch(r"([1-9]\d{0,5})(?:[.,]0+)?", text)
+        if not version:
+            problem = f"{quoted(text)} is no version"
+            raise InputError(self.problem(row, quoted(VERSION_COLUMN), problem, f"Write {newest}, or leave it empty."))
+        if int(version[1]) > newest:
+            problem = f"the table is in format version {version[1]}, and this relaylint reads up to {newest}"
+            raise InputError(self.problem(row, quoted(VERSION_COLUMN), problem, "Upgrade relaylint."))
 
 
 def column_letters(index: int) -> str:
     """A spreadsheet's name for the column at an index: A, B, ... AA."""
-    return (column_letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
+    last_letter = chr(ord("A") + index % 26)
+    if index < 26:
+        return last_letter
+    return column_letters(index // 26 - 1) + last_letter
 
 
 def raise_problems(problems: Sequence[InputProblem]) -> None:

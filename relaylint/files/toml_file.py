@@ -1,7 +1,7 @@
 """Strict reading of a TOML file that users edit.
 
-A getter returns None (or nothing) for a key that is absent or wrong, and notes a problem if wrong. Read every key,
-then call `raise_problems`, so that the user learns of all mistakes at once.
+A method that reads a key does not raise. If the value is wrong, it notes a problem and returns None or an empty tuple,
+as it does for an absent key. Read every key, then call `raise_problems`, so that the user sees all mistakes at once.
 """
 
 from __future__ import annotations
@@ -29,6 +29,8 @@ BACKSLASH_REMEDY = "Write paths with forward slashes, or put them in 'single quo
 
 
 class _Document:
+    """What all tables of one file share: its text, and the problems found so far."""
+
     def __init__(self, text: str, source: Source) -> None:
         self.text = text
         self.source = source
@@ -56,7 +58,9 @@ class TomlTable:
     def line(self, key: str | None = None) -> int | None:
         """The line of a key. With no key, or an absent one, the line on which this table begins."""
         lines = self._document.lines
-        return (lines.get((*self._path, key)) if key is not None else None) or lines.get(self._path)
+        if key is not None and (*self._path, key) in lines:
+            return lines[(*self._path, key)]
+        return lines.get(self._path)
 
     def problem(self, key: str | None, message: str, remedy: str = "") -> None:
         self._document.problems.append(InputProblem(message, remedy, self.source.path, self.line(key)))
@@ -67,13 +71,18 @@ class TomlTable:
             raise InputError(*sorted(self._document.problems, key=lambda problem: problem.line or 0))
 
     def allow_only(self, known: Collection[str]) -> None:
+        """Notes a problem for each key that is not known."""
         for key in self.values:
             if key not in known:
-                meant = nearest(key, known)
-                remedy = f"Did you mean `{meant}`?" if meant else f"The keys here are {', '.join(known)}."
-                if self._path and not meant:
-                    remedy += " A top-level key must stand above the first table."
-                self.problem(key, f"unknown key {self._named(key)}", remedy)
+                self.problem(key, f"unknown key {self._named(key)}", self._unknown_key_remedy(key, known))
+
+    def _unknown_key_remedy(self, key: str, known: Collection[str]) -> str:
+        if meant := nearest(key, known):
+            return f"Did you mean `{meant}`?"
+        remedy = f"The keys here are {', '.join(known)}."
+        if self._path:
+            remedy += " A top-level key must stand above the first table."
+        return remedy
 
     def require_version(self, newest: int) -> None:
         """Raises at once if the file is in a newer format, since its other keys may then mean something else."""
@@ -90,14 +99,15 @@ class TomlTable:
         return (value or "").strip() or None
 
     def choice(self, key: str, choices: Mapping[str, _Value], *, required: bool = False) -> _Value | None:
-        """The value in `choices`, whose keys are lower case, for a key's word in any letter case."""
+        """Looks a key's word up in `choices`, whose words are in lower case. The file may use any letter case."""
         wanted = "one of " + ", ".join(f'"{word}"' for word in choices)
         value = self._get(key, str, wanted, required)
         if value is None:
             return None
-        if value.strip().lower() not in choices:
+        word = value.strip().lower()
+        if word not in choices:
             self._wrong(key, wanted)
-        return choices.get(value.strip().lower())
+        return choices.get(word)
 
     def flag(self, key: str, *, required: bool = False) -> bool | None:
         return self._get(key, bool, "true or false, without quotes", required)
@@ -157,7 +167,8 @@ class TomlTable:
         return TomlTable(self._document, (*self._path, key), values or {})
 
     def tables(self, key: str) -> tuple[TomlTable, ...]:
-        items = self._get(key, list, wanted := f"tables, each begun by the line [[{key}]]", required=False) or []
+        wanted = f"tables, each begun by the line [[{key}]]"
+        items = self._get(key, list, wanted, required=False) or []
         if not all(isinstance(item, dict) for item in items):
             self._wrong(key, wanted)
             return ()
@@ -177,12 +188,14 @@ class TomlTable:
         return value if isinstance(value, list) else [value]
 
     def _whole_list(self, key: str, found: tuple[_Value, ...], wanted: str) -> tuple[_Value, ...]:
+        """`found` holds the valid items of a key's list. One invalid item makes the whole list wrong."""
         if len(found) == len(self._items(key)):
             return found
         self._wrong(key, wanted)
         return ()
 
     def _named(self, key: str) -> str:
+        """A key's full name for a message, such as `owner.phone`."""
         return quoted(".".join(part for part in (*self._path, key) if isinstance(part, str)))
 
     def _wrong(self, key: str, wanted: str) -> None:
@@ -196,9 +209,13 @@ def _is_within(value: float, minimum: float, maximum: float) -> bool:
 
 
 def _bounds(minimum: float, maximum: float) -> str:
+    if minimum > -math.inf and maximum < math.inf:
+        return f" from {minimum:g} to {maximum:g}"
     if maximum < math.inf:
-        return f" from {minimum:g} to {maximum:g}" if minimum > -math.inf else f" up to {maximum:g}"
-    return f" of {minimum:g} or more" if minimum > -math.inf else ""
+        return f" up to {maximum:g}"
+    if minimum > -math.inf:
+        return f" of {minimum:g} or more"
+    return ""
 
 
 def _described(value: object) -> str:
@@ -212,6 +229,7 @@ def _described(value: object) -> str:
 
 
 def _syntax_problem(error: Exception, text: str, path: str) -> InputProblem:
+    """Rewords an error of tomllib, which gives the line and the kind of mistake only in its message."""
     place = re.search(r" \(at (?:line (\d+), column \d+|end of document)\)$", str(error))
     if place is None:
         return InputProblem("is no valid TOML: a value is too long or too deeply nested", "Simplify it.", path)
@@ -230,7 +248,7 @@ def _syntax_problem(error: Exception, text: str, path: str) -> InputProblem:
 
 
 def load_toml(path: Path) -> TomlTable:
-    """The top level of a file in any encoding that Windows editors save."""
+    """Reads a TOML file, in any encoding that Windows editors save, and returns its top-level table."""
     text, source = read_text(path)
     # The time that tomllib takes grows with the square of a key's parts.
     if key := re.search(r"(?m)^[ \t\[]*+(?:[\w-]++\.){100}", text):

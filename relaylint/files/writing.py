@@ -17,6 +17,7 @@ _RETRY_S = 0.02
 
 
 def write_atomically(path: Path, data: bytes) -> None:
+    """Writes a scratch file beside the target, then renames it over the target. Raises InputError."""
     target = Path(os.path.realpath(path))
     scratch = target.with_name(f".{target.name}.{os.getpid()}.tmp")
     try:
@@ -57,55 +58,69 @@ def _replace(scratch: Path, target: Path) -> None:
 
 @contextlib.contextmanager
 def locked(path: Path) -> Iterator[None]:
-    """Keeps other runs waiting from before a file is read until its new version is written."""
+    """Makes other runs wait. Hold it from before a file is read until its new version is written."""
     target = Path(os.path.realpath(path))
-    lock, started = target.with_name(f".{target.name}.lock"), time.monotonic()
-    while True:
-        try:
-            target.parent.mkdir(parents=True, exist_ok=True)
-            if (handle := _try_lock(lock)) is not None:
-                break
-        except OSError as error:
-            # Windows also denies access to a lock that is just being deleted.
-            if not isinstance(error, PermissionError) or time.monotonic() - started >= _REPLACE_WAIT_S:
-                raise _unwritable(path, error) from error
-        else:
-            if time.monotonic() - started > _LOCK_WAIT_S:
-                remedy = f"Run this again. If no other relaylint is running, delete {shown(lock)}."
-                raise InputError(InputProblem("is being written by another run", remedy, shown(path)))
-        time.sleep(_RETRY_S)
+    lock = target.with_name(f".{target.name}.lock")
+    handle = _wait_for_lock(lock, path)
     try:
         yield
     finally:
+        # Windows deletes the lock file by itself when the handle closes.
         if not hasattr(os, "O_TEMPORARY"):
             with contextlib.suppress(OSError):
                 lock.unlink()
         os.close(handle)
 
 
+def _wait_for_lock(lock: Path, guarded: Path) -> int:
+    started = time.monotonic()
+    while True:
+        try:
+            lock.parent.mkdir(parents=True, exist_ok=True)
+            handle = _try_lock(lock)
+        except PermissionError as error:
+            # Windows also denies access to a lock that is just being deleted, so try again for a moment.
+            if time.monotonic() - started >= _REPLACE_WAIT_S:
+                raise _unwritable(guarded, error) from error
+            handle = None
+        except OSError as error:
+            raise _unwritable(guarded, error) from error
+        if handle is not None:
+            return handle
+        if time.monotonic() - started > _LOCK_WAIT_S:
+            remedy = f"Run this again. If no other relaylint is running, delete {shown(lock)}."
+            raise InputError(InputProblem("is being written by another run", remedy, shown(guarded)))
+        time.sleep(_RETRY_S)
+
+
 def _try_lock(lock: Path) -> int | None:
     """An open handle of the lock, or None if another run has it. The system frees the lock of a run that dies."""
     try:
         import fcntl
-    except ImportError:  # Windows, where the lock is the file's existence: it is deleted as its handle closes.
-        try:
-            return os.open(lock, os.O_RDWR | os.O_CREAT | os.O_EXCL | getattr(os, "O_TEMPORARY", 0), 0o666)
-        except FileExistsError:
-            return None
-    with contextlib.ExitStack() as stack:
+    except ImportError:
+        return _try_windows_lock(lock)
+    with contextlib.ExitStack() as cleanup:
         handle = os.open(lock, os.O_RDWR | os.O_CREAT, 0o666)
-        stack.callback(os.close, handle)
+        cleanup.callback(os.close, handle)
         with contextlib.suppress(BlockingIOError, FileNotFoundError):
             fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
             # The last holder may have deleted the file between our opening and our locking it.
             if os.path.samestat(os.fstat(handle), os.stat(lock)):
-                stack.pop_all()
+                cleanup.pop_all()  # The handle stays open for the caller.
                 return handle
     return None
 
 
+def _try_windows_lock(lock: Path) -> int | None:
+    """On Windows, the run that creates the file holds the lock. The file is deleted when its handle closes."""
+    try:
+        return os.open(lock, os.O_RDWR | os.O_CREAT | os.O_EXCL | getattr(os, "O_TEMPORARY", 0), 0o666)
+    except FileExistsError:
+        return None
+
+
 def unicode_problem(name: str) -> InputProblem | None:
-    """Why a path cannot be written into a table or a waiver, if it holds bytes that are no text."""
+    """A problem if a path holds bytes that are not text, since no table or waiver could then record it."""
     if not any("\ud800" <= letter <= "\udfff" for letter in name):
         return None
     return InputProblem("this name is not valid Unicode, so no file can record it", "Rename it.", name)

@@ -1,4 +1,4 @@
-"""What `relaylint.toml` says."""
+"""The contents of `relaylint.toml`, as records."""
 
 from collections.abc import Mapping
 from datetime import date
@@ -28,7 +28,7 @@ class RemedialOnly(NamedTuple):
 
 
 class Owner(NamedTuple):
-    """Who files the report."""
+    """The company that files the compliance report."""
 
     name: str = ""
     region: str = ""
@@ -37,10 +37,11 @@ class Owner(NamedTuple):
     phone: str = ""
     email: str = ""
     deadline: date | None = None
-    """When circuits that are in scope by voltage must be mitigated; `listed_deadline` is for listed circuits."""
+    """The date by which circuits that are in scope by their voltage must be mitigated."""
     listed_deadline: date | None = None
+    """The same date for circuits that are in scope because they are listed."""
     registration: str = ""
-    """Its number in NERC's compliance registry."""
+    """The company's number in NERC's compliance registry."""
     audit_period: str = ""
 
 
@@ -51,16 +52,16 @@ class RatingsSource(NamedTuple):
     columns: Mapping[str, str]
     """The source's header for each column of the facilities table that it gives."""
     key: tuple[str, ...] = ()
-    """The header of the circuits' names, or those of a name's parts. A case has none."""
+    """The header above the circuits' names, or several if a name has parts, such as From and To. A case has none."""
     sheet: str = ""
     select: Mapping[str, tuple[str, ...]] = {}
-    """By header, the values that a row must have one of."""
+    """A filter: a row is read only if, under each of these headers, it has one of the listed values."""
     partial: bool = False
-    """The file need not hold a circuit that another source does."""
+    """Whether this file may lack a circuit, provided that another source has it."""
     unused: tuple[str, ...] = ()
     """Headers that look like ratings, and that the user leaves out on purpose."""
     line: int | None = None
-    """Where the configuration begins the entry."""
+    """The line of `relaylint.toml` on which this entry begins."""
 
 
 class Config(NamedTuple):
@@ -68,7 +69,7 @@ class Config(NamedTuple):
     """The project's folder: that of the configuration, else of the table, else the working directory."""
     source: Source | None = None
     rulesets: tuple[str, ...] = ()
-    """Each is a name, or the path of a company's file as it opens from the working directory."""
+    """Each is a built-in rule set's name, or the path of a company's own, relative to the working directory."""
     facilities: Path | None = None
     waivers: Path | None = None
     """The waivers file. Like `baseline`, it need not exist yet."""

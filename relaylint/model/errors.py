@@ -15,8 +15,11 @@ class InputProblem(NamedTuple):
     line: int | None = None
 
     def __str__(self) -> str:
-        place = f"{self.path}:{self.line}" if self.path and self.line else self.path
-        text = f"{place}: {self.message}" if place else self.message
+        text = self.message
+        if self.path and self.line:
+            text = f"{self.path}:{self.line}: {text}"
+        elif self.path:
+            text = f"{self.path}: {text}"
         return f"{text}. {self.remedy}" if self.remedy else text
 
 

@@ -6,11 +6,12 @@ from typing import Any, NamedTuple, Self
 
 from .settings import Doubt, Setting
 
-_ABOUT_THE_ROW = frozenset(("table", "sheet", "row", "cells", "places", "joined", "doubts", "remarks", "hints"))
 PLANT_TYPES = ("generator", "step-up", "auxiliary", "generator-tie")
 
 
 class ValuePlace(NamedTuple):
+    """The cell or line in which a value is written."""
+
     path: str
     sheet: str
     line: int | None
@@ -18,7 +19,7 @@ class ValuePlace(NamedTuple):
     letters: str = ""
     """The spreadsheet column, such as `D`; empty in a file that is no table."""
     header: str = ""
-    """As written."""
+    """The column's header, as the file spells it."""
 
     @property
     def file(self) -> str:
@@ -34,22 +35,30 @@ class ValuePlace(NamedTuple):
         return f"{self.file}:{self.cell or self.line}"
 
 
-Remark = tuple[str, str, str, ValuePlace]
-"""A warning about a row: its rule, message, advice and place."""
+class Remark(NamedTuple):
+    """A warning about a row that does not keep its relay from being judged."""
+
+    rule: str
+    message: str
+    advice: str
+    place: ValuePlace
 
 
 class RatioValue(NamedTuple):
+    """A CT or PT ratio. `2000:5` has the value 400 and the primary 2000."""
+
     value: float
     primary: float | None
     """The rated primary amperes or volts, where both sides are written."""
 
 
-class Facility:
-    """A row of the facilities table, with any values joined in from other files. Immutable; ohms are primary.
+def is_4_hour_rating(column: str) -> bool:
+    """Whether a column holds a circuit's 4-hour rating, as `rating_a` and `rating_winter_mva` do."""
+    return column.startswith("rating_") and "15min" not in column
 
-    Each value is stored under its column's name, and the class attributes are what an empty cell reads as. These are
-    the columns that any standard needs. A standard declares its own in a subclass, and reads `Subclass.of(row)`.
-    """
+
+class RowOrigin:
+    """Where a row's values came from, and what came to light when the ratings sources were joined in."""
 
     table: str = ""
     """The table's path. Empty for data given on the command line."""
@@ -58,37 +67,99 @@ class Facility:
     cells: Mapping[str, str] = {}
     """Every filled cell of the row under its header as written, unknown columns included, for the report."""
     places: Mapping[str, ValuePlace] = {}
-    """By column. A sheet's rows share these, so a place in the row's own sheet has no line: use `place_of`."""
+    """Where each column is. A sheet's rows share these places, which therefore lack the row: use `place_of`."""
     joined: Mapping[str, str] = {}
     """The columns whose values come from a ratings source, each with its text there."""
     doubts: tuple[Doubt, ...] = ()
-    """A source lacks the circuit, or contradicts the row or another source."""
+    """Each says that a source lacks the circuit, or contradicts the row or another source."""
     remarks: tuple[Remark, ...] = ()
     hints: tuple[str, ...] = ()
-    """What the sources hold besides, for a finding about missing data."""
+    """Unused values in the sources, which a finding about missing data points out."""
+
+    def place_of(self, column: str) -> ValuePlace:
+        """Where a column's value is written; the row itself if no file has that column."""
+        place = self.places.get(column) or ValuePlace(self.table, self.sheet, None)
+        return place if place.line else place._replace(line=self.row)
+
+    def cited(self, doubt: Doubt) -> Doubt:
+        """Points a doubt at this row of the table, unless it already points at a setting."""
+        if doubt.setting or not self.table:
+            return doubt
+        return doubt._replace(setting=Setting("", "", self.table, self.row))
+
+
+_ORIGIN_FIELDS = frozenset(RowOrigin.__annotations__)
+
+
+class RelayColumns:
+    """Which relay a row is for, and how it is installed."""
 
     file: str = ""
     relay: str = ""
     station: str = ""
-    circuit: str = ""
-    branch: str = ""
     breaker: str = ""
-    remote_station: str = ""
-    type: str = "line"
-    kv: float | None = None
-    low_kv: float | None = None
-    gsu_high_kv: float | None = None
-    gsu_low_kv: float | None = None
-    side: str = "high"
-    in_scope: bool | None = None
     groups: tuple[int, ...] = ()
     trip_outputs: tuple[str, ...] = ()
     sotf_new: bool = False
     ct_ratio: RatioValue | None = None
     pt_ratio: RatioValue | None = None
     ct_rating_factor: float | None = None
+
+
+class CircuitColumns:
+    """Which circuit the relay protects, of what type it is, and its voltages."""
+
+    circuit: str = ""
+    branch: str = ""
+    remote_station: str = ""
+    type: str = "line"
+    in_scope: bool | None = None
     rated_by: str = ""
     rated_on: date | None = None
+    kv: float | None = None
+    low_kv: float | None = None
+    gsu_high_kv: float | None = None
+    gsu_low_kv: float | None = None
+    side: str = "high"
+
+    @property
+    def transformer(self) -> bool:
+        return self.type == "transformer"
+
+    @property
+    def in_plant(self) -> bool:
+        """Whether the row is of a power plant, or of a line that only exports a plant's output."""
+        return self.type in PLANT_TYPES
+
+    @property
+    def on_generator_bus(self) -> bool:
+        return self.type == "generator" or (self.type == "step-up" and self.side == "low")
+
+    @property
+    def side_kv(self) -> float | None:
+        """The nominal voltage where the relay measures, for a relay with one current input."""
+        if self.on_generator_bus:
+            return self.generator_kv
+        return self.low_kv if self.side == "low" else self.kv
+
+    @property
+    def side_kv_columns(self) -> tuple[str, ...]:
+        """The columns that `side_kv` needs."""
+        if self.on_generator_bus:
+            return ("kv", "gsu_high_kv", "gsu_low_kv")
+        return ("low_kv",) if self.side == "low" else ("kv",)
+
+    @property
+    def generator_kv(self) -> float | None:
+        """The generator bus voltage that corresponds to the system's nominal voltage."""
+        if not (self.kv and self.gsu_high_kv and self.gsu_low_kv):
+            return None
+        return self.kv * self.gsu_low_kv / self.gsu_high_kv
+
+
+class LineColumns:
+    """A line's impedances in primary ohms, those of the sources behind it, and its fault currents."""
+
     terminals: int | None = None
     line_r_ohm: float | None = None
     line_x_ohm: float | None = None
@@ -102,11 +173,37 @@ class Facility:
     nearest_z_ohm: float | None = None
     end_fault_a: float | None = None
     min_fault_a: float | None = None
+
+    @property
+    def line_ohm(self) -> complex | None:
+        return _impedance(self.line_r_ohm, self.line_x_ohm)
+
+    @property
+    def apparent_ohm(self) -> complex | None:
+        return _impedance(self.apparent_r_ohm, self.apparent_x_ohm)
+
+
+def _impedance(r_ohm: float | None, x_ohm: float | None) -> complex | None:
+    return None if x_ohm is None else complex(r_ohm or 0.0, x_ohm)
+
+
+class TransformerColumns:
+    """A transformer's ratings and impedance."""
+
     nameplate_mva: float | None = None
     emergency_mva: float | None = None
     base_mva: float | None = None
     impedance_pct: float | None = None
     source_pct: float | None = None
+
+
+class Facility(RowOrigin, RelayColumns, CircuitColumns, LineColumns, TransformerColumns):
+    """A row of the facilities table, with any values joined in from other files. It cannot be changed.
+
+    A row stores only its filled cells, each as an attribute with the column's name. An empty cell reads as the default
+    in one of the base classes, which list the columns that any standard needs. A standard declares its own columns in
+    a subclass, and reads them from `Subclass.of(row)`.
+    """
 
     def __init__(self, **values: object) -> None:
         self.__dict__.update(values)
@@ -124,93 +221,52 @@ class Facility:
 
     @property
     def values(self) -> dict[str, Any]:
-        """The given values by column, without their places."""
-        return {name: value for name, value in self.__dict__.items() if name not in _ABOUT_THE_ROW}
+        """The value of each column that is filled in."""
+        return {name: value for name, value in self.__dict__.items() if name not in _ORIGIN_FIELDS}
+
+    def _with(self, **changes: object) -> Self:
+        return self.__class__(**(self.__dict__ | changes))
 
     def with_value(self, column: str, value: object, place: ValuePlace, text: str = "") -> Self:
         """A copy that holds a value from another file."""
-        places, joined = {**self.places, column: place}, {**self.joined, column: text or str(value)}
-        return self.__class__(**{**self.__dict__, column: value, "places": places, "joined": joined})
+        places = {**self.places, column: place}
+        joined = {**self.joined, column: text or str(value)}
+        return self._with(**{column: value}, places=places, joined=joined)
 
     def with_join_results(self, doubts: tuple[Doubt, ...], remarks: tuple[Remark, ...], hints: tuple[str, ...]) -> Self:
-        return self.__class__(**{**self.__dict__, "doubts": doubts, "remarks": remarks, "hints": hints})
+        return self._with(doubts=doubts, remarks=remarks, hints=hints)
 
     def with_ratings(self, ratings: Mapping[str, float]) -> Self:
-        """A copy with these in place of all its 4-hour ratings."""
+        """A copy in which `ratings` replace all of the row's 4-hour ratings."""
         replaced = {*self.ratings, *ratings}
         values = {name: value for name, value in self.__dict__.items() if name not in replaced}
         places = {name: place for name, place in self.places.items() if name not in replaced}
         joined = {name: text for name, text in self.joined.items() if name not in replaced}
         return self.__class__(**{**values, **ratings, "places": places, "joined": joined, "remarks": ()})
 
-    def place_of(self, column: str) -> ValuePlace:
-        """Where a column's value is written; the row itself if no file has that column."""
-        place = self.places.get(column) or ValuePlace(self.table, self.sheet, None)
-        return place if place.line else place._replace(line=self.row)
-
-    def cited(self, doubt: Doubt) -> Doubt:
-        """A doubt about this row, placed at it."""
-        return doubt._replace(setting=doubt.setting or (Setting("", "", self.table, self.row) if self.table else None))
-
-    def _matching(self, start: str, end: str = "") -> dict[str, Any]:
+    def _columns_named(self, start: str, end: str = "") -> dict[str, Any]:
         return {name: value for name, value in self.__dict__.items() if name.startswith(start) and name.endswith(end)}
 
     @property
     def ratings(self) -> dict[str, float]:
-        """The 4-hour ratings of all seasons by column, whose name ends in `_a` or `_mva`."""
-        return {name: value for name, value in sorted(self._matching("rating_").items()) if "15min" not in name}
+        """The 4-hour ratings of all seasons, by column. A column's name ends in its unit, `_a` or `_mva`."""
+        ratings = sorted(self._columns_named("rating_").items())
+        return {column: rating for column, rating in ratings if is_4_hour_rating(column)}
 
     def rating_15min(self, unit: str) -> float | None:
         """The highest 15-minute rating of any season that is given in a unit, `a` or `mva`."""
-        ratings = self._matching("rating_", f"_{unit}")
-        return max((value for name, value in ratings.items() if "15min" in name), default=None)
+        ratings = self._columns_named("rating_", f"_{unit}")
+        return max((rating for column, rating in ratings.items() if "15min" in column), default=None)
 
     @property
     def winding_mva(self) -> dict[str, float]:
-        """Each winding's own top rating, by the relay's name for it in upper case."""
-        return {name.split("_")[1].upper(): mva for name, mva in self._matching("winding_", "_mva").items()}
+        """Each winding's own top rating, by the relay's name for the winding in upper case."""
+        return self._by_winding("_mva")
 
     @property
     def windings_left_out(self) -> dict[str, str]:
         """Why a winding carries no through-load, by its name in upper case."""
-        return {name.split("_")[1].upper(): why for name, why in self._matching("winding_", "_left_out").items()}
+        return self._by_winding("_left_out")
 
-    @property
-    def transformer(self) -> bool:
-        return self.type == "transformer"
-
-    @property
-    def in_plant(self) -> bool:
-        """Whether the row is of a power plant, or of a line that only exports a plant's output."""
-        return self.type in PLANT_TYPES
-
-    @property
-    def side_kv(self) -> float | None:
-        """The nominal voltage at a relay with one current input."""
-        if self.on_generator_bus:
-            return self.generator_kv
-        return self.low_kv if self.side == "low" else self.kv
-
-    @property
-    def side_kv_columns(self) -> tuple[str, ...]:
-        """The columns that `side_kv` needs."""
-        if self.on_generator_bus:
-            return ("kv", "gsu_high_kv", "gsu_low_kv")
-        return ("low_kv",) if self.side == "low" else ("kv",)
-
-    @property
-    def on_generator_bus(self) -> bool:
-        return self.type == "generator" or (self.type == "step-up" and self.side == "low")
-
-    @property
-    def generator_kv(self) -> float | None:
-        """The generator bus voltage that corresponds to the system's nominal voltage."""
-        return self.kv and self.gsu_high_kv and self.gsu_low_kv and self.kv * self.gsu_low_kv / self.gsu_high_kv
-
-    @property
-    def line_ohm(self) -> complex | None:
-        return None if self.line_x_ohm is None else complex(self.line_r_ohm or 0.0, self.line_x_ohm)
-
-    @property
-    def apparent_ohm(self) -> complex | None:
-        return None if self.apparent_x_ohm is None else complex(self.apparent_r_ohm or 0.0, self.apparent_x_ohm)
+    def _by_winding(self, end: str) -> dict[str, Any]:
+        return {column.split("_")[1].upper(): value for column, value in self._columns_named("winding_", end).items()}

@@ -13,7 +13,7 @@ class Source(NamedTuple):
 
 
 class Digest(NamedTuple):
-    """What results keep of a source."""
+    """The path and checksum of a file that was read. Results keep these instead of its content."""
 
     path: str
     sha256: str
@@ -21,25 +21,28 @@ class Digest(NamedTuple):
 
 
 Finder = Callable[[str, int, str, int], tuple[int, int] | None]
-"""Gives the start and end of a value in a file's decoded text, from the text, the offset of the setting's line, the
-setting's name and `Stated.item`. It is a function of a module, so that settings can be compared and pickled."""
+"""`find(text, line_offset, setting_name, item)` gives the start and end of a setting's value in a file's decoded text.
+
+It must be a module-level function, so that settings can be compared and pickled."""
 
 Patcher = Callable[[str, str, bytes], str]
-"""Gives the text to put in a value's span, from the text that stands there, the new value and the file's content."""
+"""`patch(old_text, new_value, file_content)` gives the text that replaces a setting's value in its file."""
 
 
 class Stated(NamedTuple):
     """The export holds the value. Its bytes are looked for only on demand, by `files.spans.span_of`."""
 
     find: Finder | None = None
-    """None where the value is not stored as text, as in a database or a workbook, or only recorded, as in a capture."""
+    """None if the value cannot be edited as text: it is in a database, a workbook or a terminal capture."""
     item: int = 0
     """What `find` needs besides the line and the name, such as the number of a column."""
 
 
 class Unstated(Enum):
+    """Why an export has no text for a setting's value."""
+
     DERIVED = "derived"
-    """The value follows from others, or from a default that others share, so no text is this setting's alone."""
+    """The value is worked out from other settings, or is a default that several settings share."""
     ABSENT = "absent"
     """The export has no such value. The setting's file and line say where it belongs."""
 
@@ -54,11 +57,11 @@ class Setting(NamedTuple):
     text: str
     path: str
     line: int | None
-    """As an editor counts. Inside a database it is the line of `stream`."""
+    """Counted from 1. Inside a database it is the line within `stream`."""
     written: str = ""
     """How the export spells the line, where that is not `name = text`."""
     scope: str = ""
-    """What tells it from the relay's other settings of this name, such as a logical node. Empty if none has it."""
+    """Tells apart settings of one name, as a logical node does. Empty if the name is unique in the relay."""
     stream: str = ""
     """The set and stream inside a database, or the sheet of a workbook."""
     origin: Place = Stated()
@@ -69,7 +72,7 @@ class Setting(NamedTuple):
         return cls(name, "", path, line, "", scope, stream, Unstated.ABSENT)
 
     def overridden(self, text: str | None) -> "Setting":
-        """With the text that `--set` or a suggestion gives it, if there is any."""
+        """A copy with the text that `--set` or a suggestion gives. With None, the setting is unchanged."""
         return self if text is None else self._replace(text=text.strip(), written="")
 
     @property
@@ -88,7 +91,7 @@ class Setting(NamedTuple):
 
     @property
     def short_place(self) -> str:
-        """Without the folders, for where the relay is already named."""
+        """The file and line without the folders, for a message that has already named the relay."""
         file = (self.stream or self.path).rpartition("/")[2]
         return f"{file}:{self.line}" if self.line else file
 
@@ -125,7 +128,7 @@ class Parameter(NamedTuple):
     """`ohm`, `A` or `V`; empty where there is nothing to convert."""
     step: float = 0.01
     minimum: float = 0.0
-    """Bounds the magnitude, as `maximum` does: a left blinder keeps its sign."""
+    """`minimum` and `maximum` apply to the magnitude, so a negative setting such as a left blinder keeps its sign."""
     maximum: float = float("inf")
 
     @property
@@ -154,15 +157,15 @@ class Doubt(NamedTuple):
 
     cause: Cause
     message: str
-    """Names the setting or function. Lower case, no full stop."""
+    """What is wrong, naming the setting or function. It starts in lower case and has no full stop."""
     remedy: str
-    """A sentence."""
+    """What the user can do about it, as a whole sentence."""
     setting: Setting | None = None
     """Where to look. For a missing setting: its name, no text, and the file that should hold it."""
 
 
 class Unusable(Exception):
-    """A value that is needed is missing, damaged or not modelled. Whoever can go on without it keeps the doubt."""
+    """A needed value is missing, damaged or not modelled. Code that catches this must report its doubt."""
 
     def __init__(self, doubt: Doubt) -> None:
         super().__init__(doubt)

@@ -7,7 +7,7 @@ BITS_HEADING = "\n[[bits]]\n"
 
 
 def folded(name: str) -> str:
-    """A name for comparing, whatever its letter case and Unicode form: macOS writes `é` as two characters."""
+    """A name in one letter case and Unicode form, for comparing. macOS, for one, writes `é` as two characters."""
     if name.isascii():
         return name.lower()
     from unicodedata import normalize
@@ -23,7 +23,9 @@ def figure(value: float, digits: int = 5) -> str:
     """A number to so many significant digits, with no exponent and no trailing zeros."""
     if value == 0 or not math.isfinite(value):
         return f"{value + 0.0:g}"
-    text = f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
+    whole_digits = math.floor(math.log10(abs(value))) + 1
+    decimals = max(0, digits - whole_digits)
+    text = f"{value:,.{decimals}f}"
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
@@ -36,6 +38,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def listed(items: Iterable[str], conjunction: str = "and") -> str:
+    """Such as `A, B and C`."""
     *rest, last = list(items) or [""]
     return f"{', '.join(rest)} {conjunction} {last}" if rest else last
 
@@ -48,7 +51,13 @@ def group_list(numbers: Sequence[int]) -> str:
             runs[-1].append(number)
         else:
             runs.append([number])
-    text = ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 2 else ", ".join(map(str, run)) for run in runs)
+    parts = []
+    for run in runs:
+        if len(run) > 2:
+            parts.append(f"{run[0]}-{run[-1]}")
+        else:
+            parts.extend(map(str, run))
+    text = ", ".join(parts)
     return f"group {text}" if len(numbers) == 1 else f"groups {text}"
 
 

@@ -4,6 +4,7 @@ import pickle
 import random
 from datetime import date
 from pathlib import Path
+from typing import get_type_hints
 
 import pytest
 
@@ -135,7 +136,7 @@ def test_a_cell_fills_its_field(read, column, text, field, expected):
 
 
 def test_the_model_reads_an_empty_cell_as_its_column_does():
-    fields, known = set(Facility(**Facility.__annotations__).values), {**COMMON, **CASE_COLUMNS}
+    fields, known = set(Facility(**get_type_hints(Facility)).values), {**COMMON, **CASE_COLUMNS}
     assert fields == {name for name in known if not name.startswith("rating_")}
     assert [name for name in fields - {"file"} if getattr(Facility(), name) != known[name].empty] == []
 
