@@ -8,7 +8,7 @@ from relaylint.model.exclusions import Exclusion, ExclusionKind
 
 
 class AbbFunctionKind(Enum):
-    """The value is the reason that is printed."""
+    """What a function responds to. Each value is the reason that is printed."""
 
     NO_PROTECTION = "it protects nothing"
     GROUND = "it responds to ground or unbalanced quantities"
@@ -31,7 +31,8 @@ class AbbFunctionKind(Enum):
         return Exclusion(ExclusionKind.NOT_LOAD_RESPONSIVE, self.value)
 
 
-# The first match counts. Most types end in their IEC 61850 class, such as PTOV for overvoltage.
+# Each row holds patterns for function types, with spaces between them. The first match counts.
+# Most types end in their IEC 61850 class, such as PTOV for overvoltage.
 _TYPES = (
     (AbbFunctionKind.SCHEME, r"F[DMR]PSPDIS \w+RDIR ZSMGAPC PPL2?PHIZ \w+PSCH \w+PTRC TMAGAPC TMAGGIO LDRGFC"),
     (
@@ -81,5 +82,7 @@ _TYPES = (
 
 @cache
 def kind_of(function_type: str) -> AbbFunctionKind:
-    matching = (kind for kind, types in _TYPES if re.fullmatch(types.replace(" ", "|"), function_type))
-    return next(matching, AbbFunctionKind.UNKNOWN)
+    for kind, patterns in _TYPES:
+        if re.fullmatch(patterns.replace(" ", "|"), function_type):
+            return kind
+    return AbbFunctionKind.UNKNOWN

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.logic import And, Pickup
 from relaylint.model.relay import PathKind, TripPath
-from relaylint.model.settings import Role
+from relaylint.model.settings import Role, Setting
 
 from ..kit.elements import overcurrent, undervoltage
 from ..kit.remedies import VoltageCheck
@@ -21,16 +21,30 @@ _ANY_ZONE = Assumption(
 )
 
 
-def switch_on_to_fault(function: AbbFunction, zones: Sequence[AbbStage]) -> Iterator[AbbStage]:
-    """`zones` hold the starts that cover more than what trips in service."""
-    mode, setting = function.choice("Mode", (*_BY_ZONE, *_BY_LEVELS, *_BY_EITHER)), function.setting("Mode")
-    for zone in zones if mode not in _BY_LEVELS else ():
-        start, key = zone.element, f"{zone.element.key}.SOTF"
-        label, assumptions = f"the start of {start.label}", (*start.assumptions, _ANY_ZONE)
-        element = start._replace(key=key, label=label, reach=None, assumptions=assumptions)
-        yield AbbStage(element, TripPath(key, PathKind.SOTF, Pickup(key), setting), zone.offers)
+def switch_on_to_fault(function: AbbFunction, zone_starts: Sequence[AbbStage]) -> Iterator[AbbStage]:
+    """`zone_starts` are the zones whose start covers more than the part of them that trips in service."""
+    mode = function.choice("Mode", (*_BY_ZONE, *_BY_LEVELS, *_BY_EITHER))
+    mode_setting = function.setting("Mode")
+    if mode not in _BY_LEVELS:
+        for zone in zone_starts:
+            yield _trip_by_zone(zone, mode_setting)
     if mode not in _BY_ZONE:
-        pickup, level = function.amperes("IPh<", 1, 100, Role.PICKUP), function.volts("UPh<")
-        element = overcurrent(function.scope, f"switch-on-to-fault detector {function.label}", pickup, [level])
-        path = TripPath(element.key, PathKind.SOTF, And((Pickup(element.key), undervoltage(level))), setting)
-        yield AbbStage(element, path, (lambda: [VoltageCheck(level, own_words="a lower voltage level")],))
+        yield _trip_by_levels(function, mode_setting)
+
+
+def _trip_by_zone(zone: AbbStage, mode_setting: Setting) -> AbbStage:
+    start = zone.element
+    key = f"{start.key}.SOTF"
+    element = start._replace(
+        key=key, label=f"the start of {start.label}", reach=None, assumptions=(*start.assumptions, _ANY_ZONE)
+    )
+    return AbbStage(element, TripPath(key, PathKind.SOTF, Pickup(key), mode_setting), zone.offers)
+
+
+def _trip_by_levels(function: AbbFunction, mode_setting: Setting) -> AbbStage:
+    pickup = function.amperes("IPh<", least_pct=1, most_pct=100, role=Role.PICKUP)
+    level = function.volts("UPh<")
+    element = overcurrent(function.scope, f"switch-on-to-fault detector {function.label}", pickup, [level])
+    trips = And((Pickup(element.key), undervoltage(level)))
+    path = TripPath(element.key, PathKind.SOTF, trips, mode_setting)
+    return AbbStage(element, path, offers=(lambda: [VoltageCheck(level, own_words="a lower voltage level")],))

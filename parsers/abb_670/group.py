@@ -7,6 +7,7 @@ from functools import partial
 from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.logic import Unknown
 from relaylint.model.relay import Adjustments, ElementKind, Excluded, Group, PathKind, SwingBlocking, TripPath, Winding
+from relaylint.model.settings import Parameter
 
 from ..kit import doubts
 from ..kit.elements import measured_on
@@ -21,51 +22,64 @@ _SWING_TYPES = ("ZMRPSB", "ZMBURPSB")
 _CLOSING_TYPE = "ZCVPSOF"
 _ZONE_SCHEMES = r"Z\w+PSCH"
 """Scheme communication and local acceleration. Those of the ground overcurrent function begin with EC."""
-_READERS: dict[str, Callable[[AbbFunction], Iterable[StageReader]]] = {
+_ONE_STAGE_TYPES: dict[str, Callable[[AbbFunction], Iterable[AbbStage | Excluded]]] = {
     "PHPIOC": overcurrent.instantaneous,
-    "OC4PTOC": overcurrent.four_steps,
     "STBPTOC": overcurrent.stub,
-    "CVGAPC": overcurrent.general,
-    "ZMFPDIS": distance.full_scheme,
     "ZMQPDIS": distance.quadrilateral_zone,
     "ZMQAPDIS": distance.quadrilateral_zone,
     "ZMHPDIS": distance.mho_zone,
-    **dict.fromkeys(_SWING_TYPES, swing.detection),
 }
+_MANY_STAGE_TYPES: dict[str, Callable[[AbbFunction], Iterable[StageReader]]] = {
+    "OC4PTOC": overcurrent.four_steps,
+    "CVGAPC": overcurrent.general,
+    "ZMFPDIS": distance.full_scheme,
+}
+_MODELLED_TYPES = {*_ONE_STAGE_TYPES, *_MANY_STAGE_TYPES, *_SWING_TYPES, _CLOSING_TYPE}
+_VOLTAGE_TOLERANCE = 0.1
 _NO_LOGIC = Assumption(
     AssumptionKind.NO_LOGIC, "the file holds no logic, so every function that is on is taken to trip"
 )
 
 
 def spans_voltages(export: AbbExport) -> bool:
-    """Whether its functions may measure on different sides of a transformer."""
+    """Whether the relay's functions may measure on different sides of a transformer."""
     return export.model.startswith(("RET", "REG")) or bool(export.of_type("T2WPDIF", "T3WPDIF"))
 
 
-class _Builder(GroupBuilder):
+class _AbbGroupBuilder(GroupBuilder):
     def __init__(self, export: AbbExport, adjustments: Adjustments) -> None:
         super().__init__(adjustments)
         self.windings: dict[str, Winding] = {}
         self.swing: SwingBlocking | None = None
         self.scheme = ""
+        """The label of the first communication scheme that works with the zones."""
         self._spans_voltages = spans_voltages(export)
-        self._starts: list[AbbStage] = []
+        self._zone_starts: list[AbbStage] = []
 
     def add_function(self, function: AbbFunction) -> None:
-        kind = function.block.type
-        if kind not in _READERS and kind != _CLOSING_TYPE:
+        function_type = function.block.type
+        if function_type not in _MODELLED_TYPES:
             self._add_unmodelled(function)
-        elif not function.is_on():
             return
-        elif kind == _CLOSING_TYPE:
-            self._add_stages(function, partial(closing.switch_on_to_fault, function, self._starts))
-        elif kind in _SWING_TYPES and self.swing:
-            self._add_doubt(function, "relaylint judges one swing detector in a relay")
+        if not function.is_on():
+            return
+        if function_type == _CLOSING_TYPE:
+            self._add_stages(function, partial(closing.switch_on_to_fault, function, self._zone_starts))
+        elif function_type in _SWING_TYPES:
+            self._add_swing_detector(function)
+        elif function_type in _ONE_STAGE_TYPES:
+            self._add_stages(function, partial(_ONE_STAGE_TYPES[function_type], function))
         else:
-            for reader in _READERS[kind](function):
+            for reader in _MANY_STAGE_TYPES[function_type](function):
                 self._add_stages(function, reader)
-            if f"{function.scope}.OUTER" in self.elements:
-                self.swing = swing.blocking(function)
+
+    def _add_swing_detector(self, function: AbbFunction) -> None:
+        if self.swing:
+            self._add_doubt(function, "relaylint judges one swing detector in a relay")
+            return
+        self._add_stages(function, partial(swing.characteristics, function))
+        if f"{function.scope}.OUTER" in self.elements:
+            self.swing = swing.blocking(function)
 
     def _add_stages(self, function: AbbFunction, reader: StageReader) -> None:
         with self.doubting():
@@ -79,34 +93,40 @@ class _Builder(GroupBuilder):
         # The start of a zone, which switch-on-to-fault uses, comes with the zone's winding.
         winding = stage.element.winding or self._winding(function)
         element = stage.element._replace(winding=winding, supervision=measured_on(stage.element.supervision, winding))
-        paths = [stage.path._replace(expr=measured_on(stage.path.expr, winding))] if stage.path else []
         switch = function.setting("Operation")
         is_excused = any(self.excuses(bit, element.label, switch) for bit in (element.key, function.scope))
         is_zone = element.kind is ElementKind.DISTANCE and function.block.type != _CLOSING_TYPE
+        # Switch-on-to-fault may trip on a zone's start, even where the zone itself does not trip.
         if is_zone and (stage.undirected or is_excused):
-            self._starts.append(stage._replace(element=(stage.undirected or element)._replace(winding=winding)))
-        if not is_excused:
-            self.add(element, *paths, offers=stage.offers)
+            start = stage.undirected or element
+            self._zone_starts.append(stage._replace(element=start._replace(winding=winding)))
+        if is_excused:
+            return
+        self.add(element, offers=stage.offers)
+        if stage.path:
+            self.paths.append(stage.path._replace(expr=measured_on(stage.path.expr, winding)))
 
     def _winding(self, function: AbbFunction) -> str:
-        if not self._spans_voltages and not function.present("UBase", "GlobalBaseSel"):
-            return ""
-        base = function.base("UBase")
+        """Records the winding on which a function measures, and returns its name. A line's only winding has none."""
         if self._spans_voltages:
-            name = base.setting.scope
-            self.windings[name] = Winding(name, kv=base)
+            base_kv = function.base("UBase")
+            name = base_kv.setting.scope
+            self.windings[name] = Winding(name, kv=base_kv)
             return name
-        # A line relay's UBase may still be the default, which must not lower the current that is required of it.
-        kv = self.adjustments.kv
-        self.windings.setdefault("", Winding(pt_nominal_kv=None if kv else base.value))
-        if kv and abs(base.value / kv - 1) > 0.1:
-            self.assumptions.append(
-                Assumption(
-                    AssumptionKind.FROM_TABLE,
-                    f"the relay is on {kv:g} kV, though {base.setting.key} is {base.value:g} kV",
-                )
-            )
+        if function.present("UBase", "GlobalBaseSel"):
+            self._record_line_voltage(function.base("UBase"))
         return ""
+
+    def _record_line_voltage(self, base_kv: Parameter) -> None:
+        """The table's voltage wins: a UBase left at its default must not lower the current that is required."""
+        table_kv = self.adjustments.kv
+        if not table_kv:
+            self.windings.setdefault("", Winding(pt_nominal_kv=base_kv.value))
+            return
+        self.windings.setdefault("", Winding())
+        if abs(base_kv.value / table_kv - 1) > _VOLTAGE_TOLERANCE:
+            words = f"the relay is on {table_kv:g} kV, though {base_kv.setting.key} is {base_kv.value:g} kV"
+            self.assumptions.append(Assumption(AssumptionKind.FROM_TABLE, words))
 
     def _add_unmodelled(self, function: AbbFunction) -> None:
         kind = kind_of(function.block.type)
@@ -116,17 +136,17 @@ class _Builder(GroupBuilder):
             return
         if kind in (AbbFunctionKind.THERMAL, AbbFunctionKind.RESPONSIVE, AbbFunctionKind.UNKNOWN):
             self._add_doubt(function, kind.value, is_thermal=kind is AbbFunctionKind.THERMAL)
-        elif function.is_on("TimerPP", "Off"):
+        elif function.is_on("TimerPP", if_absent="Off"):
             self._add_doubt(function, "with TimerPP on, a phase selector trips by its own characteristic")
         else:
-            self.excluded.append(
-                Excluded(function.label, kind.exclusion, function.find("Operation") or function.heading)
-            )
+            self.excluded.append(Excluded(function.label, kind.exclusion, function.switch_or_heading))
             if re.fullmatch(_ZONE_SCHEMES, function.block.type):
                 self.scheme = self.scheme or function.label
 
     def _add_doubt(self, function: AbbFunction, why: str, is_thermal: bool = False) -> None:
-        bit, switch = function.scope, function.find("Operation") or function.heading
+        """A thermal model becomes a trip path, since a standard may exempt it. Anything else raises the doubt."""
+        bit = function.scope
+        switch = function.switch_or_heading
         if self.excuses(bit, function.label, switch):
             return
         remedy = (
@@ -139,7 +159,7 @@ class _Builder(GroupBuilder):
 
 
 def build_group(export: AbbExport, number: int, adjustments: Adjustments) -> Group:
-    built = _Builder(export, adjustments)
+    built = _AbbGroupBuilder(export, adjustments)
     # Switch-on-to-fault uses the zones, so it comes after them.
     for block in sorted(export.blocks.values(), key=lambda block: block.type == _CLOSING_TYPE):
         function = AbbFunction(export, block, number, adjustments)
@@ -147,10 +167,17 @@ def build_group(export: AbbExport, number: int, adjustments: Adjustments) -> Gro
             built.add_function(function)
         built.settings += function.consulted
     built.assumptions.append(_NO_LOGIC)
-    system = (AbbFunction(export, block, number, adjustments) for block in export.of_type("PRIMVAL"))
-    is_50_hz = False
+    cycle_s = 1 / 60
     with built.doubting():
-        is_50_hz = any(one.text.startswith("50") for function in system for one in function.present("FrequencySel"))
-    return built.group(built.windings or {"": Winding()})._replace(
-        swing=built.swing, unseen_scheme=lambda: built.scheme, cycle_s=1 / 50 if is_50_hz else 1 / 60
-    )
+        if _is_50_hz(export, number, adjustments):
+            cycle_s = 1 / 50
+    group = built.group(built.windings or {"": Winding()})
+    return group._replace(swing=built.swing, unseen_scheme=lambda: built.scheme, cycle_s=cycle_s)
+
+
+def _is_50_hz(export: AbbExport, group: int, adjustments: Adjustments) -> bool:
+    for block in export.of_type("PRIMVAL"):
+        frequency = AbbFunction(export, block, group, adjustments).find("FrequencySel")
+        if frequency and frequency.text.startswith("50"):
+            return True
+    return False

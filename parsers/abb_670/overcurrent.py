@@ -16,7 +16,7 @@ from ..kit import curves
 from ..kit.elements import Timing, overcurrent, timed_path
 from ..kit.values import Range
 from .catalogue import AbbFunctionKind
-from .function import BOTH_WAYS, DELAY, DIRECTIONS, REVERSE, AbbFunction
+from .function import BOTH_WAYS, DELAY, DIRECTIONS, AbbFunction, turn_deg
 from .stage import AbbStage, StageReader
 
 _DEFINITE = ("ANSI Def. Time", "IEC Def. Time")
@@ -34,13 +34,21 @@ _CURVES = {
     "IEC Ext. inv.": curves.IEC_EXTREMELY_INVERSE,
     "IEC S.T. inv.": curves.IEC_SHORT_TIME,
     "IEC L.T. inv.": curves.IEC_LONG_TIME,
+    # The times of these curves are not known.
     **dict.fromkeys(("Programmable", "RI type", "RD type", "Reserved")),
 }
 _DIAL = Range("", 0.01, 999, 0.01)
 _FACTOR = Range("", 0.02, 10, 0.01)
 _PHASE_INPUTS = ("phase1", "phase2", "phase3", "Phase A", "Phase B", "Phase C", "PosSeq", "MaxPh", "MinPh")
 _LOOP_INPUTS = (
-    *("phase1-phase2", "phase2-phase3", "phase3-phase1", "Phase AB", "Phase BC", "Phase CA", "MaxPh-Ph", "MinPh-Ph"),
+    "phase1-phase2",
+    "phase2-phase3",
+    "phase3-phase1",
+    "Phase AB",
+    "Phase BC",
+    "Phase CA",
+    "MaxPh-Ph",
+    "MinPh-Ph",
 )
 _UNBALANCE_INPUTS = ("NegSeq", "3*ZeroSeq", "UnbalancePh", "UnbalancePh-Ph")
 _OTHER_STEPS = {
@@ -48,135 +56,152 @@ _OTHER_STEPS = {
     "OV": AbbFunctionKind.VOLTAGE.exclusion,
     "UV": AbbFunctionKind.VOLTAGE.exclusion,
 }
+_NO_DIRECTION = Assumption(
+    AssumptionKind.NO_CREDIT, "the file has no AngleRCA and AngleROA, so the direction earns no credit"
+)
+_PHASE_TO_PHASE = Assumption(
+    AssumptionKind.MEANING, "the current from phase to phase is 1.73 times that of a phase, and is held against IBase"
+)
+_LOWEST_PICKUP = Assumption(AssumptionKind.AGAINST_RELAY, "voltage control gives its lowest pickup at any voltage")
+_NO_RESTRAINT = Assumption(AssumptionKind.NO_CREDIT, "its direction and current restraint earn no credit")
 
 
-def _pickup(function: AbbFunction, name: str, share: float = 1) -> Parameter:
-    """The relay holds a pickup below a greatest value that is itself a setting, so a higher one is refused."""
-    pickup = function.amperes(name, 1, 2500, Role.PICKUP, share)
-    for limit in (f"{name}Max", f"{name}MaxEd2Set"):
-        if function.find(limit):
-            most = function.amperes(limit, 1, 2500, share=share)
-            if pickup.primary > most.primary:
-                raise function.invalid(pickup.setting, f"is above {most.setting.name}, {most.setting.text}")
-            pickup = pickup._replace(maximum=most.primary / pickup.to_primary)
-    return pickup
+def instantaneous(function: AbbFunction) -> Iterator[AbbStage]:
+    """PHPIOC. While its input ENMULT is set, the pickup is multiplied by StValMult."""
+    parameters = []
+    assumptions = []
+    share = 1.0
+    if function.find("StValMult"):
+        multiplier = function.number("StValMult", _FACTOR)
+        parameters.append(multiplier)
+        if multiplier.value < 1 and not function.is_stated_false("ENMULT"):
+            share = multiplier.value
+            bit = f"{function.scope}.ENMULT"
+            words = f"the input ENMULT may lower the pickup by StValMult, unless the bit `{bit}` is false"
+            assumptions.append(Assumption(AssumptionKind.AGAINST_RELAY, words))
+    pickup = _pickup(function, "IP>>", share)
+    label = f"phase overcurrent {function.label}"
+    element = overcurrent(function.scope, label, pickup, parameters, assumptions=assumptions)
+    yield AbbStage(element, timed_path(element.key, element.key, 0.0))
 
 
-def _timing(function: AbbFunction, curve: str, delay: str, dial: str, least: str) -> tuple[Timing, list[Parameter]]:
-    """In the 650 series, steps 2 and 3 have neither curve nor dial. On a curve, the delay is added."""
-    name = function.choice(curve, (*_DEFINITE, *_CURVES), None if function.find(dial) else _DEFINITE[0])
-    if name in _DEFINITE:
-        definite = function.number(delay, DELAY)
-        return definite.value, [definite]
-    multiplier = function.number(dial, _DIAL, Role.TIME_DIAL)
-    times = {one: function.number(one, DELAY) for one in (delay, least) if function.find(one)}
-    adder_s, minimum_s = (times[one].value if one in times else 0.0 for one in (delay, least))
-    return Curve(name, _CURVES[name], multiplier.value, adder_s, minimum_s), [multiplier, *times.values()]
-
-
-def _uncredited_minimum(function: AbbFunction, name: str, pickup: Parameter) -> list[Assumption]:
-    if function.find(name) and function.amperes(name, 0, 10000).value > pickup.value:
-        return [Assumption(AssumptionKind.NO_CREDIT, f"{name} is above the pickup, and earns no credit")]
-    return []
-
-
-def instantaneous(function: AbbFunction) -> Iterator[StageReader]:
-    def stage() -> Iterator[AbbStage]:
-        others = [function.number("StValMult", _FACTOR)] if function.find("StValMult") else []
-        factor = min(others[0].value, 1) if others and not function.is_stated_false("ENMULT") else 1
-        lowered = Assumption(
-            AssumptionKind.AGAINST_RELAY,
-            f"the input ENMULT may lower the pickup by StValMult, unless the bit `{function.scope}.ENMULT` is false",
-        )
-        pickup, label = _pickup(function, "IP>>", factor), f"phase overcurrent {function.label}"
-        element = overcurrent(function.scope, label, pickup, others, assumptions=[lowered] * (factor < 1))
-        yield AbbStage(element, timed_path(element.key, element.key, 0.0))
-
-    yield stage
-
-
-def stub(function: AbbFunction) -> Iterator[StageReader]:
-    def stage() -> Iterator[AbbStage | Excluded]:
-        if function.choice("ReleaseMode", ("Release", "Continuous")) == "Release":
-            yield Excluded(function.label, AbbFunctionKind.BREAKER.exclusion, function.setting("ReleaseMode"))
-            return
-        element = overcurrent(function.scope, f"stub overcurrent {function.label}", _pickup(function, "I>"))
-        delay = function.number("t", DELAY)
-        yield AbbStage(element, timed_path(element.key, element.key, delay.value, delay.setting))
-
-    yield stage
+def stub(function: AbbFunction) -> Iterator[AbbStage | Excluded]:
+    """STBPTOC. In the mode Release, it works only while the line's disconnector is open."""
+    if function.choice("ReleaseMode", ("Release", "Continuous")) == "Release":
+        yield Excluded(function.label, AbbFunctionKind.BREAKER.exclusion, function.setting("ReleaseMode"))
+        return
+    element = overcurrent(function.scope, f"stub overcurrent {function.label}", _pickup(function, "I>"))
+    delay = function.number("t", DELAY)
+    yield AbbStage(element, timed_path(element.key, element.key, delay.value, delay.setting))
 
 
 def four_steps(function: AbbFunction) -> Iterator[StageReader]:
-    return (partial(_step, function, number) for number in (1, 2, 3, 4))
+    """The steps of OC4PTOC."""
+    for step in (1, 2, 3, 4):
+        yield partial(_step, function, step)
 
 
-def _step(function: AbbFunction, n: int) -> Iterator[AbbStage]:
-    direction = function.choice(f"DirMode{n}", ("Off", *DIRECTIONS))
+def _step(function: AbbFunction, step: int) -> Iterator[AbbStage]:
+    direction = function.choice(f"DirMode{step}", ("Off", *DIRECTIONS))
     if direction == "Off":
         return
-    pickup = _pickup(function, f"I{n}>")
-    timing, others = _timing(function, f"Characterist{n}", f"t{n}", f"k{n}", f"t{n}Min")
-    assumptions = _uncredited_minimum(function, f"IMin{n}", pickup)
+    pickup = _pickup(function, f"I{step}>")
+    timing, parameters = _timing(function, f"Characterist{step}", f"t{step}", f"k{step}", f"t{step}Min")
+    assumptions = _uncredited_minimum(function, f"IMin{step}", pickup)
     facing: Expr = TRUE
     if direction != BOTH_WAYS and function.present("AngleRCA", "AngleROA"):
         middle = function.number("AngleRCA", Range("deg", 40, 65, 1))
         spread = function.number("AngleROA", Range("deg", 40, 89, 1))
-        middle_deg = middle.value + 180 * (direction == REVERSE)
+        middle_deg = middle.value + turn_deg(direction)
         facing = Check(wedge(middle_deg - spread.value, middle_deg + spread.value))
-        others += (middle, spread)
+        parameters += (middle, spread)
     elif direction != BOTH_WAYS:
-        assumptions.append(
-            Assumption(
-                AssumptionKind.NO_CREDIT, "the file has no AngleRCA and AngleROA, so the direction earns no credit"
-            )
-        )
-    label = f"{'phase' if direction == BOTH_WAYS else direction.lower()} overcurrent {function.label} step {n}"
-    element = overcurrent(f"{function.scope}.OC{n}", label, pickup, others, facing, assumptions=assumptions)
-    yield AbbStage(element, timed_path(element.key, element.key, timing, others[0].setting))
+        assumptions.append(_NO_DIRECTION)
+    adjective = "phase" if direction == BOTH_WAYS else direction.lower()
+    key = f"{function.scope}.OC{step}"
+    label = f"{adjective} overcurrent {function.label} step {step}"
+    element = overcurrent(key, label, pickup, parameters, supervision=facing, assumptions=assumptions)
+    yield AbbStage(element, timed_path(key, key, timing, parameters[0].setting))
 
 
 def general(function: AbbFunction) -> Iterator[StageReader]:
-    for number in (1, 2):
-        yield partial(_general_step, function, number)
-        yield partial(_other_steps, function, number)
+    """CVGAPC has two steps each of overcurrent, undercurrent, overvoltage and undervoltage."""
+    for step in (1, 2):
+        yield partial(_general_step, function, step)
+        yield partial(_other_steps, function, step)
 
 
-def _other_steps(function: AbbFunction, n: int) -> Iterator[Excluded]:
-    for step, reason in _OTHER_STEPS.items():
-        if function.is_on(switch := f"Operation_{step}{n}", "Off"):
-            yield Excluded(f"{function.label} {step}{n}", reason, function.setting(switch))
+def _other_steps(function: AbbFunction, step: int) -> Iterator[Excluded]:
+    for letters, exclusion in _OTHER_STEPS.items():
+        switch_name = f"Operation_{letters}{step}"
+        if function.is_on(switch_name, if_absent="Off"):
+            yield Excluded(f"{function.label} {letters}{step}", exclusion, function.setting(switch_name))
 
 
-def _general_step(function: AbbFunction, n: int) -> Iterator[AbbStage | Excluded]:
-    if not function.is_on(f"Operation_OC{n}"):
+def _general_step(function: AbbFunction, step: int) -> Iterator[AbbStage | Excluded]:
+    suffix = f"OC{step}"
+    if not function.is_on(f"Operation_{suffix}"):
         return
-    key, name = f"{function.scope}.OC{n}", f"{function.label} OC{n}"
-    measured = function.choice("CurrentInput", (*_PHASE_INPUTS, *_LOOP_INPUTS, *_UNBALANCE_INPUTS))
-    if measured in _UNBALANCE_INPUTS:
+    name = f"{function.label} {suffix}"
+    current_input = function.choice("CurrentInput", (*_PHASE_INPUTS, *_LOOP_INPUTS, *_UNBALANCE_INPUTS))
+    if current_input in _UNBALANCE_INPUTS:
         yield Excluded(name, AbbFunctionKind.GROUND.exclusion, function.setting("CurrentInput"))
         return
-    timing, others = _timing(function, f"CurveType_OC{n}", f"tDef_OC{n}", f"k_OC{n}", f"tMin_OC{n}")
+    timing, parameters = _timing(function, f"CurveType_{suffix}", f"tDef_{suffix}", f"k_{suffix}", f"tMin_{suffix}")
     share = 1.0
     assumptions = []
-    if measured in _LOOP_INPUTS:
+    if current_input in _LOOP_INPUTS:
         share /= ROOT3
-        assumptions.append(
-            Assumption(
-                AssumptionKind.MEANING,
-                "the current from phase to phase is 1.73 times that of a phase, and is held against IBase",
-            )
-        )
-    if function.is_on(f"VCntrlMode_OC{n}"):
-        others.append(function.number(f"VDepFact_OC{n}", _FACTOR))
-        share *= min(others[-1].value, 1)
-        assumptions.append(
-            Assumption(AssumptionKind.AGAINST_RELAY, "voltage control gives its lowest pickup at any voltage")
-        )
-    if function.choice(f"DirMode_OC{n}", DIRECTIONS, BOTH_WAYS) != BOTH_WAYS or function.is_on("EnRestrainCurr", "Off"):
-        assumptions.append(Assumption(AssumptionKind.NO_CREDIT, "its direction and current restraint earn no credit"))
-    pickup = function.amperes(f"StartCurr_OC{n}", 2, 5000, Role.PICKUP, share)
-    assumptions += _uncredited_minimum(function, f"IMin{n}", pickup)
-    element = overcurrent(key, f"general overcurrent {name}", pickup, others, assumptions=assumptions)
+        assumptions.append(_PHASE_TO_PHASE)
+    if function.is_on(f"VCntrlMode_{suffix}"):
+        voltage_factor = function.number(f"VDepFact_{suffix}", _FACTOR)
+        parameters.append(voltage_factor)
+        share *= min(voltage_factor.value, 1)
+        assumptions.append(_LOWEST_PICKUP)
+    is_directional = function.choice(f"DirMode_{suffix}", DIRECTIONS, if_absent=BOTH_WAYS) != BOTH_WAYS
+    if is_directional or function.is_on("EnRestrainCurr", if_absent="Off"):
+        assumptions.append(_NO_RESTRAINT)
+    pickup = function.amperes(f"StartCurr_{suffix}", least_pct=2, most_pct=5000, role=Role.PICKUP, share=share)
+    assumptions += _uncredited_minimum(function, f"IMin{step}", pickup)
+    key = f"{function.scope}.{suffix}"
+    element = overcurrent(key, f"general overcurrent {name}", pickup, parameters, assumptions=assumptions)
     advice = f'if it only feeds logic, say so in a [[bits]] entry with bit = "{key}" and state = false'
-    yield AbbStage(element._replace(advice=advice), timed_path(key, key, timing, others[0].setting))
+    yield AbbStage(element._replace(advice=advice), timed_path(key, key, timing, parameters[0].setting))
+
+
+def _pickup(function: AbbFunction, name: str, share: float = 1) -> Parameter:
+    """A pickup may have a ceiling that is itself a setting, such as `I1>Max`. A pickup above it is refused."""
+    pickup = function.amperes(name, least_pct=1, most_pct=2500, role=Role.PICKUP, share=share)
+    for ceiling_name in (f"{name}Max", f"{name}MaxEd2Set"):
+        if not function.find(ceiling_name):
+            continue
+        ceiling = function.amperes(ceiling_name, least_pct=1, most_pct=2500, share=share)
+        if pickup.primary > ceiling.primary:
+            raise function.invalid(pickup.setting, f"is above {ceiling.setting.name}, {ceiling.setting.text}")
+        pickup = pickup._replace(maximum=ceiling.primary / pickup.to_primary)
+    return pickup
+
+
+def _timing(
+    function: AbbFunction, curve_name: str, delay_name: str, dial_name: str, minimum_name: str
+) -> tuple[Timing, list[Parameter]]:
+    """A step's definite delay or curve, and the parameters that give it. The delay or the dial comes first."""
+    # In the 650 series, steps 2 and 3 have neither curve nor dial.
+    default_curve = None if function.find(dial_name) else _DEFINITE[0]
+    curve = function.choice(curve_name, (*_DEFINITE, *_CURVES), if_absent=default_curve)
+    if curve in _DEFINITE:
+        delay = function.number(delay_name, DELAY)
+        return delay.value, [delay]
+    dial = function.number(dial_name, _DIAL, Role.TIME_DIAL)
+    # On a curve, the definite delay is added to the curve's time.
+    times = {name: function.number(name, DELAY) for name in (delay_name, minimum_name) if function.find(name)}
+    adder_s = times[delay_name].value if delay_name in times else 0.0
+    minimum_s = times[minimum_name].value if minimum_name in times else 0.0
+    return Curve(curve, _CURVES[curve], dial.value, adder_s, minimum_s), [dial, *times.values()]
+
+
+def _uncredited_minimum(function: AbbFunction, name: str, pickup: Parameter) -> list[Assumption]:
+    """Notes a minimum operating current that lies above the pickup."""
+    if function.find(name) and function.amperes(name, least_pct=0, most_pct=10000).value > pickup.value:
+        return [Assumption(AssumptionKind.NO_CREDIT, f"{name} is above the pickup, and earns no credit")]
+    return []

@@ -24,12 +24,11 @@ def read_relay(path: Path) -> Relay:
     groups: tuple[int, ...] = ()
     doubts: tuple[Doubt, ...] = ()
     try:
-        _refuse_what_is_not_whole(export)
+        _require_whole_export(export)
         groups = _groups(export)
     except Unusable as problem:
         doubts = (problem.doubt,)
-    identity = export.of_type("TERMINALID")
-    stations = identity[0].entries.get("STATIONNAME", {}).get(EVERY_GROUP) if identity else None
+
     return Relay(
         path=export.source.path,
         name=export.name,
@@ -40,14 +39,22 @@ def read_relay(path: Path) -> Relay:
         build=partial(_build, export),
         has_setting=partial(_has_setting, export),
         transformer=spans_voltages(export) and not export.model.startswith("REG"),
-        station=stations[0].text if stations else "",
+        station=_station(export),
         doubts=doubts,
         group_facts=GroupFacts(selectable=partial(_active_group, export)),
     )
 
 
-def _refuse_what_is_not_whole(export: AbbExport) -> None:
-    """PCM600 also exports a single function, and a header may come without settings."""
+def _station(export: AbbExport) -> str:
+    identities = export.of_type("TERMINALID")
+    if not identities:
+        return ""
+    entries = identities[0].entries.get("STATIONNAME", {}).get(EVERY_GROUP)
+    return entries[0].text if entries else ""
+
+
+def _require_whole_export(export: AbbExport) -> None:
+    """Refuses other models and partial files: PCM600 can export one function, and a header may lack settings."""
     if not re.match(r"RE[A-Z]6[57]0", export.model):
         message = f"the ABB {export.model[:20]} is not supported" if export.model else "the file names no model"
         raise Unusable(Doubt(Cause.UNSUPPORTED_MODEL, message, REPLACE_WITH_ELEMENT_TABLE))
@@ -65,17 +72,23 @@ def _refuse_what_is_not_whole(export: AbbExport) -> None:
 
 
 def _group_settings(export: AbbExport) -> AbbFunction | None:
-    return next((AbbFunction(export, block, 1, Adjustments()) for block in export.of_type("SETGRPS")), None)
+    """The function SETGRPS, which says how many setting groups there are, and which is active."""
+    blocks = export.of_type("SETGRPS")
+    return AbbFunction(export, blocks[0], 1, Adjustments()) if blocks else None
 
 
 def _groups(export: AbbExport) -> tuple[int, ...]:
-    """Those that the file holds, and those that the relay is set to have."""
-    held = {group for block in export.blocks.values() for by_group in block.entries.values() for group in by_group}
+    """The groups that the file holds, together with those that the relay is set to have."""
+    groups = {export.recorded_group or 1}
+    for block in export.blocks.values():
+        for by_group in block.entries.values():
+            groups.update(by_group)
     settings = _group_settings(export)
     count = int(settings.number("MaxNoSetGrp", Range("", 1, MOST_GROUPS, 1)).value) if settings else 1
     if export.recorded_group == EVERY_GROUP and count > 1:
         raise Unusable(Doubt(Cause.MISSING_SETTING, "the header does not say which group it holds", EXPORT_AGAIN))
-    return tuple(sorted({*held, export.recorded_group or 1, *range(1, count + 1)} - {EVERY_GROUP}))
+    groups.update(range(1, count + 1))
+    return tuple(sorted(groups - {EVERY_GROUP}))
 
 
 def _build(export: AbbExport, number: int, adjustments: Adjustments) -> Group:
@@ -87,7 +100,7 @@ def _build(export: AbbExport, number: int, adjustments: Adjustments) -> Group:
 
 
 def _active_group(export: AbbExport, judged: Sequence[int], adjustments: Adjustments) -> dict[int, Setting]:
-    """Logic can select any group, but the file shows only the one that is selected by hand."""
+    """The group that is selected by hand, if it is not judged. The file does not show what logic may select."""
     if settings := _group_settings(export):
         with suppress(Unusable):
             number = _GROUP_NAMES.index(settings.choice("ActiveSetGrp", _GROUP_NAMES)) + 1
@@ -96,7 +109,7 @@ def _active_group(export: AbbExport, judged: Sequence[int], adjustments: Adjustm
 
 
 def _has_setting(export: AbbExport, key: str) -> bool:
-    """The groups to judge are settled before `--set` applies, so their settings would be changed to no effect."""
+    """Whether `--set` can change a setting. It cannot change SETGRPS, as the groups are chosen before it applies."""
     scope, _, name = key.rpartition(".")
     blocks = (block for block in export.blocks.values() if scope in ("", block.scope) and block.type != "SETGRPS")
     return any(name in block.entries for block in blocks)

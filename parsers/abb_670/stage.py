@@ -19,4 +19,4 @@ class AbbStage(NamedTuple):
 
 
 StageReader = Callable[[], Iterable[AbbStage | Excluded]]
-"""Reads one stage, so that damage to it leaves the function's other stages to be judged."""
+"""Reads one stage. Each stage has its own reader, so that the others are still judged if one has a damaged setting."""
