@@ -12,9 +12,8 @@ from ..kit.format import Format, Head, is_xml
 def recognises(head: Head) -> bool:
     if head.text.lstrip().startswith("<"):
         return is_xml(head.text, "URDevice")
-    return (
-        re.search(r"(?im)^[ \t]*(?:HEADER *, *GE ?(?:MULTILIN|VERNOVA|POWER)|DATA *, *UR_DATA_)", head.text) is not None
-    )
+    header_or_row = r"(?im)^[ \t]*(?:HEADER *, *GE ?(?:MULTILIN|VERNOVA|POWER)|DATA *, *UR_DATA_)"
+    return re.search(header_or_row, head.text) is not None
 
 
 def read(path: Path) -> Sequence[Relay]:

@@ -11,28 +11,38 @@ from relaylint.model.logic import And, BreakerClosed, During, Fixed, FreeBit, Mo
 from relaylint.model.settings import Cause, Doubt, Unusable
 
 from . import breakers, contacts, control, measuring, others, schemes
-from .logic import Logic, perhaps
+from .logic import Logic, perhaps, switched_off
 from .operands import words
 
 _Reading = Callable[[Logic, Match[str]], Signal]
+"""Builds the signal of an operand from the match of its name against a pattern of the tables below."""
 
 
 def _free(what: str, received: bool = False) -> _Reading:
+    """An operand that may be in either state."""
     return lambda logic, name: Signal(FreeBit(what, received))
 
 
-def _quiet(reason: Exclusion) -> _Reading:
-    """A DPO operand is true only while its function is enabled, which is not looked up."""
-    return lambda logic, name: Signal(FreeBit("a dropout") if name[0].endswith(" DPO") else Fixed(False, reason))
+def _quiet(kind: ExclusionKind, reason: str) -> _Reading:
+    """An operand of a function that balanced load does not operate."""
+
+    def reading(logic: Logic, name: Match[str]) -> Signal:
+        # DPO is true only while the function is enabled, and that is not looked up.
+        if name[0].endswith(" DPO"):
+            return Signal(FreeBit("a dropout"))
+        return Signal(Fixed(False, Exclusion(kind, reason)))
+
+    return reading
 
 
 def _fuse_failure(logic: Logic, name: Match[str]) -> Signal:
-    enable = logic.settings.ungrouped("VT_FUSE_FAILURE_", int(name[1])).find("FUNCTION")
+    source_number, state = name.groups()
+    enable = logic.settings.ungrouped("VT_FUSE_FAILURE_", int(source_number)).find("FUNCTION")
     if enable and words(enable) != "ENABLED":
-        return Signal(Fixed(False, f"{enable.key} is Disabled"), enable)
-    if name[2] == "VOL LOSS":
+        return switched_off(enable)
+    if state == "VOL LOSS":
         return Signal(During(Moment.POLE_OPEN))
-    return Signal(Fixed(name[2] == "DPO", Exclusion(ExclusionKind.LOSS_OF_POTENTIAL, "the VT fuses are sound")), enable)
+    return Signal(Fixed(state == "DPO", Exclusion(ExclusionKind.LOSS_OF_POTENTIAL, "the VT fuses are sound")), enable)
 
 
 def _peer(logic: Logic, name: Match[str]) -> Signal:
@@ -49,7 +59,7 @@ def _differential_blocked(logic: Logic, name: Match[str]) -> Signal:
 
 def _recloser(logic: Logic, name: Match[str]) -> Signal:
     enables = list(logic.matching(r"(?:AUTO_?RECLOSE|AR)(?:_X|_1P)?_FUNCTION"))
-    if {words(one) for one in enables} == {"DISABLED"} and not name[0].endswith("DISABLED"):
+    if {words(enable) for enable in enables} == {"DISABLED"} and not name[0].endswith("DISABLED"):
         return Signal(Fixed(False, "the recloser is disabled"), enables[0])
     return Signal(FreeBit("the recloser"))
 
@@ -70,7 +80,7 @@ _DIFFERENTIAL = (
     rf" {_STATE}(?: G)?"
     r"|XFMR PCNT DIFF (?:2ND|5TH) [ABC]|87L TRIP [13]P OP"
 )
-# The first match counts.
+# The first match counts, and the operands of protection are tried before the others.
 _PROTECTION: tuple[tuple[str, _Reading], ...] = (
     (r"(PH DIST Z|PHASE [TI]OC) ?([1-9]\d?) (PKP|OP|DPO|(?<=Z\d )SUPN)", measuring.element),
     (r"POWER SWING (OUTER|MIDDLE|INNER|TRIP|(?:UN/)?BLOCK|50DD|TMR\d PKP|INCOMING|OUTGOING)", measuring.power_swing),
@@ -78,14 +88,14 @@ _PROTECTION: tuple[tuple[str, _Reading], ...] = (
     (rf"({'|'.join(schemes.SCHEMES)}) (OP|TRIP (?:[ABC]|3P)|TX\d?|TX INIT|TX STOP)", schemes.pilot_scheme),
     (r"TRIP (?:[13]-POLE|PHASE [ABC]|AR INIT 3-POLE)", schemes.trip_output),
     (r"LOSS EXCIT (?:STG([12]) )?(PKP|OP|DPO)", measuring.loss_of_excitation),
-    (_GROUND, _quiet(Exclusion(ExclusionKind.NOT_LOAD_RESPONSIVE, "it responds to ground or unbalanced quantities"))),
-    (_DIFFERENTIAL, _quiet(Exclusion(ExclusionKind.DIFFERENTIAL, "through-load makes no differential current"))),
+    (_GROUND, _quiet(ExclusionKind.NOT_LOAD_RESPONSIVE, "it responds to ground or unbalanced quantities")),
+    (_DIFFERENTIAL, _quiet(ExclusionKind.DIFFERENTIAL, "through-load makes no differential current")),
     (
         rf"(?:(?:UNDER|OVER)FREQ|FREQ RATE) \d+ {_STATE}",
-        _quiet(Exclusion(ExclusionKind.NOT_LOAD_RESPONSIVE, "the frequency is normal")),
+        _quiet(ExclusionKind.NOT_LOAD_RESPONSIVE, "the frequency is normal"),
     ),
     (rf"VOLTS? PER HERTZ \d {_STATE}|(?:AUX [UO]V ?\d|COMP OV(?: STG\d)?) {_STATE}", _free("a voltage element")),
-    (r"STUB BUS OP", _quiet(Exclusion(ExclusionKind.NOT_LOAD_RESPONSIVE, "the line's disconnect is closed"))),
+    (r"STUB BUS OP", _quiet(ExclusionKind.NOT_LOAD_RESPONSIVE, "the line's disconnect is closed")),
     (rf"FXE (\d\d?) {_STATE}", others.flex_element),
     (rf"({'|'.join(others.UNMODELLED)}) ?(\d?)(?: STG\d)? (?:{_STATE}|ALARM|ARMED)", others.unmodelled),
 )
@@ -99,7 +109,7 @@ _OTHER: tuple[tuple[str, _Reading], ...] = (
         _free("a received bit", received=True),
     ),
     (r"RXGOOSE ?\d+|(?:REMOTE|DIRECT) DEVICE \d+", _peer),
-    (r"(.+) (ION|VON|VOFF|CLOSED) ?\((\w+)\)|(CONT OP \d+) (ION|VON|VOFF|CLOSED)", contacts.monitor),
+    (contacts.MONITOR_OPERAND, contacts.monitor),
     (r"LATCH (\d{1,3}) (ON|OFF)", control.latch),
     (r"DIG ELEM (\d{1,3}) (PKP|OP|DPO)", control.digital_element),
     (r"TRIPBUS (\d\d?) (PKP|OP)", control.trip_bus),
@@ -114,7 +124,7 @@ _OTHER: tuple[tuple[str, _Reading], ...] = (
     (r"SRC ?(\d) (?:VT )?(?:FUSE ?F\w*|FF) (OP|DPO|ALARM|VOL LOSS)", _fuse_failure),
     (
         rf"SRC ?\d VT NEU WIRE OPEN|CT FAIL ?\d? {_STATE}",
-        _quiet(Exclusion(ExclusionKind.NOT_LOAD_RESPONSIVE, "the instrument transformers are sound")),
+        _quiet(ExclusionKind.NOT_LOAD_RESPONSIVE, "the instrument transformers are sound"),
     ),
     (rf"BREAKER (\d) (?:{_POLE}|ANY P )?(CLOSED|CLSD|OPEN)", breakers.position),
     (r"BREAKER (\d) (OFF CMD|MNL OPEN|TRIP [ABC])", breakers.open_command),
@@ -128,13 +138,13 @@ _OTHER: tuple[tuple[str, _Reading], ...] = (
     (r"BKR FAIL (\d) (?:RETRIP ?[ABC]?|T[123] OP|TRIP OP)", breakers.breaker_failure),
     (
         rf"(?:BKR \d FLSHOVR|BRK RESTRIKE \d) {_STATE}",
-        _quiet(Exclusion(ExclusionKind.BREAKER_FAILURE, "no breaker fails")),
+        _quiet(ExclusionKind.BREAKER_FAILURE, "no breaker fails"),
     ),
     (r"AR ?\d? [^()]+", _recloser),
     (r"87L DIFF BLOCKED", _differential_blocked),
     (
         r"87L DIFF (?:PFLL|CH1) (?:FAIL|LOSTPKT|CRCFAIL|ID FAIL)|RXGOOSE OFFLINE",
-        _quiet(Exclusion(ExclusionKind.NOT_LOAD_RESPONSIVE, "the channel is healthy")),
+        _quiet(ExclusionKind.NOT_LOAD_RESPONSIVE, "the channel is healthy"),
     ),
     # A second channel that is not in use may show as failed.
     (
@@ -155,16 +165,20 @@ _OTHER: tuple[tuple[str, _Reading], ...] = (
 
 
 @cache
-def _table() -> list[tuple[re.Pattern[str], _Reading, bool]]:
-    tables = ((_PROTECTION, True), (_OTHER, False))
-    return [(re.compile(pattern), reading, protects) for table, protects in tables for pattern, reading in table]
+def _compiled_tables() -> list[tuple[re.Pattern[str], _Reading, bool]]:
+    """Each pattern with its reading, and whether its operands are those of protection."""
+    protection = [(re.compile(pattern), reading, True) for pattern, reading in _PROTECTION]
+    other = [(re.compile(pattern), reading, False) for pattern, reading in _OTHER]
+    return protection + other
 
 
 def define(logic: Logic, name: str) -> Signal:
-    for pattern, reading, protects in _table():
-        if found := pattern.fullmatch(name):
-            logic.protective.update([name] if protects else [])
-            return reading(logic, found)
+    """The signal of an operand. One that is not known raises `Unusable`."""
+    for pattern, reading, is_protection in _compiled_tables():
+        if match := pattern.fullmatch(name):
+            if is_protection:
+                logic.protective.add(name)
+            return reading(logic, match)
     if stated := others.stated_for_function(logic, name):
         logic.protective.add(name)
         return stated

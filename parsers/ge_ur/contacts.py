@@ -21,7 +21,7 @@ _MODULES = {
 
 
 def contacts(settings: UrFunction) -> list[UrFunction]:
-    return list(settings.ungrouped("CONTACT_OUTPUT_X_").instances("OPERATION", "SEALIN", "NAME"))
+    return settings.ungrouped("CONTACT_OUTPUT_X_").instances("OPERATION", "SEALIN", "NAME")
 
 
 def name_of(contact: UrFunction) -> str:
@@ -29,30 +29,47 @@ def name_of(contact: UrFunction) -> str:
     return " ".join(row.text.split()) if row and row.text else f"Cont Op {contact.slot.instance}"
 
 
-def _positions(export: UrExport, count: int) -> list[str]:
-    """Such as `H1`. There are none unless the order code accounts for just as many contacts as the file has."""
-    modules = [part for part in export.order_code.upper().split("-")[3:] if re.fullmatch(r"[A-Z][46]\w", part)]
-    found = [f"{part[0]}{number + 1}" for part in modules for number in range(_MODULES.get(part[1:], 0))]
-    return found if len(found) == count and all(part[1:] in _MODULES for part in modules) else []
+def _positions(export: UrExport, contact_count: int) -> list[str]:
+    """The contacts' positions in order, such as `H1`. Empty unless the order code accounts for every contact."""
+    positions = []
+    for part in export.order_code.upper().split("-")[3:]:
+        # `H6G` is an input/output module of type 6G in slot H.
+        if not re.fullmatch(r"[A-Z][46]\w", part):
+            continue
+        slot, module = part[0], part[1:]
+        if module not in _MODULES:
+            return []
+        positions += [f"{slot}{number}" for number in range(1, _MODULES[module] + 1)]
+    return positions if len(positions) == contact_count else []
 
 
 def aliases(settings: UrFunction) -> list[tuple[UrFunction, set[str]]]:
     """Each contact, with what a user may call it in upper case: its name, its position or its number."""
-    every = contacts(settings)
-    positions = dict(enumerate(_positions(settings.export, len(every)), 1))
-    return [
-        (one, {name_of(one).upper(), f"CONT OP {number}", str(number), positions.get(number, str(number))})
-        for one in every
-        for number in [one.slot.instance]
-    ]
+    all_contacts = contacts(settings)
+    positions = dict(enumerate(_positions(settings.export, len(all_contacts)), 1))
+    named_contacts = []
+    for contact in all_contacts:
+        number = contact.slot.instance
+        names = {name_of(contact).upper(), f"CONT OP {number}", str(number)}
+        if number in positions:
+            names.add(positions[number])
+        named_contacts.append((contact, names))
+    return named_contacts
+
+
+MONITOR_OPERAND = (
+    r"(?P<name>.+) (?P<state>ION|VON|VOFF|CLOSED) ?\((?P<position>\w+)\)"
+    r"|(?P<numbered>CONT OP \d+) (?P<numbered_state>ION|VON|VOFF|CLOSED)"
+)
 
 
 def monitor(logic: Logic, name: Match[str]) -> Signal:
     """Current flows through a contact only while it is closed. The voltage across it is that of the outside circuit."""
-    called, state = name[1] or name[4], name[2] or name[5]
+    contact_name = name["name"] or name["numbered"]
+    state = name["state"] or name["numbered_state"]
     if state.startswith("V"):
         return Signal(FreeBit("the voltage across a contact"))
-    meant = [contact for contact, names in aliases(logic.settings) if names & {called, name[3]}]
+    meant = [contact for contact, names in aliases(logic.settings) if names & {contact_name, name["position"]}]
     if not meant:
         message = f"the logic reads {name[0]}, and the export has no such contact"
         raise Unusable(Doubt(Cause.UNKNOWN_LOGIC, message, logic.settings.export_again, logic.named_at.get(name[0])))

@@ -1,4 +1,7 @@
-"""The rows of a `.urs` file."""
+"""Reads the rows of a `.urs` file.
+
+A file has a HEADER line, then one row for each setting, then END. A row is `DATA,label,id,group,instance,item,value`.
+"""
 
 import re
 from collections.abc import Callable, Mapping
@@ -45,9 +48,10 @@ class UrExport(NamedTuple):
     rows: Mapping[str, Mapping[Slot, UrRow]]
     """By label, in upper case and without its prefix."""
     memo: dict[str, Any]
+    """What `derived` has worked out so far."""
 
     def derived(self, key: str, work_out: Callable[[], _T]) -> _T:
-        """What follows from the rows alone is worked out once for all builds."""
+        """Caches a result that depends only on the rows, so that all groups and trial settings share it."""
         if key not in self.memo:
             self.memo[key] = work_out()
         found: _T = self.memo[key]
@@ -64,40 +68,52 @@ class UrExport(NamedTuple):
 
 def read_export(path: Path) -> UrExport:
     text, source = read_text(path)
-
-    def refusal(message: str, line: int | None = None) -> InputError:
-        return InputError(InputProblem(message, SAVE_AGAIN, source.path, line))
-
     if is_xml(text, "URDevice"):
-        raise refusal("is a GE UR settings file in XML, and relaylint reads only the .urs form")
+        raise _refusal(source, "is a GE UR settings file in XML, and relaylint reads only the .urs form")
     order_code = firmware = ""
     rows: dict[str, dict[Slot, UrRow]] = {}
-    ended = False
+    has_ended = False
     lines = text.rstrip().split("\n")
     for number, line in enumerate(map(str.strip, lines), 1):
-        if row := _ROW.match(line):
-            slot = Slot(int(row[2]), int(row[3]), int(row[4]))
-            if slot.group > _MOST_GROUPS:
-                raise refusal(f"names setting group {slot.group}, which no UR relay has", number)
-            value = row[5].strip()
-            slots = rows.setdefault(row[1].strip().upper(), {})
-            first = slots.setdefault(slot, UrRow(value, number))
-            if first.text != value:
-                slots[slot] = first._replace(contradicted_at=number)
-            ended = False
-        elif line[:6].upper() == "HEADER" and len(fields := line.split(",")) > 3:
+        if match := _ROW.match(line):
+            _add_row(rows, match, number, source)
+            has_ended = False
+        elif line[:6].upper() == "HEADER" and line.count(",") >= 3:
             if rows:
-                raise refusal("holds a second export after the first", number)
-            order_code, firmware = fields[3].strip(), re.sub(r"^(\d)(\d\d)$", r"\1.\2", "".join(fields[4:5]).strip())
+                raise _refusal(source, "holds a second export after the first", number)
+            order_code, firmware = _order_code_and_firmware(line)
         elif line.rstrip("\x1a").upper() == "END":
-            ended = True
-        elif not ended and number < len(lines) and _LIKE_A_ROW.match(line):
-            raise refusal("has a line that is not DATA,UR_DATA_label,id,group,instance,item,value", number)
-    if not ended:
-        raise refusal("is cut short: its last setting is not followed by END", len(lines))
+            has_ended = True
+        elif not has_ended and number < len(lines) and _LIKE_A_ROW.match(line):
+            raise _refusal(source, "has a line that is not DATA,UR_DATA_label,id,group,instance,item,value", number)
+    if not has_ended:
+        raise _refusal(source, "is cut short: its last setting is not followed by END", len(lines))
     if not order_code:
-        raise refusal("has no HEADER line with the relay's order code", 1)
-    return UrExport(source, order_code, firmware, rows, {})
+        raise _refusal(source, "has no HEADER line with the relay's order code", 1)
+    return UrExport(source, order_code, firmware, rows, memo={})
+
+
+def _refusal(source: Source, message: str, line: int | None = None) -> InputError:
+    return InputError(InputProblem(message, SAVE_AGAIN, source.path, line))
+
+
+def _add_row(rows: dict[str, dict[Slot, UrRow]], match: re.Match[str], line: int, source: Source) -> None:
+    label, group, instance, item, value = match.groups()
+    slot = Slot(int(group), int(instance), int(item))
+    if slot.group > _MOST_GROUPS:
+        raise _refusal(source, f"names setting group {slot.group}, which no UR relay has", line)
+    value = value.strip()
+    slots = rows.setdefault(label.strip().upper(), {})
+    first = slots.setdefault(slot, UrRow(value, line))
+    if first.text != value:
+        slots[slot] = first._replace(contradicted_at=line)
+
+
+def _order_code_and_firmware(header: str) -> tuple[str, str]:
+    """The header writes firmware 7.40 as `740`."""
+    fields = [field.strip() for field in header.split(",")]
+    version = fields[4] if len(fields) > 4 else ""
+    return fields[3], re.sub(r"^(\d)(\d\d)$", r"\1.\2", version)
 
 
 def find_value(text: str, line_start: int, name: str, item: int) -> tuple[int, int] | None:
@@ -111,8 +127,11 @@ def name_and_scope(label: str, slot: Slot, slots: Mapping[Slot, UrRow]) -> tuple
     group, instance, item = slot
     name = f"{label}_".replace("_X_", f"_{instance}_", 1)[:-1]
     scope = []
-    if name == label and (instance > 1 or (group, 2, item) in slots):
+    has_several_instances = instance > 1 or (group, 2, item) in slots
+    if name == label and has_several_instances:
         scope.append(str(instance))
-    if item > 1 or (group, instance, 2) in slots:
-        scope.append("ABC"[item - 1] if label.endswith("_BLOCK") and 1 <= item <= 3 else str(item))
+    has_several_items = item > 1 or (group, instance, 2) in slots
+    if has_several_items:
+        is_phase = label.endswith("_BLOCK") and 1 <= item <= 3
+        scope.append("ABC"[item - 1] if is_phase else str(item))
     return name, ".".join(scope)

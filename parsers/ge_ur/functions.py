@@ -1,7 +1,7 @@
 """One function of a UR relay, such as a zone: its settings in one group, and what is built from them."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from relaylint.model.relay import Adjustments, Element, TripPath
@@ -18,8 +18,9 @@ VOLTAGE = Range("pu", 0, 3, 0.001, "V")
 TIMER = Range("s", 0, 65.535, 0.001)
 _CODED = re.compile(r"(\d{1,10})\s*\((.*)\)")
 _QUANTITY = re.compile(r"([-+]?(?:\d+(?:[.,]\d*)?|\.\d+))\s*(.*)")
+# `1,200` may be 1200 or 1.2, so it is refused.
 _THOUSANDS_OR_DECIMALS = re.compile(r"[1-9]\d{0,2},\d{3}")
-_SPELLINGS = {"ohm secondary": ("ohms", "ohm", "ω"), "deg": ("deg", "degrees", "°"), "": (":1",)}
+_UNIT_SPELLINGS = {"ohm secondary": ("ohms", "ohm", "ω"), "deg": ("deg", "degrees", "°"), "": (":1",)}
 
 
 class UrFunctionModel(NamedTuple):
@@ -54,7 +55,10 @@ class UrFunction(Values):
     export_again = SAVE_AGAIN
 
     def __init__(self, export: UrExport, adjustments: Adjustments, slot: Slot, prefix: str = "") -> None:
-        self.export, self.adjustments, self.slot, self.prefix = export, adjustments, slot, prefix
+        self.export = export
+        self.adjustments = adjustments
+        self.slot = slot
+        self.prefix = prefix
 
     def sibling(self, prefix: str, instance: int = 1) -> "UrFunction":
         """Another function of the same setting group."""
@@ -65,12 +69,15 @@ class UrFunction(Values):
         return UrFunction(self.export, self.adjustments, Slot(1, instance), prefix)
 
     def item(self, number: int) -> "UrFunction":
+        """The same function, for one item of a setting that has several, such as the BLOCK of phase B."""
         return UrFunction(self.export, self.adjustments, self.slot._replace(item=number), self.prefix)
 
-    def instances(self, *endings: str) -> Iterator["UrFunction"]:
-        """One for each instance that any of these settings has, so that a lost row is noticed."""
-        numbers = {slot.instance for ending in endings for slot in self.export.rows.get(self.prefix + ending, ())}
-        return (self.sibling(self.prefix, number) for number in sorted(numbers))
+    def instances(self, *endings: str) -> list["UrFunction"]:
+        """Every instance of the function, such as each zone. Name two settings, and the loss of one row is noticed."""
+        numbers: set[int] = set()
+        for ending in endings:
+            numbers.update(slot.instance for slot in self.export.rows.get(self.prefix + ending, ()))
+        return [self.sibling(self.prefix, number) for number in sorted(numbers)]
 
     def exported(self, name: str) -> Setting:
         rows = self.export.rows.get(self.prefix + name, {})
@@ -85,14 +92,19 @@ class UrFunction(Values):
 
     def override(self, setting: Setting) -> str | None:
         overrides = self.adjustments.overrides
-        return next((overrides[key] for key in override_keys(setting.name, setting.scope) if key in overrides), None)
+        for key in override_keys(setting.name, setting.scope):
+            if key in overrides:
+                return overrides[key]
+        return None
 
     def number_in(self, text: str, accepted: Range) -> float | None:
         quantity = _QUANTITY.fullmatch(text)
         if not quantity or _THOUSANDS_OR_DECIMALS.fullmatch(quantity[1]):
             return None
-        units = ("", accepted.unit.lower(), *_SPELLINGS.get(accepted.unit, ()))
-        return float(quantity[1].replace(",", ".")) if quantity[2].lower() in units else None
+        units = ("", accepted.unit.lower(), *_UNIT_SPELLINGS.get(accepted.unit, ()))
+        if quantity[2].lower() not in units:
+            return None
+        return float(quantity[1].replace(",", "."))
 
     def word_in(self, text: str, options: Sequence[str]) -> str | None:
         """`options` are in the order of their codes. An option's first word or its code may stand for it."""
@@ -100,11 +112,15 @@ class UrFunction(Values):
         named = [option for option in options if words in (squashed(option), option.split()[0].upper())]
         if len(named) == 1:
             return named[0]
-        return options[int(text)] if re.fullmatch(r"[0-9]{1,2}", text) and int(text) < len(options) else None
+        if re.fullmatch(r"[0-9]{1,2}", text) and int(text) < len(options):
+            return options[int(text)]
+        return None
 
     def is_on(self, ending: str = "FUNCTION") -> bool:
-        on = self.choice(ending, SWITCH) == ENABLED
+        """Whether a switch is Enabled. Its code must agree with its word, so `1 (Disabled)` is refused."""
+        is_enabled = self.choice(ending, SWITCH) == ENABLED
         setting = self.setting(ending)
-        if (coded := _CODED.fullmatch(setting.text)) and int(coded[1]) != on:
+        coded = _CODED.fullmatch(setting.text)
+        if coded and int(coded[1]) != int(is_enabled):
             raise self.invalid(setting, "is neither 0 (Disabled) nor 1 (Enabled)")
-        return on
+        return is_enabled

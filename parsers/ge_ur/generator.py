@@ -2,7 +2,7 @@
 
 from relaylint.model.logic import TRUE, Check, Expr, Or, Pickup
 from relaylint.model.regions import Disc, wedge
-from relaylint.model.relay import PathKind, TripPath
+from relaylint.model.relay import Element, PathKind, TripPath
 from relaylint.model.settings import Role, Setting
 
 from ..kit import elements
@@ -17,22 +17,37 @@ _ANGLE = Range("deg", 0, 359, 0.05)
 
 
 def loss_of_excitation(function: UrFunction, banks: Banks) -> UrFunctionModel:
-    zones, trips, settings = [], [], list[Setting]()
+    zones = []
+    trips = []
+    settings: list[Setting] = []
     for stage in (1, 2):
-        centre = function.number(f"CENTER_{stage}", _OHMS, to_primary=banks.ohm_factor)
-        radius = function.number(f"RADIUS_{stage}", _OHMS, Role.REACH, banks.ohm_factor)
+        zone = _excitation_zone(function, banks, stage)
         delay = function.number(f"PICKUP_DELAY_{stage}", TIMER)
-        parameters = [radius, centre]
-        supervision: Expr = TRUE
-        if function.is_on(f"UV_SUPERVISION_ENABLE_{stage}"):
-            parameters.append(function.number("UV_SUPERVISION", VOLTAGE, to_primary=banks.sequence_base_v))
-            supervision = elements.undervoltage(parameters[-1])
-        key, region = f"LOSS EXCIT STG{stage}", Disc(-1j * centre.primary, radius.primary, radius.setting)
-        zones.append(elements.zone(key, f"loss of excitation stage {stage}", region, parameters, None, supervision))
-        trips.append(elements.timed(Pickup(key), delay.value))
+        zones.append(zone)
+        trips.append(elements.timed(Pickup(zone.key), delay.value))
         settings += (delay.setting, function.setting(f"UV_SUPERVISION_ENABLE_{stage}"))
     path = TripPath("LOSS OF EXCITATION", PathKind.TRIP, Or(tuple(trips)), function.setting("FUNCTION"))
     return UrFunctionModel(tuple(zones), path, tuple(settings))
+
+
+def _excitation_zone(function: UrFunction, banks: Banks, stage: int) -> Element:
+    """A circle with its centre on the negative reactance axis."""
+    centre = function.number(f"CENTER_{stage}", _OHMS, to_primary=banks.ohm_factor)
+    radius = function.number(f"RADIUS_{stage}", _OHMS, Role.REACH, banks.ohm_factor)
+    parameters = [radius, centre]
+    supervision: Expr = TRUE
+    if function.is_on(f"UV_SUPERVISION_ENABLE_{stage}"):
+        level = function.number("UV_SUPERVISION", VOLTAGE, to_primary=banks.sequence_base_v)
+        parameters.append(level)
+        supervision = elements.undervoltage(level)
+    return elements.zone(
+        key=f"LOSS EXCIT STG{stage}",
+        label=f"loss of excitation stage {stage}",
+        region=Disc(-1j * centre.primary, radius.primary, radius.setting),
+        parameters=parameters,
+        reach=None,
+        supervision=supervision,
+    )
 
 
 def _measures_the_load(logic: Logic, function: UrFunction) -> bool:
@@ -56,9 +71,11 @@ def energization_armed(logic: Logic, instance: int) -> Expr:
     function = logic.settings.sibling("ACCIDENTAL_ENERGIZATION_", instance)
     if not _measures_the_load(logic, function):
         return TRUE
-    # The higher of the two possible bases.
-    dead = elements.undervoltage(function.number("UV_PICKUP", VOLTAGE, to_primary=logic.banks.sequence_base_v))
+    # Of the two voltages that one per unit may mean, the higher arms it sooner.
+    voltage_is_low = elements.undervoltage(
+        function.number("UV_PICKUP", VOLTAGE, to_primary=logic.banks.sequence_base_v)
+    )
     logic.built.settings.append(function.setting("ARMING_MODE"))
     if function.choice("ARMING_MODE", ("UV and Offline", "UV or Offline")) == "UV and Offline":
-        return dead
-    return Or((dead, logic.input(function, "OFFLINE")))
+        return voltage_is_low
+    return Or((voltage_is_low, logic.input(function, "OFFLINE")))

@@ -1,6 +1,6 @@
 """One setting group, built from the functions that are enabled in it."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -8,9 +8,11 @@ from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.logic import And, Expr, FreeBit, Pickup, Signal
 from relaylint.model.relay import (
     Adjustments,
+    Element,
     ElementKind,
     Group,
     PathKind,
+    Pilot,
     Service,
     SwingBlocking,
     SwingSupervision,
@@ -25,10 +27,10 @@ from .breakers import service_facts
 from .catalogue import define
 from .export import Slot, UrExport
 from .functions import UrFunction, UrFunctionModel
-from .logic import Logic
+from .logic import Logic, SupervisingSettings
 from .measuring import LOAD_PREFIX, SWING_BLOCKS, ZONE_PREFIX, load_area
 from .others import add_others
-from .outputs import read_outputs
+from .outputs import Outputs, read_outputs
 
 _NO_LOGIC = Assumption(
     AssumptionKind.NO_LOGIC,
@@ -45,7 +47,7 @@ class _FunctionType(NamedTuple):
     operands: str
     """How its operands begin, with `{}` for the instance."""
     build: Callable[[UrFunction, Banks], UrFunctionModel]
-    source: str = "SIGNAL_SOURCE"
+    source_ending: str = "SIGNAL_SOURCE"
     phases: int = 1
     """How many BLOCK settings it has."""
 
@@ -58,135 +60,126 @@ _FUNCTION_TYPES = (
     _FunctionType("PHASE_IOC_X_", "PHASE IOC{}", overcurrent.instantaneous, phases=3),
     _FunctionType(generator.EXCITATION_PREFIX, "LOSS EXCIT", generator.loss_of_excitation),
 )
-ELEMENT_PREFIXES = tuple(kind.prefix for kind in _FUNCTION_TYPES)
+ELEMENT_PREFIXES = tuple(function_type.prefix for function_type in _FUNCTION_TYPES)
 KNOWN_PREFIXES = (*ELEMENT_PREFIXES, LOAD_PREFIX, "PHASE_DIR_X_", "SETTING_GROUPS_")
 
 
-class _Enabled(NamedTuple):
-    kind: _FunctionType
+class _EnabledFunction(NamedTuple):
+    type: _FunctionType
     function: UrFunction
     source: str
     settings: tuple[Setting, ...]
+    """Those that enable it and choose its source."""
 
 
-def _enabled(settings: UrFunction) -> Iterator[_Enabled | Setting | Doubt]:
-    """Each function that is on, or else its enable."""
-    for kind in _FUNCTION_TYPES:
-        for function in settings.sibling(kind.prefix).instances("FUNCTION", "BLOCK"):
+class _AddedFunction(NamedTuple):
+    enabled: _EnabledFunction
+    model: UrFunctionModel
+    unblocked: Expr
+    """True while its BLOCK setting lets it operate."""
+
+
+def build_group(
+    export: UrExport, other_labels: Sequence[str], sources_in_file: Sequence[str], number: int, adjustments: Adjustments
+) -> Group:
+    """`other_labels` enable the protection that is not modelled."""
+    settings = UrFunction(export, adjustments, Slot(number))
+    built = GroupBuilder(adjustments)
+    banks = Banks(settings)
+    logic = Logic(built, settings, banks, define)
+    functions = _add_functions(logic, sources_in_file)
+    sources = sorted(set(logic.sources.values()))
+    if banks.need_separate_rows(sources, export.is_for_transformers):
+        _refuse_mixed_sources(built, export, sources)
+        return built.group({"": banks.winding})
+    logic.complete()
+    outputs = read_outputs(logic)
+    pilot = None
+    if outputs:
+        pilot = _trip_through_outputs(logic, functions, outputs)
+    else:
+        _trip_on_every_element(logic, functions)
+    for function in functions:
+        _apply_block(logic, function)
+    service = service_facts(logic)
+    add_others(logic, other_labels, has_logic=outputs is not None)
+    logic.complete()
+    built.assumptions += banks.assumptions
+    built.settings += banks.settings
+    return built.group({"": banks.winding}, has_logic=outputs is not None)._replace(
+        swing=_swing_blocking(logic, functions),
+        swing_supervision=SwingSupervision(bits=_swing_block_bits(logic)),
+        pilot=pilot,
+        service=Service(service),
+        bit_name=logic.label,
+        trip_outputs=TripOutputs(outputs.tripping, outputs.is_guess) if outputs else None,
+        unseen_scheme=partial(_unseen_scheme, logic, has_logic=outputs is not None),
+        cycle_s=_cycle_s(logic),
+    )
+
+
+def sources_in_use(export: UrExport, groups: Sequence[int]) -> tuple[str, ...]:
+    """The sources that the enabled functions of any of these groups measure."""
+    sources = set()
+    for group in groups:
+        for state in _function_states(UrFunction(export, Adjustments(), Slot(group))):
+            if isinstance(state, _EnabledFunction):
+                sources.add(state.source)
+    return tuple(sorted(sources))
+
+
+def _function_states(settings: UrFunction) -> Iterator[_EnabledFunction | Setting | Doubt]:
+    """For each modelled function: the function if it is on, its switch if it is off, or a doubt if that is unclear."""
+    for function_type in _FUNCTION_TYPES:
+        for function in settings.sibling(function_type.prefix).instances("FUNCTION", "BLOCK"):
             try:
-                if function.is_on():
-                    # All zones share one source.
-                    owner = settings.sibling("DISTANCE_") if kind.prefix == ZONE_PREFIX else function
-                    choices = (function.setting("FUNCTION"), owner.setting(kind.source))
-                    yield _Enabled(kind, function, owner.choice(kind.source, SOURCES), choices)
-                else:
-                    yield function.setting("FUNCTION")
+                yield _function_state(function_type, function)
             except Unusable as problem:
                 yield problem.doubt
 
 
-def sources_in_use(export: UrExport, groups: Sequence[int]) -> tuple[str, ...]:
-    found = (each for group in groups for each in _enabled(UrFunction(export, Adjustments(), Slot(group))))
-    return tuple(sorted({each.source for each in found if isinstance(each, _Enabled)}))
+def _function_state(function_type: _FunctionType, function: UrFunction) -> _EnabledFunction | Setting:
+    switch = function.setting("FUNCTION")
+    if not function.is_on():
+        return switch
+    # All zones share one source.
+    owner = function.sibling("DISTANCE_") if function_type.prefix == ZONE_PREFIX else function
+    source = owner.choice(function_type.source_ending, SOURCES)
+    return _EnabledFunction(function_type, function, source, (switch, owner.setting(function_type.source_ending)))
 
 
-class _Added(NamedTuple):
-    enabled: _Enabled
-    model: UrFunctionModel
-    unblocked: Expr
+def _add_functions(logic: Logic, sources_in_file: Sequence[str]) -> list[_AddedFunction]:
+    """Adds the enabled functions. A row of the facilities table that names a source gets only that source's."""
+    built = logic.built
+    added = []
+    for state in _function_states(logic.settings):
+        if isinstance(state, Doubt):
+            built.doubts.append(state)
+        elif isinstance(state, Setting):
+            built.settings.append(state)
+        # A source that only `--set` brings into use has no row, and must not go unjudged.
+        elif built.adjustments.part in ("", state.source) or state.source not in sources_in_file:
+            with built.doubting():
+                added.append(_add_function(logic, state))
+    return added
 
 
-def _add(logic: Logic, enabled: _Enabled) -> _Added:
-    kind, function, source, choices = enabled
-    model = kind.build(function, logic.banks)
-    unblocked = logic.unblocked(function, kind.phases)
-    logic.models[kind.operands.format(function.slot.instance)] = model
+def _add_function(logic: Logic, enabled: _EnabledFunction) -> _AddedFunction:
+    function_type, function, source, choices = enabled
+    model = function_type.build(function, logic.banks)
+    unblocked = logic.unblocked(function, function_type.phases)
+    logic.models[function_type.operands.format(function.slot.instance)] = model
+    load_area_can_help = model.path.kind is not PathKind.SOTF and function_type.prefix != generator.EXCITATION_PREFIX
     for element in model.elements:
         offers = model.offers
         if element.kind is ElementKind.SWING:
             offers = (partial(swing.narrowings, element),)
-        elif model.path.kind is not PathKind.SOTF and kind.prefix != generator.EXCITATION_PREFIX:
-            offers = (partial(load_area, logic, function, kind.phases, source), *offers)
+        elif load_area_can_help:
+            offers = (partial(load_area, logic, function, function_type.phases, source), *offers)
         logic.built.add(element, offers=offers)
         logic.sources[element.key] = source
     logic.built.settings += (*choices, *model.settings)
-    return _Added(enabled, model, unblocked)
-
-
-def _supervise(logic: Logic, added: _Added) -> None:
-    """Applies the BLOCK setting, and gives the elements the numbers of the measurements behind it."""
-    source = added.enabled.source
-    found = {
-        name: logic.measurements[name] for name in logic.names_behind(added.unblocked) if name in logic.measurements
-    }
-    foreign = [name for name, one in found.items() if not logic.banks.same_input(source, one.source)]
-    for element in (logic.built.elements[one.key] for one in added.model.elements):
-        if foreign:
-            note = Assumption(
-                AssumptionKind.NO_CREDIT,
-                f"{foreign[0]} measures another source than {source}, so the block earns no credit",
-            )
-            logic.built.elements[element.key] = element._replace(assumptions=(*element.assumptions, note))
-            continue
-        logic.built.elements[element.key] = element._replace(
-            supervision=And((element.supervision, added.unblocked)),
-            parameters=tuple(
-                dict.fromkeys((*element.parameters, *(p for one in found.values() for p in one.parameters)))
-            ),
-            assumptions=tuple(
-                dict.fromkeys((*element.assumptions, *(text for one in found.values() for text in one.assumptions)))
-            ),
-        )
-
-
-def _weigh_measurements_in_paths(logic: Logic) -> None:
-    """A load area or direction that shares an output with an element of another source earns no credit."""
-    for path in logic.built.paths:
-        keys = (one.element for one in logic.behind(path.expr) if isinstance(one, Pickup))
-        sources = {logic.sources[key] for key in keys if key in logic.sources}
-        for name in logic.names_behind(path.expr):
-            if measured := logic.measurements.get(name):
-                logic.built.assumptions += measured.assumptions
-                if not all(logic.banks.same_input(measured.source, source) for source in sources):
-                    logic.built.assumptions.append(
-                        Assumption(
-                            AssumptionKind.NO_CREDIT,
-                            f"{name} is used with elements of two sources, and earns no credit",
-                        )
-                    )
-                    logic.signals[name] = Signal(FreeBit("a measurement of another source"))
-
-
-def _trip_on_every_element(logic: Logic, added: Sequence[_Added]) -> None:
-    built = logic.built
-    built.assumptions.append(_NO_LOGIC)
-    built.paths += (one.model.path for one in added if not _is_excused(built, one.model))
-    built.assumptions += [_SWING_TRIPS] if any(path.name == "POWER SWING TRIP" for path in built.paths) else []
-    for name in logic.names_behind(*(one.unblocked for one in added)):
-        if name in logic.unknown:
-            built.assumptions.append(
-                Assumption(
-                    AssumptionKind.NO_CREDIT, f"{logic.label(name)} is an operand that is not known: it earns no credit"
-                )
-            )
-            logic.signals[name] = Signal(FreeBit("an operand that is not known"))
-
-
-def _is_excused(built: GroupBuilder, model: UrFunctionModel) -> bool:
-    return built.excuses(model.path.name, model.path.name, model.path.setting)
-
-
-def _swing_blocking(logic: Logic, added: Sequence[_Added]) -> SwingBlocking | None:
-    """The relay lifts POWER SWING UN/BLOCK when a fault follows the swing, and holds POWER SWING BLOCK."""
-    if swing.OUTER not in logic.built.elements:
-        return None
-    zones = [one for one in added if one.enabled.kind.prefix == ZONE_PREFIX]
-    freed = [one for one in zones if "POWER SWING UN/BLOCK" in logic.names_behind(one.unblocked)]
-    read = logic.names_behind(*(one.unblocked for one in zones), *(path.expr for path in logic.built.paths))
-    holds = "POWER SWING BLOCK" in read or "POWER SWING OUTER" in read or not logic.unknown.isdisjoint(read)
-    return SwingBlocking(
-        swing.OUTER, swing.INNER, freed[0].enabled.function.setting("BLOCK") if freed and not holds else None
-    )
+    return _AddedFunction(enabled, model, unblocked)
 
 
 def _refuse_mixed_sources(built: GroupBuilder, export: UrExport, sources: Sequence[str]) -> None:
@@ -197,53 +190,119 @@ def _refuse_mixed_sources(built: GroupBuilder, export: UrExport, sources: Sequen
     built.elements.clear()
 
 
-def build_group(
-    export: UrExport, other_labels: Sequence[str], sources_in_file: Sequence[str], number: int, adjustments: Adjustments
-) -> Group:
-    settings, built = UrFunction(export, adjustments, Slot(number)), GroupBuilder(adjustments)
-    banks = Banks(settings)
-    logic, added = Logic(built, settings, banks, define), []
-    for each in _enabled(settings):
-        if isinstance(each, Doubt):
-            built.doubts.append(each)
-        elif isinstance(each, Setting):
-            built.settings.append(each)
-        # A source that only `--set` brings into use has no row, and must not go unjudged.
-        elif adjustments.part in ("", each.source) or each.source not in sources_in_file:
-            with built.doubting():
-                added.append(_add(logic, each))
-    sources = sorted(set(logic.sources.values()))
-    if banks.need_separate_rows(sources, export.is_for_transformers):
-        _refuse_mixed_sources(built, export, sources)
-        return built.group({"": banks.winding})
-    logic.complete()
-    outputs, pilot = read_outputs(logic), None
-    if outputs:
-        built.paths += outputs.paths
-        with built.doubting():
-            pilot, blocking = schemes.pilot(logic)
-            built.paths += blocking
-        _weigh_measurements_in_paths(logic)
-        for one in added:
-            _is_excused(built, one.model)
-    else:
-        _trip_on_every_element(logic, added)
-    for one in added:
-        _supervise(logic, one)
-    service = service_facts(logic)
-    add_others(logic, other_labels, has_logic=outputs is not None)
-    logic.complete()
-    built.assumptions += banks.assumptions
-    built.settings += banks.settings
-    return built.group({"": banks.winding}, has_logic=outputs is not None)._replace(
-        swing=_swing_blocking(logic, added),
-        swing_supervision=SwingSupervision(
-            bits=tuple(name for name in SWING_BLOCKS if name in logic.signals and "POWER SWING" in logic.models)
-        ),
-        pilot=pilot,
-        service=Service(service),
-        bit_name=logic.label,
-        trip_outputs=TripOutputs(outputs.tripping, outputs.is_guess) if outputs else None,
-        unseen_scheme=str if outputs else partial(schemes.enabled_for_zone_2, logic),
-        cycle_s=1 / 50 if any(one.text.startswith("50") for one in logic.matching("NOMINAL_FREQUENCY")) else 1 / 60,
+def _trip_through_outputs(logic: Logic, functions: Sequence[_AddedFunction], outputs: Outputs) -> Pilot | None:
+    """Adds the paths of a relay whose logic is in the file, and returns the pilot scheme that they use."""
+    built = logic.built
+    built.paths += outputs.paths
+    pilot = None
+    with built.doubting():
+        pilot, blocking_paths = schemes.pilot(logic)
+        built.paths += blocking_paths
+    for path in built.paths:
+        _check_sources_of_measurements(logic, path.expr)
+    for function in functions:
+        _exclude_if_stated_false(built, function.model)
+    return pilot
+
+
+def _check_sources_of_measurements(logic: Logic, output: Expr) -> None:
+    """A load area or direction that shares an output with an element of another source earns no credit."""
+    keys = [expr.element for expr in logic.behind(output) if isinstance(expr, Pickup)]
+    sources = {logic.sources[key] for key in keys if key in logic.sources}
+    for name, measurement in _measurements_behind(logic, output).items():
+        logic.built.assumptions += measurement.assumptions
+        if not all(logic.banks.same_input(measurement.source, source) for source in sources):
+            logic.assume(AssumptionKind.NO_CREDIT, f"{name} is used with elements of two sources, and earns no credit")
+            logic.signals[name] = Signal(FreeBit("a measurement of another source"))
+
+
+def _measurements_behind(logic: Logic, expr: Expr) -> dict[str, SupervisingSettings]:
+    return {name: logic.measurements[name] for name in logic.names_behind(expr) if name in logic.measurements}
+
+
+def _trip_on_every_element(logic: Logic, functions: Sequence[_AddedFunction]) -> None:
+    """Adds the paths of a relay whose logic has not been written."""
+    built = logic.built
+    built.assumptions.append(_NO_LOGIC)
+    for function in functions:
+        if not _exclude_if_stated_false(built, function.model):
+            built.paths.append(function.model.path)
+    if any(path.name == swing.TRIP for path in built.paths):
+        built.assumptions.append(_SWING_TRIPS)
+    for name in logic.names_behind(*(function.unblocked for function in functions)):
+        if name in logic.unknown:
+            clause = f"{logic.label(name)} is an operand that is not known: it earns no credit"
+            logic.assume(AssumptionKind.NO_CREDIT, clause)
+            logic.signals[name] = Signal(FreeBit("an operand that is not known"))
+
+
+def _exclude_if_stated_false(built: GroupBuilder, model: UrFunctionModel) -> bool:
+    """Lists a function as excluded if the configuration says that it does not trip, and tells whether it did."""
+    return built.excuses(model.path.name, model.path.name, model.path.setting)
+
+
+def _apply_block(logic: Logic, function: _AddedFunction) -> None:
+    """Supervises a function's elements with its BLOCK setting, unless that measures another source."""
+    source = function.enabled.source
+    measurements = _measurements_behind(logic, function.unblocked)
+    foreign = [name for name, measured in measurements.items() if not logic.banks.same_input(source, measured.source)]
+    for element in function.model.elements:
+        if foreign:
+            clause = f"{foreign[0]} measures another source than {source}, so the block earns no credit"
+            assumptions = (*element.assumptions, Assumption(AssumptionKind.NO_CREDIT, clause))
+            logic.built.elements[element.key] = element._replace(assumptions=assumptions)
+        else:
+            logic.built.elements[element.key] = _supervised(element, function.unblocked, measurements.values())
+
+
+def _supervised(element: Element, unblocked: Expr, measurements: Iterable[SupervisingSettings]) -> Element:
+    parameters = list(element.parameters)
+    assumptions = list(element.assumptions)
+    for measurement in measurements:
+        parameters += measurement.parameters
+        assumptions += measurement.assumptions
+    return element._replace(
+        supervision=And((element.supervision, unblocked)),
+        parameters=tuple(dict.fromkeys(parameters)),
+        assumptions=tuple(dict.fromkeys(assumptions)),
     )
+
+
+def _swing_blocking(logic: Logic, functions: Sequence[_AddedFunction]) -> SwingBlocking | None:
+    if swing.OUTER not in logic.built.elements:
+        return None
+    return SwingBlocking(swing.OUTER, swing.INNER, _unblocking_setting(logic, functions))
+
+
+def _unblocking_setting(logic: Logic, functions: Sequence[_AddedFunction]) -> Setting | None:
+    """A zone's BLOCK setting that shows that a fault lifts the swing block. None if any block may last.
+
+    The relay lifts POWER SWING UN/BLOCK when a fault follows the swing, but it holds POWER SWING BLOCK.
+    """
+    zones = [function for function in functions if function.enabled.type.prefix == ZONE_PREFIX]
+    blocks = [zone.unblocked for zone in zones]
+    outputs = [path.expr for path in logic.built.paths]
+    operands_read = logic.names_behind(*blocks, *outputs)
+    lasting_blocks = {"POWER SWING BLOCK", swing.OUTER, *logic.unknown}
+    if not lasting_blocks.isdisjoint(operands_read):
+        return None
+    for zone in zones:
+        if "POWER SWING UN/BLOCK" in logic.names_behind(zone.unblocked):
+            return zone.enabled.function.setting("BLOCK")
+    return None
+
+
+def _swing_block_bits(logic: Logic) -> tuple[str, ...]:
+    if "POWER SWING" not in logic.models:
+        return ()
+    return tuple(name for name in SWING_BLOCKS if name in logic.signals)
+
+
+def _unseen_scheme(logic: Logic, has_logic: bool) -> str:
+    """A pilot scheme that is on in a file whose logic does not show how it trips."""
+    return "" if has_logic else schemes.enabled_for_zone_2(logic)
+
+
+def _cycle_s(logic: Logic) -> float:
+    is_50_hz = any(frequency.text.startswith("50") for frequency in logic.matching("NOMINAL_FREQUENCY"))
+    return 1 / 50 if is_50_hz else 1 / 60

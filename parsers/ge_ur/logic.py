@@ -1,18 +1,24 @@
-"""A group's signals, each built when an output, a BLOCK setting or another signal first names it."""
+"""The signals of one setting group.
+
+A relay has thousands of operands, and few matter. An operand becomes a signal only when an output, a BLOCK setting or
+another signal names it: `ref` asks for it, and `complete` builds all that have been asked for.
+"""
 
 import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
-from relaylint.model.assumptions import Assumption
+from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.logic import (
     FALSE,
     TRUE,
+    Check,
     Expr,
     Fixed,
     FreeBit,
     Not,
     Or,
+    Pickup,
     Ref,
     Signal,
     Unknown,
@@ -26,11 +32,11 @@ from .functions import UrFunction, UrFunctionModel
 from .operands import OFF, ON, holds_operand, operand_of, words
 
 COPY_MARK = "\n"
-"""Parts a signal's name from the purpose of a copy of it."""
+"""In the name of a copied signal, this separates the original's name from the purpose of the copy."""
 
 
 class SupervisingSettings(NamedTuple):
-    """What a supervising signal brings to the elements that it blocks."""
+    """The settings behind a load area or a direction. They are reported with each element that it blocks."""
 
     source: str
     parameters: tuple[Parameter, ...]
@@ -41,17 +47,23 @@ class Logic:
     def __init__(
         self, built: GroupBuilder, settings: UrFunction, banks: Banks, define: Callable[["Logic", str], Signal]
     ) -> None:
-        self.built, self.settings, self.banks, self.signals = built, settings, banks, built.signals
+        self.built = built
+        self.settings = settings
+        self.banks = banks
+        self.signals = built.signals
         self.models: dict[str, UrFunctionModel] = {}
         """The enabled functions that this build judges, by the start of their operands, such as `PH DIST Z2`."""
         self.sources: dict[str, str] = {}
-        """By the key of an element."""
+        """The source that each element measures, by the element's key."""
         self.measurements: dict[str, SupervisingSettings] = {}
+        """The load areas and directions, by the name of their operand."""
         self.named_at: dict[str, Setting] = {}
+        """The first setting that names each operand, for messages about it."""
         self.labels: dict[str, str] = {}
         self.protective: set[str] = set()
         """Signals that are, or may be, operands of protection elements."""
         self.unknown: set[str] = set()
+        """Operands that the catalogue does not list."""
         self._define = define
         self._wanted: list[str] = []
 
@@ -61,22 +73,32 @@ class Logic:
 
     def read(self, setting: Setting) -> Expr:
         """The operand that a setting names."""
-        operand, text = operand_of(setting), words(setting)
+        operand = operand_of(setting)
         if operand.name in (OFF, ON):
             return Fixed(operand.name == ON, f"{setting.key} is {operand.name.title()}")
+        # The configuration may state a bit by the whole text of the setting, with the owner's name in it.
+        text = words(setting)
         if text != operand.name and (stated := self.settings.adjustments.fixed_bits.get(text)):
-            self._state(text, stated)
+            self._add_stated(text, stated)
             return Ref(text)
         self.labels.setdefault(operand.name, operand.label)
         self.named_at.setdefault(operand.name, setting)
         return Not(self.ref(operand.name)) if operand.negated else self.ref(operand.name)
 
-    def _state(self, name: str, stated: Fixed) -> None:
+    def _add_stated(self, name: str, stated: Fixed) -> None:
         self.signals[name] = Signal(stated)
-        self.protective.update([name] if name.endswith((" OP", " PKP", " TRIP")) else [])
+        if name.endswith((" OP", " PKP", " TRIP")):
+            self.protective.add(name)
+
+    def assume(self, kind: AssumptionKind, clause: str) -> None:
+        self.built.assumptions.append(Assumption(kind, clause))
+
+    def is_stated_false(self, bit: str) -> bool:
+        stated = self.settings.adjustments.fixed_bits.get(bit)
+        return stated is not None and not stated.state
 
     def input(self, function: UrFunction, ending: str) -> Expr:
-        """As `read`, for a function's setting, which is noted among those that decide the result."""
+        """The operand that a function's setting names. The setting is recorded as one that decides the result."""
         setting = function.setting(ending)
         if words(setting) != OFF:
             self.built.settings.append(setting)
@@ -93,20 +115,22 @@ class Logic:
         blocks = block_settings(function, phases)
         self.built.settings += blocks
         states = dict.fromkeys(map(self.read, blocks))
-        return any_of(*(Fixed(not one.state, one.reason) if isinstance(one, Fixed) else Not(one) for one in states))
+        return any_of(*map(_negated, states))
 
     def matching(self, pattern: str) -> Iterator[Setting]:
-        """Settings whose labels have been seen in no export, and so are found by their words."""
-        export, group = self.settings.export, self.settings.slot.group
-        for label in export.derived(pattern, lambda: [*filter(re.compile(pattern).fullmatch, export.rows)]):
+        """The settings whose labels match a pattern. This serves functions whose exact labels are not known."""
+        export = self.settings.export
+        labels = export.derived(pattern, lambda: list(filter(re.compile(pattern).fullmatch, export.rows)))
+        for label in labels:
             slots = export.rows[label]
-            for slot in [one for one in slots if one.group == group] or [one for one in slots if one.group == 1]:
+            in_this_group = [slot for slot in slots if slot.group == self.settings.slot.group]
+            # A setting outside the groups is saved with group 1.
+            for slot in in_this_group or [slot for slot in slots if slot.group == 1]:
                 yield UrFunction(export, self.settings.adjustments, slot).setting(label)
 
     def operands_matching(self, pattern: str) -> list[Setting]:
-        """Those of `matching` that name an operand. A value from `--set` has no code to tell that by."""
-        found = self.matching(pattern)
-        return [one for one in found if holds_operand(one.text) or re.search(r"(?i)^[a-z].* (?:OP|PKP)$", one.text)]
+        """The matching settings that name an operand."""
+        return [setting for setting in self.matching(pattern) if _names_operand(setting)]
 
     def complete(self) -> None:
         """Builds every signal that has been named. A list takes the place of recursion, as chains can be long."""
@@ -116,7 +140,7 @@ class Logic:
             if name in self.signals:
                 continue
             if stated := bits.get(name) or bits.get(self.label(name).upper()):
-                self._state(name, stated)
+                self._add_stated(name, stated)
                 continue
             try:
                 self.signals[name] = self._define(self, name)
@@ -125,11 +149,14 @@ class Logic:
                 self.protective.add(name)
 
     def behind(self, *roots: Expr) -> list[Expr]:
-        """All that some expressions read, however indirectly, short of what supervises elements."""
+        """Every expression that the roots read, directly or through signals. It stops at an element's pickup."""
         self.complete()
-        found, stack, seen = [], [*roots][::-1], set()
+        found = []
+        seen = set()
+        stack = list(reversed(roots))
         while stack:
-            found.append(expr := stack.pop())
+            expr = stack.pop()
+            found.append(expr)
             if not isinstance(expr, Ref):
                 stack += reversed(operands(expr))
             elif expr.name not in seen:
@@ -140,9 +167,25 @@ class Logic:
     def names_behind(self, *roots: Expr) -> list[str]:
         return list(dict.fromkeys(expr.name for expr in self.behind(*roots) if isinstance(expr, Ref)))
 
+    def reads_measurement(self, root: Expr) -> bool:
+        """Whether an expression depends on current or voltage, or may do so."""
+        return any(isinstance(expr, Pickup | Check | Unknown) for expr in self.behind(root))
+
     def label(self, name: str) -> str:
+        """The name of a signal as it is printed."""
         name = name.partition(COPY_MARK)[0]
         return self.labels.get(name, name)
+
+
+def _negated(expr: Expr) -> Expr:
+    if isinstance(expr, Fixed):
+        return Fixed(not expr.state, expr.reason)
+    return Not(expr)
+
+
+def _names_operand(setting: Setting) -> bool:
+    """A value from `--set` has no code, so it is recognised by its ending."""
+    return holds_operand(setting.text) or bool(re.search(r"(?i)^[a-z].* (?:OP|PKP)$", setting.text))
 
 
 def block_settings(function: UrFunction, phases: int = 1) -> list[Setting]:
@@ -152,7 +195,9 @@ def block_settings(function: UrFunction, phases: int = 1) -> list[Setting]:
 def any_of(*terms: Expr) -> Expr:
     if any(isinstance(term, Fixed) and term.state for term in terms):
         return TRUE
-    return terms[0] if len(terms) == 1 else Or(terms) if terms else FALSE
+    if not terms:
+        return FALSE
+    return terms[0] if len(terms) == 1 else Or(terms)
 
 
 def perhaps() -> FreeBit:
@@ -161,8 +206,12 @@ def perhaps() -> FreeBit:
 
 
 def disabled(function: UrFunction) -> Signal | None:
-    """The state of every operand of a function, even of its DPO, if that function is disabled."""
+    """None if the function is enabled. Otherwise the signal for any of its operands: even DPO is then false."""
     if function.is_on():
         return None
-    enable = function.setting("FUNCTION")
+    return switched_off(function.setting("FUNCTION"))
+
+
+def switched_off(enable: Setting) -> Signal:
+    """The signal for an operand of the function that this setting disables."""
     return Signal(Fixed(False, f"{enable.key} is Disabled"), enable)

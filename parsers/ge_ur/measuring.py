@@ -14,7 +14,6 @@ from relaylint.model.logic import (
     Not,
     Or,
     Pickup,
-    Ref,
     Signal,
     Timer,
     operands,
@@ -51,68 +50,90 @@ _ECA = Range("deg", 0, 359, 1)
 _ELSEWHERE = "a measurement of another source"
 
 
-def _unjudged(logic: Logic, family: str, number: str = "") -> Signal | None:
-    """The operand of a function that is disabled, has a row of its own, or is stated not to trip."""
+def _signal_if_not_judged(logic: Logic, family: str, number: str = "") -> Signal | None:
+    """The signal of a function that is disabled, belongs to another source's row, or is stated not to trip."""
     model = logic.models.get(family + number)
     if model is None:
-        return disabled(logic.settings.sibling(_PREFIXES[family], int(number or 1))) or Signal(FreeBit(_ELSEWHERE))
-    stated = logic.settings.adjustments.fixed_bits.get(model.path.name)
-    # The statement is about all of the element's ways to trip. It can still supervise others.
-    return Signal(FreeBit("an element that does not trip")) if stated and not stated.state else None
+        function = logic.settings.sibling(_PREFIXES[family], int(number or 1))
+        return disabled(function) or Signal(FreeBit(_ELSEWHERE))
+    if logic.is_stated_false(model.path.name):
+        # The element trips by none of its operands, but they can still supervise other elements.
+        return Signal(FreeBit("an element that does not trip"))
+    return None
 
 
 def element(logic: Logic, name: Match[str]) -> Signal:
+    """An operand of a zone or an overcurrent element, such as `PH DIST Z2 PKP`."""
     family, number, state = name.groups()
-    if other := _unjudged(logic, family, number):
-        return other
-    model, key = logic.models[family + number], family + number
+    if signal := _signal_if_not_judged(logic, family, number):
+        return signal
+    key = family + number
+    model = logic.models[key]
     if state == "SUPN":
-        detector = elements.overcurrent(name[0], f"zone {number} current supervision", model.elements[0].parameters[-1])
+        pickup = model.elements[0].parameters[-1]
+        detector = elements.overcurrent(name[0], f"zone {number} current supervision", pickup)
         logic.built.add(detector)
         return Signal(Pickup(detector.key))
-    if state != "OP":
-        return Signal(Pickup(key) if state == "PKP" else Not(Pickup(key)))
-    expr, function = model.path.expr, logic.settings.sibling(_PREFIXES[family], int(number))
-    if isinstance(expr, Timer) and (reset := function.find("RESET_DELAY")):
+    if state == "PKP":
+        return Signal(Pickup(key))
+    if state == "DPO":
+        return Signal(Not(Pickup(key)))
+    operated = model.path.expr
+    function = logic.settings.sibling(_PREFIXES[family], int(number))
+    if isinstance(operated, Timer) and (reset := function.find("RESET_DELAY")):
         logic.built.settings.append(reset)
-        expr = expr._replace(dropout_s=function.checked(reset, reset.text, DELAY))
-    return Signal(expr, model.path.setting)
+        operated = operated._replace(dropout_s=function.checked(reset, reset.text, DELAY))
+    return Signal(operated, model.path.setting)
 
 
 def power_swing(logic: Logic, name: Match[str]) -> Signal:
     if "POWER SWING" in logic.models and name[0] in (*SWING_BLOCKS, "POWER SWING 50DD"):
         # A swing block times out, so it earns no credit under load.
         return Signal(perhaps())
-    if other := _unjudged(logic, "POWER SWING"):
-        return other
-    exact = {"OUTER": Pickup(OUTER), "INNER": Pickup(INNER), "TRIP": Pickup(INNER)}
-    return Signal(exact.get(name[1], And((Pickup(OUTER), perhaps()))))
+    if signal := _signal_if_not_judged(logic, "POWER SWING"):
+        return signal
+    state = name[1]
+    if state == "OUTER":
+        return Signal(Pickup(OUTER))
+    if state in ("INNER", "TRIP"):
+        return Signal(Pickup(INNER))
+    # The other operands can be true only inside the outer characteristic.
+    return Signal(And((Pickup(OUTER), perhaps())))
 
 
 def loss_of_excitation(logic: Logic, name: Match[str]) -> Signal:
-    if other := _unjudged(logic, "LOSS EXCIT"):
-        return other
+    if signal := _signal_if_not_judged(logic, "LOSS EXCIT"):
+        return signal
     path = logic.models["LOSS EXCIT"].path
-    stages = [int(name[1]) - 1] if name[1] else [0, 1]
-    picked_up = any_of(*(Pickup(f"LOSS EXCIT STG{stage + 1}") for stage in stages))
-    return Signal(
-        _in_state(name[2], picked_up, any_of(*(operands(path.expr)[stage] for stage in stages))), path.setting
-    )
+    stage_number, state = name.groups()
+    stages = [int(stage_number)] if stage_number else [1, 2]
+    stage_timers = operands(path.expr)
+    picked_up = any_of(*(Pickup(f"LOSS EXCIT STG{stage}") for stage in stages))
+    operated = any_of(*(stage_timers[stage - 1] for stage in stages))
+    return Signal(_in_state(state, picked_up, operated), path.setting)
 
 
 def line_pickup(logic: Logic, name: Match[str]) -> Signal:
-    function, state = logic.settings.sibling("LINE_PICKUP_"), name[1]
-    if other := _unjudged(logic, "LINE PICKUP"):
-        return other
+    if signal := _signal_if_not_judged(logic, "LINE PICKUP"):
+        return signal
+    function = logic.settings.sibling("LINE_PICKUP_")
+    state = name[1]
     if state.startswith("I<"):
         return Signal(Not(BreakerClosed()))
-    if state == "LEO PKP":
+    if state == "LEO PKP":  # Line end open
         return Signal(Or((Not(BreakerClosed()), JustClosed())))
     if state == "UV PKP":
         return Signal(elements.undervoltage(undervoltage_level(function, logic.banks)))
-    if state in ("PKP", "DPO"):
-        picked_up = And((JustClosed(), Pickup("LINE PICKUP")))
-        return Signal(picked_up if state == "PKP" else Not(picked_up))
+    picked_up = And((JustClosed(), Pickup("LINE PICKUP")))
+    if state == "PKP":
+        return Signal(picked_up)
+    if state == "DPO":
+        return Signal(Not(picked_up))
+    return _line_pickup_trip(logic, function, state)
+
+
+def _line_pickup_trip(logic: Logic, function: UrFunction, state: str) -> Signal:
+    """OP or RCL TRIP. Just after closing, each trips on overcurrent, and on zone 2 unless that is turned off."""
     path = logic.models["LINE PICKUP"].path
     trips = [path.expr]
     if state == "RCL TRIP":
@@ -120,11 +141,8 @@ def line_pickup(logic: Logic, name: Match[str]) -> Signal:
     switches = list(logic.matching(r"LINE_PICKUP_DIST\w*_TRIP"))
     logic.built.settings += switches
     if not switches:
-        logic.built.assumptions.append(
-            Assumption(
-                AssumptionKind.AGAINST_RELAY, f"{name[0]} also trips for zone 2, as no setting is seen to turn that off"
-            )
-        )
+        clause = f"LINE PICKUP {state} also trips for zone 2, as no setting is seen to turn that off"
+        logic.assume(AssumptionKind.AGAINST_RELAY, clause)
     if [words(switch) for switch in switches] != ["DISABLED"]:
         trips.append(And((logic.ref("PH DIST Z2 PKP"), logic.unblocked(function))))
     return Signal(And((JustClosed(), any_of(*trips))), path.setting)
@@ -135,7 +153,7 @@ def _measures_the_load(logic: Logic, source: str, bank: str = "PHASE_CT") -> boo
 
 
 def _in_state(state: str, picked_up: Expr, operated: Expr) -> Expr:
-    return {"PKP": picked_up, "DPO": Not(picked_up)}.get(state, operated)
+    return {"PKP": picked_up, "DPO": Not(picked_up), "OP": operated}[state]
 
 
 def _load_reach(load: UrFunction, banks: Banks) -> Parameter:
@@ -156,21 +174,26 @@ def load_encroachment(logic: Logic, name: Match[str]) -> Signal:
     source = load.choice("SOURCE", SOURCES)
     if not _measures_the_load(logic, source):
         return _of_another_source(logic, name[0], source)
-    reach, angle = _load_reach(load, logic.banks), load.number("ANGLE", _LOAD_ANGLE)
+    reach = _load_reach(load, logic.banks)
+    angle = load.number("ANGLE", _LOAD_ANGLE)
     level = load.number("MIN_VOLT", VOLTAGE, to_primary=logic.banks.sequence_base_v)
     sides = tuple(elements.load_sector(axis_deg, reach, angle) for axis_deg in (0, 180))
     inside = And((Check(AnyOf(sides)), Check(elements.voltage_above(level)), logic.unblocked(load)))
-    delays = [load.find(ending) for ending in ("PKP_DELAY", "RST_DELAY")]
-    logic.built.settings += filter(None, delays)
-    pickup_s, reset_s = (load.checked(delay, delay.text, TIMER) if delay else 0.0 for delay in delays)
+    logic.built.settings += load.present("PKP_DELAY", "RST_DELAY")
+    operated = Timer(inside, _optional_delay_s(load, "PKP_DELAY"), _optional_delay_s(load, "RST_DELAY"))
     assumption = Assumption(
         AssumptionKind.MEANING, "load encroachment begins at a vertical line, where the resistance equals its reach"
     )
     logic.measurements[name[0]] = SupervisingSettings(source, (reach, angle, level), (assumption,))
-    return Signal(_in_state(name[1], inside, Timer(inside, pickup_s, reset_s)), load.setting("FUNCTION"))
+    return Signal(_in_state(name[1], inside, operated), load.setting("FUNCTION"))
+
+
+def _optional_delay_s(function: UrFunction, ending: str) -> float:
+    return function.number(ending, TIMER).value if function.find(ending) else 0.0
 
 
 def direction(logic: Logic, name: Match[str]) -> Signal:
+    """The operand BLK of a phase directional element, which is true for reverse current."""
     unit = logic.settings.sibling("PHASE_DIR_X_", int(name[1]))
     if off := disabled(unit):
         return off
@@ -198,19 +221,23 @@ def phase_voltage(logic: Logic, name: Match[str]) -> Signal:
     except Unusable:
         return Signal(FreeBit("a voltage whose VT ratio is not known"))
     level = unit.number("PICKUP", VOLTAGE, to_primary=base_v)
-    conditions: list[Expr] = [Check(elements.voltage_above(level))]
-    if kind == "UV":
+    conditions: list[Expr] = []
+    if kind == "OV":
+        conditions.append(Check(elements.voltage_above(level)))
+    else:
+        conditions.append(elements.undervoltage(level))
         lowest = unit.number("MINIMUM_VOLTAGE", VOLTAGE, to_primary=base_v)
-        conditions = [Not(conditions[0]), *([Check(elements.voltage_above(lowest))] if lowest.value else [])]
+        if lowest.value:
+            conditions.append(Check(elements.voltage_above(lowest)))
     picked_up = And((*conditions, logic.unblocked(unit)))
-    curve, delay = unit.find("CURVE"), unit.number("DELAY", DELAY)
+    curve = unit.find("CURVE")
+    delay = unit.number("DELAY", DELAY)
     logic.built.settings += (delay.setting, *unit.present("CURVE"))
-    logic.built.assumptions.append(
-        Assumption(
-            AssumptionKind.MEANING, "a phase voltage element's per unit is the VTs' nominal voltage, in either mode"
-        )
+    logic.assume(
+        AssumptionKind.MEANING, "a phase voltage element's per unit is the VTs' nominal voltage, in either mode"
     )
-    operated = elements.timed(picked_up, delay.value if curve is None or "DEFINITE" in words(curve) else None)
+    is_definite = curve is None or "DEFINITE" in words(curve)
+    operated = elements.timed(picked_up, delay.value if is_definite else None)
     return Signal(_in_state(state, picked_up, operated), level.setting)
 
 
@@ -222,13 +249,18 @@ def load_area(logic: Logic, function: UrFunction, phases: int, source: str) -> I
         if load.is_on():
             return  # Other elements rely on its present source.
         enabling.append(Change(load.setting("SOURCE"), source))
-    reach, angle = _load_reach(load, logic.banks), load.number("ANGLE", _LOAD_ANGLE)
+    reach = _load_reach(load, logic.banks)
+    angle = load.number("ANGLE", _LOAD_ANGLE)
     unwired = [block for block in block_settings(function, phases) if not _reads_load_area(logic, logic.read(block))]
     wiring = [Change(block, _LOAD_OPERAND) for block in unwired]
     area = LoadArea(reach, reach, [AreaAngle(angle.setting, angle.value, angle.step)], enabling, wiring)
-    taken = " and ".join(sorted({words(block) for block in unwired} - {OFF}))
-    yield area._replace(own_words=f"{area.kind.value} (join it to {taken} with a FlexLogic OR)") if taken else area
+    other_blocks = sorted({words(block) for block in unwired} - {OFF})
+    if other_blocks:
+        area = area._replace(
+            own_words=f"{area.kind.value} (join it to {' and '.join(other_blocks)} with a FlexLogic OR)"
+        )
+    yield area
 
 
 def _reads_load_area(logic: Logic, block: Expr) -> bool:
-    return any(isinstance(one, Ref) and one.name.startswith("LOAD ENCHR") for one in logic.behind(block))
+    return any(name.startswith("LOAD ENCHR") for name in logic.names_behind(block))

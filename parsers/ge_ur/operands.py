@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from relaylint.model.settings import Setting
+from relaylint.model.settings import Setting, Unusable
 
 from ..kit import doubts
 from .export import SAVE_AGAIN
@@ -12,7 +12,9 @@ from .functions import code_of, display
 
 OFF, ON = "OFF", "ON"
 _VIRTUAL_OUTPUT_TYPE = 0x06
+# An operand with its owner's name and its address, such as `43 BACKUP On (H5a)`.
 _ADDRESSED = re.compile(r"(.*?) ?\b(ON|OFF) ?\(([^()]+)\)", re.I)
+# A renamed function, such as `Trip coil (DE10) OP`.
 _TAGGED = re.compile(r".*\((DE|FE|FXE|CNT|LATCH|PUSHBUTTON) ?(\d{1,3})\) (\w+)")
 _TAGS = {"DE": "DIG ELEM", "FE": "FXE", "CNT": "COUNTER"}
 _UNNAMED_INPUT = re.compile(
@@ -32,11 +34,11 @@ _RESPELLINGS = (
 
 class Operand(NamedTuple):
     name: str
-    """Without the owner's name for it: `VO7`, `H5A`, `DIG ELEM 10 OP`, `PH DIST Z2 PKP`."""
+    """The relay's own name for it: `VO7`, `H5A`, `DIG ELEM 10 OP`, `PH DIST Z2 PKP`."""
     label: str
-    """For people: `43 BACKUP (H5a)`."""
+    """The name that is printed: `43 BACKUP (H5a)`."""
     negated: bool = False
-    """It is the Off state of an input."""
+    """True for the Off state of an input."""
 
 
 def words(setting: Setting) -> str:
@@ -47,32 +49,55 @@ def words(setting: Setting) -> str:
 
 @lru_cache(maxsize=4096)
 def named(text: str) -> Operand:
+    """The operand that a text means, however the firmware spells it or the owner has renamed it."""
     if addressed := _ADDRESSED.fullmatch(text):
-        owners, state, address = addressed.groups()
-        label = address if owners in ("", address) else f"{owners} ({address})"
+        owners_name, state, address = addressed.groups()
+        label = address if owners_name in ("", address) else f"{owners_name} ({address})"
         return Operand(address.upper(), label, state.upper() == OFF)
     name = text.upper()
     if tagged := _TAGGED.fullmatch(name):
         name = f"{_TAGS.get(tagged[1], tagged[1])} {int(tagged[2])} {tagged[3]}"
     if unnamed := _UNNAMED_INPUT.fullmatch(name):
-        return Operand(unnamed[1], text[: -len(unnamed[2])].rstrip(), unnamed[2] == OFF)
+        input_name, state = unnamed.groups()
+        return Operand(input_name, text[: -len(state)].rstrip(), negated=state == OFF)
     for pattern, spelling in _RESPELLINGS:
         name = re.sub(pattern, spelling, name)
     return Operand(name, text if tagged else name)
 
 
 def operand_of(setting: Setting) -> Operand:
-    code, text = code_of(setting.text), words(setting)
+    """The operand in a setting. Where its code can be understood, the code must agree with the text."""
+    code = code_of(setting.text)
+    text = words(setting)
+    if not text:
+        raise _invalid(setting, "names no operand")
     operand = named(text if text in (OFF, ON) else display(setting.text))
-    if code is not None and code >> 16 == _VIRTUAL_OUTPUT_TYPE:
-        operand = named(f"VO{code & 0xFFFF}") if text == setting.text else operand
-        agrees = operand.name == f"VO{code & 0xFFFF}"
+    if code is None:
+        return operand
+    operand_type, number = divmod(code, 0x10000)
+    if operand_type == _VIRTUAL_OUTPUT_TYPE:
+        is_bare_code = text == setting.text
+        if is_bare_code:
+            return named(f"VO{number}")
+        agrees = operand.name == f"VO{number}"
+    elif text == OFF:
+        agrees = code == 0
+    elif text == ON:
+        agrees = code == 1
     else:
-        agrees = code is None or ((code == 0) == (text == OFF) and (text != ON or code == 1))
-    if not text or not agrees:
-        problem = "has a code and a text that disagree" if text else "names no operand"
-        raise doubts.invalid(setting, problem, f"Correct the value. {SAVE_AGAIN}")
+        agrees = code != 0
+    if not agrees:
+        raise _invalid(setting, "has a code and a text that disagree")
     return operand
+
+
+def _invalid(setting: Setting, problem: str) -> Unusable:
+    return doubts.invalid(setting, problem, f"Correct the value. {SAVE_AGAIN}")
+
+
+def is_switched_on(switch: Setting, off_words: tuple[str, ...] = ("DISABLED", OFF)) -> bool:
+    """For a switch whose choices are not known. Any other word counts as on, and so does the code 1."""
+    return words(switch) not in off_words or switch.text.startswith("1")
 
 
 def holds_operand(text: str) -> bool:

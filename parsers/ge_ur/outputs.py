@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from relaylint.model.assumptions import Assumption, AssumptionKind
-from relaylint.model.logic import Check, Expr, Fixed, Pickup, Unknown
+from relaylint.model.logic import Expr, Fixed, Unknown
 from relaylint.model.relay import PathKind, TripPath
-from relaylint.model.settings import Cause, Doubt, Setting, Unusable
+from relaylint.model.settings import Cause, Doubt, Unusable
 
 from . import contacts
 from .export import UrExport
@@ -18,6 +18,7 @@ from .pilot_routes import split_by_pilot
 from .program import program_of
 from .schemes import TRIP_OUTPUT, has_trip_output
 
+# The labels of settings that send an operand over a channel, such as a direct output or a GOOSE bit.
 _SENT = (
     r"(?!CONTACT_OUTPUT|VIRTUAL_|TRIP_|DCMA|DNP|\w*(?:ANALOG|OUT_OF|RESET))"
     r"(?:\w*_)?(?:OUTPUTS?|OUT|TXGOOSE|GGIO1|DNA|USERST|DTT)(?:_\w*)?"
@@ -36,94 +37,6 @@ _UNREAD = Assumption(
 )
 
 
-class _Output(NamedTuple):
-    path: TripPath
-    aliases: set[str]
-
-
-def _path(logic: Logic, name: str, function: UrFunction, *endings: str) -> TripPath:
-    try:
-        settings = [function.setting(ending) for ending in endings]
-        return TripPath(name, PathKind.OUTPUT, logic.inputs(settings), settings[0])
-    except Unusable as problem:
-        return TripPath(name, PathKind.OUTPUT, Unknown(problem.doubt), problem.doubt.setting)
-
-
-def _sent(logic: Logic) -> Iterator[_Output]:
-    for setting in logic.operands_matching(_SENT):
-        operand = named(display(setting.text))
-        yield _Output(TripPath(setting.key, PathKind.OUTPUT, logic.read(setting), setting), {setting.key, operand.name})
-
-
-def _named_by_settings(export: UrExport) -> set[str]:
-    texts = {row.text for slots in export.rows.values() for row in slots.values() if row.text.endswith(")")}
-    return {named(display(text)).name for text in texts if holds_operand(text)}
-
-
-def _operand(logic: Logic, name: str) -> _Output:
-    expr = logic.ref(name)
-    logic.complete()
-    return _Output(TripPath(logic.label(name), PathKind.OUTPUT, expr, logic.signals[name].setting), {name})
-
-
-def _dead_ends(logic: Logic, outputs: list[_Output]) -> Iterator[_Output]:
-    """What no setting passes on can leave the relay only by GOOSE."""
-    export = logic.settings.export
-    if has_trip_output(logic) and TRIP_OUTPUT not in logic.names_behind(*(one.path.expr for one in outputs)):
-        yield _operand(logic, TRIP_OUTPUT)
-    equations = program_of(logic.settings).equations
-    read = export.derived("operands", lambda: _named_by_settings(export)) if equations else set()
-    if any(name.startswith("RXG") for name in read):
-        logic.built.assumptions.append(_UNREAD)
-        yield from (_operand(logic, name) for number in equations if (name := f"VO{number}") not in read)
-
-
-def _all_outputs(logic: Logic) -> list[_Output]:
-    found = [
-        _Output(_path(logic, contacts.name_of(contact), contact, "OPERATION", "SEALIN"), aliases)
-        for contact, aliases in contacts.aliases(logic.settings)
-    ]
-    with logic.built.doubting():
-        found += _sent(logic)
-        found += list(_dead_ends(logic, found))
-    return found
-
-
-def _listed(logic: Logic, outputs: list[_Output]) -> tuple[list[TripPath], list[Doubt]]:
-    """The outputs that the table names. A virtual output or trip bus that it names is added to `outputs`."""
-    found, doubts = [], []
-    for item in filter(
-        None, (" ".join(one.split()) for one in re.split(r"[,;\n]", logic.built.adjustments.trip_outputs))
-    ):
-        is_whole = any(item.upper() in one.aliases for one in outputs) or _is_operand(item.upper())
-        parts = [word for word in re.split(r"[\s/+&|]+", item.upper()) if word not in ("", "AND")]
-        problems = []
-        for name in [item.upper()] if is_whole or not parts else parts:
-            if _is_operand(name) and not any(name in one.aliases for one in outputs):
-                outputs.append(_operand(logic, named(name).name))
-                outputs[-1].aliases.add(name)
-            paths = [one.path for one in outputs if name in one.aliases]
-            found += paths
-            if not any(isinstance(one, Unknown) or _is_driven(logic, one) for one in (path.expr for path in paths)):
-                problems.append(
-                    "nothing drives" if paths else "is no contact, sent bit or virtual output of the export"
-                )
-        remedy = "Name each by its name, position or number, with commas between: `Trip 1, H2, 5`."
-        message = f"`trip_outputs` names {item}, which "
-        doubts += [Doubt(Cause.MISSING_SETTING, message + problem, remedy) for problem in problems[:1]]
-    return found, doubts
-
-
-def _is_operand(name: str) -> bool:
-    return bool(re.fullmatch(r"VO\d{1,3}|TRIP ?BUS \d OP|TRIP 3-POLE|(?:PH DIST Z|PHASE [TI]OC)\d OP", name))
-
-
-def _is_driven(logic: Logic, expr: Expr) -> bool:
-    return bool(logic.names_behind(expr)) and any(
-        not isinstance(logic.signals[name].expr, Fixed) or name in logic.protective for name in logic.names_behind(expr)
-    )
-
-
 class Outputs(NamedTuple):
     paths: list[TripPath]
     tripping: tuple[str, ...]
@@ -132,37 +45,177 @@ class Outputs(NamedTuple):
     """The table names none, and protection drives several in different ways, of which any may be an alarm."""
 
 
+class _Output(NamedTuple):
+    path: TripPath
+    aliases: set[str]
+    """What the table's `trip_outputs` may call it, in upper case."""
+
+
 def read_outputs(logic: Logic) -> Outputs | None:
     """None if no protection element reaches an output, as in a file whose logic has not been written."""
-    assumptions, settings = len(logic.built.assumptions), len(logic.built.settings)
+    built = logic.built
+    assumption_count = len(built.assumptions)
+    setting_count = len(built.settings)
     outputs = _all_outputs(logic)
-    listed, doubts = _listed(logic, outputs)
-    paths = [one.path for one in outputs]
-    is_damaged = any(isinstance(path.expr, Unknown) for path in paths)
-    if not is_damaged and logic.protective.isdisjoint(logic.names_behind(*(path.expr for path in paths))):
-        del logic.built.assumptions[assumptions:], logic.built.settings[settings:]
+    listed, doubts = _listed_in_table(logic, outputs)
+    paths = [output.path for output in outputs]
+    if not _carry_protection(logic, paths):
+        # The outputs decide nothing, so what was noted while they were read is dropped.
+        del built.assumptions[assumption_count:]
+        del built.settings[setting_count:]
         return None
+    built.doubts += doubts
+    table_decides = bool(listed) and not doubts
+    if not table_decides:
+        built.assumptions.append(_ALL_TRIP)
+    built.assumptions.append(_GOOSE)
+    _note_program_flaws(logic)
+    tripping = {path.name for path in (listed if table_decides else paths)}
+    is_guess = not table_decides and _count_distinct_trips(logic, paths) > 1
+    return Outputs(_paths_to_judge(logic, paths, tripping), tuple(sorted(tripping)), is_guess)
+
+
+def _carry_protection(logic: Logic, paths: list[TripPath]) -> bool:
+    """Whether a protection element reaches any of the outputs. It may reach one whose setting is damaged."""
+    if any(isinstance(path.expr, Unknown) for path in paths):
+        return True
+    names = logic.names_behind(*(path.expr for path in paths))
+    return not logic.protective.isdisjoint(names)
+
+
+def _note_program_flaws(logic: Logic) -> None:
     program = program_of(logic.settings)
-    logic.built.doubts += (*doubts, *([program.doubt] if program.doubt else []))
-    logic.built.assumptions += (*([] if listed and not doubts else [_ALL_TRIP]), _GOOSE, *_not_run(program.after_end))
-    tripping = {path.name for path in (listed if listed and not doubts else paths)}
-    drivers = {frozenset(logic.names_behind(path.expr)) for path in paths}
-    is_guess = not (listed and not doubts) and sum(not logic.protective.isdisjoint(one) for one in drivers) > 1
-    measured = [
-        path for path in paths if any(isinstance(one, Pickup | Check | Unknown) for one in logic.behind(path.expr))
-    ]
-    split = [part for path in measured for part in (split_by_pilot(logic, path) if path.name in tripping else [path])]
-    return Outputs(split, tuple(sorted(tripping)), is_guess)
+    if program.doubt:
+        logic.built.doubts.append(program.doubt)
+    if program.after_end:
+        clause = f"FlexLogic entry {program.after_end.scope} and those after it follow an END, and do not run"
+        logic.assume(AssumptionKind.MEANING, clause)
 
 
-def _not_run(entry: Setting | None) -> list[Assumption]:
-    return (
-        [
-            Assumption(
-                AssumptionKind.MEANING,
-                f"FlexLogic entry {entry.scope} and those after it follow an END, and do not run",
-            )
-        ]
-        if entry
-        else []
-    )
+def _count_distinct_trips(logic: Logic, paths: list[TripPath]) -> int:
+    """The number of outputs that protection drives. Outputs that read the same signals count once."""
+    signal_sets = {frozenset(logic.names_behind(path.expr)) for path in paths}
+    return sum(not logic.protective.isdisjoint(names) for names in signal_sets)
+
+
+def _paths_to_judge(logic: Logic, paths: list[TripPath], tripping: set[str]) -> list[TripPath]:
+    """The paths that depend on a measurement. Each that trips is split into its local and its pilot-aided part."""
+    judged = []
+    for path in paths:
+        if not logic.reads_measurement(path.expr):
+            continue
+        if path.name in tripping:
+            judged += split_by_pilot(logic, path)
+        else:
+            judged.append(path)
+    return judged
+
+
+def _all_outputs(logic: Logic) -> list[_Output]:
+    outputs = [_Output(_contact_path(logic, contact), aliases) for contact, aliases in contacts.aliases(logic.settings)]
+    with logic.built.doubting():
+        outputs += _sent_bits(logic)
+        outputs += _possibly_published(logic, outputs)
+    return outputs
+
+
+def _contact_path(logic: Logic, contact: UrFunction) -> TripPath:
+    name = contacts.name_of(contact)
+    try:
+        operation = contact.setting("OPERATION")
+        closes = logic.inputs([operation, contact.setting("SEALIN")])
+    except Unusable as problem:
+        return TripPath(name, PathKind.OUTPUT, Unknown(problem.doubt), problem.doubt.setting)
+    return TripPath(name, PathKind.OUTPUT, closes, operation)
+
+
+def _sent_bits(logic: Logic) -> Iterator[_Output]:
+    for setting in logic.operands_matching(_SENT):
+        operand = named(display(setting.text))
+        path = TripPath(setting.key, PathKind.OUTPUT, logic.read(setting), setting)
+        yield _Output(path, {setting.key, operand.name})
+
+
+def _possibly_published(logic: Logic, outputs: list[_Output]) -> list[_Output]:
+    """The trip output and the virtual outputs that no setting passes on. They can leave the relay only by GOOSE."""
+    published = []
+    if has_trip_output(logic) and TRIP_OUTPUT not in logic.names_behind(*(output.path.expr for output in outputs)):
+        published.append(_operand_as_output(logic, TRIP_OUTPUT))
+    equations = program_of(logic.settings).equations
+    if not equations:
+        return published
+    export = logic.settings.export
+    operands_read = export.derived("operands", lambda: _operands_in_settings(export))
+    uses_goose = any(name.startswith("RXG") for name in operands_read)
+    if uses_goose:
+        logic.built.assumptions.append(_UNREAD)
+        for number in equations:
+            if f"VO{number}" not in operands_read:
+                published.append(_operand_as_output(logic, f"VO{number}"))
+    return published
+
+
+def _operands_in_settings(export: UrExport) -> set[str]:
+    texts: set[str] = set()
+    for slots in export.rows.values():
+        texts.update(row.text for row in slots.values() if row.text.endswith(")"))
+    return {named(display(text)).name for text in texts if holds_operand(text)}
+
+
+def _operand_as_output(logic: Logic, name: str) -> _Output:
+    expr = logic.ref(name)
+    logic.complete()
+    return _Output(TripPath(logic.label(name), PathKind.OUTPUT, expr, logic.signals[name].setting), {name})
+
+
+def _listed_in_table(logic: Logic, outputs: list[_Output]) -> tuple[list[TripPath], list[Doubt]]:
+    """The outputs that `trip_outputs` names, and a doubt for each item of it that cannot be a trip output."""
+    listed = []
+    doubts = []
+    for cell_part in re.split(r"[,;\n]", logic.built.adjustments.trip_outputs):
+        item = " ".join(cell_part.split())
+        if not item:
+            continue
+        problems = []
+        for name in _names_in(item.upper(), outputs):
+            paths = _find_or_add(logic, name, outputs)
+            listed += paths
+            if not paths:
+                problems.append("is no contact, sent bit or virtual output of the export")
+            elif not any(_is_driven(logic, path.expr) for path in paths):
+                problems.append("nothing drives")
+        if problems:
+            remedy = "Name each by its name, position or number, with commas between: `Trip 1, H2, 5`."
+            doubts.append(Doubt(Cause.MISSING_SETTING, f"`trip_outputs` names {item}, which {problems[0]}", remedy))
+    return listed, doubts
+
+
+def _names_in(item: str, outputs: list[_Output]) -> list[str]:
+    """An item is one name, such as `TRIP 1`, or else several, such as `H1 AND H2` or `H1/H2`."""
+    if _is_operand(item) or any(item in output.aliases for output in outputs):
+        return [item]
+    parts = [word for word in re.split(r"[\s/+&|]+", item) if word not in ("", "AND")]
+    return parts or [item]
+
+
+def _find_or_add(logic: Logic, name: str, outputs: list[_Output]) -> list[TripPath]:
+    """The paths of the outputs with this name. An operand that is no output yet, such as `VO7`, is added to them."""
+    paths = [output.path for output in outputs if name in output.aliases]
+    if paths or not _is_operand(name):
+        return paths
+    output = _operand_as_output(logic, named(name).name)
+    output.aliases.add(name)
+    outputs.append(output)
+    return [output.path]
+
+
+def _is_operand(name: str) -> bool:
+    return bool(re.fullmatch(r"VO\d{1,3}|TRIP ?BUS \d OP|TRIP 3-POLE|(?:PH DIST Z|PHASE [TI]OC)\d OP", name))
+
+
+def _is_driven(logic: Logic, expr: Expr) -> bool:
+    """Whether an output reads protection, or anything else that can change state."""
+    if isinstance(expr, Unknown):
+        return True
+    names = logic.names_behind(expr)
+    return any(name in logic.protective or not isinstance(logic.signals[name].expr, Fixed) for name in names)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 from relaylint.model.assumptions import Assumption, AssumptionKind
@@ -9,11 +10,11 @@ from relaylint.model.curves import Curve, Polynomial
 from relaylint.model.logic import And, Expr, Pickup
 from relaylint.model.relay import PathKind, TripPath
 from relaylint.model.remedies import Change
-from relaylint.model.settings import Parameter, Role, Unusable
+from relaylint.model.settings import Parameter, Role, Setting, Unusable
 
 from ..kit import curves
 from ..kit.elements import Timing, overcurrent, restrained, timed_path, undervoltage
-from ..kit.remedies import VoltageCheck
+from ..kit.remedies import Offer, VoltageCheck
 from ..kit.values import Range
 from .banks import Banks
 from .functions import DISABLED, PICKUP, TIMER, VOLTAGE, UrFunction, UrFunctionModel, display
@@ -38,13 +39,14 @@ _CURVES = {
 _MULTIPLIER = Range("", 0, 600, 0.01)
 DELAY = Range("s", 0, 600, 0.01)
 _PER_UNIT = Assumption(AssumptionKind.MEANING, "the pickup is in per unit of the CT's primary rating")
-# A little over a quarter cycle, as between the maker's defaults for the two timers.
+# How much longer than the voltage reset a suggested wait is. The maker's defaults differ by the same time.
 _COORDINATION_LEAD_S = 0.005
 
 
 def instantaneous(function: UrFunction, banks: Banks) -> UrFunctionModel:
     key = f"PHASE IOC{function.slot.instance}"
-    pickup, delay = function.number("PICKUP", PICKUP, Role.PICKUP, banks.base_a), function.number("DELAY", DELAY)
+    pickup = function.number("PICKUP", PICKUP, Role.PICKUP, banks.base_a)
+    delay = function.number("DELAY", DELAY)
     element = overcurrent(key, f"phase overcurrent IOC{function.slot.instance}", pickup, assumptions=[_PER_UNIT])
     return UrFunctionModel((element,), timed_path(f"{key} OP", key, delay.value, delay.setting))
 
@@ -52,10 +54,11 @@ def instantaneous(function: UrFunction, banks: Banks) -> UrFunctionModel:
 def timed(function: UrFunction, banks: Banks) -> UrFunctionModel:
     key = f"PHASE TOC{function.slot.instance}"
     pickup = function.number("PICKUP", PICKUP, Role.PICKUP, banks.base_a)
-    dial, curve = function.number("MULTIPLIER", _MULTIPLIER, Role.TIME_DIAL), function.setting("CURVE")
+    dial = function.number("MULTIPLIER", _MULTIPLIER, Role.TIME_DIAL)
+    curve = function.setting("CURVE")
     try:
         name = function.choice("CURVE", tuple(_CURVES))
-    except Unusable:  # A FlexCurve: the pickup holds whatever the time.
+    except Unusable:  # A FlexCurve has unknown times, but its pickup can still be judged.
         name = display(curve.text)
     timing: Timing = dial.value if name == _DEFINITE else Curve(name, _CURVES.get(name), dial.value)
     element = overcurrent(
@@ -81,16 +84,20 @@ class _Coordination(NamedTuple):
 
 
 def _coordination(function: UrFunction) -> _Coordination | None:
-    """No export with these labels has been seen, so they are matched by their words."""
-    endings = [
-        label.removeprefix(function.prefix) for label in function.export.rows if label.startswith(function.prefix)
-    ]
-    bypass, wait, reset = (
-        next((ending for ending in endings if re.fullmatch(pattern, ending)), None)
-        for pattern in (r"AR_CO\w*_BYPASS", r"AR_CO\w*_(?:PICKUP|PKP)_DELAY", r"OV_(?:PICKUP|PKP)_DELAY")
-    )
+    bypass = _ending_like(function, r"AR_CO\w*_BYPASS")
+    wait = _ending_like(function, r"AR_CO\w*_(?:PICKUP|PKP)_DELAY")
+    reset = _ending_like(function, r"OV_(?:PICKUP|PKP)_DELAY")
     if bypass and wait and reset:
         return _Coordination(bypass, function.number(wait, TIMER), function.number(reset, TIMER))
+    return None
+
+
+def _ending_like(function: UrFunction, pattern: str) -> str | None:
+    """Finds one of a function's settings whose exact label is not known."""
+    for label in function.export.rows:
+        ending = label.removeprefix(function.prefix)
+        if label.startswith(function.prefix) and re.fullmatch(pattern, ending):
+            return ending
     return None
 
 
@@ -103,7 +110,11 @@ def line_pickup(function: UrFunction, banks: Banks) -> UrFunctionModel:
     element = overcurrent("LINE PICKUP", "line pickup overcurrent", pickup, assumptions=[_PER_UNIT])
     trips: Expr = Pickup(element.key)
     timers = _coordination(function)
-    settings = (function.setting(timers.bypass), timers.wait.setting, timers.voltage_reset.setting) if timers else ()
+    settings: tuple[Setting, ...] = ()
+    offers: tuple[Offer, ...] = ()
+    if timers:
+        settings = (function.setting(timers.bypass), timers.wait.setting, timers.voltage_reset.setting)
+        offers = (partial(_voltage_check, function, banks, timers),)
     if timers and not function.is_on(timers.bypass) and timers.wait.value > timers.voltage_reset.value:
         level = undervoltage_level(function, banks)
         trips = And((trips, undervoltage(level)))
@@ -115,13 +126,14 @@ def line_pickup(function: UrFunction, banks: Banks) -> UrFunctionModel:
         )
         element = element._replace(assumptions=(_PER_UNIT, assumption))
     path = TripPath("LINE PICKUP OP", PathKind.SOTF, trips, function.setting("FUNCTION"))
-    return UrFunctionModel(
-        (element,), path, settings, (lambda: _voltage_check(function, banks, timers),) if timers else ()
-    )
+    return UrFunctionModel((element,), path, settings, offers)
 
 
 def _voltage_check(function: UrFunction, banks: Banks, timers: _Coordination) -> Iterator[VoltageCheck]:
-    enabling = [Change(function.setting(timers.bypass), DISABLED)] if function.is_on(timers.bypass) else []
+    """The remedy of making line pickup wait for the voltage, so that its undervoltage level supervises it."""
+    enabling = []
+    if function.is_on(timers.bypass):
+        enabling.append(Change(function.setting(timers.bypass), DISABLED))
     if timers.wait.value <= timers.voltage_reset.value:
         wait_s = timers.voltage_reset.value + _COORDINATION_LEAD_S
         enabling.append(Change(timers.wait.setting, f"{wait_s:.3f}", TIMER.unit))

@@ -1,10 +1,17 @@
 """One contact carries both local and pilot-aided trips. The rules judge the two apart, so its logic is split."""
 
+from enum import StrEnum
+
 from relaylint.model.logic import FALSE, And, Edge, Expr, Latch, Not, Or, Ref, Timer, operands
 from relaylint.model.relay import PathKind, TripPath
 
 from .logic import COPY_MARK, Logic
 from .schemes import needs_the_other_end
+
+
+class _Route(StrEnum):
+    LOCAL = "local"
+    PILOT = "pilot"
 
 
 def split_by_pilot(logic: Logic, path: TripPath) -> list[TripPath]:
@@ -16,47 +23,66 @@ def split_by_pilot(logic: Logic, path: TripPath) -> list[TripPath]:
     pilots = {name for name in names if needs_the_other_end(name) and isinstance(logic.signals[name].expr, And)}
     if not pilots:
         return [path]
-    routes = _Routes(logic, names, pilots)
-    if any(map(routes.is_inverted, logic.behind(path.expr))):
+    splitter = _RouteSplitter(logic, names, pilots)
+    if any(splitter.is_held_off_by_pilot(expr) for expr in logic.behind(path.expr)):
         return [path]
-    for name in routes.carriers - pilots:
+    for name in splitter.carriers - pilots:
         signal = logic.signals[name]
-        for purpose in ("local", "pilot"):
-            logic.signals[f"{name}{COPY_MARK}{purpose}"] = signal._replace(expr=routes.copy(signal.expr, purpose))
-    local, aided = routes.copy(path.expr, "local"), routes.copy(path.expr, "pilot")
-    return [*([] if local == FALSE else [path._replace(expr=local)]), path._replace(kind=PathKind.PILOT, expr=aided)]
+        for route in _Route:
+            logic.signals[_copy_name(name, route)] = signal._replace(expr=splitter.copy(signal.expr, route))
+    local_path = path._replace(expr=splitter.copy(path.expr, _Route.LOCAL))
+    pilot_path = path._replace(expr=splitter.copy(path.expr, _Route.PILOT), kind=PathKind.PILOT)
+    if local_path.expr == FALSE:
+        return [pilot_path]
+    return [local_path, pilot_path]
 
 
-class _Routes:
+def _copy_name(name: str, route: _Route) -> str:
+    return f"{name}{COPY_MARK}{route}"
+
+
+class _RouteSplitter:
     def __init__(self, logic: Logic, names: list[str], pilots: set[str]) -> None:
         self._pilots = pilots
         self.carriers = set(pilots)
-        """The signals that read a pilot operand, however indirectly."""
-        while new := {one for one in names if one not in self.carriers and self._carries(logic.signals[one].expr)}:
-            self.carriers |= new
+        """The pilot operands, and the signals that read one, however indirectly."""
+        while True:
+            readers = {name for name in names if name not in self.carriers and self._carries(logic.signals[name].expr)}
+            if not readers:
+                break
+            self.carriers |= readers
 
     def _carries(self, expr: Expr) -> bool:
-        return expr.name in self.carriers if isinstance(expr, Ref) else any(map(self._carries, operands(expr)))
+        if isinstance(expr, Ref):
+            return expr.name in self.carriers
+        return any(self._carries(operand) for operand in operands(expr))
 
-    def is_inverted(self, expr: Expr) -> bool:
+    def is_held_off_by_pilot(self, expr: Expr) -> bool:
         if isinstance(expr, Latch):
             return self._carries(expr.reset)
         return isinstance(expr, Not) and self._carries(expr.operand)
 
-    def copy(self, expr: Expr, purpose: str) -> Expr:
+    def copy(self, expr: Expr, route: _Route) -> Expr:
+        """The part of an expression that belongs to one route."""
         if not self._carries(expr):
             return expr
         if isinstance(expr, Ref):
-            if expr.name in self._pilots:
-                return FALSE if purpose == "local" else expr
-            return Ref(f"{expr.name}{COPY_MARK}{purpose}")
+            if expr.name not in self._pilots:
+                return Ref(_copy_name(expr.name, route))
+            return FALSE if route is _Route.LOCAL else expr
         if isinstance(expr, Timer | Edge):
-            return expr._replace(operand=self.copy(expr.operand, purpose))
+            return expr._replace(operand=self.copy(expr.operand, route))
         if isinstance(expr, Latch):
-            return expr._replace(set=self.copy(expr.set, purpose))
+            return expr._replace(set=self.copy(expr.set, route))
         assert isinstance(expr, And | Or)
-        carrying = [one for one in expr.operands if self._carries(one)]
-        if purpose == "pilot" and isinstance(expr, And) and len(carrying) > 1:
-            return expr  # One operand may be true for a local cause while the pilot drives another.
-        kept = carrying if purpose == "pilot" and isinstance(expr, Or) else expr.operands
-        return expr._replace(operands=tuple(self.copy(one, purpose) for one in kept))
+        return self._copy_gate(expr, route)
+
+    def _copy_gate(self, gate: And | Or, route: _Route) -> Expr:
+        kept = gate.operands
+        if route is _Route.PILOT:
+            carrying = tuple(operand for operand in gate.operands if self._carries(operand))
+            if isinstance(gate, Or):
+                kept = carrying
+            elif len(carrying) > 1:
+                return gate  # One operand may be true for a local cause while the pilot drives another.
+        return gate._replace(operands=tuple(self.copy(operand, route) for operand in kept))

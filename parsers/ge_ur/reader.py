@@ -23,11 +23,8 @@ _MODELS_WITHOUT_CURRENT_INPUTS = ("C30",)
 
 def read_relay(path: Path) -> Relay:
     export = read_export(path)
-    settings = UrFunction(export, Adjustments(), Slot(1))
-    grouped = (slots for label, slots in export.rows.items() if label.startswith(ELEMENT_PREFIXES))
-    groups = tuple(sorted({slot.group for slots in grouped for slot in slots}))
+    groups = _groups_with_elements(export)
     protective = bool(groups) or export.model not in _MODELS_WITHOUT_CURRENT_INPUTS
-    pinned_by = _switching_off(settings) if 1 in groups else ""
     sources = sources_in_use(export, groups)
     parts = sources if len(sources) > 1 else ()
     name = export.rows.get("RELAY_NAME", {}).get(Slot(1))
@@ -46,41 +43,57 @@ def read_relay(path: Path) -> Relay:
         protective=protective,
         transformer=export.is_for_transformers,
         doubts=_missing_parts(export, groups) if protective else (),
-        group_facts=GroupFacts((1,), pinned_by)
-        if pinned_by
-        else GroupFacts(selectable=partial(_selectable_groups, export)),
+        group_facts=_group_facts(export, groups),
     )
 
 
-def _switching_off(settings: UrFunction) -> str:
-    # If the switch cannot be read, all groups count.
+def _groups_with_elements(export: UrExport) -> tuple[int, ...]:
+    groups: set[int] = set()
+    for label, slots in export.rows.items():
+        if label.startswith(ELEMENT_PREFIXES):
+            groups.update(slot.group for slot in slots)
+    return tuple(sorted(groups))
+
+
+def _group_facts(export: UrExport, groups: tuple[int, ...]) -> GroupFacts:
+    """With group switching disabled, only group 1 can be active. If the switch cannot be read, all groups count."""
     with suppress(Unusable):
-        if not settings.is_on(_GROUP_SWITCH):
-            return f"{_GROUP_SWITCH} is Disabled"
-    return ""
+        if 1 in groups and not UrFunction(export, Adjustments(), Slot(1)).is_on(_GROUP_SWITCH):
+            return GroupFacts((1,), f"{_GROUP_SWITCH} is Disabled")
+    return GroupFacts(selectable=partial(_selectable_groups, export))
 
 
-def _selectable_groups(export: UrExport, active: Sequence[int], adjustments: Adjustments) -> dict[int, Setting]:
-    """Each group from 2 up has an operand that activates it. Group 1 is active when no other is."""
-    settings, found = UrFunction(export, adjustments, Slot(1)), {}
-    switches = [(item + 1, _ACTIVATE_ON, item) for _, _, item in export.rows.get(_ACTIVATE_ON, ())]
-    for number, label, item in ((1, _GROUP_SWITCH, 1), *switches) if active else ():
-        try:
-            switch = settings.item(item).find(label)
-        except Unusable as contradicted:
-            switch = contradicted.doubt.setting
-        else:
-            if switch and _is_never_on(switch, adjustments):
-                continue
-        if switch and number not in active:
-            found[number] = switch
-    return found
+def _selectable_groups(export: UrExport, judged: Sequence[int], adjustments: Adjustments) -> dict[int, Setting]:
+    """The groups that the relay can switch to and that are not judged, each with the setting that selects it."""
+    if not judged:
+        return {}
+    settings = UrFunction(export, adjustments, Slot(1))
+    # Group 1 is active when no other is. Item 1 of the activating operands serves group 2, and so on.
+    switches = {1: _usable_switch(settings, _GROUP_SWITCH)}
+    for slot in export.rows.get(_ACTIVATE_ON, ()):
+        switches[slot.item + 1] = _usable_switch(settings.item(slot.item), _ACTIVATE_ON)
+    return {group: switch for group, switch in switches.items() if switch and group not in judged}
+
+
+def _usable_switch(settings: UrFunction, label: str) -> Setting | None:
+    """The setting, unless it is absent or never on. One that the file gives twice with different values may be on."""
+    try:
+        switch = settings.find(label)
+    except Unusable as contradicted:
+        return contradicted.doubt.setting
+    if switch is None or _is_never_on(switch, settings.adjustments):
+        return None
+    return switch
 
 
 def _is_never_on(switch: Setting, adjustments: Adjustments) -> bool:
-    bits, text = adjustments.fixed_bits, words(switch)
-    if text == "OFF" or text in bits:
-        return text == "OFF" or not bits[text].state
+    """Whether the switch is Off, or the configuration states that its operand is false."""
+    bits = adjustments.fixed_bits
+    text = words(switch)
+    if text == "OFF":
+        return True
+    if text in bits:
+        return not bits[text].state
     operand = named(text)
     stated = bits.get(operand.name) or bits.get(operand.label)
     return stated is not None and stated.state == operand.negated
@@ -99,10 +112,11 @@ def _missing_parts(export: UrExport, groups: tuple[int, ...]) -> tuple[Doubt, ..
 
 
 def _has_setting(export: UrExport, key: str) -> bool:
-    # The groups to judge are settled before `--set` applies, so their switch would be changed to no effect.
-    return not key.endswith(_GROUP_SWITCH) and any(
-        key in override_keys(*name_and_scope(label, slot, slots))
-        for label, slots in export.rows.items()
-        if label.partition("_")[0] in key
-        for slot in slots
-    )
+    """Whether `--set` can change a setting. It cannot change the group switch, as the groups are chosen before."""
+    if key.endswith(_GROUP_SWITCH):
+        return False
+    for label, slots in export.rows.items():
+        first_word = label.partition("_")[0]
+        if first_word in key and any(key in override_keys(*name_and_scope(label, slot, slots)) for slot in slots):
+            return True
+    return False

@@ -1,16 +1,16 @@
-"""Pilot schemes and the trip output. No export with their labels has been seen, so they are matched by their words."""
+"""Pilot schemes and the trip output. Their exact labels are not known, so their settings are found by patterns."""
 
 import re
 from re import Match
 from typing import NamedTuple
 
 from relaylint.model.assumptions import Assumption, AssumptionKind
-from relaylint.model.logic import And, During, Expr, Fixed, FreeBit, Moment, Not, Pickup, Signal
+from relaylint.model.logic import And, During, Expr, FreeBit, Moment, Not, Pickup, Signal
 from relaylint.model.relay import PathKind, Pilot, TripPath
 from relaylint.model.settings import Cause, Doubt, Setting, Unusable
 
-from .logic import Logic, any_of, perhaps
-from .operands import words
+from .logic import Logic, any_of, perhaps, switched_off
+from .operands import is_switched_on
 
 TRIP_OUTPUT = "TRIP 3-POLE"
 _TRIP_MODE = r"TRIP_(?:OUTPUT_)?(?:MODE|FUNCTION)"
@@ -25,6 +25,7 @@ class _Scheme(NamedTuple):
     """The phase zone with which it trips. A ground scheme has none."""
     permissive: bool = False
     reverse_zone: bool = False
+    """Whether a reverse zone blocks it."""
 
 
 SCHEMES = {
@@ -45,7 +46,7 @@ def _enables(logic: Logic, scheme: _Scheme) -> list[Setting]:
 
 
 def _is_on(enables: list[Setting]) -> bool:
-    return any(words(one) not in ("DISABLED", "OFF") or one.text.startswith("1") for one in enables)
+    return any(is_switched_on(enable) for enable in enables)
 
 
 def _not_found(logic: Logic, operand: str, what: str) -> Unusable:
@@ -56,10 +57,15 @@ def _not_found(logic: Logic, operand: str, what: str) -> Unusable:
     return Unusable(Doubt(Cause.UNKNOWN_LOGIC, message, remedy, logic.named_at.get(operand)))
 
 
-def _reverse_zone(logic: Logic, scheme: _Scheme) -> Expr:
-    zones = {slot.instance for slot in logic.settings.export.rows.get("PHASE_DISTANCE_Z_X_FUNCTION", ())}
-    zone = [logic.ref(f"PH DIST Z{4 if 4 in zones else 3} PKP")] if scheme.zone else []
-    return any_of(*zone, logic.inputs(logic.operands_matching(rf"{scheme.labels}\w*REV\w*")))
+def _reverse_elements(logic: Logic, scheme: _Scheme) -> Expr:
+    """What blocks a scheme: zone 4, or zone 3 in a relay with three zones, and any operand that is set as reverse."""
+    causes: list[Expr] = []
+    if scheme.zone:
+        zones = {slot.instance for slot in logic.settings.export.rows.get("PHASE_DISTANCE_Z_X_FUNCTION", ())}
+        reverse_zone = 4 if 4 in zones else 3
+        causes.append(logic.ref(f"PH DIST Z{reverse_zone} PKP"))
+    causes.append(logic.inputs(logic.operands_matching(rf"{scheme.labels}\w*REV\w*")))
+    return any_of(*causes)
 
 
 def pilot_scheme(logic: Logic, name: Match[str]) -> Signal:
@@ -70,13 +76,17 @@ def pilot_scheme(logic: Logic, name: Match[str]) -> Signal:
     if not enables:
         raise _not_found(logic, name[0], "that scheme's")
     if not _is_on(enables):
-        return Signal(Fixed(False, f"{enables[0].key} is Disabled"), enables[0])
+        return switched_off(enables[0])
     if state == "TX INIT":
-        return Signal(_reverse_zone(logic, scheme), enables[0])
-    zone = 1 if title == "PUTT" and state.startswith("TX") else scheme.zone
-    others = logic.operands_matching(rf"{scheme.labels}(?!(?:\w*_)?(?:{_NOT_FORWARD})(?:_|$))\w+")
-    forward = [logic.inputs(others), *([logic.ref(f"PH DIST Z{zone} PKP")] if zone else [])]
-    if title == "DUTT" and not state.startswith("TX"):
+        return Signal(_reverse_elements(logic, scheme), enables[0])
+    is_sending = state.startswith("TX")
+    # PUTT sends with zone 1, and trips with zone 2.
+    zone = 1 if title == "PUTT" and is_sending else scheme.zone
+    forward_settings = logic.operands_matching(rf"{scheme.labels}(?!(?:\w*_)?(?:{_NOT_FORWARD})(?:_|$))\w+")
+    forward = [logic.inputs(forward_settings)]
+    if zone:
+        forward.append(logic.ref(f"PH DIST Z{zone} PKP"))
+    if title == "DUTT" and not is_sending:
         forward.append(FreeBit("a transfer trip", received=True))
     blocked = logic.inputs(logic.operands_matching(rf"{scheme.labels}(?:SCHEME_)?BLOCK"))
     return Signal(And((any_of(*forward), Not(blocked))), enables[0])
@@ -84,43 +94,73 @@ def pilot_scheme(logic: Logic, name: Match[str]) -> Signal:
 
 def needs_the_other_end(name: str) -> bool:
     """Whether an operand leads to a trip only with a pilot signal, or in the absence of one."""
-    found = re.fullmatch(rf"({'|'.join(SCHEMES)}) (OP|TRIP \w+|TX\d?|TX STOP)", name)
-    return bool(found and found[1] != "DUTT" and not (found[1] == "PUTT" and found[2].startswith("TX")))
+    match = re.fullmatch(rf"({'|'.join(SCHEMES)}) (OP|TRIP \w+|TX\d?|TX STOP)", name)
+    if match is None:
+        return False
+    title, state = match.groups()
+    if title == "PUTT":
+        return not state.startswith("TX")
+    return title != "DUTT"
 
 
 def enabled_for_zone_2(logic: Logic) -> str:
-    """The first scheme that is on and trips with the overreaching zone, if any."""
-    return next((title for title, one in SCHEMES.items() if one.zone == 2 and _is_on(_enables(logic, one))), "")
+    """The title of the first scheme that is on and trips with the overreaching zone, or nothing."""
+    for title, scheme in SCHEMES.items():
+        if scheme.zone == 2 and _is_on(_enables(logic, scheme)):
+            return title
+    return ""
 
 
-def _in_use(logic: Logic) -> list[str]:
-    used = {name for name, signal in logic.signals.items() if isinstance(signal.expr, And)}
-    return [title for title in SCHEMES if any(needs_the_other_end(one) for one in used if one.startswith(f"{title} "))]
+def _titles_in_use(logic: Logic) -> list[str]:
+    """The enabled schemes whose operands the logic reads. Only an enabled scheme's signal is an `And`."""
+    read = [
+        name for name, signal in logic.signals.items() if isinstance(signal.expr, And) and needs_the_other_end(name)
+    ]
+    titles = []
+    for title in SCHEMES:
+        if any(name.startswith(f"{title} ") for name in read):
+            titles.append(title)
+    return titles
 
 
 def pilot(logic: Logic) -> tuple[Pilot | None, list[TripPath]]:
-    """The scheme that the logic uses, and what blocks it. Of several, the one that earns the least credit."""
-    found, blocking = [], []
-    for title in _in_use(logic):
+    """The scheme that the logic uses, and the paths that block it. Of several, the one that earns the least credit."""
+    pilots = []
+    blocking_paths = []
+    for title in _titles_in_use(logic):
         scheme = SCHEMES[title]
-        extras = {"echo": "ECHO", **({"weak-infeed": "WEAK_?INFEED"} if title == "HYB POTT" else {})}
-        switches = {what: list(logic.matching(rf"{scheme.labels}\w*{end}")) for what, end in extras.items()}
-        chosen = (*_enables(logic, scheme), *(one for settings in switches.values() for one in settings))
-        logic.built.settings += chosen
-        modified_by = " and ".join(what for what, settings in switches.items() if not settings or _is_on(settings))
-        found.append(Pilot(title, scheme.permissive, modified_by and f"{modified_by} logic", chosen))
+        pilots.append(_describe(logic, title))
         if scheme.reverse_zone:
-            blocking.append(
-                TripPath(title, PathKind.BLOCKING, _reverse_zone(logic, scheme), _enables(logic, scheme)[0])
-            )
-    # The credit rests on what the other end's pilot paths read. Without those, it would seem never to give permission.
-    aided = logic.behind(*(path.expr for path in logic.built.paths if path.kind is PathKind.PILOT))
-    if not any(isinstance(one, Pickup) for one in aided):
-        return None, blocking
-    return min(found, key=lambda one: (one.permissive, not one.modified_by), default=None), blocking
+            blocks = _reverse_elements(logic, scheme)
+            blocking_paths.append(TripPath(title, PathKind.BLOCKING, blocks, _enables(logic, scheme)[0]))
+    # The other end's credit rests on the elements in these paths. With none, permission would seem never to come.
+    pilot_exprs = [path.expr for path in logic.built.paths if path.kind is PathKind.PILOT]
+    if not any(isinstance(expr, Pickup) for expr in logic.behind(*pilot_exprs)):
+        return None, blocking_paths
+    least_credit = min(pilots, key=lambda pilot: (pilot.permissive, not pilot.modified_by), default=None)
+    return least_credit, blocking_paths
+
+
+def _describe(logic: Logic, title: str) -> Pilot:
+    """Echo and weak-infeed logic count as on unless a setting is found that turns them off."""
+    scheme = SCHEMES[title]
+    label_endings = {"echo": "ECHO"}
+    if title == "HYB POTT":
+        label_endings["weak-infeed"] = "WEAK_?INFEED"
+    settings = _enables(logic, scheme)
+    features_on = []
+    for feature, ending in label_endings.items():
+        switches = list(logic.matching(rf"{scheme.labels}\w*{ending}"))
+        settings += switches
+        if not switches or _is_on(switches):
+            features_on.append(feature)
+    logic.built.settings += settings
+    modified_by = f"{' and '.join(features_on)} logic" if features_on else ""
+    return Pilot(title, scheme.permissive, modified_by, tuple(settings))
 
 
 def has_trip_output(logic: Logic) -> bool:
+    """Whether the relay uses the function Trip Output, which gathers trips without FlexLogic."""
     modes = list(logic.matching(_TRIP_MODE))
     return _is_on(modes) if modes else bool(logic.operands_matching(_TRIP_INPUTS))
 
@@ -128,21 +168,22 @@ def has_trip_output(logic: Logic) -> bool:
 def trip_output(logic: Logic, name: Match[str]) -> Signal:
     """Balanced load trips three poles. A single pole trips only for the fault before a reclose."""
     if name[0] != TRIP_OUTPUT:
-        whole = logic.ref(TRIP_OUTPUT)
-        return Signal(And((whole, perhaps())) if name[0] == "TRIP 1-POLE" else whole)
+        three_pole = logic.ref(TRIP_OUTPUT)
+        return Signal(And((three_pole, perhaps())) if name[0] == "TRIP 1-POLE" else three_pole)
     modes = list(logic.matching(_TRIP_MODE))
     if modes and not _is_on(modes):
-        return Signal(Fixed(False, f"{modes[0].key} is Disabled"), modes[0])
+        return switched_off(modes[0])
     inputs = list(logic.matching(_TRIP_INPUTS))
     if not inputs:
         raise _not_found(logic, TRIP_OUTPUT, "an input of the trip output")
-    inside = [f"{title} OP" for title, scheme in SCHEMES.items() if _is_on(_enables(logic, scheme))]
-    inside += ["LINE PICKUP OP"] if "LINE PICKUP" in logic.models else []
+    unwired_operands = [f"{title} OP" for title, scheme in SCHEMES.items() if _is_on(_enables(logic, scheme))]
+    if "LINE PICKUP" in logic.models:
+        unwired_operands.append("LINE PICKUP OP")
     logic.built.assumptions.append(
         Assumption(
             AssumptionKind.AGAINST_RELAY,
             "enabled pilot schemes and line pickup drive the trip output without being wired",
         )
     )
-    causes = (logic.inputs(inputs), *map(logic.ref, inside), During(Moment.TRIP))
+    causes = (logic.inputs(inputs), *map(logic.ref, unwired_operands), During(Moment.TRIP))
     return Signal(any_of(*causes), modes[0] if modes else None)
