@@ -6,13 +6,25 @@ import os
 import zipfile
 import zlib
 from functools import lru_cache
+from typing import NamedTuple
 
 MAX_BYTES = 512 * 2**20
-"""Of the archive itself, and of all that it unpacks to."""
+"""The limit on the archive's own size, and on the total size of its members."""
 MAX_MEMBERS = 20_000
 MAX_DEPTH = 3
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, ValueError, RuntimeError, OverflowError)
 _ENCRYPTED = 0x1
+_MAX_PATH_PARTS = 100
+
+
+class _PackedFile(NamedTuple):
+    packed: zipfile.ZipFile
+    member: zipfile.ZipInfo
+
+    def read(self, most_bytes: int) -> bytes:
+        with self.packed.open(self.member) as file:
+            # Asking for one byte more than there is makes zipfile compare the checksum.
+            return file.read(most_bytes + 1)[:most_bytes]
 
 
 def _refused(problem: str) -> OSError:
@@ -20,11 +32,12 @@ def _refused(problem: str) -> OSError:
 
 
 class Archive:
-    """Paths inside it have forward slashes, and the top folder is "". An archive inside it is a folder too."""
+    """A zip archive as a tree. Paths have forward slashes, the top folder is "", and an inner archive is a folder."""
 
     def __init__(self, data: bytes) -> None:
         self.folders: dict[str, dict[str, None]] = {"": {}}
-        self.files: dict[str, tuple[zipfile.ZipFile, zipfile.ZipInfo]] = {}
+        """The names in each folder, in the archive's order."""
+        self.files: dict[str, _PackedFile] = {}
         self._members = self._unpacked_bytes = 0
         try:
             self._add(data, [], 1)
@@ -32,6 +45,7 @@ class Archive:
             raise _refused(f"is damaged ({error})") from error
 
     def _add(self, data: bytes, above: list[str], depth: int) -> None:
+        """Adds an archive's members under the folder whose path has the parts `above`."""
         if depth > MAX_DEPTH:
             raise _refused(f"holds archives nested over {MAX_DEPTH} deep")
         packed = zipfile.ZipFile(io.BytesIO(data))
@@ -50,18 +64,19 @@ class Archive:
             self._admit(member, parts)
             if name.lower().endswith(".zip"):
                 self.folders["/".join(parts)] = {}
-                self._add(_unpacked(packed, member, member.file_size), parts, depth + 1)
+                self._add(_PackedFile(packed, member).read(member.file_size), parts, depth + 1)
             else:
-                self.files["/".join(parts)] = packed, member
+                self.files["/".join(parts)] = _PackedFile(packed, member)
 
     def _admit(self, member: zipfile.ZipInfo, parts: list[str]) -> None:
+        """Refuses a member that is unsafe to read. Any other is listed in its folders."""
         path = "/".join(parts)
         if member.flag_bits & _ENCRYPTED:
             raise _refused("is protected by a password")
         # The other methods unpack without a limit, whatever size the member declares.
         if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise _refused("is packed by another method than Deflate")
-        if ".." in parts or len(parts) > 100:
+        if ".." in parts or len(parts) > _MAX_PATH_PARTS:
             raise _refused(f"has a member whose path leads out of it or is too deep, {path[:100]}")
         folders = ["/".join(parts[:end]) for end in range(len(parts))]
         if path in self.files or path in self.folders or any(folder in self.files for folder in folders):
@@ -75,24 +90,18 @@ class Archive:
         return list(self.folders[folder])
 
     def size(self, path: str) -> int:
-        return self._file(path)[1].file_size
+        return self._file(path).member.file_size
 
     def read(self, path: str, most_bytes: int) -> bytes:
         try:
-            return _unpacked(*self._file(path), most_bytes)
+            return self._file(path).read(most_bytes)
         except _DAMAGE as error:
             raise _refused(f"is damaged ({error})") from error
 
-    def _file(self, path: str) -> tuple[zipfile.ZipFile, zipfile.ZipInfo]:
+    def _file(self, path: str) -> _PackedFile:
         if path not in self.files:
             raise FileNotFoundError(errno.ENOENT, "the archive has no such file")
         return self.files[path]
-
-
-def _unpacked(packed: zipfile.ZipFile, member: zipfile.ZipInfo, most_bytes: int) -> bytes:
-    with packed.open(member) as file:
-        # Asking for one byte more than there is makes zipfile compare the checksum.
-        return file.read(most_bytes + 1)[:most_bytes]
 
 
 def open_archive(path: str) -> Archive:
@@ -105,5 +114,6 @@ def open_archive(path: str) -> Archive:
 
 @lru_cache(maxsize=2)
 def _opened(path: str, _size: int, _changed_ns: int) -> Archive:
+    """The size and time are part of the cache's key, so that a changed archive is read again."""
     with open(path, "rb") as file:
         return Archive(file.read())

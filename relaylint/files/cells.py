@@ -58,52 +58,75 @@ def read_groups(text: str, notation: Notation) -> tuple[int, ...]:
     if text.lower() == "all":
         return ()
     bad = BadCell("is no list of setting groups", "Write numbers with spaces between, such as 1 2.")
+    spaced = " ".join(text.lower().replace("and", " ").split())
+    with_tight_ranges = re.sub(" ?[-–] ?", "-", spaced)
     groups: set[int] = set()
-    for part in re.split(r"[ ,;/+&]+", re.sub(" ?[-–] ?", "-", " ".join(text.lower().replace("and", " ").split()))):
+    for part in re.split(r"[ ,;/+&]+", with_tight_ranges):
         found = re.fullmatch(r"(\d{1,2})(?:\.0+|-(\d{1,2}))?", part)
-        if found is None or not 1 <= int(found[1]) <= int(found[2] or found[1]) <= _HIGHEST_GROUP:
+        if found is None:
             raise bad
-        groups.update(range(int(found[1]), int(found[2] or found[1]) + 1))
+        first = int(found[1])
+        last = int(found[2] or first)
+        if not 1 <= first <= last <= _HIGHEST_GROUP:
+            raise bad
+        groups.update(range(first, last + 1))
     return tuple(sorted(groups))
 
 
 def read_date(text: str, notation: Notation) -> date:
+    """A date such as `2027-06-30`, `30.6.2027`, `6/30/27`, `30-Jun-27` or `June 30, 2027`."""
     try:
-        return date(*_year_month_day(text, notation))
+        return _parse_date(text, notation)
     except ValueError:
         raise BadCell("is no date", _DATE_REMEDY) from None
 
 
-def _year_month_day(text: str, notation: Notation) -> tuple[int, int, int]:
+def _parse_date(text: str, notation: Notation) -> date:
     if found := re.fullmatch(rf"(\d{{4}})[-/.](\d\d?)[-/.](\d\d?){_TIME}", text):
-        return int(found[1]), int(found[2]), int(found[3])
+        return date(year=int(found[1]), month=int(found[2]), day=int(found[3]))
     if found := re.fullmatch(NUMERIC_DATE + _TIME, text):
-        first, second = int(found[1]), int(found[3])
-        # No country writes the month first with points.
-        day_first = first > 12 if max(first, second) > 12 else found[2] == "." or first == second or notation.day_first
-        if day_first is None:
-            raise BadCell("can have the day or the month first", _DATE_REMEDY)
-        return (_year(found[4]), second, first) if day_first else (_year(found[4]), first, second)
+        first, separator, second, year = int(found[1]), found[2], int(found[3]), _year(found[4])
+        if _is_day_first(first, second, separator, notation):
+            return date(year, month=second, day=first)
+        return date(year, month=first, day=second)
     if found := re.fullmatch(r"(\d\d?)\.?[- ]([A-Za-z]{3,9})\.?,?[- ](\d{4}|\d\d)", text):
-        return _year(found[3]), _month(found[2]), int(found[1])
+        return date(year=_year(found[3]), month=_month(found[2]), day=int(found[1]))
     if found := re.fullmatch(r"([A-Za-z]{3,9})\.? (\d\d?),? (\d{4})", text):
-        return int(found[3]), _month(found[1]), int(found[2])
+        return date(year=int(found[3]), month=_month(found[1]), day=int(found[2]))
     raise ValueError(text)
+
+
+def _is_day_first(first: int, second: int, separator: str, notation: Notation) -> bool:
+    if first > 12 or second > 12:
+        return first > 12
+    # No country writes the month first with points.
+    if separator == "." or first == second:
+        return True
+    if notation.day_first is None:
+        raise BadCell("can have the day or the month first", _DATE_REMEDY)
+    return notation.day_first
 
 
 def _year(digits: str) -> int:
     """Two digits are read as POSIX reads them: from 69 on, in the 1900s."""
     year = int(digits)
-    return year if len(digits) == 4 else year + (1900 if year >= 69 else 2000)
+    if len(digits) == 4:
+        return year
+    return 1900 + year if year >= 69 else 2000 + year
 
 
 def _month(name: str) -> int:
-    """A month's number; 0 for any other word, which `date` then refuses."""
-    return next((number for number, month in enumerate(_MONTHS.split(), 1) if month.startswith(name.lower())), 0)
+    for number, month in enumerate(_MONTHS.split(), 1):
+        if month.startswith(name.lower()):
+            return number
+    raise ValueError(name)
 
 
 class ChoiceColumn(Generic[_Value]):
-    """A column of words, matched as headers are. Messages list the first word given for each value."""
+    """Reads a cell that holds one of some words, whatever its letter case and punctuation.
+
+    Several words may stand for one value. An error message lists only the first of them.
+    """
 
     def __init__(self, values: Mapping[str, _Value]) -> None:
         self._values = values

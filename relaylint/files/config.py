@@ -11,6 +11,8 @@ from .reading import shown
 
 CONFIG_NAME = "relaylint.toml"
 TABLE_NAMES = tuple(f"facilities.{suffix}" for suffix in ("csv", "xlsx", "xlsm", "xlsb", "xls", "ods"))
+_PREFERRED_TABLE_NAMES = ("facilities.csv", "facilities.xlsx")
+"""Where a folder has one of these, a table in another form beside it is not considered."""
 WAIVERS_NAME = "relaylint-waivers.toml"
 BASELINE_NAME = "relaylint-baseline.toml"
 
@@ -35,10 +37,11 @@ def load_config(start: Path, explicit: Path | None = None) -> Config:
 
 
 def _nearest(start: Path, names: Sequence[str]) -> Path | None:
+    """The file with one of `names` in `start`, or else in the closest folder above it that has one."""
     for folder in (start, *start.parents):
         found = sorted(_entries(folder, names))
-        # A table in another form does not displace a CSV or .xlsx one.
-        found = [name for name in found if name.lower() in names[:2]] or found
+        preferred = [name for name in found if name.lower() in _PREFERRED_TABLE_NAMES]
+        found = preferred or found
         if len(found) > 1:
             choose = f", or name one with `facilities` in {CONFIG_NAME}" if names == TABLE_NAMES else ""
             message = f"stands beside {found[1]}, and it is not clear which counts"

@@ -1,4 +1,8 @@
-"""What a whole table shows about how its numbers and dates are written, which settles cells that read two ways."""
+"""How a table writes its numbers and dates.
+
+A cell such as `1,200` or `1/2/2027` can be read in two ways. The table's other cells often settle it: if one holds
+`2,5`, the comma is the decimal mark.
+"""
 
 import re
 from collections.abc import Sequence
@@ -26,7 +30,7 @@ def reads_two_ways(figure: str) -> bool:
 
 
 def decimal_mark_of(figure: str) -> str:
-    """The decimal mark that a figure shows or implies, if it reads one way only; empty if it has no mark."""
+    """The decimal mark of an unambiguous figure: `,` for both `2,5` and `1.200.000`. Empty if it has no mark."""
     last = max(".,", key=figure.rfind)
     if last not in figure:
         return ""
@@ -48,19 +52,32 @@ class Notation:
         self._date_columns = date_columns
         self.separator = table.dialect.separator if table and table.dialect else ""
 
-    def _typed(self, columns: Sequence[int]) -> set[str]:
-        cells = (row.cells[index] for row in self._rows for index in columns)
-        return {cell for cell in cells if not isinstance(cell, StoredNumber)}
+    def _typed_texts(self, columns: Sequence[int]) -> set[str]:
+        """The distinct texts in some columns. A workbook's stored numbers say nothing of how people type."""
+        texts: set[str] = set()
+        for index in columns:
+            cells = [row.cells[index] for row in self._rows]
+            texts.update(cell for cell in cells if not isinstance(cell, StoredNumber))
+        return texts
 
     @cached_property
     def decimal_marks(self) -> set[str]:
         """The decimal marks of the table's unambiguous numbers."""
-        figures = (found[1] for cell in self._typed(self._number_columns) if (found := re.fullmatch(_FIGURE, cell)))
-        return {decimal_mark_of(figure) for figure in figures if not reads_two_ways(figure)} - {""}
+        marks = set()
+        for text in self._typed_texts(self._number_columns):
+            found = re.fullmatch(_FIGURE, text)
+            if found and not reads_two_ways(found[1]):
+                marks.add(decimal_mark_of(found[1]))
+        return marks - {""}
 
     @cached_property
     def day_first(self) -> bool | None:
         """Whether the table's unambiguous dates put the day first; None if there are none, or they disagree."""
-        dates = (found for cell in self._typed(self._date_columns) if (found := re.match(NUMERIC_DATE, cell)))
-        orders = {int(found[1]) > 12 for found in dates if (int(found[1]) > 12) != (int(found[3]) > 12)}
+        orders = set()
+        for text in self._typed_texts(self._date_columns):
+            if found := re.match(NUMERIC_DATE, text):
+                first_must_be_day = int(found[1]) > 12
+                second_must_be_day = int(found[3]) > 12
+                if first_must_be_day != second_must_be_day:
+                    orders.add(first_must_be_day)
         return orders.pop() if len(orders) == 1 else None

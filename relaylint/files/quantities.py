@@ -12,7 +12,7 @@ from .spelling import quoted
 from .table import StoredNumber
 
 Units = Mapping[str, float]
-"""Lower-case spellings, each with the factor to the column's own unit, which comes first."""
+"""The units that a cell may name, in lower case. Each has the factor that converts it to the column's own unit."""
 
 PLAIN: Units = {}
 AMPERES: Units = {"a": 1, "amp": 1, "amps": 1, "amperes": 1, "ka": 1e3}
@@ -44,7 +44,7 @@ def _value(figure: str, decimal_mark: str) -> float:
 
 
 class Quantity(NamedTuple):
-    """A column of numbers. What lies outside its range is a slip, such as kA typed as A."""
+    """Reads a column of numbers. A value outside its range is refused as a slip, such as kA typed as A."""
 
     unit: str
     units: Units
@@ -52,54 +52,75 @@ class Quantity(NamedTuple):
     maximum: float
 
     def read(self, text: str, notation: Notation) -> float:
-        whole, point, fraction = text.partition(".")
-        is_plain = whole.isdecimal() and (fraction.isdecimal() or not point)
-        if is_plain and len(fraction) == 3:
-            is_plain = isinstance(text, StoredNumber) or notation.decimal_marks == {"."}
-        value = float(text) if is_plain else self._typed(text, notation)
+        value = float(text) if _is_plain_number(text, notation) else self._parse(text, notation)
         if not self.minimum <= value <= self.maximum:
-            unit = f" {self.unit}" if self.unit else ""
-            remedy = f"Give a value from {_plain(self.minimum)} to {_plain(self.maximum)}{unit}."
-            if value < 0 <= self.minimum or value == 0:
-                raise BadCell("is negative" if value else "is zero", remedy)
-            raise BadCell(f"is out of range, read as {value:g}{unit}", remedy)
+            raise self._out_of_range(value)
         return value
 
-    def _typed(self, text: str, notation: Notation) -> float:
+    def _out_of_range(self, value: float) -> BadCell:
+        unit = f" {self.unit}" if self.unit else ""
+        remedy = f"Give a value from {_plain(self.minimum)} to {_plain(self.maximum)}{unit}."
+        if value == 0:
+            return BadCell("is zero", remedy)
+        if value < 0 <= self.minimum:
+            return BadCell("is negative", remedy)
+        return BadCell(f"is out of range, read as {value:g}{unit}", remedy)
+
+    def _parse(self, text: str, notation: Notation) -> float:
+        """A number that may have a sign, grouped thousands, a decimal comma, an exponent or a unit."""
         found = re.fullmatch(_NUMBER, text) if len(text) <= _LONGEST_NUMBER else None
         if found is None:
-            raise BadCell("is no number", f"Give one number{f', in {self.unit}' if self.unit else ''}.")
+            raise BadCell("is no number", f"Give one number, in {self.unit}." if self.unit else "Give one number.")
         sign, figure, exponent, unit = found.groups("")
-        factor = self.units.get(unit.lower().replace(" ", "")) if unit else 1
-        if factor is None:
-            remedy = f"Give it in {self.unit}." if self.unit else "Give the number alone."
-            raise BadCell(f"ends in {quoted(unit)}, which is no unit of this column", remedy)
-        factor *= float(f"{'-' if sign.strip('+') else ''}1{exponent}")
+        factor = self._unit_factor(unit) * float(f"1{exponent}")
+        if sign not in ("", "+"):
+            factor = -factor
         if isinstance(text, StoredNumber):
             mark = "."
         elif reads_two_ways(figure) and not exponent:
-            mark = self._settle(figure, factor, notation)
+            mark = self._choose_decimal_mark(figure, factor, notation)
         else:
             mark = decimal_mark_of(figure)
         value = _value(figure, mark)
-        # 1.1 kA is to be exactly the 1100 A of a clean table.
+        # Rounding to 15 digits makes 1.1 kA exactly 1100 A.
         return value if factor == 1 else float(f"{value * factor:.15g}")
 
-    def _settle(self, figure: str, factor: float, notation: Notation) -> str:
-        """The decimal mark of a figure such as `1,200`: by the other cells, the column's range, then the separator."""
+    def _unit_factor(self, unit: str) -> float:
+        if not unit:
+            return 1
+        factor = self.units.get(unit.lower().replace(" ", ""))
+        if factor is None:
+            remedy = f"Give it in {self.unit}." if self.unit else "Give the number alone."
+            raise BadCell(f"ends in {quoted(unit)}, which is no unit of this column", remedy)
+        return factor
+
+    def _choose_decimal_mark(self, figure: str, factor: float, notation: Notation) -> str:
+        """Settles a figure such as `1,200`: by the other cells, then the column's range, then the file's separator."""
         written = figure[-4]
+        marks = set(notation.decimal_marks)
         # One stray decimal comma does not turn the points of a comma-separated file into thousands.
-        marks = notation.decimal_marks | ({"."} if notation.separator == "," and written == "." else set())
-        if notation.decimal_marks and len(marks) == 1:
+        if marks and notation.separator == "," and written == ".":
+            marks.add(".")
+        if len(marks) == 1:
             return marks.pop()
-        fitting = [mark for mark in ".," if self.minimum <= _value(figure, mark) * factor <= self.maximum]
-        if len(fitting) < 2:
-            return fitting[0] if fitting else "."
+        in_range = [mark for mark in ".," if self.minimum <= _value(figure, mark) * factor <= self.maximum]
+        if not in_range:
+            return "."  # Either reading is then reported as out of range.
+        if len(in_range) == 1:
+            return in_range[0]
         # Spreadsheets that write decimal commas separate with semicolons; the converse does not hold.
         if notation.separator == "," and not notation.decimal_marks:
             return "."
         small, large = _value(figure, written), _value(figure, other_mark(written))
         raise BadCell(f"can mean {small:g} or {large:g}", f"Write {large:g} or {figure}0.")
+
+
+def _is_plain_number(text: str, notation: Notation) -> bool:
+    """Whether `float` reads the text rightly, as it does most cells. In `1.200`, the point may group thousands."""
+    whole, point, fraction = text.partition(".")
+    if not whole.isdecimal() or (point and not fraction.isdecimal()):
+        return False
+    return len(fraction) != 3 or isinstance(text, StoredNumber) or notation.decimal_marks == {"."}
 
 
 def _plain(value: float) -> str:
@@ -116,15 +137,18 @@ class RatioColumn(NamedTuple):
 
     def read(self, text: str, notation: Notation) -> RatioValue:
         if re.search(_TIME_OR_DATE, text[:_LONGEST_NUMBER]):
-            raise self._turned()
-        bare, roots = re.subn(_ROOT_3, "", text) if len(text) <= _LONGEST_NUMBER else (text, 0)
+            raise self._mistaken_for_time()
+        # A PT's ratio may have /√3 on both sides, where it cancels.
+        bare, roots = text, 0
+        if len(text) <= _LONGEST_NUMBER:
+            bare, roots = re.subn(_ROOT_3, "", text)
         sides = [side.strip() for side in re.split("[:/]", bare)]
         if len(sides) > 2 or roots not in (0, 2):
             raise BadCell("is no ratio", f"Write the ratio in use as {self.example}.")
         if len(sides) == 1:
             value = self.ratio.read(text, notation)
             if _is_time_in_days(value):
-                raise self._turned()
+                raise self._mistaken_for_time()
             return RatioValue(value, None)
         primary = self.primary.read(sides[0], notation)
         value = primary / self.secondary.read(sides[1], notation)
@@ -132,7 +156,7 @@ class RatioColumn(NamedTuple):
             raise BadCell(f"is out of range, read as {value:g}:1", f"Write primary to secondary, as {self.example}.")
         return RatioValue(value, primary)
 
-    def _turned(self) -> BadCell:
+    def _mistaken_for_time(self) -> BadCell:
         remedy = f"Format the column as text and type the ratio again, as {self.example}."
         return BadCell("is a time or date, which a spreadsheet makes of a ratio", remedy)
 

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import lru_cache
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from relaylint.model.errors import InputError, InputProblem
 from relaylint.model.settings import Digest, Source
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 MAX_TEXT_BYTES = 64 * 2**20
 ZIP_MARK = b"PK\x03\x04"
 COMPOUND_FILE_MARK = b"\xd0\xcf\x11\xe0"
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),
     (codecs.BOM_UTF32_BE, "utf-32-be"),
     (codecs.BOM_UTF16_LE, "utf-16-le"),
@@ -55,48 +55,73 @@ def unreadable(path: str | Path, error: OSError) -> InputError:
 
 
 def archive_of(path: str | Path) -> str | None:
-    """The zip archive on the disk that a path is, or leads into, as `line-13.zip/SET_1.TXT` does."""
+    """The zip archive that a path names or leads into: `line-13.zip` for `line-13.zip/SET_1.TXT`."""
     text = os.fspath(path)
     if ".zip" not in text.lower():
         return None
-    ends = (found.end() for found in re.finditer(r"(?i)\.zip(?=[/\\]|$)", text))
-    return next((text[:end] for end in ends if os.path.isfile(text[:end])), None)
+    for suffix in re.finditer(r"(?i)\.zip(?=[/\\]|$)", text):
+        archive = text[: suffix.end()]
+        if os.path.isfile(archive):
+            return archive
+    return None
 
 
-def _in_archive(path: str | Path) -> "tuple[Archive, str] | None":
-    """The archive that a path leads into, and the path inside it. Raises OSError."""
-    if (archive := archive_of(path)) is None:
+class _ArchivePath(NamedTuple):
+    archive: "Archive"
+    inner: str
+    """The path inside the archive."""
+
+    @property
+    def is_folder(self) -> bool:
+        return self.inner in self.archive.folders
+
+    @property
+    def is_file(self) -> bool:
+        return self.inner in self.archive.files
+
+
+def _in_archive(path: str | Path) -> _ArchivePath | None:
+    """None for a path that leads into no archive. Raises OSError."""
+    archive = archive_of(path)
+    if archive is None:
         return None
     from .archives import open_archive
 
-    return open_archive(archive), os.fspath(path)[len(archive) :].replace(os.sep, "/").strip("/")
+    inner = os.fspath(path).removeprefix(archive).replace(os.sep, "/").strip("/")
+    return _ArchivePath(open_archive(archive), inner)
 
 
 def exists(path: str | Path) -> bool:
     """Whether there is such a file or folder, on the disk or in an archive."""
+    if os.path.exists(path):
+        return True
     try:
-        return os.path.exists(path) or bool((at := _in_archive(path)) and (at[1] in at[0].files or is_folder(path)))
+        packed = _in_archive(path)
     except OSError:
         return False
+    return packed is not None and (packed.is_file or packed.is_folder)
 
 
 def is_folder(path: str | Path) -> bool:
     """A zip archive that can be read counts as a folder."""
     try:
-        return at[1] in at[0].folders if (at := _in_archive(path)) else os.path.isdir(path)
+        packed = _in_archive(path)
     except OSError:
         return False
+    return packed.is_folder if packed else os.path.isdir(path)
 
 
 def list_folder(path: str | Path) -> list[str]:
-    """Raises OSError."""
-    return at[0].names(at[1]) if (at := _in_archive(path)) else os.listdir(path)
+    """The names in a folder, on the disk or in an archive. Raises OSError."""
+    if packed := _in_archive(path):
+        return packed.archive.names(packed.inner)
+    return os.listdir(path)
 
 
 def read_start(path: str | Path, size: int) -> bytes:
-    """The first bytes of a file; none of a folder, or of a pipe or device, which would block. Raises OSError."""
-    if at := _in_archive(path):
-        return b"" if at[1] in at[0].folders else at[0].read(at[1], size)
+    """The first bytes of a file. A folder gives none, nor does a pipe or device, which would block. Raises OSError."""
+    if packed := _in_archive(path):
+        return b"" if packed.is_folder else packed.archive.read(packed.inner, size)
     if not stat.S_ISREG(os.stat(path).st_mode):
         return b""
     with open(path, "rb", buffering=0) as file:
@@ -114,30 +139,37 @@ def reading_copies(contents: Mapping[str, bytes]) -> Iterator[None]:
 
 
 def read_bytes(path: str | Path, max_bytes: int = MAX_TEXT_BYTES) -> bytes:
-    """A whole file, unless it is unreadable, too large, or a stand-in that Git LFS left."""
-    if (copies := _COPIES.get()) and os.path.abspath(path) in copies:
+    """A whole file. Raises InputError if it is unreadable, too large, or a stand-in that Git LFS left."""
+    copies = _COPIES.get()
+    if copies and os.path.abspath(path) in copies:
         return copies[os.path.abspath(path)]
     try:
-        if at := _in_archive(path):
-            size = at[0].size(at[1])
-        elif stat.S_ISREG((status := os.stat(path)).st_mode):
-            size = status.st_size
-        else:
-            raise InputError(InputProblem("is no regular file", "Name a file.", shown(Path(path))))
-        if size > max_bytes:
-            message = f"is {size / 2**20:,.0f} MiB, over the limit of {max_bytes / 2**20:,.0f} MiB"
-            raise InputError(InputProblem(message, "Export fewer devices to a file.", shown(Path(path))))
-        if at:
-            data = at[0].read(at[1], size)
-        else:
-            with open(path, "rb", buffering=0) as file:
-                data = file.readall()
+        data = _read_whole(path, max_bytes)
     except OSError as error:
         raise unreadable(path, error) from error
     if is_lfs_pointer(data):
         message = "is a Git LFS pointer, not the file itself"
         raise InputError(InputProblem(message, "Run `git lfs pull`.", shown(Path(path)), 1))
     return data
+
+
+def _read_whole(path: str | Path, max_bytes: int) -> bytes:
+    if packed := _in_archive(path):
+        size = packed.archive.size(packed.inner)
+        _refuse_if_too_large(path, size, max_bytes)
+        return packed.archive.read(packed.inner, size)
+    status = os.stat(path)
+    if not stat.S_ISREG(status.st_mode):
+        raise InputError(InputProblem("is no regular file", "Name a file.", shown(Path(path))))
+    _refuse_if_too_large(path, status.st_size, max_bytes)
+    with open(path, "rb", buffering=0) as file:
+        return file.readall()
+
+
+def _refuse_if_too_large(path: str | Path, size: int, max_bytes: int) -> None:
+    if size > max_bytes:
+        message = f"is {size / 2**20:,.0f} MiB, over the limit of {max_bytes / 2**20:,.0f} MiB"
+        raise InputError(InputProblem(message, "Export fewer devices to a file.", shown(Path(path))))
 
 
 def is_lfs_pointer(data: bytes) -> bool:
@@ -148,7 +180,7 @@ def digest(source: Source) -> Digest:
     return Digest(source.path, _sha256(source.content))
 
 
-# The devices of a station share one large file.
+# The devices of a station share one large file, which would otherwise be hashed once for each.
 @lru_cache(maxsize=1)
 def _sha256(content: bytes) -> str:
     import hashlib
@@ -168,14 +200,11 @@ def decode(data: bytes) -> str:
 
 def encoding_of(data: bytes) -> tuple[str, int]:
     """A codec that writes no byte-order mark, and the length of the mark with which the data begins."""
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding, len(mark)
-    head = data[:200]
-    if head.count(0) > len(head) // 3:
-        even_zeros, odd_zeros = head[0::2].count(0), head[1::2].count(0)
-        if min(even_zeros, odd_zeros) * 4 < max(even_zeros, odd_zeros):
-            return "utf-16-be" if even_zeros > odd_zeros else "utf-16-le", 0
+    if utf16 := _unmarked_utf16(data[:200]):
+        return utf16, 0
     skipped = len(codecs.BOM_UTF8) if data.startswith(codecs.BOM_UTF8) else 0
     try:
         if not data.isascii():
@@ -183,6 +212,18 @@ def encoding_of(data: bytes) -> tuple[str, int]:
     except UnicodeDecodeError:
         return "cp1252", skipped
     return "utf-8", skipped
+
+
+def _unmarked_utf16(head: bytes) -> str | None:
+    """Recognises UTF-16 that has no byte-order mark: in Latin text, every second byte is zero."""
+    if head.count(0) <= len(head) // 3:
+        return None
+    even_zeros, odd_zeros = head[0::2].count(0), head[1::2].count(0)
+    if even_zeros > 4 * odd_zeros:
+        return "utf-16-be"
+    if odd_zeros > 4 * even_zeros:
+        return "utf-16-le"
+    return None
 
 
 def refuse_conflict_markers(text: str, shown_path: str) -> None:

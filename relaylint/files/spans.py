@@ -16,19 +16,26 @@ class Span(NamedTuple):
 
 
 def span_of(setting: Setting, content: bytes) -> Span | None:
-    """`content` is that of the file at `setting.path`. None if the value is derived, absent, or not stored as text."""
+    """Where a setting's value stands in its file's content. None if it is derived, absent, or not stored as text."""
     origin = setting.origin
     if not isinstance(origin, Stated) or origin.find is None:
         return None
     text = decode(content)
-    line_start = len(text) - len(text.split("\n", (setting.line or 1) - 1)[-1])
+    lines_above = (setting.line or 1) - 1
+    from_setting_line = text.split("\n", lines_above)[-1]
+    line_start = len(text) - len(from_setting_line)
     found = origin.find(text, line_start, setting.name, origin.item)
     if found is None:
         return None
     encoding, skipped = encoding_of(content)
     characters = content[skipped:].decode(encoding, "replace")
-    start, end = (skipped + len(characters[: _undecoded(characters, at)].encode(encoding, "replace")) for at in found)
-    return Span(start, end, encoding)
+
+    def byte_offset(text_offset: int) -> int:
+        before = characters[: _undecoded(characters, text_offset)]
+        return skipped + len(before.encode(encoding, "replace"))
+
+    start, end = found
+    return Span(byte_offset(start), byte_offset(end), encoding)
 
 
 def _undecoded(characters: str, offset: int) -> int:

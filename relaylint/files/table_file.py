@@ -13,7 +13,10 @@ from .table import HeaderScore, Row, Table
 
 
 def read_tables(path: Path, score: HeaderScore, pass_over: Callable[[Table], None] | None = None) -> list[Table]:
-    """A table for each sheet, or for the CSV file, in which `score` finds a header. `pass_over` gets the others."""
+    """A table for the CSV file, or for each sheet, in which `score` finds a header.
+
+    `pass_over` is called with each sheet that has rows but no such header.
+    """
     shown_path = shown(path)
     if path.name.startswith("~$"):
         message = "is the lock file of an open workbook, not the workbook"
@@ -28,7 +31,9 @@ def read_tables(path: Path, score: HeaderScore, pass_over: Callable[[Table], Non
 
         found = [read_delimited(source, score)]
     tables = []
-    for table in (one for one in found if one.rows):
+    for table in found:
+        if not table.rows:
+            continue
         header, below = find_header(table.rows, score)
         if score(header.cells):
             tables.append(table._replace(header=header, rows=list(_data_rows(header, table.rows[below:]))))
@@ -38,10 +43,12 @@ def read_tables(path: Path, score: HeaderScore, pass_over: Callable[[Table], Non
 
 
 def _data_rows(header: Row, rows: Sequence[Row]) -> Iterator[Row]:
+    """The rows at the header's width, without comments and the repeated headers of tables pasted together."""
     width = len(header.cells)
     for row in rows:
         if len(row.cells) != width:
-            row = Row(row.number, [*row.cells[:width], *[""] * (width - len(row.cells))])
-        # Tables that were pasted together repeat their header.
-        if row.cells != header.cells and not (row.cells[0].startswith("# ") and not any(row.cells[1:])):
+            padding = [""] * (width - len(row.cells))
+            row = Row(row.number, [*row.cells[:width], *padding])
+        is_comment = row.cells[0].startswith("# ") and not any(row.cells[1:])
+        if row.cells != header.cells and not is_comment:
             yield row

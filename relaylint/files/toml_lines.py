@@ -5,17 +5,23 @@ import tomllib
 from collections.abc import Iterator
 
 KeyPath = tuple[str | int, ...]
-"""Keys from the top down, with the index of each array item."""
+"""The way to a value. `("bits", 1, "state")` is the key `state` of the second `[[bits]]` entry."""
 
-_TOKEN = (
-    r'(?s)#[^\n]*|"""(?:[^"\\]|\\.|"(?!""))*+"{3,5}'
-    r"|'''.*?'{3,5}"
-    r'|"(?:[^"\\]|\\.)*+"'
-    r"|'[^']*'|[\n\[\]{},=.]|[^\s\[\]{},=.#\"']+"
+_TOKEN = "|".join(
+    (
+        r"(?s)#[^\n]*",  # A comment.
+        r'"""(?:[^"\\]|\\.|"(?!""))*+"{3,5}',  # The four kinds of string.
+        r"'''.*?'{3,5}",
+        r'"(?:[^"\\]|\\.)*+"',
+        r"'[^']*'",
+        r"[\n\[\]{},=.]",  # Punctuation.
+        r"[^\s\[\]{},=.#\"']+",  # A bare key, or a piece of a value.
+    )
 )
 
 
 def _tokens(text: str) -> Iterator[tuple[str, int]]:
+    """Each token that is no comment, with its line."""
     line = 1
     for token in re.findall(_TOKEN, text):
         if token[0] != "#":
@@ -24,11 +30,12 @@ def _tokens(text: str) -> Iterator[tuple[str, int]]:
 
 
 class _Walk:
-    """One pass over the tokens. It relies on tomllib having accepted them."""
+    """Walks through the tokens once, noting each key's line. It checks nothing, since tomllib has accepted the text."""
 
     def __init__(self, text: str) -> None:
         self.lines: dict[KeyPath, int] = {}
         self._last_item: dict[KeyPath, int] = {}
+        """For each array of tables, the index of its latest `[[entry]]`."""
         self._tokens = _tokens(text)
         self._advance()
         table: KeyPath = ()
@@ -44,11 +51,14 @@ class _Walk:
         self._token, self._line = next(self._tokens, ("", 0))
 
     def _key(self, path: KeyPath, end: str) -> KeyPath:
+        """Reads a dotted key up to and including the token `end`, and returns `path` extended by it."""
         while self._token != end:
             if self._token != ".":
                 if path in self._last_item:
                     path = (*path, self._last_item[path])
-                name = self._token if self._token[0] not in "\"'" else tomllib.loads(f"k={self._token}")["k"]
+                name = self._token
+                if name[0] in "\"'":
+                    name = tomllib.loads(f"quoted={name}")["quoted"]
                 path = (*path, name)
                 self.lines.setdefault(path, self._line)
             self._advance()
@@ -56,6 +66,7 @@ class _Walk:
         return path
 
     def _header(self) -> KeyPath:
+        """Reads a `[table]` or `[[entry]]` line, and returns the path of the keys below it."""
         line = self._line
         self._advance()
         if self._token != "[":
@@ -72,6 +83,7 @@ class _Walk:
         self._value(self._key(table, "="))
 
     def _value(self, path: KeyPath) -> None:
+        """Passes over a value. In a list or an inline table, it notes the line of each item."""
         closer = {"[": "]", "{": "}"}.get(self._token)
         if closer is None:
             while self._token not in ("\n", ",", "]", "}", ""):

@@ -36,9 +36,10 @@ def _waiver(entry: TomlTable, baseline: bool) -> Waiver | None:
         return None
     entry.allow_only((*_COMMON_KEYS, *_OWN_KEYS[kind]))
     state = entry.text("state") or ""
+    relay = entry.text("relay", required=True) or ""
     waiver = Waiver(
         kind,
-        relay=(entry.text("relay", required=True) or "").replace("\\", "/").removeprefix("./").removesuffix("/"),
+        relay=relay.replace("\\", "/").removeprefix("./").removesuffix("/"),
         rule=entry.text("rule", required=True) or "",
         element=entry.text("element", required=not state) or "",
         margin=_margin(entry, required=not state),
@@ -48,7 +49,8 @@ def _waiver(entry: TomlTable, baseline: bool) -> Waiver | None:
         state=state,
     )
     if kind is WaiverKind.TEMPORARY:
-        justification, plan = (entry.text(key, required=True) or "" for key in ("justification", "plan"))
+        justification = entry.text("justification", required=True) or ""
+        plan = entry.text("plan", required=True) or ""
         return waiver._replace(justification=justification, plan=plan, until=entry.day("expires", required=True))
     if kind is WaiverKind.TECHNICAL:
         basis = entry.text("basis", required=True) or ""
@@ -61,7 +63,7 @@ def _margin_keys(unit: str) -> tuple[str, str]:
 
 
 def _margin(entry: TomlTable, required: bool) -> Margin | None:
-    """Beside a `state`, a figure that is left out binds nothing."""
+    """The figures that were accepted. An entry with a `state` may leave either out, and it then sets no limit."""
     unit = entry.text("unit") or "A"
     actual, demanded = (entry.number(key, minimum=0, required=required) for key in _margin_keys(unit))
     if actual is None and demanded is None:
@@ -69,28 +71,44 @@ def _margin(entry: TomlTable, required: bool) -> Margin | None:
     return Margin(actual or 0.0, math.inf if demanded is None else demanded, unit)
 
 
-def _string(text: str) -> str:
-    # JSON's escapes are TOML's, but for DEL.
+def _toml_string(text: str) -> str:
+    # TOML escapes text as JSON does, except that it also escapes the DEL character.
     return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
 
 
-def _guarded(identifier: str) -> str:
-    """Reading drops the space around a text, but a folder's name may begin or end with one."""
-    return identifier if identifier == identifier.strip() else f"./{identifier}/"
+def _relay_text(relay: str) -> str:
+    """A folder's name may begin or end with a space, which reading would strip. `./` and `/` around it keep it."""
+    return relay if relay == relay.strip() else f"./{relay}/"
 
 
 def entry_text(waiver: Waiver) -> str:
-    texts = {"relay": _guarded(waiver.relay), "rule": waiver.rule, "element": waiver.element, "state": waiver.state}
-    values = {key: _string(text) for key, text in texts.items() if text}
+    """A waiver as an entry of the waivers file, or of the baseline."""
+    texts = {"relay": _relay_text(waiver.relay), "rule": waiver.rule, "element": waiver.element, "state": waiver.state}
+    values = {key: _toml_string(text) for key, text in texts.items() if text}
     if waiver.groups:
         values["groups"] = str(list(waiver.groups))
-    if margin := waiver.margin:
-        figures = zip(_margin_keys(margin.unit), (margin.actual, margin.required), strict=True)
-        values |= {key: f"{figure:.2f}" for key, figure in figures if math.isfinite(figure)}
-        values |= {} if margin.unit == "A" else {"unit": _string(margin.unit)}
-    if waiver.kind is not WaiverKind.BASELINE:
-        plan = [waiver.plan] if waiver.kind is WaiverKind.TEMPORARY else []
-        own = (*map(_string, (waiver.kind, waiver.justification, *plan)), str(waiver.until))
-        values |= dict(zip(_OWN_KEYS[waiver.kind], own, strict=True))
+    if waiver.margin:
+        values |= _margin_values(waiver.margin)
+    values |= _justification_values(waiver)
     heading = "[[violation]]" if waiver.kind is WaiverKind.BASELINE else "[[waiver]]"
-    return "\n".join([heading, *(f"{key} = {value}" for key, value in values.items())]) + "\n"
+    lines = [f"{key} = {value}" for key, value in values.items()]
+    return "\n".join([heading, *lines]) + "\n"
+
+
+def _margin_values(margin: Margin) -> dict[str, str]:
+    figures = zip(_margin_keys(margin.unit), (margin.actual, margin.required), strict=True)
+    values = {key: f"{figure:.2f}" for key, figure in figures if math.isfinite(figure)}
+    if margin.unit != "A":
+        values["unit"] = _toml_string(margin.unit)
+    return values
+
+
+def _justification_values(waiver: Waiver) -> dict[str, str]:
+    if waiver.kind is WaiverKind.BASELINE:
+        return {}
+    kind = _toml_string(waiver.kind)
+    justification = _toml_string(waiver.justification)
+    until = str(waiver.until)
+    if waiver.kind is WaiverKind.TEMPORARY:
+        return {"kind": kind, "justification": justification, "plan": _toml_string(waiver.plan), "expires": until}
+    return {"kind": kind, "basis": justification, "review": until}

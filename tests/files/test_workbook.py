@@ -4,7 +4,7 @@ from datetime import date, timedelta
 import pytest
 
 from relaylint.facilities import table as facilities
-from relaylint.files import workbook_survey
+from relaylint.files import survey_xlsx, workbook_survey
 from relaylint.model.errors import InputError
 from relaylint.rulesets import columns
 from support.workbooks import rewrite_part, write_workbook
@@ -137,6 +137,7 @@ def test_a_workbook_that_unpacks_too_far_is_refused(path, monkeypatch):
     monkeypatch.setattr(workbook_survey, "MAX_UNPACKED_BYTES", 2**20)
     rewrite_part(write_workbook(path, {"Lines": ROWS}), SHEET, lambda xml: xml + b" " * 2**20)
     assert "unpacks to over 1 MiB" in refusal(path)
+    monkeypatch.setattr(survey_xlsx, "MAX_UNPACKED_BYTES", 2**20)
     write_workbook(path, {"Lines": [["x" * 30_000] * 40]})
     assert "over 1 MiB of text" in refusal(path)
 
