@@ -18,18 +18,24 @@ class ElementLimit(NamedTuple):
 
     @property
     def kva(self) -> float:
-        """In proportion to the power, which compares windings of different voltages. Rounded, so that twins tie."""
+        """Current × voltage, which compares windings of different voltages. Rounded, so that equal limits tie."""
         return round(self.limit.amperes * self.limit.kv, 6)
+
+    def is_same_as(self, other: "ElementLimit") -> bool:
+        """Whether both are the same limit of one relay's element, perhaps in different setting groups."""
+        is_same_element = self.judged.case.id == other.judged.case.id and self.element.key == other.element.key
+        return is_same_element and self.kva == other.kva
 
 
 def lowest_limits(circuit: Sequence[LoadabilityGroup]) -> list[ElementLimit]:
-    """The limit that sets the capability, once for each setting group that has it."""
-    limits = [found for judged in circuit for found in _counted_limits(judged)]
-    lowest = min(limits, key=lambda found: (found.kva, found.judged.case.id), default=None)
-    if lowest is None:
+    """The limit that sets the capability, once for each setting group of its relay that has it."""
+    limits: list[ElementLimit] = []
+    for judged in circuit:
+        limits += _counted_limits(judged)
+    if not limits:
         return []
-    alike = (one for one in limits if one.kva == lowest.kva and one.element.key == lowest.element.key)
-    return [one for one in alike if one.judged.case.id == lowest.judged.case.id]
+    lowest = min(limits, key=lambda limit: (limit.kva, limit.judged.case.id))
+    return [limit for limit in limits if limit.is_same_as(lowest)]
 
 
 def _counted_limits(judged: LoadabilityGroup) -> Iterator[ElementLimit]:
@@ -40,7 +46,10 @@ def _counted_limits(judged: LoadabilityGroup) -> Iterator[ElementLimit]:
 
 
 def capability_of(circuit: Sequence[LoadabilityGroup], lowest: ElementLimit, kv: float, unread: int) -> Capability:
-    """In amperes at `kv`. `unread` counts the circuit's relays that have no study."""
+    """The lowest limit over the criterion's factor, in amperes at `kv`.
+
+    It is only an upper bound if a relay was not read whole. `unread` counts the relays that could not be judged at all.
+    """
     factor = max(capability_factor(judged.facility, judged.ruleset) or 0.0 for judged in circuit)
     is_whole = not unread and all(judged.is_read_whole and judged.facility.side_kv for judged in circuit)
     current_a = lowest.limit.amperes * lowest.limit.kv / kv

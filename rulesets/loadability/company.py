@@ -24,8 +24,8 @@ _NUMBERS: _Ranges = {
 }
 _FLAGS = ("exempt_thermal_models", "swing_blocking_required")
 _KEYS = ("version", "extends", "name", "title", "angles_deg", *_NUMBERS, *_FLAGS, "factors", "thresholds", "severities")
-_MULTIPLIER = (1, 10)
-_OTHER_FACTORS: _Ranges = {
+_FACTOR_RANGE = (1, 10)
+_SPECIAL_FACTOR_RANGES: _Ranges = {
     "source_voltage_pu": (0.8, 1.5),
     "long_line_share": (0.1, 1),
     "distance_margin_pct": (0, 500),
@@ -71,34 +71,42 @@ def read_company_ruleset(
 
 
 def _name(file: TomlTable, path: Path, taken: Sequence[str]) -> str:
-    """Results under a company's figures must not pass for those of the standard itself."""
+    """The ruleset's name, which is never a built-in one: a company's results must not pass for the standard's."""
     name = file.text("name")
     if name and name.lower() in taken:
         file.problem("name", f"the name {quoted(name)} is that of a built-in ruleset", "Choose another.")
-    return name or (path.name if path.stem.lower() in taken else path.stem)
+    if name:
+        return name
+    return path.name if path.stem.lower() in taken else path.stem
 
 
 def _extended(base: LoadabilityRuleset, file: TomlTable, name: str) -> LoadabilityRuleset:
+    """The built-in ruleset, with each figure that the file gives in place of its own."""
     changes: dict[str, Any] = _numbers(file, _NUMBERS)
     changes |= {key: flag for key in _FLAGS if (flag := file.flag(key)) is not None}
     factors, thresholds, severities = file.table("factors"), file.table("thresholds"), file.table("severities")
     factors.allow_only(base.factors)
     thresholds.allow_only(_THRESHOLDS)
-    factor_ranges = {key: _OTHER_FACTORS.get(key, _MULTIPLIER) for key in base.factors}
-    words = {severity.value: severity for severity in Severity}
+    factor_ranges = {key: _SPECIAL_FACTOR_RANGES.get(key, _FACTOR_RANGE) for key in base.factors}
     ruleset = base._replace(
         name=name,
         title=file.text("title") or f"{name} (after {base.title})",
         angles_deg=_angles_deg(file) or base.angles_deg,
         factors={**base.factors, **_numbers(factors, factor_ranges)},
         thresholds=base.thresholds._replace(**_numbers(thresholds, _THRESHOLDS)),
-        severities={rule: severity for rule in severities.values if (severity := severities.choice(rule, words))},
+        severities=_severities(severities),
         source=file.source,
         **changes,
     )
     if "listed_kv" in changes and ruleset.listed_kv > ruleset.scope_kv:
         file.problem("listed_kv", f"`listed_kv` is above `scope_kv`, which is {ruleset.scope_kv:g}", "Lower it.")
     return ruleset._replace(listed_kv=min(ruleset.listed_kv, ruleset.scope_kv))
+
+
+def _severities(table: TomlTable) -> dict[str, Severity]:
+    choices = {severity.value: severity for severity in Severity}
+    chosen = {rule: table.choice(rule, choices) for rule in table.values}
+    return {rule: severity for rule, severity in chosen.items() if severity}
 
 
 def _angles_deg(file: TomlTable) -> tuple[float, ...]:

@@ -6,6 +6,7 @@ from relaylint.model.figures import Limit
 from relaylint.model.relay import Element
 from relaylint.model.results import Finding
 from relaylint.model.ruleset import Severity
+from relaylint.model.settings import Doubt
 from relaylint.model.words import listed
 
 from .group import LoadabilityGroup
@@ -20,23 +21,39 @@ def every_trip_limit(judged: LoadabilityGroup) -> Iterator[tuple[Element, Limit]
 
 def lacking_reverse_data(judged: LoadabilityGroup) -> Iterator[Finding]:
     """Makes the relay undetermined if load in reverse can trip it and the row does not say how much there is."""
-    requirements = (judged.requirement(element.winding) for element in judged.group.elements.values())
-    lack = next((one.reverse_lacks for one in requirements if one and one.reverse_lacks), None)
+    lack = _lack_of_reverse_flow(judged)
     if lack is None:
         return
-    limits = list(every_trip_limit(judged))
+    limits = [*every_trip_limit(judged), *_swing_blocking_limits(judged)]
+    labels = dict.fromkeys(element.label for element, limit in limits if limit.reverse)
+    if not labels:
+        return
+    yield Finding(
+        str(lack.cause),
+        Severity.ERROR,
+        f"{lack.message}, because {listed(labels)} can operate in that direction",
+        path=judged.facility.table,
+        line=judged.facility.row,
+        groups=(judged.number,),
+        advice=(lack.remedy,),
+        undetermined=True,
+    )
+
+
+def _lack_of_reverse_flow(judged: LoadabilityGroup) -> Doubt | None:
+    for element in judged.group.elements.values():
+        requirement = judged.requirement(element.winding)
+        if requirement and requirement.reverse_lacks:
+            return requirement.reverse_lacks
+    return None
+
+
+def _swing_blocking_limits(judged: LoadabilityGroup) -> list[tuple[Element, Limit]]:
+    """Where load enters the outer swing zone, under a ruleset that limits that zone too."""
     swing = judged.group.swing
-    outer = judged.group.elements.get(swing.outer) if swing else None
-    if outer and outer.key not in judged.left_out and judged.ruleset.swing_blocking_required:
-        limits += [(outer, limit) for limit in judged.pickup_limits(outer)]
-    if labels := dict.fromkeys(element.label for element, limit in limits if limit.reverse):
-        yield Finding(
-            str(lack.cause),
-            Severity.ERROR,
-            f"{lack.message}, because {listed(labels)} can operate in that direction",
-            path=judged.facility.table,
-            line=judged.facility.row,
-            groups=(judged.number,),
-            advice=(lack.remedy,),
-            undetermined=True,
-        )
+    if not swing or not judged.ruleset.swing_blocking_required:
+        return []
+    outer = judged.group.elements.get(swing.outer)
+    if not outer or outer.key in judged.left_out:
+        return []
+    return [(outer, limit) for limit in judged.pickup_limits(outer)]

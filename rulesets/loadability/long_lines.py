@@ -13,13 +13,15 @@ from .criteria import long_line_capability_a, long_line_reach_ohm
 from .group import LoadabilityGroup
 from .parameters import LoadRequirement, Method
 
+Condition = Literal["zone", "reach", "angle", "shape", "rating"]
+
 
 class Unmet(NamedTuple):
     """A condition of the long-line criterion that a zone does not meet."""
 
     zone: Element | None
     """None where the relay has no zone at all."""
-    condition: Literal["zone", "reach", "angle", "shape", "rating"]
+    condition: Condition
 
 
 def line_requirement(judged: LoadabilityGroup) -> LoadRequirement | None:

@@ -36,10 +36,15 @@ def _built_in(name: str) -> LoadabilityRuleset:
 
 
 def _values(name: str) -> dict[str, Any]:
-    """A table replaces its parent's whole, so that a ruleset has only the factors that its method uses."""
+    """Reads a built-in ruleset's file, over that of the ruleset which it extends.
+
+    A TOML table such as `[factors]` replaces the parent's whole, so that a ruleset has only the factors that it uses.
+    """
     with open(os.path.join(os.path.dirname(__file__), f"{name}.toml"), "rb") as file:
         values = tomllib.load(file)
-    return _values(values["extends"]) | values if "extends" in values else values
+    if "extends" in values:
+        return _values(values["extends"]) | values
+    return values
 
 
 def _floats(table: dict[str, float]) -> dict[str, float]:

@@ -1,4 +1,4 @@
-"""The figures of a loadability ruleset, which are data in the TOML files beside this, and what a criterion requires."""
+"""The figures of a loadability ruleset, which the TOML files here hold, and what a criterion requires."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -67,15 +67,20 @@ class LoadabilityRuleset(NamedTuple):
 
 @dataclass(frozen=True)
 class LoadRequirement(Requirement):
+    """What a criterion or exception requires of one current input."""
+
     damage_curve: bool = False
+    """Fault protection must also act within the transformer's damage curve."""
     long_line: bool = False
+    """The zones must also meet the long-line conditions on reach and torque angle."""
     long_line_ohm: complex | None = None
     """With `long_line`: the line's or the apparent impedance, whichever bounds the zones."""
     reverse_lacks: Doubt | None = None
     """Why `reverse` is None. It makes a relay undetermined only if something can trip in reverse."""
 
     def duty_lines(self) -> tuple[str, ...]:
-        return tuple(
-            f"duty under {clause}: {'; '.join(duty.text for duty in self.duties if duty.requirement == clause)}"
-            for clause in dict.fromkeys(duty.requirement for duty in self.duties)
-        )
+        """One line for each clause that puts duties on the owner."""
+        texts_by_clause: dict[str, list[str]] = {}
+        for duty in self.duties:
+            texts_by_clause.setdefault(duty.requirement, []).append(duty.text)
+        return tuple(f"duty under {clause}: {'; '.join(texts)}" for clause, texts in texts_by_clause.items())

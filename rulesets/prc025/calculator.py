@@ -44,7 +44,9 @@ _ZONE = {
 
 
 def _point_of(values: Values) -> OptionPoint:
-    row = PlantRow(**{"type": "generator", **{name: values[name] for name in _PLANT if values[name] is not None}})
+    given = {name: values[name] for name in _PLANT if values[name] is not None}
+    given.setdefault("type", "generator")
+    row = PlantRow(**given)
     if not row.in_plant:
         raise InputError(InputProblem(f"a {row.type} comes under PRC-023", f"Give {listed(PLANT_TYPES, 'or')}."))
     if problems := [InputProblem(message, remedy) for _, message, remedy in contradictions(row)]:
@@ -73,19 +75,18 @@ def _figures(point: OptionPoint) -> Iterator[CalculatedFigure]:
 
 
 def _with_mho(calculation: Calculation, point: OptionPoint, mta_deg: float, reach_ohm: float | None) -> Calculation:
-    required_a, share = point.demand.amperes, math.cos(math.radians(mta_deg - point.angle_deg))
+    """Adds the greatest mho reach, Z / cos(MTA − load angle), and the load limit of the reach that was given."""
+    required_a = point.demand.amperes
+    towards_load = math.cos(math.radians(mta_deg - point.angle_deg))
     volts = phase_volts(point.kv, 1.0)
-    greatest_ohm = volts / required_a / share if share > 1e-9 else math.inf
+    greatest_ohm = volts / required_a / towards_load if towards_load > 1e-9 else math.inf
     cosine = f"cos({mta_deg:g}° − {figure(point.angle_deg, 4)}°)"
     step = f"greatest reach = {figure(volts)} V / ({figure(required_a)} A × {cosine})"
     figures = [CalculatedFigure("reach_ohm", f"greatest mho reach at {mta_deg:g}°", greatest_ohm, "ohm")]
     if reach_ohm:
         figures.append(CalculatedFigure("limit_a", "the mho's load limit", required_a * greatest_ohm / reach_ohm, "A"))
-    return calculation._replace(
-        steps=(*calculation.steps, step),
-        figures=(*calculation.figures, *figures),
-        carries_load=reach_ohm < greatest_ohm if reach_ohm else None,
-    )
+    carries_load = reach_ohm < greatest_ohm if reach_ohm else None
+    return calculation.extended(steps=[step], figures=figures)._replace(carries_load=carries_load)
 
 
 @click.command()

@@ -29,28 +29,51 @@ class Control(NamedTuple):
 
 
 def under(conditions: Conditions, level_pu: float) -> Conditions:
+    """The conditions in which every voltage check sees a voltage just under a level."""
     return conditions._replace(check_pu=level_pu * _JUST_UNDER)
 
 
 def controls(analysis: GroupAnalysis, conditions: Conditions, least_pu: float = CONTROL_PU) -> Iterator[Control]:
-    """For each element, the highest level from `least_pu` up under which it trips at less current than at 1 pu."""
-    levels = {
-        (level_pu, shape): None
-        for check in analysis.checks
-        for shape in shapes(check.region)
-        if isinstance(shape, VoltageAbove) and (kv := analysis.kv(check.winding))
-        if least_pu * _JUST_UNDER < (level_pu := shape.level_v / 1000 / kv) <= 1
-    }
+    """The overcurrent elements that trip at less current once the voltage falls under a level of `least_pu` or more.
 
-    def lowest_a(element: Element, at: Conditions) -> float:
-        return min((trip.lowest_a for trip in analysis.trips_under(at).in_service(element)), default=math.inf)
+    Each comes with the highest such level.
+    """
+    levels_pu = _levels_pu(analysis, least_pu)
+    if not levels_pu:
+        return
+    for element in analysis.group.elements.values():
+        if not isinstance(element.region, CurrentAbove):
+            continue
+        at_normal_voltage_a = _lowest_trip_a(analysis, element, conditions._replace(check_pu=1.0))
+        for level_pu, level in _highest_first(levels_pu, element):
+            if _lowest_trip_a(analysis, element, under(conditions, level_pu)) < at_normal_voltage_a * _JUST_UNDER:
+                yield Control(element, level, level_pu, is_only_way=at_normal_voltage_a == math.inf)
+                break
 
-    for element in analysis.group.elements.values() if levels else ():
-        if isinstance(element.region, CurrentAbove):
-            normal_a = lowest_a(element, conditions._replace(check_pu=1.0))
-            own = {parameter.setting for parameter in element.parameters}
-            # Of equal levels, the element's own comes first.
-            for level_pu, level in sorted(levels, key=lambda one: (-one[0], one[1].setting not in own)):
-                if lowest_a(element, under(conditions, level_pu)) < normal_a * _JUST_UNDER:
-                    yield Control(element, level, level_pu, normal_a == math.inf)
-                    break
+
+def _levels_pu(analysis: GroupAnalysis, least_pu: float) -> list[tuple[float, VoltageAbove]]:
+    """The voltage checks that are set from `least_pu` up to 1 pu, each with its level in per unit."""
+    levels = []
+    for check in analysis.checks:
+        for shape in shapes(check.region):
+            if isinstance(shape, VoltageAbove) and (kv := analysis.kv(check.winding)):
+                level_pu = shape.level_v / 1000 / kv
+                if least_pu * _JUST_UNDER < level_pu <= 1:
+                    levels.append((level_pu, shape))
+    return list(dict.fromkeys(levels))
+
+
+def _highest_first(levels: list[tuple[float, VoltageAbove]], element: Element) -> list[tuple[float, VoltageAbove]]:
+    """Of equal levels, the one among the element's own settings comes first."""
+    own_settings = {parameter.setting for parameter in element.parameters}
+
+    def rank(entry: tuple[float, VoltageAbove]) -> tuple[float, bool]:
+        level_pu, level = entry
+        return -level_pu, level.setting not in own_settings
+
+    return sorted(levels, key=rank)
+
+
+def _lowest_trip_a(analysis: GroupAnalysis, element: Element, conditions: Conditions) -> float:
+    trips = analysis.trips_under(conditions).in_service(element)
+    return min((trip.lowest_a for trip in trips), default=math.inf)

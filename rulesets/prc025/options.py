@@ -20,8 +20,10 @@ _SYNCHRONOUS_MARGIN, _ASYNCHRONOUS_MARGIN, _AUXILIARY_MARGIN = 1.15, 1.3, 1.5
 _BUS_PU, _BUS_MVAR_PER_MW = 0.95, 1.5
 _SYSTEM_PU, _SYSTEM_MVAR_PER_MW = 0.85, 1.2
 _AUXILIARY_DEG = 30.0
-_LIKELY_PU = (0.6, 1.3)
+_LEAST_SIMULATED_PU, _GREATEST_SIMULATED_PU = 0.6, 1.3
+"""A simulated voltage outside these is a slip, such as that of the step-up's other side."""
 _WIDEST_TAP = 0.2
+"""A step-up's high-side rating differs from the system's voltage by no more than this share."""
 
 
 class Place(Enum):
@@ -34,17 +36,45 @@ class Place(Enum):
 
 
 class DeviceFunction(Enum):
+    """The kinds of element that Table 1 has options for, by device number."""
+
     DISTANCE = "21"
     OVERCURRENT = "50, 51"
     DIRECTIONAL = "67"
     CONTROLLED = "51V-C"
 
 
-# For each function in the order above: the synchronous option, whose letter is the method's, then the asynchronous one.
-_NUMBERS = {
-    Place.UNIT: (("1{}", "4"), ("2{}", "5a"), ("2{}", "5a"), ("3", "6")),
-    Place.LOW_SIDE: (("7{}", "10"), ("8{}", "11"), ("9{}", "12")),
-    Place.HIGH_SIDE: (("14{}", "17"), ("15{}", "18"), ("16{}", "19")),
+class _OptionNumbers(NamedTuple):
+    """The options of Table 1 for one function at one place."""
+
+    synchronous: str
+    """Where the option has variants, `{}` stands for the letter of the row's `prc_025_method`."""
+    asynchronous: str
+
+    def for_generation(self, generation: str, method: str) -> str:
+        synchronous = self.synchronous.format(method)
+        if generation == "mixed":
+            return f"{synchronous}+{self.asynchronous}"
+        return synchronous if generation == "synchronous" else self.asynchronous
+
+
+_TABLE_1 = {
+    Place.UNIT: {
+        DeviceFunction.DISTANCE: _OptionNumbers("1{}", "4"),
+        DeviceFunction.OVERCURRENT: _OptionNumbers("2{}", "5a"),
+        DeviceFunction.DIRECTIONAL: _OptionNumbers("2{}", "5a"),
+        DeviceFunction.CONTROLLED: _OptionNumbers("3", "6"),
+    },
+    Place.LOW_SIDE: {
+        DeviceFunction.DISTANCE: _OptionNumbers("7{}", "10"),
+        DeviceFunction.OVERCURRENT: _OptionNumbers("8{}", "11"),
+        DeviceFunction.DIRECTIONAL: _OptionNumbers("9{}", "12"),
+    },
+    Place.HIGH_SIDE: {
+        DeviceFunction.DISTANCE: _OptionNumbers("14{}", "17"),
+        DeviceFunction.OVERCURRENT: _OptionNumbers("15{}", "18"),
+        DeviceFunction.DIRECTIONAL: _OptionNumbers("16{}", "19"),
+    },
 }
 
 
@@ -60,6 +90,8 @@ class OptionPoint(NamedTuple):
     """Without the margin; a mixed plant's has its two margins in it, and a `margin` of 1."""
     margin: float
     steps: tuple[str, ...]
+    is_mixed: bool = False
+    """The plant has both synchronous and asynchronous generation."""
 
     @property
     def kv(self) -> float:
@@ -74,16 +106,23 @@ class OptionPoint(NamedTuple):
         return Demand(self.margin, 1000 * abs(self.load_mva) / (ROOT3 * self.kv), "load current")
 
     def citation(self, function: DeviceFunction | None = None) -> str:
-        """Of one function's option, or of all that share this point."""
-        shared = (option for one, option in self.options.items() if one is not DeviceFunction.CONTROLLED)
-        options = [self.options[function]] if function else list(dict.fromkeys(shared))
-        demand, plural = self.demand, "s" if len(options) > 1 or "+" in options[0] else ""
-        current = f"{100 * demand.factor:g}% of " * (demand.factor != 1) + amperes(demand.basis_a)
+        """Cites one function's option, or else all the options that share this load."""
+        if function:
+            options = [self.options[function]]
+        else:
+            shared = (option for other, option in self.options.items() if other is not DeviceFunction.CONTROLLED)
+            options = list(dict.fromkeys(shared))
+        noun = "options" if len(options) > 1 or self.is_mixed else "option"
+        demand = self.demand
+        current = amperes(demand.basis_a)
+        if demand.factor != 1:
+            current = f"{100 * demand.factor:g}% of {current}"
         angle = "" if self.place is Place.AUXILIARY else f", {self.angle_deg:.1f} deg"
-        return f"{TITLE} option{plural} {listed(options)}: {current} at {figure(self.kv, 4)} kV{angle}"
+        return f"{TITLE} {noun} {listed(options)}: {current} at {figure(self.kv, 4)} kV{angle}"
 
 
 def own_place(row: PlantRow) -> Place:
+    """The place that the row's `type` and `side` name."""
     if row.on_generator_bus:
         return Place.UNIT if row.type == "generator" else Place.LOW_SIDE
     return Place.AUXILIARY if row.type == "auxiliary" else Place.HIGH_SIDE
@@ -112,18 +151,22 @@ def _lacking(message: str, remedy: str) -> LacksData:
 
 
 def _needed(row: PlantRow, *columns: str) -> list[float]:
-    if absent := [f"`{column}`" for column in columns if getattr(row, column) is None]:
-        raise _lacking(f"{TITLE} needs {listed(absent)}", f"Fill {'them' if absent[1:] else 'it'} in.")
+    """The values of some columns. Raises LacksData if any is empty."""
+    absent = [f"`{column}`" for column in columns if getattr(row, column) is None]
+    if absent:
+        remedy = "Fill them in." if len(absent) > 1 else "Fill it in."
+        raise _lacking(f"{TITLE} needs {listed(absent)}", remedy)
     return [getattr(row, column) for column in columns]
 
 
-def _complex_mva(load_mva: complex) -> str:
+def _stated_mva(load_mva: complex) -> str:
     parts = f"{figure(load_mva.real)} + j{figure(load_mva.imag)}"
     return f"{parts} = {figure(abs(load_mva))} MVA at {phase_deg(load_mva):.1f}°"
 
 
-def _with_current(point: OptionPoint) -> OptionPoint:
-    times = f"{point.margin:g} × " * (point.margin != 1)
+def _with_last_step(point: OptionPoint) -> OptionPoint:
+    """Adds the step from the load to the required current."""
+    times = "" if point.margin == 1 else f"{point.margin:g} × "
     quotient = f"{figure(abs(point.load_mva))} MVA / (√3 × {figure(point.kv)} kV)"
     return point._replace(steps=(*point.steps, f"required = {times}{quotient} = {figure(point.demand.amperes)} A"))
 
@@ -144,87 +187,140 @@ def auxiliary_point(row: PlantRow, kv: float, winding: str = "") -> OptionPoint:
         step = f"load = {figure(mva)} MVA, the top nameplate rating"
     options = dict.fromkeys((DeviceFunction.OVERCURRENT, DeviceFunction.DIRECTIONAL), f"13{method}")
     load_mva = mva * complex(math.cos(math.radians(_AUXILIARY_DEG)), math.sin(math.radians(_AUXILIARY_DEG)))
-    return _with_current(OptionPoint(Place.AUXILIARY, options, kv, 1.0, load_mva, _AUXILIARY_MARGIN, (step,)))
+    return _with_last_step(OptionPoint(Place.AUXILIARY, options, kv, 1.0, load_mva, _AUXILIARY_MARGIN, (step,)))
 
 
 def generation_point(row: PlantRow, place: Place) -> OptionPoint:
-    """Every option but 13. Raises LacksData."""
+    """Every option of Table 1 but 13. Raises LacksData."""
     if not row.generation:
         raise _lacking(f"{TITLE} needs `generation`", "Write synchronous, asynchronous or mixed: none is assumed.")
-    at_bus, kind = place is not Place.HIGH_SIDE, row.generation
+    at_bus = place is not Place.HIGH_SIDE
     # A study is of the row's own side. A relay's windings on the other side take the plain option.
     method = row.prc_025_method if at_bus == row.on_generator_bus else "a"
-    columns = ["kv", *("gsu_high_kv", "gsu_low_kv") * at_bus, "generation_mva", "power_factor"]
-    _needed(row, *columns, *["reported_mw"] * (kind != "asynchronous"), *["asynchronous_mva"] * (kind == "mixed"))
-    nominal_kv, total_mva, steps = row.kv or 0.0, row.generation_mva or 0.0, []
+    _needed(row, *_columns_needed(row.generation, at_bus))
+    steps: list[str] = []
+    nominal_kv = _generator_bus_kv(row, steps) if at_bus else (row.kv or 0.0)
+    load = _plant_load(row, at_bus, method, nominal_kv, steps)
+    options = {
+        function: numbers.for_generation(row.generation, method) for function, numbers in _TABLE_1[place].items()
+    }
+    point = OptionPoint(
+        place=place,
+        options=options,
+        nominal_kv=nominal_kv,
+        voltage_pu=load.voltage_pu,
+        load_mva=load.mva,
+        margin=load.margin,
+        steps=tuple(steps),
+        is_mixed=row.generation == "mixed",
+    )
+    return _with_last_step(point)
+
+
+def _columns_needed(generation: str, at_bus: bool) -> list[str]:
+    columns = ["kv"]
     if at_bus:
-        if abs(nominal_kv / (row.gsu_high_kv or nominal_kv) - 1) > _WIDEST_TAP:
-            message = f"`kv` is {row.kv:g}, which a step-up winding of {row.gsu_high_kv:g} kV cannot be connected to"
-            raise _lacking(message, "Write the transmission system's voltage in `kv`, and check `gsu_high_kv`.")
-        nominal_kv = row.generator_kv or 0.0
-        steps.append(f"Vg = {row.kv:g} × {row.gsu_low_kv:g} / {row.gsu_high_kv:g} = {figure(nominal_kv)} kV")
-    if kind == "asynchronous":
-        voltage_pu, load_mva, margin = 1.0, _asynchronous_load(row, total_mva, steps), _ASYNCHRONOUS_MARGIN
-    else:
-        asynchronous_mva = (row.asynchronous_mva or 0.0) if kind == "mixed" else 0.0
-        voltage_pu, load_mva = _synchronous(row, total_mva - asynchronous_mva, at_bus, method, nominal_kv, steps)
-        margin = _SYNCHRONOUS_MARGIN
-        if asynchronous_mva:
-            load_mva = margin * load_mva + _ASYNCHRONOUS_MARGIN * _asynchronous_load(row, asynchronous_mva, steps)
-            parts = f"{margin:g} × synchronous + {_ASYNCHRONOUS_MARGIN:g} × asynchronous"
-            steps.append(f"load = {parts} = {_complex_mva(load_mva)}")
-            margin = 1.0
-        elif row.added_mvar:
+        columns += ["gsu_high_kv", "gsu_low_kv"]
+    columns += ["generation_mva", "power_factor"]
+    if generation != "asynchronous":
+        columns.append("reported_mw")
+    if generation == "mixed":
+        columns.append("asynchronous_mva")
+    return columns
+
+
+def _generator_bus_kv(row: PlantRow, steps: list[str]) -> float:
+    """Table 1's generator bus voltage: the system's nominal voltage through the step-up's turns ratio."""
+    system_kv = row.kv or 0.0
+    if abs(system_kv / (row.gsu_high_kv or system_kv) - 1) > _WIDEST_TAP:
+        message = f"`kv` is {row.kv:g}, which a step-up winding of {row.gsu_high_kv:g} kV cannot be connected to"
+        raise _lacking(message, "Write the transmission system's voltage in `kv`, and check `gsu_high_kv`.")
+    bus_kv = row.generator_kv or 0.0
+    steps.append(f"Vg = {row.kv:g} × {row.gsu_low_kv:g} / {row.gsu_high_kv:g} = {figure(bus_kv)} kV")
+    return bus_kv
+
+
+class _PlantLoad(NamedTuple):
+    mva: complex
+    voltage_pu: float
+    margin: float
+
+
+def _plant_load(row: PlantRow, at_bus: bool, method: str, nominal_kv: float, steps: list[str]) -> _PlantLoad:
+    """The load of all the plant's generation. A mixed plant's is the sum of its two kinds, each with its margin."""
+    total_mva = row.generation_mva or 0.0
+    if row.generation == "asynchronous":
+        return _asynchronous_load(row, total_mva, steps)
+    asynchronous_mva = (row.asynchronous_mva or 0.0) if row.generation == "mixed" else 0.0
+    synchronous = _synchronous_load(row, total_mva - asynchronous_mva, at_bus, method, nominal_kv, steps)
+    if not asynchronous_mva:
+        if row.added_mvar:
             steps.append("`added_mvar` counts only for asynchronous generation")
-    kinds = {"synchronous": slice(0, 1), "asynchronous": slice(1, 2), "mixed": slice(0, 2)}[kind]
-    numbers = zip(DeviceFunction, _NUMBERS[place], strict=False)
-    options = {function: "+".join(pair[kinds]).format(method) for function, pair in numbers}
-    return _with_current(OptionPoint(place, options, nominal_kv, voltage_pu, load_mva, margin, tuple(steps)))
+        return synchronous
+    asynchronous = _asynchronous_load(row, asynchronous_mva, steps)
+    load_mva = synchronous.margin * synchronous.mva + asynchronous.margin * asynchronous.mva
+    parts = f"{synchronous.margin:g} × synchronous + {asynchronous.margin:g} × asynchronous"
+    steps.append(f"load = {parts} = {_stated_mva(load_mva)}")
+    return _PlantLoad(load_mva, synchronous.voltage_pu, margin=1.0)
 
 
-def _asynchronous_load(row: PlantRow, mva: float, steps: list[str]) -> complex:
+def _asynchronous_load(row: PlantRow, nameplate_mva: float, steps: list[str]) -> _PlantLoad:
+    """Options 4, 5a, 10 to 12 and 17 to 19: the nameplate output at its power factor, and the reactive devices."""
     power_factor, added_mvar = row.power_factor or 1.0, row.added_mvar or 0.0
-    load_mva = complex(mva * power_factor, mva * math.sqrt(1 - power_factor**2) + added_mvar)
-    given = f"{figure(mva)} MVA at a power factor of {power_factor:g}, and {figure(added_mvar)} Mvar added"
-    steps.append(f"asynchronous load = {given} = {_complex_mva(load_mva)}")
-    return load_mva
+    load_mva = complex(nameplate_mva * power_factor, nameplate_mva * math.sqrt(1 - power_factor**2) + added_mvar)
+    given = f"{figure(nameplate_mva)} MVA at a power factor of {power_factor:g}, and {figure(added_mvar)} Mvar added"
+    steps.append(f"asynchronous load = {given} = {_stated_mva(load_mva)}")
+    return _PlantLoad(load_mva, voltage_pu=1.0, margin=_ASYNCHRONOUS_MARGIN)
 
 
-def _synchronous(
-    row: PlantRow, mva: float, at_bus: bool, method: str, nominal_kv: float, steps: list[str]
-) -> tuple[float, complex]:
-    """The voltage in per unit, and the load."""
-    rated_mw, reported_mw = mva * (row.power_factor or 1.0), row.reported_mw or 0.0
-    steps.append(f"Pn = {figure(mva)} MVA × {row.power_factor:g} = {figure(rated_mw)} MW")
-    if method == ("c" if at_bus else "b"):
-        simulated_kv, mvar = _needed(row, "simulated_kv", "simulated_mvar")
-        voltage_pu, source = simulated_kv / nominal_kv, f"{figure(mvar)} simulated"
-        if not _LIKELY_PU[0] <= voltage_pu <= _LIKELY_PU[1]:
-            message = f"`simulated_kv` is {figure(voltage_pu, 3)} pu of the relay's {figure(nominal_kv, 4)} kV"
-            raise _lacking(message, "Give the simulated voltage at the relay, in kV from line to line.")
+def _synchronous_load(
+    row: PlantRow, nameplate_mva: float, at_bus: bool, method: str, nominal_kv: float, steps: list[str]
+) -> _PlantLoad:
+    """Options 1, 2, 7 to 9 and 14 to 16: the reported MW, with the Mvar and the voltage of field forcing."""
+    rated_mw, reported_mw = nameplate_mva * (row.power_factor or 1.0), row.reported_mw or 0.0
+    steps.append(f"Pn = {figure(nameplate_mva)} MVA × {row.power_factor:g} = {figure(rated_mw)} MW")
+    simulation_method = "c" if at_bus else "b"
+    if method == simulation_method:
+        voltage_pu, mvar = _simulated_pu_and_mvar(row, nominal_kv)
+        mvar_term = f"{figure(mvar)} simulated"
     else:
-        voltage_pu, share = (_BUS_PU, _BUS_MVAR_PER_MW) if at_bus else (_SYSTEM_PU, _SYSTEM_MVAR_PER_MW)
-        mvar, source = share * rated_mw, f"{share:g} × Pn"
+        voltage_pu, mvar_per_mw = (_BUS_PU, _BUS_MVAR_PER_MW) if at_bus else (_SYSTEM_PU, _SYSTEM_MVAR_PER_MW)
+        mvar, mvar_term = mvar_per_mw * rated_mw, f"{mvar_per_mw:g} × Pn"
         if method == "b":
-            voltage_pu = _calculated_pu(row, rated_mw, reported_mw / rated_mw, steps)
+            voltage_pu = _calculated_pu(row, rated_mw, reported_mw, steps)
     load_mva = complex(reported_mw, mvar)
-    steps.append(f"synchronous load = {figure(reported_mw)} reported + j({source}) = {_complex_mva(load_mva)}")
+    steps.append(f"synchronous load = {figure(reported_mw)} reported + j({mvar_term}) = {_stated_mva(load_mva)}")
     steps.append(f"V = {figure(voltage_pu)} × {figure(nominal_kv)} = {figure(voltage_pu * nominal_kv)} kV")
-    return voltage_pu, load_mva
+    return _PlantLoad(load_mva, voltage_pu, _SYNCHRONOUS_MARGIN)
 
 
-def _calculated_pu(row: PlantRow, rated_mw: float, p: float, steps: list[str]) -> float:
-    """Method b: the generator bus voltage that sends p + jq through the step-up to a high side at 0.85 pu."""
+def _simulated_pu_and_mvar(row: PlantRow, nominal_kv: float) -> tuple[float, float]:
+    simulated_kv, simulated_mvar = _needed(row, "simulated_kv", "simulated_mvar")
+    voltage_pu = simulated_kv / nominal_kv
+    if not _LEAST_SIMULATED_PU <= voltage_pu <= _GREATEST_SIMULATED_PU:
+        message = f"`simulated_kv` is {figure(voltage_pu, 3)} pu of the relay's {figure(nominal_kv, 4)} kV"
+        raise _lacking(message, "Give the simulated voltage at the relay, in kV from line to line.")
+    return voltage_pu, simulated_mvar
+
+
+def _calculated_pu(row: PlantRow, rated_mw: float, reported_mw: float, steps: list[str]) -> float:
+    """Options 1b, 2b and 7b to 9b: the bus voltage that sends the load through the step-up to a high side at 0.85 pu.
+
+    In per unit of the rated MW, with a load of p + jq and a reactance X, that voltage V solves
+    V⁴ − bV² + X²(p² + q²) = 0, where b = 0.85² + 2qX. The higher root is the stable one.
+    """
     impedance_pct, base_mva = _needed(row, "impedance_pct", "base_mva")
-    x, q = impedance_pct / 100 * rated_mw / base_mva, _BUS_MVAR_PER_MW
-    b = _SYSTEM_PU**2 + 2 * q * x
-    discriminant = b**2 - 4 * x**2 * (p**2 + q**2)
+    x_pu = impedance_pct / 100 * rated_mw / base_mva
+    p_pu, q_pu = reported_mw / rated_mw, _BUS_MVAR_PER_MW
+    b = _SYSTEM_PU**2 + 2 * q_pu * x_pu
+    discriminant = b**2 - 4 * x_pu**2 * (p_pu**2 + q_pu**2)
     if discriminant < 0:
         message = f"no generator voltage sends this load through a step-up of {impedance_pct:g}% on {base_mva:g} MVA"
         raise _lacking(message, "Check `impedance_pct` and `base_mva`.")
     voltage_pu = math.sqrt((b + math.sqrt(discriminant)) / 2)
+    reactance = f"{impedance_pct:g}% × {figure(rated_mw)} / {base_mva:g} = {figure(x_pu)}"
     steps += (
-        f"on Pn: X = {impedance_pct:g}% × {figure(rated_mw)} / {base_mva:g} = {figure(x)}, p = {figure(p)}, q = {q:g}",
+        f"on Pn: X = {reactance}, p = {figure(p_pu)}, q = {q_pu:g}",
         f"b = {_SYSTEM_PU:g}² + 2qX = {figure(b)}; V = √((b + √(b² − 4X²(p² + q²))) / 2) = {figure(voltage_pu)} pu",
     )
     return voltage_pu

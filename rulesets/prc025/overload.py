@@ -11,21 +11,27 @@ from relaylint.model.regions import CurrentAbove
 from relaylint.model.relay import Element
 from relaylint.model.words import amperes, figure
 
-_LEAST_PICKUP, _TIMED_AT, _LEAST_S = 1.15, 2.18, 7.0
+# PRC-025-2, Attachment 1, exclusions: it must not act under 115% of full load, nor within 7 s at 218%.
+_LEAST_PICKUP_PU, _TIMED_AT_PU, _LEAST_S = 1.15, 2.18, 7.0
 
 
-def exclusion(analysis: GroupAnalysis, conditions: Conditions, element: Element, mva: float) -> tuple[bool, str]:
+def exclusion(
+    analysis: GroupAnalysis, conditions: Conditions, element: Element, nameplate_mva: float
+) -> tuple[bool, str]:
     """Whether an element meets the exclusion for generators of a nameplate rating, and the figures that decide it."""
     if not isinstance(element.region, CurrentAbove):
         return False, "it is no plain overcurrent element"
-    full_load_a = 1000 * mva / (ROOT3 * (analysis.kv(element.winding) or 1.0))
-    trips = analysis.trips_under(conditions._replace(timed_at_ka_kv=_TIMED_AT * mva / ROOT3)).of(element)
-    times_s = [trip.delay_s for trip in trips if trip.lowest_a < _TIMED_AT * full_load_a]
-    high = f"{100 * _TIMED_AT:g}% of the full load of {amperes(full_load_a)}"
+    full_load_a = 1000 * nameplate_mva / (ROOT3 * (analysis.kv(element.winding) or 1.0))
+    trips = analysis.trips_under(conditions._replace(timed_at_ka_kv=_TIMED_AT_PU * nameplate_mva / ROOT3)).of(element)
+    times_s = [trip.delay_s for trip in trips if trip.lowest_a < _TIMED_AT_PU * full_load_a]
+    timed_at = f"{100 * _TIMED_AT_PU:g}% of the full load of {amperes(full_load_a)}"
     if not times_s:
-        return False, f"it does not trip at {high}"
-    if min(trip.lowest_a for trip in trips) < _LEAST_PICKUP * full_load_a:
-        return False, f"it acts under {100 * _LEAST_PICKUP:g}% of the full load of {amperes(full_load_a)}"
+        return False, f"it does not trip at {timed_at}"
+    if min(trip.lowest_a for trip in trips) < _LEAST_PICKUP_PU * full_load_a:
+        return False, f"it acts under {100 * _LEAST_PICKUP_PU:g}% of the full load of {amperes(full_load_a)}"
     if min(times_s) < _LEAST_S:
-        return False, f"it is not known to take {_LEAST_S:g} s at {high}"
-    return True, f"it takes {figure(min(times_s), 3)} s at {high}, and does not act under {100 * _LEAST_PICKUP:g}%"
+        return False, f"it is not known to take {_LEAST_S:g} s at {timed_at}"
+    return (
+        True,
+        f"it takes {figure(min(times_s), 3)} s at {timed_at}, and does not act under {100 * _LEAST_PICKUP_PU:g}%",
+    )

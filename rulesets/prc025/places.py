@@ -19,7 +19,7 @@ class PlantSide(NamedTuple):
     place: Place | None
     """None where the row does not say what is at the winding's voltage."""
     kv: float | None
-    """The nominal voltage that the standard reckons from, which a relay's own setting only comes near."""
+    """The nominal voltage from which the standard reckons. The relay's own voltage setting may differ a little."""
     winding: str = ""
     """Given where the side is one winding with a rating of its own, or with no place."""
 
@@ -29,30 +29,34 @@ def own_side(row: PlantRow) -> PlantSide:
 
 
 def side_of(row: PlantRow, winding: Winding | None) -> PlantSide:
+    """The side on which a winding measures, told by its voltage setting. Without one, it is the row's own side."""
     if winding is None or winding.kv is None or not row.side_kv:
         return own_side(row)
     kv = winding.kv.value
     if row.type == "auxiliary":
         return PlantSide(Place.AUXILIARY, kv, winding.name)
-    at_bus = Place.UNIT if row.type == "generator" else Place.LOW_SIDE
-    for place, nominal_kv in ((at_bus, row.generator_kv), (Place.HIGH_SIDE, row.kv)):
+    bus_place = Place.UNIT if row.type == "generator" else Place.LOW_SIDE
+    for place, nominal_kv in ((bus_place, row.generator_kv), (Place.HIGH_SIDE, row.kv)):
         if nominal_kv and abs(kv / nominal_kv - 1) <= TOLERANCE_PCT / 100:
             return PlantSide(place, nominal_kv)
-    return PlantSide(Place.AUXILIARY if winding.name.upper() in row.winding_mva else None, kv, winding.name)
+    # A winding at a third voltage is taken to feed auxiliaries only if the row gives it a rating.
+    has_own_rating = winding.name.upper() in row.winding_mva
+    return PlantSide(Place.AUXILIARY if has_own_rating else None, kv, winding.name)
 
 
 def sides_of(row: PlantRow, groups: Iterable[Group]) -> list[PlantSide]:
-    """Those that have an element to judge; the row's own if none has."""
-    sides = (
-        side_of(row, group.windings.get(element.winding))
-        for group in groups
-        for element in group.elements.values()
-        if element.winding.upper() not in row.windings_left_out
-    )
-    return sorted(dict.fromkeys(sides), key=lambda side: side != own_side(row)) or [own_side(row)]
+    """The sides that have an element to judge, with the row's own first. If none has, the row's own."""
+    sides = []
+    for group in groups:
+        for element in group.elements.values():
+            if element.winding.upper() not in row.windings_left_out:
+                sides.append(side_of(row, group.windings.get(element.winding)))
+    own = own_side(row)
+    return sorted(dict.fromkeys(sides), key=lambda side: side != own) or [own]
 
 
 def unplaced(side: PlantSide) -> LacksData:
+    """The error for a winding whose voltage fits no place in the plant."""
     column = f"winding_{side.winding.lower()}"
     message = (
         f"winding {side.winding} is set for {side.kv:g} kV, which is neither the system's voltage nor the generator's"

@@ -26,7 +26,12 @@ _READERS = {
 }
 _SYSTEM = (
     "kv",
-    *(f"{part}_{axis}_ohm" for part in ("source", "line", "remote_source") for axis in "rx"),
+    "source_r_ohm",
+    "source_x_ohm",
+    "line_r_ohm",
+    "line_x_ohm",
+    "remote_source_r_ohm",
+    "remote_source_x_ohm",
     "swing_angle_deg",
 )
 _ZONE = {"mta_deg": "A forward mho's maximum torque angle. Default: the line's.", "reach_ohm": "Its primary reach."}
@@ -34,13 +39,16 @@ _HALVINGS = 40
 
 
 def greatest_reach_ohm(system: System, mta_deg: float) -> float:
-    """Forward mhos on one angle are nested, and none that fits is wider than the two circles together."""
-    low, high = 0.0, 4 * system.circles[0].radius_ohm
+    """The longest forward mho that no stable swing enters, by bisection: a longer mho holds every shorter one."""
+    # No mho that fits is wider than the two loss-of-synchronism circles together.
+    fitting_ohm, too_long_ohm = 0.0, 4 * system.circles[0].radius_ohm
     for _ in range(_HALVINGS):
-        middle = (low + high) / 2
-        fits = least_angle_deg(system, mho(polar(middle, mta_deg))) >= system.angle_deg
-        low, high = (middle, high) if fits else (low, middle)
-    return low
+        reach_ohm = (fitting_ohm + too_long_ohm) / 2
+        if least_angle_deg(system, mho(polar(reach_ohm, mta_deg))) >= system.angle_deg:
+            fitting_ohm = reach_ohm
+        else:
+            too_long_ohm = reach_ohm
+    return fitting_ohm
 
 
 @click.command()

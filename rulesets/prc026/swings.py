@@ -1,26 +1,39 @@
 """The two-machine system of PRC-026 Attachment B, and where its stable swings pass.
 
-With the relay at the origin, a point p of the impedance plane belongs to the ratio of the sources' voltages
-w = (p + Zs) / (p − Zl − Zr). Swings are stable where |w| is between 0.7 and 1/0.7 and |arg w| is under the swing angle.
+With the relay at the origin, it sees the impedance p when the ratio of the two sources' voltages is
+w = (p + Zs) / (p − Zl − Zr). A swing is stable while |w| is between 0.7 and 1/0.7, and the separation |arg w| is under
+the swing angle. So the swings fill a ring in the plane of w, and the separation is the angle around that ring.
+
+The map from p to w turns circles and lines into circles and lines. That lets `patches` find exactly, with no
+sampling, the least separation at which a swing enters a zone.
 """
 
 import cmath
 import math
 from collections.abc import Iterable, Iterator
-from itertools import combinations, pairwise
+from itertools import chain, combinations, pairwise
 from typing import NamedTuple
 
 from relaylint.engine.geometry import solve, unit_ray
 from relaylint.model.power import ROOT3
 from relaylint.model.regions import AllOf, AnyOf, Disc, HalfPlane, Polygon, Region, Sector, phase_deg, polar, shapes
 
-LEAST_RATIO, SOURCE_PU, USUAL_ANGLE_DEG, FAST_CYCLES = 0.7, 1.05, 120.0, 15
-_RATIOS = (LEAST_RATIO, 1 / LEAST_RATIO)
+LEAST_RATIO = 0.7
+"""Criterion A: the lower source voltage is at least this share of the higher."""
+SOURCE_PU = 1.05
+"""Criterion B: the voltage of both sources."""
+USUAL_ANGLE_DEG = 120.0
+FAST_CYCLES = 15
+"""An element that is delayed this long, or longer, is exempt."""
+_GREATEST_RATIO = 1 / LEAST_RATIO
+_RATIOS = (LEAST_RATIO, _GREATEST_RATIO)
 _TINY = 1e-12
 EVERYWHERE, NOWHERE = AllOf(()), AnyOf(())
 
 
 class System(NamedTuple):
+    """Two sources, joined by the protected line. The relay is between `source_ohm` and `line_ohm`."""
+
     kv: float
     source_ohm: complex
     line_ohm: complex
@@ -36,6 +49,7 @@ class System(NamedTuple):
         return self.total_ohm * ratio / (ratio - 1) - self.source_ohm
 
     def ratio_at(self, ohm: complex) -> complex:
+        """The inverse of `impedance_ohm`."""
         return (ohm + self.source_ohm) / (ohm + self.source_ohm - self.total_ohm)
 
     @property
@@ -46,17 +60,25 @@ class System(NamedTuple):
     @property
     def circles(self) -> tuple[Disc, ...]:
         """Criterion A: the loss-of-synchronism circles, lower first."""
-        total = self.total_ohm
-        return tuple(
-            Disc(total * n * n / (n * n - 1) - self.source_ohm, abs(total) * n / abs(n * n - 1)) for n in _RATIOS
-        )
+        circles = []
+        for ratio in _RATIOS:
+            centre_ohm = self.total_ohm * ratio * ratio / (ratio * ratio - 1) - self.source_ohm
+            radius_ohm = abs(self.total_ohm) * ratio / abs(ratio * ratio - 1)
+            circles.append(Disc(centre_ohm, radius_ohm))
+        return tuple(circles)
 
     @property
     def unstable_parts(self) -> tuple[Region, ...]:
-        total, angle = self.total_ohm, math.radians(self.angle_deg)
-        centres = (total / 2 - self.source_ohm + side * 1j * total / (2 * math.tan(angle)) for side in (1, -1))
-        discs = tuple(Disc(centre, abs(total) / (2 * math.sin(angle))) for centre in centres)
-        return (*self.circles, AllOf(discs)) if self.angle_deg >= 90 else (*self.circles, *discs)
+        """Criterion A: the two circles and the lens, which together are the unstable power swing region."""
+        angle_rad = math.radians(self.angle_deg)
+        middle_ohm = self.total_ohm / 2 - self.source_ohm
+        sideways_ohm = 1j * self.total_ohm / (2 * math.tan(angle_rad))
+        radius_ohm = abs(self.total_ohm) / (2 * math.sin(angle_rad))
+        discs = (Disc(middle_ohm + sideways_ohm, radius_ohm), Disc(middle_ohm - sideways_ohm, radius_ohm))
+        # From 90 degrees up, the lens is where the two discs overlap. Under that, it is both of them.
+        if self.angle_deg >= 90:
+            return (*self.circles, AllOf(discs))
+        return (*self.circles, *discs)
 
 
 class _Edge(NamedTuple):
@@ -66,12 +88,18 @@ class _Edge(NamedTuple):
     b: complex
     c: float
 
+    def value_at(self, point: complex) -> float:
+        """The left side of the equation, which is 0 on the edge."""
+        return self.a * abs(point) ** 2 + 2 * (self.b.conjugate() * point).real + self.c
+
 
 def _line(point: complex, normal: complex) -> _Edge:
+    """The line through a point, at right angles to `normal`."""
     return _Edge(0.0, normal / abs(normal), -2 * (point * normal.conjugate()).real / abs(normal))
 
 
 def _edges(region: Region) -> Iterator[_Edge]:
+    """The circles and lines on which the region's boundary lies."""
     for shape in shapes(region):
         if isinstance(shape, Disc):
             yield _Edge(1.0, -shape.centre_ohm, abs(shape.centre_ohm) ** 2 - shape.radius_ohm**2)
@@ -84,77 +112,111 @@ def _edges(region: Region) -> Iterator[_Edge]:
             yield from (_line(first, 1j * (second - first)) for first, second in sides if first != second)
 
 
-def _roots(a: float, half_b: float, c: float) -> tuple[float, ...]:
-    """Of a·x² + 2·half_b·x + c = 0, in a form that stays accurate as a vanishes."""
-    if (discriminant := half_b * half_b - a * c) < 0:
-        return ()
+def _roots(a: float, half_b: float, c: float) -> list[float]:
+    """The real roots of a·x² + 2·half_b·x + c = 0, by the form that stays accurate as a nears 0."""
+    discriminant = half_b * half_b - a * c
+    if discriminant < 0:
+        return []
     q = -half_b - math.copysign(math.sqrt(discriminant), half_b)
-    return (*((q / a,) if a else ()), *((c / q,) if q else ()))
+    roots = []
+    if a:
+        roots.append(q / a)
+    if q:
+        roots.append(c / q)
+    return roots
 
 
 def _crossings(first: _Edge, second: _Edge) -> Iterator[complex]:
-    """Two circles meet on the line that is their difference."""
+    """The points at which two edges of the impedance plane meet."""
     if first.a and second.a:
+        # Two circles meet on the line whose equation is the difference of theirs.
         second = _Edge(0.0, first.b - second.b, first.c - second.c)
     other, line = (second, first) if second.a else (first, second)
-    if abs(line.b) > _TINY:
-        foot, along = -line.c * line.b / (2 * abs(line.b) ** 2), 1j * line.b / abs(line.b)
-        at_foot = other.a * abs(foot) ** 2 + 2 * (other.b.conjugate() * foot).real + other.c
-        yield from (foot + t * along for t in _roots(other.a, (other.b.conjugate() * along).real, at_foot))
+    if abs(line.b) <= _TINY:
+        return
+    nearest_origin = -line.c * line.b / (2 * abs(line.b) ** 2)
+    direction = 1j * line.b / abs(line.b)
+    for distance in _roots(other.a, (other.b.conjugate() * direction).real, other.value_at(nearest_origin)):
+        yield nearest_origin + distance * direction
 
 
 def _as_ratios(edge: _Edge, system: System) -> _Edge:
-    """The same edge in the plane of w, where it is a circle too."""
+    """The same edge in the plane of w: its equation after putting in p = (far·w − near) / (w − 1)."""
     near, far = -system.source_ohm, system.line_ohm + system.remote_ohm
-    at_far, at_near = (edge.a * abs(z) ** 2 + 2 * (edge.b.conjugate() * z).real + edge.c for z in (far, near))
     linear = edge.a * far * near.conjugate() + edge.b.conjugate() * far + edge.b * near.conjugate() + edge.c
-    return _Edge(at_far, -linear.conjugate(), at_near)
+    return _Edge(edge.value_at(far), -linear.conjugate(), edge.value_at(near))
 
 
-def _turning_angles(edge: _Edge) -> Iterator[float]:
-    """The angles of w at which an edge touches a radius, or crosses one of the two limits of the ratio."""
-    projections = [-(edge.a * n * n + edge.c) / (2 * n) for n in _RATIOS]
+def _turning_angles_rad(edge: _Edge) -> Iterator[float]:
+    """The angles at which an edge in the plane of w crosses a rim of the ring, or touches a radius."""
+    # At each of those points, the projection of b on the radius has a known length.
+    projections = [-(edge.a * ratio * ratio + edge.c) / (2 * ratio) for ratio in _RATIOS]
     if edge.a * edge.c >= 0:
-        projections += [sign * math.sqrt(edge.a * edge.c) for sign in (1, -1)]
+        at_tangent = math.sqrt(edge.a * edge.c)
+        projections += [at_tangent, -at_tangent]
     for projection in projections:
-        if 0 < abs(edge.b) >= abs(projection):
-            yield from (cmath.phase(edge.b) + sign * math.acos(projection / abs(edge.b)) for sign in (1, -1))
+        if edge.b and abs(projection) <= abs(edge.b):
+            spread_rad = math.acos(projection / abs(edge.b))
+            yield math.remainder(cmath.phase(edge.b) + spread_rad, math.tau)
+            yield math.remainder(cmath.phase(edge.b) - spread_rad, math.tau)
+
+
+def _corner_angles_rad(edges: list[_Edge], system: System) -> Iterator[float]:
+    """The angles of w at which two edges of the impedance plane cross within the ring."""
+    remote_source_ohm = system.line_ohm + system.remote_ohm
+    for first, second in combinations(edges, 2):
+        for corner_ohm in _crossings(first, second):
+            # At the remote source itself, the ratio is infinite.
+            if corner_ohm == remote_source_ohm:
+                continue
+            ratio = system.ratio_at(corner_ohm)
+            if LEAST_RATIO <= abs(ratio) <= _GREATEST_RATIO:
+                yield cmath.phase(ratio)
+
+
+def _ratios_between_edges(ratio_edges: list[_Edge], angle_rad: float) -> Iterator[complex]:
+    """The edges cut the ring's radius at this angle into pieces. This gives the middle of each."""
+    direction = cmath.rect(1, angle_rad)
+    cuts = set(_RATIOS)
+    for edge in ratio_edges:
+        magnitudes = _roots(edge.a, (edge.b.conjugate() * direction).real, edge.c)
+        cuts.update(magnitude for magnitude in magnitudes if LEAST_RATIO < magnitude < _GREATEST_RATIO)
+    for inner, outer in pairwise(sorted(cuts)):
+        if outer - inner > 1e-9:
+            yield direction * (inner + outer) / 2
 
 
 def patches(system: System, regions: Iterable[Region]) -> list[tuple[float, complex]]:
-    """The edges of some regions cut the band of ratios into patches. Each has a least angle, and a point inside it.
+    """Cuts the ring of swings into patches, each of which is wholly inside or wholly outside each region.
 
-    Between two angles at which edges cross, touch a radius or leave the band, every radius meets the same patches. So
-    one radius stands for them all, and nothing is sampled. The patches of least angle come first.
+    A patch is given as its least separation in degrees, and an impedance inside it. The least separation comes first.
+
+    The ring is first cut into wedges, at each angle where edges cross, touch a radius or leave the ring. Within a
+    wedge every radius meets the same patches, so the middle one stands for them all.
     """
-    edges = list({edge: None for region in regions for edge in _edges(region)})
+    edges = list(dict.fromkeys(chain.from_iterable(map(_edges, regions))))
     ratio_edges = [_as_ratios(edge, system) for edge in edges]
-    far = system.line_ohm + system.remote_ohm
-    corners = (system.ratio_at(ohm) for pair in combinations(edges, 2) for ohm in _crossings(*pair) if ohm != far)
-    angles = [cmath.phase(w) for w in corners if _RATIOS[0] <= abs(w) <= _RATIOS[1]]
-    angles += [math.remainder(angle, math.tau) for edge in ratio_edges for angle in _turning_angles(edge)]
+    angles_rad = {-math.pi, 0.0, math.pi, *_corner_angles_rad(edges, system)}
+    for edge in ratio_edges:
+        angles_rad.update(_turning_angles_rad(edge))
     found = []
-    for low, high in pairwise(sorted({-math.pi, 0.0, math.pi, *angles})):
-        if high - low > _TINY:
-            radius = cmath.rect(1, (low + high) / 2)
-            cuts = (r for edge in ratio_edges for r in _roots(edge.a, (edge.b.conjugate() * radius).real, edge.c))
-            ends = sorted({*_RATIOS, *(r for r in cuts if _RATIOS[0] < r < _RATIOS[1])})
-            least_deg = math.degrees(min(abs(low), abs(high)))
-            found += [
-                (least_deg, system.impedance_ohm(radius * (a + b) / 2)) for a, b in pairwise(ends) if b - a > 1e-9
-            ]
+    for from_rad, to_rad in pairwise(sorted(angles_rad)):
+        if to_rad - from_rad <= _TINY:
+            continue
+        least_deg = math.degrees(min(abs(from_rad), abs(to_rad)))
+        for ratio in _ratios_between_edges(ratio_edges, (from_rad + to_rad) / 2):
+            found.append((least_deg, system.impedance_ohm(ratio)))
     return sorted(found, key=lambda patch: patch[0])
 
 
 def contains(shape: Region, ohm: complex) -> bool:
+    # The unit ray is at one volt, so its currents are admittances.
     return any(low < 1 / abs(ohm) < high for low, high in solve(shape, unit_ray(phase_deg(ohm))))
 
 
 def least_angle_deg(system: System, region: Region, outside: Region = NOWHERE) -> float:
     """The least separation at which a swing is in one region and not in another. Infinite if none ever is."""
-    entered = (
-        angle_deg
-        for angle_deg, ohm in patches(system, (region, outside))
-        if contains(region, ohm) and not contains(outside, ohm)
-    )
-    return next(entered, math.inf)
+    for angle_deg, ohm in patches(system, (region, outside)):
+        if contains(region, ohm) and not contains(outside, ohm):
+            return angle_deg
+    return math.inf

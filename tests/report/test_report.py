@@ -70,6 +70,24 @@ def test_the_forms_count_terminals(tmp_path):
     assert counts["Mitigation, setting change: later, or with no date"] == [1, 0, 1]
 
 
+@pytest.mark.parametrize(
+    ("elements", "answers"),
+    [
+        ([zone(90, angle_deg=90)], ("yes", "yes")),
+        ([zone(120, angle_deg=90)], ("no", "yes")),
+        ([zone(90, angle_deg=80)], ("yes", "no")),
+        ([zone(120, angle_deg=80)], ("no", "no")),
+        ([stage(5000)], ("no", "no")),
+    ],
+)
+def test_the_exception_form_says_which_long_line_condition_is_unmet(tmp_path, elements, answers):
+    """On a line of 80 ohm at 90 deg, a zone may reach 100 ohm, and its torque angle must be 90 deg."""
+    lay_out(tmp_path, (elements, {"line_x_ohm": 80, "rating_15min_a": 500, "exception": 7}))
+    data = report(tmp_path, tmp_path / "r.xlsx", "--ruleset", "beyond-zone-3")
+    terminal = sheet(data, "Technical exception form")[0]
+    assert (terminal["Reach within the limit?"], terminal["Torque angle at its highest?"]) == answers
+
+
 def test_a_blinder_that_keeps_a_zone_off_load_is_drawn_and_a_direction_is_not(tmp_path):
     blinder = {"element": "BL", "function": "blinder", "units": "primary", "right_ohm": 20, "angle_deg": 80}
     relays = [zone(200, supervised_by="BL"), blinder], [zone(20), stage(9000, direction="forward")]

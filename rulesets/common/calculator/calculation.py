@@ -1,5 +1,6 @@
-"""What a calculator answers."""
+"""The result of a calculation: its steps, figures and notes."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 
@@ -32,7 +33,16 @@ class Calculation(NamedTuple):
     carries_load: bool | None = None
     """Whether a limit exceeds the required current, where both are known."""
 
+    def extended(
+        self, steps: Iterable[str] = (), figures: Iterable[CalculatedFigure] = (), notes: Iterable[str] = ()
+    ) -> "Calculation":
+        """The same calculation with more steps, figures and notes after its own."""
+        return self._replace(
+            steps=(*self.steps, *steps), figures=(*self.figures, *figures), notes=(*self.notes, *notes)
+        )
+
     def with_secondary(self, ratios: GivenRatios) -> "Calculation":
+        """Adds the secondary value of each figure in ohms or amperes, as far as the ratios allow."""
         figures = []
         for figure in self.figures:
             factor = ratios.to_primary(figure.unit)

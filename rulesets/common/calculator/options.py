@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
+from itertools import chain
 from typing import Any, TypeVar
 
 import click
@@ -46,15 +47,20 @@ def option_name(column: str) -> str:
 def options_read_by(
     readers: Mapping[str, CellReader[object]], *groups: Mapping[str, str], required: tuple[str, ...] = ()
 ) -> Callable[[_Command], _Command]:
-    """Each group maps names to their help."""
+    """A decorator that gives a command options, each read by the reader of its name.
+
+    Each group maps the options' names to their help texts.
+    """
 
     def decorate(command: _Command) -> _Command:
-        for name, text in reversed([entry for group in groups for entry in group.items()]):
+        entries = list(chain.from_iterable(group.items() for group in groups))
+        # click lists the option that was added last first.
+        for name, help_text in reversed(entries):
             add = click.option(
                 option_name(name),
                 callback=partial(_read, readers[name]),
                 metavar="VALUE",
-                help=text,
+                help=help_text,
                 required=name in required,
             )
             command = add(command)
@@ -72,7 +78,7 @@ def ratios_of(values: Values) -> GivenRatios:
 
 @contextmanager
 def columns_as_options() -> Iterator[None]:
-    """The formulas speak of the table's columns, which are options here."""
+    """Turns the formulas' errors into usage errors, which name the option `--rating-a` for the column `rating_a`."""
     try:
         yield
     except LacksData as lack:

@@ -31,8 +31,11 @@ def _as_text(calculation: Calculation) -> str:
 def _stated(figure: CalculatedFigure) -> str:
     if figure.value == math.inf:
         return "unlimited"
-    text = f"{figure.value:,.{_DECIMALS[figure.unit]}f}{'' if figure.unit == '%' else ' '}{figure.unit}"
-    return text if figure.secondary is None else f"{text} primary, {figure.secondary:,.3f} {figure.unit} secondary"
+    space = "" if figure.unit == "%" else " "
+    text = f"{figure.value:,.{_DECIMALS[figure.unit]}f}{space}{figure.unit}"
+    if figure.secondary is None:
+        return text
+    return f"{text} primary, {figure.secondary:,.3f} {figure.unit} secondary"
 
 
 def _as_json(calculation: Calculation, name: str, ruleset: str | None) -> str:

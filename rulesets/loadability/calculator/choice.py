@@ -14,10 +14,11 @@ _OWN_COLUMNS = {
     "tapped_load_mva": (Method.MARGINS,),
     "cold_load_pct": (Method.MARGINS,),
 }
+"""The columns that only some methods read."""
 
 
 def ruleset_for(name: str | None, method: Method, facility: LoadabilityRow) -> LoadabilityRuleset:
-    """With no name, the first built-in one of the method. A voltage or angle that is given replaces its own."""
+    """The named ruleset, or else the first built-in one of the method, at the voltage and angle that were given."""
     ruleset = load_ruleset(name) if name else _first_of(method)
     # A table serves several rulesets, but an option that changes nothing is a mistake.
     problems = [
@@ -25,7 +26,9 @@ def ruleset_for(name: str | None, method: Method, facility: LoadabilityRow) -> L
         for column, methods in _OWN_COLUMNS.items()
         if getattr(facility, column) is not None and ruleset.method not in methods
     ]
-    if problems := problems or list(check_facility(facility, ruleset)):
+    if not problems:
+        problems = list(check_facility(facility, ruleset))
+    if problems:
         raise InputError(*problems)
     return ruleset._replace(
         voltage_pu=facility.voltage_pu or ruleset.voltage_pu,

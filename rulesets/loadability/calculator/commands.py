@@ -29,16 +29,20 @@ _secondary = click.option("--secondary", is_flag=True, help="The element's setti
 
 
 @contextmanager
-def _setting(values: Values, method: Method = Method.CRITERIA) -> Iterator[tuple[LoadabilityRow, LoadabilityRuleset]]:
+def _row_and_ruleset(
+    values: Values, method: Method = Method.CRITERIA
+) -> Iterator[tuple[LoadabilityRow, LoadabilityRuleset]]:
+    """The options as a row of the table, and their ruleset. Errors inside the block name options, not columns."""
     facility = facility_of(values)
     with columns_as_options():
         yield facility, ruleset_for(values["ruleset"], method, facility)
 
 
 def _print(
-    calculation: Calculation, values: Values, ruleset: LoadabilityRuleset | None, first: tuple[str, ...] = ()
+    calculation: Calculation, values: Values, ruleset: LoadabilityRuleset | None, conversion_steps: tuple[str, ...] = ()
 ) -> None:
-    print_result(calculation._replace(steps=first + calculation.steps), values, ruleset.name if ruleset else None)
+    calculation = calculation._replace(steps=conversion_steps + calculation.steps)
+    print_result(calculation, values, ruleset.name if ruleset else None)
 
 
 @click.command()
@@ -52,7 +56,7 @@ def required(**values: Any) -> None:
     relaylint calc required --kv 230 --rating-a 2000
     relaylint calc required --kv 345 --criterion 3 --line-x-ohm 56.68
     """
-    with _setting(values) as (facility, ruleset):
+    with _row_and_ruleset(values) as (facility, ruleset):
         _print(required_current(facility, ruleset, kv_of(facility)), values, ruleset)
 
 
@@ -73,7 +77,7 @@ def reach(**values: Any) -> None:
     zone = zone_of(values_primary)
     if not (zone.mta_deg or zone.blinder_deg):
         raise click.UsageError("Give --mta-deg for a mho or lens, or --blinder-deg for a blinder.")
-    with _setting(values) as (facility, ruleset):
+    with _row_and_ruleset(values) as (facility, ruleset):
         _print(greatest_reach(zone, facility, ruleset, kv_of(facility)), values, ruleset, steps)
 
 
@@ -117,9 +121,9 @@ def _limit(values: Values, method: Method) -> None:
     zone = zone_of(values_primary)
     if not (zone.reach_ohm or zone.blinder_ohm or zone.pickup_a):
         raise click.UsageError("Give --reach-ohm, --blinder-ohm or --pickup-a.")
-    demands = (*given.RATINGS, *given.CRITERIA, "nameplate_mva", "emergency_mva")
-    compare = any(values.get(name) is not None for name in demands)
-    with _setting(values, method) as (facility, ruleset):
+    requirement_options = (*given.RATINGS, *given.CRITERIA, "nameplate_mva", "emergency_mva")
+    compare = any(values.get(name) is not None for name in requirement_options)
+    with _row_and_ruleset(values, method) as (facility, ruleset):
         if method is Method.MARGINS and ruleset.method is not method:
             raise click.UsageError(f"{ruleset.title} does not use the IEEE method. Run `relaylint calc limit`.")
         _print(load_limit(zone, facility, ruleset, kv_of(facility), compare), values, ruleset, steps)
@@ -136,7 +140,7 @@ def screen(**values: Any) -> None:
     relaylint calc screen --kv 230 --rating-a 3000
     relaylint calc screen --mta-deg 75 --line-angle-deg 90
     """
-    with _setting(values) as (facility, ruleset):
+    with _row_and_ruleset(values) as (facility, ruleset):
         screens = quick_screens(values["mta_deg"], values["line_angle_deg"], facility, ruleset)
         _print(screens, values, ruleset)
 
@@ -153,7 +157,7 @@ def long_line(**values: Any) -> None:
     relaylint calc long-line --kv 345 --line-r-ohm 3.594 --line-x-ohm 56.68 --mta-deg 75
     """
     values_primary, steps = in_primary(values)
-    with _setting(values) as (facility, ruleset):
+    with _row_and_ruleset(values) as (facility, ruleset):
         mta_deg, reach_ohm = values["mta_deg"], values_primary["reach_ohm"]
         capability = long_line_capability(mta_deg, reach_ohm, facility, ruleset, kv_of(facility))
         _print(capability, values, ruleset, steps)
@@ -198,7 +202,7 @@ def damage(**values: Any) -> None:
     \b
     relaylint calc damage --kv 345 --base-mva 240 --impedance-pct 10 --source-pct 1
     """
-    with _setting(values) as (facility, ruleset):
+    with _row_and_ruleset(values) as (facility, ruleset):
         _print(damage_time(values["current_a"], facility, ruleset, kv_of(facility)), values, ruleset)
 
 

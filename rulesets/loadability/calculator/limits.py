@@ -7,7 +7,7 @@ from relaylint.engine.geometry import currents
 from relaylint.engine.geometry import reach_ohm as reach_at
 from relaylint.model.figures import Limit
 from relaylint.model.power import mva_of
-from relaylint.model.regions import AllOf, CurrentAbove, Region, lens, line_through, polar
+from relaylint.model.regions import AllOf, CurrentAbove, Region
 from relaylint.model.relay import ElementKind
 from relaylint.model.ruleset import LacksData, LoadPoint
 
@@ -17,9 +17,9 @@ from ..criteria import limit_notes, load_point, requirement_for
 from ..criteria.figures import amps, at_point, figure
 from ..criteria.margins import limit_with_margin_a, power_kv
 from ..criteria.traits import capability_factor, is_rated_by_capability, names_only_forward_flow
-from ..parameters import LoadabilityRuleset, Method
+from ..parameters import LoadabilityRuleset, LoadRequirement, Method
 from .required import conditions
-from .zone import DescribedElement
+from .zone import DescribedElement, between_blinders
 
 
 def load_limit(
@@ -28,46 +28,67 @@ def load_limit(
     """With `compare`, the limit is that of the direction with the least margin over the required current."""
     point = load_point(facility, ruleset)
     requirement = requirement_for(facility, ruleset, "", kv) if compare else None
-    kind = ElementKind.DISTANCE if zone.reach_ohm or zone.blinder_ohm else ElementKind.OVERCURRENT
-    parts = list(_parts(zone))
-    region = AllOf(tuple(region for region, _ in parts))
-    limits = [
-        Limit(
-            found[0][0],
-            angle_deg,
-            reverse,
-            kv,
-            point.voltage_pu,
-            requirement.demand(kind, reverse) if requirement else None,
-        )
-        for angle_deg, reverse in load_angles(point)
-        if (found := currents(region, kv, point.voltage_pu, angle_deg))
-    ]
-    title = f"Load limit of {', with '.join(name for _, name in parts)}; load {at_point(point)}"
+    part_names = ", with ".join(name for _, name in _parts(zone))
+    title = f"Load limit of {part_names}; load {at_point(point)}"
+    limits = list(_limits(zone, point, kv, requirement))
     if not limits:
-        never = CalculatedFigure("limit_a", "load limit", math.inf, "A")
-        return Calculation(title, (), (never,), ("load at these angles never enters it",), compare or None)
+        unlimited = CalculatedFigure("limit_a", "load limit", math.inf, "A")
+        notes = ("load at these angles never enters it",)
+        return Calculation(title, (), (unlimited,), notes, carries_load=True if compare else None)
     if requirement and requirement.reverse_lacks and any(limit.reverse for limit in limits):
         raise LacksData(requirement.reverse_lacks)
+
     # Rounded so that noise does not choose between two directions that are alike.
     limit = min(limits, key=lambda limit: round(limit.amperes / (limit.required_a or 1), 9))
-    steps = [*_working(zone, limit), *limit_notes(limit, kind, facility, ruleset)]
-    figures = [*_figures(limit, kind), *_margin_figures(limit, kind, facility, ruleset)]
+    steps = (*_working(zone, limit), *limit_notes(limit, zone.kind, facility, ruleset))
+    figures = (*_figures(limit, zone.kind), *_margin_figures(limit, zone.kind, facility, ruleset))
+    calculation = Calculation(title, steps, figures)
     if requirement is None:
-        return Calculation(title, tuple(steps), tuple(figures))
-    figures += _comparison(limit)
-    steps += requirement.steps
-    notes = [requirement.citation, *conditions(requirement, ruleset)]
-    forward_only = names_only_forward_flow(facility, ruleset)
-    counted_a = [one.amperes for one in limits if not (forward_only and one.reverse)]
-    if counted_a and (factor := capability_factor(facility, ruleset)):
-        capability_a = min(counted_a) / factor
-        steps.append(f"capability = {amps(min(counted_a))} / {factor:g} = {amps(capability_a)}")
-        figures.append(CalculatedFigure("capability_a", "capability behind this element", capability_a, "A"))
-        notes.append("a circuit's capability is the lowest over all the elements of its relays: see `relaylint check`")
-        if is_rated_by_capability(facility, ruleset) and (requirement.rating_a or 0) > capability_a * (1 + 1e-6):
-            notes.append("the rating is above this capability")
-    return Calculation(title, tuple(steps), tuple(figures), tuple(notes), not limit.falls_short())
+        return calculation
+    calculation = calculation._replace(carries_load=not limit.falls_short()).extended(
+        steps=requirement.steps,
+        figures=_comparison(limit),
+        notes=(requirement.citation, *conditions(requirement, ruleset)),
+    )
+    return _with_capability(calculation, limits, requirement, facility, ruleset)
+
+
+def _limits(
+    zone: DescribedElement, point: LoadPoint, kv: float, requirement: LoadRequirement | None
+) -> Iterator[Limit]:
+    """The least current that operates the element, at each load angle and direction at which any does."""
+    region = AllOf(tuple(part for part, _ in _parts(zone)))
+    for angle_deg, reverse in load_angles(point):
+        operating_ranges_a = currents(region, kv, point.voltage_pu, angle_deg)
+        if operating_ranges_a:
+            lowest_a, _ = operating_ranges_a[0]
+            demand = requirement.demand(zone.kind, reverse) if requirement else None
+            yield Limit(lowest_a, angle_deg, reverse, kv, point.voltage_pu, demand)
+
+
+def _with_capability(
+    calculation: Calculation,
+    limits: list[Limit],
+    requirement: LoadRequirement,
+    facility: LoadabilityRow,
+    ruleset: LoadabilityRuleset,
+) -> Calculation:
+    """Adds the circuit's capability behind this element, under a criterion that has one."""
+    if names_only_forward_flow(facility, ruleset):
+        limits = [limit for limit in limits if not limit.reverse]
+    factor = capability_factor(facility, ruleset)
+    if not limits or not factor:
+        return calculation
+    lowest_a = min(limit.amperes for limit in limits)
+    capability_a = lowest_a / factor
+    notes = ["a circuit's capability is the lowest over all the elements of its relays: see `relaylint check`"]
+    if is_rated_by_capability(facility, ruleset) and (requirement.rating_a or 0) > capability_a * (1 + 1e-6):
+        notes.append("the rating is above this capability")
+    return calculation.extended(
+        steps=[f"capability = {amps(lowest_a)} / {factor:g} = {amps(capability_a)}"],
+        figures=[CalculatedFigure("capability_a", "capability behind this element", capability_a, "A")],
+        notes=notes,
+    )
 
 
 def load_angles(point: LoadPoint) -> Iterator[tuple[float, bool]]:
@@ -77,75 +98,53 @@ def load_angles(point: LoadPoint) -> Iterator[tuple[float, bool]]:
         yield angle_deg + 180, True
 
 
-def aim_deg(zone: DescribedElement) -> float:
-    return (zone.mta_deg or 0) + 180 * zone.reverse
-
-
-def circle(zone: DescribedElement, reach_ohm: float) -> Region:
-    """The zone's mho, offset mho or lens, at some reach."""
-    return lens(polar(reach_ohm, aim_deg(zone)), zone.lens_deg or 90, -polar(zone.offset_ohm, aim_deg(zone)))
-
-
-def circle_name(zone: DescribedElement) -> str:
-    direction = "reverse " if zone.reverse else ""
-    if zone.lens_deg:
-        return f"a {direction}{zone.lens_deg:g} deg lens"
-    return f"a {direction}mho with {figure(zone.offset_ohm)} ohm of offset" if zone.offset_ohm else f"a {direction}mho"
-
-
-def blinders(resistance_ohm: float, angle_deg: float) -> Region:
-    return AllOf((line_through(resistance_ohm, angle_deg - 90), line_through(-resistance_ohm, angle_deg + 90)))
-
-
 def _parts(zone: DescribedElement) -> Iterator[tuple[Region, str]]:
+    """The region and the name of each part that was given. The element operates only where all of them do."""
     if zone.reach_ohm:
-        name = f"{circle_name(zone)} that reaches {figure(zone.reach_ohm)} ohm at {zone.mta_deg:g} deg"
-        yield circle(zone, zone.reach_ohm), name
+        name = f"{zone.circle_name} that reaches {figure(zone.reach_ohm)} ohm at {zone.mta_deg:g} deg"
+        yield zone.circle(zone.reach_ohm), name
     if zone.blinder_ohm and zone.blinder_deg:
         name = f"blinders at {figure(zone.blinder_ohm)} ohm and {zone.blinder_deg:g} deg"
-        yield blinders(zone.blinder_ohm, zone.blinder_deg), name
+        yield between_blinders(zone.blinder_ohm, zone.blinder_deg), name
     if zone.pickup_a:
         yield CurrentAbove(zone.pickup_a), f"a pickup of {amps(zone.pickup_a)}"
 
 
 def _working(zone: DescribedElement, limit: Limit) -> Iterator[str]:
-    """The geometry gives the values. The formulas beside them are for the reader to check them by."""
-    angle, edges_ohm = f"{limit.angle_deg:g}", []
+    """The steps to a limit. The geometry gives the values, and the formulas let the reader check them."""
+    terms = []
+    for name, formula, region in _edges(zone, limit.angle_deg):
+        edge_ohm = reach_at(region, limit.angle_deg)
+        if edge_ohm in (0, math.inf):
+            yield f"load at {limit.angle_deg:g} deg never crosses the {name}"
+            continue
+        yield f"{name} at {limit.angle_deg:g} deg = {formula} = {figure(edge_ohm)} ohm"
+        terms.append(f"{limit.voltage_pu:g} × {figure(limit.kv * 1000)} V / (√3 × {figure(edge_ohm)} ohm)")
+    if zone.pickup_a:
+        terms.append("the pickup")
+    if len(terms) == 1:
+        yield f"limit = {terms[0]} = {amps(limit.amperes)}"
+    elif terms:
+        yield f"limit = the largest of {' and '.join(terms)} = {amps(limit.amperes)}"
 
-    def edge(name: str, formula: str, region: Region) -> str:
-        ohm = reach_at(region, limit.angle_deg)
-        if ohm in (0, math.inf):
-            return f"load at {angle} deg never crosses the {name}"
-        edges_ohm.append(ohm)
-        return f"{name} at {angle} deg = {formula} = {figure(ohm)} ohm"
 
+def _edges(zone: DescribedElement, angle_deg: float) -> Iterator[tuple[str, str, Region]]:
+    """For the circle and for the blinders: a name, the formula of the reach at a load angle, and the region."""
     if zone.reach_ohm:
-        yield edge("reach", _reach_formula(zone, zone.reach_ohm, limit.angle_deg), circle(zone, zone.reach_ohm))
+        yield "reach", _reach_formula(zone, zone.reach_ohm, angle_deg), zone.circle(zone.reach_ohm)
     if zone.blinder_ohm and zone.blinder_deg:
-        formula = f"{figure(zone.blinder_ohm)} × sin {zone.blinder_deg:g} / |sin({zone.blinder_deg:g} − {angle})|"
-        yield edge("blinder", formula, blinders(zone.blinder_ohm, zone.blinder_deg))
-    terms = [f"{limit.voltage_pu:g} × {figure(limit.kv * 1000)} V / (√3 × {figure(ohm)} ohm)" for ohm in edges_ohm]
-    terms += ["the pickup"] if zone.pickup_a else []
-    if terms:
-        yield f"limit = {'the largest of ' if len(terms) > 1 else ''}{' and '.join(terms)} = {amps(limit.amperes)}"
+        formula = f"{figure(zone.blinder_ohm)} × sin {zone.blinder_deg:g} / |sin({zone.blinder_deg:g} − {angle_deg:g})|"
+        yield "blinder", formula, between_blinders(zone.blinder_ohm, zone.blinder_deg)
 
 
 def _reach_formula(zone: DescribedElement, reach_ohm: float, angle_deg: float) -> str:
-    reach, offset, off_axis = figure(reach_ohm), offset_term(zone), f"{aim_deg(zone):g} − {angle_deg:g}"
+    reach, offset, off_axis = figure(reach_ohm), zone.offset_term, f"{zone.aim_deg:g} − {angle_deg:g}"
     if zone.lens_deg:
-        return f"{reach} × sin({zone.lens_deg:g} − {off_axis_deg(zone, angle_deg):g}) / sin {zone.lens_deg:g}"
+        return f"{reach} × sin({zone.lens_deg:g} − {zone.off_axis_deg(angle_deg):g}) / sin {zone.lens_deg:g}"
     if zone.offset_ohm:
         centre = f"({reach} − {offset}) / 2 × cos({off_axis})"
         return f"{centre} + √(({centre})² + {reach} × {offset})"
     return f"{reach} × cos({off_axis})"
-
-
-def offset_term(zone: DescribedElement) -> str:
-    return figure(zone.offset_ohm) if zone.offset_ohm >= 0 else f"({figure(zone.offset_ohm)})"
-
-
-def off_axis_deg(zone: DescribedElement, angle_deg: float) -> float:
-    return abs((aim_deg(zone) - angle_deg + 180) % 360 - 180)
 
 
 def _figures(limit: Limit, kind: ElementKind) -> Iterator[CalculatedFigure]:

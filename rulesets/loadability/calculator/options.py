@@ -63,6 +63,13 @@ SIZE = {
 }
 FACILITY = {**VOLTAGE, **RATINGS, **TRANSFORMER, **CRITERIA, **MARGINS, **LOAD_POINT}
 
+_ELEMENT_SETTINGS = {
+    "reach_ohm": ("reach", "ohm"),
+    "offset_ohm": ("offset", "ohm"),
+    "blinder_ohm": ("blinder", "ohm"),
+    "pickup_a": ("pickup", "A"),
+}
+"""The options that `--secondary` converts, each with its label and unit."""
 
 options = partial(options_read_by, _READERS)
 
@@ -87,25 +94,29 @@ def in_primary(values: Values) -> tuple[Values, tuple[str, ...]]:
     if not values.get("secondary"):
         return values, ()
     converted, steps, ratios = dict(values), [], ratios_of(values)
-    for name in ("reach_ohm", "offset_ohm", "blinder_ohm", "pickup_a"):
-        if values.get(name):
-            unit = "ohm" if name.endswith("_ohm") else "A"
-            factor = ratios.to_primary(unit)
-            if factor is None:
-                raise click.UsageError(f"--secondary needs --ct-ratio{' and --pt-ratio' if unit == 'ohm' else ''}.")
-            converted[name] = values[name] * factor
-            by = f"{ratios.pt:g} / {ratios.ct:g}" if unit == "ohm" else f"{factor:g}"
-            steps.append(f"{name.partition('_')[0]} = {values[name]:g} × {by} = {converted[name]:,.6g} {unit} primary")
+    for name, (label, unit) in _ELEMENT_SETTINGS.items():
+        secondary = values.get(name)
+        if not secondary:
+            continue
+        factor = ratios.to_primary(unit)
+        if factor is None:
+            needed = "--ct-ratio and --pt-ratio" if unit == "ohm" else "--ct-ratio"
+            raise click.UsageError(f"--secondary needs {needed}.")
+        converted[name] = secondary * factor
+        ratio = f"{ratios.pt:g} / {ratios.ct:g}" if unit == "ohm" else f"{factor:g}"
+        steps.append(f"{label} = {secondary:g} × {ratio} = {converted[name]:,.6g} {unit} primary")
     return converted, tuple(steps)
 
 
 def zone_of(values: Values) -> DescribedElement:
+    """The element that the options describe. Raises UsageError for options that do not fit together."""
     zone = DescribedElement(**{name: values[name] for name in DescribedElement._fields if values.get(name)})
     if zone.lens_deg and zone.offset_ohm:
         raise click.UsageError("Give --lens-deg or --offset-ohm, not both.")
     if zone.reach_ohm and -zone.offset_ohm >= zone.reach_ohm:
         raise click.UsageError("A negative --offset-ohm is where the zone starts, so --reach-ohm must be longer.")
     needs = {"offset_ohm": "mta_deg", "lens_deg": "mta_deg", "reverse": "mta_deg"}
+    # `calc reach` works the sizes out, and so has no options for them. The other commands need each with its angle.
     if "reach_ohm" in values:
         needs |= {"mta_deg": "reach_ohm", "reach_ohm": "mta_deg"}
         needs |= {"blinder_deg": "blinder_ohm", "blinder_ohm": "blinder_deg"}

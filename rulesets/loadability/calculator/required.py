@@ -13,19 +13,18 @@ from ..parameters import LoadabilityRuleset, LoadRequirement
 def required_current(facility: LoadabilityRow, ruleset: LoadabilityRuleset, kv: float) -> Calculation:
     requirement = requirement_for(facility, ruleset, "", kv)
     voltage_pu = load_point(facility, ruleset).voltage_pu
-    directions = {"": requirement.forward}
+    directions = [("", "", requirement.forward)]
     if requirement.reverse and requirement.reverse != requirement.forward:
-        directions["reverse"] = requirement.reverse
+        directions.append(("reverse_", " in reverse", requirement.reverse))
     steps = list(requirement.steps)
     figures: list[CalculatedFigure] = []
-    for direction, demand in directions.items():
-        key, label = (f"{direction}_", f" in {direction}") if direction else ("", "")
-        ohm, step = load_ohm(kv, voltage_pu, demand.amperes, f"load impedance{label}")
+    for prefix, direction, demand in directions:
+        ohm, step = load_ohm(kv, voltage_pu, demand.amperes, f"load impedance{direction}")
         steps.append(step)
         figures += (
-            CalculatedFigure(f"{key}required_a", f"required current{label}", demand.amperes, "A"),
-            CalculatedFigure(f"{key}required_mva", f"the same at {kv:g} kV", mva_of(demand.amperes, kv), "MVA"),
-            CalculatedFigure(f"{key}load_ohm", f"load impedance{label}", ohm, "ohm"),
+            CalculatedFigure(f"{prefix}required_a", f"required current{direction}", demand.amperes, "A"),
+            CalculatedFigure(f"{prefix}required_mva", f"the same at {kv:g} kV", mva_of(demand.amperes, kv), "MVA"),
+            CalculatedFigure(f"{prefix}load_ohm", f"load impedance{direction}", ohm, "ohm"),
         )
     if requirement.overcurrent:
         label = "required of overcurrent elements"
@@ -35,7 +34,7 @@ def required_current(facility: LoadabilityRow, ruleset: LoadabilityRuleset, kv: 
 
 
 def load_ohm(kv: float, voltage_pu: float, current_a: float, name: str) -> tuple[float, str]:
-    """With its step."""
+    """The impedance at which a relay sees a load, and the step that shows it."""
     ohm = phase_volts(kv, voltage_pu) / current_a
     return ohm, f"{name} = {voltage_pu:g} × {figure(kv * 1000)} V / (√3 × {amps(current_a)}) = {figure(ohm)} ohm"
 
@@ -62,6 +61,7 @@ def conditions(requirement: LoadRequirement, ruleset: LoadabilityRuleset) -> lis
 
 
 def require_factor(name: str, ruleset: LoadabilityRuleset, rule: str) -> float:
+    """A factor of the ruleset. Raises InputError if the ruleset does not have the rule that uses it."""
     if name not in ruleset.factors:
         raise InputError(InputProblem(f"{ruleset.title} has no {rule}", "Choose another `--ruleset`."))
     return ruleset.factors[name]

@@ -14,7 +14,7 @@ from .required import load_ohm, require_factor
 def quick_screens(
     mta_deg: float | None, line_angle_deg: float | None, facility: LoadabilityRow, ruleset: LoadabilityRuleset
 ) -> Calculation:
-    """Each screen for which there is data."""
+    """Works out each screen for which the options give the data."""
     require_factor("rating", ruleset, "quick screens")
     steps: list[str] = []
     figures = []
@@ -31,6 +31,7 @@ def quick_screens(
 
 
 def _any_zone(facility: LoadabilityRow, ruleset: LoadabilityRuleset, steps: list[str]) -> list[CalculatedFigure]:
+    """The load impedance at the required current. A mho with a shorter reach passes at any torque angle."""
     if facility.kv is None:
         raise lacking("the screen for any zone", "`kv`")
     sheet, figures = Steps(facility, ruleset, "", facility.kv, "the screen for any zone"), []
@@ -48,7 +49,7 @@ def _any_zone(facility: LoadabilityRow, ruleset: LoadabilityRuleset, steps: list
 
 
 def _zone_1(mta_deg: float, line_angle_deg: float, ruleset: LoadabilityRuleset, steps: list[str]) -> CalculatedFigure:
-    """The zone 1 that carries as much as the overreaching zone of a long line at its best."""
+    """The reach, in percent of the line, at which zone 1 carries as much as a long line's zone at its best angle."""
     long_pct, long_deg = 100 * ruleset.thresholds.long_line_reach_factor, ruleset.thresholds.long_line_angle_deg
     load_deg = max(ruleset.angles_deg)
     allowed_pct = long_pct * cos_deg(long_deg - load_deg) * cos_deg(mta_deg - line_angle_deg)

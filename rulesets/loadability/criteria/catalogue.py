@@ -11,17 +11,23 @@ from .transformers import transformer_load
 
 
 class Criterion(NamedTuple):
+    """A criterion or an exception: how its current is worked out, and what else it allows or demands."""
+
     formula: Callable[[Steps], Demands]
     duties: tuple[Duty, ...] = ()
     for_lines: bool = True
     for_transformers: bool = False
     transformer_rules: bool = False
+    """The relay is judged as a transformer's protection."""
     overload_allowed: bool = False
+    """An overcurrent element may pick up below the required current, if it is slow enough or thermally supervised."""
     long_line: bool = False
+    """The zones must meet the long-line conditions on reach and torque angle."""
     two_terminals_only: bool = False
     needs_agreement: bool = False
     """The table must name who agreed."""
     pilot_credit: bool = False
+    """A permissive pilot scheme is judged as a whole, with the zones of both ends."""
     offered: bool = True
     """Whether it is proposed to a relay that fails another criterion."""
     capability_factor: str = ""
@@ -62,6 +68,7 @@ BASE_RULES = (1, 10, 11)
 
 
 def _request(*conditions: str) -> tuple[Duty, ...]:
+    """The duties under a technical exception: to request it, and to meet its own conditions."""
     return tuple(Duty("technical exception", text) for text in ("request the exception from the region", *conditions))
 
 

@@ -14,7 +14,7 @@ from .steps import Demands, Steps, lacking
 
 
 def long_line(sheet: Steps) -> Demands:
-    """Section 1.12."""
+    """Section 1.12: the rating may be only a share of the current at which the zones trip."""
     share, rating = sheet.ruleset.factors["long_line_share"], sheet.highest(sheet.ratings(), A_RATING)
     demand = Demand(1 / share, rating.amperes, rating.name)
     sheet.steps.append(f"required = {amps(rating.amperes)} / {share:g} = {amps(demand.amperes)}")
@@ -23,12 +23,12 @@ def long_line(sheet: Steps) -> Demands:
 
 
 def two_terminal_long_line(sheet: Steps) -> Demands:
-    """Exception 7."""
+    """Exception 7: a margin over the 15-minute rating, with zones bounded by the line's impedance."""
     return _by_15min_rating(sheet, is_multi_terminal=False)
 
 
 def multi_terminal_long_line(sheet: Steps) -> Demands:
-    """Exception 8."""
+    """Exception 8: a margin over the 15-minute rating, with zones bounded by the apparent impedance."""
     return _by_15min_rating(sheet, is_multi_terminal=True)
 
 
@@ -52,11 +52,12 @@ def bounding_ohm(facility: LoadabilityRow, is_multi_terminal: bool, purpose: str
 
 
 def _note_reach(sheet: Steps, is_multi_terminal: bool) -> None:
+    """Writes down how far the zones may reach, and keeps the impedance for the rule that checks them."""
     sheet.long_line_ohm = ohm = bounding_ohm(sheet.facility, is_multi_terminal, sheet.purpose)
-    apparent = ohm == sheet.facility.apparent_ohm
+    measure = "apparent impedance" if ohm == sheet.facility.apparent_ohm else "line"
     factor = sheet.ruleset.thresholds.long_line_reach_factor
     sheet.steps.append(
-        f"greatest reach along the {'apparent impedance' if apparent else 'line'} = {factor:g} × "
+        f"greatest reach along the {measure} = {factor:g} × "
         f"|{figure(ohm.real)} + j{figure(ohm.imag)}| = {figure(factor * abs(ohm))} ohm at {phase_deg(ohm):.2f} deg"
     )
 

@@ -29,7 +29,7 @@ def check_load_point(facility: LoadabilityRow, ruleset: LoadabilityRuleset) -> S
 
 
 def margin_requirement(sheet: Steps) -> LoadRequirement:
-    """Appendix A."""
+    """Appendix A, solved for the current at which a relay may first operate."""
     facility, ruleset = sheet.facility, sheet.ruleset
     rating, point = _highest_rating(sheet), load_point(facility, ruleset)
     margin_pct = _margin_pct(ElementKind.DISTANCE, facility, ruleset)
@@ -40,9 +40,8 @@ def margin_requirement(sheet: Steps) -> LoadRequirement:
         f" = {amps(distance.amperes)}"
     )
     overcurrent = _overcurrent_demand(sheet, rating)
-    margins = (
-        f"{margin_pct:g}% (distance) and {_margin_pct(ElementKind.OVERCURRENT, facility, ruleset):g}% (overcurrent)"
-    )
+    overcurrent_margin_pct = _margin_pct(ElementKind.OVERCURRENT, facility, ruleset)
+    margins = f"{margin_pct:g}% (distance) and {overcurrent_margin_pct:g}% (overcurrent)"
     cold_load = f", {_cold_load_pct(facility, ruleset):g}% for cold load," if facility.tapped_load_mva else ""
     return LoadRequirement(
         criterion="ieee",
@@ -64,6 +63,7 @@ def _highest_rating(sheet: Steps) -> Rating:
 
 
 def _overcurrent_demand(sheet: Steps, rating: Rating) -> Demand:
+    """Appendix A: tapped load has the margin for cold load, and the rest of the rating has the usual margin."""
     facility, label = sheet.facility, "required of overcurrent elements"
     margin_pct = _margin_pct(ElementKind.OVERCURRENT, facility, sheet.ruleset)
     if not facility.tapped_load_mva:
@@ -81,7 +81,7 @@ def _overcurrent_demand(sheet: Steps, rating: Rating) -> Demand:
 def limit_with_margin_a(
     limit_a: float, kv: float, kind: ElementKind, facility: LoadabilityRow, ruleset: LoadabilityRuleset
 ) -> float:
-    """Appendix A. Zero where the tapped cold load alone operates the element."""
+    """Appendix A: a load limit, less its margin. Zero where the tapped cold load alone operates the element."""
     factor = 1 + _margin_pct(kind, facility, ruleset) / 100
     if kind is not ElementKind.OVERCURRENT or not facility.tapped_load_mva:
         return limit_a / factor
@@ -103,7 +103,7 @@ def margin_notes(
     facility: LoadabilityRow,
     ruleset: LoadabilityRuleset,
 ) -> Sequence[str]:
-    """The method asks that a limit always says whether it includes a margin."""
+    """States a limit without and with its margin, since the method asks that a limit says which it is."""
     at_kv, margin_pct = power_kv(kind, kv, voltage_pu), _margin_pct(kind, facility, ruleset)
 
     def stated(current_a: float) -> str:

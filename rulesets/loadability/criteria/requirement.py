@@ -1,6 +1,6 @@
 """Chooses a row's criterion or exception, and works out what it requires."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from relaylint.model.errors import InputError, InputProblem
@@ -17,7 +17,7 @@ from .transformers import rated_a
 
 
 class _Choice(NamedTuple):
-    """A column of the table, and its value."""
+    """A criterion or an exception: the table's column that names it, and its number."""
 
     column: str
     number: int
@@ -26,8 +26,12 @@ class _Choice(NamedTuple):
         return f"{self.column} {self.number}"
 
     @property
+    def is_exception(self) -> bool:
+        return self.column == "exception"
+
+    @property
     def catalogue(self) -> dict[int, Criterion]:
-        return EXCEPTIONS if self.column == "exception" else CRITERIA
+        return EXCEPTIONS if self.is_exception else CRITERIA
 
 
 def check_facility(facility: LoadabilityRow, ruleset: LoadabilityRuleset) -> Sequence[InputProblem]:
@@ -61,7 +65,7 @@ def requirement_for(facility: LoadabilityRow, ruleset: LoadabilityRuleset, windi
         raise InputError(*problems)
     choice = _chosen(facility, ruleset)
     sheet = Steps(facility, ruleset, winding, kv, str(choice))
-    if choice.column == "criterion" and facility.criterion not in (None, choice.number):
+    if not choice.is_exception and facility.criterion not in (None, choice.number):
         sheet.steps.append(f"criterion {facility.criterion} has no place in {ruleset.title}: give an `exception`")
     requirement = _work_out(sheet, choice)
     if choice.catalogue[choice.number].needs_agreement and not facility.agreed_by:
@@ -87,19 +91,23 @@ def alternatives(
 
 
 def criterion_of(facility: LoadabilityRow, ruleset: LoadabilityRuleset) -> Criterion | None:
-    """None under a method without criteria, or for a number that is none."""
+    """The row's criterion or exception. None under the IEEE method, or if no criterion has the row's number."""
     choice = _chosen(facility, ruleset)
     return None if ruleset.method is Method.MARGINS else choice.catalogue.get(choice.number)
 
 
-def _choices(ruleset: LoadabilityRuleset) -> Iterator[_Choice]:
-    by_exceptions = ruleset.method is Method.EXCEPTIONS
-    yield from (_Choice("criterion", number) for number in (BASE_RULES if by_exceptions else CRITERIA))
-    yield from (_Choice("exception", number) for number in EXCEPTIONS if by_exceptions)
+def _choices(ruleset: LoadabilityRuleset) -> list[_Choice]:
+    if ruleset.method is not Method.EXCEPTIONS:
+        return [_Choice("criterion", number) for number in CRITERIA]
+    base_rules = [_Choice("criterion", number) for number in BASE_RULES]
+    return base_rules + [_Choice("exception", number) for number in EXCEPTIONS]
 
 
 def _chosen(facility: LoadabilityRow, ruleset: LoadabilityRuleset) -> _Choice:
-    """One table serves every ruleset, so each passes over what only the others use."""
+    """The row's criterion or exception, or the default for its type.
+
+    One table serves every ruleset, so a number that only another ruleset uses is passed over.
+    """
     number = facility.criterion
     if ruleset.method is Method.EXCEPTIONS:
         if facility.exception is not None:
@@ -112,6 +120,7 @@ def _chosen(facility: LoadabilityRow, ruleset: LoadabilityRuleset) -> _Choice:
 
 
 def _misfit(criterion: Criterion, facility: LoadabilityRow) -> str:
+    """Names the circuit, such as "a transformer", if the criterion is not for one of its kind. Otherwise empty."""
     if facility.transformer:
         return "" if criterion.for_transformers else "a transformer"
     if criterion.two_terminals_only and (facility.terminals or 0) > 2:
@@ -122,15 +131,10 @@ def _misfit(criterion: Criterion, facility: LoadabilityRow) -> str:
 def _work_out(sheet: Steps, choice: _Choice) -> LoadRequirement:
     ruleset, criterion = sheet.ruleset, choice.catalogue[choice.number]
     forward, reverse = criterion.formula(sheet)
-    by_criteria = ruleset.method is Method.CRITERIA
-    is_exception = choice.column == "exception"
-    clause = f"R1 {choice}" if by_criteria else str(choice) if is_exception else "base rule"
-    demanded = _cited(forward)
-    if reverse != forward:
-        demanded += f" forward and {_cited(reverse)} in reverse" if reverse else " forward"
+    point = at_point(load_point(sheet.facility, ruleset))
     return LoadRequirement(
-        criterion=str(choice) if is_exception else str(choice.number),
-        citation=f"{ruleset.title} {clause}: {demanded} {at_point(load_point(sheet.facility, ruleset))}",
+        criterion=str(choice) if choice.is_exception else str(choice.number),
+        citation=f"{ruleset.title} {_clause(choice, ruleset)}: {_cited_demands(forward, reverse)} {point}",
         kv=sheet.kv,
         forward=forward,
         reverse=reverse,
@@ -139,11 +143,25 @@ def _work_out(sheet: Steps, choice: _Choice) -> LoadRequirement:
         duties=criterion.duties,
         protects_transformer=criterion.transformer_rules,
         overload_s=ruleset.thresholds.overload_time_s if criterion.overload_allowed else None,
-        damage_curve=criterion.transformer_rules and by_criteria,
+        damage_curve=criterion.transformer_rules and ruleset.method is Method.CRITERIA,
         long_line=criterion.long_line,
         long_line_ohm=sheet.long_line_ohm,
         reverse_lacks=sheet.reverse_lacks,
     )
+
+
+def _clause(choice: _Choice, ruleset: LoadabilityRuleset) -> str:
+    if ruleset.method is Method.CRITERIA:
+        return f"R1 {choice}"
+    return str(choice) if choice.is_exception else "base rule"
+
+
+def _cited_demands(forward: Demand, reverse: Demand | None) -> str:
+    if reverse == forward:
+        return _cited(forward)
+    if reverse is None:
+        return f"{_cited(forward)} forward"
+    return f"{_cited(forward)} forward and {_cited(reverse)} in reverse"
 
 
 def _cited(demand: Demand) -> str:

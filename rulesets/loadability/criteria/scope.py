@@ -32,11 +32,11 @@ def _scope_by_voltage(facility: LoadabilityRow, ruleset: LoadabilityRuleset) -> 
         return Scope(True, f"{subject} is not given, and may be {ruleset.scope_kv:g} kV or above")
     if kv >= ruleset.scope_kv:
         return Scope(True, f"{subject}, {kv:g} kV, is {ruleset.scope_kv:g} kV or above")
-    return Scope(False, f"{subject}, {kv:g} kV, is under {ruleset.scope_kv:g} kV", kv >= ruleset.listed_kv)
+    return Scope(False, f"{subject}, {kv:g} kV, is under {ruleset.scope_kv:g} kV", unconfirmed=kv >= ruleset.listed_kv)
 
 
 def load_point(facility: LoadabilityRow | None, ruleset: LoadabilityRuleset) -> LoadPoint:
-    """Only the IEEE method leaves the voltage and the angle to the table."""
+    """The test voltage and load angles: the ruleset's, unless the row gives its own under the IEEE method."""
     if facility is None or ruleset.method is not Method.MARGINS:
         return LoadPoint(ruleset.voltage_pu, ruleset.angles_deg)
     return LoadPoint(

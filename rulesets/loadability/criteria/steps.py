@@ -14,18 +14,21 @@ from ..parameters import LoadabilityRuleset
 from .figures import amps, figure
 
 Demands = tuple[Demand, Demand | None]
-"""Forward and reverse. A formula that gives no reverse demand sets `Worksheet.reverse_lacks`."""
+"""Forward and reverse. A formula that gives no reverse demand sets `Steps.reverse_lacks`."""
 
 
 class Rating(NamedTuple):
+    """A current on which a requirement is based, at the voltage of the current input."""
+
     amperes: float
     name: str
     given: float
+    """The value as the table has it, in MVA or in amperes."""
     in_mva: bool
 
 
 def lacking(purpose: str, *needs: str) -> LacksData:
-    """Each need names its columns in backticks."""
+    """The error for data that a row lacks. Each need names its columns in backticks."""
     remedy = f"Fill in {'that value' if len(needs) == 1 else 'those values'} in the facilities table."
     return LacksData(Doubt(Cause.MISSING_DATA, f"{purpose} needs {listed(needs)}", remedy))
 
@@ -37,19 +40,11 @@ def row_problem(facility: LoadabilityRow, message: str, remedy: str) -> InputPro
 
 
 class Steps:
-    """For one current input. Amperes in the table are at `Facility.side_kv`; results are at the input's own `kv`."""
+    """The worksheet on which a criterion's formula works out what one current input must carry.
 
-    __slots__ = (
-        "facility",
-        "kv",
-        "long_line_ohm",
-        "purpose",
-        "reverse_lacks",
-        "ruleset",
-        "steps",
-        "table_kv",
-        "winding",
-    )
+    Amperes in the table are at `table_kv`, the voltage of the row's side. Results are at the input's own `kv`.
+    `purpose` names the criterion in the error for missing data.
+    """
 
     def __init__(
         self, facility: LoadabilityRow, ruleset: LoadabilityRuleset, winding: str, kv: float, purpose: str
@@ -68,31 +63,40 @@ class Steps:
         return lacking(self.purpose, *needs)
 
     def given(self, *columns: str) -> list[float]:
-        """Values that must be above zero: nothing can be divided by, or be a margin over, a zero."""
+        """The values of some columns. Raises LacksData for an empty cell or a zero, which no formula can use."""
         values = [getattr(self.facility, column) for column in columns]
         if not all(values):
             raise self.lacks(*(f"`{column}`" for column, value in zip(columns, values, strict=True) if not value))
         return values
 
     def in_amperes(self, name: str, current_a: float) -> Rating:
-        return Rating(current_a * (self.table_kv / self.kv), name, current_a, False)
+        return Rating(current_a * (self.table_kv / self.kv), name, given=current_a, in_mva=False)
 
     def in_mva(self, name: str, mva: float) -> Rating:
-        return Rating(amperes_of(mva, self.kv), name, mva, True)
+        return Rating(amperes_of(mva, self.kv), name, given=mva, in_mva=True)
 
     def ratings(self) -> list[Rating]:
         """The 4-hour ratings of all seasons."""
-        return [
-            (self.in_mva if column.endswith("_mva") else self.in_amperes)(_season(column), value)
-            for column, value in self.facility.ratings.items()
-            if value
-        ]
+        ratings = []
+        for column, value in self.facility.ratings.items():
+            if not value:
+                continue
+            # The column `rating_winter_mva`, for example, holds the winter rating in MVA.
+            _, *season, unit = column.split("_")
+            name = " ".join((*season, "rating"))
+            ratings.append(self.in_mva(name, value) if unit == "mva" else self.in_amperes(name, value))
+        return ratings
 
     def ratings_15min(self) -> list[Rating]:
-        columns = ((self.in_amperes, self.facility.rating_15min("a")), (self.in_mva, self.facility.rating_15min("mva")))
-        return [convert("15-minute rating", value) for convert, value in columns if value]
+        ratings = []
+        if rating_a := self.facility.rating_15min("a"):
+            ratings.append(self.in_amperes("15-minute rating", rating_a))
+        if rating_mva := self.facility.rating_15min("mva"):
+            ratings.append(self.in_mva("15-minute rating", rating_mva))
+        return ratings
 
     def highest(self, ratings: list[Rating], *needs: str) -> Rating:
+        """Writes down each rating, and returns the highest. `needs` says what the row lacks if there is none."""
         if not ratings:
             raise self.lacks(*needs)
         for rating in ratings:
@@ -100,6 +104,7 @@ class Steps:
         return max(ratings)
 
     def note(self, rating: Rating) -> None:
+        """Writes down a rating, with its conversion to amperes at this input."""
         if rating.in_mva:
             working = f"{figure(rating.given)} MVA / (√3 × {self.kv:g} kV) = "
         elif self.facility.transformer and self.facility.side_kv is None:
@@ -111,12 +116,13 @@ class Steps:
         self.steps.append(f"{rating.name} = {working}{amps(rating.amperes)}")
 
     def current(self, column: str, name: str) -> Rating:
+        """Reads a column in amperes, and writes it down."""
         rating = self.in_amperes(name, *self.given(column))
         self.note(rating)
         return rating
 
     def worked_out(self, name: str, formula: str, current_a: float) -> Rating:
-        """A current that a formula gives at the table's voltage."""
+        """Writes down a current that a formula gives at the table's voltage, and refers it to this input."""
         self.steps.append(f"{name} = {formula} = {amps(current_a)}")
         rating = self.in_amperes(name, current_a)
         if self.table_kv != self.kv:
@@ -129,17 +135,16 @@ class Steps:
         return demand
 
     def both_ways(self, factor: float, basis: Rating) -> Demands:
+        """Requires the same current forward and in reverse."""
         demand = self.demand(factor, basis)
         return demand, demand
 
     def larger(self, choices: Iterable[tuple[float, Rating]]) -> Demands:
+        """Requires, in both directions, the largest of several products of a factor and a rating."""
         demands = [Demand(factor, basis.amperes, basis.name) for factor, basis in choices]
         demand = max(demands, key=lambda demand: demand.amperes)
         terms = " and ".join(f"{demand.factor:g} × {amps(demand.basis_a)}" for demand in demands)
-        self.steps.append(f"required = {'the larger of ' if len(demands) > 1 else ''}{terms} = {amps(demand.amperes)}")
+        if len(demands) > 1:
+            terms = f"the larger of {terms}"
+        self.steps.append(f"required = {terms} = {amps(demand.amperes)}")
         return demand, demand
-
-
-def _season(column: str) -> str:
-    """`rating_winter_a` is the winter rating."""
-    return " ".join((*column.split("_")[1:-1], "rating"))

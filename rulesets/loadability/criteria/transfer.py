@@ -17,24 +17,24 @@ _NAME = "current at greatest power transfer"
 
 
 def transfer(sheet: Steps) -> Demands:
-    """Section 1.3."""
+    """Section 1.3: a margin over the greatest transfer, behind the studied sources if the row gives both."""
     return _required(sheet, _studied_sources(sheet))
 
 
 def transfer_between_infinite_sources(sheet: Steps) -> Demands:
-    """Exception 2."""
+    """Exception 2: only the line's own impedance limits the transfer."""
     sheet.steps.append("the programme's prose puts no margin on this exception; its formula does, and is followed")
     return _required(sheet, None)
 
 
 def transfer_behind_breakers(sheet: Steps) -> Demands:
-    """Exception 3."""
+    """Exception 3: the sources are the strongest that the breakers can interrupt."""
     sheet.given("line_x_ohm", "breaker_ka", "remote_breaker_ka")
     return _required(sheet, _breaker_sources(sheet))
 
 
 def transfer_behind_studied_sources(sheet: Steps) -> Demands:
-    """Exception 4."""
+    """Exception 4: as section 1.3, but the row must give both sources."""
     columns = ("line_x_ohm", "source_x_ohm", "remote_source_x_ohm")
     if missing := [f"`{column}`" for column in columns if getattr(sheet.facility, column) is None]:
         raise sheet.lacks(*missing)
@@ -42,7 +42,7 @@ def transfer_behind_studied_sources(sheet: Steps) -> Demands:
 
 
 def series_capacitor(sheet: Steps) -> Demands:
-    """Section 1.4."""
+    """Section 1.4: the greater of the capacitor's emergency rating and the transfer with it bypassed."""
     return _with_capacitor(sheet, _studied_sources(sheet))
 
 
@@ -77,7 +77,7 @@ def _studied_sources(sheet: Steps) -> Sources | None:
 
 
 def _breaker_sources(sheet: Steps) -> Sources | None:
-    """No source can be stronger than its breaker interrupts."""
+    """The source impedances at which a bus fault equals each breaker's rating; None unless both are given."""
     local_ka, remote_ka = sheet.facility.breaker_ka, sheet.facility.remote_breaker_ka
     if not (local_ka and remote_ka):
         return None
@@ -91,26 +91,33 @@ def _breaker_sources(sheet: Steps) -> Sources | None:
 
 
 def _transfer_current(sheet: Steps, sources: Sources | None) -> Rating:
+    """Section 1.3: the current with 90 degrees between the two sources. None stands for infinite sources."""
     row, kv = sheet.facility, sheet.table_kv
-    series = [complex(row.line_r_ohm or 0, *sheet.given("line_x_ohm")), *(sources or ())]
+    (line_x_ohm,) = sheet.given("line_x_ohm")
+    series_ohm = [complex(row.line_r_ohm or 0, line_x_ohm), *(sources or ())]
     source_pu = sheet.ruleset.factors["source_voltage_pu"] if sources else 1.0
     if row.line_b_half_s is not None:
-        return _long_line_current(sheet, series, source_pu, row.line_b_half_s)
-    volts = f"{source_pu:g} × {figure(kv * 1000)} V" if sources else f"{figure(kv * 1000)} V"
-    reactances = " + ".join(figure(part.imag) for part in series)
-    formula = f"√2 × {volts} / (√3 × {f'({reactances})' if sources else reactances} ohm)"
-    return sheet.worked_out(_NAME, formula, ROOT_2 * source_pu * kv * 1000 / (ROOT3 * sum(series).imag))
+        return _long_line_current(sheet, series_ohm, source_pu, row.line_b_half_s)
+    volts = f"{figure(kv * 1000)} V"
+    reactance = " + ".join(figure(part.imag) for part in series_ohm)
+    if sources:
+        volts, reactance = f"{source_pu:g} × {volts}", f"({reactance})"
+    current_a = ROOT_2 * source_pu * kv * 1000 / (ROOT3 * sum(series_ohm).imag)
+    return sheet.worked_out(_NAME, f"√2 × {volts} / (√3 × {reactance} ohm)", current_a)
 
 
-def _long_line_current(sheet: Steps, series: list[complex], source_pu: float, b_half_s: float) -> Rating:
-    """Appendix A. As in the 2005 job aids, the power is turned into a current at nominal voltage."""
-    total, kv = sum(series, 0j), sheet.table_kv
-    source_kv, ohm = source_pu * kv, abs(total)
-    cos, sin = total.real / ohm, total.imag / ohm
+def _long_line_current(sheet: Steps, series_ohm: list[complex], source_pu: float, b_half_s: float) -> Rating:
+    """Appendix A: the same current, with the line's resistance and charging counted.
+
+    As in the 2005 job aids, the power is turned into a current at nominal voltage.
+    """
+    total_ohm, kv = sum(series_ohm, 0j), sheet.table_kv
+    source_kv, ohm = source_pu * kv, abs(total_ohm)
+    cos, sin = total_ohm.real / ohm, total_ohm.imag / ohm
     mw = source_kv**2 * (cos + sin) / ohm
     mvar = source_kv**2 * ((sin - cos) / ohm - b_half_s)
-    parts = " + ".join(f"({figure(part.real)} + j{figure(part.imag)})" for part in series)
-    angle, squared = figure(phase_deg(total)), f"({figure(source_kv)} kV)²"
+    parts = " + ".join(f"({figure(part.real)} + j{figure(part.imag)})" for part in series_ohm)
+    angle, squared = figure(phase_deg(total_ohm)), f"({figure(source_kv)} kV)²"
     sheet.steps += (
         f"Z = {parts} = {figure(ohm)} ohm at {angle} deg",
         f"U = {source_pu:g} × {kv:g} kV = {figure(source_kv)} kV",

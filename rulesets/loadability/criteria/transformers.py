@@ -9,7 +9,7 @@ from .steps import Demands, Rating, Steps, lacking
 
 
 def transformer_load(sheet: Steps) -> Demands:
-    """Sections 1.10 and 1.11."""
+    """Sections 1.10 and 1.11: the greater of a multiple of the nameplate and of the emergency rating."""
     nameplate = nameplate_rating(sheet)
     if nameplate is None:
         raise sheet.lacks("the top nameplate rating (`nameplate_mva`)")
@@ -33,7 +33,7 @@ def nameplate_rating(sheet: Steps) -> Rating | None:
 
 
 def emergency_rating(sheet: Steps) -> Rating | None:
-    """A winding with a rating of its own is overloaded in the same proportion as the whole transformer."""
+    """The emergency rating at this input. A winding with a rating of its own gets a proportional share of it."""
     row, winding_mva = sheet.facility, own_mva(sheet)
     if not row.emergency_mva:
         return None
@@ -49,11 +49,13 @@ def emergency_rating(sheet: Steps) -> Rating | None:
 
 
 def rated_a(sheet: Steps) -> float | None:
-    """The highest continuous or 4-hour rating at this input. The whole circuit's says nothing of a smaller winding."""
+    """The highest continuous or 4-hour rating at this input, if the row gives one."""
+    # The whole circuit's ratings say nothing of a winding that has a rating of its own.
     ratings = [] if own_mva(sheet) else sheet.ratings()
-    if (sheet.facility.transformer or not ratings) and (nameplate := nameplate_rating(sheet)):
+    nameplate = nameplate_rating(sheet)
+    if nameplate and (sheet.facility.transformer or not ratings):
         ratings.append(nameplate)
-    return max(ratings).amperes if ratings else None
+    return max((rating.amperes for rating in ratings), default=None)
 
 
 def greatest_fault_a(facility: Facility, kv: float) -> tuple[float, float]:
