@@ -261,9 +261,8 @@ def _why_it_may_respond(function: _OtherFunction) -> str | None:
     if function.stem != _FLEX_ELEMENT:
         return function.kind.value if function.kind in _MAY_RESPOND else None
     inputs = [function.settings.setting("FLEXELEMENT_INPUTP"), function.settings.setting("FLEXELEMENT_INPUTM")]
-    moving = [display(setting.text) for setting in inputs if _moves_with_load(words(setting))]
-    # A blank input names no quantity.
-    return f"it compares {' and '.join(moving)}" if moving and moving != [""] else None
+    moving = [display(setting.text) or "a blank input" for setting in inputs if _moves_with_load(words(setting))]
+    return f"it compares {' and '.join(moving)}" if moving else None
 
 
 def _moves_with_load(analogue_operand: str) -> bool:

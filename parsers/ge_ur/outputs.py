@@ -70,7 +70,8 @@ def read_outputs(logic: Logic) -> Outputs | None:
         built.assumptions.append(_ALL_TRIP)
     built.assumptions.append(_GOOSE)
     _note_program_flaws(logic)
-    tripping = {path.name for path in (listed if table_decides else paths)}
+    tripping_paths = listed if table_decides else paths
+    tripping = {path.name for path in tripping_paths}
     is_guess = not table_decides and _count_distinct_trips(logic, paths) > 1
     return Outputs(_paths_to_judge(logic, paths, tripping), tuple(sorted(tripping)), is_guess)
 

@@ -4,6 +4,7 @@ import pytest
 
 from relaylint.files.spans import span_of
 from relaylint.model.errors import InputError
+from relaylint.model.exclusions import ExclusionKind
 from relaylint.model.relay import Adjustments
 from relaylint.parsers import read
 from support.cli import check
@@ -71,6 +72,7 @@ UNDETERMINED = [
     (urs(enable("FLEXELEMENT_", 2, INPUTP="7168 (SRC1 P)")), "FLEXELEMENT 2"),
     (urs(enable("FLEXELEMENT_", INPUTP="1 (SRC1 Vab Mag)", INPUTM="2 (SRC1 Ia RMS)")), "SRC1 Ia RMS"),
     (urs(enable("FLEXELEMENT_", INPUTP="2 (DIFF Ia RMS)")), "DIFF Ia RMS"),
+    (urs(enable("FLEXELEMENT_", INPUTP="")), "a blank input"),
     (urs(enable("SENSITIVE_DIRECTIONAL_POWER_X_")), "SENSITIVE DIRECTIONAL POWER 1"),
     (urs(enable("LOSS_OF_EXCITATION_")), "LOSS_OF_EXCITATION_SIGNAL_SOURCE"),
     (urs(enable("NOVEL_X_")), "NOVEL 1"),
@@ -96,6 +98,19 @@ def test_what_cannot_be_judged_is_named(tmp_path, text, named):
 def test_what_load_cannot_operate_is_listed_as_excluded(tmp_path, changes):
     group = read(write(tmp_path, urs(changes)))[0].build(1, Adjustments())
     assert (len(group.notes.excluded), group.doubts) == (1, ())
+
+
+@pytest.mark.parametrize(
+    ("prefix", "kind"),
+    [
+        ("BREAKER_FAILURE_X_", ExclusionKind.BREAKER_FAILURE),
+        ("PERCENT_DIFFERENTIAL_", ExclusionKind.DIFFERENTIAL),
+        ("PHASE_UV_X_", ExclusionKind.NOT_LOAD_RESPONSIVE),
+    ],
+)
+def test_an_exclusion_has_the_kind_of_its_function(tmp_path, prefix, kind):
+    group = read(write(tmp_path, urs(enable(prefix))))[0].build(1, Adjustments())
+    assert [excluded.exclusion.kind for excluded in group.notes.excluded] == [kind]
 
 
 @pytest.mark.parametrize(("ruleset", "verdict"), [("prc-023-6", "pass"), ("beyond-zone-3", "undetermined")])
