@@ -1,4 +1,8 @@
-"""One SEL relay's settings by class, whichever layout they came in. Layouts fill it and the builder reads it."""
+"""One SEL relay's settings, in the same form whichever kind of export they came from.
+
+SEL divides a relay's settings into classes, such as the settings of group 1, its logic, and the global settings.
+The modules in `layouts` make a `SettingsSet` from an export, and the rest of the SEL reader sees only that.
+"""
 
 from collections.abc import Callable, Container, Mapping
 from typing import NamedTuple
@@ -11,8 +15,9 @@ class SettingsClass(NamedTuple):
 
     path: str
     stream: str
+    """Where the class lies inside a database. Empty for a text file."""
     values: Mapping[str, str]
-    """Name to text, stripped. Free-form logic is `PROTSEL1`... or `AUTO_1`..., in every layout."""
+    """Each setting's text by its name. Lines of free-form logic are named as `PROTSEL1` and `AUTO_1` are."""
     locate: Callable[[str], Setting]
     """The setting of a name in `values`, with its line. Finding lines is slow, so it is done only on demand."""
     damaged: Mapping[str, Doubt]
@@ -28,7 +33,9 @@ class ClassText(NamedTuple):
 
     body: str
     closed: bool
+    """Another class follows it in the file, so its end is not cut off."""
     is_record: bool
+    """It comes from a capture or an event file, which is not to be edited."""
     path: str
     stream: str
     first_line: int
@@ -43,7 +50,7 @@ class SettingsSet(NamedTuple):
     """The classes present, named alike in every family: `S1`... for groups, `L1`... for their logic, `A1`... for
     automation, `G` for global, `O` for outputs, `T` for the aliases of the 400 series."""
     section: Callable[[str], SettingsClass]
-    """Scans one of `classes`, once."""
+    """Gives the settings of one of `classes`. A class is scanned when it is first asked for."""
     sources: tuple[Source, ...]
     hides_disabled: bool = False
     """Captures and event reports leave out the settings of functions that are off."""
@@ -52,7 +59,7 @@ class SettingsSet(NamedTuple):
     selector: str = ""
     """The set's name inside a database."""
     active_group: int | None = None
-    """As a capture or event report states it."""
+    """The group that was active, if a capture or event report states it."""
     expected_groups: tuple[int, ...] = ()
     """Groups that the export's own index lists, present or not."""
     doubts: tuple[Doubt, ...] = ()
@@ -61,4 +68,4 @@ class SettingsSet(NamedTuple):
     side_classes: Mapping[str, Callable[[], SettingsClass]] = {}
     """Scanned on demand: serial ports (`P1`...), the 87L port (`P87`), the breaker monitor (`M`) and the bay (`B`)."""
     text_of: Callable[[str], ClassText] | None = None
-    """For one of `classes`, in the layouts that keep each class in one piece."""
+    """Gives the unscanned text of one of `classes`. None for a listing, in which a class may be scattered."""

@@ -1,17 +1,26 @@
-"""Puts the files of one relay together, and doubts what is missing, cut or at odds."""
+"""Puts the files of one relay together, with a doubt for each class that is missing, cut short or contradicted."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache, partial
 from typing import NamedTuple
 
 from relaylint.model.settings import Cause, Doubt, Setting, Source, Stated
 
 from ..store import ClassText, SettingsClass, SettingsSet
-from .classfile import ClassBlock, ClassFile, Identity
-from .names import ALL_CLASSES, FREE_FORM_PREFIXES, class_key, class_title, file_label, group_of, side_key
+from .classfile import EMPTY_BLOCK, ClassBlock, ClassFile, Identity
+from .names import (
+    FREE_FORM_PREFIXES,
+    RELAY_WIDE_KEYS,
+    class_key,
+    class_title,
+    file_label,
+    group_of,
+    side_key,
+)
 from .rows import SEPARATOR, ClassRows, find_value, same_value, scan
 
 _EXPORT_AGAIN = "Export the settings again, or restore the file."
+# A full class of free-form logic has this many lines.
 _FREE_FORM_SIZES = (100, 250)
 
 
@@ -26,163 +35,222 @@ class Member(NamedTuple):
     """It is part of a capture or event file, which tells what a relay held. No value of it is to be edited."""
 
 
-class _Class(NamedTuple):
+class _HeldClass(NamedTuple):
+    """A class, and the file that holds it."""
+
     member: Member
     block: ClassBlock
+
+
+def assemble(path: str, format: str, members: Sequence[Member], sources: tuple[Source, ...]) -> SettingsSet:
+    """`members` include the export's index, if it has one. Where two hold the same class, the earlier is read."""
+    identity = next((member.file.identity for member in members if member.file.identity.fid), Identity())
+    doubts = _doubts_about_other_relays(members, identity)
+    classes, damage = _gather_classes(members, doubts)
+    damage.update(_cut_classes(classes))
+    listed = _listed_keys(members)
+    for key in listed:
+        # A missing group is reported later, and only if it is to be judged.
+        if key not in classes and group_of(key) is None:
+            classes[key] = _HeldClass(Member("", path, "", ClassFile(identity, (), ())), EMPTY_BLOCK)
+            message = f"the export's index lists the {class_title(key)}, but they are missing"
+            damage[key] = Doubt(Cause.MISSING_SETTING, message, _EXPORT_AGAIN, Setting.absent("", path))
+    sections: dict[str, SettingsClass] = {}
+
+    def section(key: str) -> SettingsClass:
+        if key not in sections:
+            sections[key] = _section(key, classes[key], is_sound=key not in damage)
+        return sections[key]
+
+    return SettingsSet(
+        path=path,
+        format=format,
+        fid=identity.fid,
+        classes=tuple(classes),
+        section=section,
+        sources=sources,
+        expected_groups=groups_among([*listed, *classes]),
+        doubts=(*doubts, *relay_wide_doubts(damage)),
+        group_doubts=group_doubts(damage),
+        side_classes=_side_classes(path, members),
+        text_of=partial(_class_text, classes),
+    )
+
+
+def groups_among(keys: Iterable[str]) -> tuple[int, ...]:
+    """The setting groups to which these classes belong."""
+    return tuple(sorted({group for key in keys if (group := group_of(key))}))
+
+
+def relay_wide_doubts(damage: Mapping[str, Doubt]) -> list[Doubt]:
+    """The damage that bears on every group. Damaged automation matters only to an equation that reads it."""
+    return [doubt for key, doubt in damage.items() if key in RELAY_WIDE_KEYS]
+
+
+def group_doubts(damage: Mapping[str, Doubt]) -> tuple[tuple[int, Doubt], ...]:
+    return tuple((group, doubt) for key, doubt in damage.items() if (group := group_of(key)))
 
 
 def section_of(
     rows: ClassRows, path: str, stream: str, first_line: int, whole: bool, remedy: str, origin: Stated
 ) -> SettingsClass:
-    values, offsets, written = rows.values, rows.offsets, rows.written
+    """Places scanned rows in their file. `remedy` is what the user should do about a damaged row."""
 
     def locate(name: str) -> Setting:
-        text = "" if name in rows.flaws else values[name]
-        return Setting(name, text, path, first_line + offsets[name], written(name), "", stream, origin)
+        text = "" if name in rows.flaws else rows.values[name]
+        return Setting(name, text, path, first_line + rows.offsets[name], rows.written(name), "", stream, origin)
 
     damaged = {
         name: Doubt(Cause.INVALID_SETTING, f"{name} {flaw.message}", remedy, locate(name))
         for name, flaw in rows.flaws.items()
     }
-    return SettingsClass(path, stream, values, locate, damaged, whole, offsets)
+    return SettingsClass(path, stream, rows.values, locate, damaged, whole, names=rows.offsets)
 
 
-def assemble(path: str, format: str, members: Sequence[Member], sources: tuple[Source, ...]) -> SettingsSet:
-    """An index counts as a member. Where two hold one class, the earlier is read."""
-    identity = next((member.file.identity for member in members if member.file.identity.fid), Identity())
-    doubts = [_foreign(member, identity) for member in members if member.file.identity.contradicts(identity)][:1]
-    classes: dict[str, _Class] = {}
-    damage: dict[str, Doubt] = {}
-    for member in members:
-        for key, block in _classes_in(member, doubts):
-            held = _Class(member, block)
-            first = classes.setdefault(key, held)
-            if first is not held and (doubt := _disagreement(first, held)):
-                damage[key] = doubt
-    damage.update(_cut_classes(classes))
+def side_section(block: ClassBlock, path: str, stream: str) -> SettingsClass:
+    rows = scan(block.body)
+    whole = bool(rows.offsets) and not rows.cut
+    return section_of(rows, path, stream, block.first_line, whole, _EXPORT_AGAIN, _origin(stream))
 
-    listed = dict.fromkeys(key for member in members for key in member.file.listed)
-    for key in listed:
-        if key not in classes and group_of(key) is None:
-            classes[key] = _Class(Member("", path, "", ClassFile(identity, (), ())), ClassBlock(key, 1, "", False))
-            message = f"the export's index lists the {class_title(key)}, but they are missing"
-            damage[key] = Doubt(Cause.MISSING_SETTING, message, _EXPORT_AGAIN, Setting.absent("", path))
-    # Automation matters only to an equation that uses its variables, and `whole` tells that one.
-    doubts += [doubt for key, doubt in damage.items() if key in "GOT"]
-    sections: dict[str, SettingsClass] = {}
 
-    def section(key: str) -> SettingsClass:
-        if key not in sections:
-            sections[key] = _section(key, classes[key], key not in damage)
-        return sections[key]
+def _section(key: str, held: _HeldClass, is_sound: bool) -> SettingsClass:
+    member, block = held
+    rows = scan(block.body)
+    whole = is_sound and _has_every_line(rows, FREE_FORM_PREFIXES.get(key[0]), block.closed)
+    origin = Stated() if member.is_record else _origin(member.stream)
+    return section_of(rows, member.path, member.stream, block.first_line, whole, _EXPORT_AGAIN, origin)
 
-    def text_of(key: str) -> ClassText:
-        member, block = classes[key]
-        return ClassText(block.body, block.closed, member.is_record, member.path, member.stream, block.first_line)
 
-    return SettingsSet(
-        path,
-        format,
-        identity.fid,
-        tuple(classes),
-        section,
-        sources,
-        expected_groups=tuple(sorted({group for key in (*listed, *classes) if (group := group_of(key))})),
-        doubts=tuple(doubts),
-        group_doubts=tuple((group, doubt) for key, doubt in damage.items() if (group := group_of(key))),
-        side_classes=_side_classes(path, members),
-        text_of=text_of,
-    )
+def _class_text(classes: Mapping[str, _HeldClass], key: str) -> ClassText:
+    member, block = classes[key]
+    return ClassText(block.body, block.closed, member.is_record, member.path, member.stream, block.first_line)
 
 
 def _origin(stream: str) -> Stated:
-    """The lines of a database's stream are not lines of the file, so its values have no span."""
+    """The lines of a database's stream are not lines of the file, so its values cannot be found and edited."""
     return Stated(None if stream else find_value)
 
 
-def class_section(block: ClassBlock, path: str, stream: str) -> SettingsClass:
-    rows = scan(block.body)
-    return section_of(
-        rows, path, stream, block.first_line, bool(rows.offsets) and not rows.cut, _EXPORT_AGAIN, _origin(stream)
-    )
+def _listed_keys(members: Sequence[Member]) -> list[str]:
+    keys: list[str] = []
+    for member in members:
+        keys += member.file.listed
+    return keys
 
 
 def _side_classes(path: str, members: Sequence[Member]) -> dict[str, Callable[[], SettingsClass]]:
-    """One that the index lists is empty until a file gives it."""
-    lost = partial(class_section, ClassBlock("", 1, "", False), path, "")
-    side: dict[str, Callable[[], SettingsClass]] = {key: lost for member in members for key in member.file.listed_side}
+    """A side class that the index lists, and that no member holds, is empty."""
+    side_classes: dict[str, Callable[[], SettingsClass]] = {}
+    for member in members:
+        for listed_key in member.file.listed_side:
+            side_classes[listed_key] = partial(side_section, EMPTY_BLOCK, path, "")
     for member in members:
         for block in member.file.blocks:
             if key := side_key(block.label):
-                side[key] = partial(class_section, block, member.path, member.stream)
-    return side
+                side_classes[key] = partial(side_section, block, member.path, member.stream)
+    return side_classes
 
 
 def _doubt(member: Member, line: int | None, message: str, remedy: str = _EXPORT_AGAIN) -> Doubt:
     return Doubt(Cause.UNREADABLE, message, remedy, Setting.absent("", member.path, line, stream=member.stream))
 
 
-def _foreign(member: Member, identity: Identity) -> Doubt:
-    message = f"{member.name} is from an {member.file.identity}, and other files here are from an {identity}"
-    return _doubt(member, 1, message, "Keep each relay's files in a folder of their own, from one export.")
+def _doubts_about_other_relays(members: Sequence[Member], identity: Identity) -> list[Doubt]:
+    """Names the first file that comes from another relay, if any does."""
+    for member in members:
+        if member.file.identity.contradicts(identity):
+            message = f"{member.name} is from an {member.file.identity}, and other files here are from an {identity}"
+            return [_doubt(member, 1, message, "Keep each relay's files in a folder of their own, from one export.")]
+    return []
+
+
+def _gather_classes(members: Sequence[Member], doubts: list[Doubt]) -> tuple[dict[str, _HeldClass], dict[str, Doubt]]:
+    """The first copy of each class, and a doubt for each class whose copies disagree. Both are by key."""
+    classes: dict[str, _HeldClass] = {}
+    disagreements = {}
+    for member in members:
+        for key, block in _classes_in(member, doubts):
+            held = _HeldClass(member, block)
+            if key not in classes:
+                classes[key] = held
+            elif doubt := _disagreement(classes[key], held):
+                disagreements[key] = doubt
+    return classes, disagreements
 
 
 def _classes_in(member: Member, doubts: list[Doubt]) -> list[tuple[str, ClassBlock]]:
+    """A file's deciding classes with their keys. A file that is named for another class adds to `doubts`."""
     blocks = member.file.blocks
-    label = file_label(member.name)
-    named = class_key(label) if label and label != ALL_CLASSES else None
-    if named and not (blocks and blocks[0].label):
-        return [(named, blocks[0] if blocks else ClassBlock("", 1, "", False))]
+    label_in_name = file_label(member.name)
+    key_in_name = class_key(label_in_name) if label_in_name else None
+    has_header = bool(blocks and blocks[0].label)
+    if key_in_name and not has_header:
+        return [(key_in_name, blocks[0] if blocks else EMPTY_BLOCK)]
     held = [(key, block) for block in blocks if (key := class_key(block.label))]
-    if named and all(key != named for key, _ in held):
-        message = f"{member.name} is named for class {label}, but holds class {blocks[0].label}"
+    if key_in_name and key_in_name not in dict(held):
+        message = f"{member.name} is named for class {label_in_name}, but holds class {blocks[0].label}"
         doubts.append(_doubt(member, blocks[0].first_line - 1, message))
     return held
 
 
-def _disagreement(first: _Class, second: _Class) -> Doubt | None:
-    ours, theirs = scan(first.block.body), scan(second.block.body)
-    for name, text in theirs.values.items():
-        if name in ours.values and not same_value(ours.values[name], text):
-            message = f"{name} is {text!r} in {second.member.name} but {ours.values[name]!r} in {first.member.name}"
-            line = second.block.first_line + theirs.offsets[name]
+def _disagreement(first: _HeldClass, second: _HeldClass) -> Doubt | None:
+    first_values = scan(first.block.body).values
+    second_rows = scan(second.block.body)
+    for name, text in second_rows.values.items():
+        if name in first_values and not same_value(first_values[name], text):
+            message = f"{name} is {text!r} in {second.member.name} but {first_values[name]!r} in {first.member.name}"
+            line = second.block.first_line + second_rows.offsets[name]
             return _doubt(second.member, line, message, "Remove the copy that is out of date.")
     return None
 
 
-def _cut_classes(classes: dict[str, _Class]) -> dict[str, Doubt]:
-    """A cut at the end of a row shows only against another group's file, which has the same rows and more."""
-    lengths = {key: held.block.body.count("\n") for key, held in classes.items() if group_of(key)}
-    longest = {key[0]: key for key in sorted(lengths, key=lengths.__getitem__)}
-    cut = {}
-    for key, (member, block) in classes.items():
-        sibling = longest.get(key[0])
-        shorter = sibling is not None and lengths[key] < lengths[sibling]
-        if not shorter and block.body.endswith(SEPARATOR + "\n"):
+def _cut_classes(classes: dict[str, _HeldClass]) -> dict[str, Doubt]:
+    """A doubt for each class whose file is empty or cut short."""
+    longer_siblings = _longer_siblings(classes)
+    doubts = {}
+    for key, held in classes.items():
+        if held.block.closed:
             continue
-        rows = scan(block.body)
-        doubt = partial(_doubt, member, block.first_line + block.body.rstrip("\n").count("\n"))
-        if not rows.offsets:
-            if not block.closed:
-                cut[key] = _doubt(member, None, f"{member.name} is empty: it holds no {class_title(key)}")
-        elif rows.cut and not block.closed:
-            cut[key] = doubt(f"{member.name} is cut short in the middle of a line")
-        elif sibling and shorter and not block.closed and _is_start_of(rows, scan(classes[sibling].block.body)):
-            cut[key] = doubt(f"{member.name} is cut short: it ends at {list(rows.offsets)[-1]}, and other groups go on")
-    return cut
+        longer = longer_siblings.get(key)
+        # Most files end with a whole row and are as long as their siblings. They need no scan.
+        if longer is None and held.block.body.endswith(SEPARATOR + "\n"):
+            continue
+        if doubt := _doubt_if_cut(key, held, longer):
+            doubts[key] = doubt
+    return doubts
+
+
+def _longer_siblings(classes: dict[str, _HeldClass]) -> dict[str, ClassBlock]:
+    """For each group's class that is shorter than another group's, the longest of its kind: `S2` may give `S1`'s."""
+    line_counts = {key: held.block.body.count("\n") for key, held in classes.items() if group_of(key)}
+    longest_by_letter = {key[0]: key for key in sorted(line_counts, key=line_counts.__getitem__)}
+    siblings = {}
+    for key, line_count in line_counts.items():
+        longest = longest_by_letter[key[0]]
+        if line_count < line_counts[longest]:
+            siblings[key] = classes[longest].block
+    return siblings
+
+
+def _doubt_if_cut(key: str, held: _HeldClass, longer_sibling: ClassBlock | None) -> Doubt | None:
+    member, block = held
+    rows = scan(block.body)
+    if not rows.offsets:
+        return _doubt(member, None, f"{member.name} is empty: it holds no {class_title(key)}")
+    last_line = block.first_line + block.body.rstrip("\n").count("\n")
+    if rows.cut:
+        return _doubt(member, last_line, f"{member.name} is cut short in the middle of a line")
+    # A cut at the end of a row shows only against another group's file, which has the same rows and more.
+    if longer_sibling and _is_start_of(rows, scan(longer_sibling.body)):
+        last_name = list(rows.offsets)[-1]
+        return _doubt(member, last_line, f"{member.name} is cut short: it ends at {last_name}, and other groups go on")
+    return None
 
 
 def _is_start_of(rows: ClassRows, longer: ClassRows) -> bool:
-    names, more = list(rows.offsets), list(longer.offsets)
-    return len(names) < len(more) and more[: len(names)] == names
-
-
-def _section(key: str, held: _Class, sound: bool) -> SettingsClass:
-    member, block = held
-    rows = scan(block.body)
-    whole = sound and _has_every_line(rows, FREE_FORM_PREFIXES.get(key[0]), block.closed)
-    origin = Stated() if member.is_record else _origin(member.stream)
-    return section_of(rows, member.path, member.stream, block.first_line, whole, _EXPORT_AGAIN, origin)
+    names = list(rows.offsets)
+    longer_names = list(longer.offsets)
+    return len(names) < len(longer_names) and longer_names[: len(names)] == names
 
 
 def _has_every_line(rows: ClassRows, prefix: str | None, closed: bool) -> bool:

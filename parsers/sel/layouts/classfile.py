@@ -10,6 +10,8 @@ from .rows import PADDING
 
 
 class Identity(NamedTuple):
+    """Which relay a file is from, by its firmware identifier (FID) and its part number."""
+
     fid: str = ""
     part_number: str = ""
 
@@ -19,22 +21,26 @@ class Identity(NamedTuple):
         return re.split(r"-R(?:\d|XXX)", self.fid, maxsplit=1)[0]
 
     def contradicts(self, other: "Identity") -> bool:
-        """Whether the two cannot be one relay. Firmware may be upgraded, and an offline set has none."""
+        """Whether the two cannot be one relay. The revision is ignored, since firmware may be upgraded."""
         if self == other:
             return False
         if self.part_number and other.part_number and self.part_number != other.part_number:
             return True
-        return self.model != self.fid and other.model != other.fid and self.model != other.model
+        # A set that was made offline gives only a relay type, which has no revision and cannot be compared.
+        both_name_firmware = self.model != self.fid and other.model != other.fid
+        return both_name_firmware and self.model != other.model
 
     def __str__(self) -> str:
         return f"{self.model} (part number {self.part_number})" if self.part_number else self.model
 
 
 class ClassBlock(NamedTuple):
+    """The text under one header, such as `[S1]`."""
+
     label: str
     """As in the header, in upper case."""
     first_line: int
-    """Of the body."""
+    """The line of the file on which the body begins."""
     body: str
     closed: bool
     """Another header follows it."""
@@ -45,24 +51,33 @@ class ClassFile(NamedTuple):
     blocks: tuple[ClassBlock, ...]
     """The classes, whether or not they can decide a result. Rows ahead of any header have an empty label."""
     listed: tuple[str, ...]
-    """The deciding classes of its `[CLASSES]` index."""
+    """The keys of the deciding classes that its `[CLASSES]` index lists."""
     listed_side: tuple[str, ...] = ()
-    """The side classes of that index."""
+    """The keys of the side classes that the index lists."""
 
 
+EMPTY_BLOCK = ClassBlock(label="", first_line=1, body="", closed=False)
 _NO_CLASS = frozenset({"INFO", "CLASSES", "STORAGE", "FRONTPANEL", "IOBOARDS", "COMCARDS"})
 _HEADER = re.compile(r'[\s"\0\x02]*\[ *(\w+) *\][\s",\0\x1a]*')
 _LONGEST_HEADER = 200
 
 
 def split(text: str) -> ClassFile:
-    blocks = list(_blocks(text))
-    info = next((block.body for block in blocks if block.label == "INFO"), "")
-    index = next((block.body for block in blocks if block.label == "CLASSES"), "")
-    labels = [row.partition(",")[0].strip(PADDING + '"').upper() for row in index.split("\n") if row]
-    classes = tuple(block for block in blocks if block.label not in _NO_CLASS)
-    listed, side = (tuple(filter(None, map(key, labels))) for key in (class_key, side_key))
-    return ClassFile(_identity(info), classes, listed, side)
+    """Divides a file at its headers. The rows of a class are not scanned yet."""
+    classes = []
+    other_bodies: dict[str, str] = {}
+    for block in _blocks(text):
+        if block.label in _NO_CLASS:
+            other_bodies.setdefault(block.label, block.body)
+        else:
+            classes.append(block)
+    identity = _identity(other_bodies.get("INFO", ""))
+    if "CLASSES" not in other_bodies:
+        return ClassFile(identity, tuple(classes), listed=())
+    labels = [row.partition(",")[0].strip(PADDING + '"').upper() for row in other_bodies["CLASSES"].split("\n") if row]
+    listed = tuple(filter(None, map(class_key, labels)))
+    listed_side = tuple(filter(None, map(side_key, labels)))
+    return ClassFile(identity, tuple(classes), listed, listed_side)
 
 
 @lru_cache(maxsize=16)
@@ -75,15 +90,19 @@ def _identity(info: str) -> Identity:
 
 
 def _blocks(text: str) -> Iterator[ClassBlock]:
-    label, start, line = "", 0, 1
+    """Jumps from one `[` to the next, which is much faster than looking at every line."""
+    label = ""
+    body_start = 0
+    body_line = 1
     bracket = text.find("[")
     while bracket >= 0:
         line_start = text.rfind("\n", 0, bracket) + 1
         line_end = text.find("\n", bracket) + 1 or len(text)
         if line_end - line_start < _LONGEST_HEADER and (header := _HEADER.fullmatch(text, line_start, line_end)):
             if label:
-                yield ClassBlock(label, line, text[start:line_start], True)
-            line += text.count("\n", start, line_end)
-            label, start = header[1].upper(), line_end
+                yield ClassBlock(label, body_line, text[body_start:line_start], closed=True)
+            label = header[1].upper()
+            body_line += text.count("\n", body_start, line_end)
+            body_start = line_end
         bracket = text.find("[", line_end)
-    yield ClassBlock(label, line, text[start:], False)
+    yield ClassBlock(label, body_line, text[body_start:], closed=False)

@@ -1,5 +1,6 @@
 """A QuickSet database: one storage under `Relays` for each settings set, with the files of a folder export."""
 
+from collections import Counter
 from pathlib import Path
 
 from relaylint.files.reading import decode, read_bytes, refuse_conflict_markers, shown
@@ -11,7 +12,7 @@ from .assemble import Member, assemble
 from .classfile import split
 from .compound import CompoundFile, Damaged, Storage, Stream
 from .names import class_key, file_label
-from .rows import PADDING
+from .rows import PADDING, SEPARATOR
 from .side_classes import with_side_streams
 
 MAX_DATABASE_BYTES = 512 * 2**20
@@ -31,7 +32,7 @@ def read_database(path: Path) -> list[SettingsSet]:
     source = Source(shown(path), data)
     try:
         file = CompoundFile(data)
-        storages = {name: held for name, held in _storage(file.root, "relays").items() if isinstance(held, dict)}
+        storages = _set_storages(file)
         names = _set_names(file, storages)
         sets = [_read_set(file, storage, names[name], source) for name, storage in storages.items()]
     except Damaged as error:
@@ -43,31 +44,49 @@ def read_database(path: Path) -> list[SettingsSet]:
 
 
 def _storage(parent: Storage, lower_name: str) -> Storage:
-    return next((held for name, held in parent.items() if name.lower() == lower_name and isinstance(held, dict)), {})
+    """The storage (a folder) of this name in any letter case, or an empty one."""
+    for name, entry in parent.items():
+        if name.lower() == lower_name and isinstance(entry, dict):
+            return entry
+    return {}
+
+
+def _set_storages(file: CompoundFile) -> dict[str, Storage]:
+    return {name: entry for name, entry in _storage(file.root, "relays").items() if isinstance(entry, dict)}
+
+
+def _class_streams(storage: Storage) -> dict[str, Stream]:
+    """The streams that are named for a class, such as `SET_S1.TXT`."""
+    return {name: entry for name, entry in storage.items() if isinstance(entry, Stream) and file_label(name)}
 
 
 def _misc_text(file: CompoundFile, storage: Storage, lower_name: str) -> str:
-    for name, held in _storage(storage, "misc").items():
-        if name.lower() == lower_name and isinstance(held, Stream):
-            return decode(file.read(held))
+    for name, entry in _storage(storage, "misc").items():
+        if name.lower() == lower_name and isinstance(entry, Stream):
+            return decode(file.read(entry))
     return ""
 
 
 def _set_names(file: CompoundFile, storages: dict[str, Storage]) -> dict[str, str]:
-    """A storage's name is cut to 31 characters, but is unique. Device.txt has the full name."""
-    full = {name: _misc_text(file, storage, "device.txt").strip(PADDING + "\n") for name, storage in storages.items()}
-    holders: dict[str, int] = {}
-    for name, text in full.items():
-        for claim in {name.lower(), text.lower()}:
-            holders[claim] = holders.get(claim, 0) + 1
-    return {
-        name: text if text and text.isprintable() and holders[text.lower()] == 1 else name
-        for name, text in full.items()
-    }
+    """The name of each set, by the name of its storage.
+
+    A storage's name is unique, but cut to 31 characters. The full name in Device.txt is used if no other set has it.
+    """
+    full_names = {}
+    sets_called: Counter[str] = Counter()
+    for name, storage in storages.items():
+        full_names[name] = _misc_text(file, storage, "device.txt").strip(PADDING + "\n")
+        sets_called.update({name.lower(), full_names[name].lower()})
+    set_names = {}
+    for name, full_name in full_names.items():
+        is_usable = full_name and full_name.isprintable() and sets_called[full_name.lower()] == 1
+        set_names[name] = full_name if is_usable else name
+    return set_names
 
 
 def _read_set(file: CompoundFile, storage: Storage, set_name: str, source: Source) -> SettingsSet:
-    streams = {name: held for name, held in storage.items() if isinstance(held, Stream) and file_label(name)}
+    streams = _class_streams(storage)
+    # If no class decides a result, the others still tell the model.
     wanted = [name for name in streams if class_key(file_label(name) or "")] or list(streams)
     texts = {name: decode(file.read(streams[name])) for name in wanted}
     texts["Misc/Cfg.txt"] = _misc_text(file, storage, "cfg.txt")
@@ -90,11 +109,14 @@ def database_lines(path: Path) -> list[str]:
     lines = []
     try:
         file = CompoundFile(read_bytes(path, MAX_DATABASE_BYTES))
-        for set_name, storage in sorted(_storage(file.root, "relays").items()):
-            for name, held in sorted(storage.items()) if isinstance(storage, dict) else ():
-                if isinstance(held, Stream) and file_label(name):
-                    written = (line.replace("\x1c", " ").strip(PADDING) for line in decode(file.read(held)).split("\n"))
-                    lines += [f"{set_name}/{name}: {line}" for line in written if line]
+        for set_name, storage in sorted(_set_storages(file).items()):
+            for name, stream in sorted(_class_streams(storage).items()):
+                lines += [f"{set_name}/{name}: {row}" for row in _written_rows(file.read(stream))]
     except Damaged as error:
         raise InputError(InputProblem(f"is no sound QuickSet database: {error}", path=shown(path))) from error
     return lines
+
+
+def _written_rows(data: bytes) -> list[str]:
+    rows = [line.replace(SEPARATOR, " ").strip(PADDING) for line in decode(data).split("\n")]
+    return [row for row in rows if row]

@@ -11,11 +11,13 @@ from relaylint.files.reading import COMPOUND_FILE_MARK, decode, is_lfs_pointer, 
 from ...kit.format import Head
 from .classfile import ClassFile, split
 from .names import ALL_CLASSES, class_key, file_label
+from .rows import SEPARATOR
 
 _WHOLE_OLE_MARK = COMPOUND_FILE_MARK + b"\xa1\xb1\x1a\xe1"
 _SNIFFED_BYTES = 1024
 # No model has this many classes, so a folder with more text files is a collection of exports.
 _MOST_FILES_IN_A_SET = 80
+# What QuickSet writes beside the class files, and what it writes in the folder Misc.
 _COMPANIONS = frozenset({"misc", "cfg.txt", "bay_screen.txt"})
 _MISC_FILES = frozenset({"cfg.txt", "device.txt", "databaseversion.txt", "dmycmts5010"})
 
@@ -31,11 +33,12 @@ def layout_of(head: Head) -> Layout | None:
     if head.data.startswith(_WHOLE_OLE_MARK):
         from .database import holds_relays
 
-        return Layout.DATABASE if head.path.suffix.lower() == ".rdb" or holds_relays(head.path) else None
+        is_database = head.path.suffix.lower() == ".rdb" or holds_relays(head.path)
+        return Layout.DATABASE if is_database else None
     if _starts_settings_file(head.text):
-        # An index alone is no export, unless it is all that is left of one.
-        whole_set = file_label(head.path.name) is not None
-        return Layout.SETTINGS_FILE if whole_set or split(head.text).blocks else None
+        # A file with no class is only an index, unless its name shows that it is what is left of a class file.
+        is_export = file_label(head.path.name) or split(head.text).blocks
+        return Layout.SETTINGS_FILE if is_export else None
     if "=" not in head.text:
         return None
     from .relay_output import holds_settings
@@ -44,35 +47,50 @@ def layout_of(head: Head) -> Layout | None:
 
 
 def _starts_settings_file(text: str) -> bool:
-    """Empty lines, a note or a conflict marker may come first."""
-    start = text[:_SNIFFED_BYTES].upper()
-    if "[INFO]" not in start:
+    """Whether the text begins with `[INFO]` and the relay's type. A short note or a conflict marker may come first."""
+    before, header, after = text[:_SNIFFED_BYTES].upper().partition("[INFO]")
+    if not header or before.strip().count("\n") > 1:
         return False
-    lead, _, rest = start.partition("[INFO]")
-    if lead.strip().count("\n") > 1 or "`" in lead or "=>" in lead or "SET_" in lead:
+    # A document or a terminal capture may quote a settings file.
+    if "`" in before or "=>" in before or "SET_" in before:
         return False
-    return bool(re.match(r"[^\w\n]*\n(?:.*\n){0,4}?\W*(?:RELAYTYPE|FID) *=", rest))
+    return bool(re.match(r"[^\w\n]*\n(?:.*\n){0,4}?\W*(?:RELAYTYPE|FID) *=", after))
 
 
 def folder_members(folder: Path, names: Sequence[str]) -> Sequence[str]:
     """The entries that make a folder one QuickSet export; none if it is not one."""
-    named, companions, others = [], [], []
+    class_files, companions, other_texts = _sorted_by_role(names)
+    misc = next((name for name in companions if name.lower() == "misc"), None)
+    has_misc = misc is not None and _is_quickset_misc(os.path.join(folder, misc))
+    if misc and not has_misc:
+        companions.remove(misc)
+    if not has_misc and not _holds_a_class_file(folder, class_files):
+        class_files = []
+    if 0 < len(other_texts) <= _MOST_FILES_IN_A_SET:
+        class_files += _renamed_members(folder, other_texts, class_files, has_misc)
+    if not class_files and not has_misc:
+        return ()
+    return class_files + companions
+
+
+def _sorted_by_role(names: Sequence[str]) -> tuple[list[str], list[str], list[str]]:
+    """The files that are named for a class, QuickSet's companion files, and all other text files."""
+    class_files = []
+    companions = []
+    other_texts = []
     for name in names:
         if file_label(name):
-            named.append(name)
+            class_files.append(name)
         elif name.lower() in _COMPANIONS:
             companions.append(name)
         elif name.lower().endswith(".txt"):
-            others.append(name)
-    misc = next((name for name in companions if name.lower() == "misc"), None)
-    if misc and not _is_quickset_misc(os.path.join(folder, misc)):
-        companions.remove(misc)
-        misc = None
-    if not misc and not any(_is_class_file(folder, name) for name in named if file_label(name) != ALL_CLASSES):
-        named = []
-    if others and len(others) <= _MOST_FILES_IN_A_SET:
-        named += _renamed_members(folder, others, named, bool(misc))
-    return named + companions if named or misc else ()
+            other_texts.append(name)
+    return class_files, companions, other_texts
+
+
+def _holds_a_class_file(folder: Path, names: list[str]) -> bool:
+    """SET_ALL.TXT does not count, since it is a whole export by itself."""
+    return any(_is_class_file(folder, name) for name in names if file_label(name) != ALL_CLASSES)
 
 
 def _is_quickset_misc(path: str) -> bool:
@@ -98,11 +116,15 @@ def _is_class_file(folder: Path, name: str) -> bool:
     text = decode(data)
     if _starts_settings_file(text):
         return True
-    damaged = is_lfs_pointer(data) or not text.strip(" \n\0") or text.startswith(("[", "<<<<<<<")) or '"\x1c' in text
-    return damaged and class_key(file_label(name) or "") is not None
+    if class_key(file_label(name) or "") is None:
+        return False
+    is_blank = not text.strip(" \n\0")
+    has_traces = text.startswith(("[", "<<<<<<<")) or f'"{SEPARATOR}' in text
+    return is_blank or has_traces or is_lfs_pointer(data)
 
 
-def _sniff(folder: Path, name: str) -> ClassFile | None:
+def _sniff_class_file(folder: Path, name: str) -> ClassFile | None:
+    """The start of a file that holds one class and no index. None for any other file."""
     text = decode(_start_of(os.path.join(folder, name)))
     if not _starts_settings_file(text):
         return None
@@ -110,16 +132,22 @@ def _sniff(folder: Path, name: str) -> ClassFile | None:
     return file if len(file.blocks) == 1 and not file.listed else None
 
 
-def _renamed_members(folder: Path, others: list[str], named: list[str], has_misc: bool) -> list[str]:
-    """Class files under other names: those of the named files' relay, or else all, if they plainly are one set."""
-    files = {name: file for name in others if (file := _sniff(folder, name))}
-    if not files:
+def _renamed_members(folder: Path, other_texts: list[str], class_files: list[str], has_misc: bool) -> list[str]:
+    """The class files that have been given other names, and that belong to the folder's relay."""
+    renamed = {name: file for name in other_texts if (file := _sniff_class_file(folder, name))}
+    if not renamed:
         return []
-    if known := next(filter(None, (_sniff(folder, name) for name in named)), None):
-        return [name for name, file in files.items() if not file.identity.contradicts(known.identity)]
-    labels = {file.blocks[0].label for file in files.values()}
-    if len(labels) < len(files) or len({file.identity for file in files.values()}) > 1:
-        return []
-    # Groups alone could each be another relay of the same model.
-    kinds = {(class_key(label) or "?")[0] for label in labels}
-    return list(files) if has_misc or ("S" in kinds and len(kinds) > 1) else []
+    for class_file in class_files:
+        if known := _sniff_class_file(folder, class_file):
+            return [name for name, file in renamed.items() if not file.identity.contradicts(known.identity)]
+    return list(renamed) if _are_one_set(list(renamed.values()), has_misc) else []
+
+
+def _are_one_set(files: list[ClassFile], has_misc: bool) -> bool:
+    labels = {file.blocks[0].label for file in files}
+    identities = {file.identity for file in files}
+    if len(labels) < len(files) or len(identities) > 1:
+        return False
+    # Files of groups alone could each be from another relay of the same model, so another kind of class is needed.
+    is_group = [(class_key(label) or "").startswith("S") for label in labels]
+    return has_misc or (any(is_group) and not all(is_group))

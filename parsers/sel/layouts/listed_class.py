@@ -1,4 +1,4 @@
-"""One class of a listing, gathered line by line."""
+"""Gathers the settings of one class from the lines that a relay prints. A long value may run over several lines."""
 
 import re
 
@@ -6,7 +6,9 @@ from .listing_lines import cells, unquoted
 from .names import FREE_FORM_PREFIXES
 from .rows import ClassRows, RowCollector
 
+# A line of free-form logic or an alias, such as `12: PSV01 := IN101`.
 _NUMBERED = re.compile(r" *(\d{1,4}) *:(?!=)(.*)")
+# The end of an equation that must go on, and the start of a line that can only continue one.
 _OPEN_END = re.compile(r"(?:[+*!(,\\]|\b(?:AND|OR|NOT|[RF]_TRIG))$")
 _OPERATOR_FIRST = re.compile(r"[+*)]|(?:AND|OR)\b")
 _TERMS = re.compile(r"[A-Z0-9_ ()+*!/\\<>=.,-]+(?:#.*)?")
@@ -22,23 +24,26 @@ class ListedClass:
         self._sign = sign
         self._wrap_indent = wrap_indent
         self._collector = RowCollector()
-        self._numbers: set[int] = set()
-        self._name, self._line, self._written = "", 0, ""
+        self._numbered_lines: set[int] = set()
+        # The setting that is being read. `_pieces` holds its value, line by line.
+        self._name = ""
+        self._line = 0
+        self._written = ""
         self._pieces: list[str] = []
-        self._after_gap = False
+        self._after_blank_line = False
 
     def take(self, line: str, number: int) -> None:
         text = line.strip()
         if not text:
-            self._after_gap = True
+            self._after_blank_line = True
             return
         if self._sign == ":=" and self._pieces and self._pieces[-1].endswith("\\"):
             self._unwrap(line)
         elif self.key[0] in "LAT" and (numbered := _NUMBERED.fullmatch(line)):
-            self._numbers.add(int(numbered[1]))
-            self._start(
-                FREE_FORM_PREFIXES.get(self.key[0], "") + str(int(numbered[1])), numbered[2].strip(), text, number
-            )
+            row_number = int(numbered[1])
+            self._numbered_lines.add(row_number)
+            prefix = FREE_FORM_PREFIXES.get(self.key[0], "")
+            self._start(f"{prefix}{row_number}", numbered[2].strip(), text, number)
         elif found := list(cells(line, self._sign)):
             for name, value, written in found:
                 self._start(name, value, written, number)
@@ -48,12 +53,15 @@ class ListedClass:
         else:
             self.end_setting()
             return
-        self.last_line, self._after_gap = number, False
+        self.last_line = number
+        self._after_blank_line = False
 
     def _unwrap(self, line: str) -> None:
-        """A relay wraps at a space where it can, and else in the middle of a word."""
-        head, tail = self._pieces[-1][:-1], line.strip()
+        """Joins a line to one that ended in a backslash. The relay may have broken it at a space or inside a word."""
+        head = self._pieces[-1].removesuffix("\\")
+        tail = line.strip()
         if "#" in self._written:
+            # In a comment, only the indent shows whether there was a space.
             at_space = line[self._wrap_indent :].startswith(" ")
         else:
             at_space = bool(_OPEN_END.search(head) or _OPERATOR_FIRST.match(tail))
@@ -64,24 +72,32 @@ class ListedClass:
     def _continues(self, line: str) -> bool:
         """Whether a line with no name is the rest of a long value, rather than the title of a category."""
         text = line.strip()
-        if _OPERATOR_FIRST.match(text) or (_OPEN_END.search(self._pieces[-1]) and "#" not in self._pieces[-1]):
+        previous = self._pieces[-1]
+        in_comment = "#" in previous
+        if _OPERATOR_FIRST.match(text) or (_OPEN_END.search(previous) and not in_comment):
             return True
-        if self._after_gap or self._pieces[-1].replace(".", "").isdigit():
+        is_number = previous.replace(".", "").isdigit()
+        if self._after_blank_line or is_number:
             return False
-        return bool(_TERMS.fullmatch(text) or (line[0] == " " and "#" in self._pieces[-1]))
+        return bool(_TERMS.fullmatch(text)) or (in_comment and line.startswith(" "))
 
     def _start(self, name: str, text: str, written: str, number: int) -> None:
         self.end_setting()
-        self._name, self._pieces, self._written, self._line = name, [text], written, number
+        self._name = name
+        self._pieces = [text]
+        self._written = written
+        self._line = number
 
     def end_setting(self, cut: bool = False) -> None:
         if not self._pieces:
             return
-        text, written = " ".join(self._pieces), self._written
+        text = " ".join(self._pieces)
+        written = self._written
         self._pieces = []
         if cut or (self._sign == ":=" and text.endswith("\\")):
             self._collector.distrust(self._name, self._line, written, "is cut short")
         elif self.key == "T" and self._name.isdigit():
+            # Alias 3 is listed as one line with two names. A settings file holds them as AL3 and AR3.
             for prefix, part in zip(("AL", "AR"), re.findall(r"\w+", text), strict=False):
                 self._collector.add(prefix + self._name, part, self._line, written)
         else:
@@ -89,12 +105,12 @@ class ListedClass:
 
     @property
     def free_form(self) -> bool:
-        return bool(self._numbers)
+        return bool(self._numbered_lines)
 
     @property
     def unbroken(self) -> bool:
         """No numbered line is missing."""
-        return len(self._numbers) == max(self._numbers, default=0)
+        return len(self._numbered_lines) == max(self._numbered_lines, default=0)
 
     def rows(self) -> ClassRows:
         return self._collector.rows()

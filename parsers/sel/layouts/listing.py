@@ -7,20 +7,21 @@ from relaylint.model.errors import InputError, InputProblem
 from relaylint.model.settings import Cause, Doubt, Setting, Source, Stated
 
 from ..store import SettingsClass, SettingsSet
-from .assemble import section_of
+from .assemble import group_doubts, groups_among, relay_wide_doubts, section_of
 from .classfile import Identity
 from .listed_class import ListedClass
 from .listing_lines import FID, PAGING, Heading, cells, clean, command_of, heading_of, sign_of, wrap_indent
 from .names import class_title, group_of, side_key
 
 _CAPTURE_AGAIN = "Capture the settings again, from the SHO command to the prompt that follows the listing."
+# A compressed event report ends its settings with a checksum, or with the heading of its samples.
 _END_OF_REPORT = re.compile(r'" *, *"[0-9A-F]{4}"\s*$|^SAM/CYC', re.IGNORECASE)
 _CHANGED = re.compile(r"\s*Settings (?:saved|copied)", re.IGNORECASE)
 _ABORTED = re.compile(r"\s*(?:Command Aborted|Invalid (?:Command|Access|Parameter))", re.IGNORECASE)
 
 
 def _side_class(letter: str, number: int | None, words: list[str]) -> str:
-    """Only the command tells these classes, since their headings are also titles within the global settings."""
+    """The side class that a SHO command asks for. Its heading cannot tell, as global settings use the same titles."""
     if letter == "P":
         return side_key("PF" if "F" in words else f"P{number}") or ""
     return letter if letter in "MB" else ""
@@ -33,18 +34,25 @@ class _Transcript:
         self.classes: dict[str, ListedClass] = {}
         self.side_classes: dict[str, ListedClass] = {}
         self.changed_at: int | None = None
+        """The line on which the relay confirms a change of settings after some were listed."""
         self._sign = sign_of(text)
         self._wrap_indent = wrap_indent(text)
         self._group = active_group or 1
         self._heading: Heading | None = None
+        """The class that a command or a heading has announced. It becomes `_current` with its first setting."""
         self._current: ListedClass | None = None
-        self._command = self._side = ""
-        self._partial = self._paused = False
+        self._command = ""
+        """The first three letters of the last command."""
+        self._side_key = ""
+        self._is_partial = False
+        """The command lists only a part of its class, or was aborted."""
+        self._at_page_break = False
+        """The relay has asked for a key press, and has printed nothing since."""
 
     def take(self, line: str, number: int) -> None:
-        line, pages = PAGING.subn("", clean(line))
-        if pages:
-            self._paused = True
+        line, page_breaks = PAGING.subn("", clean(line))
+        if page_breaks:
+            self._at_page_break = True
             if not line.strip():
                 return
         if (words := command_of(line)) is not None:
@@ -53,7 +61,7 @@ class _Transcript:
         elif _CHANGED.match(line):
             self.changed_at = number if self.classes else None
         elif _ABORTED.match(line):
-            self._partial = True
+            self._is_partial = True
             self._end_class()
         elif self._command == "SET":
             return  # Its dialogue shows old and new values alike.
@@ -67,20 +75,24 @@ class _Transcript:
 
     def _start_command(self, words: list[str]) -> None:
         self._command = words[0][:3] if words else ""
-        self._partial, self._side = False, ""
+        self._is_partial = False
+        self._side_key = ""
         if self._command == "SHO":
-            words = [word for word in words[1:] if not word.startswith("TER")]
-            letter = next((word for word in words if len(word) == 1 and word.isalpha()), "S")
-            number = next((int(word) for word in words if re.fullmatch(r"[0-9]{1,2}", word)), None)
-            self._side = _side_class(letter, number, words)
-            self._heading = Heading(letter if letter in "SLAGOT" else "", number)
-            # With a setting's name, the relay starts there.
-            self._partial = any(len(word) > 1 and not word.isdigit() for word in words)
+            self._start_showing([word for word in words[1:] if not word.startswith("TER")])
+
+    def _start_showing(self, arguments: list[str]) -> None:
+        """The arguments of SHO, without TERSE: `L 2` asks for the logic of group 2, and none for the active group."""
+        letter = next((word for word in arguments if len(word) == 1 and word.isalpha()), "S")
+        number = next((int(word) for word in arguments if re.fullmatch(r"[0-9]{1,2}", word)), None)
+        self._side_key = _side_class(letter, number, arguments)
+        self._heading = Heading(letter if letter in "SLAGOT" else "", number)
+        # Given a setting's name, the relay starts its listing there.
+        self._is_partial = any(len(word) > 1 and not word.isdigit() for word in arguments)
 
     def _start_class(self, heading: Heading) -> None:
         announced = self._heading if self._current is None else None
         if announced is None:
-            self._paused = False
+            self._at_page_break = False
             self._end_class()
         elif heading.kind == "S" and heading.number and announced.kind == "L":
             heading = Heading("L", heading.number)  # Logic is headed by its group.
@@ -97,30 +109,47 @@ class _Transcript:
             key += str(self._group)
         elif key == "A":
             key += str(heading.number or 1)
-        return self.classes.get(key) or self.classes.setdefault(key, ListedClass(key, self._sign, self._wrap_indent))
+        return self.classes.setdefault(key, ListedClass(key, self._sign, self._wrap_indent))
 
     def _take_settings(self, line: str, number: int) -> None:
-        if self._current is None and self._side and not (self._heading and self._heading.kind):
-            listed = ListedClass(self._side, self._sign, self._wrap_indent)
-            self._current = self.side_classes.setdefault(self._side, listed) if line.strip() else None
+        if self._current is None and self._expects_side_class() and line.strip():
+            new_class = ListedClass(self._side_key, self._sign, self._wrap_indent)
+            self._current = self.side_classes.setdefault(self._side_key, new_class)
         if self._current is None:
+            # A compressed report opens its settings with a quote.
             line = line.lstrip('"')
-            first = next(cells(line, self._sign), ("",))[0]
-            if self._heading is None and not self._command and first in ("RID", "RELID"):
-                self._heading = Heading("S", None)
-            if not (self._heading and self._heading.kind and (first or re.match(r" *1 *:", line))):
-                return
-            self._current = self._open(self._heading)
+            self._current = self._class_begun_by(line)
+        if self._current is None:
+            return
         self._current.take(line, number)
-        self._paused = self._paused and not line.strip()
+        if line.strip():
+            self._at_page_break = False
+
+    def _expects_side_class(self) -> bool:
+        expects_deciding_class = self._heading is not None and bool(self._heading.kind)
+        return bool(self._side_key) and not expects_deciding_class
+
+    def _class_begun_by(self, line: str) -> ListedClass | None:
+        """The announced class, if this line holds its first setting."""
+        first_cell = next(cells(line, self._sign), None)
+        # With no command and no heading, the relay's identifier shows where a group's settings begin.
+        is_identifier = first_cell is not None and first_cell.name in ("RID", "RELID")
+        if self._heading is None and not self._command and is_identifier:
+            self._heading = Heading("S", None)
+        if self._heading is None or not self._heading.kind:
+            return None
+        if first_cell or re.match(r" *1 *:", line):
+            return self._open(self._heading)
+        return None
 
     def _end_class(self) -> None:
         if self._current:
-            # A prompt straight after a page break means that the listing was broken off.
             self._current.end_setting()
-            self._current.whole |= not (self._partial or self._paused)
+            # A prompt straight after a page break means that the listing was broken off.
+            if not self._is_partial and not self._at_page_break:
+                self._current.whole = True
         self._current = self._heading = None
-        self._paused = False
+        self._at_page_break = False
 
     def finish(self, mid_line: bool) -> ListedClass | None:
         """The class in which the file ends, if it does so with no prompt."""
@@ -130,65 +159,85 @@ class _Transcript:
 
 
 def read_listing(text: str, source: Source, format: str, active_group: int | None, is_report: bool) -> SettingsSet:
+    """`is_report` allows the last class to end with the file. In a capture, a prompt must follow it."""
     path = source.path
     transcript = _Transcript(text, active_group)
     lines = text.split("\n")
     for number, line in enumerate(lines, 1):
         transcript.take(line, number)
-    mid_line = bool(clean(lines[-1]).strip())
-    last = transcript.finish(mid_line)
+    ends_mid_line = bool(clean(lines[-1]).strip())
+    last_class = transcript.finish(ends_mid_line)
     classes = transcript.classes
     if not classes:
         remedy = "Capture the output of SHO, or an event report that includes the settings."
         raise InputError(InputProblem("holds no group, logic or global settings", remedy, path))
-
-    def doubt(line: int | None, message: str, remedy: str = _CAPTURE_AGAIN) -> Doubt:
-        return Doubt(Cause.UNREADABLE, message, remedy, Setting.absent("", path, line))
-
-    cut = {
-        key: doubt(held.last_line, f"the listing of the {class_title(key)} is incomplete")
-        for key, held in classes.items()
-        if not held.whole and not (held is last and is_report and not mid_line and _may_end_a_report(held))
-    }
-    doubts = [problem for key, problem in cut.items() if key in "GOT"]
-    if transcript.changed_at:
-        doubts.append(doubt(transcript.changed_at, "settings were changed after they were listed"))
-    fids = [Identity(fid) for fid in dict.fromkeys(map(str.upper, FID.findall(text)))]
-    if other := next((fid for fid in fids if fid.contradicts(fids[0])), None):
-        doubts.append(doubt(None, f"the file holds both an {fids[0]} and an {other}", "Keep one relay to a file."))
-
-    def section(held: ListedClass) -> SettingsClass:
-        return section_of(held.rows(), path, "", 0, held.whole and held.unbroken, _CAPTURE_AGAIN, Stated())
-
-    sections = {key: section(held) for key, held in classes.items()}
-    side = {key: held for key, held in transcript.side_classes.items() if held.whole and held.rows().offsets}
+    damage = _incomplete_classes(path, classes, last_class if is_report and not ends_mid_line else None)
+    identities = [Identity(fid) for fid in dict.fromkeys(map(str.upper, FID.findall(text)))]
+    sections = {key: _section(path, listed) for key, listed in classes.items()}
     return SettingsSet(
-        path,
-        format,
-        fids[0].fid if fids else _model_in_name(classes),
-        tuple(classes),
-        sections.__getitem__,
-        (source,),
+        path=path,
+        format=format,
+        fid=identities[0].fid if identities else _model_in_name(classes),
+        classes=tuple(classes),
+        section=sections.__getitem__,
+        sources=(source,),
         hides_disabled=True,
         active_group=active_group,
-        expected_groups=tuple(sorted({group for key in classes if (group := group_of(key))})),
-        doubts=tuple(doubts),
-        group_doubts=tuple((group, problem) for key, problem in cut.items() if (group := group_of(key))),
-        side_classes={key: partial(section, held) for key, held in side.items()},
+        expected_groups=groups_among(classes),
+        doubts=(*relay_wide_doubts(damage), *_doubts_about_file(path, transcript.changed_at, identities)),
+        group_doubts=group_doubts(damage),
+        side_classes={
+            key: partial(_section, path, listed)
+            for key, listed in transcript.side_classes.items()
+            if listed.whole and listed.rows().offsets
+        },
     )
 
 
-def _may_end_a_report(held: ListedClass) -> bool:
-    """A report saved as a file has no prompt after it. Every relay prints its outputs after its trip equations."""
-    return group_of(held.key) is None or held.free_form or any(name.startswith("OUT") for name in held.rows().values)
+def _section(path: str, listed: ListedClass) -> SettingsClass:
+    whole = listed.whole and listed.unbroken
+    return section_of(listed.rows(), path, stream="", first_line=0, whole=whole, remedy=_CAPTURE_AGAIN, origin=Stated())
+
+
+def _doubt(path: str, line: int | None, message: str, remedy: str = _CAPTURE_AGAIN) -> Doubt:
+    return Doubt(Cause.UNREADABLE, message, remedy, Setting.absent("", path, line))
+
+
+def _incomplete_classes(
+    path: str, classes: dict[str, ListedClass], last_of_report: ListedClass | None
+) -> dict[str, Doubt]:
+    doubts = {}
+    for key, listed in classes.items():
+        is_complete = listed.whole or (listed is last_of_report and _may_end_a_report(listed))
+        if not is_complete:
+            doubts[key] = _doubt(path, listed.last_line, f"the listing of the {class_title(key)} is incomplete")
+    return doubts
+
+
+def _doubts_about_file(path: str, changed_at: int | None, identities: list[Identity]) -> list[Doubt]:
+    doubts = []
+    if changed_at:
+        doubts.append(_doubt(path, changed_at, "settings were changed after they were listed"))
+    others = [identity for identity in identities if identity.contradicts(identities[0])]
+    if others:
+        message = f"the file holds both an {identities[0]} and an {others[0]}"
+        doubts.append(_doubt(path, None, message, "Keep one relay to a file."))
+    return doubts
+
+
+def _may_end_a_report(listed: ListedClass) -> bool:
+    """Whether a class that runs to the end of a report, with no prompt after it, can be taken as complete."""
+    if group_of(listed.key) is None or listed.free_form:
+        return True
+    # Every relay prints its outputs after its trip equations.
+    return any(name.startswith("OUT") for name in listed.rows().values)
 
 
 def _model_in_name(classes: dict[str, ListedClass]) -> str:
     """SHO does not print the model, but the factory's relay identifier is the model, and many owners keep it."""
-    for held in classes.values():
-        values = held.rows().values
-        if match := re.match(
-            r"SEL-T?\d{3}[A-Z]{0,2}(?:-\d)?\b", (values.get("RID") or values.get("RELID", "")).upper()
-        ):
+    for listed in classes.values():
+        values = listed.rows().values
+        identifier = values.get("RID") or values.get("RELID", "")
+        if match := re.match(r"SEL-T?\d{3}[A-Z]{0,2}(?:-\d)?\b", identifier.upper()):
             return match[0]
     return ""

@@ -19,12 +19,41 @@ _HEADING = re.compile(
     r"(?: +(?P<number>\d\d?))?(?P<settings> settings)?:?\s*",
     re.IGNORECASE,
 )
+# The time stamps that terminal programs put before each line of a log.
+_TIME = r"\d{1,2}:\d\d:\d\d(?:[.,:]\d{1,9})?(?: ?[AP]M)?(?:Z| ?UTC| ?[+-]\d\d:?\d\d)?"
+_DATE = (
+    r"(?:[A-Z][a-z]{2},? )?(?:\d{1,4}[-/.](?:\d\d?|[A-Z][a-z]{2})[-/.]\d{1,4}|\d{8}|[A-Z][a-z]{2} +\d\d?,?(?: \d{4})?)"
+)
+_STAMP = "|".join(
+    (
+        r"\[[\w ,./+-]{0,24}\d:\d\d[\w ,./:+-]{0,30}\]:?",  # Tera Term, minicom, MobaXterm, ExtraPuTTY
+        r"\[ *\d+\.\d{3,}(?: +\d+\.\d+)?\]",  # seconds since the start
+        rf"[(<](?:{_DATE}[ T_-]+)?{_TIME}[)>]:?",
+        rf"(?:{_DATE}[ T_,-]+)?{_TIME}(?: \d{{4}}\b)?(?: ?(?:->|[:>|,]|-(?= )))?",  # SecureCRT, CoolTerm, ts
+    )
+)
+_IDENTIFYING_SETTINGS = ("RID", "RELID", "Z1MAG", "CTRW", "ULTR", "ULTRIP")
 
 
 class Heading(NamedTuple):
     kind: str
-    """The first letter of a store's class; empty for a class that decides nothing."""
+    """The first letter of the class's key; empty for a class that decides nothing."""
     number: int | None
+
+
+class ListedCell(NamedTuple):
+    """One setting on a line, such as `Z1MP := 6.24`. A line may hold several."""
+
+    name: str
+    text: str
+    written: str
+
+
+def unstamped(text: str) -> str:
+    """The text without its time stamps. Every line stays, so that line numbers hold."""
+    if not re.search(r"\d:\d\d|\d\.\d{3,}\]", text):
+        return text
+    return re.sub(rf"(?m)^[\x02\x03]*(?:(?:{_STAMP})[ \t]?)+", "", text)
 
 
 def clean(line: str) -> str:
@@ -44,7 +73,10 @@ def clean(line: str) -> str:
 def command_of(line: str) -> list[str] | None:
     """The words typed at a prompt, which may be none; None if the line is no prompt."""
     match = _PROMPT.fullmatch(line)
-    return None if match is None else (match[1] or match[2] or "").upper().replace("<ENTER>", "").split()
+    if match is None:
+        return None
+    typed = match[1] or match[2] or ""
+    return typed.upper().replace("<ENTER>", "").split()
 
 
 def heading_of(line: str) -> Heading | None:
@@ -63,14 +95,16 @@ def sign_of(text: str) -> str:
     return ":=" if re.search(r"^ *\w+ *:=", text, re.MULTILINE) else "="
 
 
-def cells(line: str, sign: str) -> Iterator[tuple[str, str, str]]:
-    """The (name, text, cell as written) of each setting on a line that starts with one."""
-    comment = line.find("#") if sign == ":=" else -1
-    starts = list(_CELL[sign].finditer(line, 0, comment if comment >= 0 else len(line)))
-    if not starts or line[: starts[0].start()].strip():
+def cells(line: str, sign: str) -> Iterator[ListedCell]:
+    """Each setting on a line that starts with one."""
+    before_comment = line.partition("#")[0] if sign == ":=" else line
+    names = list(_CELL[sign].finditer(before_comment))
+    if not names or line[: names[0].start()].strip():
         return
-    for start, end in zip(starts, [*(start.start() for start in starts[1:]), len(line)], strict=True):
-        yield start[1].upper(), line[start.end() : end].strip(), line[start.start() : end].rstrip()
+    # A cell ends where the next one begins.
+    ends = [name.start() for name in names[1:]] + [len(line)]
+    for name, end in zip(names, ends, strict=True):
+        yield ListedCell(name[1].upper(), line[name.end() : end].strip(), line[name.start() : end].rstrip())
 
 
 def unquoted(text: str) -> str:
@@ -90,21 +124,35 @@ def comes_from_a_relay(text: str) -> bool:
     return bool(FID.search(text) or re.search(r"^[\x02\x03 ]*[A-Z]?=+>+ ?[A-Za-z]{2,}", text, re.MULTILINE))
 
 
+def quotes_a_listing(text: str) -> bool:
+    """Documents and programs quote listings between these marks, which no relay prints."""
+    return "```" in text or '"""' in text
+
+
 def lists_settings(text: str) -> bool:
-    """Whether a class's heading or command is followed by settings."""
-    if "=" not in text or "```" in text or '"""' in text:  # Documents and programs quote listings.
+    """Whether a class's heading or a SHO command is followed by at least two settings of a relay."""
+    if "=" not in text or quotes_a_listing(text):
         return False
     if not re.search(r"(?i)group|global|sho|logic|protection", text):
         return False
-    sign, from_a_relay = sign_of(text), comes_from_a_relay(text)
-    introduced, found = False, 0
+    sign = sign_of(text)
+    is_from_a_relay = comes_from_a_relay(text)
+    has_begun = False
+    setting_count = 0
     for line in map(clean, text.split("\n")):
-        if heading_of(line) or (command_of(line) or [""])[0].startswith("SHO"):
-            introduced = True
-        elif introduced:
-            for name, _, _ in cells(line, sign):
-                found += 1
-                from_a_relay = from_a_relay or name in ("RID", "RELID", "Z1MAG", "CTRW", "ULTR", "ULTRIP")
-            if found > 1 and from_a_relay:
+        if _introduces_a_class(line):
+            has_begun = True
+        elif has_begun:
+            on_line = [cell.name for cell in cells(line, sign)]
+            setting_count += len(on_line)
+            is_from_a_relay = is_from_a_relay or any(name in _IDENTIFYING_SETTINGS for name in on_line)
+            if is_from_a_relay and setting_count > 1:
                 return True
     return False
+
+
+def _introduces_a_class(line: str) -> bool:
+    if heading_of(line):
+        return True
+    words = command_of(line)
+    return bool(words and words[0].startswith("SHO"))

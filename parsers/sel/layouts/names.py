@@ -1,31 +1,45 @@
-"""What SEL calls its classes of settings and their files."""
+"""What SEL calls its classes of settings and their files.
+
+A label is a class's name in an export, and differs between relay families: group 1 is `1` or `S1`. A key is
+relaylint's one name for that class: `S1`. A side class, such as a port's, is needed only by some logic.
+"""
 
 import re
 from functools import lru_cache
 
-_DECIDING = re.compile(r"(?:S?([1-9])|L([1-9]?)|(A\d\d?)|([GO])1?|(T)1)")
 # Ports, protocol maps, front panel, reports, notes, bay control, breaker monitor and metering.
 _OTHER = re.compile(r"P(?:\d+|F)|[BDEFIMNRT]\d?|DNP\w?|SM|HMI|CFG|TOU")
 ALL_CLASSES = "ALL"
 SERIAL_PORTS = ("P1", "P2", "P3", "P4", "PF")
 _SIDE_KEYS = {"SM": "M", "M1": "M", "B1": "B", "P87": "P87"} | {port: port for port in SERIAL_PORTS}
 FREE_FORM_PREFIXES = {"L": "PROTSEL", "A": "AUTO_"}
+RELAY_WIDE_KEYS = ("G", "O", "T")
+"""The classes on which every group depends: global settings, outputs and aliases."""
+_RELAY_WIDE_LABELS = {"G": "G", "G1": "G", "O": "O", "O1": "O", "T1": "T"}
+_TITLES = {
+    "S": "settings of group",
+    "L": "logic of group",
+    "A": "automation block",
+    "G": "global settings",
+    "O": "output settings",
+    "T": "aliases",
+}
 
 
 @lru_cache(maxsize=256)
 def class_key(label: str) -> str | None:
-    """The store's name for the class of an upper-case label such as `1` or `G1`; None if it decides no result."""
-    match = _DECIDING.fullmatch(label)
-    if match is None:
-        return None
-    group, logic, *others = match.groups()
-    if group:
-        return f"S{group}"
-    return f"L{logic or 1}" if logic is not None else next(filter(None, others))
+    """The key for an upper-case label such as `1` or `G1`. None for a class that decides no result."""
+    if group := re.fullmatch(r"S?([1-9])", label):
+        return f"S{group[1]}"
+    if label == "L":
+        return "L1"
+    if re.fullmatch(r"L[1-9]|A\d\d?", label):
+        return label
+    return _RELAY_WIDE_LABELS.get(label)
 
 
 def side_key(label: str) -> str | None:
-    """The store's name for a serial port, the 87L port, the breaker monitor or the bay; None for any other class."""
+    """The key for a serial port, the 87L port, the breaker monitor or the bay; None for any other class."""
     return _SIDE_KEYS.get(label)
 
 
@@ -35,9 +49,9 @@ def group_of(key: str) -> int | None:
 
 
 def class_title(key: str) -> str:
-    if key[0] in "SLA":
-        return {"S": "settings of group", "L": "logic of group", "A": "automation block"}[key[0]] + f" {key[1:]}"
-    return {"G": "global settings", "O": "output settings", "T": "aliases"}[key]
+    """A class as messages name it: `logic of group 2` for `L2`."""
+    letter, number = key[0], key[1:]
+    return f"{_TITLES[letter]} {number}" if number else _TITLES[letter]
 
 
 @lru_cache(maxsize=256)

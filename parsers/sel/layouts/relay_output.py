@@ -8,8 +8,7 @@ from relaylint.model.errors import InputError
 
 from ...kit.format import HEAD_BYTES, Head
 from ..store import SettingsSet
-from .listing_lines import FID, comes_from_a_relay, lists_settings
-from .time_stamps import unstamped
+from .listing_lines import FID, comes_from_a_relay, lists_settings, quotes_a_listing, unstamped
 
 _EMBEDDED_FILE = re.compile(r'^[\x02 "]*\[INFO\]\W*+(?:.*\n){0,4}?\W*+(?:RELAYTYPE|FID) *=', re.MULTILINE | re.I)
 _EMBEDDED_GROUP = re.compile(r"^\[S?\d\]", re.MULTILINE | re.IGNORECASE)
@@ -20,7 +19,7 @@ def holds_settings(head: Head) -> bool:
     text = unstamped(head.text)
     if lists_settings(text):
         return True
-    if not comes_from_a_relay(text) or "```" in text or '"""' in text:
+    if not comes_from_a_relay(text) or quotes_a_listing(text):
         return False
     if head.path.suffix.lower() == ".cev":
         return True
@@ -45,21 +44,22 @@ def read_relay_output(path: Path) -> SettingsSet:
 
     text, source = read_text(path)
     text = unstamped(text)
-    is_report = bool(_COMPRESSED.search(text) or re.search(r"^[^\w\n]*Event *:", text, re.MULTILINE | re.IGNORECASE))
+    is_compressed = bool(_COMPRESSED.search(text))
+    is_report = is_compressed or bool(re.search(r"^[^\w\n]*Event *:", text, re.MULTILINE | re.IGNORECASE))
     format = "SEL event report" if is_report else "SEL terminal capture"
     if path.suffix.lower() == ".hdr":
-        format, is_report = "COMTRADE header", True
+        format = "COMTRADE header"
+        is_report = True
+    active_group = _active_group(text)
     if not _embeds_files(text):
-        # A compressed report closes its settings with a checksum, so its end is never in doubt.
-        listed = read_listing(text, source, format, _active_group(text), is_report and not _COMPRESSED.search(text))
-        return listed._replace(from_event=is_report)
-    settings = assemble(
-        source.path, format, [Member(path.name, source.path, "", split(text), is_record=True)], (source,)
-    )
-    fid = FID.search(text)
-    return settings._replace(
-        fid=fid[1].upper() if fid else settings.fid, active_group=_active_group(text), from_event=is_report
-    )
+        # A compressed report closes its settings with a checksum, so they may not simply end with the file.
+        settings = read_listing(text, source, format, active_group, is_report=is_report and not is_compressed)
+        return settings._replace(from_event=is_report)
+    member = Member(path.name, source.path, stream="", file=split(text), is_record=True)
+    settings = assemble(source.path, format, [member], (source,))
+    if fid := FID.search(text):
+        settings = settings._replace(fid=fid[1].upper())
+    return settings._replace(active_group=active_group, from_event=is_report)
 
 
 def _active_group(text: str) -> int | None:
@@ -71,9 +71,11 @@ def _active_group(text: str) -> int | None:
         return None
     import csv
 
-    rows = text[text.rfind("\n", 0, start) + 1 :].split("\n", 2)[:2]
+    line_start = text.rfind("\n", 0, start) + 1
+    two_lines = text[line_start:].split("\n", 2)[:2]
     try:
-        group = dict(zip(*csv.reader(rows), strict=False)).get("GROUP", "").strip()
+        headings, values = csv.reader(two_lines)
     except (csv.Error, ValueError):
         return None
+    group = dict(zip(headings, values, strict=False)).get("GROUP", "").strip()
     return int(group) if re.fullmatch("[1-9]", group) else None

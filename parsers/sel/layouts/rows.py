@@ -1,4 +1,8 @@
-"""The `NAME,"value"` rows of one class."""
+"""Scans the `NAME,"value"` rows of one class.
+
+QuickSet ends each row with a separator character, after which a comment may follow. A class in just that form is
+split in a few passes over its whole text, which a fleet needs for speed. Any other class is read row by row.
+"""
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -10,7 +14,7 @@ SEPARATOR = "\x1c"
 PADDING = " \t\0\x02\x03\x1a\x1c\xa0"
 _ROW_END = f'"{SEPARATOR}\n'
 _CACHED_CHARACTERS = 64 * 1024
-_NAME = r"[\w%][\w%./ -]*"
+_ROW = r'"?([\w%][\w%./ -]*)"?[ \t]*,(.*)'
 
 
 class Flaw(NamedTuple):
@@ -20,12 +24,13 @@ class Flaw(NamedTuple):
 
 
 class ClassRows(NamedTuple):
-    """What a class holds, apart from where it stands, so that identical classes can share it."""
+    """The rows of a class. They name no file, so relays whose classes are identical can share them."""
 
     values: Mapping[str, str]
     offsets: Mapping[str, int]
     """Each name's line, counted from the first of the class."""
     written: Callable[[str], str]
+    """Gives a name's row as the file has it."""
     flaws: Mapping[str, Flaw]
     cut: bool = False
     """It breaks off in the middle of a row."""
@@ -45,22 +50,26 @@ class RowCollector:
             if not same_value(self.values[name], text):
                 self.distrust(name, offset, written, f"is given twice, as {self.values[name]!r} and as {text!r}")
         elif name not in self._flaws:
-            self.values[name], self._offsets[name], self._written[name] = text, offset, written
+            self.values[name] = text
+            self._offsets[name] = offset
+            self._written[name] = written
 
     def distrust(self, name: str, offset: int, written: str, message: str) -> None:
         self.values.pop(name, None)
-        self._flaws[name], self._offsets[name], self._written[name] = Flaw(offset, message), offset, written
+        self._flaws[name] = Flaw(offset, message)
+        self._offsets[name] = offset
+        self._written[name] = written
 
     def rows(self, cut: bool = False) -> ClassRows:
         return ClassRows(self.values, self._offsets, self._written.__getitem__, self._flaws, cut)
 
 
-def same_value(one: str, other: str) -> bool:
+def same_value(first: str, second: str) -> bool:
     """Whether two texts differ at most in spacing, letter case or the way that a number is written."""
-    if one == other or "".join(one.upper().split()) == "".join(other.upper().split()):
+    if first == second or "".join(first.upper().split()) == "".join(second.upper().split()):
         return True
     try:
-        return float(one) == float(other)
+        return float(first) == float(second)
     except ValueError:
         return False
 
@@ -77,11 +86,12 @@ def _scan(body: str) -> ClassRows:
 _scan_cached = lru_cache(maxsize=32)(_scan)
 
 
-class _Texts(Mapping[str, str]):
-    """An audit asks for a tenth of a class's values, so building a dict of them all would take most of its scan."""
+class _LazyValues(Mapping[str, str]):
+    """A class's values by name. An audit reads only a tenth of them, and a dict of them all is slow to build."""
 
     def __init__(self, offsets: Mapping[str, int], texts: list[str]) -> None:
-        self._offsets, self.texts = offsets, texts
+        self._offsets = offsets
+        self.texts = texts
 
     def __getitem__(self, name: str) -> str:
         return self.texts[self._offsets[name]].strip()
@@ -97,8 +107,8 @@ class _Texts(Mapping[str, str]):
 
 
 def filled(values: Mapping[str, str]) -> dict[str, str]:
-    """Those that are not empty, which in a class of logic are few."""
-    if isinstance(values, _Texts):
+    """The values that are not empty. In a class of logic they are few."""
+    if isinstance(values, _LazyValues):
         texts = list(map(str.strip, values.texts))
         return dict(compress(zip(values, texts, strict=True), texts))
     return {name: text for name, text in values.items() if text}
@@ -106,10 +116,12 @@ def filled(values: Mapping[str, str]) -> dict[str, str]:
 
 def _scan_regular(body: str) -> ClassRows | None:
     """Splits a class that is exactly as QuickSet writes it, several times faster than a pattern can."""
+    # Between the quotes, names and values take turns.
     cells = body.split('"')
+    has_unpaired_quote = len(cells) % 2 == 0
     texts = cells[1::2]
     joined = "".join(texts)
-    if "\n" in joined or SEPARATOR in joined or "\0" in joined or len(cells) % 2 == 0:
+    if has_unpaired_quote or "\n" in joined or SEPARATOR in joined or "\0" in joined:
         return None
     names, offsets = _names_in('"'.join(cells[0::2]))
     if not names or len(offsets) != len(texts):
@@ -119,7 +131,7 @@ def _scan_regular(body: str) -> ClassRows | None:
         offset = offsets[name]
         return f'{names[offset]},"{texts[offset]}"'
 
-    return ClassRows(_Texts(offsets, texts), offsets, written, {})
+    return ClassRows(_LazyValues(offsets, texts), offsets, written, {})
 
 
 @lru_cache(maxsize=32)
@@ -132,13 +144,14 @@ def _names_in(without_values: str) -> tuple[Sequence[str], Mapping[str, int]]:
 
 
 def _without_comments(body: str) -> str:
+    """The class with each row ending in a bare separator, as `_scan_regular` needs it."""
     if SEPARATOR not in body:
         return body.replace('"\n', _ROW_END)
     return re.sub(f"{SEPARATOR}[^\n]+", SEPARATOR, body)
 
 
 def _scan_row_by_row(body: str) -> ClassRows:
-    row = re.compile(rf'"?({_NAME})"?[ \t]*,(.*)')
+    row = re.compile(_ROW)
     collector = RowCollector()
     lines = body.rstrip("\0\x1a").split("\n")
     cut = False
@@ -146,15 +159,18 @@ def _scan_row_by_row(body: str) -> ClassRows:
         written = line.lstrip(PADDING).partition(SEPARATOR)[0].rstrip(PADDING)
         if not written:
             continue
+        is_last_line = offset == len(lines) - 1
         match = row.fullmatch(written)
         if match is None:
-            cut = offset == len(lines) - 1 and "=>" not in line  # A prompt may follow a file that a relay printed.
+            cut = is_last_line and "=>" not in line  # A prompt may follow a file that a relay printed.
             continue
-        name, text = match[1].strip().upper(), _value(match[2].strip())
+        name = match[1].strip().upper()
+        columns = match[2]
+        text = _value(columns.strip())
         # A bare value at the very end of a file may have lost digits.
-        unfinished = offset == len(lines) - 1 and SEPARATOR not in line and not re.search('[",]', match[2])
-        cut = unfinished or text is None
-        if text is None or unfinished:
+        is_unfinished = is_last_line and SEPARATOR not in line and not re.search('[",]', columns)
+        cut = is_unfinished or text is None
+        if text is None or is_unfinished:
             collector.distrust(name, offset, written, "is cut short")
         elif "\0" in text:
             collector.distrust(name, offset, written.replace("\0", "?"), "holds NUL bytes")
@@ -181,8 +197,10 @@ def find_value(text: str, line_start: int, name: str, item: int) -> tuple[int, i
     value = _value(columns)
     if value is None:
         return None
-    quoted = columns.startswith('"')
-    if not columns.startswith(value, quoted):
-        value = value.replace('"', '""')
-    start = line_start + len(line) - len(columns) + quoted + len(value) - len(value.lstrip())
+    quote_length = 1 if columns.startswith('"') else 0
+    if not columns.startswith(value, quote_length):
+        value = value.replace('"', '""')  # The file doubles the quotes inside the value.
+    columns_start = line_start + len(line) - len(columns)
+    leading_spaces = len(value) - len(value.lstrip())
+    start = columns_start + quote_length + leading_spaces
     return start, start + len(value.strip())

@@ -24,16 +24,15 @@ def read_folder(folder: Path) -> SettingsSet:
     if not names:
         raise InputError(InputProblem("is no QuickSet export", "Name the folder that holds the SET_*.TXT files.", path))
     prefix = "" if path == "." else f"{path}/"
-    members, sources = [], []
+    members = []
+    sources = []
     for name in _files_to_read(str(folder), sorted(names)):
         member, source = _read_member(f"{folder}{os.sep}{name}", name, prefix + name)
         members.append(member)
         sources.append(source)
-    if not any(block.body.strip() for member in members for block in member.file.blocks):
-        remedy = "Export the settings again, or restore the files."
-        raise InputError(
-            InputProblem("is a QuickSet export with no settings: its files are empty or missing", remedy, path)
-        )
+    if not any(_holds_rows(member) for member in members):
+        message = "is a QuickSet export with no settings: its files are empty or missing"
+        raise InputError(InputProblem(message, "Export the settings again, or restore the files.", path))
     settings = assemble(path, "QuickSet text", members, tuple(sources))
     return with_side_files(settings, f"{folder}{os.sep}", sorted(names), prefix)
 
@@ -44,6 +43,10 @@ def read_file(path: Path) -> SettingsSet:
     return assemble(member.path, format, [member], (source,))
 
 
+def _holds_rows(member: Member) -> bool:
+    return any(block.body.strip() for block in member.file.blocks)
+
+
 def _entries(folder: str) -> list[str]:
     try:
         return list_folder(folder)
@@ -52,8 +55,10 @@ def _entries(folder: str) -> list[str]:
 
 
 def _files_to_read(folder: str, names: list[str]) -> list[str]:
-    """Class files first, then whatever may repeat them, then the index."""
-    classes, repeats, indexes = [], [], []
+    """The deciding class files, then files that may repeat them (such as SET_ALL.TXT), then the index."""
+    classes = []
+    repeats = []
+    indexes = []
     for name in names:
         label = file_label(name)
         if label is not None and label != ALL_CLASSES:
@@ -65,8 +70,10 @@ def _files_to_read(folder: str, names: list[str]) -> list[str]:
             indexes.append(name)
         elif name.lower() != "bay_screen.txt":
             repeats.append(name)
+    if files := classes + repeats + indexes:
+        return files
     # With nothing else, a port's file still tells the model.
-    return classes + repeats + indexes or [name for name in names if file_label(name)][:1]
+    return [name for name in names if file_label(name)][:1]
 
 
 def _read_member(path: str, name: str, shown_path: str) -> tuple[Member, Source]:
@@ -79,9 +86,10 @@ def _read_member(path: str, name: str, shown_path: str) -> tuple[Member, Source]
 
 
 def _split(data: bytes) -> ClassFile | None:
-    """None for a file that may hold conflict markers: the error names the file, so it cannot be shared."""
+    """None if the file may hold conflict markers. The caller checks those, as the error must name the file."""
     text = decode(data)
     return None if "<<<<<<<" in text or ">>>>>>>" in text else split(text)
 
 
+# Many files are the same, byte for byte, from one relay to the next.
 _split_cached = lru_cache(maxsize=64)(_split)
