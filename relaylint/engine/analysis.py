@@ -7,10 +7,11 @@ from relaylint.model.logic import Check, Pickup
 from relaylint.model.regions import CurrentAbove, Region, shapes
 from relaylint.model.relay import Element, Group, PathKind, TripPath
 
-from .circuit import LogicNetwork
+from .compiling import compiled_logic
 from .evaluation import outcome
 from .geometry import intersection, solve
 from .load import Load, Measure
+from .network import LogicNetwork
 from .trips import Conditions, Trip
 from .wiring import reached
 
@@ -24,22 +25,29 @@ class Trips:
     def __init__(
         self, load: Load, paths: Sequence[TripPath], left_out: Container[str] = (), permission: Region | None = None
     ) -> None:
-        self.load, self._paths, self._left_out = load, paths, left_out
-        self._drivers: dict[int, dict[str, list[Trip]]] = {}
-        self.outcome = found = outcome(load, paths)
+        self.load = load
+        self.outcome = outcome(load, paths)
+        """Everything that the engine found, including what is exempt or left out."""
         exempt_s = load.conditions.exempt_delay_s
-        self.possible = [one for one in found.possible if one.delay_s < exempt_s]
-        self.too_slow = {trip.element for trip in found.trips if trip.delay_s >= exempt_s}
-        """Elements with a way to trip that is exempt for its delay."""
-        self.pilot_only = {trip.element for trip in found.trips if trip.path.kind is PathKind.PILOT}
-        self.pilot_only.difference_update(trip.element for trip in found.trips if trip.path.kind is not PathKind.PILOT)
+        self.possible = [possible for possible in self.outcome.possible if possible.delay_s < exempt_s]
+        self.too_slow = {trip.element for trip in self.outcome.trips if trip.delay_s >= exempt_s}
+        """The elements with a way to trip that is exempt for its delay."""
+        self.pilot_only = _tripping_only_by_pilot(self.outcome.trips)
         self.by_element: dict[str, list[Trip]] = {}
-        for trip in found.trips:
+        """The trips that count, by the key of their element."""
+        for trip in self.outcome.trips:
             if permission and trip.element in self.pilot_only:
-                ray = load.rays(load.circuit.group.elements[trip.element].winding)[load.flows.index(trip.flow)]
-                trip = trip._replace(currents=intersection(trip.currents, solve(permission, ray)))
+                trip = self._where_permitted(trip, permission)
             if trip.currents and trip.delay_s < exempt_s and trip.element not in left_out:
                 self.by_element.setdefault(trip.element, []).append(trip)
+        self._paths = paths
+        self._left_out = left_out
+        self._drivers_of_path: dict[int, dict[str, list[Trip]]] = {}
+
+    def _where_permitted(self, trip: Trip, permission: Region) -> Trip:
+        winding = self.load.network.group.elements[trip.element].winding
+        ray = self.load.rays(winding)[self.load.flows.index(trip.flow)]
+        return trip._replace(currents=intersection(trip.currents, solve(permission, ray)))
 
     def of(self, element: Element) -> list[Trip]:
         return self.by_element.get(element.key, [])
@@ -53,29 +61,46 @@ class Trips:
         return outcome(self.load, [TripPath(element.key, PathKind.TRIP, Pickup(element.key))]).trips
 
     def driving(self, kind: PathKind) -> Iterator[tuple[TripPath, Element, list[Trip]]]:
-        """The elements through which load drives each path of this kind that does not trip."""
-        group = self.load.circuit.group
+        """For each path of this kind that does not trip: the elements through which load drives it, and how."""
+        group = self.load.network.group
+        trip_paths = set(map(id, self._paths))
         for path in group.paths:
-            if path.kind is kind and not any(path is one for one in self._paths):
-                for key, trips in self._driven(path).items():
-                    yield path, group.elements[key], trips
+            if path.kind is not kind or id(path) in trip_paths:
+                continue
+            if id(path) not in self._drivers_of_path:
+                self._drivers_of_path[id(path)] = self._drivers(path)
+            for key, trips in self._drivers_of_path[id(path)].items():
+                yield path, group.elements[key], trips
 
-    def _driven(self, path: TripPath) -> dict[str, list[Trip]]:
-        if id(path) not in self._drivers:
-            found = self._drivers[id(path)] = {}
-            for trip in outcome(self.load, [path]).trips if self.load.circuit.reads_element(path.expr) else ():
-                if trip.element not in self._left_out:
-                    found.setdefault(trip.element, []).append(trip)
-        return self._drivers[id(path)]
+    def _drivers(self, path: TripPath) -> dict[str, list[Trip]]:
+        if not self.load.network.reads_element(path.expr):
+            return {}
+        by_element: dict[str, list[Trip]] = {}
+        for trip in outcome(self.load, [path]).trips:
+            if trip.element not in self._left_out:
+                by_element.setdefault(trip.element, []).append(trip)
+        return by_element
 
     def seconds(self, trip: Trip, current_a: float) -> float | None:
-        """The time to trip at a current in the element's winding, at most; None if a curve is unknown."""
-        ka_kv = current_a * self.load.kv(self.load.circuit.group.elements[trip.element].winding) / 1000
-        times = [self.load.curve_seconds(timing, ka_kv) for timing in trip.curves]
-        return None if None in times else trip.delay_s + sum(filter(None, times))
+        """The longest time to trip at a current in the element's winding. None if a curve is unknown."""
+        winding = self.load.network.group.elements[trip.element].winding
+        ka_kv = current_a * self.load.kv(winding) / 1000
+        curves_s = [self.load.curve_seconds(timing, ka_kv) for timing in trip.curves]
+        if None in curves_s:
+            return None
+        return trip.delay_s + sum(filter(None, curves_s))
+
+
+def _tripping_only_by_pilot(trips: Sequence[Trip]) -> set[str]:
+    by_pilot = {trip.element for trip in trips if trip.path.kind is PathKind.PILOT}
+    if not by_pilot:
+        return by_pilot
+    return by_pilot - {trip.element for trip in trips if trip.path.kind is not PathKind.PILOT}
 
 
 class GroupAnalysis:
+    """One setting group, ready to be asked about any load."""
+
     def __init__(
         self,
         group: Group,
@@ -85,21 +110,27 @@ class GroupAnalysis:
         permission: Region | None = None,
         thermal_models_exempt: bool = True,
     ) -> None:
-        """`kv` is the nominal voltage, if known; `permission` is where the remote end lets a pilot zone trip."""
-        self.group, self.permission, self._left_out = group, permission, left_out
-        outputs = {name.upper() for name in (trip_outputs if group.trip_outputs is None else group.trip_outputs.names)}
-        self.trip_paths = [path for path in group.paths if path.kind in _TRIPPING or path.name.upper() in outputs]
+        """`kv` is the nominal voltage, if known. `permission` is where the remote end lets a pilot zone trip."""
+        self.group = group
+        self.permission = permission
+        self.trip_paths = _trip_paths(group, trip_outputs)
         self.winding_kv = {name: winding.kv.primary for name, winding in group.windings.items() if winding.kv}
-        by_pt = (winding.pt_nominal_kv for winding in group.windings.values())
-        self.known_kv = kv or next(filter(None, (*self.winding_kv.values(), *by_pt)), None)
-        self._circuit = LogicNetwork(group, thermal_models_exempt)
+        self.known_kv = kv or self._kv_in_settings()
+        self._left_out = left_out
+        self._thermal_models_exempt = thermal_models_exempt
+        self._network: LogicNetwork | None = None
         self._evaluated: dict[Conditions, Trips] = {}
 
+    def _kv_in_settings(self) -> float | None:
+        from_pt_ratios = [winding.pt_nominal_kv for winding in self.group.windings.values()]
+        return next(filter(None, [*self.winding_kv.values(), *from_pt_ratios]), None)
+
     def trips_under(self, conditions: Conditions) -> Trips:
-        if conditions not in self._evaluated:
-            load = Load(self._circuit, conditions, self.known_kv or _NOMINAL_KV_UNKNOWN, self.winding_kv)
-            self._evaluated[conditions] = Trips(load, self.trip_paths, self._left_out, self.permission)
-        return self._evaluated[conditions]
+        trips = self._evaluated.get(conditions)
+        if trips is None:
+            trips = Trips(self._load_under(conditions), self.trip_paths, self._left_out, self.permission)
+            self._evaluated[conditions] = trips
+        return trips
 
     def trips_measuring(
         self, conditions: Conditions, measure: Measure, paths: Sequence[TripPath] | None = None
@@ -113,8 +144,13 @@ class GroupAnalysis:
 
         `paths` are the trip paths unless given. The remote end's permission, which holds for load, is not applied.
         """
-        load = Load(self._circuit, conditions, self.known_kv or _NOMINAL_KV_UNKNOWN, self.winding_kv, measure)
+        load = self._load_under(conditions, measure)
         return Trips(load, self.trip_paths if paths is None else paths, self._left_out)
+
+    def _load_under(self, conditions: Conditions, measure: Measure | None = None) -> Load:
+        if self._network is None:
+            self._network = compiled_logic(self.group, self.trip_paths, self._thermal_models_exempt)
+        return Load(self._network, conditions, self.known_kv or _NOMINAL_KV_UNKNOWN, self.winding_kv, measure)
 
     def kv(self, winding: str) -> float | None:
         return self.winding_kv.get(winding, self.known_kv)
@@ -122,8 +158,8 @@ class GroupAnalysis:
     @cached_property
     def checks(self) -> list[Check]:
         """Every measurement that supervises something in the group."""
-        roots = [*(path.expr for path in self.group.paths), *map(Pickup, self.group.elements)]
-        return [expr for expr in reached(self.group, roots) if isinstance(expr, Check)]
+        roots = [path.expr for path in self.group.paths] + [Pickup(key) for key in self.group.elements]
+        return [expr for expr in reached(self.group, roots) if type(expr) is Check]
 
     @property
     def has_limits(self) -> bool:
@@ -132,4 +168,17 @@ class GroupAnalysis:
             return True
         regions = [element.region for element in self.group.elements.values()]
         regions += [check.region for check in self.checks]
-        return all(isinstance(shape, CurrentAbove) for region in regions for shape in shapes(region))
+        return all(map(_needs_no_voltage, regions))
+
+
+def _needs_no_voltage(region: Region) -> bool:
+    return all(isinstance(shape, CurrentAbove) for shape in shapes(region))
+
+
+def _trip_paths(group: Group, listed_outputs: Collection[str]) -> list[TripPath]:
+    """The paths that always trip, and the output contacts that the reader or the facilities table says do."""
+    names = listed_outputs if group.trip_outputs is None else group.trip_outputs.names
+    if not names:
+        return [path for path in group.paths if path.kind in _TRIPPING]
+    outputs = {name.upper() for name in names}
+    return [path for path in group.paths if path.kind in _TRIPPING or path.name.upper() in outputs]

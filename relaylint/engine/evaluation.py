@@ -1,181 +1,171 @@
-"""Asks what load does to a group's equations: exactly where the logic allows, else with a stated approximation."""
+"""Asks what a load does to a group's equations, and gives the answer in amperes, seconds and names.
 
-import math
-from collections.abc import Iterator, Sequence
-from functools import lru_cache
+A run of the logic knows only gates and the order of the currents, so that many groups can share it. This module puts
+one group's own numbers into the question, and back into the answer.
+"""
+
+from collections.abc import Sequence
 
 from relaylint.model.curves import Curve
-from relaylint.model.logic import JustClosed
-from relaylint.model.relay import PathKind, TripPath
+from relaylint.model.relay import TripPath
 from relaylint.model.settings import Cause, Doubt
-from relaylint.model.words import listed
 
-from .axis import Axis
-from .circuit import LogicNetwork
-from .gates import OFF, READS_ELEMENT, Op, Resting
+from .attempts import approximation_note, best_result
+from .causes import UNTIMED
+from .clock import TICKS_PER_S, Delays, to_ticks
+from .gates import OFF, ArmedGate, Op
 from .load import Load
-from .plan import ArmedGate, EvaluationPlan, plan_for
-from .processor import TICKS_PER_S, UNTIMED, Delays, NeverSettles
-from .states import StateSpace, TooTangled
-from .trial import LogicRun, RunInputs, RunResult, Way
+from .logic_run import RunInputs
+from .network import LogicNetwork
+from .plan import plan_for
 from .trips import Arming, InverseTime, Outcome, PossibleTrip, Trip
+from .ways import Way
 
-MOST_STEPS, STEPS_FOR_A_GATE = 60_000, 100
-MOST_FREE_BITS = 200
 _LONGEST_CURVE_S = 86_400
-_UNTIED = "the logic is too tangled for an exact answer: each use of a free bit is taken in its own worst state"
 _NOT_FOLLOWED = InverseTime("", Curve("logic too tangled to time", None))
-_NOTHING = Outcome((), (), (), frozenset(), (), ())
+_NOTHING = Outcome(trips=(), possible=(), true_without_load=(), elements=frozenset(), checks=(), approximations=())
 
 
 def outcome(load: Load, paths: Sequence[TripPath]) -> Outcome:
-    """The paths are those of one relay: a load that trips any of them cannot have been carried before."""
-    circuit = load.circuit
-    judged = [(path, equation) for path in paths for equation in _equations(circuit, path) if equation.armed != OFF]
-    if not judged:
+    """The paths are judged together: a load that trips any of them cannot be the earlier load for another."""
+    equations = []
+    path_of_equation = []
+    for path in paths:
+        for equation in load.network.equations(path):
+            if equation.armed != OFF:
+                equations.append(equation)
+                path_of_equation.append(path)
+    if not equations:
         return _NOTHING
-    plan, axis, answer = _asked(load, tuple([equation for _, equation in judged]))
-    trips, possible, unloaded = [], [], []
-    notes = [_approximation(circuit, answer.loose, equation) if answer.loose else "" for _, equation in judged]
-    for way in answer.ways:
-        path, source, flow = judged[way.equation][0], circuit.gates[way.source], load.flows[way.flow]
-        delay_s = _delay_s(load, plan, way) if way.timers else way.delay_s
-        if source.op is Op.PICKUP:
-            key, timers = source.data.key, way.timers
-            currents = axis.currents(way.cells, load.own_amperes(key))
-            curves = [_inverse_time(circuit, one) for one in timers if one == UNTIMED or circuit.timers[one].curve]
-            trips.append(
-                Trip(
-                    key,
-                    path,
-                    flow,
-                    currents,
-                    way.history,
-                    delay_s,
-                    tuple(curves),
-                    way.joined_to,
-                    _arming(circuit, way) if way.arming else (),
-                    notes[way.equation],
-                    way.witness,
-                )
-            )
-        else:
-            doubt = circuit.doubts.get(way.source) or _no_element(circuit, path, way.source)
-            possible.append(PossibleTrip(doubt, flow, axis.currents(way.cells, 1.0)[0][0], delay_s))
-    for (path, equation), truth in zip(judged, answer.truths, strict=True):
-        if (truth.without_load or not truth.has_state) and not _is_closed_at_rest(circuit, path, equation.gate):
-            if truth.has_state:
-                unloaded.append(path)
-            else:
-                possible += [PossibleTrip(_always_true(path), flow, 0.0, 0.0) for flow in load.flows]
-    checks = tuple([circuit.checks[number] for number in plan.checks])
-    return Outcome(
-        tuple(trips), tuple(possible), tuple(unloaded), plan.elements, checks, tuple(filter(None, dict.fromkeys(notes)))
-    )
+    return _Evaluation(load, tuple(equations)).outcome(path_of_equation)
 
 
 def can_be_true(load: Load, gate: int, loaded: bool = True) -> bool:
-    """Whether a gate is true in any history and any state that the conditions of service allow."""
+    """Whether a gate is true in any history, and in any state that the conditions of service allow."""
     if gate == OFF:
         return False
-    [truth] = _asked(load, (ArmedGate(OFF, gate),))[2].truths
+    # The gate is no trip equation, so it rules out no state of the free bits.
+    [truth] = _Evaluation(load, (ArmedGate(gate=OFF, armed=gate),)).result.truths
     return truth.under_load if loaded else truth.without_load
 
 
-def _equations(circuit: LogicNetwork, path: TripPath) -> Iterator[ArmedGate]:
-    """A contact that is closed while nothing happens also acts by opening."""
-    gate = circuit.gate(path.expr)
-    yield ArmedGate(gate, circuit.all_of(gate, circuit.gate(JustClosed())) if path.kind is PathKind.SOTF else gate)
-    if circuit.gates[gate].reads & READS_ELEMENT and _is_closed_at_rest(circuit, path, gate):
-        yield ArmedGate(circuit.negated(gate), circuit.negated(gate))
+class _Evaluation:
+    """Some equations of one group, under one load."""
 
+    def __init__(self, load: Load, equations: tuple[ArmedGate, ...]) -> None:
+        self._load = load
+        self._network = network = load.network
+        self._plan = plan = plan_for(network, equations, network.service_facts())
+        self._axis, measurements = load.measured(plan)
+        inputs = RunInputs(
+            flow_count=len(load.flows),
+            cells=self._axis.cells,
+            measurements=measurements,
+            delays=self._delays(),
+            open_intervals_s=network.group.service.open_intervals_s if plan.memory.anything else (),
+            cycle_s=network.group.cycle_s,
+            exempt_delay_s=load.conditions.exempt_delay_s,
+            certain=load.conditions.certain,
+            isolated=load.conditions.isolated,
+        )
+        self.result = best_result(plan, inputs)
 
-def _is_closed_at_rest(circuit: LogicNetwork, path: TripPath, gate: int) -> bool:
-    return path.kind is PathKind.OUTPUT and Resting(circuit, free_state=False).state(gate) is True
+    def outcome(self, paths: Sequence[TripPath]) -> Outcome:
+        """`paths` gives the path of each equation."""
+        network, result = self._network, self.result
+        notes = [approximation_note(network, result.approximated, equation) for equation in self._plan.equations]
+        trips = []
+        possible = []
+        for way in result.ways:
+            if network.gates[way.source].op is Op.PICKUP:
+                trips.append(self._trip(way, paths[way.equation], notes[way.equation]))
+            else:
+                possible.append(self._possible_trip(way, paths[way.equation]))
+        true_without_load = []
+        for path, equation, truth in zip(paths, self._plan.equations, result.truths, strict=True):
+            is_quiet = truth.has_state and not truth.without_load
+            if is_quiet or network.is_closed_at_rest(path, equation.gate):
+                continue
+            if truth.has_state:
+                true_without_load.append(path)
+            else:
+                possible += [PossibleTrip(_always_true(path), flow, 0.0, 0.0) for flow in self._load.flows]
+        return Outcome(
+            trips=tuple(trips),
+            possible=tuple(possible),
+            true_without_load=tuple(true_without_load),
+            elements=self._plan.elements,
+            checks=tuple(map(network.check, self._plan.checks)),
+            approximations=tuple(filter(None, dict.fromkeys(notes))),
+        )
 
+    def _trip(self, way: Way, path: TripPath, approximation: str) -> Trip:
+        key = self._network.gates[way.source].data.key
+        return Trip(
+            element=key,
+            path=path,
+            flow=self._load.flows[way.flow],
+            currents=self._axis.currents(way.cells, self._load.own_amperes(key)),
+            history=way.history,
+            delay_s=self._delay_s(way),
+            curves=self._curves(way.timers) if way.timers else (),
+            joined_to=way.joined_to,
+            arming=self._arming(way) if way.arming else (),
+            approximation=approximation,
+            witness=way.witness,
+        )
 
-def _asked(load: Load, equations: tuple[ArmedGate, ...]) -> tuple[EvaluationPlan, Axis, RunResult]:
-    circuit, conditions = load.circuit, load.conditions
-    plan = plan_for(circuit, equations, circuit.facts if circuit.free_bits else ())
-    axis, measurements = load.measured(plan)
-    delays = () if plan.sums_delays else tuple((number, _delays(load, number)) for number in plan.timers)
-    question = RunInputs(
-        len(load.flows),
-        axis.cells,
-        measurements,
-        delays,
-        circuit.group.service.open_intervals_s if plan.memory.anything else (),
-        circuit.group.cycle_s,
-        conditions.exempt_delay_s,
-        conditions.certain,
-        conditions.isolated,
-    )
-    steps = MOST_STEPS + STEPS_FOR_A_GATE * len(plan.numbers)
-    return plan, axis, _answer(plan, question, steps, MOST_FREE_BITS)
+    def _possible_trip(self, way: Way, path: TripPath) -> PossibleTrip:
+        if self._network.gates[way.source].op is Op.UNKNOWN:
+            doubt = self._network.doubt(way.source)
+        else:
+            doubt = _check_acts_alone(self._network, path, way.source)
+        lowest_a, _ = self._axis.currents(way.cells, 1.0)[0]
+        return PossibleTrip(doubt, self._load.flows[way.flow], lowest_a, self._delay_s(way))
 
+    def _arming(self, way: Way) -> tuple[Arming, ...]:
+        bits = self._network.free_bits
+        return tuple([Arming(bits[number].text(state), bits[number].name, state) for number, state in way.arming])
 
-def _arming(circuit: LogicNetwork, way: Way) -> tuple[Arming, ...]:
-    bits = circuit.free_bits
-    return tuple(Arming(bits[number].text(state), bits[number].name, state) for number, state in way.arming)
+    def _delays(self) -> tuple[tuple[int, Delays], ...]:
+        """An inverse-time element may trip from its pickup on, but holds nothing else off until it has run out."""
+        if self._plan.sums_delays:
+            return ()
+        found = []
+        for number in self._plan.timers:
+            timer = self._network.timer(number)
+            longest_s = timer.pickup_s + _LONGEST_CURVE_S if timer.curve else timer.pickup_s
+            delays = Delays(to_ticks(self._shortest_s(number)), to_ticks(longest_s), to_ticks(timer.dropout_s))
+            found.append((number, delays))
+        return tuple(found)
 
+    def _delay_s(self, way: Way) -> float:
+        if not way.timers or not self._plan.sums_delays or UNTIMED in way.timers:
+            return way.delay_s
+        return sum([to_ticks(self._shortest_s(timer)) for timer in way.timers]) / TICKS_PER_S
 
-def _shortest_s(load: Load, timer: int) -> float:
-    """A curve takes no time, unless the conditions ask for it to be timed."""
-    _, pickup_s, _, curve, _ = load.circuit.timers[timer]
-    if curve is None or load.conditions.timed_at_ka_kv is None:
-        return pickup_s
-    curve_s = load.curve_seconds(_inverse_time(load.circuit, timer), load.conditions.timed_at_ka_kv)
-    return pickup_s + min(curve_s or 0.0, _LONGEST_CURVE_S)
+    def _shortest_s(self, number: int) -> float:
+        """A timer's pickup delay. A curve adds no time, unless the conditions ask for it to be timed."""
+        timer = self._network.timer(number)
+        ka_kv = self._load.conditions.timed_at_ka_kv
+        if timer.curve is None or ka_kv is None:
+            return timer.pickup_s
+        curve_s = self._load.curve_seconds(self._inverse_time(number, timer.curve), ka_kv)
+        return timer.pickup_s + min(curve_s or 0.0, _LONGEST_CURVE_S)
 
+    def _curves(self, timers: tuple[int, ...]) -> tuple[InverseTime, ...]:
+        curves = []
+        for number in timers:
+            if number == UNTIMED:
+                curves.append(_NOT_FOLLOWED)
+            elif curve := self._network.timer(number).curve:
+                curves.append(self._inverse_time(number, curve))
+        return tuple(curves)
 
-def _delays(load: Load, number: int) -> Delays:
-    """An inverse-time element counts at its pickup, but it holds nothing else off until it has run out."""
-    timer = load.circuit.timers[number]
-    seconds = (_shortest_s(load, number), timer.pickup_s + _LONGEST_CURVE_S * bool(timer.curve), timer.dropout_s)
-    return Delays(*(round(one * TICKS_PER_S) for one in seconds))
-
-
-def _delay_s(load: Load, plan: EvaluationPlan, way: Way) -> float:
-    if not plan.sums_delays or UNTIMED in way.timers:
-        return way.delay_s
-    return sum([round(_shortest_s(load, timer) * TICKS_PER_S) for timer in way.timers]) / TICKS_PER_S
-
-
-@lru_cache(maxsize=128)
-def _answer(plan: EvaluationPlan, question: RunInputs, steps: int, most_free_bits: int) -> RunResult:
-    """Exactly; failing that, with the free bits untied; failing that, without time, which takes a few passes."""
-    gates = plan.network.gates
-    free = [number for number in plan.network.behind([*plan.numbers, *plan.facts]) if gates[number].op is Op.FREE]
-    attempts: list[list[int]] = [[]] if len(free) <= most_free_bits else []
-    restless: list[int] = []
-    for untied in [*attempts, free] if free else attempts:
-        space = StateSpace(steps)
-        while space.steps_left >= 0:
-            try:
-                return LogicRun(plan, question, space, frozenset([*untied, *restless])).answer()
-            except NeverSettles as error:
-                restless.append(error.number)
-            except TooTangled:
-                break
-    return LogicRun(plan, question, StateSpace(math.inf), frozenset([UNTIMED, *range(len(gates))])).answer()
-
-
-def _approximation(circuit: LogicNetwork, loose: frozenset[int], equation: ArmedGate) -> str:
-    if UNTIMED in loose:
-        return f"{_UNTIED}, and timers, latches and edges give no delay and forget nothing"
-    gates = [circuit.gates[number] for number in circuit.behind(equation) if number in loose]
-    notes = [_UNTIED] if any(gate.op is Op.FREE for gate in gates) else []
-    if names := [circuit.shown(gate.data) or "an element" for gate in gates if gate.op is Op.FEEDBACK]:
-        notes.append(f"{listed(names)} can keep toggling, and is taken in whichever state is worse")
-    return "; ".join(notes)
-
-
-def _inverse_time(circuit: LogicNetwork, number: int) -> InverseTime:
-    curve = None if number == UNTIMED else circuit.timers[number].curve
-    if curve is None:
-        return _NOT_FOLLOWED
-    timed = circuit.gates[circuit.gates[number].inputs[0]]
-    return InverseTime(timed.data.key if timed.op is Op.PICKUP else "", curve)
+    def _inverse_time(self, timer: int, curve: Curve) -> InverseTime:
+        gates = self._network.gates
+        timed = gates[gates[timer].inputs[0]]
+        return InverseTime(timed.data.key if timed.op is Op.PICKUP else "", curve)
 
 
 def _always_true(path: TripPath) -> Doubt:
@@ -184,8 +174,8 @@ def _always_true(path: TripPath) -> Doubt:
     return Doubt(Cause.UNKNOWN_LOGIC, message, remedy, path.setting)
 
 
-def _no_element(circuit: LogicNetwork, path: TripPath, check: int) -> Doubt:
-    name = circuit.name_of(check) or "a direction or load area"
+def _check_acts_alone(network: LogicNetwork, path: TripPath, check: int) -> Doubt:
+    name = network.name_of(check) or "a direction or load area"
     message = f"load can make {path.name} true through {name} alone, which has no pickup that keeps it off load"
     remedy = "Join it by AND to a current or distance element, or take it out of the equation."
     return Doubt(Cause.UNSUPPORTED_FUNCTION, message, remedy, path.setting)

@@ -1,12 +1,22 @@
-"""The histories that can lead up to a load, laid side by side so that one run of the logic covers them all.
+"""Lays the histories that can lead up to a load side by side, so that one run of the logic covers them all.
 
-A case is one history, one flow and one cell of current. Each history has a block of cases, which the axis lays out.
-All histories pass through the same phases together:
+A case is one story, one flow and one cell of current. A story is one sequence of events, of one kind of `History`. It
+has a block of bits in every mask, which is laid out as `current_axis` describes. With one flow and three cells, a
+pickup in the top cell, and the two stories of logic that remembers nothing:
 
-    for ever            until all is still      up to the closing                           from then on
-    no load, or open    the earlier load        the same                                    the load of the case
-    open                open                    open, then the close command                "
-    no load             the earlier load        a trip, the open interval, the command      "
+    story               closing     no load
+    cell                2 1 0       2 1 0
+    the pickup          1 0 0       1 0 0
+    just closed         1 1 1       0 0 0
+    both                1 0 0       0 0 0
+
+All stories pass through the same four phases together:
+
+    kind            for ever            until all is still    up to the closing                       from then on
+    no load         no load             no load               no load                                 the case's load
+    lighter load    no load, or open    the earlier load      the earlier load                        the case's load
+    closing         open                open                  open, then the close command            the case's load
+    reclosing       no load             the earlier load      a trip, the open interval, the command  the case's load
 """
 
 from collections.abc import Iterator, Sequence
@@ -15,32 +25,38 @@ from typing import NamedTuple
 
 from relaylint.model.logic import Moment
 
-from .axis import BitLayout
+from .clock import to_ticks
+from .current_axis import BitLayout, lowest_bit
 from .gates import Gate, Op
 from .plan import Memory
-from .processor import TICKS_PER_S
-from .states import Mask
+from .processor import Given
 from .trips import History
 
 # A fault is cleared in about 3 cycles, and relays hold their trip for about 12.
-_CLEARING_CYCLES, _TRIP_CYCLES, _OPEN_CYCLES, _COMMAND_CYCLES = 3, 12, 20, 3
-
-Given = dict[int, tuple[Mask, Mask]]
+_CLEARING_CYCLES = 3
+_TRIP_CYCLES = 12
+_USUAL_OPEN_CYCLES = 20
+_COMMAND_CYCLES = 3
+_SHORTEST_OPEN_TICKS = 2
+_NO_CURRENT = 1
+"""The bit of a mask that stands for no current in the first flow."""
 
 
 class Measurement(NamedTuple):
-    """Where an element's own region, or a check, holds."""
+    """Where load is inside an element's own region, or inside a check. The masks are those of the current axis."""
 
     gate: int
     at_test: int
     at_nominal: int
-    """Masks of the axis. Only their bits for no load need be right, unless earlier loads are tried."""
+    """Unless earlier loads are tried, only its bits for no load are filled in."""
     when_dead: bool
 
 
 class _Situation(NamedTuple):
-    measured: frozenset[int]
-    """The pickups and checks whose regions hold."""
+    """What the relay sees during one phase of a story."""
+
+    inside: frozenset[int]
+    """The pickups and checks whose regions are entered."""
     closed: bool = True
     moments: tuple[Moment, ...] = ()
 
@@ -50,137 +66,183 @@ class _Story(NamedTuple):
     start: _Situation
     earlier: _Situation
     lowest_cell: int = 0
-    """The load that trips is no lower than the earlier one."""
+    """The cell of the earlier load. The load that trips is no lower."""
     events: tuple[tuple[int, _Situation], ...] = ()
-    """What begins so many ticks before the closing, earliest first."""
+    """The situations that follow, earliest first, each with the ticks by which it begins before the closing."""
+
+
+class _Storyteller:
+    """Lists the stories that logic with a given memory can tell apart."""
+
+    def __init__(self, layout: BitLayout, measurements: Sequence[Measurement], memory: Memory, cycle_s: float) -> None:
+        self._layout = layout
+        self._measurements = measurements
+        self._memory = memory
+        self._cycle_s = cycle_s
+        self._unloaded = _Situation(frozenset(found.gate for found in measurements if found.at_nominal & _NO_CURRENT))
+        self._dead = _Situation(frozenset(found.gate for found in measurements if found.when_dead), closed=False)
+
+    def stories(self, open_intervals_s: Sequence[float]) -> Iterator[_Story]:
+        yield _Story(History.NO_LOAD, self._unloaded, self._unloaded)
+        if not self._memory.anything:
+            yield _Story(History.CLOSING, self._unloaded, self._unloaded)
+            return
+        loads = self._earlier_loads()
+        yield from self._lighter_loads(loads)
+        yield from self._closings()
+        for open_ticks in self._open_intervals(open_intervals_s):
+            for load, cell in loads.items():
+                yield _Story(History.RECLOSING, self._unloaded, load, cell, self._reclose(load, open_ticks))
+
+    def _earlier_loads(self) -> dict[_Situation, int]:
+        """Each set of regions that a load can be inside, at nominal or the test voltage, with its lowest cell."""
+        if not self._memory.load:
+            return {self._unloaded: 0}
+        layout = self._layout
+        at_nominal = [(found.gate, found.at_nominal) for found in self._measurements]
+        at_test = [(found.gate, found.at_test) for found in self._measurements]
+        lowest_cells: dict[frozenset[int], int] = {}
+        for cell in range(layout.cells):
+            bits_of_cell = range(cell, layout.size, layout.cells)
+            for masks, bit in product((at_nominal, at_test), bits_of_cell):
+                inside = frozenset([gate for gate, mask in masks if mask >> bit & 1])
+                lowest_cells.setdefault(inside, cell)
+        return {_Situation(inside): cell for inside, cell in lowest_cells.items()}
+
+    def _lighter_loads(self, loads: dict[_Situation, int]) -> Iterator[_Story]:
+        for load, cell in loads.items():
+            if load != self._unloaded:
+                yield _Story(History.LIGHTER_LOAD, self._unloaded, load, cell)
+            if self._memory.for_ever:  # A latch may still hold what it saw while the line was dead.
+                yield _Story(History.LIGHTER_LOAD, self._dead, load, cell)
+
+    def _closings(self) -> Iterator[_Story]:
+        """A breaker closes on command onto a dead line, or onto one that the other end has energised."""
+        energised = self._unloaded._replace(closed=False)
+        for waiting in dict.fromkeys((self._dead, energised)):
+            commanded = waiting._replace(moments=(Moment.CLOSE_COMMAND,))
+            yield _Story(History.CLOSING, waiting, waiting, events=((self._ticks(_COMMAND_CYCLES), commanded),))
+            # The command stands until the breaker closes, which can wait for a synchronism check.
+            if self._memory.length_of_command:
+                yield _Story(History.CLOSING, waiting, commanded)
+
+    def _open_intervals(self, open_intervals_s: Sequence[float]) -> list[int]:
+        intervals = [to_ticks(seconds) for seconds in open_intervals_s] or [self._ticks(_USUAL_OPEN_CYCLES)]
+        return list(dict.fromkeys(max(ticks, _SHORTEST_OPEN_TICKS) for ticks in intervals))
+
+    def _reclose(self, load: _Situation, open_ticks: int) -> tuple[tuple[int, _Situation], ...]:
+        tripping = _Situation(load.inside, moments=(Moment.TRIP,))
+        cleared = _Situation(self._unloaded.inside, moments=(Moment.TRIP,))
+        pole_open = _Situation(self._dead.inside, closed=False, moments=(Moment.POLE_OPEN,))
+        commanded = _Situation(self._dead.inside, closed=False, moments=(Moment.POLE_OPEN, Moment.CLOSE_COMMAND))
+        return (
+            (open_ticks + self._ticks(_TRIP_CYCLES), tripping),
+            (open_ticks + self._ticks(_TRIP_CYCLES - _CLEARING_CYCLES), cleared),
+            (open_ticks, pole_open),
+            (min(self._ticks(_COMMAND_CYCLES), open_ticks // 2), commanded),
+        )
+
+    def _ticks(self, cycles: float) -> int:
+        return to_ticks(cycles * self._cycle_s)
 
 
 class Histories:
+    """The stories of one run: masks of their cases, and the values that they give the input gates in each phase."""
+
     def __init__(
         self,
-        axis: BitLayout,
+        layout: BitLayout,
         measurements: Sequence[Measurement],
         memory: Memory,
         open_intervals_s: Sequence[float],
         cycle_s: float,
     ) -> None:
-        self._axis, self._measurements = axis, {one.gate: one for one in measurements}
-        self._stories = list(self._all_stories(memory, open_intervals_s, cycle_s))
-        self._blocks = [axis.all << index * axis.size for index in range(len(self._stories))]
-        self.cases = axis.size * len(self._stories)
-        self._in_each = ((1 << self.cases) - 1) // axis.all
-        self.no_load = axis.no_load * self._in_each
-        self.possible = 0
+        self._layout = layout
+        self._measurements = {measurement.gate: measurement for measurement in measurements}
+        self._stories = list(_Storyteller(layout, measurements, memory, cycle_s).stories(open_intervals_s))
+        self._blocks = [layout.all << index * layout.size for index in range(len(self._stories))]
+        self.cases = layout.size * len(self._stories)
+        self._every_case = (1 << self.cases) - 1
+        self._first_of_each_block = self._every_case // layout.all
+        self.no_load = self.in_every_story(layout.no_load)
+        self.loaded = 0
+        """The cases that have some load, and no less than the earlier load of their story."""
         self.of_kind: dict[History, int] = {}
         for story, block in zip(self._stories, self._blocks, strict=True):
             self.of_kind[story.history] = self.of_kind.get(story.history, 0) | block
-            self.possible |= axis.from_cell(story.lowest_cell) * (block & -block)
+            self.loaded |= layout.from_cell(story.lowest_cell) * lowest_bit(block)
+        self.loaded &= ~self.no_load
         self.closing = self.of_kind[History.CLOSING] | self.of_kind.get(History.RECLOSING, 0)
 
-    def _all_stories(self, memory: Memory, open_intervals_s: Sequence[float], cycle_s: float) -> Iterator[_Story]:
-        measurements = self._measurements
-        rest = _Situation(frozenset([number for number, one in measurements.items() if one.at_nominal & 1]))
-        dead = _Situation(frozenset([number for number, one in measurements.items() if one.when_dead]), closed=False)
-        yield _Story(History.NO_LOAD, rest, rest)
-        if not memory.anything:
-            yield _Story(History.CLOSING, rest, rest)
-            return
-        loads = self._earlier_loads() if memory.load else {rest.measured: 0}
-        for measured, cell in loads.items():
-            if measured != rest.measured:
-                yield _Story(History.LIGHTER_LOAD, rest, _Situation(measured), cell)
-            if memory.for_ever:
-                yield _Story(History.LIGHTER_LOAD, dead, _Situation(measured), cell)
-
-        def ticks(cycles: float) -> int:
-            return round(cycles * cycle_s * TICKS_PER_S)
-
-        command = (Moment.CLOSE_COMMAND,)
-        # A breaker closes on command onto a dead line, or one that the other end has energised.
-        for waiting in dict.fromkeys((dead, rest._replace(closed=False))):
-            commanded = waiting._replace(moments=command)
-            yield _Story(History.CLOSING, waiting, waiting, events=((ticks(_COMMAND_CYCLES), commanded),))
-            if memory.length_of_command:  # It stands until the breaker closes, which can wait for a synchronism check.
-                yield _Story(History.CLOSING, waiting, commanded)
-        intervals = [round(seconds * TICKS_PER_S) for seconds in open_intervals_s] or [ticks(_OPEN_CYCLES)]
-        for interval in dict.fromkeys(max(one, 2) for one in intervals):
-            for measured, cell in loads.items():
-                events = (
-                    (interval + ticks(_TRIP_CYCLES), _Situation(measured, moments=(Moment.TRIP,))),
-                    (
-                        interval + ticks(_TRIP_CYCLES - _CLEARING_CYCLES),
-                        _Situation(rest.measured, True, (Moment.TRIP,)),
-                    ),
-                    (interval, dead._replace(moments=(Moment.POLE_OPEN,))),
-                    (min(ticks(_COMMAND_CYCLES), interval // 2), dead._replace(moments=(Moment.POLE_OPEN, *command))),
-                )
-                yield _Story(History.RECLOSING, rest, _Situation(measured), cell, events)
-
-    def _earlier_loads(self) -> dict[frozenset[int], int]:
-        """Each set of regions that a load can be inside, at nominal or the test voltage, with its lowest cell."""
-        axis, found = self._axis, dict[frozenset[int], int]()
-        nominal = [(number, one.at_nominal) for number, one in self._measurements.items()]
-        at_test = [(number, one.at_test) for number, one in self._measurements.items()]
-        for cell in range(axis.cells):
-            for masks, bit in product((nominal, at_test), range(cell, axis.size, axis.cells)):
-                found.setdefault(frozenset([number for number, mask in masks if mask >> bit & 1]), cell)
-        return found
-
-    def folded(self, cases: int) -> int:
-        """The bits of the axis that any history holds."""
-        size, found = self._axis.size, 0
+    def in_any_story(self, cases: int) -> int:
+        """The mask of the current axis that holds whatever any story holds."""
+        found = 0
         while cases:
             found |= cases
-            cases >>= size
-        return found & self._axis.all
+            cases >>= self._layout.size
+        return found & self._layout.all
 
-    def unfolded(self, bits: int) -> int:
-        return bits * self._in_each
+    def in_every_story(self, axis_mask: int) -> int:
+        return axis_mask * self._first_of_each_block
 
     def at_start(self, inputs: Sequence[tuple[int, Gate]]) -> Given:
         return self._given(inputs, [story.start for story in self._stories])
 
-    def before(self, inputs: Sequence[tuple[int, Gate]]) -> Iterator[tuple[Given, int | None]]:
-        """The earlier load, then each phase up to the closing, with its length in ticks."""
+    def before_load(self, inputs: Sequence[tuple[int, Gate]]) -> Iterator[tuple[Given, int | None]]:
+        """The earlier load, which lasts until all is still. Then each phase up to the closing, with its ticks."""
         situations = [story.earlier for story in self._stories]
         yield self._given(inputs, situations), None
-        times = sorted({0, *(ticks for story in self._stories for ticks, _ in story.events)}, reverse=True)
-        for ticks, next_ticks in pairwise(times):
-            situations = [
-                dict(story.events).get(ticks, now) for story, now in zip(self._stories, situations, strict=True)
-            ]
+        changes_at: dict[int, dict[int, _Situation]] = {0: {}}
+        for index, story in enumerate(self._stories):
+            for ticks, situation in story.events:
+                changes_at.setdefault(ticks, {})[index] = situation
+        for ticks, next_ticks in pairwise(sorted(changes_at, reverse=True)):
+            for index, situation in changes_at[ticks].items():
+                situations[index] = situation
             yield self._given(inputs, situations), ticks - next_ticks
 
     def under_load(self, inputs: Sequence[tuple[int, Gate]]) -> Given:
         given: Given = {}
         for number, gate in inputs:
             if number in self._measurements:
-                holds = self._measurements[number].at_test
-                moved = self._axis.all & ~holds if holds & 1 else holds
-                given[number] = self._certainly(self.unfolded(holds)), self.unfolded(moved)
+                inside = self._measurements[number].at_test
+                # A measurement counts as a cause where current has changed it.
+                changed = self._layout.all & ~inside if inside & _NO_CURRENT else inside
+                given[number] = self._certainly(self.in_every_story(inside)), self.in_every_story(changed)
             elif gate.op is Op.JUST_CLOSED:
-                # The window may last for as long as a trip takes, and may end at once.
+                # It may be true, but need not be: the window may last as long as a trip takes, or may end at once.
                 given[number] = self.closing, 0
+            elif gate.op is Op.CLOSED:
+                given[number] = self._certainly(self._every_case), 0
             else:
-                given[number] = self._certainly((1 << self.cases) - 1 if gate.op is Op.CLOSED else 0), 0
+                given[number] = 0, 0
         return given
 
     def _certainly(self, cases: int) -> int:
+        """The value of a gate that both may be and must be true in these cases."""
         return cases | cases << self.cases
 
     def _given(self, inputs: Sequence[tuple[int, Gate]], situations: Sequence[_Situation]) -> Given:
-        blocks: dict[_Situation, int] = {}
+        """The values of the inputs while each story is in its situation."""
+        inside = dict.fromkeys(self._measurements, 0)
+        during: dict[Moment, int] = {}
+        closed = 0
         for situation, block in zip(situations, self._blocks, strict=True):
-            blocks[situation] = blocks.get(situation, 0) | block
+            for number in situation.inside:
+                inside[number] |= block
+            for moment in situation.moments:
+                during[moment] = during.get(moment, 0) | block
+            if situation.closed:
+                closed |= block
+        # The window after closing is armed for as long as the breaker is open.
+        of_breaker = {Op.CLOSED: closed, Op.JUST_CLOSED: self._every_case & ~closed}
         given: Given = {}
         for number, gate in inputs:
-            cases = 0
-            for situation, block in blocks.items():
-                if number in situation.measured or (number not in self._measurements and _holds(gate, situation)):
-                    cases |= block
+            if number in inside:
+                cases = inside[number]
+            elif gate.op is Op.DURING:
+                cases = during.get(gate.data, 0)
+            else:
+                cases = of_breaker[gate.op]
             given[number] = self._certainly(cases), 0
         return given
-
-
-def _holds(gate: Gate, situation: _Situation) -> bool:
-    return gate.data in situation.moments if gate.op is Op.DURING else situation.closed == (gate.op is Op.CLOSED)

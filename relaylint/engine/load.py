@@ -1,38 +1,19 @@
-"""What a group's elements and checks measure under one set of conditions."""
+"""Works out what a group's elements and checks measure under one set of conditions."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import lru_cache, partial
+from itertools import chain, product
 from typing import NamedTuple
 
 from relaylint.model.regions import AllOf, AnyOf, Outside, Region, VoltageAbove
 
-from .axis import Axis
-from .circuit import LogicNetwork
+from .bounded_cache import BoundedCache
+from .current_axis import CurrentAxis
 from .geometry import Ray, Solution, ray, solve
 from .histories import Measurement
+from .network import LogicNetwork
 from .plan import EvaluationPlan
 from .trips import Conditions, Flow, InverseTime
-
-_UNLOADED: tuple[bool, ...] = (False, False, False)
-
-
-@lru_cache(maxsize=256)
-def _voltages(conditions: Conditions, kv: float) -> tuple[tuple[Ray, ...], tuple[Ray, ...], Ray]:
-    """Each flow at the test voltage and at nominal voltage, and a dead line."""
-    angles_deg = [angle + 180 * reverse for angle in conditions.angles_deg for reverse in conditions.directions]
-    return (
-        tuple(ray(kv, conditions.voltage_pu, one, conditions.check_pu, conditions.spare_deg) for one in angles_deg),
-        tuple(ray(kv, 1.0, one, None, conditions.spare_deg) for one in angles_deg),
-        ray(kv, 1.0, 0.0, check_pu=0.0),
-    )
-
-
-def _holds_with_no_current(region: Region, voltage: Ray) -> bool:
-    if isinstance(region, (AllOf, AnyOf)):
-        return (all if isinstance(region, AllOf) else any)(_holds_with_no_current(one, voltage) for one in region.parts)
-    if isinstance(region, Outside):
-        return not _holds_with_no_current(region.part, voltage)
-    return isinstance(region, VoltageAbove) and bool(solve(region, voltage))
 
 
 class RegionQuery(NamedTuple):
@@ -50,75 +31,155 @@ Measure = Callable[[RegionQuery], Solution]
 """Gives, for each flow, the currents at the reference voltage at which a region is entered."""
 
 
+class _WindingLoad:
+    """The flows as a winding of one voltage sees them."""
+
+    def __init__(self, conditions: Conditions, kv: float, reference_kv: float) -> None:
+        voltage_pu, spare_deg = conditions.voltage_pu, conditions.spare_deg
+        self.flows = tuple(
+            Flow(angle_deg + 180 if reverse else angle_deg, reverse, voltage_pu)
+            for angle_deg, reverse in product(conditions.angles_deg, conditions.directions)
+        )
+        self.at_test = tuple(ray(kv, voltage_pu, flow.angle_deg, conditions.check_pu, spare_deg) for flow in self.flows)
+        self.at_nominal = tuple(ray(kv, 1.0, flow.angle_deg, spare_deg=spare_deg) for flow in self.flows)
+        self.dead = ray(kv, 1.0, 0.0, check_pu=0.0)
+        self._scale = kv / reference_kv
+
+    def solved(self, rays: Sequence[Ray], region: Region) -> Solution:
+        """For each flow, the currents at the reference voltage at which load is inside a region."""
+        solution = [solve(region, load) for load in rays]
+        if self._scale == 1:
+            return solution
+        return [self._at_reference_voltage(intervals) for intervals in solution]
+
+    def _at_reference_voltage(self, intervals: Sequence[tuple[float, float]]) -> tuple[tuple[float, float], ...]:
+        return tuple([(low_a * self._scale, high_a * self._scale) for low_a, high_a in intervals])
+
+
+_winding_load = lru_cache(maxsize=256)(_WindingLoad)
+
+
+class _SolvedRegion(NamedTuple):
+    region: Region
+    at_test: Solution
+    at_nominal: Solution
+    """Empty unless earlier loads are tried."""
+    ends_a: tuple[float, ...]
+    """The ends of all the intervals in both solutions."""
+    with_no_current: tuple[bool, bool, bool]
+    """Whether it holds with no current: at the test voltage, at nominal voltage, and on a dead line."""
+
+
+# A trial of another value leaves every region but one as the same object, so only that one is solved again.
+_solved_regions = BoundedCache[Hashable, _SolvedRegion](1024)
+
+
 class Load:
-    """Currents are in amperes at `reference_kv`: windings of other voltages carry the same power."""
+    """Currents are in amperes at `reference_kv`. A winding of another voltage carries the same power."""
 
     def __init__(
         self,
-        circuit: LogicNetwork,
+        network: LogicNetwork,
         conditions: Conditions,
         reference_kv: float,
         winding_kv: Mapping[str, float],
         measure: Measure | None = None,
     ) -> None:
-        self._measure = measure
-        self.circuit, self.conditions, self.reference_kv = circuit, conditions, reference_kv
+        self.network = self.circuit = network
+        self.conditions = conditions
+        self.reference_kv = reference_kv
         self._winding_kv = winding_kv
-        rays = _voltages(conditions, reference_kv)[0]
-        directions = zip(rays, conditions.directions * len(conditions.angles_deg), strict=True)
-        self.flows = [Flow(one.angle_deg, reverse, conditions.voltage_pu) for one, reverse in directions]
+        self._measure = measure
+        self._at_reference = _winding_load(conditions, reference_kv, reference_kv)
+        self.flows = self._at_reference.flows
 
     def kv(self, winding: str) -> float:
         return self._winding_kv.get(winding, self.reference_kv)
 
     def rays(self, winding: str) -> tuple[Ray, ...]:
-        return _voltages(self.conditions, self.kv(winding))[0]
+        """Each flow at the test voltage."""
+        return self._seen_by(winding).at_test
 
     def own_amperes(self, key: str) -> float:
-        """An element's amperes for each one at the reference voltage."""
-        return self.reference_kv / self.kv(self.circuit.group.elements[key].winding)
+        """The amperes in an element's winding for each ampere at the reference voltage."""
+        if not self._winding_kv:
+            return 1.0
+        return self.reference_kv / self.kv(self.network.group.elements[key].winding)
 
     def curve_seconds(self, timing: InverseTime, ka_kv: float | None) -> float | None:
-        """The time that a curve takes at a current × voltage, where that is known."""
-        element = self.circuit.group.elements.get(timing.element)
+        """The time that a curve takes at a current × voltage. None if that is not known."""
+        element = self.network.group.elements.get(timing.element)
         if ka_kv is None or element is None or not element.pickup_a:
             return None
         kv = self.kv(element.winding)
         pickup_a = element.pickup_at(1000 * kv * self.conditions.voltage_pu) or element.pickup_a
         return timing.curve.seconds(1000 * ka_kv / kv / pickup_a)
 
-    def measured(self, plan: EvaluationPlan) -> tuple[Axis, tuple[Measurement, ...]]:
-        """The pickups and checks of a plan, on an axis that their edges cut up."""
-        circuit, elements = self.circuit, self.circuit.group.elements
-        found = []
-        for number in (*plan.pickups, *plan.checks):
-            check = circuit.checks.get(number)
-            measuring = check or elements[circuit.gates[number].data.key]
-            region, winding = measuring.region, measuring.winding
-            at_test, at_nominal, dead = _voltages(self.conditions, self.kv(winding))
-            unloaded = _UNLOADED
-            if check:
-                unloaded = tuple([_holds_with_no_current(region, one) for one in (at_test[0], at_nominal[0], dead)])
-            earlier = self._entered(region, winding, at_nominal, True) if plan.memory.load else ()
-            found.append((number, self._entered(region, winding, at_test, False), earlier, unloaded))
-        axis = Axis(len(self.flows), [solution for one in found for solution in one[1:3]])
-        return axis, tuple(
-            [
-                Measurement(number, axis.mask(now, unloaded[0]), axis.mask(earlier, unloaded[1]), unloaded[2])
-                for number, now, earlier, unloaded in found
-            ]
-        )
-
-    def _entered(self, region: Region, winding: str, rays: Sequence[Ray], is_earlier_load: bool) -> Solution:
-        if self._measure is None:
-            return self.solved(region, winding, rays)
-        under_load = partial(self.solved, winding=winding, rays=rays)
-        return self._measure(RegionQuery(region, winding, is_earlier_load, under_load))
+    def measured(self, plan: EvaluationPlan) -> tuple[CurrentAxis, tuple[Measurement, ...]]:
+        """The pickups and checks of a plan as masks, and the axis that their edges cut into cells."""
+        network, tries_earlier_loads = self.network, plan.memory.load
+        solved: dict[int, _SolvedRegion] = {}
+        for number in plan.pickups:
+            element = network.group.elements[network.gates[number].data.key]
+            solved[number] = self._solved(element.region, element.winding, tries_earlier_loads, is_check=False)
+        for number in plan.checks:
+            check = network.check(number)
+            solved[number] = self._solved(check.region, check.winding, tries_earlier_loads, is_check=True)
+        axis = CurrentAxis(len(self.flows), chain.from_iterable([region.ends_a for region in solved.values()]))
+        measurements = []
+        for number, region in solved.items():
+            idle_at_test, idle_at_nominal, when_dead = region.with_no_current
+            at_test = axis.mask(region.at_test, idle_at_test)
+            at_nominal = axis.mask(region.at_nominal, idle_at_nominal)
+            measurements.append(Measurement(number, at_test, at_nominal, when_dead))
+        return axis, tuple(measurements)
 
     def solved(self, region: Region, winding: str, rays: Sequence[Ray]) -> Solution:
-        """For each flow, the currents at which a winding's measurement is inside a region."""
-        solution = [solve(region, one) for one in rays]
-        scale = self.kv(winding) / self.reference_kv
-        if scale == 1:
-            return solution
-        return [tuple((low * scale, high * scale) for low, high in intervals) for intervals in solution]
+        return self._seen_by(winding).solved(rays, region)
+
+    def _seen_by(self, winding: str) -> _WindingLoad:
+        if winding not in self._winding_kv:
+            return self._at_reference
+        return _winding_load(self.conditions, self._winding_kv[winding], self.reference_kv)
+
+    def _solved(self, region: Region, winding: str, tries_earlier_loads: bool, is_check: bool) -> _SolvedRegion:
+        if self._measure is not None or type(self) is not Load:
+            return self._solve(region, winding, tries_earlier_loads, is_check)
+        key = id(region), self._seen_by(winding), tries_earlier_loads, is_check
+        found = _solved_regions.get(key)
+        return found or _solved_regions.keep(key, self._solve(region, winding, tries_earlier_loads, is_check))
+
+    def _solve(self, region: Region, winding: str, tries_earlier_loads: bool, is_check: bool) -> _SolvedRegion:
+        seen = self._seen_by(winding)
+        at_nominal = self._entered(region, winding, is_earlier_load=True) if tries_earlier_loads else ()
+        at_test = self._entered(region, winding, is_earlier_load=False)
+        ends_a: list[float] = []
+        for intervals in (*at_test, *at_nominal):
+            for interval in intervals:
+                ends_a += interval
+        with_no_current = False, False, False  # No element picks up without current.
+        if is_check:
+            with_no_current = (
+                _holds_with_no_current(region, seen.at_test[0]),
+                _holds_with_no_current(region, seen.at_nominal[0]),
+                _holds_with_no_current(region, seen.dead),
+            )
+        return _SolvedRegion(region, at_test, at_nominal, tuple(ends_a), with_no_current)
+
+    def _entered(self, region: Region, winding: str, is_earlier_load: bool) -> Solution:
+        seen = self._seen_by(winding)
+        rays = seen.at_nominal if is_earlier_load else seen.at_test
+        if self._measure is None:
+            return self.solved(region, winding, rays)
+        return self._measure(RegionQuery(region, winding, is_earlier_load, partial(seen.solved, rays)))
+
+
+def _holds_with_no_current(region: Region, voltage: Ray) -> bool:
+    """With no current there is no impedance or angle, so only a level of voltage can hold."""
+    if type(region) is AllOf:
+        return all(_holds_with_no_current(part, voltage) for part in region.parts)
+    if type(region) is AnyOf:
+        return any(_holds_with_no_current(part, voltage) for part in region.parts)
+    if type(region) is Outside:
+        return not _holds_with_no_current(region.part, voltage)
+    return type(region) is VoltageAbove and bool(solve(region, voltage))

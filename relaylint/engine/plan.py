@@ -1,22 +1,30 @@
-"""What follows from the shape of some equations alone, whatever the settings' numbers."""
+"""Works out what follows from the shape of some equations alone, whatever the numbers in the settings.
+
+The main question is what the logic can remember. `TR = Z1P OR Z2PT` remembers nothing, so what went before the load
+cannot matter, and one pass over the gates gives the answer. With a latch, every history has to be run through time.
+"""
 
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import chain
 from typing import NamedTuple
 
 from relaylint.model.logic import Moment
 
-from .gates import FOLLOWS_LOAD, READS_BREAKER, READS_CHECK, READS_ELEMENT, Gate, Network, Op, Resting
+from .gates import (
+    FOLLOWS_LOAD,
+    READS_BREAKER,
+    READS_CHECK,
+    READS_ELEMENT,
+    ArmedGate,
+    Gate,
+    GateNetwork,
+    Op,
+    RestingStates,
+)
 
-_NEEDS = {Op.AND: any, Op.OR: all, Op.TIMER: all}
 _MOST_ROUTES = 1000
 _DRIVEN_BY_HISTORY = (Op.PICKUP, Op.CHECK, Op.CLOSED, Op.DURING, Op.JUST_CLOSED)
-
-
-class ArmedGate(NamedTuple):
-    gate: int
-    armed: int
-    """The gate together with the window in which the equation acts."""
 
 
 class Memory(NamedTuple):
@@ -24,99 +32,140 @@ class Memory(NamedTuple):
 
     anything: bool
     load: bool
+    """It can remember that an element or a check was picked up."""
     for_ever: bool
+    """It has a latch or a seal-in, and not only timers and edges."""
     length_of_command: bool
+    """It matters for how long the command to close has stood."""
 
 
 class EvaluationPlan:
-    def __init__(self, network: Network, equations: Sequence[ArmedGate], facts: Sequence[int]) -> None:
-        self.network, self.equations, self.facts = network, equations, facts
+    """The gates behind some equations, sorted by the part that they play in a run."""
+
+    def __init__(self, network: GateNetwork, equations: Sequence[ArmedGate], facts: Sequence[int]) -> None:
+        self.network = network
+        self.equations = equations
+        self.facts = facts
+        """The gates that are true in service."""
         gates = network.gates
-        self.numbers = network.behind(number for equation in equations for number in equation)
+        self.numbers = network.behind(chain.from_iterable(equations))
         self.memory = _memory(gates, self.numbers)
-        self.terms = [[equation.armed] for equation in equations]
-        """For each equation. They are told apart only where one could void a history of another."""
-        if self.memory.anything:
-            self.terms = [[network.all_of(*term) for term in network.terms(one.armed)] for one in equations]
-            self.numbers = network.behind([*self.numbers, *(term for terms in self.terms for term in terms)])
+        self.terms = [self._terms_of(equation) for equation in equations]
+        """The alternatives of each equation."""
+        self.numbers = network.behind(chain(self.numbers, *self.terms))
         self.inputs = [(number, gates[number]) for number in self.numbers if gates[number].op in _DRIVEN_BY_HISTORY]
-        self.pickups, self.checks, self.free = (self._all(op) for op in (Op.PICKUP, Op.CHECK, Op.FREE))
-        self.timers = self._all(Op.TIMER)
-        self.sums_delays = not self.memory.anything and self._route_count() <= _MOST_ROUTES
-        """No time need pass: each trip notes the timers on its way, whose delays add up."""
+        self.pickups = self._gates_of_kind(Op.PICKUP)
+        self.checks = self._gates_of_kind(Op.CHECK)
+        self.free = self._gates_of_kind(Op.FREE)
+        self.timers = self._gates_of_kind(Op.TIMER)
         self.elements = frozenset(gates[number].data.key for number in self.pickups)
+        self.sums_delays = not self.memory.anything and self._route_count() <= _MOST_ROUTES
+        """No time need pass in the run: each trip notes the timers on its way, and their delays are added up."""
         self.needs_pickup = self._needs_pickup()
         """Every equation is plainly false while no element is picked up, whatever the free bits and the checks."""
 
+    def _terms_of(self, equation: ArmedGate) -> list[int]:
+        """An equation is split only if the logic has a memory, since only then can one term rule out a history."""
+        if not self.memory.anything:
+            return [equation.armed]
+        return [self.network.all_of(term, guard) for term, guard in self.network.terms(equation.armed)]
+
+    def _gates_of_kind(self, op: Op) -> list[int]:
+        return [number for number in self.numbers if self.network.gates[number].op is op]
+
     def _needs_pickup(self) -> bool:
-        # `Resting` leaves out what logic remembers, and takes every breaker to be closed.
-        if self.memory.anything or any(self.network.gates[number].reads == READS_BREAKER for number in self.free):
+        # `RestingStates` leaves out what logic remembers, and takes every breaker to be closed.
+        has_optional_breaker = any(self.network.gates[number].reads == READS_BREAKER for number in self.free)
+        if self.memory.anything or has_optional_breaker:
             return False
-        resting = Resting(self.network, None)
+        resting = RestingStates(self.network, free_state=None)
         return all(resting.state(equation.gate) is False for equation in self.equations)
 
     def _route_count(self) -> int:
         """How many different sets of timers can lie behind one gate, at most."""
-        gates, counts = self.network.gates, dict[int, int]()
+        counts: dict[int, int] = {}
         for number in self.numbers:
-            behind = sum(counts[one] for one in gates[number].inputs)
-            counts[number] = min(max(behind, gates[number].op is Op.TIMER), _MOST_ROUTES + 1)
+            gate = self.network.gates[number]
+            count = sum(counts[source] for source in gate.inputs)
+            if gate.op is Op.TIMER:
+                count = max(count, 1)
+            counts[number] = min(count, _MOST_ROUTES + 1)
         return max(counts.values())
 
-    def _all(self, op: Op) -> list[int]:
-        return [number for number in self.numbers if self.network.gates[number].op is op]
 
-
-def plan_for(network: Network, equations: tuple[ArmedGate, ...], facts: tuple[int, ...]) -> EvaluationPlan:
-    """A relay's groups, the trials of a suggestion and most relays of a fleet share their logic, and so their plan."""
-    return _plan(tuple(network.gates), tuple(network.fed_by.items()), equations, facts)
+def plan_for(network: GateNetwork, equations: tuple[ArmedGate, ...], facts: tuple[int, ...]) -> EvaluationPlan:
+    """Networks with equal gates get the same plan, and so share the results of their runs."""
+    return _shared_plan(tuple(network.gates), tuple(network.fed_by.items()), equations, facts)
 
 
 @lru_cache(maxsize=128)
-def _plan(
+def _shared_plan(
     gates: tuple[Gate, ...],
     fed_by: tuple[tuple[int, int], ...],
     equations: tuple[ArmedGate, ...],
     facts: tuple[int, ...],
 ) -> EvaluationPlan:
-    network = Network()
-    network.gates, network.fed_by = list(gates), dict(fed_by)
+    network = GateNetwork()
+    network.gates = list(gates)
+    network.fed_by = dict(fed_by)
     return EvaluationPlan(network, equations, facts)
 
 
 def _memory(gates: Sequence[Gate], numbers: Sequence[int]) -> Memory:
-    """A timer that only delays its own trip remembers nothing: a load that had run it out would have tripped."""
-    entangled = _run_out_by_others(gates, numbers)
+    remembering = _remembering_gates(gates, numbers)
+    return Memory(
+        anything=bool(remembering),
+        load=any(gate.reads & (READS_ELEMENT | READS_CHECK) for gate in remembering),
+        for_ever=any(gate.op in (Op.LATCH, Op.FEEDBACK) for gate in remembering),
+        length_of_command=bool(remembering) and _times_the_command(gates, numbers),
+    )
+
+
+def _remembering_gates(gates: Sequence[Gate], numbers: Sequence[int]) -> list[Gate]:
+    """Latches, edges, feedback, dropout delays, and the pickup delays that can run out without causing a trip.
+
+    The timer in `TR = Z2PT` remembers nothing, because a load that had run it out would have tripped. In
+    `TR = Z2PT AND 50P1`, a lighter load can run it out and leave it waiting for 50P1.
+    """
+    can_wait = _run_out_without_load(gates, numbers)
     remembering = []
     for number in reversed(numbers):
-        op, inputs, data, _ = gates[number]
-        if (op is Op.TIMER and (data.delays_dropout or number in entangled)) or op in (Op.LATCH, Op.PULSE, Op.FEEDBACK):
-            remembering.append(gates[number])
-        if number in entangled or op is Op.NOT or op is Op.PICKUP:
-            entangled.update(inputs)
-        elif op is Op.AND:
-            following = [one for one in inputs if gates[one].reads & FOLLOWS_LOAD]
-            entangled.update(one for one in inputs if not set(following) <= {one})
-    load = any(gate.reads & (READS_ELEMENT | READS_CHECK) for gate in remembering)
-    for_ever = any(gate.op in (Op.LATCH, Op.FEEDBACK) for gate in remembering)
-    return Memory(bool(remembering), load, for_ever, bool(remembering) and _times_the_command(gates, numbers))
+        gate = gates[number]
+        is_timer_with_memory = gate.op is Op.TIMER and (gate.data.delays_dropout or number in can_wait)
+        if is_timer_with_memory or gate.op in (Op.LATCH, Op.PULSE, Op.FEEDBACK):
+            remembering.append(gate)
+        if number in can_wait or gate.op in (Op.NOT, Op.PICKUP):
+            can_wait.update(gate.inputs)
+        elif gate.op is Op.AND:
+            following_load = {source for source in gate.inputs if gates[source].reads & FOLLOWS_LOAD}
+            can_wait.update(source for source in gate.inputs if following_load - {source})
+    return remembering
 
 
-def _run_out_by_others(gates: Sequence[Gate], numbers: Sequence[int]) -> set[int]:
-    """Timers that an element can hold up after an open breaker or a dead line has run them out."""
-    picked_up: set[int] = set()
-    found = set()
+def _run_out_without_load(gates: Sequence[Gate], numbers: Sequence[int]) -> set[int]:
+    """The timers that an open breaker or a dead line can run out, and that an element can then hold up."""
+    needs_pickup: set[int] = set()
+    timers = set()
     for number in numbers:
-        op, inputs, _, reads = gates[number]
-        if op is Op.PICKUP or (op in (Op.AND, Op.OR, Op.TIMER) and _NEEDS[op](one in picked_up for one in inputs)):
-            picked_up.add(number)
-        elif op is Op.TIMER and reads & READS_ELEMENT and reads & (READS_BREAKER | READS_CHECK):
-            found.add(number)
-    return found
+        gate = gates[number]
+        if _is_true_only_with_pickup(gate, needs_pickup):
+            needs_pickup.add(number)
+        elif gate.op is Op.TIMER and gate.reads & READS_ELEMENT and gate.reads & (READS_BREAKER | READS_CHECK):
+            timers.add(number)
+    return timers
+
+
+def _is_true_only_with_pickup(gate: Gate, needs_pickup: set[int]) -> bool:
+    """`needs_pickup` holds the earlier gates for which the answer was yes."""
+    if gate.op is Op.AND:
+        return not needs_pickup.isdisjoint(gate.inputs)
+    if gate.op in (Op.OR, Op.TIMER):
+        return needs_pickup.issuperset(gate.inputs)
+    return gate.op is Op.PICKUP
 
 
 def _times_the_command(gates: Sequence[Gate], numbers: Sequence[int]) -> bool:
-    """Whether a timer may read the close command. One that reads a loop's feedback may read anything."""
+    """Whether a timer may read the close command. A timer that reads a loop's feedback may read anything."""
     driven = {number for number in numbers if gates[number].data is Moment.CLOSE_COMMAND}
     if not driven:
         return False

@@ -1,4 +1,4 @@
-"""Why an element does not trip on load, and what trips with no load at all."""
+"""Tells why an element does not trip on load, and what trips with no load at all."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -20,20 +20,19 @@ from relaylint.model.logic import (
 )
 from relaylint.model.regions import VoltageAbove, shapes
 from relaylint.model.relay import Element, Group, TripPath
-from relaylint.model.settings import Setting
 from relaylint.model.words import listed
 
 from .evaluation import can_be_true
 from .gates import ON, READS_CHECK, READS_ELEMENT, READS_FREE, READS_UNKNOWN, Op
 from .load import Load
+from .network import LogicNetwork
+from .outlines import outlines_behind
 from .wiring import Node, dependants, expression_of, nodes_in, readers
 
 _UNNAMED = "its supervision"
 _MOST_QUESTIONS = 60
-
-
-def is_read_by(group: Group, paths: Sequence[TripPath], element: Element) -> bool:
-    return Pickup(element.key) in readers(group, Or(tuple(path.expr for path in paths)))
+"""Each question is a run of the logic, so one explanation asks no more than this."""
+_DEEPEST_DESCRIPTION = 3
 
 
 class Blocker(NamedTuple):
@@ -45,115 +44,164 @@ class Blocker(NamedTuple):
     """Why the blocking bit is fixed, if it belongs to a function that is left out."""
 
 
+class _Need(NamedTuple):
+    """The state that a part of the logic must have for the element to trip."""
+
+    expr: Expr
+    wanted: bool
+    owner: Node | None
+    """The signal or element in whose equation the part stands."""
+    owner_wanted: bool
+    """The state that the owner must have. An undervoltage bit is false because its measurement is true."""
+
+
+def is_read_by(group: Group, paths: Sequence[TripPath], element: Element) -> bool:
+    """Whether any of the paths reads the element, however indirectly."""
+    _, element_keys = outlines_behind(group, [path.expr for path in paths])
+    return element.key in element_keys
+
+
 def blockers(load: Load, paths: Sequence[TripPath], element: Element, is_entered: bool) -> list[str]:
     return [blocker.words for blocker in find_blockers(load, paths, element, is_entered)]
 
 
 def find_blockers(load: Load, paths: Sequence[TripPath], element: Element, is_entered: bool) -> list[Blocker]:
     """What keeps an element from driving the paths. `is_entered` says whether load ever enters its region."""
-    equations, own = Or(tuple(path.expr for path in paths)), Pickup(element.key)
-    search = _Blockers(load, load.circuit.pickup(element.key, ON) if is_entered else ON)
-    found = list(search.why_never(element.supervision, True, own))
-    found = found or list(search.on_the_way(equations, dependants(readers(load.circuit.group, equations), own)))
+    pickup = Pickup(element.key)
+    search = _BlockerSearch(load, inside=load.network.pickup(element.key, ON) if is_entered else ON)
+    found = list(search.why_never(element.supervision, True, pickup))
+    if not found:
+        equations = Or(tuple(path.expr for path in paths))
+        carriers = dependants(readers(load.network.group, equations), pickup)
+        found = list(search.on_the_way(equations, carriers))
     return list(dict.fromkeys(found))
 
 
-class _Blockers:
-    """Finds what is never as an element needs it, while load is inside that element."""
+class _BlockerSearch:
+    """Finds the parts of the logic that never have the state that an element needs, while load is inside it."""
 
     def __init__(self, load: Load, inside: int) -> None:
-        self._group, self._load, self._inside = load.circuit.group, load, inside
-        self._answers: dict[int, bool] = {}
-
-    def _can_be(self, expr: Expr, wanted: bool, owner: Node | None) -> bool:
-        circuit = self._load.circuit
-        gate = circuit.gate(expr, owner)
-        gate = gate if wanted else circuit.negated(gate)
-        if gate <= ON:
-            return gate == ON
-        if gate not in self._answers and len(self._answers) < _MOST_QUESTIONS:
-            self._answers[gate] = can_be_true(self._load, circuit.all_of(gate, self._inside))
-        return self._answers.get(gate, True)
+        self._load = load
+        self._group = load.network.group
+        self._inside = inside
+        self._can_be_true: dict[int, bool] = {}
 
     def on_the_way(self, root: Expr, carriers: set[Node]) -> Iterator[Blocker]:
-        """Looks at each AND between the trip equations and the element."""
+        """Looks at each AND between the trip equations and the element. `carriers` are the nodes on that way."""
         stack: list[tuple[Expr, bool, Node | None]] = [(root, True, None)]
         seen = set()
         while stack:
             expr, wanted, owner = stack.pop()
-            if isinstance(expr, Ref):
-                if (expr.name, wanted) not in seen:
-                    seen.add((expr.name, wanted))
-                    stack.append((expression_of(self._group, expr.name), wanted, expr.name))
-                continue
+            if isinstance(expr, Ref) and (expr.name, wanted) not in seen:
+                seen.add((expr.name, wanted))
+                stack.append((expression_of(self._group, expr.name), wanted, expr.name))
+            needs_every_part = isinstance(expr, And if wanted else Or)
             for part in operands(expr):
                 if not carriers.isdisjoint(nodes_in(part)):
-                    stack.append((part, wanted != isinstance(expr, Not), owner))
-                elif isinstance(expr, And | Or) and isinstance(expr, And) == wanted:
+                    stack.append((part, _wanted_of_operands(expr, wanted), owner))
+                elif needs_every_part:
                     yield from self.why_never(part, wanted, owner)
 
     def why_never(self, root: Expr, wanted: bool, owner: Node | None) -> Iterator[Blocker]:
-        stack, seen = [(root, wanted, owner, wanted)], set()
+        """The bits and measurements behind an expression that keep it from the wanted state, if any do."""
+        stack = [_Need(root, wanted, owner, wanted)]
+        seen = set()
         while stack:
-            expr, wanted, owner, owner_wanted = stack.pop()
-            if self._can_be(expr, wanted, owner):
+            need = stack.pop()
+            expr = need.expr
+            if self._can_be_met(need):
                 continue
-            name = self._load.circuit.shown(owner) or _UNNAMED
-            is_not = f"{name} is {'false' if wanted else 'true'}"
             if isinstance(expr, Ref):
-                if (expr.name, wanted) not in seen:
-                    seen.add((expr.name, wanted))
-                    stack.append((expression_of(self._group, expr.name), wanted, expr.name, wanted))
-            elif isinstance(expr, Fixed):
-                exclusion = expr.reason if isinstance(expr.reason, Exclusion) else None
-                yield Blocker(f"{is_not}: {expr.reason}" if expr.reason else is_not, exclusion)
-            elif isinstance(expr, BreakerClosed):
-                yield Blocker(f"{name} shows the breaker closed")
-            elif isinstance(expr, FreeBit | During):
-                yield Blocker(f"{is_not} while the circuit carries load")
-            elif isinstance(expr, Check | Pickup):
-                levels = [f"{one.name} = {one.text}" for one in _levels(expr)]
-                holding = listed(levels) if levels else name
-                # An undervoltage bit is false because its measurement is true.
-                is_not = f"{name} is {'false' if owner_wanted else 'true'}"
-                yield Blocker(
-                    f"{is_not} at the test point" if name != _UNNAMED else f"{holding} holds it off at the test point"
-                )
+                if (expr.name, need.wanted) not in seen:
+                    seen.add((expr.name, need.wanted))
+                    stack.append(_Need(expression_of(self._group, expr.name), need.wanted, expr.name, need.wanted))
+            elif blocker := self._blocker(need):
+                yield blocker
             else:
-                wanted = wanted != isinstance(expr, Not)
-                stack += [(part, wanted, owner, owner_wanted) for part in reversed(operands(expr))]
+                state = _wanted_of_operands(expr, need.wanted)
+                stack += [need._replace(expr=part, wanted=state) for part in reversed(operands(expr))]
+
+    def _can_be_met(self, need: _Need) -> bool:
+        network = self._load.network
+        gate = network.gate(need.expr, need.owner)
+        if not need.wanted:
+            gate = network.negated(gate)
+        if gate <= ON:
+            return gate == ON
+        if gate not in self._can_be_true and len(self._can_be_true) < _MOST_QUESTIONS:
+            self._can_be_true[gate] = can_be_true(self._load, network.all_of(gate, self._inside))
+        return self._can_be_true.get(gate, True)
+
+    def _blocker(self, need: _Need) -> Blocker | None:
+        """The words for a need that is never met. None if the reason lies deeper in the expression."""
+        expr = need.expr
+        name = self._load.network.shown(need.owner) or _UNNAMED
+        wrong_state = _has_wrong_state(name, need.wanted)
+        if isinstance(expr, Fixed):
+            exclusion = expr.reason if isinstance(expr.reason, Exclusion) else None
+            return Blocker(f"{wrong_state}: {expr.reason}" if expr.reason else wrong_state, exclusion)
+        if isinstance(expr, BreakerClosed):
+            return Blocker(f"{name} shows the breaker closed")
+        if isinstance(expr, FreeBit | During):
+            return Blocker(f"{wrong_state} while the circuit carries load")
+        if not isinstance(expr, Check | Pickup):
+            return None
+        if name != _UNNAMED:
+            return Blocker(f"{_has_wrong_state(name, need.owner_wanted)} at the test point")
+        levels = _voltage_levels(expr)
+        return Blocker(f"{listed(levels) if levels else name} holds it off at the test point")
 
 
-def _levels(expr: Check | Pickup) -> list[Setting]:
-    found = shapes(expr.region) if isinstance(expr, Check) else ()
-    return [shape.setting for shape in found if isinstance(shape, VoltageAbove) and shape.setting]
+def _wanted_of_operands(expr: Expr, wanted: bool) -> bool:
+    return not wanted if isinstance(expr, Not) else wanted
+
+
+def _has_wrong_state(name: str, wanted: bool) -> str:
+    return f"{name} is false" if wanted else f"{name} is true"
+
+
+def _voltage_levels(expr: Check | Pickup) -> list[str]:
+    if isinstance(expr, Pickup):
+        return []
+    settings = [shape.setting for shape in shapes(expr.region) if isinstance(shape, VoltageAbove)]
+    return [f"{setting.name} = {setting.text}" for setting in settings if setting]
 
 
 def true_without_load(load: Load, path: TripPath, measured: bool) -> list[str]:
-    """The terms that drive a path with no load: voltage and undercurrent elements, or else free bits."""
-    circuit = load.circuit
+    """The terms that drive a path with no load: voltage and undercurrent elements if `measured`, else free bits."""
+    network = load.network
+    is_wanted = _is_measured if measured else _is_free
     names = []
-    for term, guard in circuit.terms(circuit.gate(path.expr))[:_MOST_QUESTIONS]:
-        reads = circuit.gates[term].reads
-        if reads & READS_UNKNOWN or bool(reads & (READS_ELEMENT | READS_CHECK)) != measured:
-            continue
-        is_open = reads == READS_FREE and not circuit.gates[guard].reads & ~READS_FREE
-        if (measured or is_open) and can_be_true(load, circuit.all_of(term, guard), loaded=False):
-            names.append(_described(load, term))
+    for term, guard in network.terms(network.gate(path.expr))[:_MOST_QUESTIONS]:
+        if is_wanted(network, term, guard) and can_be_true(load, network.all_of(term, guard), loaded=False):
+            names.append(_described(network, term))
     return list(dict.fromkeys(names))
 
 
-def _described(load: Load, number: int, depth: int = 0) -> str:
-    circuit = load.circuit
-    op, inputs, data, _ = circuit.gates[number]
-    if name := circuit.name_of(number):
+def _is_measured(network: LogicNetwork, term: int, guard: int) -> bool:
+    reads = network.gates[term].reads
+    return bool(reads & (READS_ELEMENT | READS_CHECK)) and not reads & READS_UNKNOWN
+
+
+def _is_free(network: LogicNetwork, term: int, guard: int) -> bool:
+    return network.gates[term].reads == READS_FREE and not network.gates[guard].reads & ~READS_FREE
+
+
+def _described(network: LogicNetwork, number: int, depth: int = 0) -> str:
+    """A gate's name, or else its logic written out for a few levels."""
+    op, inputs, data, _ = network.gates[number]
+    if name := network.name_of(number):
         return name
     if op is Op.FREE:
-        return circuit.free_bits[number].name or "an input"
+        return network.free_bits[number].name or "an input"
     if op is Op.PICKUP:
-        return circuit.group.elements[data.key].label
-    parts = [_described(load, one, depth + 1) for one in inputs] if depth < 3 else []
-    if len(parts) > 1 and op is not Op.LATCH:
-        text = f" {op.name} ".join(parts)
-        return f"({text})" if depth else text
-    return ("NOT " if op is Op.NOT else "") + (parts[0] if parts else "...")
+        return network.group.elements[data.key].label
+    parts = ["..."]
+    if inputs and depth < _DEEPEST_DESCRIPTION:
+        parts = [_described(network, source, depth + 1) for source in inputs]
+    if op is Op.NOT:
+        return f"NOT {parts[0]}"
+    if len(parts) == 1 or op is Op.LATCH:
+        return parts[0]
+    text = f" {op.name} ".join(parts)
+    return f"({text})" if depth else text

@@ -1,4 +1,7 @@
-"""Following logic backwards, to tell a person how an element trips."""
+"""Follows the logic backwards from a trip, to tell a person how the element trips.
+
+A route reads like `trips through PCT01Q <- PSV03 after 20 cycles, armed when IN201 is set`.
+"""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -8,11 +11,12 @@ from relaylint.model.logic import Edge, Expr, Latch, Not, Pickup, Ref, Timer, op
 from relaylint.model.relay import PathKind
 from relaylint.model.words import duration, listed
 
-from .circuit import LogicNetwork
 from .load import Load
+from .network import LogicNetwork
 from .trips import History, Trip
 
-_NAMED_SIGNALS = 6
+_MOST_NAMED_SIGNALS = 6
+_SAME_DELAY_S = 1e-4
 _VERBS = {
     PathKind.TRIP: "trips",
     PathKind.PILOT: "trips with the pilot scheme",
@@ -28,18 +32,80 @@ _HISTORIES = {
 
 
 class _Step(NamedTuple):
+    """A part of the logic to which the trip's element gave the wanted state."""
+
     expr: Expr
     wanted: bool
     owner: str | None
     """The signal in whose equation it stands."""
     scan: int
+    """The last scan in which it had that state through the element."""
     parent: "_Step | None"
 
 
-def _inputs(circuit: LogicNetwork, step: _Step) -> list[tuple[Expr, bool, str | None]]:
-    expr, wanted, owner = step[:3]
+def route(load: Load, trip: Trip) -> Route:
+    network, path = load.network, trip.path
+    acts_by_closing = trip.witness.root == network.gate(path.expr)
+    trail = _trail(network, trip, acts_by_closing)
+    signals = [expr.name for expr in trail if isinstance(expr, Ref)]
+    timers = [expr for expr in trail if isinstance(expr, Timer) and expr.pickup_s]
+    names = [name for name in dict.fromkeys(map(network.shown, signals)) if name != path.name]
+    verb = _VERBS[path.kind] if acts_by_closing else "drops the output"
+    description = verb + _through(names) + _after(trip, timers) + _on_curve(trip) + _history(trip) + _armed_when(trip)
+    settings = [path.setting] + [network.group.signals[signal].setting for signal in signals]
+    equations = tuple(dict.fromkeys(filter(None, settings)))
+    curve = trip.curves[0].curve if trip.curves else None
+    return Route(path.name, path.kind, equations, trip.delay_s, curve, description)
+
+
+def telling(trips: Iterable[Trip], angle_deg: float) -> list[Trip]:
+    """The trips worth telling at a load angle: for each path, the one of least current, and of those the plainest."""
+    at_angle = [trip for trip in trips if trip.flow.angle_deg == angle_deg]
+    by_path: dict[int, Trip] = {}
+    for trip in sorted(at_angle, key=_lowest_and_plainest):
+        by_path.setdefault(id(trip.path), trip)
+    return list(by_path.values())
+
+
+def _lowest_and_plainest(trip: Trip) -> tuple[float, ...]:
+    return trip.lowest_a, len(trip.arming), trip.history, trip.delay_s, len(trip.curves)
+
+
+def _trail(network: LogicNetwork, trip: Trip, wanted: bool) -> list[Expr]:
+    """The parts of the logic from the path's equation down to the element, through whatever carried the trip last."""
+    stack = [_Step(trip.path.expr, wanted, owner=None, scan=trip.witness.scan, parent=None)]
+    seen = set()
+    while stack:
+        step = stack.pop()
+        if isinstance(step.expr, Pickup) and step.expr.element == trip.element:
+            return _way_down_to(step)
+        if isinstance(step.expr, Ref):
+            if (step.expr.name, step.wanted) in seen:
+                continue
+            seen.add((step.expr.name, step.wanted))
+        carrying = []
+        for expr, state, owner in reversed(_inputs(network, step)):
+            scan = trip.witness.latest_scan(network, network.gate(expr, owner), state, step.scan)
+            if scan is not None:
+                carrying.append(_Step(expr, state, owner, scan, parent=step))
+        stack += sorted(carrying, key=lambda carrier: carrier.scan)
+    return []
+
+
+def _way_down_to(last: _Step) -> list[Expr]:
+    trail = []
+    step: _Step | None = last
+    while step is not None:
+        trail.append(step.expr)
+        step = step.parent
+    return trail[::-1]
+
+
+def _inputs(network: LogicNetwork, step: _Step) -> list[tuple[Expr, bool, str | None]]:
+    """What could have given a step its state: each input, the state that it would need, and its owner."""
+    expr, wanted, owner = step.expr, step.wanted, step.owner
     if isinstance(expr, Ref):
-        return [(circuit.group.signals[expr.name].expr, wanted, expr.name)]
+        return [(network.group.signals[expr.name].expr, wanted, expr.name)]
     if isinstance(expr, Not):
         return [(expr.operand, not wanted, owner)]
     if isinstance(expr, Edge):
@@ -49,66 +115,40 @@ def _inputs(circuit: LogicNetwork, step: _Step) -> list[tuple[Expr, bool, str | 
     return [(operand, wanted, owner) for operand in operands(expr)]
 
 
-def _trail(circuit: LogicNetwork, trip: Trip, closes: bool) -> list[Expr]:
-    """From the path's equation down to the element, through whatever carried it last."""
-    stack, seen = [_Step(trip.path.expr, closes, None, trip.witness.scan, None)], set()
-    while stack:
-        step = stack.pop()
-        if isinstance(step.expr, Pickup) and step.expr.element == trip.element:
-            trail = [step]
-            while trail[-1].parent:
-                trail.append(trail[-1].parent)
-            return [one.expr for one in reversed(trail)]
-        if isinstance(step.expr, Ref):
-            if (step.expr.name, step.wanted) in seen:
-                continue
-            seen.add((step.expr.name, step.wanted))
-        carrying = []
-        for expr, wanted, owner in reversed(_inputs(circuit, step)):
-            scan = trip.witness.latest(circuit, circuit.gate(expr, owner), wanted, step.scan)
-            if scan is not None:
-                carrying.append(_Step(expr, wanted, owner, scan, step))
-        stack += sorted(carrying, key=lambda one: one.scan)
-    return []
+def _through(names: list[str]) -> str:
+    if not names:
+        return ""
+    if len(names) > _MOST_NAMED_SIGNALS:
+        half = _MOST_NAMED_SIGNALS // 2
+        names = [*names[:half], "...", *names[-half:]]
+    return f" through {' <- '.join(names)}"
 
 
-def route(load: Load, trip: Trip) -> Route:
-    circuit, path = load.circuit, trip.path
-    closes = trip.witness.root == circuit.gate(path.expr)
-    trail = _trail(circuit, trip, closes)
-    names = [expr.name for expr in trail if isinstance(expr, Ref)]
-    settings = [path.setting, *(circuit.group.signals[name].setting for name in names)]
-    shown = tuple(name for name in dict.fromkeys(map(circuit.shown, names)) if name != path.name)
-    description = (_VERBS[path.kind] if closes else "drops the output") + _through(shown)
-    description += _after(trip, [expr for expr in trail if isinstance(expr, Timer) and expr.pickup_s])
-    if not (path.kind is PathKind.SOTF and trip.history is History.CLOSING):
-        description += _HISTORIES.get(trip.history, "")
-    description += f", armed when {listed(one.text for one in trip.arming)}" if trip.arming else ""
-    equations = tuple(dict.fromkeys(setting for setting in settings if setting))
-    curve = trip.curves[0].curve if trip.curves else None
-    return Route(path.name, path.kind, equations, trip.delay_s, curve, description)
+def _after(trip: Trip, timers: list[Timer]) -> str:
+    """A delay that is that of one timer is given in the relay's own units."""
+    if not trip.delay_s:
+        return ""
+    if len(timers) == 1 and timers[0].shown and abs(timers[0].pickup_s - trip.delay_s) < _SAME_DELAY_S:
+        return f" after {timers[0].shown}"
+    return f" after {duration(trip.delay_s)}"
 
 
-def _through(names: tuple[str, ...]) -> str:
-    if len(names) > _NAMED_SIGNALS:
-        names = (*names[: _NAMED_SIGNALS // 2], "...", *names[-_NAMED_SIGNALS // 2 :])
-    return f" through {' <- '.join(names)}" if names else ""
+def _on_curve(trip: Trip) -> str:
+    if not trip.curves:
+        return ""
+    curve = trip.curves[0].curve
+    if curve.formula is None:
+        return f" ({curve.name}: time not known)"
+    return f" on curve {curve.name}, dial {curve.dial:g}"
 
 
-def _after(trip: Trip, delays: list[Timer]) -> str:
-    is_one_timer = len(delays) == 1 and delays[0].shown and abs(delays[0].pickup_s - trip.delay_s) < 1e-4
-    text = f" after {delays[0].shown if is_one_timer else duration(trip.delay_s)}" if trip.delay_s else ""
-    for _, curve in trip.curves[:1]:
-        text += f" on curve {curve.name}, dial {curve.dial:g}" if curve.formula else f" ({curve.name}: time not known)"
-    return text
+def _history(trip: Trip) -> str:
+    if trip.path.kind is PathKind.SOTF and trip.history is History.CLOSING:
+        return ""  # The verb has said it.
+    return _HISTORIES.get(trip.history, "")
 
 
-def telling(trips: Iterable[Trip], angle_deg: float) -> list[Trip]:
-    """One trip for each path that load at an angle drives: that of least current, and then the plainest."""
-    found: dict[int, Trip] = {}
-    in_flow = (trip for trip in trips if trip.flow.angle_deg == angle_deg)
-    for trip in sorted(
-        in_flow, key=lambda one: (one.lowest_a, len(one.arming), one.history, one.delay_s, len(one.curves))
-    ):
-        found.setdefault(id(trip.path), trip)
-    return list(found.values())
+def _armed_when(trip: Trip) -> str:
+    if not trip.arming:
+        return ""
+    return f", armed when {listed(arming.text for arming in trip.arming)}"

@@ -112,6 +112,10 @@ class Timer(NamedTuple):
     shown: str = ""
     """The delay in the relay's own units, such as `20 cycles`."""
 
+    @property
+    def takes_time(self) -> bool:
+        return bool(self.pickup_s or self.dropout_s or self.curve)
+
 
 class Edge(NamedTuple):
     """A pulse when the operand changes. Also fits a bit that follows its operand only for a while."""
@@ -171,10 +175,10 @@ class ServiceFact(NamedTuple):
 
 
 def operands(expr: Expr) -> tuple[Expr, ...]:
-    if isinstance(expr, (And, Or)):
+    if type(expr) is And or type(expr) is Or:
         return expr.operands
-    if isinstance(expr, (Not, Timer, Edge)):
+    if type(expr) is Not or type(expr) is Timer or type(expr) is Edge:
         return (expr.operand,)
-    if isinstance(expr, Latch):
+    if type(expr) is Latch:
         return (expr.set, expr.reset)
     return ()

@@ -10,7 +10,7 @@ from random import Random
 
 import pytest
 
-from relaylint.engine import evaluation
+from relaylint.engine import attempts
 from relaylint.model.logic import Pickup, Ref, Signal
 from support.programs import ELEMENTS, element_limits, engine_limit, group_of, random_program, random_term
 from support.simulator import INPUTS, PICKUPS_A, ZONE_A, Relay, Restless, free_bits, names_in, simulate, world
@@ -52,7 +52,7 @@ def test_the_engine_agrees_with_the_simulator(share):
 @pytest.mark.parametrize("bounds", [{"MOST_FREE_BITS": 0}, {"MOST_STEPS": 0, "STEPS_FOR_A_GATE": 0}])
 def test_an_approximation_errs_towards_an_alarm(monkeypatch, bounds):
     for name, value in bounds.items():
-        monkeypatch.setattr(evaluation, name, value)
+        monkeypatch.setattr(attempts, name, value)
     for program, limit_a, _ in itertools.islice(simulated("approximate"), PROGRAMS // 3):
         assert engine_limit(program) <= limit_a, program
 

@@ -2,7 +2,7 @@
 
 import math
 
-from relaylint.engine.circuit import LogicNetwork
+from relaylint.engine.compiling import compiled_logic
 from relaylint.engine.evaluation import outcome
 from relaylint.engine.load import Load
 from relaylint.engine.trips import Conditions
@@ -99,7 +99,8 @@ def group_of(program):
 
 def outcome_of(group, exempt_s=900.0, thermal_models_exempt=True, **conditions):
     conditions = Conditions(simulator.TEST_PU, (30,), exempt_s)._replace(**conditions)
-    return outcome(Load(LogicNetwork(group, thermal_models_exempt), conditions, KV, {}), group.paths)
+    network = compiled_logic(group, group.paths, thermal_models_exempt)
+    return outcome(Load(network, conditions, KV, {}), group.paths)
 
 
 def element_limits(group):
