@@ -3,15 +3,16 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
+from typing import NamedTuple
 
 from relaylint.files.spelling import quoted, squashed
 from relaylint.model.config import RatingsSource
 from relaylint.model.errors import InputError, InputProblem
-from relaylint.model.facility import Facility, ValuePlace
+from relaylint.model.facility import Facility, ValuePlace, is_4_hour_rating
 from relaylint.model.results import Omission, Omitted
 from relaylint.model.words import figure, listed
 
-from .network_case import Branch, NetworkCase
+from .network_case import Branch, NetworkCase, RatedRecord
 from .sources import CircuitValues, Given, ListedCircuit, is_for_transformers
 
 _SECTION = re.compile(r"(\d{1,7})-(\d{1,7})(?:-(\d{1,7})(?=-))?(?:-'?([^-']{1,3})'?)?")
@@ -21,43 +22,58 @@ _NEAREST = 4
 
 
 class _NoSuchBranch(Exception):
-    """Its argument is the remedy."""
+    """A row's `branch` names nothing in the case. The argument is the remedy."""
+
+
+class _BusVoltage(NamedTuple):
+    kv: float
+    bus: int
 
 
 class CaseSource:
+    """An `OpenSource` for a PSS/E case. A line that passes taps is named by its sections, as `1-2-1 + 2-3-1`."""
+
     key_column = "branch"
     sheets_read = ()
 
     def __init__(self, entry: RatingsSource, config_path: str) -> None:
         """Raises InputError if the case cannot be read, or does not fit its entry."""
-        self.entry, self._config_path = entry, config_path
+        self.entry = entry
+        self._config_path = config_path
         self.problems: list[InputProblem] = []
         self.left_out: list[Omission] = []
-        self._case = case = NetworkCase(entry.path)
-        self.source = case.source
-        self.rating_names = [f"RATE{name}" for name in ("ABC" if case.version == 33 else range(1, 13))]
-        self._ratings = {column: self._rating_index(column, header) for column, header in entry.columns.items()}
-        self._select = {squashed(name): values for name, values in entry.select.items()}
+        self._case = NetworkCase(entry.path)
+        self.source = self._case.source
+        suffixes = "ABC" if self._case.version == 33 else range(1, 13)
+        self.rating_names = [f"RATE{suffix}" for suffix in suffixes]
+        self._rating_indexes = {column: self._rating_index(column, header) for column, header in entry.columns.items()}
         if entry.key or entry.sheet:
             raise self._misfit("a case has no `key` or `sheet`", "Remove it: the table's `branch` names the circuit.")
-        if not set(self._select) <= set(_SELECTABLE) or not all(
-            one.isdecimal() for values in self._select.values() for one in values
-        ):
-            raise self._misfit("`select` does not fit a case", f"Give numbers for {listed(_SELECTABLE, 'or')}.")
-        self._at_bus: dict[int, list[Branch]] = {}
-        for branch in case.branches:
-            for number in branch.buses:
-                self._at_bus.setdefault(number, []).append(branch)
-        self._looked_up: set[int] = set()
+        self._select = self._selected_numbers()
+        self._branches_at_bus: dict[int, list[Branch]] = {}
+        for branch in self._case.branches:
+            for bus in branch.buses:
+                self._branches_at_bus.setdefault(bus, []).append(branch)
+        self._lines_looked_up: set[int] = set()
 
     def _misfit(self, message: str, remedy: str) -> InputError:
         return InputError(InputProblem(message, remedy, self._config_path, self.entry.line))
 
+    def _selected_numbers(self) -> dict[str, set[int]]:
+        selected = {}
+        for header, values in self.entry.select.items():
+            if squashed(header) not in _SELECTABLE or not all(value.isdecimal() for value in values):
+                raise self._misfit("`select` does not fit a case", f"Give numbers for {listed(_SELECTABLE, 'or')}.")
+            selected[squashed(header)] = set(map(int, values))
+        return selected
+
     def _rating_index(self, column: str, header: str) -> int:
+        """Which of a record's ratings a header names. RATEA to RATEC are the same as RATE1 to RATE3."""
         if not column.endswith("_mva"):
             remedy = "Map it to a column that ends in `_mva`. The voltage and the impedance need no mapping."
             raise self._misfit(f"a case gives its ratings in MVA, which `{column}` is not", remedy)
-        name = squashed(header).upper().translate({ord("B"): "2", ord("C"): "3"}).replace("RATEA", "RATE1")
+        name = squashed(header).upper()
+        name = {"RATEA": "RATE1", "RATEB": "RATE2", "RATEC": "RATE3"}.get(name, name)
         numbered = [f"RATE{number}" for number in range(1, len(self.rating_names) + 1)]
         if name not in numbered:
             remedy = f"It has {self.rating_names[0]} to {self.rating_names[-1]}."
@@ -65,123 +81,168 @@ class CaseSource:
         return numbered.index(name)
 
     def look_up(self, row: Facility) -> CircuitValues:
+        section_names = re.sub(r"\s", "", row.branch.upper()).split("+")
         try:
-            sections = [self._branch(text) for text in re.sub(r"\s", "", row.branch.upper()).split("+")]
+            sections = [self._find_branch(name) for name in section_names]
             _require_chain(sections)
         except _NoSuchBranch as lack:
             return CircuitValues(lack=str(lack))
-        self._looked_up.update(one.records[0].line for one in sections)
-        lines = [one for one in sections if not one.is_transformer]
-        values = list(self._rating_values(sections))
-        self.left_out += self._normal_above(lines, values)
-        values += self._line_values(lines) if lines else self._transformer_values(sections[0], row, values)
-        return CircuitValues(values, hints=[self._hint(one) for one in sections])
+        self._lines_looked_up.update(section.line for section in sections)
+        ratings = list(self._rating_values(sections))
+        line_sections = [section for section in sections if not section.is_transformer]
+        if line_sections:
+            self.left_out += self._warn_of_higher_normal_rating(line_sections, ratings)
+            others = self._line_values(line_sections)
+        else:
+            others = self._transformer_values(sections[0], row, ratings)
+        return CircuitValues([*ratings, *others], hints=[self._hint(section) for section in sections])
 
-    def _branch(self, text: str) -> Branch:
-        found = _SECTION.fullmatch(re.sub("[–—−_]", "-", text))
+    def _find_branch(self, name: str) -> Branch:
+        found = _SECTION.fullmatch(re.sub("[–—−_]", "-", name))
         if found is None:
             raise _NoSuchBranch(_FORM)
-        buses = {int(number) for number in found.groups()[:3] if number}
-        near = {one.records[0].line: one for number in sorted(buses) for one in self._at_bus.get(number, ())}.values()
-        fitting = [
-            one for one in near if len(buses) > 1 and buses <= set(one.buses) and found[4] in (None, one.circuit)
-        ]
-        fitting = [one for one in fitting if len(one.buses) == len(buses)] or fitting
+        *bus_texts, circuit = found.groups()
+        buses = {int(text) for text in bus_texts if text}
+        nearby = self._branches_at(buses)
+        fitting = _fitting_branches(nearby, buses, circuit)
         if len(fitting) == 1:
             return fitting[0]
-        if len(fitting) > 1 and found[4]:
-            raise _NoSuchBranch(f"It stands twice, in lines {listed(str(one.records[0].line) for one in fitting)}.")
-        names = [quoted(one.key) for one in sorted(near, key=lambda one: len(buses - set(one.buses)))[:_NEAREST]]
-        raise _NoSuchBranch(
-            f"Did you mean {listed(names, 'or')}?" if names else f"It has no branch at those buses. {_FORM}"
-        )
+        if len(fitting) > 1 and circuit:
+            raise _NoSuchBranch(f"It stands twice, in lines {listed(str(branch.line) for branch in fitting)}.")
+        if not nearby:
+            raise _NoSuchBranch(f"It has no branch at those buses. {_FORM}")
+        nearby.sort(key=lambda branch: len(buses - set(branch.buses)))
+        names = [quoted(branch.key) for branch in nearby[:_NEAREST]]
+        raise _NoSuchBranch(f"Did you mean {listed(names, 'or')}?")
+
+    def _branches_at(self, buses: set[int]) -> list[Branch]:
+        by_line = {}
+        for bus in sorted(buses):
+            for branch in self._branches_at_bus.get(bus, ()):
+                by_line[branch.line] = branch
+        return list(by_line.values())
 
     def _place(self, line: int, header: str) -> ValuePlace:
-        return ValuePlace(self.source.path, "", line, "", header)
+        return ValuePlace(self.source.path, sheet="", line=line, header=header)
 
-    def _held(self, ratings: Sequence[float]) -> str:
-        return listed(f"{name} {mva:g} MVA" for name, mva in zip(self.rating_names, ratings, strict=True) if mva)
+    def _ratings_text(self, rated: RatedRecord) -> str:
+        return listed(f"{name} {mva:g} MVA" for name, mva in zip(self.rating_names, rated.mva, strict=True) if mva)
 
     def _hint(self, branch: Branch) -> str:
-        record, ratings = max(self._case.ratings_mva(branch), key=lambda rated: rated[1])
-        where = f"{self.source.path}:{record.line}"
-        if not any(ratings):
+        largest = max(self._case.ratings_mva(branch), key=lambda rated: rated.mva)
+        where = f"{self.source.path}:{largest.record.line}"
+        if not any(largest.mva):
             return f"{where} holds no rating for {branch.key}"
         column = "`nameplate_mva` and `emergency_mva`" if branch.is_transformer else "the 4-hour one as `rating_mva`"
-        return f"{where} holds {self._held(ratings)} for {branch.key}: map {column} in `columns`"
+        return f"{where} holds {self._ratings_text(largest)} for {branch.key}: map {column} in `columns`"
 
     def _rating_values(self, sections: Sequence[Branch]) -> Iterator[Given]:
+        for column, index in self._rating_indexes.items():
+            concerned = [section for section in sections if section.is_transformer or not is_for_transformers(column)]
+            if rating := self._limiting_rating(concerned, column, index):
+                yield rating
+
+    def _limiting_rating(self, sections: Sequence[Branch], column: str, index: int) -> Given | None:
         """A transformer carries what its largest winding does, and a line what its weakest section does."""
-        for column, index in self._ratings.items():
-            concerned = [one for one in sections if one.is_transformer or not is_for_transformers(column)]
-            own = [max(self._case.ratings_mva(one), key=lambda rated: rated[1][index]) for one in concerned]
-            if rated := [(record, ratings) for record, ratings in own if ratings[index] > 0]:
-                record, ratings = min(rated, key=lambda one: one[1][index])
-                lowest = f", the lowest of {len(rated)} sections" if len(rated) > 1 else ""
-                header = f"{self.rating_names[index]}{lowest}; the record holds {self._held(ratings)}"
-                yield Given(column, ratings[index], f"{ratings[index]:g}", self._place(record.line, header))
 
-    def _normal_above(self, lines: Sequence[Branch], ratings: Sequence[Given]) -> Iterator[Omission]:
+        def mva_of(rated: RatedRecord) -> float:
+            return rated.mva[index]
+
+        largest = [max(self._case.ratings_mva(section), key=mva_of) for section in sections]
+        rated_sections = [rated for rated in largest if mva_of(rated) > 0]
+        if not rated_sections:
+            return None
+        weakest = min(rated_sections, key=mva_of)
+        header = self.rating_names[index]
+        if len(rated_sections) > 1:
+            header += f", the lowest of {len(rated_sections)} sections"
+        header += f"; the record holds {self._ratings_text(weakest)}"
+        return Given(column, mva_of(weakest), f"{mva_of(weakest):g}", self._place(weakest.record.line, header))
+
+    def _warn_of_higher_normal_rating(self, sections: Sequence[Branch], ratings: Sequence[Given]) -> Iterator[Omission]:
         """The first rating is by custom the normal one, and a 4-hour rating under it is probably stale."""
-        used = [one.value for one in ratings if one.column.startswith("rating_") and "15min" not in one.column]
-        normal = [(mva[0], record.line) for one in lines for record, mva in self._case.ratings_mva(one) if mva[0] > 0]
-        if used and len(normal) == len(lines) > 0 and (lowest := min(normal))[0] > max(used):
-            reason = (
-                f"{self.rating_names[0]}, {lowest[0]:g} MVA, is above the {max(used):g} MVA in use, and is not used"
-            )
+        used_mva = [rating.value for rating in ratings if is_4_hour_rating(rating.column)]
+        if not used_mva:
+            return
+        records = [next(self._case.ratings_mva(section)) for section in sections]
+        weakest = min(records, key=lambda rated: (rated.mva[0], rated.record.line))
+        normal_mva = weakest.mva[0]
+        if normal_mva > max(used_mva):
+            in_use = f"the {max(used_mva):g} MVA in use"
+            reason = f"{self.rating_names[0]}, {normal_mva:g} MVA, is above {in_use}, and is not used"
             remedy = "Correct one of them, or map it too: the highest counts."
-            yield Omission(Omitted.TABLE_PART, self.source.path, reason, lowest[1], "table-column", remedy)
+            yield Omission(Omitted.TABLE_PART, self.source.path, reason, weakest.record.line, "table-column", remedy)
 
-    def _by_voltage(self, branch: Branch) -> list[tuple[float, int]]:
-        return sorted(((self._case.bus(number, branch).kv, number) for number in branch.buses), reverse=True)
+    def _voltages_highest_first(self, branch: Branch) -> list[_BusVoltage]:
+        return sorted((_BusVoltage(self._case.bus(bus, branch).kv, bus) for bus in branch.buses), reverse=True)
 
-    def _voltage(self, column: str, kv: float, bus: int) -> list[Given]:
-        return [Given(column, kv, f"{kv:g}", self._place(self._case.bus_line(bus), f"bus {bus}"))] if kv > 0 else []
+    def _voltage_values(self, column: str, kv: float, bus: int) -> list[Given]:
+        """The bus's voltage as a column's value, if the case gives one."""
+        if kv <= 0:
+            return []
+        return [Given(column, kv, f"{kv:g}", self._place(self._case.bus_line(bus), f"bus {bus}"))]
 
     def _line_values(self, sections: Sequence[Branch]) -> list[Given]:
-        case, voltages = self._case, [self._by_voltage(one)[0] for one in sections]
-        first = sections[0].records[0].line
-        values = [Given("type", "line", "line", self._place(first, "a branch"))]
+        values = [Given("type", "line", "line", self._place(sections[0].line, "a branch"))]
+        voltages = [self._voltages_highest_first(section)[0] for section in sections]
+        # Sections at different voltages each give one, so that the join reports the contradiction.
         for kv, bus in dict(voltages).items():
-            values += self._voltage("kv", kv, bus)
+            values += self._voltage_values("kv", kv, bus)
+        return [*values, *self._impedance_values(sections, voltages[0].kv)]
+
+    def _impedance_values(self, sections: Sequence[Branch], kv: float) -> Iterator[Given]:
+        first_line = sections[0].line
         # A negative reactance is a series capacitor, and the table's impedance is that without compensation.
-        per_unit = [one for one in map(case.line_pu, sections) if one[1] >= 0]
-        if len(per_unit) < len(sections):
-            values.append(Given("series_compensated", True, "yes", self._place(first, "a section of negative X")))
-        base_ohm = voltages[0][0] ** 2 / case.system_mva
-        if not base_ohm or not any(x for _, x, _ in per_unit):
-            return values
-        r, x, b = map(sum, zip(*per_unit, strict=True))
-        summed = f" of lines {listed(str(one.records[0].line) for one in sections)}" if len(sections) > 1 else ""
-        summed += " without the series capacitor" if len(per_unit) < len(sections) else ""
+        conductors = [per_unit for per_unit in map(self._case.line_pu, sections) if per_unit.x >= 0]
+        is_compensated = len(conductors) < len(sections)
+        if is_compensated:
+            yield Given("series_compensated", True, "yes", self._place(first_line, "a section of negative X"))
+        base_ohm = kv**2 / self._case.system_mva
+        if not base_ohm or not any(per_unit.x for per_unit in conductors):
+            return
+        r, x, b = map(sum, zip(*conductors, strict=True))
+        note = ""
+        if len(sections) > 1:
+            note += f" of lines {listed(str(section.line) for section in sections)}"
+        if is_compensated:
+            note += " without the series capacitor"
         for column, value, field in (
             ("line_r_ohm", r * base_ohm, f"R {r:g} pu"),
             ("line_x_ohm", x * base_ohm, f"X {x:g} pu"),
             ("line_b_half_s", b / base_ohm / 2, f"B {b:g} pu"),
         ):
             if value > 0:
-                values.append(Given(column, value, figure(value), self._place(first, field + summed)))
-        return values
+                yield Given(column, value, figure(value), self._place(first_line, field + note))
 
     def _transformer_values(self, branch: Branch, row: Facility, ratings: Sequence[Given]) -> list[Given]:
-        (kv, high), (low_kv, low), *_ = self._by_voltage(branch)
-        values = [Given("type", "transformer", "transformer", self._place(branch.records[0].line, "a transformer"))]
-        values += self._voltage("kv", kv, high) + self._voltage("low_kv", low_kv, low)
-        # A case does not say which rating is the self-cooled one. Its impedance is that of one tap: a typed one stands.
-        base_mva = row.base_mva or next((one.value for one in ratings if one.column == "base_mva"), None)
-        if base_mva and not row.impedance_pct:
-            percent = 100 * base_mva * self._case.transformer_pu_per_mva(branch, (high, low))
+        high, low, *_ = self._voltages_highest_first(branch)
+        values = [Given("type", "transformer", "transformer", self._place(branch.line, "a transformer"))]
+        values += self._voltage_values("kv", high.kv, high.bus)
+        values += self._voltage_values("low_kv", low.kv, low.bus)
+        # The impedance needs the self-cooled rating, which the user must type or map: a case does not say which it is.
+        base_mva = row.base_mva or next((rating.value for rating in ratings if rating.column == "base_mva"), None)
+        # The case's impedance is that of one tap, so one that the user typed is better.
+        if not base_mva or row.impedance_pct:
+            return values
+        percent = 100 * base_mva * self._case.transformer_pu_per_mva(branch, (high.bus, low.bus))
+        if percent:
             place = self._place(branch.records[1].line, f"on {base_mva:g} MVA")
-            values += [Given("impedance_pct", percent, figure(percent), place)] if percent else []
+            values.append(Given("impedance_pct", percent, figure(percent), place))
         return values
 
     def _circuit(self, branch: Branch) -> ListedCircuit:
         buses = [self._case.bus(number, branch) for number in branch.buses]
         kv, low_kv, *_ = sorted([bus.kv for bus in buses], reverse=True)
-        label = f"{' - '.join([bus.name for bus in buses])} {branch.circuit}"
-        is_transformer, line = branch.is_transformer, branch.records[0].line
+        bus_names = " - ".join([bus.name for bus in buses])
         return ListedCircuit(
-            branch.key, label, kv or None, low_kv or None if is_transformer else None, is_transformer, None, "", line
+            key=branch.key,
+            label=f"{bus_names} {branch.circuit}",
+            kv=kv or None,
+            low_kv=low_kv if low_kv and branch.is_transformer else None,
+            transformer=branch.is_transformer,
+            in_scope=None,
+            sheet="",
+            line=branch.line,
         )
 
     def unread_sheets(self, read_by_others: Collection[str]) -> Iterator[Omission]:
@@ -191,30 +252,54 @@ class CaseSource:
         return map(self._circuit, self._case.branches)
 
     def not_looked_up(self) -> Iterator[ListedCircuit]:
-        """None without `select`, since a case holds the neighbours' circuits too."""
+        """A case holds the neighbours' circuits too, so without `select` none is known to be the user's own."""
         if not self._select:
             return
-        wanted = {name: set(map(int, values)) for name, values in self._select.items()}
-        own = [branch for branch in self._case.branches if self._is_selected(branch, wanted)]
-        if not own:
+        selected = [branch for branch in self._case.branches if self._is_selected(branch)]
+        if not selected:
             raise self._misfit(f"`select` fits no branch of {self.source.path}", "Give numbers that the case has.")
-        yield from (self._circuit(branch) for branch in own if branch.records[0].line not in self._looked_up)
+        yield from (self._circuit(branch) for branch in selected if branch.line not in self._lines_looked_up)
 
-    def _is_selected(self, branch: Branch, wanted: dict[str, set[int]]) -> bool:
+    def _is_selected(self, branch: Branch) -> bool:
+        """Whether a branch is in service, has a selected owner, and has an end in a selected area and zone."""
         for name in ("area", "zone"):
-            if name in wanted and wanted[name].isdisjoint(
-                getattr(self._case.bus(one, branch), name) for one in branch.buses
-            ):
-                return False
+            if name in self._select:
+                numbers = (getattr(self._case.bus(bus, branch), name) for bus in branch.buses)
+                if self._select[name].isdisjoint(numbers):
+                    return False
         owners = self._case.owners_in_service(branch)
-        return not owners.isdisjoint(wanted.get("owner", owners))
+        if "owner" in self._select:
+            return not owners.isdisjoint(self._select["owner"])
+        return bool(owners)
+
+
+def _fitting_branches(branches: Sequence[Branch], buses: set[int], circuit: str | None) -> list[Branch]:
+    """The branches that join these buses. Two buses name a three-winding transformer only if nothing else fits."""
+    if len(buses) < 2:
+        return []
+    joining = [branch for branch in branches if buses <= set(branch.buses) and circuit in (None, branch.circuit)]
+    exact = [branch for branch in joining if len(branch.buses) == len(buses)]
+    return exact or joining
 
 
 def _require_chain(sections: Sequence[Branch]) -> None:
     """A parallel circuit or a tap among the sections would lower the rating and raise the impedance."""
-    ends = Counter(number for one in sections for number in one.buses)
+    sections_at_bus: Counter[int] = Counter()
+    for section in sections:
+        sections_at_bus.update(section.buses)
+    has_fork = max(sections_at_bus.values()) > 2
+    has_gap = len(_connected_buses(sections)) < len(sections_at_bus)
+    joints = sections_at_bus.total() - len(sections_at_bus)
+    has_loop = joints != len(sections) - 1
+    if has_fork or has_gap or has_loop:
+        raise _NoSuchBranch("Its sections do not run end to end. List only those from this terminal to the remote one.")
+
+
+def _connected_buses(sections: Sequence[Branch]) -> set[int]:
+    """The buses that can be reached from the first section. Each pass reaches at least one section further."""
     reached = set(sections[0].buses)
     for _ in sections:
-        reached.update(number for one in sections if not reached.isdisjoint(one.buses) for number in one.buses)
-    if max(ends.values()) > 2 or len(reached) < len(ends) or sum(ends.values()) - len(ends) != len(sections) - 1:
-        raise _NoSuchBranch("Its sections do not run end to end. List only those from this terminal to the remote one.")
+        for section in sections:
+            if not reached.isdisjoint(section.buses):
+                reached.update(section.buses)
+    return reached

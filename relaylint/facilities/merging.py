@@ -114,19 +114,25 @@ def rating_differences(row: Facility, table_row: Facility, values: Sequence[Give
             return amperes_of(rating.value, row.side_kv)
         return float(rating.value)
 
-    by_kind: dict[str, list[Given]] = {}
-    for rating in sorted((*from_table, *from_sources), key=size):
-        kind = _kind_of(rating.column)
-        if not row.side_kv:  # Without a voltage, amperes cannot be compared with MVA.
-            kind += "_" + rating.column.rpartition("_")[2]
-        by_kind.setdefault(kind, []).append(rating)
-    for ratings in by_kind.values():
+    lowest_first = sorted((*from_table, *from_sources), key=size)
+    for ratings in _comparable_groups(lowest_first, row.side_kv):
         for peers in _peers_by_season(ratings, size):
             low, high = min(peers, key=size), max(peers, key=size)
             same_unit = low.column.endswith("_mva") == high.column.endswith("_mva")
             tolerance = _EXACT_TOLERANCE if same_unit else _ROUNDED_TOLERANCE
             if not math.isclose(size(low), size(high), rel_tol=tolerance):
                 yield _difference_remark(row, low, high)
+
+
+def _comparable_groups(ratings: Iterable[Given], kv: float | None) -> list[list[Given]]:
+    """The ratings by kind. Without a voltage they are also parted by unit, since amperes and MVA cannot be compared."""
+    groups: dict[str, list[Given]] = {}
+    for rating in ratings:
+        kind = _kind_of(rating.column)
+        if not kv:
+            kind += "_" + rating.column.rpartition("_")[2]
+        groups.setdefault(kind, []).append(rating)
+    return list(groups.values())
 
 
 def _kind_of(column: str) -> str:

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterator, Sequence
-from itertools import combinations
+from itertools import combinations, repeat
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,10 +15,14 @@ _VERSIONS = (33, 34, 35)
 _MAX_BYTES = 512 * 2**20
 _END_OF_SECTION = re.compile(r"\n[ \t]*(?:0[ \t,]*(?:/[^\n]*)?|[Qq][ \t]*)(?=\n|\Z)")
 _FIELD = re.compile(r"""\s*('[^']*'|"[^"]*"|[^,\s/]*)\s*(,|/.*|)""")
+# The case's first record and two lines of titles, with any `@!` comments.
+_HEADING = r"(?:[ \t]*@![^\n]*\n)*([^\n]*)\n(?:[ \t]*@![^\n]*\n)*[^\n]*\n[^\n]*"
 _SAVE_AGAIN = "Save the case again as a RAW file of version 33, 34 or 35."
 
 
 class Record(NamedTuple):
+    """One line of the case, with its number."""
+
     line: int
     text: str
 
@@ -38,6 +42,12 @@ class Branch(NamedTuple):
     buses: tuple[int, ...]
     circuit: str
     records: Sequence[Record]
+    """A line has one. A transformer has a head record, one of impedances, and then those of its windings."""
+
+    @property
+    def line(self) -> int:
+        """The line of the case on which the branch begins, which also identifies it."""
+        return self.records[0].line
 
     @property
     def is_transformer(self) -> bool:
@@ -48,13 +58,40 @@ class Branch(NamedTuple):
         return "-".join((*map(str, self.buses), self.circuit))
 
 
+class RatedRecord(NamedTuple):
+    """A line's or a winding's record, with its ratings in the case's order. A rating of 0 is not given."""
+
+    record: Record
+    mva: list[float]
+
+
+class LinePerUnit(NamedTuple):
+    """A line's resistance, reactance and susceptance on the system base."""
+
+    r: float
+    x: float
+    b: float
+
+
+class _Section(NamedTuple):
+    line_before: int
+    text: str
+
+    def records(self) -> list[Record]:
+        """Its lines, without empty ones and `@!` comments."""
+        lines = enumerate(self.text.split("\n"), self.line_before)
+        return [Record(number, text) for number, text in lines if text.lstrip()[:2] not in ("", "@!")]
+
+
 def _fields(text: str) -> list[str]:
-    """Commas or spaces part the fields, and a slash starts a comment. Each keeps its quotes and may keep spaces."""
+    """A record's fields, with their quotes and spaces. Commas or spaces part them, and a slash starts a comment."""
+    # Most records can simply be split at their commas, which is much faster than the pattern.
     pieces = text.split("'")
-    bare = "x".join(pieces[::2])
-    if "/" not in bare and '"' not in bare and "," not in "".join(pieces[1::2]):
+    outside_quotes = "x".join(pieces[::2])
+    inside_quotes = "".join(pieces[1::2])
+    if "/" not in outside_quotes and '"' not in outside_quotes and "," not in inside_quotes:
         fields = text.split(",")
-        if len(bare.replace(",", " ").split()) == len(fields):
+        if len(outside_quotes.replace(",", " ").split()) == len(fields):
             return fields
     fields = []
     for found in _FIELD.finditer(text):
@@ -68,65 +105,95 @@ def _unquoted(fields: Sequence[str], index: int) -> str:
     return fields[index].strip().strip("'\"").strip() if index < len(fields) else ""
 
 
+def _are_transformers(records: Sequence[Record]) -> bool:
+    """Tells a section of transformers from one of switching devices.
+
+    A transformer begins with three buses, a circuit and a winding code. A switching device begins with two buses, a
+    circuit and a reactance, which has a decimal point.
+    """
+    if len(records) < 4:
+        return False
+    fields = [field.strip() for field in _fields(records[0].text)]
+    has_three_buses = len(fields) > 3 and all(field.lstrip("-").isdigit() or not field for field in fields[:3])
+    return has_three_buses and "." not in fields[3] and _unquoted(fields, 4) in ("", "1", "2", "3")
+
+
 class NetworkCase:
     def __init__(self, path: Path) -> None:
-        """Raises InputError, as do the methods for a record that is damaged."""
+        """Raises InputError for a damaged case. The methods raise it for a damaged record."""
         text, self.source = read_text(path, _MAX_BYTES)
-        start = re.match(r"(?:[ \t]*@![^\n]*\n)*([^\n]*)\n(?:[ \t]*@![^\n]*\n)*[^\n]*\n[^\n]*", text)
-        first = Record(text.count("\n", 0, start.start(1)) + 1, start[1]) if start else Record(1, "")
-        fields = _fields(first.text)
-        if start is None or not re.fullmatch(r"[01]", _unquoted(fields, 0)) or not _unquoted(fields, 1):
-            raise self._damaged(first, "is no PSS/E RAW case")
-        self.system_mva = self._number(first, fields, 1)
-        self.version = int(self._number(first, fields, 2))
-        if self.version not in _VERSIONS or self.system_mva <= 0:
-            stated = f"is a case of version {self.version}" if self.version else "does not state its version"
-            raise self._damaged(first, stated if self.system_mva > 0 else "has no system base")
+        heading = re.match(_HEADING, text)
+        if heading is None:
+            raise self._damaged(Record(1, ""), "is no PSS/E RAW case")
+        first_record = Record(text.count("\n", 0, heading.start(1)) + 1, heading[1])
+        self.system_mva, self.version = self._base_and_version(first_record)
         self.rating_count = 3 if self.version == 33 else 12
-        sections = self._sections(text, start.end())
-        buses = self._records(*next(sections))
-        if self.version > 33 and not (buses and buses[0].text.lstrip()[0].isdigit()):
-            buses = self._records(*next(sections))  # System-wide data came first.
-        self._bus_records = {
-            self._bus_number(record, record.text.replace(",", " ", 1).split(None, 1)[0]): record for record in buses
-        }
+        sections = self._sections(text, heading.end())
+        self._bus_records = self._take_buses(sections)
         self._buses: dict[int, Bus] = {}
         self._owners: dict[tuple[str, ...], set[int] | None] = {}
-        _loads, _shunts, _generators, lines, after = (next(sections) for _ in range(5))
-        transformers = self._records(*after)
-        if self.version > 33 and not self._are_transformers(transformers):
-            transformers = self._records(*next(sections))  # Switching devices came first.
-            transformers = transformers if self._are_transformers(transformers) else []
-        self.branches = [*map(self._line, self._records(*lines)), *self._transformers(transformers)]
+        _loads, _shunts, _generators, lines = (next(sections) for _ in range(4))
+        transformers = self._take_transformers(sections)
+        self.branches = [*map(self._line, lines.records()), *self._transformers(transformers)]
 
     def _damaged(self, record: Record, message: str) -> InputError:
         return InputError(InputProblem(message, _SAVE_AGAIN, self.source.path, record.line))
 
-    def _sections(self, text: str, start: int) -> Iterator[tuple[int, str]]:
-        """Each section's text, with the number of the line before it. Those after a `Q` are empty."""
+    def _base_and_version(self, record: Record) -> tuple[float, int]:
+        fields = _fields(record.text)
+        if _unquoted(fields, 0) not in ("0", "1") or not _unquoted(fields, 1):
+            raise self._damaged(record, "is no PSS/E RAW case")
+        system_mva = self._number(record, fields, 1)
+        version = int(self._number(record, fields, 2))
+        if system_mva <= 0:
+            raise self._damaged(record, "has no system base")
+        if not version:
+            raise self._damaged(record, "does not state its version")
+        if version not in _VERSIONS:
+            raise self._damaged(record, f"is a case of version {version}")
+        return system_mva, version
+
+    def _sections(self, text: str, start: int) -> Iterator[_Section]:
+        """The sections in order. A `Q` ends the case, and all later sections are then empty."""
         line = text.count("\n", 0, start) + 1
         for end in _END_OF_SECTION.finditer(text, start):
-            yield line, text[start : end.start()]
-            line, start = line + text.count("\n", start, end.end()), end.end()
-            while end[0].strip() in "Qq":
-                yield line, ""
-        raise self._damaged(
-            Record(text.rstrip().count("\n") + 1, ""), "is cut short: it ends before its transformers do"
-        )
+            yield _Section(line, text[start : end.start()])
+            line += text.count("\n", start, end.end())
+            start = end.end()
+            if end[0].strip() in ("Q", "q"):
+                yield from repeat(_Section(line, ""))
+        last_line = Record(text.rstrip().count("\n") + 1, "")
+        raise self._damaged(last_line, "is cut short: it ends before its transformers do")
 
-    @staticmethod
-    def _records(line: int, section: str) -> list[Record]:
-        lines = enumerate(section.split("\n"), line)
-        return [Record(number, text) for number, text in lines if text.lstrip()[:2] not in ("", "@!")]
+    def _take_buses(self, sections: Iterator[_Section]) -> dict[int, Record]:
+        records = next(sections).records()
+        are_buses = records and records[0].text.lstrip()[0].isdigit()
+        if self.version > 33 and not are_buses:
+            records = next(sections).records()  # System-wide data came first.
+        by_number = {}
+        for record in records:
+            first_field = record.text.replace(",", " ", 1).split(None, 1)[0]
+            by_number[self._bus_number(record, first_field)] = record
+        return by_number
+
+    def _take_transformers(self, sections: Iterator[_Section]) -> list[Record]:
+        records = next(sections).records()
+        if self.version == 33 or _are_transformers(records):
+            return records
+        records = next(sections).records()  # Switching devices came first.
+        return records if _are_transformers(records) else []
 
     def _number(self, record: Record, fields: Sequence[str], index: int, default: float = 0.0) -> float:
         text = fields[index].strip(" \t'\"") if index < len(fields) else ""
+        if not text:
+            return default
         try:
-            if math.isfinite(value := float(text.replace("D", "E")) if text else default):
-                return value
+            value = float(text.replace("D", "E"))  # Fortran writes an exponent with a D.
         except ValueError:
-            pass
-        raise self._damaged(record, f"field {index + 1}, {quoted(text)}, is no number")
+            value = math.nan
+        if not math.isfinite(value):
+            raise self._damaged(record, f"field {index + 1}, {quoted(text)}, is no number")
+        return value
 
     def _bus_number(self, record: Record, text: str) -> int:
         try:
@@ -141,12 +208,6 @@ class NetworkCase:
         buses = self._bus_number(record, fields[0]), self._bus_number(record, fields[1])
         return Branch(buses, _unquoted(fields, 2).upper() or "1", (record,))
 
-    def _are_transformers(self, records: Sequence[Record]) -> bool:
-        """A switching device has its circuit and reactance where a transformer has its third bus and circuit."""
-        first = [field.strip() for field in _fields(records[0].text)] if len(records) >= 4 else []
-        has_buses = len(first) > 3 and all(field.lstrip("-").isdigit() or not field for field in first[:3])
-        return has_buses and "." not in first[3] and _unquoted(first, 4) in ("", "1", "2", "3")
-
     def _transformers(self, records: Sequence[Record]) -> Iterator[Branch]:
         position = 0
         while position < len(records):
@@ -154,8 +215,9 @@ class NetworkCase:
             fields = [*_fields(record.text), "", ""]
             numbers = (self._bus_number(record, field) for field in (*fields[:2], fields[2].strip() or "0"))
             buses = tuple(filter(None, numbers))
-            own = records[position : position + len(buses) + 2]
-            if len(buses) < 2 or len(own) < len(buses) + 2:
+            record_count = 2 + len(buses)
+            own = records[position : position + record_count]
+            if len(buses) < 2 or len(own) < record_count:
                 raise self._damaged(record, "a transformer lacks some of its lines")
             yield Branch(buses, _unquoted(fields, 3).upper() or "1", own)
             position += len(own)
@@ -174,40 +236,58 @@ class NetworkCase:
         return self._bus_records[number].line
 
     def owners_in_service(self, branch: Branch) -> set[int]:
-        """Empty for a branch that is out of service."""
-        record, extra = branch.records[0], 0 if self.version == 33 else 10
-        fields = _fields(record.text)
-        status, first = (11, 12) if branch.is_transformer else (13 + extra, 16 + extra)
-        written = (*fields[status : status + 1], *fields[first : first + 8 : 2])
-        if written not in self._owners:  # A case has few different ones.
-            owners = {int(self._number(record, fields, index)) for index in range(first, first + 8, 2)} - {0}
-            self._owners[written] = owners if self._number(record, fields, status, 1) else None
-        found = self._owners[written]
-        return set() if found is None else found or {self.bus(branch.buses[0], branch).owner}
-
-    def ratings_mva(self, branch: Branch) -> Iterator[tuple[Record, list[float]]]:
-        """A line's ratings, or those of each winding that has some. 0 means none."""
-        rated = branch.records[2:3] if len(branch.buses) == 2 else branch.records[2:]
-        first = 3 if branch.is_transformer else 6 if self.version == 33 else 7
-        for record in rated or branch.records:
-            fields = _fields(record.text)
-            yield record, [self._number(record, fields, first + index) for index in range(self.rating_count)]
-
-    def line_pu(self, branch: Branch) -> tuple[float, float, float]:
-        """R, X and B on the system base."""
+        """A branch's owners, or else the owner of its first bus. Empty for a branch that is out of service."""
         record = branch.records[0]
         fields = _fields(record.text)
-        return self._number(record, fields, 3), self._number(record, fields, 4), self._number(record, fields, 5)
+        if branch.is_transformer:
+            status, first_owner = 11, 12
+        elif self.version == 33:
+            status, first_owner = 13, 16
+        else:
+            status, first_owner = 23, 26
+        end = first_owner + 8  # There are four owners, each followed by its share.
+        written = (*fields[status : status + 1], *fields[first_owner:end:2])
+        if written not in self._owners:  # Most branches repeat the same few texts, which are read only once.
+            numbers = {int(self._number(record, fields, index)) for index in range(first_owner, end, 2)}
+            is_in_service = self._number(record, fields, status, default=1)
+            self._owners[written] = numbers - {0} if is_in_service else None
+        owners = self._owners[written]
+        if owners is None:
+            return set()
+        return owners or {self.bus(branch.buses[0], branch).owner}
+
+    def ratings_mva(self, branch: Branch) -> Iterator[RatedRecord]:
+        """A line's ratings, or those of each winding that has some. Of two windings, only the first has."""
+        if not branch.is_transformer:
+            records = branch.records
+            first_field = 6 if self.version == 33 else 7
+        else:
+            records = branch.records[2:3] if len(branch.buses) == 2 else branch.records[2:]
+            first_field = 3
+        for record in records:
+            fields = _fields(record.text)
+            mva = [self._number(record, fields, first_field + index) for index in range(self.rating_count)]
+            yield RatedRecord(record, mva)
+
+    def line_pu(self, branch: Branch) -> LinePerUnit:
+        record = branch.records[0]
+        fields = _fields(record.text)
+        return LinePerUnit._make(self._number(record, fields, index) for index in (3, 4, 5))
 
     def transformer_pu_per_mva(self, branch: Branch, between: Sequence[int]) -> float:
-        """The impedance between two of a transformer's buses, on a base of 1 MVA."""
+        """The impedance between two of a transformer's buses, on a base of 1 MVA.
+
+        The record's code CZ says what it holds: 1, R and X on the system base; 2, R and X on the transformer's own
+        base; 3, the load loss and the impedance's magnitude on its own base.
+        """
         head, record = branch.records[:2]
-        code, fields = self._number(head, _fields(head.text), 5, 1), _fields(record.text)
-        # The case gives the windings' pairs as 1-2, 2-3 and 3-1.
-        pairs = [set(pair) for pair in combinations(branch.buses, 2)]
-        first = (0, 6, 3)[pairs.index(set(between))]
-        r_or_loss, x_or_z = (self._number(record, fields, first + index) for index in (0, 1))
-        own_mva = self._number(record, fields, first + 2) or self.system_mva
-        return (abs(x_or_z) if code == 3 else math.hypot(r_or_loss, x_or_z)) / (
-            self.system_mva if code == 1 else own_mva
-        )
+        code = self._number(head, _fields(head.text), 5, default=1)
+        fields = _fields(record.text)
+        # The record has three fields for each pair of windings, in the order 1-2, 2-3, 3-1.
+        pairs = [set(pair) for pair in combinations(branch.buses, 2)]  # 1-2, 1-3, 2-3
+        first_field = (0, 6, 3)[pairs.index(set(between))]
+        r_or_loss, x_or_z, own_mva = (self._number(record, fields, first_field + index) for index in range(3))
+        impedance_pu = abs(x_or_z) if code == 3 else math.hypot(r_or_loss, x_or_z)
+        if code == 1 or not own_mva:
+            return impedance_pu / self.system_mva
+        return impedance_pu / own_mva

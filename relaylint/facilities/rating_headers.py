@@ -8,6 +8,7 @@ from relaylint.files.spelling import words
 
 SHORT_TIME_H = 0.25
 NORMAL_H = math.inf
+"""A normal rating may be carried without end."""
 _UNITS = {"a": "a", "ka": "ka", "mva": "mva", "kva": "kva", "mw": "mw", "ampacity": "a", "current": "a"}
 _SEASONS = {
     **{season: season for season in ("summer", "winter", "spring", "fall", "autumn", "shoulder")},
@@ -44,43 +45,75 @@ class RatingHeader(NamedTuple):
     """`a`, `ka`, `mva`, `kva` or `mw`; empty if the header names none."""
 
 
-def _spaced(header: str) -> str:
-    # The A of `Rate A` is no unit.
+def _with_rate_letters_joined(header: str) -> str:
+    """Turns `Rate A` into `rateA`, so that its A is not taken for amperes."""
     return re.sub(r"(?i)\b(?:rate[ _]?|rating[ _](?=[abc]\b.*\w))([abc123])\b", r"rate\1", header)
 
 
 def _has(pattern: str, text: str) -> re.Match[str] | None:
+    """Searches for a pattern as whole words."""
     return re.search(rf"\b(?:{pattern})\b", text)
 
 
 def unit_of(header: str) -> str:
-    """The unit of current or power that a header names, if it names only one kind."""
-    units = [_UNITS[word] for word in words(_spaced(header)) if word in _UNITS]
-    others = {unit for unit in units if unit != "a"}
-    return others.pop() if len(others) == 1 else "a" if units and not others else ""
+    """The unit of current or power that a header names; empty if it names none, or several.
+
+    An `A` beside another unit is a label, as in `Circuit A MVA`.
+    """
+    units = {_UNITS[word] for word in words(_with_rate_letters_joined(header)) if word in _UNITS}
+    if len(units) > 1:
+        units.discard("a")
+    return units.pop() if len(units) == 1 else ""
 
 
 def transformer_column(header: str) -> str | None:
+    """`base_mva` or `nameplate_mva`, if the header names a transformer's self-cooled or top rating."""
     text = " ".join(words(header))
     if unit_of(header) not in ("mva", "kva") or _has(f"{_EMERGENCY}|lte|ste|system|{_NO_RATING}", text):
         return None
-    return "base_mva" if _has(_SELF_COOLED, text) else "nameplate_mva" if _has(_NAMEPLATE, text) else None
+    if _has(_SELF_COOLED, text):
+        return "base_mva"
+    if _has(_NAMEPLATE, text):
+        return "nameplate_mva"
+    return None
 
 
 def rating_in(header: str) -> RatingHeader | None:
-    """None for a header that is not that of a thermal rating."""
-    parts = words(_spaced(header))
-    text, unit = " ".join(parts), unit_of(header)
-    if _has(_NO_RATING, text) or (not unit and _has(_NO_RATING_WITHOUT_UNIT, text)) or transformer_column(header):
+    """What a header says of its thermal rating. None if it heads anything else."""
+    header_words = words(_with_rate_letters_joined(header))
+    text = " ".join(header_words)
+    unit = unit_of(header)
+    if _has(_NO_RATING, text) or transformer_column(header):
         return None
-    hours = next((hours for pattern, hours in _DURATIONS_H if _has(pattern, text)), None)
-    if stated := _has(_STATED_TIME, text):
-        count = float({"four": "4", "fifteen": "15"}.get(stated[1], stated[1].replace(" ", ".")))
-        hours = count if stated[2].startswith("h") else count / 60
+    if not unit and _has(_NO_RATING_WITHOUT_UNIT, text):
+        return None
+    hours = _duration_h(text)
     is_emergency = bool(_has(_EMERGENCY, text)) or hours not in (None, NORMAL_H)
-    season = next((_SEASONS[word] for word in parts if word in _SEASONS), "")
-    if pair := _has("([sw])[en]", text):
-        season = season or {"s": "summer", "w": "winter"}[pair[1]]
-    if hours or is_emergency or season or _has(_RATING, text) or (unit and len(parts) == 1):
+    season = _season(text)
+    is_bare_unit = unit and len(header_words) == 1
+    if hours or is_emergency or season or _has(_RATING, text) or is_bare_unit:
         return RatingHeader(hours, is_emergency, season, unit)
     return None
+
+
+def _duration_h(text: str) -> float | None:
+    """A stated time, such as `4 hr`, or else the time that a word such as `LTE` stands for."""
+    if stated := _has(_STATED_TIME, text):
+        number, unit = stated.groups()
+        # The text has lost its punctuation, so 0.5 is `0 5`.
+        count = float({"four": "4", "fifteen": "15"}.get(number, number.replace(" ", ".")))
+        return count if unit.startswith("h") else count / 60
+    for pattern, hours in _DURATIONS_H:
+        if _has(pattern, text):
+            return hours
+    return None
+
+
+def _season(text: str) -> str:
+    for word in text.split():
+        if word in _SEASONS:
+            return _SEASONS[word]
+    # SN, SE, WN and WE are the summer and winter normal and emergency ratings.
+    if initials := _has("([sw])[en]", text):
+        return "summer" if initials[1] == "s" else "winter"
+    return ""

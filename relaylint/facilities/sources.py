@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any, NamedTuple, Protocol
 
 from relaylint.model.config import RatingsSource
@@ -23,7 +24,7 @@ class Given(NamedTuple):
     column: str
     value: Any
     text: str
-    """As written, or as worked out from what is."""
+    """The value as its file writes it, or as a rounded figure if it was calculated."""
     place: ValuePlace
 
 
@@ -32,9 +33,9 @@ class CircuitValues(NamedTuple):
 
     values: Sequence[Given] = ()
     lack: str = ""
-    """If the source does not have the circuit: the remedy, with the nearest names."""
+    """Empty if the source has the circuit. Otherwise it is the remedy, which suggests similar names."""
     hints: Sequence[str] = ()
-    """What the source holds besides, for a finding about missing data."""
+    """Values that the source holds and its entry does not map, which a finding about missing data points out."""
 
 
 class ListedCircuit(NamedTuple):
@@ -53,12 +54,14 @@ class ListedCircuit(NamedTuple):
 
 
 class OpenSource(Protocol):
+    """A ratings source that has been read, and in which circuits can be looked up."""
+
     entry: RatingsSource
     source: Source
     key_column: str
     """The column of the facilities table that names a circuit in this source."""
     left_out: list[Omission]
-    """Like `problems`, it grows as circuits are looked up."""
+    """Warnings about what was not used. This list and `problems` grow as circuits are looked up."""
 
     @property
     def problems(self) -> Sequence[InputProblem]: ...
@@ -67,7 +70,7 @@ class OpenSource(Protocol):
     def sheets_read(self) -> Sequence[str]: ...
 
     def unread_sheets(self, read_by_others: Collection[str]) -> Iterator[Omission]:
-        """For when the circuits have been looked up."""
+        """The workbook's sheets that no entry reads. Call this after all circuits have been looked up."""
 
     def look_up(self, row: Facility) -> CircuitValues: ...
 
@@ -89,16 +92,22 @@ def name_key(name: str) -> str:
 
 
 def nearest_keys(key: str, known: Collection[str], likeness: float = 0.5) -> list[str]:
+    """Up to three of the known names that are most like `key`, the best first."""
     from difflib import get_close_matches
 
-    candidates: Iterable[str] = known
-    if len(known) > _NAMES_COMPARED:
-        # One slip leaves some quarter of a name whole, and comparing every name would take seconds.
-        size = max(len(key) // 4, 3)
-        pieces = [key[start : start + size] for start in range(0, max(len(key) - size + 1, 1), size)]
-        hits: dict[str, int] = {}
-        for piece in pieces:
-            for name in [name for name in known if piece in name]:
-                hits[name] = hits.get(name, 0) + 1
-        candidates = sorted(hits, key=hits.__getitem__, reverse=True)[:_NAMES_COMPARED]
-    return get_close_matches(key[:100], list(candidates), 3, likeness)
+    candidates = _shortlist(key, known) if len(known) > _NAMES_COMPARED else list(known)
+    return get_close_matches(key[:100], candidates, 3, likeness)
+
+
+def _shortlist(key: str, known: Collection[str]) -> list[str]:
+    """The names that hold the most quarters of `key`, since comparing every name of a long list takes seconds.
+
+    A typing slip spoils only one or two quarters, so the name that was meant is among them.
+    """
+    size = max(len(key) // 4, 3)
+    last_start = max(len(key) - size, 0)
+    hits: Counter[str] = Counter()
+    for start in range(0, last_start + 1, size):
+        piece = key[start : start + size]
+        hits.update([name for name in known if piece in name])
+    return [name for name, _ in hits.most_common(_NAMES_COMPARED)]

@@ -1,7 +1,8 @@
 """A ratings source that is a table. Only the rows that relays name are read as values, so others may hold anything."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from relaylint.files.cells import is_given
@@ -16,95 +17,133 @@ from relaylint.model.results import Omission, Omitted
 from relaylint.model.words import listed
 
 from .columns import KnownColumns
+from .passed_over import passed_over
 from .rating_headers import rating_in, unit_of
 from .source_sheet import KV_IN_NAME, SourceSheet, header_indexes
-from .sources import CircuitValues, ListedCircuit, is_for_transformers, name_key, nearest_keys
+from .sources import CircuitValues, Given, ListedCircuit, is_for_transformers, name_key, nearest_keys
 
 _HEADER_ROWS = 20
-_OTHER_NAMES = frozenset(
+_FITTING_UNITS = {"a": ("a", "ka"), "mva": ("mva", "kva", "mw")}
+"""For the unit that ends a column's name, the units that its header in a source may state."""
+_WORDS_OF_NAME_HEADERS = frozenset(
     ("name", "id", "no", "number", "line", "circuit", "ckt", "from", "to", "station", "substation", "terminal")
 )
 
 
 class _Listing(NamedTuple):
+    """A row of the source. One circuit may have several, such as one on each season's sheet."""
+
     sheet: SourceSheet
     position: int
-    """In the sheet's rows."""
+    """The index in the sheet's rows."""
 
     @property
     def row(self) -> Row:
         return self.sheet.table.rows[self.position]
 
+    @property
+    def name(self) -> str:
+        return self.sheet.name(self.row)
+
+    @property
+    def is_selected(self) -> bool:
+        return self.sheet.selects(self.row)
+
+    @property
+    def station_key(self) -> str:
+        index = self.sheet.indexes.get("station")
+        return "" if index is None else name_key(self.row.cells[index])
+
 
 class TableSource:
+    """An `OpenSource` for a CSV file or a workbook, in which a row's `circuit` names its line or transformer."""
+
     key_column = "circuit"
 
     def __init__(self, entry: RatingsSource, known: KnownColumns, config_path: str) -> None:
         """Raises InputError if the file does not fit its entry."""
-        self.entry, self._config_path = entry, config_path
+        self.entry = entry
+        self._config_path = config_path
         self.left_out: list[Omission] = []
-        self._others: list[Table] = []
-        """The workbook's sheets that this entry does not read."""
-        self._doubted: dict[str, str] = {}
-        """Of those, the ones that nearly fit it, each with what is amiss."""
-        self._sheets = [SourceSheet(table, entry, known) for table in self._tables()]
+        self._unread_tables: list[Table] = []
+        self._near_misses: dict[str, str] = {}
+        """The unread sheets that nearly fit the entry, each with the reason why it does not."""
+        self._sheets = [SourceSheet(table, entry, known) for table in self._tables_to_read()]
         self.source = self._sheets[0].table.source
         self._check_headers()
+        self._check_units()
         # A sheet of remarks may name the circuits too, and must not hide that the list of ratings lacks one.
-        self._sheets = [one for one in self._sheets if one.indexes or one.has_unmapped_ratings] or self._sheets
+        with_values = [sheet for sheet in self._sheets if sheet.indexes or sheet.has_unmapped_ratings]
+        self._sheets = with_values or self._sheets
         self._by_key: dict[str, list[_Listing]] = {}
         for sheet in self._sheets:
             for position, row in enumerate(sheet.table.rows):
                 self._by_key.setdefault(name_key(sheet.name(row)), []).append(_Listing(sheet, position))
         self._by_key.pop("", None)
         self._looked_up: set[_Listing] = set()
-        self._lacks: dict[str, str] = {}
-        if entry.select and not any(sheet.selects(row) for sheet in self._sheets for row in sheet.table.rows):
+        self._suggestions: dict[str, str] = {}
+        if entry.select and not any(map(_selects_any_row, self._sheets)):
             raise self._misfit(f"`select` fits no row of {self.source.path}", "Give values that its rows have.")
 
     @property
     def problems(self) -> list[InputProblem]:
-        return [problem for sheet in self._sheets for problem in sheet.problems]
+        return list(chain.from_iterable(sheet.problems for sheet in self._sheets))
 
     def _misfit(self, message: str, remedy: str) -> InputError:
         return InputError(InputProblem(message, remedy, self._config_path, self.entry.line))
 
-    def _tables(self) -> list[Table]:
-        entry, path = self.entry, shown(self.entry.path)
-        wanted = [*entry.key, *entry.columns.values(), *entry.select]
+    def _header_score(self, cells: Sequence[str]) -> int:
+        """One point for having any of the entry's headers, and one more for each that stands exactly once."""
+        wanted = [*self.entry.key, *self.entry.columns.values(), *self.entry.select]
+        counts = [len(header_indexes(cells, header)) for header in wanted]
+        return 1 + counts.count(1) if any(counts) else 0
+
+    def _tables_to_read(self) -> list[Table]:
+        """The sheets that have the entry's key. The others are noted, to be listed as unread."""
+        entry = self.entry
+        path = shown(entry.path)
         if not entry.key:
             raise self._misfit(f"the entry for {path} has no `key`", "Give the header above the circuits' names.")
-
-        def score(cells: Sequence[str]) -> int:
-            return sum(len(header_indexes(cells, header)) == 1 for header in wanted) + any(
-                header_indexes(cells, header) for header in wanted
-            )
-
-        tables = read_tables(entry.path, score, self._others.append)
+        tables = read_tables(entry.path, self._header_score, self._unread_tables.append)
         if entry.sheet:
-            named = [table for table in tables if name_key(table.sheet) == name_key(entry.sheet) or table.dialect]
-            if tables and not named:
-                remedy = f"They are in {listed(quoted(table.sheet) for table in tables)}."
-                raise self._misfit(f"{path} has no sheet {quoted(entry.sheet)} with these headers", remedy)
-            self._others += (table for table in tables if table not in named)
-            tables = named
-        keyed = [table for table in tables if all(header_indexes(table.header.cells, key) for key in entry.key)]
+            tables = self._named_sheet(tables)
+        chosen = []
         for table in tables:
-            if table not in keyed and score(table.header.cells) > 2:
-                why = f"has no column {listed(map(quoted, entry.key))}"
-            elif table in keyed and table.hidden and not entry.sheet:
-                why = "is hidden"
+            if self._has_key(table) and (entry.sheet or not table.hidden):
+                chosen.append(table)
             else:
-                self._others += [] if table in keyed else [table]
-                continue
-            self._doubted[table.sheet] = why
-            self._others.append(table)
-        if visible := [table for table in keyed if entry.sheet or not table.hidden]:
-            return visible
-        if keyed:
+                self._note_unread(table)
+        if chosen:
+            return chosen
+        if any(map(self._has_key, tables)):
             raise self._misfit(f"{path} has these headers only in a hidden sheet", "Name it with `sheet`.")
-        headers = [header for table in tables for header in table.header.cells]
-        raise self._no_column(next(key for key in entry.key if not header_indexes(headers, key)), headers)
+        headers = _all_headers(tables)
+        missing_key = next(key for key in entry.key if not header_indexes(headers, key))
+        raise self._no_column(missing_key, headers)
+
+    def _named_sheet(self, tables: Sequence[Table]) -> list[Table]:
+        """The table that the entry's `sheet` names. A CSV file has no sheets, and always counts."""
+        sheet = self.entry.sheet
+        named = []
+        for table in tables:
+            if table.dialect or name_key(table.sheet) == name_key(sheet):
+                named.append(table)
+            else:
+                self._unread_tables.append(table)
+        if tables and not named:
+            remedy = f"They are in {listed(quoted(table.sheet) for table in tables)}."
+            raise self._misfit(f"{shown(self.entry.path)} has no sheet {quoted(sheet)} with these headers", remedy)
+        return named
+
+    def _has_key(self, table: Table) -> bool:
+        return all(header_indexes(table.header.cells, key) for key in self.entry.key)
+
+    def _note_unread(self, table: Table) -> None:
+        self._unread_tables.append(table)
+        if self._has_key(table):
+            self._near_misses[table.sheet] = "is hidden"
+        elif self._header_score(table.header.cells) > 2:  # It has two or more of the entry's other headers.
+            self._near_misses[table.sheet] = f"has no column {listed(map(quoted, self.entry.key))}"
 
     def _no_column(self, header: str, headers: Sequence[str]) -> InputError:
         meant = nearest(header, filter(None, headers))
@@ -112,123 +151,167 @@ class TableSource:
         return self._misfit(f"{shown(self.entry.path)} has no column {quoted(header)}", remedy)
 
     def _check_headers(self) -> None:
-        entry = self.entry
-        for header in (*entry.columns.values(), *entry.select):
-            if not any(header_indexes(sheet.table.header.cells, header) for sheet in self._sheets):
-                raise self._no_column(header, [cell for sheet in self._sheets for cell in sheet.table.header.cells])
-        for column, header in entry.columns.items():
-            unit, stated = column.rpartition("_")[2], unit_of(header)
-            if unit in ("a", "mva") and stated and stated not in {"a": ("a", "ka"), "mva": ("mva", "kva", "mw")}[unit]:
-                remedy = f"Map it to a column that ends in `_{'a' if unit == 'mva' else 'mva'}`."
+        headers = _all_headers([sheet.table for sheet in self._sheets])
+        for header in (*self.entry.columns.values(), *self.entry.select):
+            if not header_indexes(headers, header):
+                raise self._no_column(header, headers)
+
+    def _check_units(self) -> None:
+        for column, header in self.entry.columns.items():
+            column_unit = column.rpartition("_")[2]
+            header_unit = unit_of(header)
+            if column_unit in _FITTING_UNITS and header_unit and header_unit not in _FITTING_UNITS[column_unit]:
+                other_unit = "a" if column_unit == "mva" else "mva"
+                remedy = f"Map it to a column that ends in `_{other_unit}`."
                 raise self._misfit(f"{quoted(header)} is in another unit than `{column}`", remedy)
 
     def look_up(self, row: Facility) -> CircuitValues:
-        listed_as = self._by_key.get(name_key(row.circuit), [])
-        listings = _narrowed([one for one in listed_as if one.sheet.selects(one.row)], row)
+        of_that_name = self._by_key.get(name_key(row.circuit), [])
+        listings = _of_this_circuit([listing for listing in of_that_name if listing.is_selected], row)
         if not listings:
-            return CircuitValues(lack=self._why_not(row, listed_as))
-        for listing in (one for one in listings if one not in self._looked_up):
-            self.left_out += listing.sheet.passed_over(listing.position, self.entry.unused)
-        self._looked_up.update(listings)
+            return CircuitValues(lack=self._why_not_found(row, of_that_name))
         for listing in listings:
+            if listing not in self._looked_up:
+                self._looked_up.add(listing)
+                self.left_out += passed_over(listing.sheet, listing.position, self.entry.unused)
             listing.sheet.refuse_if_in_second_table(listing.row)
-        values = [given for one in listings for given in one.sheet.values(one.row)]
-        return CircuitValues(values, hints=[hint for one in listings for hint in _hints(one)])
+        values: list[Given] = []
+        hints: list[str] = []
+        for listing in listings:
+            values += listing.sheet.values(listing.row)
+            hints += _hints(listing)
+        return CircuitValues(values, hints=hints)
 
-    def _why_not(self, row: Facility, listed_as: Sequence[_Listing]) -> str:
-        if listed_as and not any(one.sheet.selects(one.row) for one in listed_as):
-            return f"`select` leaves out its {listed_as[0].sheet.table.place(listed_as[0].row.number)}."
-        if listed_as:
+    def _why_not_found(self, row: Facility, of_that_name: Sequence[_Listing]) -> str:
+        if any(listing.is_selected for listing in of_that_name):
             return f"It has that name only at stations other than {quoted(row.station)}."
+        if of_that_name:
+            first = of_that_name[0]
+            return f"`select` leaves out its {first.sheet.table.place(first.row.number)}."
         key = name_key(row.circuit)
-        if key not in self._lacks:
-            reversed_key = name_key("".join(reversed(re.split(r"\s*[-–—]\s*", KV_IN_NAME.sub("", row.circuit)))))
-            keys = [*([reversed_key] if reversed_key in self._by_key else []), *nearest_keys(key, self._by_key, 0.3)]
-            nearest_rows = (self._by_key[one][0] for one in dict.fromkeys(keys))
-            names = [quoted(one.sheet.name(one.row)) for one in nearest_rows]
-            self._lacks[key] = f"Did you mean {listed(names, 'or')}?" if names else "Write its name as that file does."
-        return self._lacks[key]
+        if key not in self._suggestions:
+            self._suggestions[key] = self._suggest_names(row.circuit)
+        return self._suggestions[key]
+
+    def _suggest_names(self, circuit: str) -> str:
+        """Suggests the line as named from its other end, `Birch-Alder` for `Alder-Birch`, and then similar names."""
+        ends = re.split(r"\s*[-–—]\s*", KV_IN_NAME.sub("", circuit))
+        reversed_key = name_key("".join(reversed(ends)))
+        keys = dict.fromkeys([reversed_key, *nearest_keys(name_key(circuit), self._by_key, likeness=0.3)])
+        names = [quoted(self._by_key[key][0].name) for key in keys if key in self._by_key]
+        return f"Did you mean {listed(names, 'or')}?" if names else "Write its name as that file does."
 
     @property
     def sheets_read(self) -> list[str]:
         return [sheet.table.sheet for sheet in self._sheets]
 
     def unread_sheets(self, read_by_others: Collection[str]) -> Iterator[Omission]:
-        """An entry that names its `sheet` has chosen, so its other sheets are only listed."""
-        for table in self._others:
-            top = [cell for row in (table.header, *table.rows[:_HEADER_ROWS]) for cell in row.cells]
-            if table.sheet in read_by_others or "file" in map(squashed, top):  # The latter is the facilities table.
+        """Lists each sheet that no entry reads. One that may have been meant to count is a warning."""
+        path = self.source.path
+        remedy = "Name the sheet that counts with `sheet`, in an entry for each."
+        for table in self._unread_tables:
+            top_cells = _top_cells(table)
+            is_facilities_table = "file" in map(squashed, top_cells)
+            if table.sheet in read_by_others or is_facilities_table:
                 continue
-            why = self._doubted.get(table.sheet)
-            if not (why or self.entry.sheet) and any(map(rating_in, set(top))) and (name := self._name_in_use(table)):
-                why = f"seems to hold ratings of {quoted(name)} under other headers"
-            reason = f"sheet {quoted(table.sheet)} {f'{why}, and ' if why else ''}was not read"
-            remedy = "Name the sheet that counts with `sheet`, in an entry for each."
-            yield Omission(Omitted.TABLE_PART, self.source.path, reason, None, "table-column" if why else "", remedy)
+            sheet = f"sheet {quoted(table.sheet)}"
+            if suspicion := self._why_it_may_count(table, top_cells):
+                reason = f"{sheet} {suspicion}, and was not read"
+                yield Omission(Omitted.TABLE_PART, path, reason, None, "table-column", remedy)
+            else:
+                yield Omission(Omitted.TABLE_PART, path, f"{sheet} was not read", None, "", remedy)
 
-    def _name_in_use(self, table: Table) -> str | None:
-        """A circuit that a relay's row names, and that a sheet has too."""
-        cells = set(map(name_key, {cell for row in table.rows for cell in row.cells}))
-        for listing in sorted(self._looked_up, key=lambda one: one.position):
-            if all(
-                name_key(listing.row.cells[index]) in cells for index in listing.sheet.keys if listing.row.cells[index]
-            ):
-                return listing.sheet.name(listing.row)
+    def _why_it_may_count(self, table: Table, top_cells: Collection[str]) -> str | None:
+        if table.sheet in self._near_misses:
+            return self._near_misses[table.sheet]
+        # An entry that names its `sheet` has chosen.
+        if self.entry.sheet or not any(map(rating_in, top_cells)):
+            return None
+        if name := self._looked_up_circuit_in(table):
+            return f"seems to hold ratings of {quoted(name)} under other headers"
+        return None
+
+    def _looked_up_circuit_in(self, table: Table) -> str | None:
+        """The name of a circuit that a relay's row asked for, and that this unread sheet mentions too."""
+        texts = set(chain.from_iterable(row.cells for row in table.rows))
+        mentioned = set(map(name_key, texts))
+        for listing in sorted(self._looked_up, key=lambda listing: listing.position):
+            name_parts = [listing.row.cells[index] for index in listing.sheet.keys]
+            if all(name_key(part) in mentioned for part in name_parts if part):
+                return listing.name
         return None
 
     def circuits(self) -> Iterator[ListedCircuit]:
         for sheet in self._sheets:
-            headers = enumerate(sheet.table.header.cells)
-            used = {*sheet.keys, *(index for column, index in sheet.indexes.items() if column != "station")}
-            names = [index for index, header in headers if index not in used and _OTHER_NAMES.issuperset(words(header))]
-            yield from (sheet.circuit(row, names) for row in sheet.table.rows if _is_circuit(sheet, row))
+            other_names = _other_name_indexes(sheet)
+            yield from (sheet.circuit(row, other_names) for row in sheet.table.rows if _is_circuit(sheet, row))
 
     def not_looked_up(self) -> Iterator[ListedCircuit]:
-        for listings in self._by_key.values():
-            for listing in listings:
-                if listing not in self._looked_up and _is_circuit(listing.sheet, row := listing.row):
-                    yield listing.sheet.circuit(row)
+        for listing in chain.from_iterable(self._by_key.values()):
+            row = listing.row
+            if listing not in self._looked_up and _is_circuit(listing.sheet, row):
+                yield listing.sheet.circuit(row)
+
+
+def _all_headers(tables: Sequence[Table]) -> list[str]:
+    return list(chain.from_iterable(table.header.cells for table in tables))
+
+
+def _top_cells(table: Table) -> set[str]:
+    """The texts among which an unread sheet's header would be."""
+    top_rows = (table.header, *table.rows[:_HEADER_ROWS])
+    return set(chain.from_iterable(row.cells for row in top_rows))
+
+
+def _selects_any_row(sheet: SourceSheet) -> bool:
+    return any(map(sheet.selects, sheet.table.rows))
+
+
+def _other_name_indexes(sheet: SourceSheet) -> list[int]:
+    """The columns beside the key that may also name a circuit, such as `Line No` or `Station`."""
+    mapped = [index for column, index in sheet.indexes.items() if column != "station"]
+    used = {*sheet.keys, *mapped}
+    headers = enumerate(sheet.table.header.cells)
+    return [
+        index for index, header in headers if index not in used and _WORDS_OF_NAME_HEADERS.issuperset(words(header))
+    ]
 
 
 def _is_circuit(sheet: SourceSheet, row: Row) -> bool:
-    """A section's title or a footnote has nothing in the mapped columns."""
-    cells = row.cells
-    return (not sheet.indexes or any(map(cells.__getitem__, sheet.indexes.values()))) and sheet.selects(row)
+    """Whether a row lists a selected circuit. A section's title or a footnote has nothing in the mapped columns."""
+    if sheet.indexes and not any(map(row.cells.__getitem__, sheet.indexes.values())):
+        return False
+    return sheet.selects(row)
 
 
 def _hints(listing: _Listing) -> Iterator[str]:
-    table, row = listing.sheet.table, listing.row
-    held = [
-        f"{quoted(table.header.cells[index])} {row.cells[index]}"
-        for index in listing.sheet.unmapped
-        if table.header.cells[index] and is_given(row.cells[index])
-    ]
-    where = f"{table.source.path}, {table.place(row.number)},"
-    if held:
-        yield f"{where} holds {listed(held)}, which `columns` does not map"
-    indexes: Mapping[str, int] = listing.sheet.indexes
-    is_transformer = listing.sheet.circuit(row).transformer
-    asked = [index for column, index in indexes.items() if is_transformer or not is_for_transformers(column)]
-    if empty := [quoted(table.header.cells[index]) for index in asked if not is_given(row.cells[index])]:
+    """Points out a row's ratings that are not mapped, and its mapped cells that are empty."""
+    sheet, row = listing.sheet, listing.row
+    headers = sheet.table.header.cells
+    where = f"{sheet.table.source.path}, {sheet.table.place(row.number)},"
+    unmapped = [index for index in sheet.unmapped if headers[index] and is_given(row.cells[index])]
+    if unmapped:
+        held = listed(f"{quoted(headers[index])} {row.cells[index]}" for index in unmapped)
+        yield f"{where} holds {held}, which `columns` does not map"
+    is_transformer = sheet.circuit(row).transformer
+    expected = [index for column, index in sheet.indexes.items() if is_transformer or not is_for_transformers(column)]
+    if empty := [quoted(headers[index]) for index in expected if not is_given(row.cells[index])]:
         yield f"{where} has nothing under {listed(empty)}"
 
 
-def _narrowed(listings: list[_Listing], row: Facility) -> list[_Listing]:
-    """Circuits can share a name: `T1` at each station, a line at two voltages, or `1-12` and `11-2`."""
-
-    def station(listing: _Listing) -> str:
-        index = listing.sheet.indexes.get("station")
-        return "" if index is None else name_key(listing.row.cells[index])
-
-    def numbers(name: str) -> list[str]:
-        return re.findall(r"\d+", name)
-
+def _of_this_circuit(listings: list[_Listing], row: Facility) -> list[_Listing]:
+    """Tells apart circuits of one name: `T1` at each station, `1-12` and `11-2`, or a line at two voltages."""
     if row.station:
-        here = [one for one in listings if station(one) in ("", name_key(row.station))]
-        listings = here if here or row.transformer else listings
-    if len(listings) > 1:
-        listings = [one for one in listings if numbers(one.sheet.name(one.row)) == numbers(row.circuit)] or listings
-        voltages = [one.sheet.circuit(one.row).kv for one in listings]
-        if row.kv and row.kv in voltages:
-            listings = [one for one, kv in zip(listings, voltages, strict=True) if kv in (row.kv, None)]
+        at_station = [listing for listing in listings if listing.station_key in ("", name_key(row.station))]
+        # A line may be listed under the station at its other end.
+        if at_station or row.transformer:
+            listings = at_station
+    if len(listings) < 2:
+        return listings
+    numbers = re.findall(r"\d+", row.circuit)
+    with_same_numbers = [listing for listing in listings if re.findall(r"\d+", listing.name) == numbers]
+    listings = with_same_numbers or listings
+    voltages = [listing.sheet.circuit(listing.row).kv for listing in listings]
+    if row.kv and row.kv in voltages:
+        return [listing for listing, kv in zip(listings, voltages, strict=True) if kv in (row.kv, None)]
     return listings

@@ -1,13 +1,14 @@
-"""The parts of a facilities table that hold figures and decide nothing."""
+"""Warnings about parts of a facilities table that a user may think are read, and that decide nothing."""
 
 import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from relaylint.files.reading import shown
 from relaylint.files.spelling import nearly, quoted, words
-from relaylint.files.table import Table, column_letters
+from relaylint.files.table import Row, Table, column_letters
 from relaylint.model.errors import InputProblem
 from relaylint.model.results import Omission, Omitted
 
@@ -30,39 +31,69 @@ def table_warning(problem: InputProblem) -> Omission:
     return Omission.of(Omitted.TABLE_PART, problem, "table-column")
 
 
+class _Complaint(NamedTuple):
+    problem: str
+    remedy: str
+
+
 def unused_columns(table: Table, known: KnownColumns, indexes: Mapping[str, int]) -> Iterator[Omission]:
-    """`indexes` are those of the known columns."""
+    """A warning for each unknown column that may be meant to count. `indexes` are those of the known columns."""
     absent = [name for name in known.fixed if name not in indexes]
-    headers, used = table.header.cells, set(indexes.values())
-    gap = None
-    for index, header in enumerate(headers):
+    used = set(indexes.values())
+    empty_column = None
+    for index, header in enumerate(table.header.cells):
         if index in used or known.name_of(header):
             continue
-        filled = [row.cells[index] for row in table.rows if row.cells[index]]
-        has_figures = any(re.fullmatch(_FIGURE, cell, re.IGNORECASE) for cell in filled)
-        parts = words(header)
-        problem = "it is not known, and decides nothing"
-        if not header and not filled:
-            gap = index if index > indexes["file"] else gap
+        cells = [row.cells[index] for row in table.rows if row.cells[index]]
+        if not header and not cells:
+            if index > indexes["file"]:
+                empty_column = index
             continue
-        if not header:
-            if not has_figures or _counts_rows(filled):
-                continue
-            problem, remedy = "it has figures and no header, and decides nothing", "Give it a header, or delete it."
-        elif meant := nearly(header, absent) or nearly(header, _pattern_names(parts)):
-            remedy = f"Did you mean `{meant}`?"
-        elif ("rating" in parts and _UNITS_OF_RATINGS.intersection(parts)) or (has_figures and _is_like_rating(parts)):
-            problem, remedy = "it looks like a rating, but is not known and decides nothing", _RATING_NAMES
-        elif has_figures and gap is not None and sum(map(bool, headers[gap:])) > 1:
-            problem = f"it is in a second table, beyond the empty column {column_letters(gap)}, and decides nothing"
-            remedy = "Move that table to a sheet of its own, or delete the empty column if the two are one."
+        if header:
+            label = quoted(header)
+            complaint = _unknown_header(header, cells, absent) or _second_table(table, cells, empty_column)
         else:
-            continue
-        label = quoted(header) if header else column_letters(index)
-        yield table_warning(table.problem(table.header.number, label, problem, remedy))
+            label = column_letters(index)
+            complaint = _missing_header(cells)
+        if complaint:
+            yield table_warning(table.problem(table.header.number, label, complaint.problem, complaint.remedy))
+
+
+def _unknown_header(header: str, cells: Sequence[str], absent: Sequence[str]) -> _Complaint | None:
+    """Complains if the header resembles a column that the table lacks, or a rating."""
+    header_words = words(header)
+    if meant := nearly(header, absent) or nearly(header, _pattern_names(header_words)):
+        return _Complaint("it is not known, and decides nothing", f"Did you mean `{meant}`?")
+    says_rating_and_unit = "rating" in header_words and _UNITS_OF_RATINGS.intersection(header_words)
+    if says_rating_and_unit or (_is_like_rating(header_words) and _has_figures(cells)):
+        return _Complaint("it looks like a rating, but is not known and decides nothing", _RATING_NAMES)
+    return None
+
+
+def _second_table(table: Table, cells: Sequence[str], empty_column: int | None) -> _Complaint | None:
+    if empty_column is None or not _has_figures(cells):
+        return None
+    headers_beyond = [header for header in table.header.cells[empty_column:] if header]
+    if len(headers_beyond) < 2:
+        return None
+    return _Complaint(
+        f"it is in a second table, beyond the empty column {column_letters(empty_column)}, and decides nothing",
+        "Move that table to a sheet of its own, or delete the empty column if the two are one.",
+    )
+
+
+def _missing_header(cells: Sequence[str]) -> _Complaint | None:
+    if not _has_figures(cells) or _counts_rows(cells):
+        return None
+    return _Complaint("it has figures and no header, and decides nothing", "Give it a header, or delete it.")
+
+
+def _has_figures(cells: Sequence[str]) -> bool:
+    return any(re.fullmatch(_FIGURE, cell, re.IGNORECASE) for cell in cells)
 
 
 def _counts_rows(cells: Sequence[str]) -> bool:
+    """Whether the cells only number the rows, from 0 or 1."""
     return cells[0] in ("0", "1") and all(cell == str(number) for number, cell in enumerate(cells, int(cells[0])))
 
 
@@ -71,11 +102,12 @@ def _is_like_rating(parts: Sequence[str]) -> bool:
     return is_named and _WORDS_OF_OTHER_FIGURES.isdisjoint(parts)
 
 
-def _pattern_names(parts: Sequence[str]) -> list[str]:
-    """The seasonal and winding columns that a header's middle words would belong to."""
-    middle = "_".join(parts[1:-1])
-    own = [f"rating_{middle}_a", f"rating_{middle}_mva", f"winding_{middle}_mva"] if middle else []
-    return own + [f"rating_{season}_a" for season in ("summer", "winter", "spring", "fall")]
+def _pattern_names(header_words: Sequence[str]) -> list[str]:
+    """Seasonal and winding columns that a header may be a slip for, such as `rating_peak_a` for `ratng peak a`."""
+    names = []
+    if middle := "_".join(header_words[1:-1]):
+        names += [f"rating_{middle}_a", f"rating_{middle}_mva", f"winding_{middle}_mva"]
+    return names + [f"rating_{season}_a" for season in ("summer", "winter", "spring", "fall")]
 
 
 def struck_cells(table: Table, indexes: Mapping[str, int]) -> Iterator[Omission]:
@@ -89,8 +121,12 @@ def struck_cells(table: Table, indexes: Mapping[str, int]) -> Iterator[Omission]
 
 
 def other_sheet(sheet: Table, known: KnownColumns) -> Omission:
-    """A sheet with no `file` column, which warrants a warning if it has other columns of the table and a rating."""
-    names = max(({known.name_of(cell) or "" for cell in row.cells} - {""} for row in sheet.rows[:20]), key=len)
+    """Lists a sheet that has no `file` column. It is a warning if the sheet has a rating and another known column."""
+
+    def known_columns(row: Row) -> set[str]:
+        return set(filter(None, map(known.name_of, row.cells)))
+
+    names = max(map(known_columns, sheet.rows[:20]), key=len)
     problem = InputProblem(
         f"sheet {quoted(sheet.sheet)} has no `file` column, and is not read",
         "Give it that column, or name it as a source of ratings with `[[ratings]]`.",
