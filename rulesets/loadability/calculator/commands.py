@@ -15,9 +15,8 @@ from ...common.calculator.output import print_result
 from ..columns import LoadabilityRow
 from ..parameters import LoadabilityRuleset, Method
 from . import options as given
-from .choice import ruleset_for
 from .limits import load_limit
-from .options import facility_of, in_primary, kv_of, options, zone_of
+from .options import facility_of, in_primary, kv_of, options, ruleset_for, zone_of
 from .reaches import greatest_reach, long_line_capability
 from .required import required_current
 from .screens import quick_screens

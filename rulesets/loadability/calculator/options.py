@@ -1,4 +1,4 @@
-"""The options of the calculations for loadability."""
+"""The options of the calculations for loadability, and the row, ruleset and element that they describe."""
 
 from collections.abc import Mapping
 from functools import partial
@@ -9,9 +9,13 @@ from relaylint.facilities.columns import COMMON, declared_by
 from relaylint.files import quantities as units
 from relaylint.files.cells import CellReader
 from relaylint.files.quantities import Quantity
+from relaylint.model.errors import InputError, InputProblem
 
 from ...common.calculator.options import OHM, Values, option_name, options_read_by, ratios_of
 from ..columns import LoadabilityRow
+from ..criteria import check_facility
+from ..lookup import load_ruleset
+from ..parameters import BUILT_IN, LoadabilityRuleset, Method
 from .zone import DescribedElement
 
 _COLUMNS = {**COMMON, **declared_by(LoadabilityRow)}
@@ -71,6 +75,15 @@ _ELEMENT_SETTINGS = {
 }
 """The options that `--secondary` converts, each with its label and unit."""
 
+_OWN_COLUMNS = {
+    "criterion": (Method.CRITERIA, Method.EXCEPTIONS),
+    "exception": (Method.EXCEPTIONS,),
+    "margin_pct": (Method.MARGINS,),
+    "tapped_load_mva": (Method.MARGINS,),
+    "cold_load_pct": (Method.MARGINS,),
+}
+"""The columns that only some methods read."""
+
 options = partial(options_read_by, _READERS)
 
 
@@ -81,6 +94,29 @@ def facility_of(values: Values) -> LoadabilityRow:
     if facility.kv and facility.low_kv and facility.low_kv > facility.kv:
         raise click.UsageError("--low-kv is above --kv, which is the high side.")
     return facility
+
+
+def ruleset_for(name: str | None, method: Method, facility: LoadabilityRow) -> LoadabilityRuleset:
+    """The named ruleset, or else the first built-in one of the method, at the voltage and angle that were given."""
+    ruleset = load_ruleset(name) if name else _first_of(method)
+    # A table serves several rulesets, but an option that changes nothing is a mistake.
+    problems = [
+        InputProblem(f"{ruleset.title} has no use for `{column}`", f"Add `--ruleset {_first_of(methods[0]).name}`.")
+        for column, methods in _OWN_COLUMNS.items()
+        if getattr(facility, column) is not None and ruleset.method not in methods
+    ]
+    if not problems:
+        problems = list(check_facility(facility, ruleset))
+    if problems:
+        raise InputError(*problems)
+    return ruleset._replace(
+        voltage_pu=facility.voltage_pu or ruleset.voltage_pu,
+        angles_deg=ruleset.angles_deg if facility.load_angle_deg is None else (facility.load_angle_deg,),
+    )
+
+
+def _first_of(method: Method) -> LoadabilityRuleset:
+    return next(ruleset for ruleset in map(load_ruleset, BUILT_IN) if ruleset.method is method)
 
 
 def kv_of(facility: LoadabilityRow) -> float:
