@@ -92,7 +92,7 @@ class Calculator:
             raise unmodelled(origin.setting, f"computes through more than {_MAX_STEPS} steps")
         origin = origin._replace(depth=origin.depth + 1)
         if isinstance(amount, Ref):
-            return self._named(self.builder.aliases.get(amount.name, amount.name), origin)
+            return self._named(self.builder.real_name(amount.name), origin)
         if not isinstance(amount, Arithmetic):
             return _within_limits(constant(amount), origin)
         first = amount.operators[0]
@@ -109,17 +109,17 @@ class Calculator:
 
     def _named(self, name: str, origin: Origin) -> AnalogReading:
         builder = self.builder
-        if analog := builder.family.analogs[name]:
+        if analog := builder.family.inputs.analogs[name]:
             if name == "ACTGRP":
                 return constant(builder.values.active_group())
             if analog.measures is MeasuredQuantity.OTHER_LOAD:
                 raise unmodelled(origin.setting, f"computes with {name}")
             return self._shared(reading(builder, analog, origin.setting))
-        stored = _STORED[name] if builder.family.keywords else None
-        if stored == "free-form" and builder.family.free_form:
+        stored = _STORED[name] if builder.family.dialect.keywords else None
+        if stored == "free-form" and builder.family.dialect.free_form:
             line = builder.assignment(name, origin.position)
             return self.assigned(name, line, origin.depth) if line else AnalogReading()
-        if stored == "fixed" and not builder.family.free_form:
+        if stored == "fixed" and not builder.family.dialect.free_form:
             own = Origin(builder.values.setting(name), None, origin.depth)
             return self._variable((name, 0), builder.values.text(name), own)
         if stored in ("IN", "CU"):
@@ -145,18 +145,20 @@ class Calculator:
     def _selector(self, name: str, position: int | None) -> tuple[str, bool]:
         """The bit that a name stands for, and whether inverted: `PSV06 := NOT IN205` gives no level of its own."""
         builder = self.builder
-        line = builder.assignment(name, position) if builder.family.free_form and _STORED[name] == "bit" else None
+        line = (
+            builder.assignment(name, position) if builder.family.dialect.free_form and _STORED[name] == "bit" else None
+        )
         if line is None:
             return name, False
         lines = builder.program(name).assignments[name]
         if len(lines) > 1:
             return (name if line is lines[-1] else f"{name}@{line.position}"), False
         equation = parse(line.text, True)
-        stated = {builder.aliases.get(one, one) for one in builder.adjustments.fixed_bits}
+        stated = {builder.real_name(one) for one in builder.adjustments.fixed_bits}
         if isinstance(equation, SelogicEquation) and not equation.comparisons and name not in stated:
             inverted = isinstance(equation.expr, Not)
             source = equation.expr.operand if isinstance(equation.expr, Not) else equation.expr
-            real = builder.aliases.get(source.name, source.name) if isinstance(source, Ref) else ""
+            real = builder.real_name(source.name) if isinstance(source, Ref) else ""
             if builder.family.bits[real] and len(builder.program(name).assignments.get(real, ())) < 2:
                 return real, inverted
         return name, False

@@ -15,7 +15,7 @@ _ASSIGNABLE_INPUTS = tuple(f"IN{n}" for n in range(1, 17))
 def feeding_sets(builder: SelGroupBuilder) -> tuple[tuple[str, ...], ...]:
     """The breakers of a line's end, or of each main winding. Load needs one breaker of each set to be closed."""
     if builder.feeding_sets is None:
-        breakers = builder.family.breakers
+        breakers = builder.family.switchgear.breakers
         used = [breaker for breaker in breakers if _is_used(builder, breaker)]
         if builder.family.transformer:
             builder.feeding_sets = _main_windings(builder, used if len(used) > 1 else list(breakers[:_MAIN_WINDINGS]))
@@ -28,7 +28,7 @@ def _is_used(builder: SelGroupBuilder, breaker: Breaker) -> bool:
     values = builder.values
     if breaker.assigned:
         return any(values.text_or_empty(name) in breaker.assigned for name in _ASSIGNABLE_INPUTS)
-    if builder.family.transformer and not values.has(builder.family.current_inputs[breaker.input_name].ratio):
+    if builder.family.transformer and not values.has(builder.family.inputs.currents[breaker.input_name].ratio):
         return False
     return values.is_on(breaker.enables) is not False
 
@@ -39,7 +39,7 @@ def _main_windings(builder: SelGroupBuilder, used: list[Breaker]) -> tuple[tuple
         return tuple((breaker.name,) for breaker in used)
     by_kv: dict[float, list[str]] = {}
     for breaker in used:
-        kv = as_number(builder.values.text_or_empty(builder.family.current_inputs[breaker.input_name].kv))
+        kv = as_number(builder.values.text_or_empty(builder.family.inputs.currents[breaker.input_name].kv))
         if kv is None:
             return (tuple(one.name for one in used),)
         by_kv.setdefault(kv, []).append(breaker.name)
@@ -53,14 +53,14 @@ def closed(builder: SelGroupBuilder, name: str) -> BreakerClosed:
 
 def breaker_of(builder: SelGroupBuilder, input_name: str) -> str:
     """The breaker that a current input's current must pass, if that one may be open."""
-    breakers = builder.family.breakers if input_name else ()
+    breakers = builder.family.switchgear.breakers if input_name else ()
     return next((closed(builder, one.name).breaker for one in breakers if one.input_name == input_name), "")
 
 
 def load_shares(builder: SelGroupBuilder, states: States | None) -> dict[str, float]:
     """The part of a line's load in each of its two breakers, for these states. Empty with one breaker."""
     names = feeding_sets(builder)[0]
-    if states is None or not builder.family.selectable_sources or len(names) < 2:
+    if states is None or not builder.family.inputs.selectable or len(names) < 2:
         return {}
     for name in names:
         if (is_open := f"3POBK{name}") not in states:
@@ -76,7 +76,7 @@ def is_absent(builder: SelGroupBuilder, breaker: Breaker) -> bool:
 
 
 def _breaker(builder: SelGroupBuilder, bit: Bit) -> Breaker:
-    return next(one for one in builder.family.breakers if one.name == bit.names[0])
+    return next(one for one in builder.family.switchgear.breakers if one.name == bit.names[0])
 
 
 def position_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:

@@ -13,11 +13,13 @@ from ..kit import group
 from ..kit.elements import overcurrent
 from .family import Family, StageNames
 from .program import Assignment, SelogicProgram, aliases, missing_logic, read_program
-from .selogic import AnalogComparison, Broken, SelogicEquation, parse
+from .retuning import Tunables
+from .selogic import AnalogComparison, Broken, SelogicEquation, constant_state, parse
 from .values import SelValues, malformed
 
 UNUSED = frozenset({"NA", "0", ""})
 """How an equation that does nothing is written."""
+_SIXTY_HERTZ = Assumption(AssumptionKind.AGAINST_RELAY, "NFREQ is not in the export: a cycle is taken as 1/60 s")
 _ref = lru_cache(maxsize=1024)(Ref)
 
 
@@ -49,7 +51,15 @@ class MeasuredImpedance(NamedTuple):
     breaker: str
 
 
+class SelDelay(NamedTuple):
+    seconds: float
+    shown: str
+    """As the relay shows it, such as `20 cycles`."""
+
+
 class UsedComparison(NamedTuple):
+    """A comparison of analog quantities, with the equation that it stands in."""
+
     comparison: AnalogComparison
     setting: Setting
     position: int | None
@@ -62,9 +72,10 @@ class SelGroupBuilder(group.GroupBuilder):
         self.family = family
         self.values = values
         self.doubts = values.doubts
+        self.tunables = Tunables(values)
         self.states: dict[str, Expr] = {}
         """By the name of a reach or pickup setting: the element's pickup, or why there is no element."""
-        self.absent: set[str] = set()
+        self.absent_stages: set[str] = set()
         """The pickup settings of stages that this model does not have."""
         self.unsupervised: dict[str, StageNames] = {}
         """By word bit: the stages that logic reads ahead of their supervision."""
@@ -79,29 +90,38 @@ class SelGroupBuilder(group.GroupBuilder):
         self.voltages: dict[str, MeasuredVoltage] = {}
         self.impedance: MeasuredImpedance | None = None
         self.windings: dict[str, Winding] = {}
-        self.aliases = aliases(values) if family.free_form else {}
+        self.aliases = aliases(values) if family.dialect.free_form else {}
         self._programs: dict[str, SelogicProgram] = {}
-        self.hertz: float | None = None
+        self._hertz: float | None = None
         self.feeding_sets: tuple[tuple[str, ...], ...] | None = None
 
     def add_overcurrent(
         self, key: str, label: str, pickup: Parameter, measured: MeasuredCurrent, supervision: Expr = TRUE
     ) -> Pickup:
-        winding, _, assumptions, breaker = measured
-        self.elements[key] = overcurrent(key, label, pickup, (), supervision, winding, assumptions, breaker)
+        self.elements[key] = overcurrent(
+            key,
+            label,
+            pickup,
+            supervision=supervision,
+            winding=measured.winding,
+            assumptions=measured.assumptions,
+            breaker=measured.breaker,
+        )
         return Pickup(key)
 
     def ref(self, name: str) -> Ref:
+        """A reference to a word bit, whose signal `signals.resolve` will then add."""
         self.pending.append(name)
         return _ref(name)
 
     def parsed(self, text: str, setting: Setting) -> SelogicEquation:
-        equation = parse(text, self.family.keywords)
+        equation = parse(text, self.family.dialect.keywords)
         if isinstance(equation, Broken):
             raise malformed(setting, equation.reason)
         return equation
 
     def use(self, equation: SelogicEquation, setting: Setting, position: int | None = None) -> Expr:
+        """An equation's expression. The names and comparisons that it reads are noted for `signals.resolve`."""
         self.pending += equation.names
         for name in equation.names:
             self.readers[name] = setting
@@ -119,19 +139,20 @@ class SelGroupBuilder(group.GroupBuilder):
             return unknown(error)
 
     def constant(self, name: str) -> bool | None:
-        """The state of an equation setting that is just 1, 0 or NA."""
-        equation = parse(self.values.text_or_empty(name), self.family.keywords)
-        return (
-            equation.expr.state if isinstance(equation, SelogicEquation) and isinstance(equation.expr, Fixed) else None
-        )
+        """The state of an equation setting that is just 1, 0 or NA. None for any other equation."""
+        return constant_state(self.values.text_or_empty(name), self.family.dialect.keywords)
 
     def control(self, name: str, required: bool = True) -> Expr:
         """A torque control, as a signal under the setting's name so that a finding can quote it."""
+        if not name:
+            return TRUE
         try:
             text = self.values.get(name)
         except Unusable as error:
             return Unknown(error.doubt)
-        if text in self.family.no_torque_control or (text is None and not (required and name)):
+        if text in self.family.dialect.no_torque_control:
+            return TRUE
+        if text is None and not required:
             return TRUE
         self.controls.add(name)
         return self.ref(name)
@@ -143,31 +164,43 @@ class SelGroupBuilder(group.GroupBuilder):
         return self._programs[target[0]]
 
     def assignment(self, target: str, before: int | None = None) -> Assignment | None:
-        """The line that last assigned a target ahead of a position. If none did, its last line of the pass before."""
+        """The line of free-form logic whose result a target holds, when it is read at the position `before`.
+
+        That is its last line ahead of that position. The logic runs in a loop, so if it has none there, or if it is
+        read from outside the logic, it is its last line of all. None if no line assigns the target.
+        """
         program = self.program(target)
         if program.damage:
             raise Unusable(program.damage)
         lines = program.assignments.get(target)
-        if lines:
-            return lines[-1 if before is None else bisect_left(lines, before, key=lambda line: line.position) - 1]
-        if program.incomplete:
-            raise Unusable(missing_logic(self.values, target, program.incomplete))
-        return None
+        if not lines:
+            if program.incomplete:
+                raise Unusable(missing_logic(self.values, target, program.incomplete))
+            return None
+        if before is None:
+            return lines[-1]
+        return lines[bisect_left(lines, before, key=lambda line: line.position) - 1]
 
-    def in_time(self, count: float, in_cycles: bool | None = None) -> tuple[float, str]:
-        """A delay in seconds, and as the relay shows it."""
-        if not (self.family.in_cycles if in_cycles is None else in_cycles):
-            return count, f"{count:g} s"
-        if self.hertz is None:
+    def real_name(self, name: str) -> str:
+        """The word bit or analog quantity that an alias stands for. Any other name stands for itself."""
+        return self.aliases.get(name, name)
+
+    def delay(self, count: float, in_cycles: bool | None = None) -> SelDelay:
+        """A delay of so many cycles or seconds. Unless `in_cycles` says which, the family's own unit is meant."""
+        if in_cycles is None:
+            in_cycles = self.family.dialect.in_cycles
+        if not in_cycles:
+            return SelDelay(count, f"{count:g} s")
+        if self._hertz is None:
             if not self.values.has("NFREQ"):
-                self.assumptions.append(
-                    Assumption(AssumptionKind.AGAINST_RELAY, "NFREQ is not in the export: a cycle is taken as 1/60 s")
-                )
-            self.hertz = float(self.values.choice("NFREQ", ("50", "60"), "60"))
-        return count / self.hertz, f"{count:g} cycle{'' if count == 1 else 's'}"
+                self.assumptions.append(_SIXTY_HERTZ)
+            self._hertz = float(self.values.choice("NFREQ", ("50", "60"), "60"))
+        unit = "cycle" if count == 1 else "cycles"
+        return SelDelay(count / self._hertz, f"{count:g} {unit}")
 
 
 def unknown(error: Unusable) -> Signal:
+    """The signal of a bit whose settings cannot be used."""
     return Signal(Unknown(error.doubt), error.doubt.setting)
 
 
@@ -177,11 +210,18 @@ def off(reason: str) -> Fixed:
 
 
 def all_of(*terms: Expr) -> Expr:
-    kept = tuple([term for term in terms if term is not TRUE])
-    return And(kept) if len(kept) > 1 else kept[0] if kept else TRUE
+    """The AND of the terms, without those that are just `TRUE`."""
+    kept = [term for term in terms if term is not TRUE]
+    if len(kept) > 1:
+        return And(tuple(kept))
+    return kept[0] if kept else TRUE
 
 
 def any_of(*terms: Expr) -> Expr:
     """The OR of the terms. If all are false, the first is returned, so that its reason can be shown."""
-    kept = tuple([term for term in terms if not isinstance(term, Fixed) or term.state])
-    return Or(kept) if len(kept) > 1 else (kept or terms or (FALSE,))[0]
+    kept = [term for term in terms if not isinstance(term, Fixed) or term.state]
+    if len(kept) > 1:
+        return Or(tuple(kept))
+    if kept:
+        return kept[0]
+    return terms[0] if terms else FALSE

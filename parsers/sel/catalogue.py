@@ -11,9 +11,14 @@ Entry = tuple[str, Meaning | Callable[..., Meaning]]
 
 
 def _choices(braced: str) -> Iterable[str]:
+    """What may fill one pair of braces: `A,01-03` gives A, 01, 02 and 03."""
     for choice in braced.split(","):
         first, dash, last = choice.partition("-")
-        yield from (str(n).zfill(len(first)) for n in range(int(first), int(last) + 1)) if dash else (choice,)
+        if not dash:
+            yield choice
+            continue
+        for number in range(int(first), int(last) + 1):
+            yield str(number).zfill(len(first))
 
 
 @cache
@@ -22,6 +27,15 @@ def expand(pattern: str) -> Mapping[str, tuple[str, ...]]:
     pieces = pattern.replace("}", "{").split("{")
     template = "%s".join(pieces[::2])
     return {template % fills: fills for fills in product(*map(_choices, pieces[1::2]))}
+
+
+@cache
+def names_in_patterns(patterns: str) -> tuple[str, ...]:
+    """Every name of several patterns that have spaces between them."""
+    names: list[str] = []
+    for pattern in patterns.split():
+        names += expand(pattern)
+    return tuple(names)
 
 
 class Catalogue(dict[str, Meaning | None]):
@@ -35,18 +49,19 @@ class Catalogue(dict[str, Meaning | None]):
         self._by_initial: dict[str, list[tuple[str, str, Meaning | Callable[..., Meaning]]]] = {}
 
     def __missing__(self, name: str) -> Meaning | None:
-        for prefix, pattern, meaning in self._starting(name[:1]):
-            if name.startswith(prefix) and (fills := expand(pattern).get(name)) is not None:
-                found = self[name] = meaning(*fills) if callable(meaning) else meaning
+        for prefix, pattern, meaning in self._patterns_for(name[:1]):
+            if name.startswith(prefix) and name in expand(pattern):
+                found = self[name] = meaning(*expand(pattern)[name]) if callable(meaning) else meaning
                 return found
         return None
 
-    def _starting(self, initial: str) -> list[tuple[str, str, Meaning | Callable[..., Meaning]]]:
+    def _patterns_for(self, initial: str) -> list[tuple[str, str, Meaning | Callable[..., Meaning]]]:
+        """The patterns whose names can begin with a character, as (text before any brace, pattern, meaning)."""
         if initial not in self._by_initial:
-            self._by_initial[initial] = [
-                (pattern.partition("{")[0], pattern, meaning)
-                for patterns, meaning in self.entries
-                for pattern in patterns.split()
-                if pattern[0] in (initial, "{")
-            ]
+            found = []
+            for patterns, meaning in self.entries:
+                for pattern in patterns.split():
+                    if pattern[0] in (initial, "{"):
+                        found.append((pattern.partition("{")[0], pattern, meaning))
+            self._by_initial[initial] = found
         return self._by_initial[initial]

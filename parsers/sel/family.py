@@ -1,6 +1,6 @@
 """The form of a relay family's table. Unless its description says otherwise, a string is the name of a setting.
 
-An `input_name` is a key of `Family.current_inputs`. Where it is left out, the first input is meant.
+An `input_name` is a key of `Inputs.currents`. Where it is left out, the first input is meant.
 """
 
 from collections.abc import Mapping
@@ -65,7 +65,7 @@ class CurrentInput(NamedTuple):
     """The winding's voltage, where the relay's inputs may be at different voltages."""
     connection: str = ""
     voltage_input: str = ""
-    """A key of `Family.voltage_inputs`, or the setting that chooses one."""
+    """A key of `Inputs.voltages`, or the setting that chooses one."""
     members: tuple[str, ...] = ()
     """The other inputs that this one adds up."""
 
@@ -118,6 +118,10 @@ class ZoneNames(NamedTuple):
     direction: str = ""
     torque: str = ""
     blinder: str = ""
+
+    @property
+    def form(self) -> str:
+        return "quad" if self.blinder else "mho"
 
 
 class Distance(NamedTuple):
@@ -294,31 +298,72 @@ class ExcludedFunction(NamedTuple):
     exclusion: Exclusion
 
 
-class Family(NamedTuple):
-    bits: Catalogue[Signal | Bit]
+class Dialect(NamedTuple):
+    """How a family writes its logic and its delays."""
+
     keywords: bool
     """Whether equations read `A AND NOT B`, rather than `A * !B`."""
-    current_inputs: Mapping[str, CurrentInput]
-    trips: tuple[TripEquation, ...]
-    """The export must hold these, unlike `optional_trips`."""
+    free_form: bool = False
+    """Whether variables, latches and timers are set by numbered lines such as `PSV01 := Z2P`."""
+    in_cycles: bool = True
+    """Whether delays are in cycles, rather than seconds."""
+    no_torque_control: tuple[str | None, ...] = ("1",)
+    """The values of a torque control that leave its element free; None if it may be absent."""
+
+
+class Inputs(NamedTuple):
+    """What a family measures."""
+
+    currents: Mapping[str, CurrentInput]
+    voltages: Mapping[str, VoltageInput] = {}
+    analogs: Catalogue[Analog] = Catalogue()
+    """The quantities that logic can compare, and that a setting can select for an element."""
+    selectable: bool = False
+    """Whether the global settings choose the line's current and voltage among the inputs."""
+    impedance_input: str = ""
+    """The current input of the distance, load, swing and directional elements, or the setting that chooses it."""
+
+    @property
+    def has_windings(self) -> bool:
+        """Whether there are several current inputs, which may be at different voltages."""
+        return len(self.currents) > 1
+
+
+class Overcurrent(NamedTuple):
+    """A family's phase overcurrent elements."""
+
     curves: Mapping[str, PowerLaw]
     stages: tuple[StageNames, ...] = ()
     detectors: tuple[StageNames, ...] = ()
     """Current detectors that are meant to be picked up by load: they are elements only where logic uses them."""
+    directional: tuple[Enable, ...] = ()
+    """The enables of the phase directional element."""
+    directional_detector: str = ""
+
+    def titled(self, title: str) -> StageNames:
+        """The stage or detector that a word bit names."""
+        return next(stage for stage in (*self.stages, *self.detectors) if stage.title == title)
+
+
+class Switchgear(NamedTuple):
+    """The breakers and disconnects that a family watches, and how it recloses."""
+
     breakers: tuple[Breaker, ...] = ()
     service_states: tuple[ServiceState, ...] = ()
     recloses: tuple[Reclose, ...] = ()
+
+
+class Family(NamedTuple):
+    """Everything that the builder has to know about the relays of one family."""
+
+    bits: Catalogue[Signal | Bit]
+    dialect: Dialect
+    inputs: Inputs
+    overcurrent: Overcurrent
+    switchgear: Switchgear
+    trips: tuple[TripEquation, ...]
+    """The export must hold these, unlike `optional_trips`."""
     optional_trips: tuple[str, ...] = ()
-    voltage_inputs: Mapping[str, VoltageInput] = {}
-    analogs: Catalogue[Analog] = Catalogue()
-    no_torque_control: tuple[str | None, ...] = ("1",)
-    """The values of a torque control that leave its element free; None if it may be absent."""
-    in_cycles: bool = True
-    free_form: bool = False
-    selectable_sources: bool = False
-    """Whether the global settings choose the line's current and voltage among the inputs."""
-    impedance_input: str = ""
-    """The current input of the distance, load, swing and directional elements, or the setting that chooses it."""
     line_ohms: str = ""
     line_angle: str = ""
     distance: Distance | None = None
@@ -328,8 +373,6 @@ class Family(NamedTuple):
     swing: Swing | None = None
     sotf: SwitchOnToFault | None = None
     scheme: PilotScheme | None = None
-    directional: tuple[Enable, ...] = ()
-    directional_detector: str = ""
     excluded: tuple[ExcludedFunction, ...] = ()
     unsupported_values: Mapping[str, tuple[str, ...]] = {}
     """By setting: the starts of values, such as `APP = 221G`, under which this table does not describe the relay."""
@@ -337,3 +380,11 @@ class Family(NamedTuple):
     """A group that has all of these values is taken to be at its factory settings."""
     transformer: bool = False
     """Load passes a breaker of each main winding. On other relays one closed breaker is enough."""
+
+    @property
+    def zones(self) -> tuple[ZoneNames, ...]:
+        return self.distance.zones if self.distance else ()
+
+    @property
+    def load_suffix(self) -> str:
+        return self.load.suffix if self.load else ""

@@ -40,7 +40,7 @@ def _as_read_at(builder: SelGroupBuilder, equation: SelogicEquation, target: str
     assignments = builder.program(target).assignments
     versions = {text: f"{text}@{position}" for text, _ in equation.comparisons}
     for name in equation.names:
-        real = builder.aliases.get(name, name)
+        real = builder.real_name(name)
         lines = assignments.get(real, ())
         if len(lines) > 1 and (seen := builder.assignment(real, position)) and seen is not lines[-1]:
             versions[name] = f"{name}@{seen.position}"
@@ -50,9 +50,9 @@ def _as_read_at(builder: SelGroupBuilder, equation: SelogicEquation, target: str
 
 def _lags(builder: SelGroupBuilder, program: SelogicProgram, position: int, copy: str, source: str) -> bool:
     """Whether a variable, read at a position, holds the state that another bit had in the pass before."""
-    copy, source = builder.aliases.get(copy, copy), builder.aliases.get(source, source)
+    copy, source = builder.real_name(copy), builder.real_name(source)
     text = program.single.get(copy, "")
-    if builder.aliases.get(text, text) != source:
+    if builder.real_name(text) != source:
         return False
     copied = program.assignments[copy][0].position
     changes = [line.position for line in program.assignments.get(source, ())] or [0]
@@ -145,10 +145,10 @@ def _timer(builder: SelGroupBuilder, timer: str, pickup: str, dropout: str = "",
 
     def timed(selection: Selection, counts: tuple[float | None, float | None]) -> Expr:
         count, dropout_count = counts
-        dropout_s = builder.in_time(_MAX_DELAY if dropout_count is None else dropout_count, in_cycles)[0]
+        dropout_s = builder.delay(_MAX_DELAY if dropout_count is None else dropout_count, in_cycles).seconds
         if count is None:
             return Timer(running, 0.0, dropout_s, Curve("a delay that logic computes", None))
-        pickup_s, shown = builder.in_time(count, in_cycles)
+        pickup_s, shown = builder.delay(count, in_cycles)
         return Timer(running, pickup_s, dropout_s, None, shown)
 
     line = builder.assignment(timer + pickup)

@@ -1,16 +1,19 @@
 """A generator relay's impedance elements: backup distance zones with their load area, and loss of field."""
 
+from functools import partial
+
 from relaylint.model.assumptions import Assumption, AssumptionKind
-from relaylint.model.logic import Check, Expr, Not, Pickup, Signal
-from relaylint.model.regions import Region, mho, polar
-from relaylint.model.relay import Reach
+from relaylint.model.logic import Expr, Not, Pickup, Signal
+from relaylint.model.regions import mho, polar
+from relaylint.model.relay import Element, ElementKind, Reach
 from relaylint.model.settings import Parameter, Role
 
-from ..kit import elements
 from . import load
 from .builder import MeasuredImpedance, SelGroupBuilder, all_of, off
 from .family import GENERATOR_OHMS, Bit
 from .inputs import impedances
+from .retuning import ElementShape
+from .values import SelValues
 
 _LONGEST_OFFSET_OHM = 250
 _BACKUP = (
@@ -26,57 +29,78 @@ _FIELD = Assumption(
 )
 
 
-def _offset(builder: SelGroupBuilder, name: str, measured: MeasuredImpedance, least_ohm: float) -> Parameter:
-    value = builder.values.amount(name, least_ohm, _LONGEST_OFFSET_OHM)
-    return Parameter(builder.values.setting(name), value, "ohm secondary", Role.OTHER, measured.ohms, "ohm")
-
-
-def _added(
-    builder: SelGroupBuilder,
-    label: str,
-    region: Region,
-    parameters: tuple[Parameter, ...],
-    aim: Reach | None,
-    supervision: Expr,
-    measured: MeasuredImpedance,
-    notes: tuple[Assumption, ...],
-) -> Signal:
-    key = parameters[0].setting.name
-    zone = elements.zone(key, label, region, parameters, aim, supervision, measured.winding, notes)
-    builder.elements[key] = zone._replace(breaker=measured.breaker)
+def backup_zone_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
+    number, input_name = bit.names
+    key = f"Z{number}C"
+    builder.values.require(key)
+    if builder.values.is_off(key):
+        return Signal(off(f"{key} = OFF"))
+    measured = impedances(builder, input_name)
+    shape = builder.tunables.shape(key, partial(_backup_circle, number, measured.ohms))
+    supervision = builder.control("21CTC", required=False)
+    if builder.values.has(f"ELOAD{input_name}"):
+        supervision = all_of(Not(builder.ref(f"ZLOAD{input_name}")), supervision)
+    builder.elements[key] = _zone(key, f"backup distance zone {number}", shape, supervision, measured, _BACKUP)
     return Signal(Pickup(key))
 
 
-def backup_zone_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
-    values, (number, input_name) = builder.values, bit.names
-    if values.text(f"Z{number}C") == "OFF":
-        return Signal(off(f"Z{number}C = OFF"))
-    measured = impedances(builder, input_name)
-    reach = values.parameter(f"Z{number}C", GENERATOR_OHMS, Role.REACH, measured.ohms)
-    offset = _offset(builder, f"Z{number}CO", measured, 0)
+def _backup_circle(number: str, ohms: float, values: SelValues) -> ElementShape:
+    reach = values.parameter(f"Z{number}C", GENERATOR_OHMS, Role.REACH, ohms)
+    offset = _offset(values, f"Z{number}CO", ohms, 0)
     angle = Parameter(values.setting(f"Z{number}ANG"), values.amount(f"Z{number}ANG", 5, 90), "deg")
     region = mho(polar(reach.primary, angle.value), polar(-offset.primary, angle.value), reach.setting)
     aim = Reach(reach.primary, angle.value, zone=int(number), angle_setting=angle.setting)
-    supervision = builder.control("21CTC", required=False)
-    if values.has(f"ELOAD{input_name}"):
-        supervision = all_of(Not(builder.ref(f"ZLOAD{input_name}")), supervision)
-    label = f"backup distance zone {number}"
-    return _added(builder, label, region, (reach, angle, offset), aim, supervision, measured, _BACKUP)
+    return ElementShape(region, (reach, angle, offset), aim)
 
 
 def field_zone_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
-    values, (number, input_name) = builder.values, bit.names
-    if values.text(f"40Z{number}P") == "OFF":
-        return Signal(off(f"40Z{number}P = OFF"))
+    number, input_name = bit.names
+    key = f"40Z{number}P"
+    builder.values.require(key)
+    if builder.values.is_off(key):
+        return Signal(off(f"{key} = OFF"))
     measured = impedances(builder, input_name)
-    diameter = values.parameter(f"40Z{number}P", GENERATOR_OHMS, Role.REACH, measured.ohms)
-    offset = _offset(builder, f"40XD{number}", measured, -_LONGEST_OFFSET_OHM)
+    shape = builder.tunables.shape(key, partial(_field_circle, number, measured.ohms))
+    supervision = builder.control("40ZTC", required=False)
+    builder.elements[key] = _zone(key, f"loss-of-field zone {number}", shape, supervision, measured, (_FIELD,))
+    return Signal(Pickup(key))
+
+
+def _field_circle(number: str, ohms: float, values: SelValues) -> ElementShape:
+    diameter = values.parameter(f"40Z{number}P", GENERATOR_OHMS, Role.REACH, ohms)
+    offset = _offset(values, f"40XD{number}", ohms, -_LONGEST_OFFSET_OHM)
     region = mho(1j * (offset.primary - diameter.primary), 1j * offset.primary, diameter.setting)
-    label, supervision = f"loss-of-field zone {number}", builder.control("40ZTC", required=False)
-    return _added(builder, label, region, (diameter, offset), None, supervision, measured, (_FIELD,))
+    return ElementShape(region, (diameter, offset))
+
+
+def _offset(values: SelValues, name: str, ohms: float, least_ohm: float) -> Parameter:
+    value = values.amount(name, least_ohm, _LONGEST_OFFSET_OHM)
+    return Parameter(values.setting(name), value, "ohm secondary", Role.OTHER, ohms, "ohm")
+
+
+def _zone(
+    key: str,
+    label: str,
+    shape: ElementShape,
+    supervision: Expr,
+    measured: MeasuredImpedance,
+    assumptions: tuple[Assumption, ...],
+) -> Element:
+    return Element(
+        key=key,
+        label=label,
+        kind=ElementKind.DISTANCE,
+        region=shape.region,
+        parameters=shape.parameters,
+        supervision=supervision,
+        reach=shape.reach,
+        winding=measured.winding,
+        assumptions=assumptions,
+        breaker=measured.breaker,
+    )
 
 
 def generator_load_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
-    """A generator's side has a forward area only."""
-    measured = impedances(builder, bit.names[0])
-    return Signal(Check(load.area(builder, load.AREAS["F"], bit.names[0], measured), measured.winding))
+    """A generator's side has a forward load area only."""
+    side = bit.names[0]
+    return builder.tunables.signal(name, partial(load.in_area, load.AREAS["F"], side, impedances(builder, side)))

@@ -23,12 +23,16 @@ _ASSIGNABLE_INPUT = re.compile(r"(?:IN|RMB)\d+[AB]?")
 def pinned_groups(export: SelExport, family: Family, present: Sequence[int]) -> tuple[int, ...]:
     """The one group whose switch is always true. Where each group has switches of its own, they must all agree."""
     shared = export.section("G")
-    keys = ["G"] if family.keywords or (shared and "SS1" in shared.values) else [f"L{number}" for number in present]
+    keys = (
+        ["G"]
+        if family.dialect.keywords or (shared and "SS1" in shared.values)
+        else [f"L{number}" for number in present]
+    )
     selected = set()
     for key in keys:
         section = export.section(key)
         sound = section and section.whole and section.damaged.keys().isdisjoint(_SWITCHES.values())
-        if not section or not sound or (number := _always_selected(section.values, family.keywords)) is None:
+        if not section or not sound or (number := _always_selected(section.values, family.dialect.keywords)) is None:
             return ()
         selected.add(number)
     return tuple(selected) if len(selected) == 1 else ()
@@ -94,7 +98,7 @@ class _SwitchLogic:
         return expr is None or _state(expr, self._known_states(names_in(expr))) is not False
 
     def _parsed(self, text: str) -> Expr | None:
-        equation = parse(text, self._family.keywords)
+        equation = parse(text, self._family.dialect.keywords)
         return equation.expr if isinstance(equation, SelogicEquation) else None
 
     def _known_states(self, names: Sequence[str]) -> dict[str, bool]:
@@ -120,7 +124,7 @@ class _SwitchLogic:
             return self._stated[name]
         if group := _GROUP_BIT.fullmatch(name):
             return Fixed(int(group[1]) == self._values.number)
-        if self._family.free_form:
+        if self._family.dialect.free_form:
             return self._free_form_definition(name)
         variable = _VARIABLE.fullmatch(name)
         try:

@@ -32,7 +32,7 @@ _DELTA = Assumption(
 def current(builder: SelGroupBuilder, input_name: str) -> MeasuredCurrent:
     found = builder.currents.get(input_name)
     if found is None:
-        read = _selected_current if builder.family.selectable_sources else _input_current
+        read = _selected_current if builder.family.inputs.selectable else _input_current
         measured = read(builder, input_name)
         found = builder.currents[input_name] = measured._replace(
             breaker=breaker_of(builder, _breaker_input(builder, input_name))
@@ -56,7 +56,7 @@ def _ratio(builder: SelGroupBuilder, name: str, column: str, from_table: float |
 
 
 def _input_current(builder: SelGroupBuilder, name: str) -> MeasuredCurrent:
-    inputs = builder.family.current_inputs
+    inputs = builder.family.inputs.currents
     table = inputs[name or next(iter(inputs))]
     name = "" if len(inputs) == 1 else name or next(iter(inputs))  # The model gives a sole winding no name.
     if table.members:
@@ -107,7 +107,7 @@ def _switch_states(builder: SelGroupBuilder, name: str) -> tuple[bool, ...]:
     stated = builder.adjustments.fixed_bits.get(name)
     equation = parse(builder.values.get(name) or "NA", True)
     known = stated or (equation.expr if isinstance(equation, SelogicEquation) else None)
-    builder.values.consulted[name] = None
+    builder.values.cite(name)
     return (known.state,) if isinstance(known, Fixed) else (False, True)
 
 
@@ -146,24 +146,24 @@ def _selected_current(builder: SelGroupBuilder, input_name: str) -> MeasuredCurr
 def _voltage_inputs(builder: SelGroupBuilder, input_name: str) -> list[str]:
     """The voltage inputs that a current input may be paired with."""
     family, values = builder.family, builder.values
-    if family.selectable_sources:
+    if family.inputs.selectable:
         if _scheme(builder) != "N" and values.choice("ALINEV", ("VZ", "NA"), "NA") == "VZ":
             return ["Z" if state else "Y" for state in _switch_states(builder, "ALTV")]
         return ["Y"]
     chosen = voltage_input_of(builder, input_name)
-    return [chosen] if chosen else list(family.voltage_inputs)
+    return [chosen] if chosen else list(family.inputs.voltages)
 
 
 def voltage_input_of(builder: SelGroupBuilder, input_name: str) -> str:
     """The voltage input that the table or a setting gives a current input. Empty if neither does."""
-    currents, voltages = builder.family.current_inputs, builder.family.voltage_inputs
+    currents, voltages = builder.family.inputs.currents, builder.family.inputs.voltages
     name = currents[input_name or next(iter(currents))].voltage_input
     chosen = name if name in voltages else builder.values.get(name)
     return chosen if chosen and chosen in voltages else ""
 
 
 def voltage_input(builder: SelGroupBuilder, name: str) -> tuple[MeasuredVoltage, Ratio | None]:
-    table, values = builder.family.voltage_inputs[name], builder.values
+    table, values = builder.family.inputs.voltages[name], builder.values
     value, ratio = _ratio(builder, table.ratio, PT, builder.adjustments.pt_ratio)
     nominal_v = None
     if values.get(table.nominal) not in (None, "OFF"):
@@ -193,25 +193,25 @@ def voltage(builder: SelGroupBuilder, input_name: str) -> MeasuredVoltage:
 def measured_voltage(builder: SelGroupBuilder, source: str) -> tuple[str, float] | None:
     """The winding and the ratio of a voltage input, or None if the settings do not tie it to a winding."""
     family = builder.family
-    if len(family.current_inputs) < 2:
+    if not family.inputs.has_windings:
         return "", voltage(builder, "").ratio
-    source = source or next(iter(family.voltage_inputs))
-    if setting := family.voltage_inputs[source].winding:
+    source = source or next(iter(family.inputs.voltages))
+    if setting := family.inputs.voltages[source].winding:
         input_name = builder.values.get(setting)
     else:
         users = (
             name
-            for name, one in family.current_inputs.items()
+            for name, one in family.inputs.currents.items()
             if not one.members and voltage_input_of(builder, name) == source
         )
         input_name = next(users, None)
-    if not input_name or input_name not in family.current_inputs:
+    if not input_name or input_name not in family.inputs.currents:
         return None
     return current(builder, input_name).winding, voltage_input(builder, source)[0].ratio
 
 
 def impedance_input(builder: SelGroupBuilder) -> str:
-    name, inputs = builder.family.impedance_input, builder.family.current_inputs
+    name, inputs = builder.family.inputs.impedance_input, builder.family.inputs.currents
     return builder.values.choice(name, tuple(inputs)) if name and name not in inputs else name
 
 
@@ -235,8 +235,8 @@ def line_angle(builder: SelGroupBuilder) -> Parameter:
 def quantity(builder: SelGroupBuilder, name: str) -> Analog:
     """What a setting selects for an element to measure."""
     text = builder.values.text(name)
-    analog = builder.family.analogs[builder.aliases.get(text, text)]
+    analog = builder.family.inputs.analogs[builder.real_name(text)]
     if analog is None:
         raise builder.values.invalid(name, "is no analog quantity that relaylint knows")
-    builder.values.consulted[name] = None
+    builder.values.cite(name)
     return analog

@@ -62,11 +62,11 @@ def transmitted_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
 
 def output_paths(builder: SelGroupBuilder) -> Iterator[TripPath]:
     values, export = builder.values, builder.values.export
-    key = "O" if builder.family.free_form else f"L{values.number}"
+    key = "O" if builder.family.dialect.free_form else f"L{values.number}"
     if key not in export.settings.classes:
         key = f"S{values.number}"
     section = export.section(key) or values.own
-    names, readable = export.derived(("outputs", key), lambda: _used_outputs(section, builder.family.keywords))
+    names, readable = export.derived(("outputs", key), lambda: _used_outputs(section, builder.family.dialect.keywords))
     if key == "O":
         sent = (name for name in _IN_TWO_CLASSES if name in values.own.names and _sets(values.own, name))
         names += export.derived(("sent", values.number), lambda: tuple(sent))

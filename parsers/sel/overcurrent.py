@@ -25,111 +25,164 @@ from relaylint.model.relay import Excluded
 from relaylint.model.settings import Cause, Parameter, Role, Setting, Unstated, Unusable
 
 from ..kit.doubts import unsupported
-from ..kit.elements import restrained
+from ..kit.elements import current_above, restrained
 from ..kit.values import as_number
-from .builder import SelGroupBuilder, all_of, any_of, off
+from .builder import MeasuredCurrent, SelGroupBuilder, all_of, any_of, off
 from .family import Bit, StageNames
 from .inputs import current, quantity, voltage
 from .load import direction_control
 from .quantities import MeasuredQuantity
+from .retuning import ElementShape
 from .switching import ALWAYS, Selection, States, switched
-from .values import Absent
+from .values import Absent, SelValues
 
-_FLAT_ABOVE = 30.0
+_FLAT_ABOVE_MULTIPLE = 30.0
 _LEAST_CLAMPED_A = 0.05
+_LEAST_SECONDARY_A = 0.05
+_LEAST_DIAL, _GREATEST_DIAL = 0.01, 15
 _PHASE_PICKUP = re.compile(r"5[01](?:P\w*|[ABC]\d*)P")
 _UNBALANCE = Exclusion(ExclusionKind.GROUND_OR_NEGATIVE_SEQUENCE)
-_LEAST_SECONDARY_A = 0.05
 _FIXED_LEVEL = Assumption(
     AssumptionKind.AGAINST_RELAY,
     f"it has no setting, and is taken to respond to any current above {_LEAST_SECONDARY_A} A secondary",
 )
 
 
+def build_stages(builder: SelGroupBuilder) -> None:
+    for stage in builder.family.overcurrent.stages:
+        stage_state(builder, stage)
+
+
 def stage_state(builder: SelGroupBuilder, stage: StageNames) -> Expr:
     """The stage's pickup, or why it has none. Its element is built on the first call."""
     if stage.pickup not in builder.states:
         try:
-            state = _build(builder, stage)
+            reason = _why_off(builder.values, stage)
+            state = off(reason) if reason else _build(builder, stage)
         except Unusable as error:
             state = Unknown(error.doubt)
             if isinstance(error, Absent):
-                builder.absent.add(stage.pickup)
+                builder.absent_stages.add(stage.pickup)
         builder.states[stage.pickup] = state
     return builder.states[stage.pickup]
 
 
+def _why_off(values: SelValues, stage: StageNames) -> str:
+    if reason := values.disabled_by(stage.enables, stage.pickup):
+        return reason
+    if values.is_off(stage.pickup):
+        values.cite(stage.pickup)
+        return f"{stage.pickup} = OFF"
+    if values.is_number(stage.pickup) or values.has(stage.pickup):
+        return ""
+    line_was_lost = values.has(stage.torque) or values.has(stage.curve) or not values.own.whole
+    if line_was_lost:
+        raise values.missing(stage.pickup)
+    raise Absent(values.missing(stage.pickup).doubt)
+
+
 def _build(builder: SelGroupBuilder, stage: StageNames) -> Expr:
-    values = builder.values
-    if stage.enables and (reason := values.disabled_by(stage.enables, stage.pickup)):
-        return off(reason)
-    text = values.get(stage.pickup)
-    if text is None:
-        traced = values.has(stage.torque) or values.has(stage.curve) or not values.own.whole
-        raise (Unusable if traced else Absent)(values.missing(stage.pickup).doubt)
-    if text == "OFF":
-        values.consulted[stage.pickup] = None
-        return off(f"{stage.pickup} = OFF")
-    input_name, scale = stage.input_name, 1 / ROOT3 if stage.phase_to_phase else 1.0
     if stage.quantity:
-        analog = quantity(builder, stage.quantity)
-        if analog.measures is MeasuredQuantity.UNBALANCE:
-            builder.excluded.append(Excluded(f"overcurrent {stage.title}", _UNBALANCE, values.setting(stage.quantity)))
-            return Fixed(False, _UNBALANCE)
-        if analog.measures is not MeasuredQuantity.CURRENT:
-            message = f"{stage.title} measures {values.text(stage.quantity)}, which is not modelled"
-            raise unsupported(values.setting(stage.quantity), message)
-        input_name, scale = analog.source, analog.scale
-    measured = current(builder, input_name)
-
-    def element(selection: Selection, computed: float | None) -> Expr:
-        setting, key = values.setting(stage.pickup), selection.titled(stage.pickup)
-        if computed is not None and key != stage.pickup:
-            from .thresholds import overridden_level
-
-            name, text = selection.tagged(setting.name), f"{computed:g}"
-            setting = setting._replace(name=name, text=text, written=setting.quoted, origin=Unstated.DERIVED)
-            setting, computed = overridden_level(builder, setting, computed)
-            computed = min(max(computed, _LEAST_CLAMPED_A), stage.accepted.highest)  # As the relay does.
-        pickup = values.parameter(stage.pickup, stage.accepted, Role.PICKUP, measured.ratio * scale, computed)
-        label = selection.titled(f"phase {'time-' if stage.curve else ''}overcurrent {stage.title}")
-        controls = builder.control(stage.torque), direction_control(builder, stage.direction), selection.armed(builder)
-        pickup = pickup if key == stage.pickup else pickup._replace(setting=setting)
-        return builder.add_overcurrent(key, label, pickup, measured, all_of(*controls))
-
+        return _selectable_stage(builder, stage)
+    measured = current(builder, stage.input_name)
     if stage.restraint_floor is not None:
-        # The relay measures its voltage against the nominal setting, without which there is no restraint to judge.
-        full_v = voltage(builder, input_name).nominal_v
-        if full_v is None:
-            raise values.missing(builder.family.voltage_inputs[input_name].nominal)
-        state = element(ALWAYS, None)
-        plain = builder.elements[stage.pickup]._replace(label=f"voltage-restrained overcurrent {stage.title}")
-        builder.elements[stage.pickup] = restrained(plain, full_v, stage.restraint_floor)
-        return state
-    if not stage.quantity:
-        return element(ALWAYS, None)
-    return switched(builder, partial(_computed, builder, stage.pickup), element)
+        return _restrained_stage(builder, stage, measured, stage.restraint_floor)
+    scale = 1 / ROOT3 if stage.phase_to_phase else 1.0
+    return _plain_stage(builder, stage, measured, measured.ratio * scale)
+
+
+def _plain_stage(builder: SelGroupBuilder, stage: StageNames, measured: MeasuredCurrent, to_primary: float) -> Pickup:
+    """A stage whose pickup is a plain number."""
+    shape = builder.tunables.shape(stage.pickup, partial(_threshold, stage, to_primary))
+    return _add_stage(builder, stage, measured, shape.parameters[0], ALWAYS)
+
+
+def _threshold(stage: StageNames, to_primary: float, values: SelValues) -> ElementShape:
+    pickup = values.parameter(stage.pickup, stage.accepted, Role.PICKUP, to_primary)
+    return ElementShape(current_above(pickup), (pickup,), pickup_a=pickup.primary)
+
+
+def _add_stage(
+    builder: SelGroupBuilder, stage: StageNames, measured: MeasuredCurrent, pickup: Parameter, selection: Selection
+) -> Pickup:
+    kind = "time-overcurrent" if stage.curve else "overcurrent"
+    label = selection.titled(f"phase {kind} {stage.title}")
+    torque = builder.control(stage.torque)
+    supervision = all_of(torque, direction_control(builder, stage.direction), selection.armed(builder))
+    return builder.add_overcurrent(selection.titled(stage.pickup), label, pickup, measured, supervision)
+
+
+def _restrained_stage(builder: SelGroupBuilder, stage: StageNames, measured: MeasuredCurrent, floor: float) -> Pickup:
+    """The relay measures its voltage against the nominal setting, without which there is no restraint to judge."""
+    full_v = voltage(builder, stage.input_name).nominal_v
+    if full_v is None:
+        raise builder.values.missing(builder.family.inputs.voltages[stage.input_name].nominal)
+    pickup = builder.values.parameter(stage.pickup, stage.accepted, Role.PICKUP, measured.ratio)
+    state = _add_stage(builder, stage, measured, pickup, ALWAYS)
+    plain = builder.elements[stage.pickup]._replace(label=f"voltage-restrained overcurrent {stage.title}")
+    builder.elements[stage.pickup] = restrained(plain, full_v, floor)
+    return state
+
+
+def _selectable_stage(builder: SelGroupBuilder, stage: StageNames) -> Expr:
+    """A stage of the 400 series. A setting selects what it measures, and its pickup may be arithmetic."""
+    values = builder.values
+    analog = quantity(builder, stage.quantity)
+    if analog.measures is MeasuredQuantity.UNBALANCE:
+        builder.excluded.append(Excluded(f"overcurrent {stage.title}", _UNBALANCE, values.setting(stage.quantity)))
+        return Fixed(False, _UNBALANCE)
+    if analog.measures is not MeasuredQuantity.CURRENT:
+        message = f"{stage.title} measures {values.text(stage.quantity)}, which is not modelled"
+        raise unsupported(values.setting(stage.quantity), message)
+    measured = current(builder, analog.source)
+    to_primary = measured.ratio * analog.scale
+    if values.is_number(stage.pickup):
+        return _plain_stage(builder, stage, measured, to_primary)
+    add_level = partial(_computed_level, builder, stage, measured, to_primary)
+    return switched(builder, partial(_computed, builder, stage.pickup), add_level)
+
+
+def _computed_level(
+    builder: SelGroupBuilder,
+    stage: StageNames,
+    measured: MeasuredCurrent,
+    to_primary: float,
+    selection: Selection,
+    secondary_a: float,
+) -> Pickup:
+    """Adds an element for one value of a computed pickup. Where bits switch it, each value is a setting of its own."""
+    from .thresholds import overridden_level
+
+    setting = builder.values.setting(stage.pickup)
+    if selection is not ALWAYS:
+        setting = setting._replace(
+            name=selection.tagged(setting.name),
+            text=f"{secondary_a:g}",
+            written=setting.quoted,
+            origin=Unstated.DERIVED,
+        )
+        setting, secondary_a = overridden_level(builder, setting, secondary_a)
+        secondary_a = min(max(secondary_a, _LEAST_CLAMPED_A), stage.accepted.highest)  # As the relay does.
+    pickup = builder.values.parameter(stage.pickup, stage.accepted, Role.PICKUP, to_primary, secondary_a)
+    return _add_stage(builder, stage, measured, pickup._replace(setting=setting), selection)
 
 
 def _computed(builder: SelGroupBuilder, name: str, states: States | None) -> float:
     """The value of a setting that may be arithmetic. The calculator is imported only if it is no plain number."""
-    if (value := as_number(builder.values.text(name))) is not None:
+    value = as_number(builder.values.text(name))
+    if value is not None:
         return value
     from .arithmetic import Calculator
 
     return Calculator(builder, states).fixed_setting(name)
 
 
-def _stage(builder: SelGroupBuilder, title: str) -> StageNames:
-    return next(stage for stage in (*builder.family.stages, *builder.family.detectors) if stage.title == title)
-
-
 def stage_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
-    return Signal(stage_state(builder, _stage(builder, bit.names[0])))
+    return Signal(stage_state(builder, builder.family.overcurrent.titled(bit.names[0])))
 
 
 def unsupervised_stage_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
-    stage = _stage(builder, bit.names[0])
+    stage = builder.family.overcurrent.titled(bit.names[0])
     state = stage_state(builder, stage)
     if isinstance(state, Pickup):
         builder.unsupervised[name] = stage
@@ -139,22 +192,23 @@ def unsupervised_stage_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Sig
 def split_unsupervised_stages(builder: SelGroupBuilder) -> None:
     """Where logic reads a level both ahead of its supervision (50P1) and behind it (67P1), those are two elements."""
     for stage in builder.unsupervised.values():
-        element, key = builder.elements[stage.pickup], stage.supervised_key
-        if element.supervision is TRUE:
+        supervised, key = builder.elements[stage.pickup], stage.supervised_key
+        if supervised.supervision is TRUE:
             continue
-        builder.elements[stage.pickup] = element._replace(supervision=TRUE)
+        builder.elements[stage.pickup] = supervised._replace(supervision=TRUE)
         for name, (expr, setting) in builder.signals.items():
             if isinstance(expr, Pickup) and expr.element == stage.pickup and name not in builder.unsupervised:
-                builder.elements[key] = element._replace(key=key, label=f"phase overcurrent {key}")
+                builder.elements[key] = supervised._replace(key=key, label=f"phase overcurrent {key}")
+                builder.tunables.share_shape(stage.pickup, key)
                 builder.signals[name] = Signal(Pickup(key), setting)
 
 
 def inverse_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
-    stage = _stage(builder, bit.names[0])
+    stage = builder.family.overcurrent.titled(bit.names[0])
     state = stage_state(builder, stage)
     if isinstance(state, Fixed | Unknown):
         return Signal(state)
-    builder.values.consulted[stage.curve] = None
+    builder.values.cite(stage.curve)
     timed = switched(builder, partial(_curve, builder, stage), lambda _, curve: _timed(state, curve))
     setting = builder.values.setting(stage.dial)
     if isinstance(timed, Timer) and timed.curve and timed.curve.formula and as_number(setting.text) is not None:
@@ -163,17 +217,18 @@ def inverse_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
 
 
 def _add_dial(builder: SelGroupBuilder, stage: StageNames, setting: Setting, curve: Curve) -> None:
-    """So that a suggestion can tune it. The US curves take dials from 0.5, and the IEC curves from 0.05."""
+    """Makes the time dial a parameter of the element, so that a suggestion can tune it."""
     element = builder.elements.get(stage.pickup)
-    if element and all(one.role is not Role.TIME_DIAL for one in element.parameters):
-        least = min(0.5 if curve.name.startswith("U") else 0.05, curve.dial)
-        dial = Parameter(setting, curve.dial, "", Role.TIME_DIAL, minimum=least)
-        builder.elements[stage.pickup] = element._replace(parameters=(*element.parameters, dial))
+    if element is None or any(parameter.role is Role.TIME_DIAL for parameter in element.parameters):
+        return
+    least_dial = 0.5 if curve.name.startswith("U") else 0.05  # The US curves, and the IEC curves.
+    dial = Parameter(setting, curve.dial, "", Role.TIME_DIAL, minimum=min(least_dial, curve.dial))
+    builder.elements[stage.pickup] = element._replace(parameters=(*element.parameters, dial))
 
 
 def reset_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
-    state = stage_state(builder, _stage(builder, bit.names[0]))
-    # A stage that measures unbalance is on, and stays reset under load. One that is off asserts no bit at all.
+    """A stage that measures unbalance is on, and stays reset under load. One that is off asserts no bit at all."""
+    state = stage_state(builder, builder.family.overcurrent.titled(bit.names[0]))
     is_off = isinstance(state, Fixed) and not isinstance(state.reason, Exclusion)
     return Signal(state if is_off else Not(state))
 
@@ -186,50 +241,68 @@ def _timed(state: Expr, curve: Curve) -> Expr:
 
 
 def _curve(builder: SelGroupBuilder, stage: StageNames, states: States | None) -> Curve:
-    """Recloser and user curves, and a dial that follows a measurement, give a time that is not known."""
-    values = builder.values
-    name = values.text(stage.curve)
+    """The stage's timing. It is not known for recloser and user curves, nor where the dial follows a measurement."""
+    name = builder.values.text(stage.curve)
+    dial = _dial(builder, stage, states)
+    if dial is None:
+        return Curve(name, None)
+    return Curve(
+        name=name,
+        formula=builder.family.overcurrent.curves.get(name),
+        dial=dial,
+        adder_s=_optional_delay_s(builder, stage.adder),
+        minimum_s=_optional_delay_s(builder, stage.minimum),
+        flat_above=_FLAT_ABOVE_MULTIPLE,
+    )
+
+
+def _dial(builder: SelGroupBuilder, stage: StageNames, states: States | None) -> float | None:
+    if not stage.quantity:
+        return builder.values.amount(stage.dial, _LEAST_DIAL, _GREATEST_DIAL)
     try:
-        computed = _computed(builder, stage.dial, states) if stage.quantity else None
+        dial = _computed(builder, stage.dial, states)
     except Unusable as error:
         if error.doubt.cause is Cause.UNSUPPORTED_FUNCTION:
-            return Curve(name, None)
+            return None
         raise
-    if states and not 0.01 <= (computed or 0.0) <= 15:
-        return Curve(name, None)  # The bits may never be in this state, so it is no damaged setting.
-    dial = values.amount(stage.dial, 0.01, 15) if computed is None else values.checked(stage.dial, computed, 0.01, 15)
-    adder_s, minimum_s = (
-        builder.in_time(values.amount(one, 0, 60))[0] if values.has(one) else 0.0
-        for one in (stage.adder, stage.minimum)
-    )
-    return Curve(name, builder.family.curves.get(name), dial, adder_s, minimum_s, _FLAT_ABOVE)
+    if states and not _LEAST_DIAL <= dial <= _GREATEST_DIAL:
+        return None  # The bits may never be in this state, so it is no damaged setting.
+    return builder.values.checked(stage.dial, dial, _LEAST_DIAL, _GREATEST_DIAL)
+
+
+def _optional_delay_s(builder: SelGroupBuilder, name: str) -> float:
+    if not builder.values.has(name):
+        return 0.0
+    return builder.delay(builder.values.amount(name, 0, 60)).seconds
 
 
 def any_stage_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     """A bit such as ORED51T. It skips stages that the model lacks, and is unknown if the table lacks one that is on."""
-    stages = [_stage(builder, title) for title in bit.names[::2]]
-    members: list[Expr] = [
-        builder.ref(gathered)
-        for stage, gathered in zip(stages, bit.names[1::2], strict=True)
-        if not isinstance(stage_state(builder, stage), Fixed) and stage.pickup not in builder.absent
-    ]
-    if stages[0] in builder.family.detectors:
-        if all(stage.pickup in builder.absent for stage in stages):  # Every model has the first detector.
-            return Signal(stage_state(builder, stages[0]))
-    else:
+    table = builder.family.overcurrent
+    stages = [table.titled(title) for title in bit.names[::2]]
+    members: list[Expr] = []
+    for stage, member_bit in zip(stages, bit.names[1::2], strict=True):
+        if not isinstance(stage_state(builder, stage), Fixed) and stage.pickup not in builder.absent_stages:
+            members.append(builder.ref(member_bit))
+    if stages[0] not in table.detectors:
         for pickup in _unlisted_pickups(builder, stages[0].title[:2]):
             message = f"{name} includes the stage that {pickup} sets, which relaylint does not know on this model"
             members.append(Unknown(unsupported(builder.values.setting(pickup), message).doubt))
-    return Signal(any_of(*members) if members else Fixed(False, "none of its phase elements is on"))
+    elif all(stage.pickup in builder.absent_stages for stage in stages):
+        return Signal(stage_state(builder, stages[0]))  # Every model has the first detector, so it is missing.
+    if not members:
+        return Signal(Fixed(False, "none of its phase elements is on"))
+    return Signal(any_of(*members))
 
 
 def _unlisted_pickups(builder: SelGroupBuilder, device: str) -> list[str]:
     """Phase stages of device 50 or 51 that are on, and that the family's table lacks."""
-    values, own = builder.values, builder.values.own
+    values, table = builder.values, builder.family.overcurrent
 
     def find() -> list[str]:
-        listed = {stage.pickup for stage in (*builder.family.stages, *builder.family.detectors)}
-        return [name for name in filter(_PHASE_PICKUP.fullmatch, (*own.values, *own.damaged)) if name not in listed]
+        listed = {stage.pickup for stage in (*table.stages, *table.detectors)}
+        pickups = filter(_PHASE_PICKUP.fullmatch, (*values.own.values, *values.own.damaged))
+        return [name for name in pickups if name not in listed]
 
     unlisted = values.export.derived(("unlisted stages", values.number), find)
     return [name for name in unlisted if name.startswith(device) and values.text_or_empty(name) != "OFF"]
@@ -238,20 +311,20 @@ def _unlisted_pickups(builder: SelGroupBuilder, device: str) -> list[str]:
 def _least_current(builder: SelGroupBuilder, key: str, label: str, input_name: str) -> Pickup:
     """An element at the least current that the relay measures. It cites the CT ratio, its only setting."""
     measured = current(builder, input_name)
-    ct = builder.windings[measured.winding].ct if measured.winding in builder.windings else None
-    setting = ct.setting if ct else builder.values.setting("CTR")
+    winding = builder.windings.get(measured.winding)
+    setting = winding.ct.setting if winding and winding.ct else builder.values.setting("CTR")
     pickup = Parameter(setting, _LEAST_SECONDARY_A * measured.ratio, "A primary")
-    return builder.add_overcurrent(
-        key, label, pickup, measured._replace(assumptions=(_FIXED_LEVEL, *measured.assumptions))
-    )
+    measured = measured._replace(assumptions=(_FIXED_LEVEL, *measured.assumptions))
+    return builder.add_overcurrent(key, label, pickup, measured)
 
 
 def open_phase_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     """Under balanced load the three phases' bits agree, so they share one element."""
     input_name = bit.names[0]
     flows = _least_current(builder, f"OPH{input_name}", f"open-phase detector {input_name}".strip(), input_name)
-    breaker = builder.elements[flows.element].breaker
-    return Signal(Not(And((flows, BreakerClosed(breaker))) if breaker else flows))
+    if breaker := builder.elements[flows.element].breaker:
+        return Signal(Not(And((flows, BreakerClosed(breaker)))))
+    return Signal(Not(flows))
 
 
 def any_load_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:

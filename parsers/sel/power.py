@@ -52,7 +52,7 @@ def _pickup(builder: SelGroupBuilder, name: str, lowest: float, highest: float, 
 def _delayed(builder: SelGroupBuilder, state: Expr, delay: str) -> Signal:
     if not delay:
         return Signal(state)
-    delay_s, shown = builder.in_time(builder.values.amount(delay, 0, _MAX_DELAY))
+    delay_s, shown = builder.delay(builder.values.amount(delay, 0, _MAX_DELAY))
     return Signal(Timer(state, delay_s, shown=shown), builder.values.setting(delay))
 
 
@@ -63,7 +63,7 @@ def typed_power_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     if values.text(key) == "OFF":
         return Signal(off(f"{key} = OFF"))
     letter, sign = _TYPES[values.choice(kind, tuple(_TYPES))]
-    pickup = _pickup(builder, key, _LEAST_VA, _GREATEST_VA, 0.01 if builder.family.in_cycles else 0.1)
+    pickup = _pickup(builder, key, _LEAST_VA, _GREATEST_VA, 0.01 if builder.family.dialect.in_cycles else 0.1)
     analog = power(letter, 1, "" if title.startswith("3") else "A", "".join(source))
     builder.elements[key] = _element(builder, title, pickup, analog, sign, TRUE)
     return _delayed(builder, Pickup(key), delay)
@@ -94,7 +94,7 @@ def power_factor_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     for level, sign in ((lagging, 1), (leading, -1)):
         if values.text(level) != "OFF":
             below, setting = product(values.amount(level, 0.05, 0.99)).plus(factor.scaled(-1)), values.setting(level)
-            values.consulted[level] = None
+            values.cite(level)
             sides.append(And((angle_check(below, "", setting), angle_check(_LAGGING.scaled(sign), "", setting))))
     state = any_of(*sides) if sides else off(f"{lagging} = OFF")
     return Signal(state) if isinstance(state, Fixed) else _delayed(builder, state, delay)

@@ -33,7 +33,7 @@ class Analog(NamedTuple):
 
     measures: MeasuredQuantity
     source: str = ""
-    """A key of the family's `current_inputs` or `voltage_inputs`."""
+    """A key of `Inputs.currents` or `Inputs.voltages`."""
     secondary: bool = False
     scale: float = 1.0
     """Turns its unit into phase amperes, volts from line to line, or watts, vars or volt-amperes."""

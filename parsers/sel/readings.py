@@ -107,10 +107,10 @@ def reading(builder: SelGroupBuilder, analog: Analog, setting: Setting) -> Analo
 def _metered_input(builder: SelGroupBuilder, source: str, setting: Setting) -> str:
     """The current input of a power, impedance or angle quantity."""
     family, values = builder.family, builder.values
-    if len(family.current_inputs) < 2:
+    if not family.inputs.has_windings:
         return source
-    if not source and (winding := next(iter(family.voltage_inputs.values())).winding):
-        return values.choice(winding, tuple(family.current_inputs))
+    if not source and (winding := next(iter(family.inputs.voltages.values())).winding):
+        return values.choice(winding, tuple(family.inputs.currents))
     if not voltage_input_of(builder, source):
         raise unmodelled(setting, f"uses the power of terminal {source} without a voltage input for it")
     return source
@@ -144,4 +144,4 @@ def _power_pt_ratio(builder: SelGroupBuilder, input_name: str) -> tuple[float, t
     volts = voltage(builder, input_name)
     if not volts.assumptions:
         return volts.ratio, ()
-    return min(voltage_input(builder, name)[0].ratio for name in builder.family.voltage_inputs), (_LOWER_RATIO,)
+    return min(voltage_input(builder, name)[0].ratio for name in builder.family.inputs.voltages), (_LOWER_RATIO,)

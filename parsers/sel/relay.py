@@ -21,7 +21,8 @@ from .layouts.names import SERIAL_PORTS
 from .layouts.text_files import read_file, read_folder
 from .load import AREAS
 from .outputs import can_trip
-from .store import SettingsSet
+from .retuning import GroupBuilds
+from .store import ClassText, SettingsSet
 from .values import EXPORT_EVERY_CLASS, SelExport
 
 # RELAYTYPE comes as `SEL-411L-1`, `487E-3` or `0351S`.
@@ -47,24 +48,21 @@ def read_sets(path: Path) -> Sequence[SettingsSet]:
 def relay_from(settings: SettingsSet) -> Relay:
     export = SelExport(settings)
     present = sorted(int(key[1:]) for key in settings.classes if key[0] == "S")
-    named = _MODEL.match(settings.fid.upper())
-    if named and named[1] in families.NOT_PROTECTIVE:
-        return _without_groups(export, "", f"SEL-{named[1]}", None)._replace(protective=False)
-    first = export.section(f"S{present[0]}") if present else None
-    names = first.values if first else {}
-    model = named[1] if named else families.infer_model(names)
-    family = families.load(model, names)
-    name, station = _identity(export, names, family)
+    stated_model = _MODEL.match(settings.fid.upper())
+    if stated_model and stated_model[1] in families.NOT_PROTECTIVE:
+        return _without_groups(export, "", f"SEL-{stated_model[1]}", None)._replace(protective=False)
+    first_group = _texts_of(export, f"S{present[0]}") if present else {}
+    model = stated_model[1] if stated_model else families.infer_model(first_group)
+    family = families.load(model, first_group)
+    name, station = _identity(export, first_group, family)
     if family is None or not present:
         relay = _without_groups(export, name, f"SEL-{model}" if model else "SEL", None)
         return relay._replace(station=station, doubts=(_why_unbuilt(settings, model, family), *settings.doubts))
     pinned = pinned_groups(export, family, present)
-    groups = {*present, *settings.expected_groups, *(group for group, _ in settings.group_doubts), *pinned}
-    groups.update([settings.active_group] if settings.active_group else [])
     return _without_groups(export, name, f"SEL-{model}", family)._replace(
         name=name,
-        groups=tuple(sorted(groups)),
-        build=partial(build_group, family, export),
+        groups=_group_numbers(settings, present, pinned),
+        build=GroupBuilds(partial(build_group, family, export)).build,
         group_facts=GroupFacts(
             pinned=pinned,
             pinned_by=f"SS{pinned[0]} is always true" if pinned else "",
@@ -79,10 +77,34 @@ def relay_from(settings: SettingsSet) -> Relay:
     )
 
 
+def _texts_of(export: SelExport, key: str) -> Mapping[str, str]:
+    section = export.section(key)
+    return section.values if section else {}
+
+
+def _group_numbers(settings: SettingsSet, present: list[int], pinned: tuple[int, ...]) -> tuple[int, ...]:
+    """Every group that the export holds or mentions. One that it only mentions is reported as missing."""
+    numbers = {*present, *settings.expected_groups, *pinned}
+    numbers.update(number for number, _ in settings.group_doubts)
+    if settings.active_group:
+        numbers.add(settings.active_group)
+    return tuple(sorted(numbers))
+
+
 def _without_groups(export: SelExport, name: str, model: str, family: Family | None) -> Relay:
-    settings, has_setting = export.settings, partial(_has_setting, export, family)
-    identity = settings.path, name or settings.selector or model, model, settings.format, settings.sources
-    return Relay(*identity, (), lambda *_: Group({}, ()), has_setting, settings.selector, firmware=settings.fid)
+    settings = export.settings
+    return Relay(
+        path=settings.path,
+        name=name or settings.selector or model,
+        model=model,
+        format=settings.format,
+        sources=settings.sources,
+        groups=(),
+        build=lambda *_: Group({}, ()),
+        has_setting=partial(_has_setting, export, family),
+        selector=settings.selector,
+        firmware=settings.fid,
+    )
 
 
 def _why_unbuilt(settings: SettingsSet, model: str, family: Family | None) -> Doubt:
@@ -97,51 +119,67 @@ def _why_unbuilt(settings: SettingsSet, model: str, family: Family | None) -> Do
 
 def _identity(export: SelExport, group: Mapping[str, str], family: Family | None) -> tuple[str, str]:
     """The relay's and the station's names, which the 400 series keeps in its global settings."""
-    shared = export.section("G") if family and family.free_form else None
+    shared = export.section("G") if family and family.dialect.free_form else None
     texts = shared.values if shared else group
     name = texts.get("RID") or texts.get("RELID") or export.settings.selector
     return name, texts.get("SID") or texts.get("TID") or texts.get("TRMID") or ""
 
 
 def _factory_groups(export: SelExport, family: Family, present: list[int]) -> tuple[int, ...]:
-    def untouched(number: int) -> bool:
-        section = export.section(f"S{number}")
-        texts = section.values if section else {}
-        compared = [as_number(texts[name]) == value for name, value in family.factory_values.items() if name in texts]
-        return len(compared) > 1 and all(compared)
+    return tuple(number for number in present if _has_factory_values(family, _texts_of(export, f"S{number}")))
 
-    return tuple(filter(untouched, present))
+
+def _has_factory_values(family: Family, texts: Mapping[str, str]) -> bool:
+    matches = [as_number(texts[name]) == value for name, value in family.factory_values.items() if name in texts]
+    return len(matches) > 1 and all(matches)
 
 
 def _copy_of(export: SelExport, original: int, later: int) -> Move | None:
     """Most relays use one group, and the others are copies of it, line for line."""
     settings = export.settings
-    is_damaged = any(group in (original, later) for group, _ in settings.group_doubts)
-    if settings.text_of is None or export.reads_active_group or is_damaged or f"S{later}" not in settings.classes:
+    if settings.text_of is None or export.reads_active_group or f"S{later}" not in settings.classes:
         return None
-    pairs = []
-    for keys in ((f"S{original}", f"S{later}"), (f"L{original}", f"L{later}")):
-        if texts := [settings.text_of(key) for key in keys if key in settings.classes]:
-            if len(texts) < 2 or texts[0][:3] != texts[1][:3]:
-                return None
-            pairs.append(texts)
+    if any(number in (original, later) for number, _ in settings.group_doubts):
+        return None
+    copies = []
+    for letter in ("S", "L"):
+        texts = [
+            settings.text_of(key) for key in (f"{letter}{original}", f"{letter}{later}") if key in settings.classes
+        ]
+        if not texts:
+            continue
+        if len(texts) < 2 or not _read_alike(texts[0], texts[1]):
+            return None
+        copies.append((texts[0], texts[1]))
+    return partial(_moved, copies)
 
-    def moved(setting: Setting) -> Setting:
-        for old, new in pairs:
-            offset = setting.line - old.first_line if setting.line else 0
-            if (setting.path, setting.stream) == (old.path, old.stream) and 0 <= offset <= old.body.count("\n"):
-                return setting._replace(path=new.path, stream=new.stream, line=setting.line and new.first_line + offset)
-        return setting
 
-    return moved
+def _read_alike(first: ClassText, second: ClassText) -> bool:
+    return first.body == second.body and first.closed == second.closed and first.is_record == second.is_record
+
+
+def _moved(copies: list[tuple[ClassText, ClassText]], setting: Setting) -> Setting:
+    """The same setting in the copy of its class. One that all groups share stays where it is."""
+    for original, copy in copies:
+        if (setting.path, setting.stream) != (original.path, original.stream):
+            continue
+        if not setting.line:
+            return setting._replace(path=copy.path, stream=copy.stream)
+        offset = setting.line - original.first_line
+        if 0 <= offset <= original.body.count("\n"):
+            return setting._replace(path=copy.path, stream=copy.stream, line=copy.first_line + offset)
+    return setting
 
 
 def _hidden_names(family: Family) -> list[str]:
     """Settings that a capture may hide, and that a remedy or the user has to supply."""
-    names = [input_name.kv for input_name in family.current_inputs.values()]
+    names = [current_input.kv for current_input in family.inputs.currents.values()]
     if family.load:
-        names += [name + family.load.suffix for area in AREAS.values() for name in (area.radius, area.start, area.end)]
-    return [*names, family.sotf.reset_level] if family.sotf else names
+        for area in AREAS.values():
+            names += [name + family.load.suffix for name in (area.radius, area.start, area.end)]
+    if family.sotf:
+        names.append(family.sotf.reset_level)
+    return names
 
 
 def _has_setting(export: SelExport, family: Family | None, key: str) -> bool:
@@ -154,5 +192,12 @@ def _has_setting(export: SelExport, family: Family | None, key: str) -> bool:
         return True
     if name in SERIAL_PORTS and (port := export.section(name)):
         return quantity in port.values or quantity in port.damaged
-    sections = filter(None, map(export.section, (*export.settings.classes, *export.settings.side_classes)))
-    return any(quantity in one.values[name].upper() if name in one.values else name in one.damaged for one in sections)
+    for class_key in (*export.settings.classes, *export.settings.side_classes):
+        section = export.section(class_key)
+        if section is None:
+            continue
+        if name in section.damaged:
+            return True
+        if name in section.values and quantity in section.values[name].upper():
+            return True
+    return False

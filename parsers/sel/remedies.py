@@ -56,11 +56,11 @@ def _torque_control(builder: SelGroupBuilder, element: Element) -> str | None:
     if any(stage.pickup == element.key for stage in builder.unsupervised.values()):
         return None
     pickup = element.parameters[0].setting.name
-    return next((stage.torque for stage in family.stages if stage.pickup == pickup and stage.torque), None)
+    return next((stage.torque for stage in family.overcurrent.stages if stage.pickup == pickup and stage.torque), None)
 
 
 def _blocking_changes(builder: SelGroupBuilder, name: str, bit: str) -> list[Change]:
-    keywords = builder.family.keywords
+    keywords = builder.family.dialect.keywords
     setting = builder.values.setting(name)
     text = setting.text.partition("#")[0].strip()
     equation = parse(text, keywords)

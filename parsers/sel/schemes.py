@@ -1,4 +1,4 @@
-"""The equations whose results leave the relay: trips, switch-on-to-fault, pilot schemes and output contacts."""
+"""The equations whose results leave the relay: trips, switch-on-to-fault and pilot schemes."""
 
 from collections.abc import Iterator
 
@@ -24,6 +24,7 @@ def _path(builder: SelGroupBuilder, name: str, kind: PathKind, supervision: Expr
 
 
 def _is_set(values: SelValues, name: str) -> bool:
+    """Whether an equation is in use. A damaged one may be."""
     try:
         return (values.get(name) or "") not in UNUSED
     except Unusable:
@@ -45,10 +46,12 @@ def trip_paths(builder: SelGroupBuilder) -> Iterator[TripPath]:
 
 
 def _never_armed(builder: SelGroupBuilder, table: SwitchOnToFault) -> str:
+    """Why switch-on-to-fault is never armed. Empty if it can be."""
     values = builder.values
     if reason := values.disabled_by(table.enables, table.timers[0]):
         return reason
-    values.consulted.update(dict.fromkeys(table.timers))
+    for timer in table.timers:
+        values.cite(timer)
     if all(values.get(timer) == "OFF" for timer in table.timers) and not _is_set(values, table.monitor):
         return f"{' and '.join(table.timers)} are OFF"
     return ""
@@ -65,11 +68,14 @@ def _below_reset(builder: SelGroupBuilder, table: SwitchOnToFault) -> Expr:
         level_pu, setting = values.amount(table.reset_level, 0.6, 1), values.setting(table.reset_level)
     measured = line(builder)
     if measured.nominal_v is None:
-        raise values.missing(next(iter(builder.family.voltage_inputs.values())).nominal)
+        raise values.missing(next(iter(builder.family.inputs.voltages.values())).nominal)
     return Not(Check(VoltageAbove(level_pu * measured.nominal_v, setting), measured.winding))
 
 
-def sotf_paths(builder: SelGroupBuilder, table: SwitchOnToFault) -> Iterator[TripPath]:
+def sotf_paths(builder: SelGroupBuilder) -> Iterator[TripPath]:
+    table = builder.family.sotf
+    if table is None:
+        return
     try:
         if not _never_armed(builder, table):
             yield _path(builder, table.equation, PathKind.SOTF, _below_reset(builder, table))
@@ -96,35 +102,53 @@ def _scheme_name(builder: SelGroupBuilder, table: PilotScheme) -> str:
         return "N"
     if len(table.choices) == 1:
         return values.choice(table.choices[0], _SCHEMES)
-    chosen = [name[1:] for name in table.choices if values.choice(name, ("N", "Y", "1", "2", "3"), "N") != "N"]
-    return chosen[0] if chosen else "N"
+    # The SEL-321 has an enable for each scheme, such as EPOTT.
+    enabled = [name for name in table.choices if values.choice(name, ("N", "Y", "1", "2", "3"), "N") != "N"]
+    return enabled[0].removeprefix("E") if enabled else "N"
 
 
-def pilot_paths(builder: SelGroupBuilder, table: PilotScheme) -> tuple[Pilot | None, list[TripPath]]:
-    values = builder.values
+def read_pilot(builder: SelGroupBuilder) -> tuple[Pilot | None, list[TripPath]]:
+    """The pilot scheme that is on, if any, with its trip and blocking paths."""
+    table, values = builder.family.scheme, builder.values
+    if table is None:
+        return None, []
     try:
         scheme = _scheme_name(builder, table)
         if scheme == "N":
             return None, []
-        extras = {"echo": values.get("ETDPU") != "OFF", "weak-infeed": values.get("EWFC") not in ("N", None)}
+        modified_by = _echo_and_weak_infeed(values)
     except Unusable as error:
         builder.doubts.append(error.doubt)
         return None, []
-    first, *others = table.equations
-    paths = [
-        _path(builder, name, PathKind.PILOT) for name in (first, *others) if name == first or _is_set(values, name)
-    ]
+    paths = list(_pilot_paths(builder, table, scheme))
+    settings = tuple(values.setting(name) for name in (*table.choices, "ETDPU", "EWFC") if values.has(name))
+    if scheme.startswith(("POTT", "DCUB")):
+        values.cite("ETDPU")
+        values.cite("EWFC")
+        return Pilot(scheme, permissive=True, modified_by=modified_by, settings=settings), paths
+    return Pilot(scheme, permissive=False, settings=settings), paths
+
+
+def _echo_and_weak_infeed(values: SelValues) -> str:
+    """Names the logic that lets a permissive scheme trip though the far end sees no fault. Empty if there is none."""
+    functions = []
+    if values.get("ETDPU") != "OFF":
+        functions.append("echo")
+    if values.get("EWFC") not in ("N", None):
+        functions.append("weak-infeed")
+    return f"{' and '.join(functions)} logic" if functions else ""
+
+
+def _pilot_paths(builder: SelGroupBuilder, table: PilotScheme, scheme: str) -> Iterator[TripPath]:
+    values = builder.values
+    required, *optional = table.equations
+    yield _path(builder, required, PathKind.PILOT)
+    for name in optional:
+        if _is_set(values, name):
+            yield _path(builder, name, PathKind.PILOT)
     if values.has("DIR3") and values.setting("DIR3").text.upper() == "R":
-        blocking = builder.ref(table.blocking_bit)
-        paths.append(
-            TripPath("DSTRT" if scheme == "DCB" else "Z3RB", PathKind.BLOCKING, blocking, values.setting("DIR3"))
-        )
-    permissive = scheme.startswith(("POTT", "DCUB"))
-    if permissive:
-        values.consulted.update(ETDPU=None, EWFC=None)
-    modified_by = " and ".join(name for name, is_on in extras.items() if is_on and permissive)
-    chosen_by = tuple(map(values.setting, filter(values.has, (*table.choices, "ETDPU", "EWFC"))))
-    return Pilot(scheme, permissive, modified_by and f"{modified_by} logic", chosen_by), paths
+        name = "DSTRT" if scheme == "DCB" else "Z3RB"
+        yield TripPath(name, PathKind.BLOCKING, builder.ref(table.blocking_bit), values.setting("DIR3"))
 
 
 def pilot_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:

@@ -7,7 +7,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from relaylint.model.logic import FALSE, TRUE, And, Edge, Expr, Not, Or, Ref, operands
+from relaylint.model.logic import FALSE, TRUE, And, Edge, Expr, Fixed, Not, Or, Ref, operands
 
 MAX_NESTING = 100
 _TOKEN = re.compile(r"\d*\.\d+E[-+]\d+|[A-Z0-9_.]+|<=|>=|<>|\S")
@@ -162,6 +162,14 @@ def parse(text: str, keywords: bool) -> SelogicEquation | Broken:
     except _Unparsable as error:
         return Broken(str(error))
     return SelogicEquation(expr, names_in(expr), tuple(parser.comparisons.items()))
+
+
+def constant_state(text: str, keywords: bool) -> bool | None:
+    """The state of an equation that is just 1, 0 or NA. None for any other."""
+    equation = parse(text, keywords)
+    if isinstance(equation, SelogicEquation) and isinstance(equation.expr, Fixed):
+        return equation.expr.state
+    return None
 
 
 @lru_cache(maxsize=1024)

@@ -48,13 +48,13 @@ def _equation(builder: SelGroupBuilder, name: str) -> SelogicEquation | None:
     text = builder.values.text_or_empty(name)
     if not _may_read_an_input(text):
         return None
-    equation = parse(text, builder.family.keywords)
+    equation = parse(text, builder.family.dialect.keywords)
     return equation if isinstance(equation, SelogicEquation) and equation.names else None
 
 
 def _positions(builder: SelGroupBuilder) -> Iterator[_Candidate]:
     values = builder.values
-    for breaker in builder.family.breakers:
+    for breaker in builder.family.switchgear.breakers:
         if breakers.is_absent(builder, breaker) or values.is_on(breaker.monitored) is False:
             continue
         contacts = breaker.a_contacts[: 1 if values.text_or_empty(breaker.poles) == "3" else None]
@@ -98,7 +98,7 @@ def _may_read_an_input(text: str) -> bool:
 
 
 def _service_states(builder: SelGroupBuilder) -> Iterator[_Candidate]:
-    for table in builder.family.service_states:
+    for table in builder.family.switchgear.service_states:
         if not builder.values.is_on(table.enables):
             continue
         for name in _names(builder, table):
@@ -112,13 +112,13 @@ def _service_states(builder: SelGroupBuilder) -> Iterator[_Candidate]:
 
 def _reads_a_breakers_input(builder: SelGroupBuilder, equation: SelogicEquation) -> bool:
     """The 487E leaves the factory with one input for both a disconnect and a breaker. It cannot be wired to both."""
-    contacts = (name for breaker in builder.family.breakers for name in breaker.a_contacts[:1])
+    contacts = (name for breaker in builder.family.switchgear.breakers for name in breaker.a_contacts[:1])
     return any(other.names == equation.names for name in contacts if (other := _equation(builder, name)))
 
 
 def _may_bind(builder: SelGroupBuilder, name: str) -> bool:
     """Whether a name can lead to a free bit that the logic reads."""
-    name = builder.aliases.get(name, name)
+    name = builder.real_name(name)
     meaning = builder.family.bits[name]
     if isinstance(meaning, Signal):
         return isinstance(meaning.expr, FreeBit) and name in builder.signals
@@ -134,7 +134,7 @@ def facts(builder: SelGroupBuilder, resolve: Callable[[], object]) -> tuple[Serv
     while bearing := [one for one in waiting if any(_may_bind(builder, name) for name in one.equation.names)]:
         for one in bearing:
             builder.use(one.equation, builder.values.setting(one.setting))
-            builder.values.consulted[one.setting] = None
+            builder.values.cite(one.setting)
             found.append(one.fact)
         waiting = [one for one in waiting if not any(one is other for other in bearing)]
         resolve()
@@ -164,7 +164,7 @@ def cycle_s(builder: SelGroupBuilder) -> float:
 
 def open_intervals_s(builder: SelGroupBuilder) -> tuple[float, ...]:
     values, intervals = builder.values, []
-    for reclose in builder.family.recloses:
+    for reclose in builder.family.switchgear.recloses:
         if not values.is_on(reclose.enables) or (reclose.armed_by and values.text_or_empty(reclose.armed_by) in UNUSED):
             continue
         count = as_number(values.text_or_empty(reclose.interval))
@@ -177,5 +177,5 @@ def open_intervals_s(builder: SelGroupBuilder) -> tuple[float, ...]:
             )
             intervals.append(20 * cycle_s(builder))
         elif count:
-            intervals.append(count * cycle_s(builder) if builder.family.in_cycles else count)
+            intervals.append(count * cycle_s(builder) if builder.family.dialect.in_cycles else count)
     return tuple(sorted(set(intervals)))

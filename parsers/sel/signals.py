@@ -135,7 +135,7 @@ def _rare_readers() -> Mapping[BitKind, Reader]:
 
 def _unknown_word(builder: SelGroupBuilder, name: str) -> Doubt:
     remedy = "Check its spelling."
-    if builder.family.free_form and "T" not in builder.values.export.settings.classes:
+    if builder.family.dialect.free_form and "T" not in builder.values.export.settings.classes:
         remedy += " If it is an alias, add the alias settings (SET_T1.TXT, or SHO T) to the export."
     remedy += f" If it is a bit that keeps one state under load, declare it in relaylint.toml:{bits_entry(name, False)}"
     return Doubt(Cause.UNKNOWN_LOGIC, f"{name} is no word bit that relaylint knows", remedy, builder.readers.get(name))

@@ -96,8 +96,8 @@ def _level_origin(equation: Setting, name: str, operator: str, on_left: bool) ->
 def _holder(builder: SelGroupBuilder, level: Amount, position: int | None) -> Setting | None:
     """The setting with the number, where the level is a math variable that is set to one, however indirectly."""
     family, values = builder.family, builder.values
-    while isinstance(level, Ref) and _VARIABLE.fullmatch(name := builder.aliases.get(level.name, level.name)):
-        if not family.free_form:
+    while isinstance(level, Ref) and _VARIABLE.fullmatch(name := builder.real_name(level.name)):
+        if not family.dialect.free_form:
             if as_number(values.text(name)) is not None:
                 return values.setting(name)
             text = values.text(name)

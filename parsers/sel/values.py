@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import lru_cache
-from typing import TypeVar, cast
+from typing import NamedTuple, TypeVar, cast
 
 from relaylint.model.settings import Cause, Doubt, Parameter, Role, Setting, Unusable
 
@@ -18,7 +18,7 @@ CORRECT_IT = "Correct it in the relay's settings, or export them again."
 EXPORT_EVERY_CLASS = "Export the relay's settings again, with every class."
 _number = lru_cache(maxsize=4096)(as_number)
 _SIDE_CLASSES = {"52A": "M", "BK_": "M", "BK1": "M", "BK2": "M", "89A": "B", "89B": "B", "E87": "P87", "87P": "P87"}
-"""The side class that may hold a setting, by the start of its name."""
+"""The side class that may hold a setting, by the first three characters of the setting's name."""
 
 
 def malformed(setting: Setting, problem: str) -> Unusable:
@@ -26,129 +26,191 @@ def malformed(setting: Setting, problem: str) -> Unusable:
     return Unusable(Doubt(Cause.INVALID_SETTING, f"{setting.key} {problem}", CORRECT_IT, setting))
 
 
-def unmodelled_function(bit: str, what: str, setting: Setting | None) -> Unusable:
-    remedy = f"Judge it by hand, and state in the configuration that {bit} is false under load."
-    return doubts.unsupported(setting, f"{bit} is {what}, which responds to load and is not modelled", remedy)
-
-
 class Absent(Unusable):
     """The export has no trace of a whole function, as on a model that lacks it."""
 
 
+class _Reusable(NamedTuple):
+    """A result of `SelValues.reused`, with the text of each setting that was read to work it out."""
+
+    result: object
+    texts: dict[str, str | None]
+
+
 class SelExport:
-    """A relay's classes, with what is derived from them once for all its builds."""
+    """A relay's settings classes, and the results that all builds of its groups share."""
 
     def __init__(self, settings: SettingsSet) -> None:
         self.settings = settings
-        self._sections: dict[str, SettingsClass | None] = {}
-        self._derived: dict[object, object] = {}
-        self.groups: dict[int, _Exported] = {}
         self.reads_active_group = False
         """Some logic that was built asks which group is active, so groups of the same text may behave differently."""
-        self.reusable: dict[object, tuple[dict[str, str | None], object]] = {}
-        """The latest result of each `SelValues.reused`, with the texts that it rests on."""
+        self.group_texts: dict[int, _ExportedTexts] = {}
+        self.reusable: dict[object, _Reusable] = {}
+        self._sections: dict[str, SettingsClass | None] = {}
+        self._derived: dict[object, object] = {}
 
     def section(self, key: str) -> SettingsClass | None:
+        """A settings class such as `S1` or `G`, or None if the export lacks it. It is scanned on first use."""
         if key not in self._sections:
-            side = self.settings.side_classes.get(key)
-            self._sections[key] = self.settings.section(key) if key in self.settings.classes else side and side()
+            self._sections[key] = self._scan(key)
         return self._sections[key]
 
+    def _scan(self, key: str) -> SettingsClass | None:
+        if key in self.settings.classes:
+            return self.settings.section(key)
+        if key in self.settings.side_classes:
+            return self.settings.side_classes[key]()
+        return None
+
     def derived(self, key: object, derive: Callable[[], Derived]) -> Derived:
+        """A result that no override can change, which is therefore worked out only once."""
         if key not in self._derived:
             self._derived[key] = derive()
         return cast(Derived, self._derived[key])
 
 
-class _Exported(dict[str, str | None]):
-    """One group's texts in upper case, each looked up on first use. None for a setting that the export lacks."""
+class _ExportedTexts(dict[str, str | None]):
+    """One group's texts in upper case, each looked up on first use. A setting that the export lacks gives None."""
 
-    def __init__(self, export: SelExport, classes: tuple[str, ...]) -> None:
+    def __init__(self, export: SelExport, own: SettingsClass, number: int) -> None:
         self._export = export
-        self._sections = [section for key in classes if (section := export.section(key))]
-        self.holders: dict[str, SettingsClass] = {}
-        self.settings: dict[str, Setting] = {}
+        self._own = own
+        keys = (f"S{number}", f"L{number}", "G", "O")
+        self._sections = list(filter(None, map(export.section, keys)))
+        self._holders: dict[str, SettingsClass] = {}
+        self._settings: dict[str, Setting] = {}
 
     def __missing__(self, name: str) -> str | None:
-        for section in self._sections:
-            if name in section.names:
-                break
-        else:
-            side = self._export.section(_SIDE_CLASSES[name[:3]]) if name[:3] in _SIDE_CLASSES else None
-            if side is None or name not in side.names:
-                self[name] = None
-                return None
-            section = side
+        section = self._holder(name)
+        if section is None:
+            self[name] = None
+            return None
         if name in section.damaged:
             raise Unusable(section.damaged[name])
-        self.holders[name] = section
+        self._holders[name] = section
         text = self[name] = section.values[name].upper()
         return text
 
+    def _holder(self, name: str) -> SettingsClass | None:
+        for section in self._sections:
+            if name in section.names:
+                return section
+        if name[:3] not in _SIDE_CLASSES:
+            return None
+        side = self._export.section(_SIDE_CLASSES[name[:3]])
+        return side if side and name in side.names else None
 
-class _Layer(dict[str, str | None]):
-    """Texts that lie over others. It notes each name that it has to ask those for."""
+    def setting(self, name: str) -> Setting:
+        if name not in self._settings:
+            own = self._own
+            self._settings[name] = self._locate(name) or Setting.absent(name, own.path, stream=own.stream)
+        return self._settings[name]
 
-    def __init__(self, texts: Mapping[str, str | None], below: Mapping[str, str | None]) -> None:
-        super().__init__(texts)
-        self._below = below
-        self.asked: list[str] = []
+    def _locate(self, name: str) -> Setting | None:
+        try:
+            if self[name] is None:
+                return None
+        except Unusable as error:
+            return error.doubt.setting
+        return self._holders[name].locate(name)
+
+
+class _OverriddenTexts(dict[str, str | None]):
+    """One group's texts, with the overrides in place of the export's own."""
+
+    def __init__(self, exported: _ExportedTexts, overrides: Mapping[str, str]) -> None:
+        super().__init__(exported)
+        self._exported = exported
+        for name, text in overrides.items():
+            self[name] = text.strip().upper()
 
     def __missing__(self, name: str) -> str | None:
-        self.asked.append(name)
-        text = self[name] = self._below[name]
-        return text
+        return self._exported[name]
 
 
 class SelValues:
+    """Reads the settings for one build of one group, and notes which it was asked for."""
+
     def __init__(self, export: SelExport, own: SettingsClass, number: int, overrides: Mapping[str, str]) -> None:
         self.export = export
         self.own = own
         """The group's own settings class."""
         self.number = number
         self.overrides = overrides
-        self.consulted: dict[str, None] = {}
-        """The enables and choices that were read."""
+        self.names_read: set[str] = set()
+        """The settings that were read, apart from those read inside `read_apart`."""
+        self.cited: dict[str, None] = {}
+        """The enables and choices that a report has to quote, in the order of reading."""
         self.doubts: list[Doubt] = []
         """Problems that make the group undetermined even if no trip depends on them."""
-        self._classes = (f"S{number}", f"L{number}", "G", "O")
-        if number not in export.groups:
-            export.groups[number] = _Exported(export, self._classes)
-        self._exported = export.groups[number]
-        self._texts: Mapping[str, str | None] = self._exported
-        if overrides:
-            given = {name: text.strip().upper() for name, text in overrides.items()}
-            self._texts = _Layer(self._exported | given, self._exported)
+        if number not in export.group_texts:
+            export.group_texts[number] = _ExportedTexts(export, own, number)
+        self._exported = export.group_texts[number]
+        self._texts = _OverriddenTexts(self._exported, overrides) if overrides else self._exported
 
     def active_group(self) -> int:
         """The group's number, for logic that reads it."""
         self.export.reads_active_group = True
         return self.number
 
-    def reused(self, key: object, derive: Callable[[], Derived]) -> Derived:
-        """The result from an earlier group or trial, if each text that `derive` read then is the same now.
+    def cite(self, name: str) -> None:
+        """Has a report quote a setting that decides the result, though it stands in no element or equation."""
+        self.cited[name] = None
 
-        `derive` must have no other effect, and its result no `Setting`, since that names one group's file.
-        """
-        texts, earlier = self._texts, self.export.reusable
-        with suppress(Unusable):
-            if key in earlier and earlier[key][0] == {name: texts[name] for name in earlier[key][0]}:
-                return cast(Derived, earlier[key][1])
-        self._texts = noting = _Layer({}, texts)
+    def read_apart(self, read: Callable[["SelValues"], Derived]) -> tuple[Derived, set[str]]:
+        """The result of `read`, and the settings that it read. They join `names_read` only if it fails."""
+        read_before = self.names_read
+        read_now = self.names_read = set()
         try:
-            result = derive()
+            return read(self), read_now
+        except Unusable:
+            read_before |= read_now
+            raise
         finally:
-            self._texts = texts
+            self.names_read = read_before
+
+    def reused(self, key: object, derive: Callable[[], Derived]) -> Derived:
+        """The result from an earlier group or build, if each setting that `derive` read then has the same text now.
+
+        `derive` must have no other effect, and must not call `is_off`, `is_number` or `require`, which leave no record.
+        Its result must hold no `Setting`, since that names one group's file.
+        """
+        earlier = self.export.reusable.get(key)
+        if earlier and self._has_texts(earlier.texts):
+            self.names_read.update(earlier.texts)
+            return cast(Derived, earlier.result)
+        result, names = self.read_apart(lambda _: derive())
+        self.names_read |= names
         with suppress(Unusable):
-            earlier[key] = {name: texts[name] for name in noting.asked}, result
+            self.export.reusable[key] = _Reusable(result, {name: self._texts[name] for name in names})
         return result
+
+    def _has_texts(self, texts: Mapping[str, str | None]) -> bool:
+        try:
+            return list(map(self._texts.__getitem__, texts)) == list(texts.values())
+        except Unusable:
+            return False
+
+    def is_off(self, name: str) -> bool:
+        """Whether a setting is OFF. Every number gives the same answer, so this does not count as reading it."""
+        return self._texts[name] == "OFF"
+
+    def require(self, name: str) -> None:
+        """Raises if the export lacks a setting. As with `is_off`, this does not count as reading it."""
+        if self._texts[name] is None:
+            raise self.missing(name)
+
+    def is_number(self, name: str) -> bool:
+        """Whether a setting is a plain number. As with `is_off`, this does not count as reading it."""
+        return _number(self._texts[name] or "") is not None
 
     def get(self, name: str) -> str | None:
         """The text in upper case, or None if the export lacks the setting."""
+        self.names_read.add(name)
         return self._texts[name]
 
     def text(self, name: str) -> str:
-        text = self._texts[name]
+        text = self.get(name)
         if text is None:
             raise self.missing(name)
         return text
@@ -156,31 +218,29 @@ class SelValues:
     def text_or_empty(self, name: str) -> str:
         """The text, or "" if the setting is absent or damaged. Only for uses that are safe without the value."""
         try:
-            return self._texts[name] or ""
+            return self.get(name) or ""
         except Unusable:
             return ""
 
     def has(self, name: str) -> bool:
+        """Whether the export holds a setting, even a damaged one."""
         try:
-            return self._texts[name] is not None
+            return self.get(name) is not None
         except Unusable:
             return True
 
     def setting(self, name: str) -> Setting:
         """The setting with its place. One that the export lacks has no text and no line."""
-        exported = self._exported
-        if name not in exported.settings:
-            try:
-                found = None if exported[name] is None else exported.holders[name].locate(name)
-            except Unusable as error:
-                found = error.doubt.setting
-            exported.settings[name] = found or Setting.absent(name, self.own.path, stream=self.own.stream)
-        setting = exported.settings[name]
-        return setting.overridden(self.overrides[name]) if name in self.overrides else setting
+        self.names_read.add(name)
+        setting = self._exported.setting(name)
+        if name in self.overrides:
+            return setting.overridden(self.overrides[name])
+        return setting
 
     def missing(self, name: str) -> Unusable:
         remedy = EXPORT_EVERY_CLASS
-        if lacking := [class_title(key) for key in self._classes[1:3] if key not in self.export.settings.classes]:
+        lacking = [class_title(key) for key in (f"L{self.number}", "G") if key not in self.export.settings.classes]
+        if lacking:
             remedy += f" This export has no {' and no '.join(lacking)}."
         return doubts.missing(self.setting(name), remedy)
 
@@ -188,9 +248,11 @@ class SelValues:
         return doubts.invalid(self.setting(name), reason, CORRECT_IT)
 
     def amount(self, name: str, lowest: float, highest: float) -> float:
+        """A setting's number, which must lie in a range."""
         return self.checked(name, _number(self.text(name)), lowest, highest)
 
     def checked(self, name: str, value: float | None, lowest: float, highest: float) -> float:
+        """As `amount`, for a value that the caller has worked out from the setting."""
         if value is None:
             raise self.invalid(name, "is no number")
         if not lowest <= value <= highest:
@@ -202,18 +264,23 @@ class SelValues:
     ) -> Parameter:
         """A setting in secondary ohms or amperes. `value` is its magnitude, where its text is not just that."""
         usual, lowest, highest = accepted
-        value = self.checked(name, _number(self.text(name)) if value is None else value, lowest, highest)
+        if value is None:
+            value = _number(self.text(name))
+        value = self.checked(name, value, lowest, highest)
         if not usual.minimum <= value <= usual.maximum:
             usual = usual._replace(minimum=lowest, maximum=highest)
         return usual.parameter(self.setting(name), value, role, to_primary)
 
     def choice(self, name: str, allowed: tuple[str, ...], if_absent: str | None = None) -> str:
-        text = self._texts[name]
+        """A setting that takes one of a few words. Without `if_absent`, the export must hold it."""
+        text = self.get(name)
         if text is None:
-            return self.text(name) if if_absent is None else if_absent
+            if if_absent is None:
+                raise self.missing(name)
+            return if_absent
         if text not in allowed:
             raise self.invalid(name, f"is none of {', '.join(allowed)}")
-        self.consulted[name] = None
+        self.cite(name)
         return text
 
     def is_yes(self, name: str) -> bool:
@@ -221,20 +288,15 @@ class SelValues:
         return self.choice(name, ("Y", "N"), "N") == "Y"
 
     def disabled_by(self, enables: tuple[Enable, ...], own_setting: str = "") -> str:
-        """The enable that turns a function off, as `E51 = N`; empty if it is on.
+        """The enable that turns a function off, as `E51 = N`; empty if the function is on.
 
-        `witness` is one of the function's own settings: where that is present, its enable should be too.
+        `own_setting` is one of the function's own settings. If the export has that but lacks the enable, a line was
+        lost. If it has neither, the model lacks the function, and `Absent` is raised unless the table expects that.
         """
         try:
             for enable in enables:
-                text = self._texts[enable.name]
-                if text is None:
-                    if not self._on_without(enable, own_setting):
-                        return f"the relay has no {enable.name}"
-                    continue
-                self.consulted[enable.name] = None
-                if text not in enable.on and (text in enable.off or not self._lists_it(enable, text)):
-                    return f"{enable.name} = {text}"
+                if reason := self._why_off(enable, own_setting):
+                    return reason
         except Absent:
             raise
         except Unusable as error:
@@ -242,29 +304,47 @@ class SelValues:
             raise
         return ""
 
-    def is_on(self, enables: tuple[Enable, ...]) -> bool | None:
-        """Whether a function is on; None if an enable is absent or damaged. Unlike `closed_by`, it raises no doubt."""
-        state: bool | None = True
-        for enable in enables:
-            text = self.text_or_empty(enable.name)
-            items = set(text.replace(",", " ").split()) if enable.is_list else {text}
-            if text and items <= enable.off:
-                return False
-            if items.isdisjoint(enable.on) and not (enable.if_absent and not self.has(enable.name)):
-                state = None
-        return state
+    def _why_off(self, enable: Enable, own_setting: str) -> str:
+        text = self.get(enable.name)
+        if text is None:
+            return self._why_off_without(enable, own_setting)
+        self.cited[enable.name] = None
+        if text in enable.on:
+            return ""
+        if text not in enable.off and self._lists_function(enable, text):
+            return ""
+        return f"{enable.name} = {text}"
 
-    def _lists_it(self, enable: Enable, text: str) -> bool:
-        items = set(text.replace(",", " ").split()) if enable.is_list else None
-        if not items or not items <= enable.on | enable.off:
-            raise self.invalid(enable.name, "is no value that this enable takes")
-        return not items.isdisjoint(enable.on)
-
-    def _on_without(self, enable: Enable, own_setting: str) -> bool:
+    def _why_off_without(self, enable: Enable, own_setting: str) -> str:
         if enable.if_absent:
-            return True
+            return ""
         if self.has(own_setting):
             raise self.missing(enable.name)
         if enable.if_absent is None:
             raise Absent(self.missing(enable.name).doubt)
-        return False
+        return f"the relay has no {enable.name}"
+
+    def _lists_function(self, enable: Enable, text: str) -> bool:
+        items = _items(enable, text)
+        if not enable.is_list or not items or not items <= enable.on | enable.off:
+            raise self.invalid(enable.name, "is no value that this enable takes")
+        return not items.isdisjoint(enable.on)
+
+    def is_on(self, enables: tuple[Enable, ...]) -> bool | None:
+        """Whether a function is on; None if an enable is absent or damaged. Unlike `disabled_by`, it never raises."""
+        state: bool | None = True
+        for enable in enables:
+            text = self.text_or_empty(enable.name)
+            items = _items(enable, text)
+            if text and items <= enable.off:
+                return False
+            if not items.isdisjoint(enable.on):
+                continue
+            if not enable.if_absent or self.has(enable.name):
+                state = None
+        return state
+
+
+def _items(enable: Enable, text: str) -> set[str]:
+    """The words of an enable's value: `S,T` gives S and T where the enable is a list."""
+    return set(text.replace(",", " ").split()) if enable.is_list else {text}

@@ -7,11 +7,12 @@ from itertools import permutations
 from relaylint.model.logic import And, Edge, Expr, Fixed, FreeBit, Latch, Not, Or, Ref, Signal, Timer, Unknown
 from relaylint.model.settings import Unusable
 
+from ..kit.doubts import unsupported
 from ..kit.values import as_number
 from .builder import UNUSED, SelGroupBuilder, any_of, off
 from .family import Bit
 from .selogic import SelogicEquation, parse
-from .values import Absent, unmodelled_function
+from .values import Absent
 
 _MAX_ELEMENT_DELAY = 16_000
 _MAX_VARIABLE_DELAY = 999_999
@@ -74,8 +75,8 @@ def delayed_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     if text == "OFF":
         return Signal(And((builder.ref(source), Fixed(False, f"its timer {pickup} is OFF"))), values.setting(pickup))
     longest = _MAX_VARIABLE_DELAY if dropout else _MAX_ELEMENT_DELAY
-    pickup_s, shown = builder.in_time(values.amount(pickup, 0, longest))
-    dropout_s = builder.in_time(values.amount(dropout[0], 0, longest))[0] if dropout else 0.0
+    pickup_s, shown = builder.delay(values.amount(pickup, 0, longest))
+    dropout_s = builder.delay(values.amount(dropout[0], 0, longest)).seconds if dropout else 0.0
     return Signal(Timer(builder.ref(source), pickup_s, dropout_s, None, shown), values.setting(pickup))
 
 
@@ -123,7 +124,8 @@ def unmodelled_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     if switches and all(builder.values.get(switch) == "OFF" for switch in switches):
         return Signal(off(f"{switches[0]} = OFF"))
     setting = builder.values.setting(switches[0]) if switches and builder.values.has(switches[0]) else None
-    raise unmodelled_function(name, what, setting)
+    remedy = f"Judge it by hand, and state in the configuration that {name} is false under load."
+    raise unsupported(setting, f"{name} is {what}, which responds to load and is not modelled", remedy)
 
 
 def thermal_model_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
@@ -136,7 +138,7 @@ def thermal_model_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
 def _own_equation(builder: SelGroupBuilder, name: str) -> Signal | None:
     """The setting of the bit's own name, if it is an equation that reads other bits."""
     text = builder.values.get(name)
-    equation = parse(text, builder.family.keywords) if text and text not in _NO_EQUATIONS else None
+    equation = parse(text, builder.family.dialect.keywords) if text and text not in _NO_EQUATIONS else None
     if not isinstance(equation, SelogicEquation) or not equation.names:
         return None
     setting = builder.values.setting(name)
@@ -157,7 +159,7 @@ def unless_off_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     for enable in bit.names:
         text = builder.values.text_or_empty(enable)
         if text in ("N", "OFF") or as_number(text) == 0:
-            builder.values.consulted[enable] = None
+            builder.values.cite(enable)
             return _own_equation(builder, name) or Signal(off(f"{enable} = {text}"))
     return table_signal(builder, name, bit.signal)
 

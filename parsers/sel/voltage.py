@@ -19,14 +19,14 @@ _INPUT_KINDS = {
 
 
 def voltage_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
-    values, inputs, (level, kind, *named) = builder.values, builder.family.voltage_inputs, bit.names
+    values, inputs, (level, kind, *named) = builder.values, builder.family.inputs.voltages, bit.names
     source = named[0] if named else next(iter(inputs))
     if kind == "phase" and values.get(inputs[source].connection) == "DELTA":
         return Signal(_UNKNOWN_LEVEL)  # Delta VTs give no phase voltage, and the bit then follows another setting.
     if values.text(level) == "OFF":
         return Signal(off(f"{level} = OFF"))
     volts = values.amount(level, 0, 1000)
-    if volts < _PER_UNIT_BELOW and not builder.family.in_cycles:  # Early firmware of the 700 series.
+    if volts < _PER_UNIT_BELOW and not builder.family.dialect.in_cycles:  # Early firmware of the 700 series.
         return Signal(_UNKNOWN_LEVEL, values.setting(level))
     volts *= ROOT3 if kind == "phase" else 1.0
     return Signal(_level(builder, source, volts, level, bit.kind is BitKind.UNDERVOLTAGE), values.setting(level))

@@ -4,7 +4,7 @@ from collections.abc import Container
 from functools import cache
 
 from ..catalogue import Catalogue
-from ..family import BitKind, Distance, Family, StageNames, ZoneNames
+from ..family import BitKind, Distance, Family, Overcurrent, StageNames, ZoneNames
 from . import common as c
 from . import line_bits as line
 from . import sel_300 as series
@@ -53,11 +53,14 @@ def _table(model: str) -> Family:
     )
     return series.SHARED._replace(
         bits=Catalogue(*_BITS, *(_DIFFERENTIAL_BITS if model == "311L" else ()), *series.SERIES_BITS),
-        stages=(*line.levels(4, 4, if_absent=if_absent), c.inverse("51P", yes("E51P", if_absent=if_absent))),
-        detectors=(
-            *series.DETECTORS,
-            line.swing_detector("50ABCP"),
-            *(StageNames(f"50PP{n}", f"50PP{n}", phase_to_phase=True) for n in range(1, 5)),
+        overcurrent=Overcurrent(
+            curves=c.CURVES,
+            stages=(*line.levels(4, 4, if_absent=if_absent), c.inverse("51P", yes("E51P", if_absent=if_absent))),
+            detectors=(
+                *series.DETECTORS,
+                line.swing_detector("50ABCP"),
+                *(StageNames(f"50PP{n}", f"50PP{n}", phase_to_phase=True) for n in range(1, 5)),
+            ),
         ),
         line_ohms="Z1MAG",
         distance=Distance(zones, "EADVS", range(2, 5), extension=("EZ1EXT", "EZ1EXTP")),

@@ -4,7 +4,7 @@ from collections.abc import Container
 from functools import cache
 
 from ..catalogue import Catalogue
-from ..family import INSTANT_AMPS, Bit, BitKind, Family, StageNames, amps
+from ..family import INSTANT_AMPS, Bit, BitKind, Family, Overcurrent, StageNames, amps
 from . import common as c
 from . import line_bits as line
 from . import sel_300 as series
@@ -57,12 +57,15 @@ def _table(numbered: bool) -> Family:
     inverse = [c.inverse(title, count("E51P", n, 2), direction="DIR1") for title, n in levels.items()]
     return series.SHARED._replace(
         bits=Catalogue(*(entry for title in levels for entry in series.inverse_bits(title)), *_BITS),
-        stages=(*line.levels(6, 6, directional=True), *_PHASE_TO_PHASE, *inverse),
-        detectors=(*series.DETECTORS, StageNames("50P32", "50P32P", _DIRECTIONAL, phase_to_phase=True)),
+        overcurrent=Overcurrent(
+            curves=c.CURVES,
+            stages=(*line.levels(6, 6, directional=True), *_PHASE_TO_PHASE, *inverse),
+            detectors=(*series.DETECTORS, StageNames("50P32", "50P32P", _DIRECTIONAL, phase_to_phase=True)),
+            directional=_DIRECTIONAL,
+            directional_detector="50P32P",
+        ),
         sotf=series.SOTF,
         scheme=series.scheme("67P3"),
-        directional=_DIRECTIONAL,
-        directional_detector="50P32P",
         factory_values={"CTR": 120, "PTR": 180, "Z1MAG": 2.14, "50P1P": 15, "51P1P": 6, "51PP": 6},
     )
 

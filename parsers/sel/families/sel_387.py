@@ -1,7 +1,19 @@
 """SEL-387, 387A and 387E."""
 
 from ..catalogue import Catalogue
-from ..family import BitKind, Breaker, CurrentInput, ExcludedFunction, Family, StageNames, TripEquation
+from ..family import (
+    BitKind,
+    Breaker,
+    CurrentInput,
+    Dialect,
+    ExcludedFunction,
+    Family,
+    Inputs,
+    Overcurrent,
+    StageNames,
+    Switchgear,
+    TripEquation,
+)
 from . import common as c
 from .common import Bits, bit, like, yes
 
@@ -53,21 +65,29 @@ _BITS: Bits = (
 )
 
 FAMILY = Family(
-    Catalogue(*_BITS),
-    keywords=False,
-    current_inputs={
-        **{w: CurrentInput(f"CTR{w}", f"VWDG{w}", f"W{w}CT") for w in _WINDINGS},
-        "12": CurrentInput(members=("1", "2")),
-        "34": CurrentInput(members=("3", "4")),
-    },
-    trips=(TripEquation("TR1"),),
-    curves=c.CURVES,
-    stages=(
-        *(stage for w in _WINDINGS for stage in _winding_stages(w)),
-        c.inverse("51PC1", _COMBINED, "12")._replace(torque=""),
-        c.inverse("51PC2", _COMBINED, "34")._replace(torque=""),
+    bits=Catalogue(*_BITS),
+    dialect=Dialect(keywords=False),
+    inputs=Inputs(
+        currents={
+            **{w: CurrentInput(f"CTR{w}", f"VWDG{w}", f"W{w}CT") for w in _WINDINGS},
+            "12": CurrentInput(members=("1", "2")),
+            "34": CurrentInput(members=("3", "4")),
+        }
     ),
-    breakers=tuple(Breaker(w, (f"52A{w}",), "", f"CL{w}", w, yes(f"E87W{w}", "Y1", if_absent=True)) for w in _WINDINGS),
+    trips=(TripEquation("TR1"),),
+    overcurrent=Overcurrent(
+        curves=c.CURVES,
+        stages=(
+            *(stage for w in _WINDINGS for stage in _winding_stages(w)),
+            c.inverse("51PC1", _COMBINED, "12")._replace(torque=""),
+            c.inverse("51PC2", _COMBINED, "34")._replace(torque=""),
+        ),
+    ),
+    switchgear=Switchgear(
+        breakers=tuple(
+            Breaker(w, (f"52A{w}",), "", f"CL{w}", w, yes(f"E87W{w}", "Y1", if_absent=True)) for w in _WINDINGS
+        )
+    ),
     optional_trips=("TR2", "TR3", "TR4", "TR5"),
     excluded=(
         ExcludedFunction("O87P", "transformer differential", c.DIFFERENTIAL_REASON),

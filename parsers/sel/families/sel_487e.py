@@ -5,16 +5,20 @@ from ..family import (
     BitKind,
     Breaker,
     CurrentInput,
+    Dialect,
     Distance,
     Enable,
     ExcludedFunction,
     Family,
+    Inputs,
     LoadAreas,
+    Overcurrent,
     Reclose,
     ServiceState,
     StageNames,
     Swing,
     SwingZone,
+    Switchgear,
     SwitchOnToFault,
     TripEquation,
     VoltageInput,
@@ -128,29 +132,34 @@ _BITS: Bits = (
 )
 
 FAMILY = Family(
-    Catalogue(*_BITS),
-    keywords=True,
-    current_inputs={
-        **{m: CurrentInput(f"CTR{m}", f"VTERM{m}", f"CTCON{m}", f"VREF{m}") for m in _SINGLE},
-        **{pair: CurrentInput(voltage_input=f"VREF{pair[0]}", members=(*pair,)) for pair in _COMBINED.values()},
-    },
+    bits=Catalogue(*_BITS),
+    dialect=Dialect(keywords=True, free_form=True),
+    inputs=Inputs(
+        currents={
+            **{m: CurrentInput(f"CTR{m}", f"VTERM{m}", f"CTCON{m}", f"VREF{m}") for m in _SINGLE},
+            **{pair: CurrentInput(voltage_input=f"VREF{pair[0]}", members=(*pair,)) for pair in _COMBINED.values()},
+        },
+        voltages={pt: VoltageInput(f"PTR{pt}", f"VNOM{pt}") for pt in "VZ"},
+        analogs=metering.TRANSFORMER_ANALOGS,
+        impedance_input="LINEIL1",
+    ),
     trips=(TripEquation("TRXFMR"), *(TripEquation(f"TR{m}", listed("ECTTERM", m, _ALL)) for m in _SINGLE)),
-    curves=series.CURVES_400,
-    stages=(*(stage for mark in (*_SINGLE, *_COMBINED) for stage in _levels(mark)), *series.selectable_stages(20)),
-    detectors=tuple(StageNames(f"50F{m}", f"50FPU{m}", _failure(m), input_name=m) for m in _SINGLE),
-    breakers=tuple(
-        Breaker(m, (f"52A_{m}",), "", f"CL{m}", m, listed("ECTTERM", m, _ALL), listed("BK_SEL", m, _ALL))
-        for m in _SINGLE
+    overcurrent=Overcurrent(
+        curves=series.CURVES_400,
+        stages=(*(stage for mark in (*_SINGLE, *_COMBINED) for stage in _levels(mark)), *series.selectable_stages(20)),
+        detectors=tuple(StageNames(f"50F{m}", f"50FPU{m}", _failure(m), input_name=m) for m in _SINGLE),
     ),
-    service_states=(
-        *(ServiceState(f"{{BFI,ATBFI,EXBF}}{m}", False, _failure(m)) for m in _SINGLE),
-        *series.DISCONNECTS,
+    switchgear=Switchgear(
+        breakers=tuple(
+            Breaker(m, (f"52A_{m}",), "", f"CL{m}", m, listed("ECTTERM", m, _ALL), listed("BK_SEL", m, _ALL))
+            for m in _SINGLE
+        ),
+        service_states=(
+            *(ServiceState(f"{{BFI,ATBFI,EXBF}}{m}", False, _failure(m)) for m in _SINGLE),
+            *series.DISCONNECTS,
+        ),
+        recloses=tuple(Reclose(f"79OI1{m}", listed("E79", m, _ALL)) for m in _SINGLE),
     ),
-    recloses=tuple(Reclose(f"79OI1{m}", listed("E79", m, _ALL)) for m in _SINGLE),
-    voltage_inputs={pt: VoltageInput(f"PTR{pt}", f"VNOM{pt}") for pt in "VZ"},
-    analogs=metering.TRANSFORMER_ANALOGS,
-    free_form=True,
-    impedance_input="LINEIL1",
     line_ohms="Z1MAGL1",
     line_angle="Z1ANGL1",
     distance=Distance(_ZONES, "EADVSL1", tilt="TANGPL1", blocked_by_load=False),

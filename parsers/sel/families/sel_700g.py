@@ -12,12 +12,16 @@ from ..family import (
     BitKind,
     Breaker,
     CurrentInput,
+    Dialect,
     Enable,
     ExcludedFunction,
     Family,
+    Inputs,
     LoadAreas,
+    Overcurrent,
     ServiceState,
     StageNames,
+    Switchgear,
     TripEquation,
     VoltageInput,
 )
@@ -111,33 +115,38 @@ _ANALOGS = Catalogue[Analog](
 def _table(breakers: str, has_generator: bool) -> Family:
     sides, required = f"{{{','.join(breakers)}}}", breakers + ("123" if has_generator else "")
     return Family(
-        Catalogue(
+        bits=Catalogue(
             (f"52A{sides}", like(BitKind.POSITION, "{0}", "a")),
             (f"52B{sides}", like(BitKind.POSITION, "{0}", "b")),
             (f"3PO{sides}", like(BitKind.POSITION, "{0}", "open")),
             (f"CLOSE{sides}", like(BitKind.CLOSE, "{0}")),
             *_BITS,
         ),
-        keywords=True,
-        current_inputs={side: CurrentInput(f"CTR{side}", f"VNOM_{side}", voltage_input=side) for side in "XY"},
+        dialect=Dialect(keywords=True, in_cycles=False),
+        inputs=Inputs(
+            currents={side: CurrentInput(f"CTR{side}", f"VNOM_{side}", voltage_input=side) for side in "XY"},
+            voltages={
+                side: VoltageInput(f"PTR{side}", f"VNOM_{side}", primary_kv=True, connection=f"DELTAY_{side}")
+                for side in "XY"
+            },
+            analogs=_ANALOGS,
+            impedance_input="Y",
+        ),
         trips=tuple(TripEquation(f"TR{name}") for name in required),
         optional_trips=tuple(f"TR{name}" for name in "XY123" if name not in required),
-        curves=c.CURVES,
-        stages=_STAGES,
-        detectors=tuple(StageNames(f"50L{side}", f"50L{side}P", input_name=side) for side in "XY"),
-        breakers=tuple(Breaker(side, (f"52A{side}",), f"52B{side}", f"CL{side}", side) for side in breakers),
-        service_states=(ServiceState("BFI{X,Y}", False), *series.DISCONNECTS),
-        voltage_inputs={
-            side: VoltageInput(f"PTR{side}", f"VNOM_{side}", primary_kv=True, connection=f"DELTAY_{side}")
-            for side in "XY"
-        },
-        analogs=_ANALOGS,
-        in_cycles=False,
-        impedance_input="Y",
+        overcurrent=Overcurrent(
+            curves=c.CURVES,
+            stages=_STAGES,
+            detectors=tuple(StageNames(f"50L{side}", f"50L{side}P", input_name=side) for side in "XY"),
+            directional=yes("EDIRY", "AUTO"),
+        ),
+        switchgear=Switchgear(
+            breakers=tuple(Breaker(side, (f"52A{side}",), f"52B{side}", f"CL{side}", side) for side in breakers),
+            service_states=(ServiceState("BFI{X,Y}", False), *series.DISCONNECTS),
+        ),
         line_angle="Z1ANGY",
         generator_zones=("21C1P", "21C2P", "40Z1", "40Z2") if has_generator else (),
         load=LoadAreas(yes("ELOADY"), "Y"),
-        directional=yes("EDIRY", "AUTO"),
         excluded=(
             ExcludedFunction("E87 E87N", "differential", c.DIFFERENTIAL_REASON),
             ExcludedFunction("50G{X,Y}{1,2}P 50N{1,2}P 51{GX,GY,N}P EREF E64G", "ground fault", c.GROUND_REASON),

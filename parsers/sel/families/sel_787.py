@@ -1,7 +1,20 @@
 """SEL-787, with two to four windings."""
 
 from ..catalogue import Catalogue
-from ..family import BitKind, Breaker, CurrentInput, ExcludedFunction, Family, ServiceState, TripEquation, VoltageInput
+from ..family import (
+    BitKind,
+    Breaker,
+    CurrentInput,
+    Dialect,
+    ExcludedFunction,
+    Family,
+    Inputs,
+    Overcurrent,
+    ServiceState,
+    Switchgear,
+    TripEquation,
+    VoltageInput,
+)
 from ..quantities import Analog, MeasuredQuantity
 from . import common as c
 from . import sel_700 as series
@@ -38,25 +51,27 @@ _ANALOGS = Catalogue[Analog](
 )
 
 FAMILY = Family(
-    Catalogue(*_BITS),
-    keywords=True,
-    current_inputs={
-        **{w: CurrentInput(f"CTR{w}", f"VWDG{w}", f"W{w}CT") for w in _WINDINGS},
-        **{f"3{phase}": CurrentInput(f"CTR3{phase}", "VWDG3") for phase in "ABC"},
-        "12": CurrentInput(members=("1", "2")),
-        "34": CurrentInput(members=("3", "4")),
-    },
-    trips=(TripEquation("TR1"), TripEquation("TR2"), TripEquation("TRXFMR")),
-    curves=c.CURVES,
-    stages=_STAGES,
-    breakers=tuple(
-        Breaker(w, (f"52A{w}",), f"52B{w}", f"CL{w}", w, yes(f"E87W{w}", if_absent=True)) for w in _WINDINGS
+    bits=Catalogue(*_BITS),
+    dialect=Dialect(keywords=True, in_cycles=False),
+    inputs=Inputs(
+        currents={
+            **{w: CurrentInput(f"CTR{w}", f"VWDG{w}", f"W{w}CT") for w in _WINDINGS},
+            **{f"3{phase}": CurrentInput(f"CTR3{phase}", "VWDG3") for phase in "ABC"},
+            "12": CurrentInput(members=("1", "2")),
+            "34": CurrentInput(members=("3", "4")),
+        },
+        voltages={"V": VoltageInput("PTR", connection="DELTA_Y", winding="VIWDG")},
+        analogs=_ANALOGS,
     ),
-    service_states=(ServiceState("BFI{1-4}", False), *series.DISCONNECTS),
+    trips=(TripEquation("TR1"), TripEquation("TR2"), TripEquation("TRXFMR")),
+    overcurrent=Overcurrent(curves=c.CURVES, stages=_STAGES),
+    switchgear=Switchgear(
+        breakers=tuple(
+            Breaker(w, (f"52A{w}",), f"52B{w}", f"CL{w}", w, yes(f"E87W{w}", if_absent=True)) for w in _WINDINGS
+        ),
+        service_states=(ServiceState("BFI{1-4}", False), *series.DISCONNECTS),
+    ),
     optional_trips=("TR3", "TR4"),
-    voltage_inputs={"V": VoltageInput("PTR", connection="DELTA_Y", winding="VIWDG")},
-    analogs=_ANALOGS,
-    in_cycles=False,
     excluded=(
         ExcludedFunction("O87P", "transformer differential", c.DIFFERENTIAL_REASON),
         ExcludedFunction(

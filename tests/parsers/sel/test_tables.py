@@ -20,13 +20,13 @@ def table_of(base):
 
 def known_names(family):
     """For each sort of name: the field of the table that lists them, and the names."""
-    selected = ("BK1", "BK2", "IW", "IX") if family.selectable_sources else ()
+    selected = ("BK1", "BK2", "IW", "IX") if family.inputs.selectable else ()
     return {
-        "stage": ("stages", {stage.title for stage in (*family.stages, *family.detectors)}),
-        "breaker": ("breakers", {breaker.name for breaker in family.breakers}),
-        "zone": ("distance", {str(zone.number) for zone in (family.distance.zones if family.distance else ())}),
-        "input": ("current_inputs", {"", *family.current_inputs, *selected}),
-        "voltage": ("voltage_inputs", {"", *family.voltage_inputs}),
+        "stage": ("stages", {stage.title for stage in (*family.overcurrent.stages, *family.overcurrent.detectors)}),
+        "breaker": ("breakers", {breaker.name for breaker in family.switchgear.breakers}),
+        "zone": ("distance", {str(zone.number) for zone in family.zones}),
+        "input": ("inputs.currents", {"", *family.inputs.currents, *selected}),
+        "voltage": ("inputs.voltages", {"", *family.inputs.voltages}),
     }
 
 
@@ -63,7 +63,7 @@ def bit_problems(family, known, name, meaning):
         yield f"{owner} is a BitKind.{meaning.kind.name}: give the family a `{NEEDS_TABLE[meaning.kind]}`"
     if meaning.kind is BitKind.UNLESS_OFF and not meaning.signal:
         yield f"{owner} has no signal: write it with unless_off()"
-    stage = next((one for one in family.stages if (one.title,) == meaning.names), None)
+    stage = next((one for one in family.overcurrent.stages if (one.title,) == meaning.names), None)
     if stage and meaning.kind is BitKind.INVERSE and not stage.curve:
         yield f"{owner} times out stage {stage.title}, which has no curve: write the stage with inverse()"
     if stage and meaning.kind is BitKind.UNSUPERVISED_STAGE and not stage.supervised_key:
@@ -76,7 +76,7 @@ def meanings(catalogue):
 
 
 def problems(family):
-    known, stages = known_names(family), (*family.stages, *family.detectors)
+    known, stages = known_names(family), (*family.overcurrent.stages, *family.overcurrent.detectors)
     bits = {name: one for name, one in meanings(family.bits).items() if isinstance(one, Bit)}
     for name, meaning in bits.items():
         yield from bit_problems(family, known, name, meaning)
@@ -86,29 +86,36 @@ def problems(family):
             yield f"two stages have the title {stage.title}: rename one"
         if stage.title not in read:
             yield f"no bit reads stage {stage.title}, so it could never trip: add one of BitKind.STAGE"
-        if len(family.current_inputs) > 1 and not (stage.input_name or stage.quantity):
+        if len(family.inputs.currents) > 1 and not (stage.input_name or stage.quantity):
             yield f"stage {stage.title} does not say which current it measures: give it an `input_name`"
         yield from name_problems(family, known, f"stage {stage.title}", "input", stage.input_name)
-    for breaker in family.breakers:
+    for breaker in family.switchgear.breakers:
         yield from name_problems(family, known, f"breaker {breaker.name}", "input", breaker.input_name)
-    for name, one in family.current_inputs.items():
+    for name, one in family.inputs.currents.items():
         for member in one.members:
             yield from name_problems(family, known, f"input {name}", "input", member)
         if not (one.ratio or one.members):
             yield f"input {name} has no CT ratio: give it a `ratio`"
-        if len(family.current_inputs) > 1 and not (one.kv or one.members):
+        if len(family.inputs.currents) > 1 and not (one.kv or one.members):
             yield f"input {name} is one of several: give it the `kv` setting of its winding"
-    for name, analog in meanings(family.analogs).items():
+    for name, analog in meanings(family.inputs.analogs).items():
         sort = "voltage" if analog.measures.name == "VOLTAGE" else "input"
         yield from name_problems(family, known, f"analog {name}", sort, analog.source)
-    zones = family.distance.zones if family.distance else ()
-    parts = (*stages, *zones, *family.breakers, *family.trips, *family.service_states, *family.recloses)
+    zones = family.zones
+    parts = (
+        *stages,
+        *zones,
+        *family.switchgear.breakers,
+        *family.trips,
+        *family.switchgear.service_states,
+        *family.switchgear.recloses,
+    )
     for part in filter(None, (*parts, family.load, family.swing, family.sotf)):
         yield from enable_problems(f"{type(part).__name__} {part[0]}", part.enables)
     if not family.trips:
         yield "the family has no trip equation: add one to `trips`"
-    if not (family.current_inputs or family.selectable_sources):
-        yield "the family has no current input: add one to `current_inputs`"
+    if not (family.inputs.currents or family.inputs.selectable):
+        yield "the family has no current input: add one to `inputs.currents`"
 
 
 @pytest.mark.parametrize("base", BASES)
@@ -131,15 +138,18 @@ def test_a_table_has_settings_to_test_it(module):
         (bit(BitKind.ANY_STAGE, "50P1", "50P1T", "50P2"), "bit NEW has 3 names"),
         (bit(BitKind.ANY_OF, "TR", "NOPE"), "bit NEW follows NOPE"),
         (bit(BitKind.POSITION, "1", "shut"), "write closed or open or a or b"),
-        (bit(BitKind.OPEN_PHASE, "X"), "names the input 'X': add it to `current_inputs`, or use one of I"),
+        (bit(BitKind.OPEN_PHASE, "X"), "names the input 'X': add it to `inputs.currents`, or use one of I"),
         (bit(BitKind.SWING, "outer"), "give the family a `swing`"),
         (bit(BitKind.INVERSE, "50P1"), "which has no curve"),
         (bit(BitKind.OUTPUT, enables="E50"), "write them with yes()"),
-        ({"detectors": (StageNames("50X", "50XP"),)}, "no bit reads stage 50X"),
-        ({"current_inputs": {"X": CurrentInput("CTRX"), "Y": CurrentInput("CTRY")}}, "give it an `input_name`"),
+        ({"overcurrent": {"detectors": (StageNames("50X", "50XP"),)}}, "no bit reads stage 50X"),
+        ({"inputs": {"currents": {"X": CurrentInput("CTRX"), "Y": CurrentInput("CTRY")}}}, "give it an `input_name`"),
     ],
 )
 def test_a_mistake_is_explained(mistake, says):
     family = table_of("751")
-    changes = mistake if isinstance(mistake, dict) else {"bits": Catalogue(("NEW", mistake), *family.bits.entries)}
+    if isinstance(mistake, dict):
+        changes = {part: getattr(family, part)._replace(**fields) for part, fields in mistake.items()}
+    else:
+        changes = {"bits": Catalogue(("NEW", mistake), *family.bits.entries)}
     assert says in "\n".join(problems(family._replace(**changes)))
