@@ -28,7 +28,7 @@ class Column(Generic[_Value, _Empty]):
     """One column of the facilities table: how its cells are read, and what an empty cell stands for.
 
     A standard declares a column as an attribute of its subclass of `Facility`. With
-    `max_flow_a = number(FLOW_A, "...")` there, the table may have that column, and `row.max_flow_a` is a float or None.
+    `inrush_a = number(FLOW_A, "...")` there, the table may have that column, and `row.inrush_a` is a float or None.
     """
 
     def __init__(self, read: CellReader[_Value], help: str, empty: _Empty, holds_figures: bool = False) -> None:
