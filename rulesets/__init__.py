@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Protocol
 
-from relaylint.model.ruleset import Severity
 from relaylint.model.standard import Explanation, Standard, Standards
 
 from .combined import Combined
+from .registry import RULES
 
 if TYPE_CHECKING:
     from click import Command
@@ -26,9 +26,6 @@ class Folder(Protocol):
 
     def own_columns(self) -> Columns:
         """The columns of the facilities table that it adds to the common ones."""
-
-    def severities(self) -> Mapping[str, Severity]:
-        """Its own rules with their usual severities. Each has a text in its `rules` folder."""
 
     def calculations(self) -> list[Command]: ...
 
@@ -70,18 +67,14 @@ def open_standards(names_or_paths: Sequence[str], margin_pct: float | None) -> S
 
 def columns() -> Columns:
     """The own columns of every standard, since one table serves them all."""
-    return {name: column for folder in _FOLDERS.values() for name, column in folder().own_columns().items()}
-
-
-def _rules_by_folder() -> Iterator[tuple[str, Mapping[str, Severity]]]:
-    from .common.rules import SEVERITIES
-
-    yield "common", SEVERITIES
-    yield from ((name, folder().severities()) for name, folder in _FOLDERS.items())
+    every_column: Columns = {}
+    for folder in _FOLDERS.values():
+        every_column = {**every_column, **folder().own_columns()}
+    return every_column
 
 
 def rule_names() -> list[str]:
-    return [rule for _, rules in _rules_by_folder() for rule in rules]
+    return [rule.name for rule in RULES]
 
 
 def explanations() -> dict[str, Explanation]:
@@ -92,14 +85,16 @@ def explanations() -> dict[str, Explanation]:
     from relaylint.model.settings import Cause
 
     found = {}
-    for folder, rules in _rules_by_folder():
-        for rule, severity in rules.items():
-            text = (files(f"{__name__}.{folder}.rules") / f"{rule.replace('-', '_')}.md").read_text(encoding="utf-8")
-            summary, *parts = (part.strip("\n") for part in re.split(r"(?m)^## (.+)$", text))
-            sections = tuple(zip(parts[0::2], parts[1::2], strict=True))
-            found[rule] = Explanation(rule, severity, rule in set(Cause), summary, sections)
+    for rule in RULES:
+        text = (files(f"{__name__}.{rule.folder}.rules") / f"{rule.file_stem}.md").read_text(encoding="utf-8")
+        summary, *parts = (part.strip("\n") for part in re.split(r"(?m)^## (.+)$", text))
+        sections = tuple(zip(parts[0::2], parts[1::2], strict=True))
+        found[rule.name] = Explanation(rule.name, rule.severity, rule.name in set(Cause), summary, sections)
     return dict(sorted(found.items()))
 
 
 def calculations() -> list[Command]:
-    return [command for folder in _FOLDERS.values() for command in folder().calculations()]
+    commands = []
+    for folder in _FOLDERS.values():
+        commands += folder().calculations()
+    return commands

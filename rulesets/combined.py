@@ -1,6 +1,6 @@
-"""The standards of one run, which the audit asks as if they were one."""
+"""The standards of one run, which the audit asks as if they were one. The inputs are checked here, before any of them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 
 from relaylint.model.errors import InputProblem
@@ -10,6 +10,7 @@ from relaylint.model.ruleset import Ruleset, Scope, Severity
 from relaylint.model.settings import Cause, Doubt
 from relaylint.model.standard import Case, OtherRelays, ReportTable, Standard
 
+from .common.inputs import input_findings, with_input_findings
 from .common.voltage_doubt import with_voltage_doubt
 
 _FOR_PLANTS = "prc-025-2"
@@ -20,16 +21,19 @@ class Combined:
 
     def __init__(self, standards: Sequence[Standard]) -> None:
         self.standards = tuple(standards)
-        self.rulesets: tuple[Ruleset, ...] = tuple(one.ruleset for one in standards)
+        self.rulesets: tuple[Ruleset, ...] = tuple(standard.ruleset for standard in standards)
 
     def _covering(self, facility: Facility) -> list[Standard]:
-        return [one for one in self.standards if not one.why_not(facility)]
+        return [standard for standard in self.standards if not standard.why_not(facility)]
 
     def row_problems(self, facility: Facility) -> Sequence[InputProblem]:
-        return [problem for one in self._covering(facility) for problem in one.row_problems(facility)]
+        problems: list[InputProblem] = []
+        for standard in self._covering(facility):
+            problems += standard.row_problems(facility)
+        return problems
 
     def depends_on_circuit(self, facility: Facility) -> bool:
-        return any(one.depends_on_circuit(facility) for one in self._covering(facility))
+        return any(standard.depends_on_circuit(facility) for standard in self._covering(facility))
 
     def report_tables(self, audit: Audit, today: date) -> Iterable[ReportTable]:
         for standard, ruleset in zip(self.standards, self.rulesets, strict=True):
@@ -38,48 +42,74 @@ class Combined:
 
     def assess(self, case: Case, circuit: OtherRelays) -> Assessment:
         """The first assessment that applies, with the findings of all. `standards` holds each one's own figures."""
-        parts = [_assessed(standard, case, circuit) for standard in self.standards]
-        result = parts[0] if len(parts) == 1 else self._joined(case, parts)
+        inputs = self._check_inputs(case)
+        parts = [_assessed(standard, case, circuit, inputs) for standard in self.standards]
+        result = parts[0] if len(parts) == 1 else self._joined(case, parts, inputs)
         row = case.facility
-        if row.in_plant and row.in_scope is not False and all(one.name != _FOR_PLANTS for one in self.rulesets):
-            names = ", ".join(f'"{name}"' for name in (*(one.name for one in self.rulesets), _FOR_PLANTS))
-            reason = f"a row of type `{row.type}` comes under PRC-025"
-            remedy = f"Write `rulesets = [{names}]` in relaylint.toml, or give each with --ruleset."
-            doubt = Doubt(Cause.MISSING_RULESET, f"{reason}, and {_FOR_PLANTS} is not among the rulesets", remedy)
-            finding = doubt_finding(row.cited(doubt), case.relay.path)
-            return result._replace(scope=Scope(True, reason), findings=(*result.findings, finding))
+        if row.in_plant and row.in_scope is not False and all(ruleset.name != _FOR_PLANTS for ruleset in self.rulesets):
+            return self._lacking_ruleset(case, result)
         return result
 
-    def _joined(self, case: Case, parts: Sequence[Assessment]) -> Assessment:
+    def _check_inputs(self, case: Case) -> list[Finding]:
+        """Checks the relay against its row once, with the strictest tolerance of the standards that cover it."""
+        pairs = zip(self.standards, self.rulesets, strict=True)
+        covering = [ruleset for standard, ruleset in pairs if not standard.why_not(case.facility)]
+        if not covering:
+            return []
+        return input_findings(case, min(ruleset.voltage_tolerance_pct for ruleset in covering))
+
+    def _lacking_ruleset(self, case: Case, result: Assessment) -> Assessment:
+        """Leaves a plant's relay undetermined when the run has no standard for plants."""
+        row = case.facility
+        names = [*(ruleset.name for ruleset in self.rulesets), _FOR_PLANTS]
+        quoted = ", ".join(f'"{name}"' for name in names)
+        reason = f"a row of type `{row.type}` comes under PRC-025"
+        remedy = f"Write `rulesets = [{quoted}]` in relaylint.toml, or give each with --ruleset."
+        doubt = Doubt(Cause.MISSING_RULESET, f"{reason}, and {_FOR_PLANTS} is not among the rulesets", remedy)
+        finding = doubt_finding(row.cited(doubt), case.relay.path)
+        return result._replace(scope=Scope(True, reason), findings=(*result.findings, finding))
+
+    def _joined(self, case: Case, parts: Sequence[Assessment], inputs: Sequence[Finding]) -> Assessment:
         applying = [part for part in parts if part.applies]
-        evaluated = [part for part, one in zip(parts, self.standards, strict=True) if not one.why_not(case.facility)]
-        findings = [
-            finding._replace(rulesets=(ruleset.name,))
-            for part, ruleset in zip(parts, self.rulesets, strict=True)
-            for finding in (_as_warnings(part, ruleset) if applying and not part.applies else part.findings)
-        ]
-        own = (part._replace(ruleset=one, findings=()) for part, one in zip(parts, self.rulesets, strict=True))
-        return (applying or evaluated or parts)[0]._replace(findings=tuple(findings), standards=tuple(own))
+        evaluated = []
+        findings: list[Finding] = []
+        own_figures = []
+        for part, standard, ruleset in zip(parts, self.standards, self.rulesets, strict=True):
+            if not standard.why_not(case.facility):
+                evaluated.append(part)
+            is_overruled = applying and not part.applies
+            counted = _as_warnings(part, ruleset, inputs) if is_overruled else part.findings
+            findings += [finding._replace(rulesets=(ruleset.name,)) for finding in counted]
+            own_figures.append(part._replace(ruleset=ruleset, findings=()))
+        leading = (applying or evaluated or parts)[0]
+        return leading._replace(findings=tuple(findings), standards=tuple(own_figures))
 
 
-def _assessed(standard: Standard, case: Case, circuit: OtherRelays) -> Assessment:
-    reason = standard.why_not(case.facility)
-    if not reason:
-        others = circuit if standard.depends_on_circuit(case.facility) else OtherRelays(far_ends=circuit.far_ends)
-        return with_voltage_doubt(case, lambda one: standard.assess(one, others))
-    # With no row, nobody knows which standard applies, and the audit reports the missing row.
-    return case.blank._replace(scope=Scope(False, reason) if case.blank.facility else None)
+def _assessed(standard: Standard, case: Case, circuit: OtherRelays, inputs: Sequence[Finding]) -> Assessment:
+    if reason := standard.why_not(case.facility):
+        # With no row, nobody knows which standard applies, and the audit reports the missing row.
+        return case.blank._replace(scope=Scope(False, reason) if case.blank.facility else None)
+    if circuit.cases or circuit.unread:
+        circuit = circuit if standard.depends_on_circuit(case.facility) else OtherRelays(far_ends=circuit.far_ends)
+
+    def assess(tried: Case) -> Assessment:
+        return with_input_findings(standard.assess(tried, circuit), inputs)
+
+    return with_voltage_doubt(case, assess)
 
 
-def _as_warnings(part: Assessment, ruleset: Ruleset) -> Iterable[Finding]:
-    """The findings of a standard whose scope leaves the relay out, which must not decide another standard's verdict."""
+def _as_warnings(part: Assessment, ruleset: Ruleset, inputs: Sequence[Finding]) -> Iterator[Finding]:
+    """The findings of a standard whose scope leaves the relay out, which must not decide another standard's verdict.
+
+    The findings about the inputs are left to the standard that applies.
+    """
     assert part.scope
     note = f"only a warning, as {ruleset.title} does not apply: {part.scope.reason}"
+    leniency = Leniency(out_of_scope=part.scope.reason)
     for finding in part.findings:
+        if finding.undetermined or finding in inputs:
+            continue
         if finding.is_violation:
-            notes = (*finding.notes, note)
-            yield finding._replace(
-                severity=Severity.WARNING, notes=notes, leniency=Leniency(out_of_scope=part.scope.reason)
-            )
-        elif not finding.undetermined:
+            yield finding._replace(severity=Severity.WARNING, notes=(*finding.notes, note), leniency=leniency)
+        else:
             yield finding

@@ -7,20 +7,19 @@ from typing import NamedTuple
 
 from relaylint.files.reading import digest, relative
 from relaylint.model.config import Config
+from relaylint.model.exclusions import Exclusion, ExclusionKind
 from relaylint.model.facility import Facility
 from relaylint.model.logic import Fixed
-from relaylint.model.relay import Adjustments, Group, Relay, no_copies
+from relaylint.model.relay import Adjustments
 from relaylint.model.results import Assessment, ChosenGroups, Device, Verdict
 from relaylint.model.ruleset import Ruleset
 from relaylint.model.settings import Cause, Digest, Doubt
-from relaylint.model.standard import Case, Standards
+from relaylint.model.standard import Case, NewValues, Standards
 from relaylint.model.words import folded
 
 from .copies import Copies, distinct_groups
 from .groups import GroupChoice, choose_groups
 from .rows import RelayWithRow
-
-_BUILDS_KEPT = 256
 
 
 class AuditContext(NamedTuple):
@@ -65,62 +64,74 @@ class Prepared(NamedTuple):
     """The chosen groups that are not in `case`, because one that is stands for them."""
 
 
-def prepare(pairing: RelayWithRow, context: AuditContext) -> Prepared:
+def prepare(pairing: RelayWithRow, context: AuditContext, changes: NewValues | None = None) -> Prepared:
+    """`changes` are the values that `fix` tries in place of the export's own."""
     relay, part, row = pairing
     facility, config = row or Facility(), context.config
     name = RelayName(relative(relay.path, config.root), f"{relay.selector}/{part}" if part else relay.selector)
-    bits = {
-        one.bit.upper(): Fixed(one.state, f"the configuration says so ({one.reason})")
-        for one in sorted(config.bits, key=lambda one: one.relay != "*")
-        if name.fits(one.relay)
-    }
-    remedial = {one.element.upper(): one.reason for one in config.remedial if name.fits(one.relay)}
-    ct, pt = (ratio.value if ratio else None for ratio in (facility.ct_ratio, facility.pt_ratio))
-    outputs = facility.cells.get(facility.place_of("trip_outputs").header, ",".join(facility.trip_outputs))
-    adjustments = Adjustments(context.overrides, bits, ct, pt, facility.side_kv, part, context.detail)
-    adjustments = adjustments._replace(trip_outputs=outputs)
     choice = choose_groups(relay, facility, config)
-    blank = Assessment(
-        name.id,
-        relay.path,
-        Device(
-            f"{relay.name}/{part}" if part else relay.name, relay.model, relay.format, relay.firmware, relay.protective
-        ),
-        Verdict.NOT_APPLICABLE,
-        row,
-        sources=tuple(digest(one) if context.detail else Digest(one.path, "") for one in relay.sources),
+    case = Case(
+        blank=_blank_assessment(pairing, name, choice, context),
+        relay=relay,
+        facility=facility,
+        adjustments=_adjustments(name, facility, part, context),
+        groups={},
+        remedial={entry.element.upper(): entry.reason for entry in config.remedial if name.fits(entry.relay)},
+        today=context.today,
+        changed=changes or {},
+    )
+    groups, copies = distinct_groups(case, choice.numbers, looks_for_copies=not context.detail)
+    return Prepared(name, case._replace(groups=groups), choice, copies)
+
+
+def _adjustments(name: RelayName, facility: Facility, part: str, context: AuditContext) -> Adjustments:
+    bits = {}
+    # An entry that names the relay comes last, so that it wins over one for the whole fleet.
+    for entry in sorted(context.config.bits, key=lambda entry: entry.relay != "*"):
+        if name.fits(entry.relay):
+            reason = Exclusion(ExclusionKind.STATED_BY_USER, f"the configuration says so ({entry.reason})")
+            bits[entry.bit.upper()] = Fixed(entry.state, reason)
+    return Adjustments(
+        overrides=context.overrides,
+        fixed_bits=bits,
+        ct_ratio=facility.ct_ratio.value if facility.ct_ratio else None,
+        pt_ratio=facility.pt_ratio.value if facility.pt_ratio else None,
+        kv=facility.side_kv,
+        part=part,
+        described=context.detail,
+        trip_outputs=facility.cells.get(facility.place_of("trip_outputs").header, ",".join(facility.trip_outputs)),
+    )
+
+
+def _blank_assessment(pairing: RelayWithRow, name: RelayName, choice: GroupChoice, context: AuditContext) -> Assessment:
+    relay, part, row = pairing
+    if context.detail:
+        sources = tuple(digest(source) for source in relay.sources)
+        factory = tuple(number for number in relay.group_facts.factory() if number in choice.numbers)
+    else:
+        sources = tuple(Digest(source.path, "") for source in relay.sources)
+        factory = ()
+    device_name = f"{relay.name}/{part}" if part else relay.name
+    return Assessment(
+        id=name.id,
+        path=relay.path,
+        device=Device(device_name, relay.model, relay.format, relay.firmware, relay.protective),
+        verdict=Verdict.NOT_APPLICABLE,
+        facility=row,
+        sources=sources,
         inside=name.inside,
-        chosen_groups=ChosenGroups(
-            factory=tuple(n for n in relay.group_facts.factory() if n in choice.numbers) if context.detail else ()
-        ),
+        chosen_groups=ChosenGroups(factory=factory),
     )
-    groups, copies = distinct_groups(
-        relay.with_copy_test(no_copies) if context.detail else relay, choice.numbers, adjustments
-    )
-    return Prepared(name, Case(blank, relay, facility, adjustments, groups, remedial, context.today), choice, copies)
-
-
-def remembering_builds(relay: Relay) -> Relay:
-    """The search for a suggestion and its proof ask for the same groups, so the latest are kept."""
-    built: dict[object, Group] = {}
-
-    def build(number: int, adjustments: Adjustments) -> Group:
-        overrides, bits, *others = adjustments
-        key = (number, frozenset(overrides.items()), frozenset(bits.items()), *others)
-        if key not in built:
-            if len(built) == _BUILDS_KEPT:
-                del built[next(iter(built))]
-            built[key] = relay.build(number, adjustments)
-        return built[key]
-
-    return relay._replace(build=build)
 
 
 def absent_outputs(case: Case) -> list[Doubt]:
+    """A doubt for each name in the row's `trip_outputs` that the export cannot show to be unused."""
     facility, relay, groups = case.facility, case.relay, case.groups.values()
     if not facility.trip_outputs or not any(group.has_logic and group.trip_outputs is None for group in groups):
         return []
-    known = {path.name.upper() for group in groups for path in group.paths}
+    known: set[str] = set()
+    for group in groups:
+        known.update(path.name.upper() for path in group.paths)
     doubts = []
     for name in facility.trip_outputs:
         if name.upper() in known:

@@ -1,40 +1,51 @@
 """A setting group that is a copy of an earlier one is judged once, and its findings hold for both."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 
-from relaylint.model.relay import Adjustments, Group, Move, Relay
+from relaylint.model.relay import Group, Move
 from relaylint.model.remedies import Change
 from relaylint.model.results import Finding
-from relaylint.model.settings import Setting
+from relaylint.model.standard import Case
 
 Copies = Mapping[int, Mapping[int, Move]]
-"""By the number of a group that is judged: its copies, by number."""
+"""For each group that is judged, its copies by number."""
 
 
-def distinct_groups(relay: Relay, numbers: Iterable[int], adjustments: Adjustments) -> tuple[dict[int, Group], Copies]:
+def distinct_groups(case: Case, numbers: Iterable[int], looks_for_copies: bool) -> tuple[dict[int, Group], Copies]:
+    """Builds each of the groups, unless it is a copy of one that is built already."""
     groups: dict[int, Group] = {}
     copies: dict[int, dict[int, Move]] = {}
     for number in numbers:
-        for original in groups:
-            if move := relay.group_facts.copy_of(original, number):
-                copies.setdefault(original, {})[number] = move
-                break
+        found = _original_of(case, number, groups) if looks_for_copies else None
+        if found is None:
+            groups[number] = case.built(number)
         else:
-            groups[number] = relay.build(number, adjustments)
+            original, move = found
+            copies.setdefault(original, {})[number] = move
     return groups, copies
 
 
+def _original_of(case: Case, number: int, built: Iterable[int]) -> tuple[int, Move] | None:
+    for original in built:
+        if case.changed.get(original) != case.changed.get(number):
+            continue
+        if move := case.relay.group_facts.copy_of(original, number):
+            return original, move
+    return None
+
+
 def with_copies(finding: Finding, copies: Copies) -> Finding:
-    def placed(changes: Sequence[Change]) -> tuple[Change, ...]:
-        return tuple(one._replace(in_groups=tuple(sorted(places(one), key=lambda place: place[0]))) for one in changes)
-
-    def places(change: Change) -> Iterable[tuple[int, Setting]]:
-        for number, setting in change.in_groups:
-            yield number, setting
-            yield from ((copy, move(setting)) for copy, move in copies.get(number, {}).items())
-
-    groups = {*finding.groups, *(copy for number in finding.groups for copy in copies.get(number, ()))}
-    suggestions = (
-        one._replace(changes=placed(one.changes), with_margin=placed(one.with_margin)) for one in finding.suggestions
-    )
+    """The finding for the copies of its groups too, with each change placed in them."""
+    groups = set(finding.groups)
+    for number in finding.groups:
+        groups.update(copies.get(number, ()))
+    suggestions = [suggestion.with_each_change(lambda change: _placed(change, copies)) for suggestion in finding.suggestions]
     return finding._replace(groups=tuple(sorted(groups)), suggestions=tuple(suggestions))
+
+
+def _placed(change: Change, copies: Copies) -> Change:
+    places = dict(change.in_groups)
+    for number, setting in change.in_groups:
+        for copy, move in copies.get(number, {}).items():
+            places[copy] = move(setting)
+    return change._replace(in_groups=tuple(sorted(places.items())))

@@ -11,8 +11,6 @@ from relaylint.model.ruleset import Severity
 from relaylint.model.settings import Cause, Doubt, Setting
 from relaylint.model.words import group_list
 
-ALL_GROUPS = "the export does not say which group is active, so all count"
-
 
 class GroupChoice(NamedTuple):
     numbers: list[int]
@@ -21,6 +19,8 @@ class GroupChoice(NamedTuple):
     named: tuple[int, ...] = ()
     """Those that the user says can be in service, whether or not the export holds them."""
     named_in: str = ""
+    is_for_want_of_facts: bool = False
+    """All the groups count only because nothing says which of them can be in service."""
 
 
 def choose_groups(relay: Relay, facility: Facility, config: Config) -> GroupChoice:
@@ -28,16 +28,17 @@ def choose_groups(relay: Relay, facility: Facility, config: Config) -> GroupChoi
     in_row = "the facilities table" if facility.table else "--groups"
     for named, by in ((facility.groups, in_row), (config.groups, "the configuration")):
         if present := set(named).intersection(relay.groups):
+            basis = f"named in {by}"
             # A group that the export shows to be active cannot be left out.
-            also = (
-                f"; also {group_list(sorted(pinned - present))}: {relay.group_facts.pinned_by}"
-                if pinned - present
-                else ""
-            )
-            return GroupChoice(sorted(present | pinned), f"named in {by}{also}", named, by)
+            if pinned - present:
+                basis += f"; also {group_list(sorted(pinned - present))}: {relay.group_facts.pinned_by}"
+            return GroupChoice(sorted(present | pinned), basis, named, by)
     if pinned:
         return GroupChoice(sorted(pinned), relay.group_facts.pinned_by)
-    return GroupChoice(list(relay.groups), "" if len(relay.groups) < 2 else ALL_GROUPS)
+    if len(relay.groups) < 2:
+        return GroupChoice(list(relay.groups), "")
+    basis = "the export does not say which group is active, so all count"
+    return GroupChoice(list(relay.groups), basis, is_for_want_of_facts=True)
 
 
 def named_but_absent(relay: Relay, facility: Facility) -> list[Doubt]:

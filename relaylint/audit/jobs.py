@@ -1,7 +1,7 @@
 """One job: reading its exports, and assessing the relays in them."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from relaylint.model.facility import Facility
 from relaylint.model.relay import Relay
 from relaylint.model.results import Assessment, Device, Omission, Omitted, Verdict, doubt_finding, settled
 from relaylint.model.settings import Cause, Doubt, Setting
-from relaylint.model.standard import OtherRelays
+from relaylint.model.standard import NewValues, OtherRelays
 from relaylint.model.words import group_list
 
 from .assess import assess
@@ -32,8 +32,13 @@ class JobResult(NamedTuple):
     left_out: list[Omission]
 
 
-def run_job(job: Job, context: AuditContext, read: Callable[[Path], Sequence[Relay]] | None = None) -> JobResult:
-    """`read` stands in for the readers, where the relays of each export are at hand already."""
+def run_job(
+    job: Job,
+    context: AuditContext,
+    read: Callable[[Path], Sequence[Relay]] | None = None,
+    changes_of: Callable[[Relay], NewValues] | None = None,
+) -> JobResult:
+    """`fix` passes `read` for the relays that it has at hand already, and `changes_of` for the values that it tries."""
     read = read or plugins.parsers().read
     outcome = JobResult([], [], set(), [])
     relays: list[tuple[Item, Prepared]] = []
@@ -41,38 +46,62 @@ def run_job(job: Job, context: AuditContext, read: Callable[[Path], Sequence[Rel
     for item in job:
         try:
             pairings, problems = pair(read(Path(item.export)), item.rows)
-            relays += [(item, prepare(pairing, context)) for pairing in pairings]
+            changes = [changes_of(pairing.relay) if changes_of else None for pairing in pairings]
+            relays += [(item, prepare(pairing, context, new)) for pairing, new in zip(pairings, changes, strict=True)]
             outcome.problems.extend(problems)
-            if item.reported and item.export.lower().endswith(_WORKBOOKS):
-                from .passed_over import unread_parts
-
-                outcome.left_out.extend(unread_parts(item.export))
+            outcome.left_out.extend(_sheets_left_out(item))
         except Exception as error:
             unread += map(circuit_key, item.rows)
             _give_up(item, error, context, outcome)
-    circuits: dict[object, list[Prepared]] = {}
-    for _, prepared in relays:
-        circuits.setdefault(circuit_key(prepared.case.facility), []).append(prepared)
-    far_ends = _FarEnds(relays, context)
+    circuits = _Circuits(relays, unread, context)
     for item, prepared in relays:
         if not item.reported:
             continue
-        key, facility = circuit_key(prepared.case.facility), prepared.case.facility
-        depends = key and context.standard.depends_on_circuit(facility)
-        others = (
-            [one.case for one in circuits[key] if one is not prepared and one.case.relay.protective] if depends else []
-        )
-        built = [case for case in others if case.groups]
-        circuit = OtherRelays(built, unread.count(key) + len(others) - len(built) if depends else 0)
-        if ends := [(export, row) for export, row in item.far_ends if is_far_end(facility, row)]:
-            circuit = circuit._replace(far_ends=partial(far_ends.relays_of, ends, prepared))
         try:
-            outcome.assessments.append(assess(prepared, circuit, context))
+            outcome.assessments.append(assess(prepared, circuits.around(item, prepared), context))
         except Exception as error:
             _give_up(item, error, context, outcome)
         outcome.used.update(_used(prepared, context))
         outcome.left_out.extend(_groups_left_out(prepared))
     return outcome
+
+
+def _sheets_left_out(item: Item) -> Iterable[Omission]:
+    if not (item.reported and item.export.lower().endswith(_WORKBOOKS)):
+        return ()
+    from .passed_over import unread_parts
+
+    return unread_parts(item.export)
+
+
+def _other_relays(relays: Iterable[Prepared], own: Prepared, unread: int) -> OtherRelays:
+    """The protective relays other than `own`. One with no group that could be built counts as unread."""
+    cases = [relay.case for relay in relays if relay is not own and relay.case.relay.protective]
+    built = [case for case in cases if case.groups]
+    return OtherRelays(built, unread + len(cases) - len(built))
+
+
+class _Circuits:
+    """A job's relays by circuit. `unread` has the circuit of each row whose export could not be read."""
+
+    def __init__(self, relays: Sequence[tuple[Item, Prepared]], unread: list[object], context: AuditContext) -> None:
+        self._context = context
+        self._unread = unread
+        self._far_ends = _FarEnds(relays, context)
+        self._relays: dict[object, list[Prepared]] = {}
+        for _, prepared in relays:
+            self._relays.setdefault(circuit_key(prepared.case.facility), []).append(prepared)
+
+    def around(self, item: Item, prepared: Prepared) -> OtherRelays:
+        """The rest of a relay's circuit, as far as the standards ask for it."""
+        facility = prepared.case.facility
+        key = circuit_key(facility)
+        circuit = OtherRelays()
+        if key and self._context.standard.depends_on_circuit(facility):
+            circuit = _other_relays(self._relays[key], prepared, self._unread.count(key))
+        if ends := [(export, row) for export, row in item.far_ends if is_far_end(facility, row)]:
+            circuit = circuit._replace(far_ends=partial(self._far_ends.relays_of, ends, prepared))
+        return circuit
 
 
 class _FarEnds:
@@ -88,10 +117,15 @@ class _FarEnds:
             self._prepared.setdefault((item.export, row.sheet, row.row), []).append(prepared)
 
     def relays_of(self, ends: Sequence[tuple[str, Facility]], own: Prepared) -> OtherRelays:
-        found = {(export, row.sheet, row.row): self._of_row(export, row) for export, row in ends}.values()
-        cases = [one.case for relays in found for one in relays or () if one is not own and one.case.relay.protective]
-        built = [case for case in cases if case.groups]
-        return OtherRelays(built, len(cases) - len(built) + sum(relays is None for relays in found))
+        by_row = {(export, row.sheet, row.row): self._of_row(export, row) for export, row in ends}
+        relays: list[Prepared] = []
+        unread = 0
+        for found in by_row.values():
+            if found is None:
+                unread += 1
+            else:
+                relays += found
+        return _other_relays(relays, own, unread)
 
     def _of_row(self, export: str, row: Facility) -> list[Prepared] | None:
         """None if the export cannot be read. The audit that is asked about it says why."""
@@ -104,7 +138,8 @@ class _FarEnds:
                     self._read[export] = ()
             if not self._read[export]:
                 return None
-            self._prepared[key] = [prepare(one, self._context) for one in pair(self._read[export], [row])[0] if one.row]
+            pairings, _ = pair(self._read[export], [row])
+            self._prepared[key] = [prepare(pairing, self._context) for pairing in pairings if pairing.row]
         return self._prepared.get(key, [])
 
 
@@ -116,14 +151,14 @@ def _give_up(item: Item, error: Exception, context: AuditContext, outcome: JobRe
     if not item.reported:
         return
     identifier = relative(item.export, context.config.root)
-    doubts = [
-        Doubt(Cause.UNREADABLE, f"{one.path or path}: {one.message}", one.remedy, Setting("", "", one.path, one.line))
-        for one in problems
-    ]
-    findings = tuple(doubt_finding(doubt, path)._replace(relay=identifier) for doubt in doubts)
+    findings = []
+    for problem in problems:
+        message = f"{problem.path or path}: {problem.message}"
+        doubt = Doubt(Cause.UNREADABLE, message, problem.remedy, Setting("", "", problem.path, problem.line))
+        findings.append(doubt_finding(doubt, path)._replace(relay=identifier))
     row = item.rows[0] if item.rows else None
-    name = os.path.basename(item.export)
-    outcome.assessments.append(settled(Assessment(identifier, path, Device(name), Verdict.UNDETERMINED, row), findings))
+    blank = Assessment(identifier, path, Device(os.path.basename(item.export)), Verdict.UNDETERMINED, row)
+    outcome.assessments.append(settled(blank, tuple(findings)))
 
 
 def _groups_left_out(prepared: Prepared) -> Iterator[Omission]:
@@ -135,8 +170,11 @@ def _groups_left_out(prepared: Prepared) -> Iterator[Omission]:
 
 def _used(prepared: Prepared, context: AuditContext) -> Iterator[object]:
     yield from filter(prepared.case.relay.has_setting, context.overrides)
-    for one in context.config.remedial:
-        keys = (key.upper() for group in prepared.case.groups.values() for key in group.elements)
-        if prepared.name.fits(one.relay) and one.element.upper() in keys:
-            yield one
-    yield from (one for one in context.config.bits if prepared.name.fits(one.relay))
+    for entry in context.config.remedial:
+        if prepared.name.fits(entry.relay) and _has_element(prepared, entry.element):
+            yield entry
+    yield from (entry for entry in context.config.bits if prepared.name.fits(entry.relay))
+
+
+def _has_element(prepared: Prepared, key: str) -> bool:
+    return any(key.upper() in map(str.upper, group.elements) for group in prepared.case.groups.values())

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from relaylint.advice.worsening import new_or_worse
 from relaylint.engine.geometry import reach_ohm
 from relaylint.model.regions import Region
 from relaylint.model.results import Assessment, Finding
@@ -28,25 +29,12 @@ def violated(assessment: Assessment) -> set[Subject]:
 def raised(before: Assessments, after: Assessments) -> Iterator[Finding]:
     """The errors and warnings that are new or have grown worse."""
     for relay in after.values():
-        old_findings = before[relay.id].findings if relay.id in before else ()
-        earlier: dict[Subject, list[Finding]] = {}
-        for finding in old_findings:
-            for subject in subjects(finding):
-                earlier.setdefault(subject, []).append(finding)
-        for finding in relay.findings:
-            if finding.severity is Severity.NOTE:
-                continue
-            if not all(any(_is_no_worse(finding, old) for old in earlier.get(one, ())) for one in subjects(finding)):
-                yield finding
+        earlier = _errors_and_warnings(before[relay.id]) if relay.id in before else []
+        yield from new_or_worse(_errors_and_warnings(relay), earlier)
 
 
-def _is_no_worse(new: Finding, old: Finding) -> bool:
-    if old.severity is Severity.NOTE or new.undetermined != old.undetermined:
-        return False
-    if new.margin and old.margin:
-        return new.margin.ratio >= old.margin.ratio * (1 - 1e-9)
-    # With no figure to compare, any other wording may tell of something worse.
-    return new.message == old.message
+def _errors_and_warnings(relay: Assessment) -> list[Finding]:
+    return [finding for finding in relay.findings if finding.severity is not Severity.NOTE]
 
 
 def sensitivity_lost(before: Region, after: Region) -> float:

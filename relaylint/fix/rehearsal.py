@@ -10,8 +10,9 @@ from relaylint.audit.plan import Job
 from relaylint.audit.rows import RelayWithRow, circuit_key
 from relaylint.audit.waiving import relay_key, waived
 from relaylint.files.reading import reading_copies
-from relaylint.model.relay import Adjustments, Group, Move, Relay, no_copies
+from relaylint.model.relay import Group, Relay, no_copies
 from relaylint.model.results import Assessment, Waiver
+from relaylint.model.standard import NewValues
 
 from .results import SettingEdit
 
@@ -27,7 +28,7 @@ class Rehearsal:
 
     def __init__(self, job: Job, context: AuditContext, waivers: Sequence[Waiver], copies: Mapping[str, bytes]) -> None:
         self._job = tuple(item._replace(reported=True) for item in job)
-        self._context, self._waivers, self._copies = context, waivers, copies
+        self._context, self._waivers, self._copies = context._replace(advice=True), waivers, copies
         self.margin_pct = context.ruleset.margin_pct
         self._exports: dict[Path, Sequence[Relay]] = {}
         outcome = self._run({}, None)
@@ -49,8 +50,8 @@ class Rehearsal:
     def groups(self, assessment: Assessment, edits: Sequence[SettingEdit] = ()) -> Mapping[int, Group]:
         relay = self._relays[self.device(assessment)]
         part = assessment.inside[len(relay.selector) + 1 :]
-        relay = _edited(relay, edits).with_copy_test(no_copies)
-        return prepare(RelayWithRow(relay, part, assessment.facility), self._context).case.groups
+        pairing = RelayWithRow(relay.with_copy_test(no_copies), part, assessment.facility)
+        return prepare(pairing, self._context, _new_values(edits)).case.groups
 
     def affected_by(self, device: Device) -> set[Device]:
         """The relay itself, and the job's other relays on its circuits."""
@@ -65,11 +66,13 @@ class Rehearsal:
         def read(path: Path) -> list[Relay]:
             if path not in self._exports:
                 self._exports[path] = plugins.parsers().read(path)
-            wanted = (one for one in self._exports[path] if devices is None or _device(one) in devices)
-            return [_edited(one, edits.get(_device(one), ())) for one in wanted]
+            return [relay for relay in self._exports[path] if devices is None or _device(relay) in devices]
+
+        def changes_of(relay: Relay) -> NewValues:
+            return _new_values(edits.get(_device(relay), ()))
 
         with reading_copies(self._copies):
-            return list(map(self._waived, run_job(self._job, self._context, read).assessments))
+            return list(map(self._waived, run_job(self._job, self._context, read, changes_of).assessments))
 
     def _waived(self, relay: Assessment) -> Assessment:
         own = [one for one in self._waivers if relay_key(one.relay) == relay_key(relay.id)]
@@ -82,13 +85,9 @@ def _device(relay: Relay) -> Device:
     return relay.path, relay.selector
 
 
-def _edited(relay: Relay, edits: Sequence[SettingEdit]) -> Relay:
-    def build(number: int, adjustments: Adjustments) -> Group:
-        texts = {edit.setting.key.upper(): edit.text for edit in edits if number in edit.groups}
-        return relay.build(number, adjustments._replace(overrides={**texts, **adjustments.overrides}))
-
-    def copy_of(original: int, later: int) -> Move | None:
-        own, other = ([(one.setting.key, one.text) for one in edits if n in one.groups] for n in (original, later))
-        return relay.group_facts.copy_of(original, later) if own == other else None
-
-    return relay._replace(build=build).with_copy_test(copy_of) if edits else relay
+def _new_values(edits: Sequence[SettingEdit]) -> NewValues:
+    values: dict[int, dict[str, str]] = {}
+    for edit in edits:
+        for number in edit.groups:
+            values.setdefault(number, {})[edit.setting.key.upper()] = edit.text
+    return values

@@ -8,7 +8,7 @@ raises a warning, or leads nowhere, is taken back, and the next cheapest is trie
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from relaylint.model.remedies import Change
+from relaylint.model.remedies import Change, RemedyKind
 from relaylint.model.results import Assessment, Finding, Suggestion
 from relaylint.model.settings import Setting
 
@@ -19,6 +19,8 @@ from .results import Choices, Preference, SettingEdit
 
 _MOST_AUDITS = 60
 """For one relay. An ordinary one needs one for each failing element."""
+
+_PREFERRED_KINDS = {Preference.REACH: RemedyKind.REACH, Preference.LOAD_ENCROACHMENT: RemedyKind.LOAD_ENCROACHMENT}
 
 _Step = Sequence[tuple[Finding, Suggestion]]
 """One remedy for one element, as each set of groups needs it. The worst finding is first."""
@@ -48,7 +50,7 @@ class Search:
         self._start = Proposal((), self._audit(()) if is_touched else rehearsal.assessments)
         self._best = self._start
         self._tried: set[frozenset[SettingEdit]] = set()
-        self._obstacles: dict[tuple[str, str], str] = {}
+        self._obstacles: dict[tuple[str, RemedyKind], str] = {}
 
     def best(self) -> Proposal:
         """A proposal that clears every violation; or else the one that leaves the fewest."""
@@ -91,7 +93,7 @@ class Search:
                 (other, its)
                 for other in alike
                 for its in other.suggestions
-                if other is not finding and its.purpose == suggestion.purpose and self._is_allowed(its)
+                if other is not finding and its.kind is suggestion.kind and self._is_allowed(its)
             )
             has_margin = self._choices.margin and any(one.with_margin and not one.caveat for _, one in step)
             for with_margin in (True, False) if has_margin else (False,):
@@ -116,7 +118,7 @@ class Search:
 
     def _is_preferred(self, suggestion: Suggestion) -> bool:
         prefer = self._choices.prefer
-        return prefer is not None and prefer.replace("-", " ") in suggestion.purpose
+        return prefer is not None and suggestion.kind is _PREFERRED_KINDS[prefer]
 
     def _is_allowed(self, suggestion: Suggestion) -> bool:
         return not suggestion.caveat or self._is_preferred(suggestion)
@@ -148,7 +150,7 @@ class Search:
         may_cost = self._is_preferred(suggestion) and not with_margin
         if any(one.is_violation or one.undetermined or not may_cost for one in costs):
             if suggestion in finding.suggestions and not suggestion.caveat:  # The sheet shows a caveat anyway.
-                self._obstacles[finding.element, suggestion.purpose] = f"after {suggestion.purpose}, {caveats[0]}"
+                self._obstacles[finding.element, suggestion.kind] = f"after {suggestion.purpose}, {caveats[0]}"
             return None
         caveats = caveats or [f"the {one.purpose} {one.caveat}" for _, one in step if one.caveat]
         return Proposal(edits, after, tuple(dict.fromkeys((*proposal.caveats, *caveats))))

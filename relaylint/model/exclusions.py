@@ -20,6 +20,7 @@ class ExclusionKind(Enum):
     REMEDIAL_ACTION = "it serves only a remedial action scheme"
     WINDING_LEFT_OUT = "its winding is left out"
     STATED_BY_USER = "the configuration says so"
+    OUTSIDE_TEST = "the standard does not judge it at this test point"
     NEVER_TRIPS = "it cannot trip as it is set"
     NOT_LOAD_RESPONSIVE = "balanced load does not operate it"
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from .assumptions import Assumption
 from .curves import Curve
+from .exclusions import Exclusion
 from .power import mva_of, phase_volts
 from .regions import Region
 from .relay import Element, Excluded, PathKind, Winding
@@ -94,6 +95,8 @@ class ElementResult(NamedTuple):
     violates: bool = False
     may_trip: bool = False
     """It does not trip for certain, but what could not be read may let it."""
+    exclusions: tuple[Exclusion, ...] = ()
+    """The exclusions that `reason` tells of. A standard cites its clause by their kinds."""
 
     @property
     def standing(self) -> str:

@@ -1,5 +1,6 @@
 """What an audit found. Outputs format these and calculate nothing."""
 
+from collections.abc import Callable
 from datetime import date
 from enum import StrEnum
 from typing import NamedTuple
@@ -9,7 +10,7 @@ from .errors import InputProblem
 from .facility import Facility
 from .figures import Capability, GroupResult, Label, Limit, Withstand
 from .regions import Region
-from .remedies import Change
+from .remedies import Change, RemedyKind
 from .ruleset import LoadPoint, Margin, Requirement, Ruleset, Scope, Severity
 from .settings import Digest, Doubt, Setting, Source
 from .words import folded, listed
@@ -26,10 +27,9 @@ class Verdict(StrEnum):
 
 
 class Suggestion(NamedTuple):
-    """Changes that clear a finding. A rule proposes them, and the audit keeps those that raise no new violation."""
+    """Changes that clear a finding. A search proposes them, and a proof keeps those that raise no new violation."""
 
-    purpose: str
-    """Such as `greatest reach` or `load encroachment`."""
+    kind: RemedyKind
     changes: tuple[Change, ...]
     limit_a: float | None
     """The element's load limit after the change; None if load no longer operates it."""
@@ -45,6 +45,25 @@ class Suggestion(NamedTuple):
     """What `with_margin` costs besides."""
     margin_limit_a: float | None = None
     """As `limit_a`, after `with_margin`."""
+    own_words: str = ""
+    """A more exact purpose than the kind's own."""
+
+    @property
+    def purpose(self) -> str:
+        """Such as `greatest reach` or `load encroachment`."""
+        return self.own_words or self.kind.value
+
+    def with_each_change(self, convert: Callable[[Change], Change]) -> "Suggestion":
+        changes, with_margin = map(convert, self.changes), map(convert, self.with_margin)
+        return self._replace(changes=tuple(changes), with_margin=tuple(with_margin))
+
+
+class Advice(NamedTuple):
+    """What the last stage of an audit adds to a finding."""
+
+    suggestions: tuple[Suggestion, ...] = ()
+    other_ways: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
 
 
 class WaiverKind(StrEnum):
@@ -144,7 +163,8 @@ class Finding(NamedTuple):
 
     def graded_by(self, ruleset: Ruleset) -> "Finding":
         """With the severity that the ruleset or the configuration gives its rule, if either does."""
-        return self._replace(severity=ruleset.severities.get(self.rule, self.severity))
+        severity = ruleset.severities.get(self.rule)
+        return self if severity is None else self._replace(severity=severity)
 
 
 def doubt_finding(doubt: Doubt, path: str, groups: tuple[int, ...] = ()) -> Finding:

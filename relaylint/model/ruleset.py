@@ -9,6 +9,9 @@ from typing import NamedTuple
 from .relay import ElementKind
 from .settings import Source, Unusable
 
+VOLTAGE_TOLERANCE_PCT = 10.0
+"""How far a relay's voltage may be from the table's, unless a ruleset says otherwise."""
+
 
 class Severity(StrEnum):
     ERROR = "error"
@@ -32,6 +35,7 @@ class Ruleset(NamedTuple):
     """A company's own file."""
     scope_kv: float | None = None
     """The voltage from which every circuit is in scope, in a standard that has one."""
+    voltage_tolerance_pct: float = VOLTAGE_TOLERANCE_PCT
 
 
 class Margin(NamedTuple):

@@ -1,17 +1,24 @@
 """The seam between the audit and a standard."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from datetime import date
 from types import MappingProxyType
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from .errors import InputProblem
+from .exclusions import Exclusion, ExclusionKind
 from .facility import Facility
 from .relay import Adjustments, Group, Relay
-from .results import Assessment, Audit
+from .results import Advice, Assessment, Audit, Finding
 from .ruleset import Ruleset, Severity
 
 Cell = str | float | date | None
+NewValues = Mapping[int, Mapping[str, str]]
+"""For each setting group that changes, its new values by upper-case `Setting.key`."""
+Adviser = Callable[[], Advice]
+"""Works out the advice for one finding."""
+
+_MOST_KEPT = 1024
 
 
 class ReportTable(NamedTuple):
@@ -37,6 +44,53 @@ class Explanation(NamedTuple):
     """Headings with their Markdown, which holds only paragraphs, lists, indented formulas and inline code."""
 
 
+class AdviceRequests:
+    """The advice that a relay's findings can be given. Rules leave requests here, and no search runs until later."""
+
+    def __init__(self) -> None:
+        self._advisers: dict[Hashable, Adviser] = {}
+
+    def add(self, finding: Finding, adviser: Adviser) -> None:
+        self._advisers.setdefault(_identity(finding), adviser)
+
+    def take(self, finding: Finding) -> Adviser:
+        """Removes a finding's request. For a finding that has none, the adviser gives empty advice."""
+        return self._advisers.pop(_identity(finding), Advice)
+
+    def advised(self, finding: Finding) -> Finding:
+        """The finding with its advice. Its suggestions are still to be proven."""
+        adviser = self._advisers.get(_identity(finding))
+        if adviser is None:
+            return finding
+        advice = adviser()
+        return finding._replace(
+            suggestions=advice.suggestions,
+            notes=(*finding.notes, *advice.notes),
+            advice=(*advice.other_ways, *finding.advice),
+        )
+
+
+def _identity(finding: Finding) -> Hashable:
+    """What stays the same while the audit adds notes to a finding or lowers its severity."""
+    return finding.rule, finding.element, finding.groups, finding.message
+
+
+class RecentWork:
+    """The latest groups that were built and judged for one relay. A search and its proof ask for the same ones."""
+
+    def __init__(self) -> None:
+        self._kept: dict[Hashable, Any] = {}
+
+    def find(self, key: Hashable) -> Any:
+        """What was kept under a key, or None."""
+        return self._kept.get(key)
+
+    def keep(self, key: Hashable, work: object) -> None:
+        if len(self._kept) >= _MOST_KEPT:
+            del self._kept[next(iter(self._kept))]
+        self._kept[key] = work
+
+
 class Case(NamedTuple):
     """A relay to be judged, with what the table and the configuration say about it."""
 
@@ -47,37 +101,77 @@ class Case(NamedTuple):
     """Empty where the relay has no row."""
     adjustments: Adjustments
     groups: Mapping[int, Group]
-    """Those that can be in service, built with the adjustments."""
+    """Those that can be in service, built with the adjustments and with `changed`."""
     remedial: Mapping[str, str]
     """Upper-case keys of the elements that serve only a remedial action scheme, with the user's reason."""
     today: date
-    changed: Mapping[int, Mapping[str, str]] = MappingProxyType({})
-    """While a suggestion is proven: the overrides with which some of `groups` were built, besides the adjustments."""
-    advised: frozenset[str] | None = None
-    """The rules whose findings need suggestions and explanations; None for all."""
+    changed: NewValues = MappingProxyType({})
+    """The values that a proof or `fix` tries in place of the export's own."""
+    is_trial: bool = False
+    """Nobody will read the findings, so they need no labels or notes."""
+    advice_requests: AdviceRequests | None = None
+    """None where no advice is wanted."""
+    recent: RecentWork | None = None
+    """None where nothing is to be kept. It holds only for this row."""
 
     @property
     def id(self) -> str:
         return self.blank.id
 
-    def left_out(self, group: Group) -> dict[str, str]:
-        """The keys of the elements that are not judged, each with the reason."""
-        windings, remedial = self.facility.windings_left_out, self.remedial
-        reasons = {}
-        for key, element in group.elements.items() if windings or remedial else ():
-            if key.upper() in remedial:
-                reasons[key] = f"it serves only a remedial action scheme: {remedial[key.upper()]}"
+    def left_out(self, group: Group) -> dict[str, Exclusion]:
+        """The elements that the user says are not to be judged, by key."""
+        windings = self.facility.windings_left_out
+        if not (windings or self.remedial):
+            return {}
+        exclusions = {}
+        for key, element in group.elements.items():
+            if key.upper() in self.remedial:
+                words = f"it serves only a remedial action scheme: {self.remedial[key.upper()]}"
+                exclusions[key] = Exclusion(ExclusionKind.REMEDIAL_ACTION, words)
             elif element.winding.upper() in windings:
-                reasons[key] = f"winding {element.winding} is left out: {windings[element.winding.upper()]}"
-        return reasons
+                words = f"winding {element.winding} is left out: {windings[element.winding.upper()]}"
+                exclusions[key] = Exclusion(ExclusionKind.WINDING_LEFT_OUT, words)
+        return exclusions
 
-    def advises(self, rule: str) -> bool:
-        return self.advised is None or rule in self.advised
+    def request_advice(self, finding: Finding, adviser: Adviser) -> None:
+        if self.advice_requests is not None:
+            self.advice_requests.add(finding, adviser)
+
+    def as_trial(self) -> "Case":
+        """The case for an audit of which only the outcome is wanted: no evidence, explanations or advice."""
+        adjustments = self.adjustments._replace(described=False)
+        return self._replace(adjustments=adjustments, is_trial=True, advice_requests=None)
+
+    def with_changes(self, values: NewValues, keeps_other_groups: bool = True) -> "Case":
+        """The case with new values in some groups. Proofs and `fix` both audit a relay again by way of this."""
+        changed = dict(self.changed)
+        for number, texts in values.items():
+            changed[number] = {**changed.get(number, {}), **texts}
+        case = self._replace(changed=changed)
+        groups = dict(self.groups) if keeps_other_groups else {}
+        for number in values:
+            groups[number] = case.built(number)
+        return case._replace(groups=groups)
+
+    def built(self, number: int) -> Group:
+        """A group as this case has it."""
+        return self._build(number, {}, self.adjustments.described, focus="")
 
     def rebuilt(self, number: int, texts: Mapping[str, str], focus: str = "") -> Group:
-        """A group with other values, by upper-case `Setting.key`. `focus` is that of `Adjustments`."""
+        """A group with further new values, by upper-case `Setting.key`. `focus` is that of `Adjustments`."""
+        return self._build(number, texts, described=False, focus=focus)
+
+    def _build(self, number: int, texts: Mapping[str, str], described: bool, focus: str) -> Group:
         overrides = {**self.adjustments.overrides, **self.changed.get(number, {}), **texts}
-        return self.relay.build(number, self.adjustments._replace(overrides=overrides, described=False, focus=focus))
+        adjustments = self.adjustments._replace(overrides=overrides, described=described, focus=focus)
+        if self.recent is None or focus:
+            return self.relay.build(number, adjustments)
+        key = (number, frozenset(overrides.items()), frozenset(adjustments.fixed_bits.items()), described)
+        group: Group | None = self.recent.find(key)
+        if group is None:
+            group = self.relay.build(number, adjustments)
+            self.recent.keep(key, group)
+        return group
 
 
 class OtherRelays(NamedTuple):

@@ -1,1 +1,1 @@
-"""What any standard that tests a relay at a load point needs: limits, findings, suggestions, and shared rules."""
+"""What the standards share: the checks of the inputs, judged groups, findings, evidence and common rules."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from relaylint.model.figures import Limit
 from relaylint.model.regions import Positive, Region
@@ -19,7 +20,10 @@ from .coverage import (
     wanted_coverage,
     zones_on,
 )
-from .judged import JudgedGroup
+from .judged import JudgedGroup, JudgedT
+
+if TYPE_CHECKING:
+    from relaylint.advice.search import Trial
 
 COVERAGE_RULE = "zone-coverage"
 
@@ -32,8 +36,9 @@ class ZoneDuties:
 
     @classmethod
     def of(cls, judged: JudgedGroup) -> "ZoneDuties":
-        duties = judged.worked_out.setdefault(cls, cls(judged))
-        assert isinstance(duties, cls)
+        if cls not in judged.worked_out:
+            judged.worked_out[cls] = cls(judged)
+        duties: ZoneDuties = judged.worked_out[cls]
         return duties
 
     @cached_property
@@ -86,20 +91,19 @@ class ZoneDuties:
         return not is_main and self._overreaching.get(zone.key, 0.0) > self._shortest_sufficient * (1 + STEP_TOLERANCE)
 
 
-def with_lost_coverage(judged: JudgedGroup, zone: Element, suggestion: Suggestion) -> Suggestion:
-    """The audit adds the caveats that rules raise. This one holds even where a backup zone keeps the rule silent."""
-    duties = ZoneDuties.of(judged)
+def with_lost_coverage(trial: "Trial[JudgedT]", suggestion: Suggestion) -> Suggestion:
+    """The proof adds the caveats that rules raise. This one holds even where a backup zone keeps the rule silent."""
+    duties, zone = ZoneDuties.of(trial.judged), trial.element
     if caveat := duties.lost_coverage(zone, suggestion.region):
         return suggestion._replace(caveat=caveat, raises=(COVERAGE_RULE,))
-    if suggestion.region and suggestion.with_margin and duties.guards_line_end(zone):
-        texts = {one.setting.key.upper(): one.text for one in suggestion.with_margin}
-        region = judged.case.rebuilt(judged.number, texts, judged.focus_on(zone)).elements[zone.key].region
+    if suggestion.region and suggestion.with_margin:
+        region = trial.element_after(suggestion.with_margin).region
         return suggestion._replace(margin_caveat=duties.lost_coverage(zone, region))
     return suggestion
 
 
 def blocking_duty(judged: JudgedGroup, zone: Element, suggestions: tuple[Suggestion, ...]) -> Iterator[str]:
-    if any(one.region for one in suggestions) and zone.key in ZoneDuties.of(judged).blocking:
+    if any(suggestion.region for suggestion in suggestions) and zone.key in ZoneDuties.of(judged).blocking:
         yield "a shorter blocking zone must still outreach the remote pilot zone, or faults behind it trip the line"
 
 

@@ -1,62 +1,76 @@
-"""From a relay's judged groups to its assessment."""
+"""Puts a relay's assessment together from its groups, for a standard that tests at a load point."""
 
-import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Generic, NamedTuple
 
+from relaylint.model.figures import Limit
+from relaylint.model.relay import Element
 from relaylint.model.results import Assessment, Finding, doubt_finding
 from relaylint.model.ruleset import LoadPoint
 from relaylint.model.settings import Cause, Doubt
-from relaylint.model.words import amperes, listed
+from relaylint.model.words import listed
 
-from .judged import JudgedGroup, Yardstick, headroom
-
-GroupRule = Callable[[JudgedGroup], Iterable[Finding]]
+from .judged import JudgedGroup, JudgedT, Yardstick, headroom
 
 
-def doubt_findings(judged: JudgedGroup) -> list[Finding]:
-    """What could not be read in a group, and can decide its result."""
-    path, groups = judged.case.relay.path, (judged.number,)
-    in_logic = (doubt_finding(one, path, groups)._replace(notes=tuple(_at_stake(judged, one))) for one in judged.doubts)
-    return [
-        *(doubt_finding(one, path, groups) for one in judged.group.doubts),
-        *sorted(in_logic, key=lambda one: one.message),
-    ]
+class LimitingElement(NamedTuple, Generic[JudgedT]):
+    judged: JudgedT
+    element: Element
+    limit: Limit
 
 
-def _at_stake(judged: JudgedGroup, doubt: Doubt) -> Iterator[str]:
-    for key, trips in judged.worst.by_element.items():
-        limit = judged.limits(trips)[0]
-        if limit.falls_short() and key not in judged.falling_short:
-            lowest_a = limit.amperes / judged.load.own_amperes(key)
-            if any(one.doubt == doubt and math.isclose(one.lowest_a, lowest_a) for one in judged.worst.possible):
-                yield f"it decides whether {judged.group.elements[key].label} trips at {amperes(limit.amperes)}"
+def limiting_element(groups: Sequence[JudgedT]) -> LimitingElement[JudgedT] | None:
+    """The tripping element with the least margin in any group. None if load trips nothing."""
+    candidates = []
+    for judged in groups:
+        for key, limit in judged.trip_limits.items():
+            candidates.append(LimitingElement(judged, judged.group.elements[key], limit))
+    return min(candidates, key=lambda candidate: headroom(candidate.limit), default=None)
 
 
 def assessment(yardstick: Yardstick, groups: Sequence[JudgedGroup], findings: Iterable[Finding]) -> Assessment:
-    """With the limit of least margin, what the row lacks, and the evidence where it is wanted."""
+    """The assessment with these findings, the limit of least margin, what the row lacks, and any evidence wanted."""
     case, conditions = yardstick.case, yardstick.conditions
-    result = case.blank._replace(load_point=LoadPoint(conditions.voltage_pu, conditions.angles_deg))
-    limits = [(limit, one, one.group.elements[key]) for one in groups for key, limit in one.trip_limits.items()]
-    if limits:
-        limit, judged, element = min(limits, key=lambda found: headroom(found[0]))
-        requirement = judged.requirement(element.winding)
-        result = result._replace(
-            limit=limit if judged.has_limits else None, limited_by=element.label, requirement=requirement
-        )
-    elif groups:
-        result = result._replace(requirement=groups[0].requirement(next(iter(groups[0].group.windings), "")))
-    lacks = list(yardstick.lacks)
-    if result.facility and not case.facility.side_kv:
-        absent = [f"`{column}`" for column in case.facility.side_kv_columns if not getattr(case.facility, column)]
-        lacks.insert(0, Doubt(Cause.MISSING_DATA, f"the row gives no {listed(absent, 'or')}", "Fill it in."))
-    if any(element.phase_threshold for one in groups for element in one.group.elements.values()):
+    result = _with_least_margin(case.blank, groups)
+    if any(map(_compares_each_phase, groups)):
         from .phases import one_for_all_phases
 
-        findings = one_for_all_phases(findings, groups)
-    findings = (*findings, *(doubt_finding(case.facility.cited(one), case.relay.path) for one in lacks))
-    result = result._replace(findings=findings, may_trip_lower=not all(one.is_read_whole for one in groups))
-    if case.adjustments.described:
-        from .evidence import group_results
+        findings = one_for_all_phases(findings, groups, case)
+    lacks = [doubt_finding(case.facility.cited(doubt), case.relay.path) for doubt in _lacks(yardstick)]
+    result = result._replace(
+        load_point=LoadPoint(conditions.voltage_pu, conditions.angles_deg),
+        findings=(*findings, *lacks),
+        may_trip_lower=not all(judged.is_read_whole for judged in groups),
+    )
+    if not case.adjustments.described:
+        return result
+    from .load_evidence import group_results
 
-        return result._replace(groups=group_results(groups))
-    return result
+    return result._replace(groups=group_results(groups))
+
+
+def _with_least_margin(blank: Assessment, groups: Sequence[JudgedGroup]) -> Assessment:
+    if limiting := limiting_element(groups):
+        judged, element, limit = limiting
+        return blank._replace(
+            limit=limit if judged.has_limits else None,
+            limited_by=element.label,
+            requirement=judged.requirement(element.winding),
+        )
+    if not groups:
+        return blank
+    first_winding = next(iter(groups[0].group.windings), "")
+    return blank._replace(requirement=groups[0].requirement(first_winding))
+
+
+def _compares_each_phase(judged: JudgedGroup) -> bool:
+    return any(element.phase_threshold for element in judged.group.elements.values())
+
+
+def _lacks(yardstick: Yardstick) -> Iterator[Doubt]:
+    case = yardstick.case
+    row = case.facility
+    if case.blank.facility and not row.side_kv:
+        absent = [f"`{column}`" for column in row.side_kv_columns if not getattr(row, column)]
+        yield Doubt(Cause.MISSING_DATA, f"the row gives no {listed(absent, 'or')}", "Fill it in.")
+    yield from yardstick.lacks

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator
 
-from relaylint.engine.geometry import Ray, sector_spare_deg, solve
+from relaylint.engine.geometry import Intervals, Ray, sector_spare_deg, solve
 from relaylint.engine.trips import Trip
 from relaylint.model.figures import Limit
 from relaylint.model.regions import (
@@ -45,7 +45,11 @@ def setting_of(shape: Shape | None) -> Setting | None:
 
 def entry_a(judged: JudgedGroup, element: Element, limit: Limit) -> float:
     """Where load first enters the element's own region, on the limit's ray."""
-    intervals = solve(element.region, judged.ray(element, limit))
+    return last_entry_a(solve(element.region, judged.ray(element, limit)), limit)
+
+
+def last_entry_a(intervals: Intervals, limit: Limit) -> float:
+    """The start of the last interval of current that begins at or below a limit."""
     return max((low for low, _ in intervals if low <= limit.amperes * (1 + 1e-9)), default=limit.amperes)
 
 

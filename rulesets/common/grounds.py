@@ -1,38 +1,32 @@
 """What a group's result rests on besides its reaches and pickups, with the settings that show it."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby
+from collections.abc import Iterator, Sequence
 
 from relaylint.engine.geometry import sector_spare_deg
 from relaylint.engine.reasons import is_read_by
 from relaylint.engine.trace import route
 from relaylint.engine.wiring import reached
+from relaylint.model.exclusions import Exclusion
 from relaylint.model.figures import ElementResult, Ground
-from relaylint.model.logic import Check, Expr
-from relaylint.model.regions import HalfPlane, Region, Sector, VoltageAbove, shapes
-from relaylint.model.relay import Element
+from relaylint.model.logic import Check
+from relaylint.model.regions import Region, Sector, VoltageAbove, shapes
+from relaylint.model.relay import Element, Excluded, TripPath
 from relaylint.model.settings import Setting
 from relaylint.model.words import amperes, figure, listed
 
+from .evidence import is_blinder
 from .judged import JudgedGroup
 
+# The values with which exports switch a function off.
 _OFF = frozenset({"n", "no", "off", "disabled", "false"})
 
 
 def settings_of(region: Region) -> tuple[Setting, ...]:
-    edges = (
-        (one.from_setting, one.to_setting) if isinstance(one, Sector) else (one.setting,) for one in shapes(region)
-    )
-    return tuple(dict.fromkeys(setting for own in edges for setting in own if setting))
-
-
-def is_load_area(check: Check) -> bool:
-    return any(isinstance(shape, Sector) for shape in shapes(check.region))
-
-
-def is_blinder(check: Check) -> bool:
-    """A line through the origin is a directional limit."""
-    return all(isinstance(shape, HalfPlane) and shape.distance_ohm for shape in shapes(check.region))
+    """The settings behind a region's edges."""
+    settings: list[Setting | None] = []
+    for shape in shapes(region):
+        settings += (shape.from_setting, shape.to_setting) if isinstance(shape, Sector) else (shape.setting,)
+    return tuple(dict.fromkeys(filter(None, settings)))
 
 
 def grounds(judged: JudgedGroup, results: Sequence[ElementResult]) -> Iterator[Ground]:
@@ -44,73 +38,101 @@ def grounds(judged: JudgedGroup, results: Sequence[ElementResult]) -> Iterator[G
         if is_blinder(check):
             yield Ground("blinders limit where an element operates", settings_of(check.region))
     yield from judged.further_grounds()
-    for reason, same in groupby(
-        sorted(judged.group.notes.excluded, key=lambda one: one.reason), lambda one: one.reason
-    ):
-        functions = list(same)
-        text = f"excluded: {listed(one.label for one in functions)}: {_with_clause(judged, reason, is_excluded=True)}"
-        yield Ground(text, tuple(one.setting for one in functions if one.setting))
-    if off := tuple(one for one in judged.group.notes.settings if one.text.strip().casefold() in _OFF):
-        yield Ground("set off", off)
+    yield from _excluded(judged)
+    switched_off = [setting for setting in judged.group.notes.settings if setting.text.strip().casefold() in _OFF]
+    if switched_off:
+        yield Ground("set off", tuple(switched_off))
 
 
-def _with_clause(judged: JudgedGroup, reason: str, is_excluded: bool = False) -> str:
-    if any(reason == stated.reason for stated in judged.case.adjustments.fixed_bits.values()):
-        return f"{reason} (as the configuration states)"
-    clause = judged.clause_for(reason, is_excluded)
+def _excluded(judged: JudgedGroup) -> Iterator[Ground]:
+    """The functions that the reader left out, with one ground for each reason."""
+    alike: dict[Exclusion | str, list[Excluded]] = {}
+    for function in sorted(judged.group.notes.excluded, key=lambda function: function.reason):
+        alike.setdefault(function.exclusion, []).append(function)
+    stated = [bit.reason for bit in judged.case.adjustments.fixed_bits.values()]
+    for exclusion, functions in alike.items():
+        if exclusion in stated:
+            clause = "as the configuration states"
+        else:
+            kinds = [exclusion.kind] if isinstance(exclusion, Exclusion) else []
+            clause = judged.clause_for(kinds, is_excluded=True)
+        text = f"excluded: {listed(function.label for function in functions)}: {_citing(str(exclusion), clause)}"
+        yield Ground(text, tuple(function.setting for function in functions if function.setting))
+
+
+def _citing(reason: str, clause: str) -> str:
     return f"{reason} ({clause})" if clause else reason
 
 
 def _spared(judged: JudgedGroup, result: ElementResult) -> Iterator[Ground]:
     """An element that the required load enters, and that passes all the same."""
     element = result.element
-    entered = [limit for limit in judged.entry_limits(element) if limit.falls_short()]
-    if not entered or result.violates or result.may_trip:
+    entered_a = [limit.amperes for limit in judged.entry_limits(element) if limit.falls_short()]
+    if not entered_a or result.violates or result.may_trip:
         return
-    routes = result.routes
-    if element.key in judged.trips.too_slow:
-        routes += tuple(route(judged.load, one) for one in judged.trips.outcome.trips if one.element == element.key)
     if not result.trips:
-        why = f"it does not trip: {_with_clause(judged, result.reason)}"
+        clause = judged.clause_for([exclusion.kind for exclusion in result.exclusions], is_excluded=False)
+        why = f"it does not trip: {_citing(result.reason, clause)}"
     elif result.limit and result.limit.falls_short():
         why = "it is slow enough for the overload to be relieved"
     else:
         why = f"it is held off up to {amperes(result.limit.amperes if result.limit else 0)}"
-    tripping = {path.name for path in judged.trip_paths}
-    reading = (path.setting for path in judged.trip_paths if is_read_by(judged.group, [path], element))
-    equations = [one for way in routes if way.path in tripping for one in way.equations]
-    # Where there is no logic, the delay and the supervision stand beside the element's own settings.
-    scopes = {one.setting.scope for one in element.parameters[:1]} - {""}
-    beside = (one for one in judged.group.notes.settings if one.scope in scopes)
-    cited = (result.crossed if result.trips else None, *(equations or reading), *beside)
-    text = f"load enters {element.label} at {amperes(min(one.amperes for one in entered))}, but {why}"
+    cited = [result.crossed] if result.trips else []
+    cited += _trip_equations(judged, result)
+    cited += _settings_beside(judged, element)
+    text = f"load enters {element.label} at {amperes(min(entered_a))}, but {why}"
     yield Ground(text, tuple(dict.fromkeys(filter(None, cited))))
+
+
+def _trip_equations(judged: JudgedGroup, result: ElementResult) -> list[Setting]:
+    """The equations on an element's ways to trip. If it has no way, the trip equations that read it."""
+    key = result.element.key
+    routes = list(result.routes)
+    if key in judged.trips.too_slow:
+        routes += [route(judged.load, trip) for trip in judged.trips.outcome.trips if trip.element == key]
+    tripping = {path.name for path in judged.trip_paths}
+    equations: list[Setting] = []
+    for way in routes:
+        if way.path in tripping:
+            equations += way.equations
+    return equations or [path.setting for path in _paths_reading(judged, result.element) if path.setting]
+
+
+def _paths_reading(judged: JudgedGroup, element: Element) -> list[TripPath]:
+    return [path for path in judged.trip_paths if is_read_by(judged.group, [path], element)]
+
+
+def _settings_beside(judged: JudgedGroup, element: Element) -> list[Setting]:
+    """Where an export has no logic, the delay and the supervision stand beside the element's own settings."""
+    scope = element.parameters[0].setting.scope if element.parameters else ""
+    return [setting for setting in judged.group.notes.settings if scope and setting.scope == scope]
 
 
 def _load_area(judged: JudgedGroup, check: Check, results: Sequence[ElementResult]) -> Iterator[Ground]:
     sectors = [shape for shape in shapes(check.region) if isinstance(shape, Sector)]
     if not sectors:
         return
-    settings, angles_deg = settings_of(check.region), [flow.angle_deg for flow in judged.load.flows]
-    credited = [one.element.label for one in results if one.trips and one.crossed in settings]
-    remarks = [f"it sets the limit of {listed(credited)}"] if credited else []
-    remarks += (
-        f"the area from {one.from_deg:g}° to {one.to_deg:g}° earns no credit, as no test angle lies inside it"
-        for one in sectors
-        if all(sector_spare_deg(one, angle_deg) <= 0 for angle_deg in angles_deg)
-    )
-    for result in (one for one in results if one.violates and one.limit and one.crossed not in settings):
-        assert result.limit
-        if any(sector_spare_deg(one, result.limit.angle_deg) > 0 for one in sectors):
-            supervises = check in reached(judged.group, _logic_of(judged, result.element))
-            why = "it does not block the way in which that trips" if supervises else "it does not supervise it"
-            remarks.append(f"it earns {result.element.label} no credit, as {why}")
+    settings = settings_of(check.region)
+    remarks = []
+    if credited := [result.element.label for result in results if result.trips and result.crossed in settings]:
+        remarks.append(f"it sets the limit of {listed(credited)}")
+    for sector in sectors:
+        if all(sector_spare_deg(sector, flow.angle_deg) <= 0 for flow in judged.load.flows):
+            area = f"the area from {sector.from_deg:g}° to {sector.to_deg:g}°"
+            remarks.append(f"{area} earns no credit, as no test angle lies inside it")
+    for result in results:
+        if not result.violates or result.limit is None or result.crossed in settings:
+            continue
+        if any(sector_spare_deg(sector, result.limit.angle_deg) > 0 for sector in sectors):
+            remarks.append(_why_no_credit(judged, check, result.element))
     yield Ground(f"load encroachment: {'; '.join(remarks) or 'it sets no limit'}", settings)
 
 
-def _logic_of(judged: JudgedGroup, element: Element) -> Iterable[Expr]:
-    paths = (path for path in judged.trip_paths if is_read_by(judged.group, [path], element))
-    return [element.supervision, *(path.expr for path in paths)]
+def _why_no_credit(judged: JudgedGroup, load_area: Check, element: Element) -> str:
+    logic = [element.supervision, *(path.expr for path in _paths_reading(judged, element))]
+    supervises = load_area in reached(judged.group, logic)
+    why = "it does not block the way in which that trips" if supervises else "it does not supervise it"
+    return f"it earns {element.label} no credit, as {why}"
 
 
 def _voltage_checks(judged: JudgedGroup, check: Check) -> Iterator[Ground]:

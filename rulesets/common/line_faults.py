@@ -3,9 +3,8 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from relaylint.engine.analysis import Trips
-from relaylint.engine.geometry import Ray, Solution, solve, unit_ray
-from relaylint.engine.load import Load
+from relaylint.engine.geometry import Solution, solve, unit_ray
+from relaylint.engine.load import RegionQuery
 from relaylint.engine.trips import Trip
 from relaylint.model.power import phase_volts
 from relaylint.model.regions import AllOf, AnyOf, CurrentAbove, Disc, Outside, Region, Sector, phase_deg, shapes
@@ -74,20 +73,16 @@ class LineFaults:
 
     def trips(self) -> list[Trip]:
         """The trips of distance zones for forward faults, with the circuit in service."""
-        judged, in_ohms = self._judged, self._in_ohms
-
-        class Faulted(Load):
-            def solved(self, region: Region, winding: str, rays: Sequence[Ray]) -> Solution:
-                return super().solved(in_ohms(region), winding, rays)
-
+        judged = self._judged
         conditions = judged.conditions._replace(voltage_pu=1.0, angles_deg=(self._ray.angle_deg,), check_pu=0.0)
-        load = Faulted(judged.load.circuit, conditions, judged.load.reference_kv, judged.winding_kv)
-        return [
-            trip
-            for key, trips in Trips(load, judged.trip_paths, judged.left_out).by_element.items()
-            for trip in trips
-            if judged.group.elements[key].kind is ElementKind.DISTANCE and not (trip.flow.reverse or trip.on_closing)
-        ]
+        found = []
+        for key, trips in judged.trips_measuring(conditions, self._measure).by_element.items():
+            if judged.group.elements[key].kind is ElementKind.DISTANCE:
+                found += [trip for trip in trips if not (trip.flow.reverse or trip.on_closing)]
+        return found
+
+    def _measure(self, query: RegionQuery) -> Solution:
+        return query.under_load(self._in_ohms(query.region))
 
 
 def first_gap(spans: Sequence[Span], up_to: float) -> Span | None:

@@ -1,194 +1,254 @@
-"""The search for changes that keep one element off load. The audit then proves them on the whole relay."""
+"""Advice for an element that operates on load: which settings to move, and where formulas put their limits."""
 
-from collections.abc import Callable, Hashable, Iterable
+import math
+from collections.abc import Callable, Hashable, Iterable, Sequence
 
+from relaylint.advice.search import KIND_OF_ROLE, Changes, Trial, scaled_magnitude
+from relaylint.advice.steps import change_to
 from relaylint.engine.geometry import reach_ohm
-from relaylint.engine.search import change_to, least_drastic
+from relaylint.engine.trips import Trip
 from relaylint.model.figures import Limit
 from relaylint.model.regions import Sector, shapes
 from relaylint.model.relay import Element, ElementKind
-from relaylint.model.remedies import Change, Remedy, RemedyTarget
-from relaylint.model.results import Suggestion
+from relaylint.model.remedies import Change, Remedy, RemedyKind, RemedyTarget
+from relaylint.model.results import Advice, Suggestion
+from relaylint.model.ruleset import Margin
 from relaylint.model.settings import Parameter, Role, Setting
 
+from .advice import blocking_duty, other_ways, with_lost_coverage
 from .derivation import crossed_parameter, entry_a
+from .findings import arming_advice
 from .judged import JudgedGroup
+from .violations import Goal, Violation, trips_on_load
 
-Goal = Callable[[JudgedGroup, Element, float], list[Limit]]
-"""The limits at which an element still fails, worst first, when the requirement is multiplied by a factor."""
-
-_PURPOSES = {Role.REACH: "greatest reach", Role.BLINDER: "widest blinder", Role.PICKUP: "lowest pickup"}
 _MOST_EDGES = 4
+# With more failing elements than this, a trial builds only its own element. Whole groups serve the proof as well.
+_FEW_FAILING = 8
+_WHAT_MOVES = {
+    RemedyKind.REACH: "reach",
+    RemedyKind.BLINDER: "blinder",
+    RemedyKind.SUPERVISING_BLINDERS: "blinder",
+    RemedyKind.TORQUE_ANGLE: "angle",
+    RemedyKind.LENS: "lens",
+}
 
 
-class Trial:
-    """Tries changes to one element of one group."""
+def advice_on(judged: JudgedGroup, violation: Violation, goal: Goal, trips: Sequence[Trip]) -> Advice:
+    element, limit, closing_only = violation
+    search = _LoadSearch(judged, element, goal)
+    suggestions = tuple(with_lost_coverage(search, found) for found in search.suggestions(closing_only))
+    notes = []
+    if suggestions and suggestions[0].caveat and not all(suggestion.caveat for suggestion in suggestions):
+        notes.append(f"no {_WHAT_MOVES.get(suggestions[0].kind, 'setting')} both carries the load and covers the line")
+    ways = list(blocking_duty(judged, element, suggestions))
+    if goal is trips_on_load:
+        ways += other_ways(judged, element, limit, suggestions)
+    return Advice(suggestions, other_ways=(*ways, *arming_advice(trips)), notes=tuple(notes))
+
+
+class _LoadSearch(Trial[JudgedGroup]):
+    """A `factor` multiplies the required current: 1 gives the limiting value, and 1.05 the value with 5% to spare."""
 
     def __init__(self, judged: JudgedGroup, element: Element, goal: Goal) -> None:
-        self.judged, self.element, self.goal = judged, element, goal
-        self._built: dict[tuple[tuple[str, str], ...], JudgedGroup] = {(): judged}
+        super().__init__(judged, element, focus=element.key if len(judged.falling_short) > _FEW_FAILING else "")
+        self._goal = goal
+        self._margin_factor = 1 + judged.tolerances.thin_margin_pct / 100
 
-    def after(self, changes: Iterable[Change]) -> JudgedGroup:
-        texts = tuple((change.setting.key, change.text) for change in changes)
-        if texts not in self._built:
-            self._built[texts] = self.judged.changed(dict(texts), self.judged.focus_on(self.element))
-        return self._built[texts]
+    def suggestions(self, closing_only: bool) -> tuple[Suggestion, ...]:
+        """The element's own limiting value first, and then each of the relay's other remedies that works."""
+        judged, element = self.judged, self.element
+        failing = self._failing(judged, 1.0)
+        if not failing:
+            return ()
+        crossed = crossed_parameter(judged, element, failing[0])
+        remedies = judged.group.remedies(element, _target(judged, element, failing, closing_only))
+        problem = self._problem(crossed, failing, remedies)
+        if confirmed := self._confirmed(judged.yardstick.suggested.get(problem, ()), remedies):
+            return confirmed
+        found = []
+        if crossed and (changes := self._own_changes(1.0)):
+            found.append(self._suggestion(KIND_OF_ROLE[crossed.role], changes, self._own_changes(self._margin_factor)))
+        for remedy in remedies:
+            if changes := self._remedy_changes(remedy, failing[0], 1.0):
+                with_margin = self._remedy_changes(remedy, failing[0], self._margin_factor)
+                found.append(self._suggestion(remedy.kind, changes, with_margin, remedy.own_words))
+        judged.yardstick.suggested[problem] = tuple(found)
+        return tuple(found)
 
-    def failing(self, changes: Iterable[Change], factor: float = 1.0) -> list[Limit] | None:
-        """The limits that still fail after some changes; None if those remove the element or raise a doubt."""
-        judged = self.after(changes)
-        element = judged.group.elements.get(self.element.key)
-        if element is None or len(judged.doubts) + len(judged.group.doubts) > self._doubt_count():
-            return None
-        return self.goal(judged, element, factor)
+    def _failing(self, judged: JudgedGroup, factor: float) -> list[Limit]:
+        return self._goal(judged, judged.group.elements[self.element.key], factor)
 
-    def confirms(self, suggestion: Suggestion, margin: float) -> bool:
-        """Whether what was found for another group passes in this one too."""
-        with_margin = suggestion.with_margin
-        return self.failing(suggestion.changes) == [] and (not with_margin or self.failing(with_margin, margin) == [])
+    def _clears(self, changes: Iterable[Change], factor: float) -> bool:
+        return self.passes(changes, lambda changed: not self._failing(changed, factor))
 
-    def _doubt_count(self) -> int:
-        return len(self.judged.doubts) + len(self.judged.group.doubts)
+    def _problem(self, crossed: Parameter | None, failing: Sequence[Limit], remedies: Sequence[Remedy]) -> Hashable:
+        """What the answer depends on. The crossed setting's own value is no part of it, nor is any line number."""
+        values = tuple(
+            (parameter.to_primary, None if parameter is crossed else parameter.value)
+            for parameter in self.element.parameters
+        )
+        demands = tuple((limit.angle_deg, limit.required_a) for limit in failing)
+        return self._goal, self.element.key, values, demands, tuple(map(self._starting_point, remedies))
 
-    def own_settings(self, factor: float) -> tuple[Change, ...]:
-        """Moves the edge that load crosses; then the next, where the other direction crosses another."""
-        changes: dict[str, Change] = {}
+    def _starting_point(self, remedy: Remedy) -> Hashable:
+        present = () if self._tunes_unset_area(remedy) else tuple(parameter.value for parameter in remedy.tuned)
+        return remedy.kind, tuple((change.setting.key, change.text) for change in remedy.changes), present
+
+    def _confirmed(self, known: Sequence[Suggestion], remedies: Sequence[Remedy]) -> tuple[Suggestion, ...]:
+        """What was found for a like group, on this group's lines. Empty unless all of it passes here too."""
+        settings = _settings_by_key(self.element, remedies)
+        confirmed = []
+        for suggestion in known:
+            if any(change.setting.key not in settings for change in (*suggestion.changes, *suggestion.with_margin)):
+                return ()
+            changes = _placed(suggestion.changes, settings)
+            with_margin = _placed(suggestion.with_margin, settings)
+            if not self._clears(changes, 1.0) or (with_margin and not self._clears(with_margin, self._margin_factor)):
+                return ()
+            confirmed.append(self._suggestion(suggestion.kind, changes, with_margin, suggestion.own_words))
+        return tuple(confirmed)
+
+    def _own_changes(self, factor: float) -> Changes:
+        """Moves the edge that load crosses, and then the next one, if load in the other direction crosses another."""
+        changes: Changes = ()
         for _ in range(_MOST_EDGES):
-            failing = self.failing(changes.values(), factor)
+            failing = self._failing(self.after(changes), factor)
             if not failing:
-                return () if failing is None else tuple(changes.values())
-            change = self._moved_edge(changes, failing[0], factor)
-            if change is None:
+                return changes
+            changes = self._with_edge_moved(changes, failing[0], factor)
+            if not changes:
                 break
-            changes[change.setting.key] = change
         return ()
 
-    def _moved_edge(self, changes: dict[str, Change], limit: Limit, factor: float) -> Change | None:
-        judged = self.after(changes.values())
-        element = judged.group.elements[self.element.key]
+    def _with_edge_moved(self, earlier: Changes, limit: Limit, factor: float) -> Changes:
+        judged, element = self.after(earlier), self.element_after(earlier)
         parameter = crossed_parameter(judged, element, limit)
-        if parameter is None or parameter.role not in _PURPOSES or not limit.required_a:
-            return None
+        if parameter is None or parameter.role not in KIND_OF_ROLE or not limit.required_a:
+            return ()
 
-        def passes(magnitude: float) -> bool:
-            tried = {**changes, parameter.setting.key: change_to(parameter, magnitude)}
-            failing = self.failing(tried.values(), factor)
-            return failing is not None and all(other.angle_deg != limit.angle_deg for other in failing)
+        def changes_at(magnitude: float) -> Changes:
+            by_key = {change.setting.key: change for change in (*earlier, change_to(parameter, magnitude))}
+            return tuple(by_key.values())
 
-        shortfall = entry_a(judged, element, limit) / (limit.required_a * factor) or 1.0
-        guess = abs(parameter.value) * (1 / shortfall if parameter.role.safer_when_higher else shortfall)
-        magnitude = least_drastic(parameter, passes, guess)
-        return None if magnitude is None else change_to(parameter, magnitude)
+        def clears_this_angle(changed: JudgedGroup) -> bool:
+            return all(other.angle_deg != limit.angle_deg for other in self._failing(changed, factor))
+
+        guess = scaled_magnitude(parameter, Margin(entry_a(judged, element, limit), limit.required_a * factor))
+        next_step_fails = self._by_proportion(parameter, guess, limit, factor)
+        return self.least_changes(parameter, clears_this_angle, guess, changes_at, next_step_fails)
+
+    def _by_proportion(
+        self, parameter: Parameter, guess: float, limit: Limit, factor: float
+    ) -> Callable[[JudgedGroup, float], bool]:
+        """Gives a test that tells from one passing trial that the next step would fail, without building that step.
+
+        Say that proportion puts the greatest reach at 12.825 ohm, and 12.82 ohm passes with exactly the limit that
+        proportion predicts. Then 12.83 ohm is as bad as 12.82 ohm under 12.83 / 12.82 times the required current.
+        """
+
+        def next_step_fails(changed: JudgedGroup, magnitude: float) -> bool:
+            if parameter.role.safer_when_higher:
+                spare, step_factor = magnitude / guess, magnitude / (magnitude - parameter.step)
+            else:
+                spare, step_factor = guess / magnitude, (magnitude + parameter.step) / magnitude
+            predicted_a = (limit.required_a or 0.0) * factor * spare
+            failing = self._failing(changed, factor * step_factor)
+            return any(
+                other.angle_deg == limit.angle_deg and math.isclose(other.amperes, predicted_a) for other in failing
+            )
+
+        return next_step_fails
 
     def _tunes_unset_area(self, remedy: Remedy) -> bool:
         """A load area that is off holds some default, which may cut far deeper into the zone than is needed."""
-        areas = (shape for check in self.judged.checks for shape in shapes(check.region))
-        is_area = bool(remedy.tuned) and remedy.tuned[0].role is Role.LOAD_LIMIT
-        return is_area and not any(isinstance(shape, Sector) for shape in areas)
+        if not _tunes_load_area(remedy):
+            return False
+        for check in self.judged.checks:
+            if any(isinstance(shape, Sector) for shape in shapes(check.region)):
+                return False
+        return True
 
-    def terms(self, remedy: Remedy) -> Hashable:
-        """What a remedy starts from, without the lines on which that stands in this group."""
-        present = () if self._tunes_unset_area(remedy) else tuple(one.value for one in remedy.tuned)
-        return remedy.purpose, tuple((change.setting.key, change.text) for change in remedy.changes), present
-
-    def remedy(self, remedy: Remedy, limit: Limit, factor: float) -> tuple[Change, ...]:
-        tuned, guess, is_unset = remedy.tuned, None, self._tunes_unset_area(remedy)
-        if tuned and tuned[0].role is Role.LOAD_LIMIT and limit.required_a:
-            guess = limit.volts / (limit.required_a * factor) / tuned[0].to_primary
-            if is_unset:
-                tuned = tuple(one._replace(value=min(2 * guess, one.maximum + one.step)) for one in tuned)
-
-        def changes_at(magnitude: float) -> tuple[Change, ...]:
-            return (*(change_to(one, magnitude) for one in tuned if _is_safer(one, magnitude)), *remedy.changes)
-
-        if not is_unset and self.failing(remedy.changes, factor) == []:
+    def _remedy_changes(self, remedy: Remedy, limit: Limit, factor: float) -> Changes:
+        is_unset = self._tunes_unset_area(remedy)
+        if not is_unset and self._clears(remedy.changes, factor):
             return remedy.changes
+        tuned = remedy.tuned
         if not tuned:
             return ()
-        least_safe = (min if tuned[0].role.safer_when_higher else max)(tuned, key=_magnitude)
-        magnitude = least_drastic(least_safe, lambda value: self.failing(changes_at(value), factor) == [], guess)
-        return () if magnitude is None else changes_at(magnitude)
+        guess = None
+        if _tunes_load_area(remedy) and limit.required_a:
+            guess = limit.volts / (limit.required_a * factor) / tuned[0].to_primary
+            if is_unset:
+                tuned = tuple(area._replace(value=min(2 * guess, area.maximum + area.step)) for area in tuned)
 
-    def _limit_a(self, changes: tuple[Change, ...]) -> float | None:
-        judged = self.after(changes)
-        limit = judged.trip_limits.get(self.element.key)
-        if self.element.key not in self.judged.trips.by_element:
-            limit = next(iter(judged.pickup_limits(judged.group.elements[self.element.key])), None)
-        return limit.amperes if limit else None
+        def changes_at(magnitude: float) -> Changes:
+            moved = [change_to(parameter, magnitude) for parameter in tuned if _is_safer(parameter, magnitude)]
+            return (*moved, *remedy.changes)
 
-    def suggestion(self, purpose: str, changes: tuple[Change, ...], with_margin: tuple[Change, ...]) -> Suggestion:
-        region = self.after(changes).group.elements[self.element.key].region
-        return Suggestion(
-            purpose,
-            changes,
-            self._limit_a(changes),
-            with_margin if with_margin != changes else (),
-            region=region if region != self.element.region else None,
-            margin_limit_a=self._limit_a(with_margin) if with_margin else None,
-        )
+        def clears(changed: JudgedGroup) -> bool:
+            return not self._failing(changed, factor)
+
+        furthest = min if tuned[0].role.safer_when_higher else max
+        least_safe = furthest(tuned, key=lambda parameter: abs(parameter.value))
+        next_step_fails = self._by_proportion(least_safe, guess, limit, factor) if guess else None
+        return self.least_changes(least_safe, clears, guess, changes_at, next_step_fails)
+
+    def _suggestion(self, kind: RemedyKind, changes: Changes, with_margin: Changes, own_words: str = "") -> Suggestion:
+        """An element that does not trip has the current at which it picks up as its limit."""
+        suggestion = self.suggestion(kind, changes, with_margin, own_words)
+        if self.element.key in self.judged.trips.by_element:
+            return suggestion
+        margin_limit_a = self._pickup_a(with_margin) if with_margin else None
+        return suggestion._replace(limit_a=self._pickup_a(changes), margin_limit_a=margin_limit_a)
+
+    def _pickup_a(self, changes: Changes) -> float | None:
+        limits = self.after(changes).pickup_limits(self.element_after(changes))
+        return limits[0].amperes if limits else None
 
 
-def _magnitude(parameter: Parameter) -> float:
-    return abs(parameter.value)
+def _tunes_load_area(remedy: Remedy) -> bool:
+    return bool(remedy.tuned) and remedy.tuned[0].role is Role.LOAD_LIMIT
 
 
 def _is_safer(parameter: Parameter, magnitude: float) -> bool:
-    return magnitude > abs(parameter.value) if parameter.role.safer_when_higher else magnitude < abs(parameter.value)
+    if parameter.role.safer_when_higher:
+        return magnitude > abs(parameter.value)
+    return magnitude < abs(parameter.value)
 
 
 def _settings_by_key(element: Element, remedies: Iterable[Remedy]) -> dict[str, Setting]:
     """The settings that a suggestion can change, as they stand in this element's group."""
-    settings = [one.setting for one in element.parameters]
+    settings = [parameter.setting for parameter in element.parameters]
     for remedy in remedies:
-        settings += (one.setting for one in remedy.tuned)
-        settings += (one.setting for one in remedy.changes)
+        settings += [parameter.setting for parameter in remedy.tuned]
+        settings += [change.setting for change in remedy.changes]
     return {setting.key: setting for setting in settings}
+
+
+def _placed(changes: Changes, settings: dict[str, Setting]) -> Changes:
+    return tuple(change._replace(setting=settings[change.setting.key]) for change in changes)
+
+
+def _target(judged: JudgedGroup, element: Element, failing: Sequence[Limit], closing_only: bool) -> RemedyTarget:
+    sotf_voltage_pu = min(judged.tolerances.sotf_voltage_pu, judged.conditions.voltage_pu)
+    return RemedyTarget(
+        forward=any(not limit.reverse for limit in failing) or _enters_off_angle(judged, element, reverse=False),
+        reverse=any(limit.reverse for limit in failing) or _enters_off_angle(judged, element, reverse=True),
+        load_angle_deg=judged.yardstick.load_area_deg,
+        sotf_voltage_pu=sotf_voltage_pu if closing_only else None,
+        kv=failing[0].kv,
+    )
 
 
 def _enters_off_angle(judged: JudgedGroup, element: Element, reverse: bool) -> bool:
     """A long forward zone also holds leading load in reverse, so a load area for one direction would not do."""
-    requirement = judged.requirement(element.winding) if element.kind is ElementKind.DISTANCE else None
-    demand = requirement.demand(element.kind, reverse) if requirement else None
+    requirement = judged.requirement(element.winding)
+    if element.kind is not ElementKind.DISTANCE or requirement is None:
+        return False
+    demand = requirement.demand(element.kind, reverse)
     if demand is None:
         return False
-    load_ohm, off_deg = judged.load.rays(element.winding)[0].volts / demand.amperes, judged.tolerances.off_angle_deg
-    return any(reach_ohm(element.region, 180 * reverse + turn) >= load_ohm for turn in (-off_deg, off_deg))
-
-
-def suggest(judged: JudgedGroup, element: Element, goal: Goal, closing_only: bool = False) -> tuple[Suggestion, ...]:
-    """The element's own limiting value first, then each of the relay's other remedies that works."""
-    trial = Trial(judged, element, goal)
-    failing = goal(judged, element, 1.0)
-    if not failing:
-        return ()
-    margin = 1 + judged.tolerances.thin_margin_pct / 100
-    parameter = crossed_parameter(judged, element, failing[0])
-    target = RemedyTarget(
-        forward=any(not limit.reverse for limit in failing) or _enters_off_angle(judged, element, reverse=False),
-        reverse=any(limit.reverse for limit in failing) or _enters_off_angle(judged, element, reverse=True),
-        load_angle_deg=judged.yardstick.load_area_deg,
-        sotf_voltage_pu=min(judged.tolerances.sotf_voltage_pu, judged.conditions.voltage_pu) if closing_only else None,
-        kv=failing[0].kv,
-    )
-    remedies = judged.group.remedies(element, target)
-    # The limiting value does not depend on how far past it the setting is, so groups that differ only there share it.
-    others = tuple((one.to_primary, None if one is parameter else one.value) for one in element.parameters)
-    demands = tuple((limit.angle_deg, limit.required_a) for limit in failing)
-    signature = (goal, element.key, others, demands, tuple(map(trial.terms, remedies)))
-    known = judged.yardstick.proven.get(signature)
-    own = _settings_by_key(element, remedies)
-
-    def here(changes: tuple[Change, ...]) -> tuple[Change, ...]:
-        return tuple(change._replace(setting=own[change.setting.key]) for change in changes)
-
-    fits = known and all(change.setting.key in own for one in known for change in (*one.changes, *one.with_margin))
-    if known and fits and all(trial.confirms(one, margin) for one in known):
-        return tuple(trial.suggestion(one.purpose, here(one.changes), here(one.with_margin)) for one in known)
-    found = []
-    if parameter and (changes := trial.own_settings(1.0)):
-        found.append(trial.suggestion(_PURPOSES[parameter.role], changes, trial.own_settings(margin)))
-    for remedy in remedies:
-        if changes := trial.remedy(remedy, failing[0], 1.0):
-            found.append(trial.suggestion(remedy.purpose, changes, trial.remedy(remedy, failing[0], margin)))
-    judged.yardstick.proven[signature] = tuple(found)
-    return tuple(found)
+    load_ohm = judged.load.rays(element.winding)[0].volts / demand.amperes
+    axis_deg = 180 if reverse else 0
+    off_deg = judged.tolerances.off_angle_deg
+    return any(reach_ohm(element.region, axis_deg + turn_deg) >= load_ohm for turn_deg in (-off_deg, off_deg))

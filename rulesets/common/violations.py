@@ -1,7 +1,7 @@
 """Which elements operate on load that must be carried. The rules that report them share this."""
 
 import math
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from typing import NamedTuple
 
 from relaylint.engine.analysis import Trips
@@ -11,6 +11,9 @@ from relaylint.model.relay import Element, ElementKind
 from relaylint.model.ruleset import Requirement
 
 from .judged import JudgedGroup
+
+Goal = Callable[[JudgedGroup, Element, float], list[Limit]]
+"""Gives the limits at which an element fails, worst first, when the requirement is multiplied by a factor."""
 
 
 class Violation(NamedTuple):
@@ -84,7 +87,15 @@ def carries_pickup(judged: JudgedGroup, besides: Container[str] = ()) -> bool:
     return any(limit.falls_short() for element in elements for limit in judged.entry_limits(element))
 
 
-def violations(judged: JudgedGroup) -> Iterator[Violation]:
+def violations(judged: JudgedGroup) -> list[Violation]:
+    """Every violation of a group. Several rules ask, and each reports those of its own kind."""
+    if Violation not in judged.worked_out:
+        judged.worked_out[Violation] = list(_find_violations(judged))
+    found: list[Violation] = judged.worked_out[Violation]
+    return found
+
+
+def _find_violations(judged: JudgedGroup) -> Iterator[Violation]:
     for key in judged.falling_short:
         element = judged.group.elements[key]
         steady = _failing(judged, element, judged.trips.in_service(element))

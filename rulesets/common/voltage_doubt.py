@@ -1,23 +1,24 @@
-"""Where the table's voltage and the relay's PT disagree so that the verdict cannot be trusted."""
+"""Leaves a relay undetermined where its PT and the table's voltage disagree so that the verdict cannot be trusted."""
 
-import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from relaylint.model.facility import Facility
-from relaylint.model.relay import ElementKind, Winding
+from relaylint.model.relay import Element, ElementKind, Group, Winding
 from relaylint.model.results import Assessment, Finding
 from relaylint.model.ruleset import Scope
 from relaylint.model.settings import Cause, Setting
 from relaylint.model.standard import Case
 from relaylint.model.words import figure
 
-from .rules.ratio_mismatch import ROUNDING
+from .rules.ratio_mismatch import is_same_ratio
 from .rules.voltage_mismatch import NAME, SEVERITY
 
-_POSSIBLE_SECONDARY_V = (50, 250)
+_LOWEST_POSSIBLE_V, _HIGHEST_POSSIBLE_V = 50, 250
 _USUAL_SECONDARY_V = 115
 _LOWEST_USUAL_SECONDARY_V = 90
+
+Assess = Callable[[Case], Assessment]
 
 
 class _Mismatch(NamedTuple):
@@ -29,101 +30,144 @@ class _Mismatch(NamedTuple):
     """The secondary volts at the table's voltage, if no relay with zones is run at them."""
 
 
-def with_voltage_doubt(case: Case, assess: Callable[[Case], Assessment]) -> Assessment:
-    """A standard's assessment, made undetermined if the relay's PT speaks against the voltage that it rests on."""
-    result, facility = assess(case), case.facility
-    is_failing = result.applies and any(one.is_violation for one in result.findings)
-    for mismatch, groups in _mismatches(case, result).items():
+def with_voltage_doubt(case: Case, assess: Assess) -> Assessment:
+    """A standard's assessment. If the PT is for another voltage, the relay is tried at that one too.
+
+    Say the row has 138 kV by mistake, and the relay passes there. Its PT is for 230 kV, where it fails. The verdict
+    then rests on which of the two is right, so it is `undetermined`.
+    """
+    result = assess(case)
+    for mismatch, groups in _mismatches(case, result):
         trial = assess(_at_voltage(case, mismatch.kv))
-        message = _doubt(mismatch, result, trial, facility.side_kv or 0.0, is_failing)
-        if not message:
-            continue
-        setting = mismatch.setting
-        advice = "correct the row's `kv`, `low_kv` or `side`, or the PT ratio"
-        advice += f"; if both are right, write {mismatch.pt_ratio:g} in `pt_ratio`" if setting else " in `pt_ratio`"
-        path, line = (setting.path, setting.line) if setting else (facility.table, facility.row)
-        doubt = Finding(NAME, SEVERITY, message, "", path, line, tuple(groups), setting=setting, advice=(advice,))
-        # Limits at a voltage that is in doubt prove nothing.
-        is_kept = result.applies and not mismatch.impossible_v
-        others = [
-            one
-            for one in result.findings
-            if one.rule != NAME and (is_failing or is_kept or not (one.margin or one.is_violation))
-        ]
-        return result._replace(
-            scope=result.scope if result.applies else Scope(True, f"its PT is for {mismatch.kv:.4g} kV"),
-            findings=(doubt._replace(undetermined=True), *others),
-            may_trip_lower=True,
-        )
-    return result if result.applies or not facility.transformer else _with_winding_doubt(case, result, assess)
+        if message := _why_in_doubt(mismatch, result, trial, case.facility.side_kv or 0.0):
+            return _in_doubt(result, mismatch, _doubt_finding(mismatch, message, groups, case.facility))
+    if case.facility.transformer and not result.applies:
+        return _with_winding_doubt(case, result, assess)
+    return result
 
 
-def _with_winding_doubt(case: Case, result: Assessment, assess: Callable[[Case], Assessment]) -> Assessment:
-    """A transformer that is out of scope by the table's voltages is tried at the two highest of its windings."""
-    warning = next((one for one in result.findings if one.rule == NAME), None)
-    windings = (one for group in case.groups.values() for one in group.windings.values())
-    voltages = sorted({one.kv.primary for one in windings if one.kv}, reverse=True)
-    if warning is None or len(voltages) < 2:
-        return result
-    row = case.facility
-    for column, kv in zip(("kv", "low_kv"), voltages, strict=False):
-        row = row.with_value(column, kv, row.place_of(column))
-    trial = assess(_with_row(case, row))
-    if not (trial.applies and any(one.is_violation or one.rule == Cause.MISSING_DATA for one in trial.findings)):
-        return result
-    reason = f"its windings are set for {voltages[0]:g} and {voltages[1]:g} kV"
-    doubt = warning._replace(notes=(f"{reason}, at which it is in scope and does not pass",), undetermined=True)
-    others = (one for one in result.findings if one.rule != NAME and not one.is_violation)
-    return result._replace(scope=Scope(True, reason), findings=(doubt, *others), may_trip_lower=True)
+def _fails(assessment: Assessment) -> bool:
+    return assessment.applies and any(finding.is_violation for finding in assessment.findings)
 
 
-def _doubt(mismatch: _Mismatch, result: Assessment, trial: Assessment, table_kv: float, is_failing: bool) -> str:
+def _needs_a_rating(assessment: Assessment) -> bool:
+    return assessment.applies and any(finding.rule == Cause.MISSING_DATA for finding in assessment.findings)
+
+
+def _why_in_doubt(mismatch: _Mismatch, result: Assessment, trial: Assessment, table_kv: float) -> str:
+    """Empty if it makes no difference which voltage is right. `trial` is the assessment at the PT's."""
     disagreement = f"the table gives {table_kv:.4g} kV, but the PT is for {mismatch.kv:.4g} kV"
-    if trial.applies and not is_failing and any(one.is_violation for one in trial.findings):
+    if _fails(trial) and not _fails(result):
         return f"{disagreement}, at which the relay {'fails' if result.applies else 'is in scope and fails'}"
     if mismatch.impossible_v and (result.applies or trial.applies):
         volts = f"{figure(mismatch.impossible_v, 3)} V between phases"
         return f"a PT ratio of {figure(mismatch.pt_ratio)}:1 gives the relay {volts} at the table's {table_kv:.4g} kV"
-    if trial.applies and not result.applies and any(one.rule == Cause.MISSING_DATA for one in trial.findings):
+    if _needs_a_rating(trial) and not result.applies:
         return f"{disagreement}, at which the relay is in scope and needs a rating"
     return ""
 
 
-def _mismatches(case: Case, result: Assessment) -> dict[_Mismatch, list[int]]:
-    """Each with the groups that have it. A PT ratio that the row confirms is none."""
-    found: dict[_Mismatch, list[int]] = {}
-    warned = {number for one in result.findings if one.rule == NAME for number in one.groups}
-    for number, group in case.groups.items() if case.facility.side_kv else ():
-        zones = [one for one in group.elements.values() if one.kind is not ElementKind.OVERCURRENT]
+def _doubt_finding(mismatch: _Mismatch, message: str, groups: Sequence[int], row: Facility) -> Finding:
+    setting = mismatch.setting
+    advice = "correct the row's `kv`, `low_kv` or `side`, or the PT ratio"
+    advice += f"; if both are right, write {mismatch.pt_ratio:g} in `pt_ratio`" if setting else " in `pt_ratio`"
+    return Finding(
+        NAME,
+        SEVERITY,
+        message,
+        path=setting.path if setting else row.table,
+        line=setting.line if setting else row.row,
+        groups=tuple(groups),
+        setting=setting,
+        advice=(advice,),
+        undetermined=True,
+    )
+
+
+def _in_doubt(result: Assessment, mismatch: _Mismatch, doubt: Finding) -> Assessment:
+    others = [finding for finding in result.findings if finding.rule != NAME]
+    # Limits at a voltage that cannot be the relay's prove nothing.
+    if not _fails(result) and (mismatch.impossible_v or not result.applies):
+        others = [finding for finding in others if not (finding.margin or finding.is_violation)]
+    scope = result.scope if result.applies else Scope(True, f"its PT is for {mismatch.kv:.4g} kV")
+    return result._replace(scope=scope, findings=(doubt, *others), may_trip_lower=True)
+
+
+def _with_winding_doubt(case: Case, result: Assessment, assess: Assess) -> Assessment:
+    """A transformer that is out of scope by the table's voltages is tried at the two highest of its windings."""
+    warning = next((finding for finding in result.findings if finding.rule == NAME), None)
+    voltages: set[float] = set()
+    for group in case.groups.values():
+        voltages.update(winding.kv.primary for winding in group.windings.values() if winding.kv)
+    if warning is None or len(voltages) < 2:
+        return result
+    high_kv, low_kv = sorted(voltages, reverse=True)[:2]
+    row = case.facility.with_value("kv", high_kv, case.facility.place_of("kv"))
+    trial = assess(_with_row(case, row.with_value("low_kv", low_kv, row.place_of("low_kv"))))
+    if not (_fails(trial) or _needs_a_rating(trial)):
+        return result
+    reason = f"its windings are set for {high_kv:g} and {low_kv:g} kV"
+    doubt = warning._replace(notes=(f"{reason}, at which it is in scope and does not pass",), undetermined=True)
+    others = [finding for finding in result.findings if finding.rule != NAME and not finding.is_violation]
+    return result._replace(scope=Scope(True, reason), findings=(doubt, *others), may_trip_lower=True)
+
+
+def _mismatches(case: Case, result: Assessment) -> list[tuple[_Mismatch, list[int]]]:
+    """Each different mismatch, with the groups that have it."""
+    if not case.facility.side_kv:
+        return []
+    warned: set[int] = set()
+    for finding in result.findings:
+        if finding.rule == NAME:
+            warned.update(finding.groups)
+    found: dict[tuple[float, float], tuple[_Mismatch, list[int]]] = {}
+    for number, group in case.groups.items():
         for winding in group.windings.values():
-            own = [one for one in zones if one.winding == winding.name]
-            is_secondary = any(parameter.to_primary != 1 for one in own[:1] for parameter in one.parameters)
-            if winding.pt or is_secondary:
-                for mismatch in _of_winding(winding, case.facility, bool(own), number in warned, result.applies):
-                    twin = next((one for one in found if one[:2] == mismatch[:2]), mismatch)
-                    found.setdefault(twin, []).append(number)
-    return found
+            zone = _first_zone(group, winding)
+            if mismatch := _of_winding(winding, zone, case.facility, number in warned, result.applies):
+                _, numbers = found.setdefault((mismatch.kv, mismatch.pt_ratio), (mismatch, []))
+                numbers.append(number)
+    return list(found.values())
+
+
+def _first_zone(group: Group, winding: Winding) -> Element | None:
+    for element in group.elements.values():
+        if element.kind is not ElementKind.OVERCURRENT and element.winding == winding.name:
+            return element
+    return None
+
+
+def _unconfirmed_ratio(winding: Winding, zone: Element | None, row: Facility) -> float | None:
+    """The PT ratio that the winding's limits rest on, unless the relay and the row agree on it."""
+    if winding.pt:
+        is_confirmed = row.pt_ratio and is_same_ratio(winding.pt, row.pt_ratio)
+        return None if is_confirmed else winding.pt.value
+    if row.pt_ratio and zone and any(parameter.to_primary != 1 for parameter in zone.parameters):
+        return row.pt_ratio.value
+    return None
 
 
 def _of_winding(
-    winding: Winding, facility: Facility, has_zones: bool, is_warned: bool, is_in_scope: bool
-) -> Iterator[_Mismatch]:
-    own, listed = winding.pt, facility.pt_ratio
-    ratio = own or listed
-    if not ratio or (own and listed and math.isclose(own.value, listed.value, rel_tol=ROUNDING)):
-        return
-    table_kv = facility.side_kv or 0.0
-    secondary_v = 1000 * (winding.kv.primary if winding.kv else table_kv) / ratio.value
-    lowest_v, highest_v = _POSSIBLE_SECONDARY_V
-    impossible_v = secondary_v if has_zones and not lowest_v <= secondary_v <= highest_v else None
-    if winding.pt_nominal_kv:
-        disagrees = is_warned and not winding.kv
+    winding: Winding, zone: Element | None, row: Facility, is_warned: bool, is_in_scope: bool
+) -> _Mismatch | None:
+    ratio = _unconfirmed_ratio(winding, zone, row)
+    if not ratio:
+        return None
+    table_kv = row.side_kv or 0.0
+    secondary_v = 1000 * (winding.kv.primary if winding.kv else table_kv) / ratio
+    is_impossible = zone is not None and not _LOWEST_POSSIBLE_V <= secondary_v <= _HIGHEST_POSSIBLE_V
+    if winding.kv:
+        pt_kv, disagrees = table_kv, False
+    elif winding.pt_nominal_kv:
+        pt_kv, disagrees = winding.pt_nominal_kv, is_warned
     else:
         # The export gives no nominal volts, so only a voltage that takes the relay out of scope is doubted.
-        disagrees = not is_in_scope and not winding.kv and secondary_v < _LOWEST_USUAL_SECONDARY_V
-    if disagrees or impossible_v:
-        kv = table_kv if winding.kv else winding.pt_nominal_kv or ratio.value * _USUAL_SECONDARY_V / 1000
-        yield _Mismatch(kv, ratio.value, own.setting if own else None, impossible_v)
+        pt_kv = ratio * _USUAL_SECONDARY_V / 1000
+        disagrees = not is_in_scope and secondary_v < _LOWEST_USUAL_SECONDARY_V
+    if not (disagrees or is_impossible):
+        return None
+    setting = winding.pt.setting if winding.pt else None
+    return _Mismatch(pt_kv, ratio, setting, secondary_v if is_impossible else None)
 
 
 def _at_voltage(case: Case, side_kv: float) -> Case:
@@ -135,7 +179,12 @@ def _at_voltage(case: Case, side_kv: float) -> Case:
 
 
 def _with_row(case: Case, row: Facility) -> Case:
-    """The case built again for another row, with no call for suggestions."""
-    adjustments = case.adjustments._replace(kv=row.side_kv, described=False)
-    trial = case._replace(blank=case.blank._replace(facility=row), facility=row, adjustments=adjustments)
-    return trial._replace(groups={number: trial.rebuilt(number, {}) for number in case.groups}, advised=frozenset())
+    """A trial of the case with another row. Nothing that was worked out for the real row is used again."""
+    trial = case.as_trial()
+    trial = trial._replace(
+        blank=case.blank._replace(facility=row),
+        facility=row,
+        adjustments=trial.adjustments._replace(kv=row.side_kv),
+        recent=None,
+    )
+    return trial._replace(groups={number: trial.built(number) for number in case.groups})

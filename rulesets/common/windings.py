@@ -6,6 +6,7 @@ from itertools import product
 from relaylint.model.logic import BreakerClosed, Or
 from relaylint.model.relay import Winding
 
+from .group import GroupWithRow
 from .judged import JudgedGroup
 
 
@@ -15,11 +16,11 @@ class TransformerSide(StrEnum):
     TERTIARY = "tertiary"
 
 
-def is_near(judged: JudgedGroup, kv: float, nominal_kv: float) -> bool:
-    return abs(kv / nominal_kv - 1) <= judged.tolerances.voltage_tolerance_pct / 100 + 1e-9
+def is_near(judged: GroupWithRow, kv: float, nominal_kv: float) -> bool:
+    return abs(kv / nominal_kv - 1) <= judged.voltage_tolerance_pct / 100 + 1e-9
 
 
-def described_windings(judged: JudgedGroup) -> list[Winding]:
+def described_windings(judged: GroupWithRow) -> list[Winding]:
     """The windings that a row's `ct_ratio` and `pt_ratio` speak of: those at the voltage of its side."""
     side_kv = judged.facility.side_kv
     windings = judged.group.windings.values()

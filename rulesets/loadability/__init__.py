@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from relaylint.facilities.columns import Columns, declared_by
-from relaylint.model.ruleset import Severity
 from relaylint.model.standard import Standard
 
 from .columns import LoadabilityRow
@@ -30,12 +28,6 @@ def open_standard(name_or_path: str, margin_pct: float | None) -> Standard:
 
 def own_columns() -> Columns:
     return declared_by(LoadabilityRow)
-
-
-def severities() -> Mapping[str, Severity]:
-    from .rules import SEVERITIES
-
-    return SEVERITIES
 
 
 def calculations() -> list[Command]:

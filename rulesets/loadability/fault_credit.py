@@ -1,13 +1,12 @@
 """Which elements of one setting group earn credit against a transformer's through-faults, and why others do not."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import NamedTuple
 
-from relaylint.engine.analysis import Trips
-from relaylint.engine.geometry import Ray, Solution, intersection
-from relaylint.engine.load import Load
+from relaylint.engine.geometry import Solution, intersection
+from relaylint.engine.load import RegionQuery
 from relaylint.engine.trips import Trip
 from relaylint.model.facility import Facility
 from relaylint.model.regions import Region
@@ -27,20 +26,6 @@ class FaultStage(NamedTuple):
     trip: Trip
     low: float
     high: float
-
-
-class _LoadThenFault(Load):
-    """Ordinary load up to `load_a`, which may arm the logic. Every higher current stands for one and the same fault."""
-
-    def __init__(self, judged: LoadabilityGroup, load_a: float, is_inside: Callable[[Region, str], bool]) -> None:
-        conditions = judged.conditions._replace(voltage_pu=1.0, certain=True, isolated=True)
-        super().__init__(judged.load.circuit, conditions, judged.load.reference_kv, judged.winding_kv)
-        self._load_a, self._is_inside = load_a, is_inside
-
-    def solved(self, region: Region, winding: str, rays: Sequence[Ray]) -> Solution:
-        at_fault = ((self._load_a, math.inf),) if self._is_inside(region, winding) else ()
-        under_load = super().solved(region, winding, rays)
-        return [(*intersection(currents, ((0.0, self._load_a),)), *at_fault) for currents in under_load]
 
 
 def armed_trips(judged: LoadabilityGroup) -> Iterator[Trip]:
@@ -95,17 +80,26 @@ class FaultCredit:
         ]
 
     def _trips_at(self, fraction: float) -> Iterator[Trip]:
+        """The trips for one fault. Load up to the self-cooled rating may go before it, and arm the logic."""
         judged = self.judged
         self_cooled_a = greatest_fault_a(self._data, judged.load.reference_kv)[0]
-        load = _LoadThenFault(
-            judged, self_cooled_a, lambda region, winding: self.measured(region, winding).is_inside(region, fraction)
-        )
-        refused = (PathKind.PILOT, PathKind.SOTF, *[PathKind.OUTPUT] * self._doubts_outputs)
+
+        def measure(query: RegionQuery) -> Solution:
+            """Every current above the load stands for this one fault."""
+            sees_fault = self.measured(query.region, query.winding).is_inside(query.region, fraction)
+            at_fault = ((self_cooled_a, math.inf),) if sees_fault else ()
+            load_range = ((0.0, self_cooled_a),)
+            return [(*intersection(currents, load_range), *at_fault) for currents in query.under_load(query.region)]
+
+        refused = [PathKind.PILOT, PathKind.SOTF]
+        if self._doubts_outputs:
+            refused.append(PathKind.OUTPUT)
         paths = [path for path in judged.trip_paths if path.kind not in refused]
-        for trip in Trips(load, paths).outcome.trips:
+        conditions = judged.conditions._replace(voltage_pu=1.0, certain=True, isolated=True)
+        for trip in judged.trips_measuring(conditions, measure, paths).outcome.trips:
             is_protection = judged.group.elements[trip.element].kind is not ElementKind.SWING
-            at_fault = trip.currents[-1][1] == math.inf and not trip.on_closing
-            if is_protection and at_fault and trip.element not in judged.left_out:
+            is_for_fault = trip.currents[-1][1] == math.inf and not trip.on_closing
+            if is_protection and is_for_fault and trip.element not in judged.left_out:
                 yield trip
 
     def seconds(self, stage: FaultStage, fraction: float) -> float:

@@ -1,12 +1,14 @@
 """A setting group as PRC-025 sees it: the elements of one side, against that side's test point."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from functools import cached_property
 
 from relaylint.engine.analysis import GroupAnalysis
 from relaylint.engine.trips import Conditions
 from relaylint.engine.wiring import reached
+from relaylint.model.assumptions import Assumption, AssumptionKind
+from relaylint.model.exclusions import Exclusion, ExclusionKind
 from relaylint.model.figures import Limit
 from relaylint.model.logic import Check
 from relaylint.model.regions import HalfPlane, Region, shapes
@@ -24,7 +26,20 @@ from .places import TOLERANCE_PCT, PlantSide, at_nominal_voltages, side_of, unpl
 _OPERATOR_S = 900
 """An element that waits this long leaves the operator time to act, and is excluded."""
 _WITHOUT_DATA = LoadPoint(1.0, (30.0,))
-_BOTH = (False, True)
+_FORWARD, _REVERSE, _BOTH = (False,), (True,), (False, True)
+_TOLERANCES = Tolerances(
+    thin_margin_pct=0,
+    blinder_spare_deg=5,
+    off_angle_deg=0,
+    sotf_voltage_pu=0.75,
+    coverage_factor=1.2,
+    voltage_tolerance_pct=TOLERANCE_PCT,
+)
+_OTHER_SIDE = Exclusion(ExclusionKind.OUTSIDE_TEST, "it is judged at its own side's test point")
+_ONLY_OVERCURRENT = Exclusion(
+    ExclusionKind.OUTSIDE_TEST, f"{TITLE} covers only the overcurrent elements of an auxiliary transformer"
+)
+_CONTROLLED = Exclusion(ExclusionKind.OUTSIDE_TEST, "it is voltage-controlled, so only its voltage setting is judged")
 
 
 class PlantYardstick(Yardstick):
@@ -36,16 +51,16 @@ class PlantYardstick(Yardstick):
             self.point = self._find_point() if self.row.side_kv else None
         except LacksData as lack:
             lacks.append(lack.doubt)
-        directions, note = self._directions(case)
-        self.assumptions = [note] if note and self.point else []
-        is_one_input = not any(winding.kv for group in case.groups.values() for winding in group.windings.values())
-        if self.row.type in ("step-up", "auxiliary") and is_one_input and "side" not in self.row.values:
-            self.assumptions.append("the relay is on the transformer's high side, as `side` is empty")
+        directions, guess = self._directions(case)
         point = self.point
+        self.assumptions = [guess] if guess and point else []
+        if self.row.type in ("step-up", "auxiliary") and "side" not in self.row.values and _has_one_input(case):
+            words = "the relay is on the transformer's high side, as `side` is empty"
+            self.assumptions.append(Assumption(AssumptionKind.FOR_RELAY, words))
         self.load_point = LoadPoint(point.voltage_pu, (point.angle_deg,), directions) if point else _WITHOUT_DATA
         voltage_pu, angles_deg, directions = self.load_point
         conditions = Conditions(voltage_pu, angles_deg, _OPERATOR_S, directions=directions)
-        tolerances = Tolerances(margin_pct, 5, 0, 0.75, 1.2, TOLERANCE_PCT)
+        tolerances = _TOLERANCES._replace(thin_margin_pct=margin_pct)
         super().__init__(case._replace(facility=self.row), conditions, tolerances, thermal_models_exempt=True)
         self.lacks += lacks
 
@@ -55,19 +70,27 @@ class PlantYardstick(Yardstick):
             raise unplaced(self.side)
         return auxiliary_point(self.row, kv, winding) if place is Place.AUXILIARY else generation_point(self.row, place)
 
-    def _directions(self, case: Case) -> tuple[tuple[bool, ...], str]:
+    def _directions(self, case: Case) -> tuple[tuple[bool, ...], Assumption | None]:
         """The flows to test, and what was assumed about them."""
-        if self.side.place is Place.AUXILIARY:
-            return _BOTH, f"{TITLE} gives auxiliary load no angle, so it is tested at 30 deg in both directions"
-        if any(len(group.windings) > 1 for group in case.groups.values()) and self.side.place is Place.HIGH_SIDE:
-            return _BOTH, "the polarity of a high-side input is not known, so load is tested in both directions"
-        if self.row.type == "step-up" and self.side.place is Place.HIGH_SIDE and not self.row.end:
-            return _BOTH, "the relay may look into the step-up or away: load flows both ways, as `end` is empty"
+        if reason := self._why_both_directions(case):
+            return _BOTH, Assumption(AssumptionKind.AGAINST_RELAY, reason)
         if self.row.end == "system":
-            return (True,), ""
-        return (
-            False,
-        ), "" if self.row.end else "the relay's forward direction is towards the system, as `end` is empty"
+            return _REVERSE, None
+        if self.row.end:
+            return _FORWARD, None
+        words = "the relay's forward direction is towards the system, as `end` is empty"
+        return _FORWARD, Assumption(AssumptionKind.FOR_RELAY, words)
+
+    def _why_both_directions(self, case: Case) -> str:
+        if self.side.place is Place.AUXILIARY:
+            return f"{TITLE} gives auxiliary load no angle, so it is tested at 30 deg in both directions"
+        if self.side.place is not Place.HIGH_SIDE:
+            return ""
+        if any(len(group.windings) > 1 for group in case.groups.values()):
+            return "the polarity of a high-side input is not known, so load is tested in both directions"
+        if self.row.type == "step-up" and not self.row.end:
+            return "the relay may look into the step-up or away: load flows both ways, as `end` is empty"
+        return ""
 
     @property
     def load_area_deg(self) -> float:
@@ -85,27 +108,35 @@ class PlantYardstick(Yardstick):
     def is_here(self, group: Group, winding: str) -> bool:
         return side_of(self.row, group.windings.get(winding)) == self.side
 
-    def left_out(self, group: Group) -> dict[str, str]:
-        reasons = super().left_out(group)
+    def left_out(self, group: Group) -> dict[str, Exclusion]:
+        exclusions = super().left_out(group)
         for key, element in group.elements.items():
             if not self.is_here(group, element.winding):
-                reasons.setdefault(key, "it is judged at its own side's test point")
+                exclusions.setdefault(key, _OTHER_SIDE)
             elif self.side.place is Place.AUXILIARY and element.kind is not ElementKind.OVERCURRENT:
-                reasons.setdefault(key, f"{TITLE} covers only the overcurrent elements of an auxiliary transformer")
-        if self.side.place is Place.UNIT and self.point:
-            analysis = self.analysis(group, dict(reasons))
-            for control in controls(analysis, self.conditions):
-                if control.is_only_way:
-                    reasons[control.element.key] = "it is voltage-controlled, so only its voltage setting is judged"
-            # A trial of a new pickup must clear the required current, and not merely enter the exclusion.
-            if any(group.elements is one.elements for one in self.case.groups.values()):
-                for element in filter(self.is_named_overload, group.elements.values()):
-                    is_met, figures = self.overload_exclusion(analysis, element)
-                    if is_met:
-                        reasons.setdefault(element.key, f"it is overload protection: {figures}")
-        return reasons
+                exclusions.setdefault(key, _ONLY_OVERCURRENT)
+        if self.side.place is not Place.UNIT or self.point is None:
+            return exclusions
+        analysis = self.analysis(group, set(exclusions))
+        for control in controls(analysis, self.conditions):
+            if control.is_only_way:
+                exclusions[control.element.key] = _CONTROLLED
+        return self._overload_protection(analysis) | exclusions
 
-    def analysis(self, group: Group, left_out: dict[str, str]) -> GroupAnalysis:
+    def _overload_protection(self, analysis: GroupAnalysis) -> dict[str, Exclusion]:
+        """The elements that the row names as overload protection, and that meet that exclusion."""
+        elements = analysis.group.elements
+        # A trial of a new pickup must clear the required current, and not merely enter the exclusion.
+        if not any(elements is group.elements for group in self.case.groups.values()):
+            return {}
+        exclusions = {}
+        for element in filter(self.is_named_overload, elements.values()):
+            is_met, figures = self.overload_exclusion(analysis, element)
+            if is_met:
+                exclusions[element.key] = Exclusion(ExclusionKind.OUTSIDE_TEST, f"it is overload protection: {figures}")
+        return exclusions
+
+    def analysis(self, group: Group, left_out: Container[str]) -> GroupAnalysis:
         return GroupAnalysis(group, self.row.side_kv, self.row.trip_outputs, left_out)
 
     def is_named_overload(self, element: Element) -> bool:
@@ -113,6 +144,18 @@ class PlantYardstick(Yardstick):
 
     def overload_exclusion(self, analysis: GroupAnalysis, element: Element) -> tuple[bool, str]:
         return exclusion(analysis, self.conditions, element, self.row.generation_mva or 0.0)
+
+
+def _has_one_input(case: Case) -> bool:
+    """Only a relay with several current inputs has a voltage setting for each."""
+    for group in case.groups.values():
+        if any(winding.kv for winding in group.windings.values()):
+            return False
+    return True
+
+
+def _is_directional(check: Check) -> bool:
+    return any(isinstance(shape, HalfPlane) and not shape.distance_ohm for shape in shapes(check.region))
 
 
 class PlantGroup(JudgedGroup):
@@ -124,18 +167,24 @@ class PlantGroup(JudgedGroup):
     @cached_property
     def with_controlled(self) -> GroupAnalysis:
         """The group with its voltage-controlled elements, which the test of current leaves out."""
-        others = {
-            key: "" for key, one in self.group.elements.items() if not self.yardstick.is_here(self.group, one.winding)
-        }
-        return self.yardstick.analysis(self.group, Yardstick.left_out(self.yardstick, self.group) | others)
+        left_out = set(self.case.left_out(self.group))
+        for key, element in self.group.elements.items():
+            if not self.yardstick.is_here(self.group, element.winding):
+                left_out.add(key)
+        return self.yardstick.analysis(self.group, left_out)
 
     def function_of(self, element: Element) -> DeviceFunction:
         if element.kind is not ElementKind.OVERCURRENT:
             return DeviceFunction.DISTANCE
-        checks = (expr for expr in reached(self.group, [element.supervision]) if isinstance(expr, Check))
-        edges = (shape for check in checks for shape in shapes(check.region))
-        is_directional = any(isinstance(edge, HalfPlane) and not edge.distance_ohm for edge in edges)
-        return DeviceFunction.DIRECTIONAL if is_directional else DeviceFunction.OVERCURRENT
+        for expr in reached(self.group, [element.supervision]):
+            if isinstance(expr, Check) and _is_directional(expr):
+                return DeviceFunction.DIRECTIONAL
+        return DeviceFunction.OVERCURRENT
+
+    def citation(self, element: Element) -> str:
+        """Several options share a test point. A finding about one element cites only that element's own."""
+        point = self.yardstick.point
+        return point.citation(self.function_of(element)) if point else ""
 
     def other_ways(self, element: Element, limit: Limit) -> Iterator[str]:
         yardstick = self.yardstick

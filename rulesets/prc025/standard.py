@@ -1,6 +1,7 @@
 """Assessing a plant's relay under PRC-025: each of its sides at that side's test point."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
@@ -9,33 +10,22 @@ from relaylint.model.errors import InputProblem
 from relaylint.model.facility import Facility
 from relaylint.model.figures import GroupResult
 from relaylint.model.results import Assessment, Audit, Finding
-from relaylint.model.ruleset import Ruleset, Scope, Severity
-from relaylint.model.standard import Case, OtherRelays, ReportTable
+from relaylint.model.ruleset import Requirement, Ruleset, Scope, Severity
+from relaylint.model.standard import Case, Cell, OtherRelays, ReportTable
 
-from ..common import rules as common
-from ..common.assessing import assessment, doubt_findings
+from ..common.assessing import assessment, limiting_element
 from ..common.judged import headroom
+from ..common.verdicts import rule_findings
+from ..registry import Family
 from .columns import PlantRow
 from .group import PlantGroup, PlantYardstick
 from .options import NAME, TITLE, contradictions
 from .places import sides_of
 from .rules import voltage_control
 
-_GROUP_RULES: tuple[Callable[[PlantGroup], Iterable[Finding]], ...] = (
-    common.zone_overreach.check,
-    common.out_of_step_trip.check,
-    common.sotf_fault_detector.check,
-    common.overcurrent_pickup.check,
-    voltage_control.check,
-    common.ratio_mismatch.check,
-    common.voltage_mismatch.check,
-    common.load_encroachment_angle.check,
-    common.sotf_voltage_supervision.check,
-    common.blocking_zone_on_load.check,
-    common.output_on_load.check,
-    common.thin_margin.check,
-    common.trips_without_load.check,
-    doubt_findings,
+_OPTION_COLUMNS = (
+    *("Circuit", "Station", "Relay", "Type", "Generation"),
+    *("Option", "Test kV", "Angle (deg)", "Required (A)", "Limit (A)", "Verdict"),
 )
 
 
@@ -50,84 +40,105 @@ class GeneratorLoadability(NamedTuple):
         return "" if facility.in_plant else f"a row of type `{facility.type}` is no part of a plant or its tie line"
 
     def row_problems(self, facility: Facility) -> Sequence[InputProblem]:
-        return [
-            InputProblem(message, remedy, place.path, place.line)
-            for column, message, remedy in contradictions(PlantRow.of(facility))
-            for place in [facility.place_of(column)]
-        ]
+        problems = []
+        for column, message, remedy in contradictions(PlantRow.of(facility)):
+            place = facility.place_of(column)
+            problems.append(InputProblem(message, remedy, place.path, place.line))
+        return problems
 
     def depends_on_circuit(self, facility: Facility) -> bool:
         return False
 
     def report_tables(self, audit: Audit, today: date) -> Iterator[ReportTable]:
-        rows = [
-            (
-                *(relay.row.circuit, relay.row.station, relay.id, relay.row.type, PlantRow.of(relay.row).generation),
-                *(requirement.criterion, point.voltage_pu * requirement.kv, point.angles_deg[0]),
-                *(relay.required_a, relay.limit_a, str(relay.verdict)),
-            )
-            for relay in audit.relays
-            if relay.applies and (requirement := relay.requirement) and (point := requirement.load_point)
-        ]
-        columns = ("Circuit", "Station", "Relay", "Type", "Generation", "Option", "Test kV", "Angle (deg)")
         note = "The option of each relay's element with the least margin."
-        yield ReportTable(f"{TITLE} options", note, (*columns, "Required (A)", "Limit (A)", "Verdict"), rows)
+        yield ReportTable(f"{TITLE} options", note, _OPTION_COLUMNS, list(_option_rows(audit)))
 
     def assess(self, case: Case, circuit: OtherRelays) -> Assessment:
         row = PlantRow.of(case.facility)
         sides = [_side(PlantYardstick(case, side, self.margin_pct)) for side in sides_of(row, case.groups.values())]
-        scope = Scope(True, f"the row's type is `{row.type}`")
-        return min(sides, key=lambda one: headroom(one.limit) if one.limit else float("inf"))._replace(
-            scope=Scope(False, "the table puts it out of scope") if row.in_scope is False else scope,
-            findings=(*(finding for one in sides for finding in one.findings), *_unknown_names(case, row)),
-            groups=tuple(group for one in sides for group in one.groups),
-            may_trip_lower=any(one.may_trip_lower or not one.requirement for one in sides),
+        findings: list[Finding] = []
+        groups: list[GroupResult] = []
+        for side in sides:
+            findings += side.findings
+            groups += side.groups
+        tightest = min(sides, key=lambda side: headroom(side.limit) if side.limit else math.inf)
+        return tightest._replace(
+            scope=_scope(row),
+            findings=(*findings, *_unknown_names(case, row)),
+            groups=tuple(groups),
+            may_trip_lower=any(side.may_trip_lower or not side.requirement for side in sides),
         )
 
 
+def _scope(row: PlantRow) -> Scope:
+    if row.in_scope is False:
+        return Scope(False, "the table puts it out of scope")
+    return Scope(True, f"the row's type is `{row.type}`")
+
+
+def _option_rows(audit: Audit) -> Iterator[tuple[Cell, ...]]:
+    for relay in audit.relays:
+        requirement = relay.requirement
+        if not (relay.applies and requirement and requirement.load_point):
+            continue
+        row, point = PlantRow.of(relay.row), requirement.load_point
+        named = (row.circuit, row.station, relay.id, row.type, row.generation)
+        tested = (requirement.criterion, point.voltage_pu * requirement.kv, point.angles_deg[0])
+        yield (*named, *tested, relay.required_a, relay.limit_a, str(relay.verdict))
+
+
 def _side(yardstick: PlantYardstick) -> Assessment:
-    groups = [PlantGroup(yardstick, number, group) for number, group in yardstick.case.groups.items()]
-    findings = [_with_own_option(judged, one) for judged in groups for check in _GROUP_RULES for one in check(judged)]
-    result, point = assessment(yardstick, groups, findings), yardstick.point
-    requirement = yardstick.work_out("", point.nominal_kv) if point else None
-    for judged in groups if point and requirement and result.limit else ():
-        for key, limit in judged.trip_limits.items():
-            element = judged.group.elements[key]
-            if point and requirement and (limit, element.label) == (result.limit, result.limited_by):
-                function = judged.function_of(element)
-                requirement = replace(requirement, criterion=point.options[function], citation=point.citation(function))
-    by_number = {judged.number: judged for judged in groups}
-    own = tuple(_own_part(by_number[group.numbers[0]], group) for group in result.groups)
-    return result._replace(requirement=requirement, groups=own, load_point=yardstick.load_point)
+    groups = {number: PlantGroup(yardstick, number, group) for number, group in yardstick.case.groups.items()}
+    judged_groups = list(groups.values())
+    result = assessment(yardstick, judged_groups, rule_findings(Family.PRC_025, judged_groups))
+    return result._replace(
+        requirement=_requirement(yardstick, judged_groups),
+        groups=tuple(_own_part(groups[evidence.numbers[0]], evidence) for evidence in result.groups),
+        load_point=yardstick.load_point,
+    )
 
 
-def _with_own_option(judged: PlantGroup, finding: Finding) -> Finding:
-    """The shared rules cite all the options of a test point. A finding about one element needs only its own."""
-    point, element = judged.yardstick.point, judged.group.elements.get(finding.element)
-    if point is None or element is None or point.citation() not in finding.notes:
-        return finding
-    own = point.citation(judged.function_of(element))
-    return finding._replace(notes=tuple(own if note == point.citation() else note for note in finding.notes))
+def _requirement(yardstick: PlantYardstick, groups: Sequence[PlantGroup]) -> Requirement | None:
+    """What a side must carry, under the option of its element with the least margin."""
+    point = yardstick.point
+    if point is None:
+        return None
+    requirement = yardstick.work_out("", point.nominal_kv)
+    limiting = limiting_element(groups)
+    if requirement is None or limiting is None:
+        return requirement
+    function = limiting.judged.function_of(limiting.element)
+    return replace(requirement, criterion=point.options[function], citation=point.citation(function))
 
 
 def _own_part(judged: PlantGroup, result: GroupResult) -> GroupResult:
-    """Without the elements of other sides, which have a result of their own."""
-    yardstick, group, elements = judged.yardstick, judged.group, voltage_control.evidence(judged, result.elements)
+    """A group's evidence without the elements of other sides, which have evidence of their own."""
+
+    def is_here(winding: str) -> bool:
+        return judged.yardstick.is_here(judged.group, winding)
+
+    elements = voltage_control.evidence(judged, result.elements)
     return result._replace(
-        elements=tuple(one for one in elements if yardstick.is_here(group, one.element.winding)),
-        requirements=tuple(one for one in result.requirements if yardstick.is_here(group, one[0])),
-        windings=tuple(one for one in result.windings if yardstick.is_here(group, one.name)),
-        assumptions=(*result.assumptions, *yardstick.assumptions),
+        elements=tuple(evidence for evidence in elements if is_here(evidence.element.winding)),
+        requirements=tuple((name, required) for name, required in result.requirements if is_here(name)),
+        windings=tuple(winding for winding in result.windings if is_here(winding.name)),
+        assumptions=(*result.assumptions, *judged.yardstick.assumptions),
     )
 
 
 def _unknown_names(case: Case, row: PlantRow) -> Iterator[Finding]:
-    keys = {key.upper() for group in case.groups.values() for key in group.elements}
+    keys: set[str] = set()
+    for group in case.groups.values():
+        keys.update(map(str.upper, group.elements))
+    is_generator = row.type == "generator"
+    why = "the relay has no such element" if is_generator else "only a generator has that exclusion"
     for name in row.overload_elements:
-        if name.upper() not in keys or row.type != "generator":
-            why = "the relay has no such element" if row.type == "generator" else "only a generator has that exclusion"
-            message = f"`overload_elements` names {name}, but {why}"
-            advice = ("correct or remove it; `relaylint show` prints each element's key",)
+        if name.upper() not in keys or not is_generator:
             yield Finding(
-                "unused-configuration", Severity.WARNING, message, path=row.table, line=row.row, advice=advice
+                "unused-configuration",
+                Severity.WARNING,
+                f"`overload_elements` names {name}, but {why}",
+                path=row.table,
+                line=row.row,
+                advice=("correct or remove it; `relaylint show` prints each element's key",),
             )

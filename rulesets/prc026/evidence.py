@@ -1,16 +1,15 @@
 """What a reviewer needs to repeat the judgement of one setting group."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator, Sequence
 
 from relaylint.engine.trace import route
+from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.figures import Bound, ElementResult, GroupResult
 from relaylint.model.relay import Element, ElementKind
 from relaylint.model.words import amperes, duration, figure, listed
 
-from ..common.grounds import is_blinder, is_load_area
+from ..common.evidence import GroupResults, group_result, left_out_result
 from .judged import SwingGroup
-from .rules.swing_overcurrent import holds
-from .rules.swing_region import fits
 from .swings import System
 from .tripping import is_plain_overcurrent
 
@@ -34,61 +33,60 @@ def system_steps(system: System) -> Iterator[str]:
     )
 
 
-def group_result(judged: SwingGroup) -> GroupResult:
-    group, system = judged.group, judged.system
-    checks = judged.on_load.outcome.checks
-    return GroupResult(
-        numbers=(judged.number,),
-        limit=None,
-        elements=tuple(_element_result(judged, element) for element in group.elements.values()),
-        excluded=group.notes.excluded,
-        assumptions=(*group.notes.assumptions, *_guesses(judged)),
-        windings=tuple(group.windings.values()),
-        requirements=(),
-        load_areas=tuple((one.winding, one.region) for one in checks if is_load_area(one)),
-        blinders=tuple((one.winding, one.region) for one in checks if is_blinder(one)),
-        line_ohm=system.line_ohm,
-        paths=(),
-        settings=(),
-        bound=Bound("unstable swing region", system.unstable_parts, tuple(system_steps(system))),
-    )
+def group_results(groups: Sequence[SwingGroup]) -> tuple[GroupResult, ...]:
+    results = GroupResults()
+    for judged in groups:
+        elements = [_element_result(judged, element) for element in judged.group.elements.values()]
+        facts = tuple(map(_facts, elements))
+        if not results.add_to_twin(facts, judged.number):
+            system = judged.system
+            bound = Bound("unstable swing region", system.unstable_parts, tuple(system_steps(system)))
+            result = group_result(judged, elements, judged.worst.outcome.checks, _guesses(judged))
+            results.add(facts, result._replace(line_ohm=system.line_ohm, bound=bound))
+    return results.all()
 
 
-def _guesses(judged: SwingGroup) -> Iterator[str]:
-    row, group = judged.case.facility, judged.group
-    if empty := [f"`{name}`" for name in _RESISTANCES if getattr(row, name) is None]:
-        yield f"a resistance of 0 is taken for {listed(empty)}, which the row leaves empty"
-    yield f"15 cycles are taken as {duration(judged.fast_s)}, at {1 / group.cycle_s:.0f} Hz"
+def _facts(result: ElementResult) -> Hashable:
+    """How an element is set, and how it fares."""
+    values = tuple(parameter.primary for parameter in result.element.parameters)
+    return result.element.key, values, result.reason, result.steps
+
+
+def _guesses(judged: SwingGroup) -> Iterator[Assumption]:
+    group = judged.group
+    if empty := [f"`{name}`" for name in _RESISTANCES if getattr(judged.facility, name) is None]:
+        words = f"a resistance of 0 is taken for {listed(empty)}, which the row leaves empty"
+        yield Assumption(AssumptionKind.FOR_RELAY, words)
+    words = f"15 cycles are taken as {duration(judged.swing_trips.fast_s)}, at {1 / group.cycle_s:.0f} Hz"
+    yield Assumption(AssumptionKind.MEANING, words)
     if group.swing_supervision.elements or group.swing_supervision.bits:
-        yield "swing blocking is taken to notice every swing: its timers and current detector are not checked"
+        words = "swing blocking is taken to notice every swing: its timers and current detector are not checked"
+        yield Assumption(AssumptionKind.FOR_RELAY, words)
 
 
 def _element_result(judged: SwingGroup, element: Element) -> ElementResult:
     key = element.key
+    if key in judged.left_out:
+        return left_out_result(judged, element)
     if found := judged.zones.get(key):
         step = f"it trips from {found.angle_deg:.1f}° between the sources; {judged.system.angle_deg:g}° is required"
-        violates = not fits(judged, key)
     elif found := judged.overcurrent.get(key):
-        step = (
-            f"it trips at {amperes(found.trip.lowest_a)}; the swing carries {amperes(judged.swing_current_a(element))}"
-        )
-        violates = not holds(judged, key)
+        swing_a = judged.swing_current_a(element)
+        step = f"it trips at {amperes(found.trip.lowest_a)}; the swing carries {amperes(swing_a)}"
     else:
-        return ElementResult(element, False, None, reason=_why_not(judged, element))
+        return ElementResult(element, trips=False, limit=None, reason=_why_not(judged, element))
     routes = (route(found.load, found.trip),)
-    return ElementResult(element, True, None, routes, steps=(step,), violates=violates)
+    return ElementResult(element, trips=True, limit=None, routes=routes, steps=(step,), violates=not judged.passes(key))
 
 
 def _why_not(judged: SwingGroup, element: Element) -> str:
     key = element.key
-    if key in judged.left_out:
-        return judged.left_out[key]
     if key in judged.group.swing_supervision.elements:
         return "swing blocking supervises it"
-    if key not in judged.on_load.outcome.elements:
+    if key not in judged.worst.outcome.elements:
         return "it reaches no trip equation while a swing is blocked"
-    if key in judged.slow:
-        return f"it takes {duration(judged.slow[key])}, which is 15 cycles or more"
+    if key in judged.swing_trips.slow:
+        return f"it takes {duration(judged.swing_trips.slow[key])}, which is 15 cycles or more"
     if element.kind is ElementKind.OVERCURRENT and not is_plain_overcurrent(element):
         return "the standard covers only plain phase overcurrent"
     return "no stable swing trips it with the circuit in service"

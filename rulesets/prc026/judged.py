@@ -1,91 +1,99 @@
-"""One setting group of a listed circuit, and how a finding about one of its elements is put together."""
+"""One setting group of a circuit that is listed for stable swings."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
+from typing import Self
 
-from relaylint.engine.search import change_to, least_drastic
-from relaylint.engine.trace import route
-from relaylint.model.figures import Label
-from relaylint.model.relay import Element, ElementKind, Group
-from relaylint.model.remedies import Change
-from relaylint.model.results import Finding, Suggestion, doubt_finding
-from relaylint.model.ruleset import Margin, Severity
-from relaylint.model.settings import Cause, Doubt, Parameter
+from relaylint.engine.analysis import GroupAnalysis
+from relaylint.model.exclusions import Exclusion, ExclusionKind
+from relaylint.model.relay import Element, Group
+from relaylint.model.results import Finding
+from relaylint.model.settings import Cause, Doubt
 from relaylint.model.standard import Case
+from relaylint.model.words import listed
 
-from ..common.findings import arming_advice
+from ..common.findings import main_setting
+from ..common.group import StandardGroup
+from . import pilot
 from .columns import SwingRow
-from .pilot import with_pilot_paths
 from .swings import System
-from .tripping import SwingAnalysis, SwingTrip
+from .tripping import EARLIER_LOAD, SwingTrip, SwingTrips, while_blocking
 
 TITLE = "PRC-026-2"
 
 
-class SwingGroup(SwingAnalysis):
+class SwingGroup(StandardGroup):
+    """The group as it is while its swing blocking acts, with the elements that can trip fast all the same."""
+
     def __init__(self, case: Case, number: int, group: Group, system: System, margin_pct: float) -> None:
-        self.case, self.number, self.margin_factor = case, number, 1 + margin_pct / 100
-        self._margin_pct = margin_pct
-        group = with_pilot_paths(group, SwingRow.of(case.facility).pilot_zones)
-        super().__init__(group, system, case.facility.trip_outputs, case.left_out(group))
+        self._pilot_zones = SwingRow.of(case.facility).pilot_zones
+        group = pilot.with_pilot_paths(group, self._pilot_zones)
+        super().__init__(case, number, while_blocking(group, everywhere=True), case.left_out(group))
+        self.system = system
+        self.margin_pct = margin_pct
+        self.worst = self.trips_under(EARLIER_LOAD)
+        self.swing_trips = SwingTrips(self, system)
+        self.zones = self.swing_trips.zones
+        self.overcurrent = self.swing_trips.overcurrent
+        self.doubts = self.swing_trips.doubts
+        self.before_block = self._zones_before_block(group)
+        """As `zones`, where the logic's block holds only inside the outer swing zone."""
+        if group.swing and group.swing.outer in self.before_block:  # The block itself is wired to trip.
+            self.zones[group.swing.outer] = self.before_block.pop(group.swing.outer)
 
-    def changed(self, changes: Iterable[Change]) -> "SwingGroup":
-        group = self.case.rebuilt(self.number, {change.setting.key.upper(): change.text for change in changes})
-        return SwingGroup(self.case, self.number, group, self.system, self._margin_pct)
+    @classmethod
+    def of(cls, case: Case, number: int, system: System, margin_pct: float) -> Self:
+        """Judges a group of the case, unless the search for a suggestion has judged this very build."""
+        group = case.groups[number]
+        return cls.judged_earlier(case, number, group) or cls(case, number, group, system, margin_pct)
 
-    def undetermined(self, element: Element, cause: Cause, message: str, remedy: str) -> Finding:
-        setting = element.parameters[0].setting if element.parameters else None
-        return doubt_finding(Doubt(cause, message, remedy, setting), self.case.relay.path, (self.number,))
+    def judge_alike(self, group: Group) -> Self:
+        return type(self)(self.case, self.number, group, self.system, self.margin_pct)
 
-    def violation(self, rule: str, found: SwingTrip, message: str, margin: Margin, note: str) -> Finding:
-        element = self.group.elements[found.trip.element]
-        guess = "" if found.is_timed else "its delay is not known, so it is taken to trip in under 15 cycles"
-        way, own = route(found.load, found.trip), [one.setting for one in element.parameters[:1]]
-        notes = (f"{TITLE} Attachment B {note}", guess, found.trip.approximation, self._unproven_block(element))
-        return Finding(
-            rule,
-            Severity.ERROR,
-            message,
-            path=own[0].path if own else self.case.relay.path,
-            line=own[0].line if own else None,
-            groups=(self.number,),
-            element=element.key,
-            setting=own[0] if own else None,
-            margin=margin,
-            labels=(*(Label(one, "") for one in own), *(Label(one, way.description) for one in way.equations[:1])),
-            notes=tuple(filter(None, notes)),
-            advice=("swing blocking, or a delay of 15 cycles or more, exempts it", *arming_advice([found.trip])),
-        )
+    def _zones_before_block(self, group: Group) -> dict[str, SwingTrip]:
+        if not group.swing or group.signals.keys().isdisjoint(group.swing_supervision.bits):
+            return {}
+        blocking_inside = while_blocking(group, everywhere=False)
+        analysis = GroupAnalysis(blocking_inside, self.system.kv, self.facility.trip_outputs, self.left_out)
+        return SwingTrips(analysis, self.system).zones
 
-    def _unproven_block(self, element: Element) -> str:
-        swing = self.group.swing
-        if swing and element.kind is ElementKind.DISTANCE and element.key not in swing.unblocked:
-            return "swing blocking is on, but earns no credit: the export does not show that it blocks this zone"
-        return ""
+    def swing_current_a(self, element: Element) -> float:
+        """The current of a stable swing, in the amperes of an element's winding."""
+        return self.system.current_a * self.system.kv / (self.kv(element.winding) or self.system.kv)
 
-    def suggestion(
-        self,
-        rule: str,
-        purpose: str,
-        element: Element,
-        parameter: Parameter,
-        passes: Callable[["SwingGroup", float], bool],
-    ) -> Iterator[Suggestion]:
-        """The least drastic value of one setting for which `passes` holds, with the requirement times a factor."""
+    def passes(self, key: str, factor: float = 1.0) -> bool:
+        """Whether an element meets criterion A or B, with the required angle or current multiplied by a factor."""
+        if found := self.zones.get(key):
+            return found.angle_deg >= self.system.angle_deg * factor
+        if found := self.overcurrent.get(key):
+            return found.trip.lowest_a > self.swing_current_a(self.group.elements[key]) * factor
+        return True
 
-        def change_for(factor: float) -> tuple[Change, ...]:
-            def holds(magnitude: float) -> bool:
-                trial = self.changed([change_to(parameter, magnitude)])
-                is_read_as_well = len(trial.doubts) + len(trial.group.doubts) <= len(self.doubts) + len(
-                    self.group.doubts
-                )
-                return is_read_as_well and element.key in trial.group.elements and passes(trial, factor)
+    def undetermined_findings(self) -> Iterable[Finding]:
+        own = [self.undetermined(doubt) for doubt in (*self._loss_of_field(), *self._unseen_scheme())]
+        return [*own, *super().undetermined_findings()]
 
-            magnitude = least_drastic(parameter, holds)
-            return () if magnitude is None else (change_to(parameter, magnitude),)
+    def _loss_of_field(self) -> Iterator[Doubt]:
+        """The standard covers loss-of-field zones. They respond to no load, so most readers only name them."""
+        if self.facility.type != "generator":
+            return
+        described = self.case._replace(adjustments=self.case.adjustments._replace(described=True), changed={})
+        for function in described.built(self.number).notes.excluded:
+            if isinstance(function.exclusion, Exclusion) and function.exclusion.kind is ExclusionKind.LOSS_OF_FIELD:
+                message = f"{function.label} is on, and relaylint does not read its zones, which {TITLE} covers"
+                remedy = "Enter them in an element table as reverse offset mho zones with their delays."
+                yield Doubt(Cause.UNSUPPORTED_FUNCTION, message, remedy, function.setting)
 
-        if self.case.advises(rule) and (changes := change_for(1.0)):
-            region, with_margin = (
-                self.changed(changes).group.elements[element.key].region,
-                change_for(self.margin_factor),
+    def _unseen_scheme(self) -> Iterator[Doubt]:
+        """A zone that only its timer exempts is in doubt while a pilot scheme may bypass the timer."""
+        scheme = "" if self._pilot_zones else self.group.unseen_scheme()
+        if not scheme:
+            return
+        aided = self.judge_alike(pilot.with_pilot_paths(self.group, pilot.candidates(self.group)))
+        keys = [key for key in aided.zones if self.passes(key) and not aided.passes(key)]
+        if keys:
+            message = (
+                f"{scheme} is on, and the export does not show which zones it trips without delay; "
+                f"a stable swing enters {listed(keys)}"
             )
-            yield Suggestion(purpose, changes, None, () if with_margin == changes else with_margin, region=region)
+            remedy = "Write the keys of the scheme's zones in the row's `pilot_zones`, or none."
+            yield Doubt(Cause.MISSING_DATA, message, remedy, main_setting(self.group.elements[keys[0]]))

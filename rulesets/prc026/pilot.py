@@ -9,11 +9,11 @@ NO_ZONES = "NONE"
 
 
 def zone_keys(group: Group) -> list[str]:
-    return [key for key, one in group.elements.items() if one.kind is ElementKind.DISTANCE]
+    return [key for key, element in group.elements.items() if element.kind is ElementKind.DISTANCE]
 
 
 def with_pilot_paths(group: Group, names: Collection[str]) -> Group:
-    """`names` are upper-case keys."""
+    """The group with a path that trips at once for each zone whose upper-case key is in `names`."""
     paths = (
         TripPath(f"{key} with the pilot scheme", PathKind.PILOT, Pickup(key))
         for key in zone_keys(group)
@@ -29,5 +29,7 @@ def candidates(group: Group) -> set[str]:
 
 
 def unknown_names(names: Iterable[str], groups: Iterable[Group]) -> list[str]:
-    known = {key.upper() for group in groups for key in zone_keys(group)}
+    known: set[str] = set()
+    for group in groups:
+        known.update(map(str.upper, zone_keys(group)))
     return [name for name in names if name not in known and name != NO_ZONES]

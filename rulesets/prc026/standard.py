@@ -1,27 +1,25 @@
 """Assessing a relay under PRC-026."""
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
 from relaylint.model.errors import InputProblem
 from relaylint.model.facility import Facility
-from relaylint.model.figures import GroupResult
 from relaylint.model.results import Assessment, Audit, Finding, doubt_finding
 from relaylint.model.ruleset import LacksData, Ruleset, Scope
 from relaylint.model.settings import Cause, Doubt
 from relaylint.model.standard import Case, OtherRelays, ReportTable
 from relaylint.model.words import listed
 
+from ..common.verdicts import rule_findings
+from ..registry import Family
 from . import pilot
 from .columns import SwingRow
 from .judged import TITLE, SwingGroup
-from .rules import swing_block_gap, swing_overcurrent, swing_region
 from .swings import USUAL_ANGLE_DEG, System
 
 NAME = "prc-026-2"
-_LOSS_OF_FIELD = re.compile(r"loss.of.(field|excitation)|under.?excitation", re.IGNORECASE)
 
 
 def system_of(facility: Facility) -> System:
@@ -63,18 +61,18 @@ class StableSwings(NamedTuple):
         return ()
 
     def assess(self, case: Case, circuit: OtherRelays) -> Assessment:
-        result, path = case.blank._replace(scope=Scope(True, "it is listed for stable swings")), case.relay.path
+        result = case.blank._replace(scope=Scope(True, "it is listed for stable swings"))
         try:
             system = system_of(case.facility)
         except LacksData as lack:
-            return result._replace(findings=(doubt_finding(case.facility.cited(lack.doubt), path),))
-        groups = [SwingGroup(case, number, group, system, self.margin_pct) for number, group in case.groups.items()]
-        findings = list(_unknown_pilot_zones(case))
-        for judged in groups:
-            findings += [*swing_region.check(judged), *swing_overcurrent.check(judged), *swing_block_gap.check(judged)]
-            findings += (*_loss_of_field(judged), *_unseen_scheme(judged))
-            findings += [doubt_finding(one, path, (judged.number,)) for one in (*judged.group.doubts, *judged.doubts)]
-        return result._replace(findings=tuple(findings), groups=_evidence(groups) if case.adjustments.described else ())
+            return result._replace(findings=(doubt_finding(case.facility.cited(lack.doubt), case.relay.path),))
+        groups = [SwingGroup.of(case, number, system, self.margin_pct) for number in case.groups]
+        result = result._replace(findings=(*_unknown_pilot_zones(case), *rule_findings(Family.PRC_026, groups)))
+        if not case.adjustments.described:
+            return result
+        from .evidence import group_results
+
+        return result._replace(groups=group_results(groups))
 
 
 def _unknown_pilot_zones(case: Case) -> Iterator[Finding]:
@@ -82,47 +80,3 @@ def _unknown_pilot_zones(case: Case) -> Iterator[Finding]:
         message = f"`pilot_zones` names {name}, and the relay has no such zone that is on"
         doubt = Doubt(Cause.MISSING_DATA, message, "Correct it. `relaylint show` prints each element's key.")
         yield doubt_finding(case.facility.cited(doubt), case.relay.path)
-
-
-def _unseen_scheme(judged: SwingGroup) -> Iterator[Finding]:
-    """A zone that only its timer exempts is in doubt while a scheme may bypass the timer."""
-    if SwingRow.of(judged.case.facility).pilot_zones or not (scheme := judged.group.unseen_scheme()):
-        return
-    group = pilot.with_pilot_paths(judged.group, pilot.candidates(judged.group))
-    aided = SwingGroup(judged.case, judged.number, group, judged.system, 0.0)
-    keys = [key for key in aided.zones if swing_region.fits(judged, key) and not swing_region.fits(aided, key)]
-    if keys:
-        message = (
-            f"{scheme} is on, and the export does not show which zones it trips without delay; "
-            f"a stable swing enters {listed(keys)}"
-        )
-        remedy = "Write the keys of the scheme's zones in the row's `pilot_zones`, or none."
-        yield judged.undetermined(group.elements[keys[0]], Cause.MISSING_DATA, message, remedy)
-
-
-def _loss_of_field(judged: SwingGroup) -> Iterator[Finding]:
-    """The standard covers it, but it responds to no load, so the readers only name it."""
-    case = judged.case
-    if case.facility.type == "generator":
-        described = case.relay.build(judged.number, case.adjustments._replace(described=True))
-        for one in described.notes.excluded:
-            if _LOSS_OF_FIELD.search(f"{one.label} {one.reason}"):
-                message = f"{one.label} is on, and relaylint does not read its zones, which {TITLE} covers"
-                remedy = "Enter them in an element table as reverse offset mho zones with their delays."
-                doubt = Doubt(Cause.UNSUPPORTED_FUNCTION, message, remedy, one.setting)
-                yield doubt_finding(doubt, case.relay.path, (judged.number,))
-
-
-def _evidence(groups: Sequence[SwingGroup]) -> tuple[GroupResult, ...]:
-    """Groups whose elements are set alike and fare alike are shown once."""
-    from .evidence import group_result
-
-    results: dict[object, GroupResult] = {}
-    for result in map(group_result, groups):
-        facts = tuple(
-            (one.element.key, one.reason, one.steps, *(parameter.primary for parameter in one.element.parameters))
-            for one in result.elements
-        )
-        twin = results.get(facts)
-        results[facts] = twin._replace(numbers=(*twin.numbers, *result.numbers)) if twin else result
-    return tuple(results.values())

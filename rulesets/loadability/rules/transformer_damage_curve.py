@@ -1,91 +1,115 @@
 """A transformer's protection is slower than its mechanical withstand."""
 
-from __future__ import annotations
-
+import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from functools import partial
 
-from relaylint.engine.search import change_to, least_drastic
+from relaylint.advice.search import Trial, scaled_magnitude
 from relaylint.model.figures import Withstand
-from relaylint.model.results import Finding, Suggestion, WaiverTerms
-from relaylint.model.ruleset import Severity
-from relaylint.model.settings import Cause, Role
+from relaylint.model.relay import Element
+from relaylint.model.remedies import RemedyKind
+from relaylint.model.results import Advice, Finding, WaiverTerms
+from relaylint.model.ruleset import Margin
+from relaylint.model.settings import Cause, Parameter, Role, Setting
 from relaylint.model.words import amperes, duration, listed
 
-from ...common.findings import finding_at
+from ...common.findings import finding_at, main_setting
+from ...registry import severity_of
 from ..group import LoadabilityGroup
-
-if TYPE_CHECKING:
-    from ..through_faults import ThroughFaults
+from ..through_faults import ThroughFaults
 
 NAME = "transformer-damage-curve"
-SEVERITY = Severity.ERROR
+SEVERITY = severity_of(NAME)
 
 
 def check(
     faults: ThroughFaults, judged_groups: Sequence[LoadabilityGroup], unread: int
 ) -> tuple[Withstand, list[Finding]]:
-    """One relay's part in the protection of the transformer that `faults` describes. `unread` relays may help."""
+    """Judges one relay's part in a transformer's protection. `unread` counts its other relays that were not read."""
+    if faults.doubted:
+        trusting = faults.trusting()
+        if not all(map(trusting.is_in_time, judged_groups)):
+            faults = trusting  # It is too slow whichever outputs trip.
     findings = []
-    if faults.doubted and not all(map((trusting := faults.trusting()).is_in_time, judged_groups)):
-        faults = trusting  # It is too slow whichever outputs trip.
     for judged in judged_groups:
-        fraction, trip_s = faults.worst(judged)
-        credit = faults.credit(judged)
-        if faults.is_in_time(judged) or (element := credit.responsible(fraction)) is None:
+        if faults.is_in_time(judged):
             continue
-        fault = f"a through-fault of {amperes(fraction * faults.greatest_a(judged.kv(element.winding)))}"
-        allowed = f"the transformer withstands it for {duration(faults.allowed_s(fraction))}"
-        dial = next((one for one in element.parameters if one.role is Role.TIME_DIAL), None)
-        setting = next((one.setting for one in (dial, *element.parameters) if one), None)
+        fraction, _ = faults.worst(judged)
+        element = faults.credit(judged).responsible(fraction)
+        if element is None:
+            continue
         if unread or faults.doubted or faults.has_unknown_times(judged):
-            message = f"it is not known whether {fault} is cleared in time; {allowed}"
-            remedy = "Enter the elements whose curve or delay could not be read in an element table."
-            if faults.doubted:
-                remedy = f"An alarm earns no credit. Fill in `trip_outputs` for {listed(faults.doubted)}."
-            elif unread:
-                remedy = "The relays that were read are too slow. Correct the export of the transformer's other relay."
-            finding = finding_at(judged, Cause.MISSING_SETTING, SEVERITY, message, setting)
-            findings.append(finding._replace(undetermined=True, advice=(remedy,)))
-            continue
-        operates = trip_s != float("inf")
-        slow = f"takes {duration(trip_s)} to clear" if operates else "does not trip for"
-        finding = finding_at(judged, NAME, SEVERITY, f"the fastest protection {slow} {fault}; {allowed}", setting)
-        add = "add an element that is fast enough over the whole range"
-        refusals = list(credit.refusals(fraction))
-        findings.append(
-            finding._replace(
-                element=element.key,
-                waiver_terms=WaiverTerms(
-                    f"{duration(trip_s) if operates else 'no trip'} at {fraction:.0%} of the greatest fault"
-                ),
-                notes=(
-                    f"{judged.ruleset.title} R1 criterion 10.1, over all the relays of the transformer",
-                    *([faults.FEEDING, *refusals] if refusals else []),
-                ),
-                suggestions=_faster(faults, judged, element.key) if operates and judged.case.advises(NAME) else (),
-                advice=(f"speed up {element.label}, or {add}" if operates else add,),
-            )
-        )
+            findings.append(_not_known(faults, judged, element, unread))
+        else:
+            findings.append(_too_slow(faults, judged, element))
     return faults.summary(judged_groups), findings
 
 
-def _faster(faults: ThroughFaults, judged: LoadabilityGroup, key: str) -> tuple[Suggestion, ...]:
-    dial = next((one for one in judged.group.elements[key].parameters if one.role is Role.TIME_DIAL), None)
-    if dial is None:
-        return ()
+def _dial(element: Element) -> Parameter | None:
+    return next((parameter for parameter in element.parameters if parameter.role is Role.TIME_DIAL), None)
 
-    def changed(magnitude: float) -> LoadabilityGroup:
-        return judged.changed({dial.setting.key: change_to(dial, magnitude).text})
 
-    def passes(magnitude: float) -> bool:
-        trial = changed(magnitude)
-        fraction, trip_s = faults.worst(trial)
-        return bool(faults.credit(trial).stages) and trip_s <= faults.allowed_s(fraction)
+def _setting(element: Element) -> Setting | None:
+    dial = _dial(element)
+    return dial.setting if dial else main_setting(element)
 
+
+def _worst_fault(faults: ThroughFaults, judged: LoadabilityGroup, element: Element) -> tuple[str, str]:
+    """The words for the worst fault, and for how long the transformer withstands it."""
+    fraction, _ = faults.worst(judged)
+    fault = f"a through-fault of {amperes(fraction * faults.greatest_a(judged.kv(element.winding)))}"
+    return fault, f"the transformer withstands it for {duration(faults.allowed_s(fraction))}"
+
+
+def _not_known(faults: ThroughFaults, judged: LoadabilityGroup, element: Element, unread: int) -> Finding:
+    if faults.doubted:
+        remedy = f"An alarm earns no credit. Fill in `trip_outputs` for {listed(faults.doubted)}."
+    elif unread:
+        remedy = "The relays that were read are too slow. Correct the export of the transformer's other relay."
+    else:
+        remedy = "Enter the elements whose curve or delay could not be read in an element table."
+    fault, withstood = _worst_fault(faults, judged, element)
+    message = f"it is not known whether {fault} is cleared in time; {withstood}"
+    finding = finding_at(judged, Cause.MISSING_SETTING, SEVERITY, message, _setting(element))
+    return finding._replace(undetermined=True, advice=(remedy,))
+
+
+def _too_slow(faults: ThroughFaults, judged: LoadabilityGroup, element: Element) -> Finding:
     fraction, trip_s = faults.worst(judged)
-    magnitude = least_drastic(dial, passes, dial.value * faults.allowed_s(fraction) / trip_s)
-    if magnitude is None:
-        return ()
-    limit = changed(magnitude).trip_limits.get(key)
-    return (Suggestion("highest time dial", (change_to(dial, magnitude),), limit.amperes if limit else None),)
+    advice = "add an element that is fast enough over the whole range"
+    if trip_s < math.inf:
+        state, slow = duration(trip_s), f"takes {duration(trip_s)} to clear"
+        advice = f"speed up {element.label}, or {advice}"
+    else:
+        state, slow = "no trip", "does not trip for"
+    notes = [f"{judged.ruleset.title} R1 criterion 10.1, over all the relays of the transformer"]
+    if refusals := list(faults.credit(judged).refusals(fraction)):
+        notes += [faults.FEEDING, *refusals]
+    fault, withstood = _worst_fault(faults, judged, element)
+    message = f"the fastest protection {slow} {fault}; {withstood}"
+    finding = finding_at(judged, NAME, SEVERITY, message, _setting(element))._replace(
+        element=element.key,
+        waiver_terms=WaiverTerms(f"{state} at {fraction:.0%} of the greatest fault"),
+        notes=tuple(notes),
+        advice=(advice,),
+    )
+    judged.case.request_advice(finding, partial(_faster_dial, faults, judged, element))
+    return finding
+
+
+def _faster_dial(faults: ThroughFaults, judged: LoadabilityGroup, element: Element) -> Advice:
+    def time_margin(group: LoadabilityGroup) -> Margin:
+        fraction, trip_s = faults.worst(group)
+        return Margin(faults.allowed_s(fraction), trip_s, "s")
+
+    def is_in_time(changed: LoadabilityGroup) -> bool:
+        return bool(faults.credit(changed).stages) and time_margin(changed).ratio >= 1
+
+    dial, margin = _dial(element), time_margin(judged)
+    if dial is None or margin.required == math.inf:
+        return Advice()
+    trial = Trial(judged, element)
+    changes = trial.least_changes(dial, is_in_time, scaled_magnitude(dial, margin))
+    if not changes:
+        return Advice()
+    return Advice((trial.suggestion(RemedyKind.TIME_DIAL, changes, own_words="highest time dial"),))

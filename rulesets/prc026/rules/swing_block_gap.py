@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator
 
+from relaylint.model.relay import Element
 from relaylint.model.results import Finding
-from relaylint.model.ruleset import Severity
 
+from ...common.findings import finding_on
+from ...registry import severity_of
 from ..judged import SwingGroup
 from ..swings import least_angle_deg
-from .swing_region import fits
 
 NAME = "swing-block-gap"
+SEVERITY = severity_of(NAME)
 
 
 def check(judged: SwingGroup) -> Iterator[Finding]:
@@ -17,22 +19,20 @@ def check(judged: SwingGroup) -> Iterator[Finding]:
     if not group.swing:
         return
     outer = group.elements[group.swing.outer]
-    by_logic = [
-        key for key, found in judged.before_block.items() if found.angle_deg < system.angle_deg and fits(judged, key)
-    ]
-    for zone in (
-        group.elements[key] for key in (*group.swing_supervision.elements, *by_logic) if key in group.elements
-    ):
-        if (gap_deg := least_angle_deg(system, zone.region, outside=outer.region)) < system.angle_deg:
-            setting = zone.parameters[0].setting
-            yield Finding(
-                NAME,
-                Severity.WARNING,
-                f"a stable swing enters {zone.label} at {gap_deg:.1f}°, outside the {outer.label} that is to block it",
-                path=setting.path,
-                line=setting.line,
-                groups=(judged.number,),
-                element=zone.key,
-                setting=setting,
-                advice=("let the swing zones surround every zone that they block",),
+    for zone in _exempt_zones(judged):
+        gap_deg = least_angle_deg(system, zone.region, outside=outer.region)
+        if gap_deg < system.angle_deg:
+            message = (
+                f"a stable swing enters {zone.label} at {gap_deg:.1f}°, outside the {outer.label} that is to block it"
             )
+            advice = ("let the swing zones surround every zone that they block",)
+            yield finding_on(judged, NAME, SEVERITY, message, zone)._replace(advice=advice)
+
+
+def _exempt_zones(judged: SwingGroup) -> list[Element]:
+    """The zones that the relay blocks by itself, and those that pass only because its logic blocks them."""
+    keys = list(judged.group.swing_supervision.elements)
+    for key, found in judged.before_block.items():
+        if found.angle_deg < judged.system.angle_deg and judged.passes(key):
+            keys.append(key)
+    return [judged.group.elements[key] for key in keys if key in judged.group.elements]

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from relaylint.engine.search import change_to, least_drastic
+from relaylint.advice.steps import change_to, least_drastic
 from relaylint.model.settings import Parameter, Role, Setting
 
 SETTING = Setting("X", "", "x.txt", 1)
