@@ -1,4 +1,4 @@
-"""The standards of one run, which the audit asks as if they were one. The inputs are checked here, before any of them."""
+"""The standards of one run, which the audit asks as if they were one. The inputs are checked before them."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date

@@ -39,7 +39,9 @@ def with_copies(finding: Finding, copies: Copies) -> Finding:
     groups = set(finding.groups)
     for number in finding.groups:
         groups.update(copies.get(number, ()))
-    suggestions = [suggestion.with_each_change(lambda change: _placed(change, copies)) for suggestion in finding.suggestions]
+    suggestions = [
+        suggestion.with_each_change(lambda change: _placed(change, copies)) for suggestion in finding.suggestions
+    ]
     return finding._replace(groups=tuple(sorted(groups)), suggestions=tuple(suggestions))
 
 

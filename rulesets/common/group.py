@@ -66,7 +66,7 @@ class StandardGroup(GroupAnalysis, ABC):
         """Judges another build of this group in the same way."""
 
     def changed(self, texts: Mapping[str, str], focus: str = "") -> Self:
-        """The same group, built and judged again with other values by `Setting.key`. `focus` is that of `Adjustments`."""
+        """The group judged again with other values, by `Setting.key`. `focus` is that of `Adjustments`."""
         new_texts = dict(self._new_texts)
         for key, text in texts.items():
             new_texts[key.upper()] = text

@@ -120,7 +120,7 @@ def _voltage_labels(judged: JudgedGroup, trip: Trip) -> Iterator[Label]:
 def _supervision_labels(judged: JudgedGroup, element: Element, limit: Limit) -> Iterator[Label]:
     limiting = limiting_shape(judged, element, limit)
     setting = setting_of(limiting)
-    if setting and limiting not in shapes(element.region):
+    if limiting and setting and limiting not in shapes(element.region):
         yield Label(setting, f"holds it off only up to {amperes(limit.amperes)}")
     for check in _checks_in(judged, element.supervision):
         for shape in shapes(check.region):

@@ -8,7 +8,6 @@ from relaylint.advice.steps import change_to
 from relaylint.engine.geometry import reach_ohm
 from relaylint.engine.trips import Trip
 from relaylint.model.figures import Limit
-from relaylint.model.regions import Sector, shapes
 from relaylint.model.relay import Element, ElementKind
 from relaylint.model.remedies import Change, Remedy, RemedyKind, RemedyTarget
 from relaylint.model.results import Advice, Suggestion
@@ -17,6 +16,7 @@ from relaylint.model.settings import Parameter, Role, Setting
 
 from .advice import blocking_duty, other_ways, with_lost_coverage
 from .derivation import crossed_parameter, entry_a
+from .evidence import is_load_area
 from .findings import arming_advice
 from .judged import JudgedGroup
 from .violations import Goal, Violation, trips_on_load
@@ -161,12 +161,7 @@ class _LoadSearch(Trial[JudgedGroup]):
 
     def _tunes_unset_area(self, remedy: Remedy) -> bool:
         """A load area that is off holds some default, which may cut far deeper into the zone than is needed."""
-        if not _tunes_load_area(remedy):
-            return False
-        for check in self.judged.checks:
-            if any(isinstance(shape, Sector) for shape in shapes(check.region)):
-                return False
-        return True
+        return _tunes_load_area(remedy) and not any(map(is_load_area, self.judged.checks))
 
     def _remedy_changes(self, remedy: Remedy, limit: Limit, factor: float) -> Changes:
         is_unset = self._tunes_unset_area(remedy)

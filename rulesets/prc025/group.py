@@ -12,7 +12,7 @@ from relaylint.model.exclusions import Exclusion, ExclusionKind
 from relaylint.model.figures import Limit
 from relaylint.model.logic import Check
 from relaylint.model.regions import HalfPlane, Region, shapes
-from relaylint.model.relay import Element, ElementKind, Group
+from relaylint.model.relay import Element, ElementKind, Group, Winding
 from relaylint.model.ruleset import LacksData, LoadPoint, Requirement
 from relaylint.model.standard import Case
 
@@ -148,10 +148,10 @@ class PlantYardstick(Yardstick):
 
 def _has_one_input(case: Case) -> bool:
     """Only a relay with several current inputs has a voltage setting for each."""
+    windings: list[Winding] = []
     for group in case.groups.values():
-        if any(winding.kv for winding in group.windings.values()):
-            return False
-    return True
+        windings += group.windings.values()
+    return not any(winding.kv for winding in windings)
 
 
 def _is_directional(check: Check) -> bool:

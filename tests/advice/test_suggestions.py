@@ -112,11 +112,11 @@ def test_what_passes_in_one_group_is_proven_again_in_its_twin(tmp_path):
 
 @pytest.mark.parametrize("element", [zone(100, shape="impedance"), stage(900)])
 def test_the_first_guess_is_the_formulas(tmp_path, monkeypatch, element):
-    """Two trials for the limiting value, and two for that with a margin."""
+    """One trial for the limiting value, and one for that with a margin."""
     trials, changed = [], JudgedGroup.changed
     monkeypatch.setattr(JudgedGroup, "changed", lambda *given: trials.append(given) or changed(*given))
     assert judged(tmp_path, ([element], {"rating_a": 2000}))["findings"][0]["suggestions"]
-    assert len(trials) == 4
+    assert len(trials) == 2
 
 
 @pytest.mark.parametrize(("reach_ohm", "crowds"), [(30, False), (58, True)])

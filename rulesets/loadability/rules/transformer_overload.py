@@ -3,16 +3,16 @@
 from collections.abc import Iterator
 
 from relaylint.model.results import Finding
-from relaylint.model.ruleset import Severity
 from relaylint.model.settings import Cause
 from relaylint.model.words import amperes, duration
 
 from ...common.findings import element_finding, trip_violation
 from ...common.violations import overcurrent_violations, overload_seconds
+from ...registry import severity_of
 from ..group import LoadabilityGroup
 
 NAME = "transformer-overload"
-SEVERITY = Severity.ERROR
+SEVERITY = severity_of(NAME)
 
 
 def check(judged: LoadabilityGroup) -> Iterator[Finding]:
