@@ -22,7 +22,8 @@ MAY_IMPORT = {
     "outputs": {"model", "files", "plugins"},
     "vcs": {"model", "files", "facilities", "plugins", "advice", "audit", "outputs"},
     "report": {"model", "files", "engine", "audit", "outputs", "vcs"},
-    "cli": {"model", "files", "facilities", "engine", "plugins", "audit", "outputs", "vcs", "report", "fix"},
+    "project": {"model", "files", "facilities", "plugins", "audit"},
+    "cli": {"model", "files", "facilities", "engine", "plugins", "audit", "outputs", "vcs", "report", "fix", "project"},
 }
 CRITERION_PARTS = re.compile(
     r"\b(?:[Cc]riteri(?:on|a) \d+|long_line\w*|damage_curve|overload_allowed|top_oil_c|hot_spot_c"

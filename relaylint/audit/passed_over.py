@@ -1,16 +1,22 @@
-"""Why a file that is no export was passed over, and whether that could hide a relay."""
+"""Why a file or an archive was passed over, and whether that could hide a relay."""
 
 import os
 import re
+from collections.abc import Collection
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from relaylint import plugins
-from relaylint.files.reading import ZIP_MARK, read_start, shown
+from relaylint.files.reading import ZIP_MARK, archive_of, read_start, shown
 from relaylint.model.results import Omission, Omitted
+
+if TYPE_CHECKING:
+    from .discovery import Discovery
 
 UNREAD_SETTINGS = "unread-settings"
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 _CLOSED_ARCHIVES = (".7z", ".rar", ".tar", ".tgz", ".gz", ".bz2", ".xz", ".cab", ".zipx")
+# Matches an empty file, and the start of each format that relaylint writes.
 _OWN_OUTPUT = (
     rb'\A\s*(?:\[\])?\s*\Z|\A\{\s*"schema_version"|"name": "relaylint"|title=relaylint |"check_name": '
     rb'|<testsuites name="relaylint"|\Arelay,station,circuit,|<meta name="generator" content="relaylint">'
@@ -19,6 +25,7 @@ _OWN_OUTPUT = (
 
 
 def unread_settings(path: str, reason: str, remedy: str) -> Omission:
+    """A warning that a path may hold relay settings that are not judged."""
     remedy += " If it does not belong in the audit, name it in `exclude`."
     return Omission(Omitted.SETTINGS, shown(Path(path)), reason, None, UNREAD_SETTINGS, remedy)
 
@@ -30,7 +37,10 @@ def unread_parts(path: str) -> list[Omission]:
 
 
 def passed_over(path: str) -> list[Omission]:
-    """Nothing for an empty file or for relaylint's own output, so that writing a report does not change the next."""
+    """What to say of a file that is no export.
+
+    Empty files and relaylint's own output go unmentioned, so that writing a report does not change the next one.
+    """
     name = os.path.basename(path)
     if name.lower().endswith(_CLOSED_ARCHIVES):
         reason = f"{name} is an archive that relaylint cannot look into, and may hold relay settings"
@@ -50,3 +60,29 @@ def _is_own_output(path: str) -> bool:
         return b"<dc:creator>relaylint<" in open_archive(path).read("docProps/core.xml", 2048)
     except OSError:
         return False
+
+
+def rest_of_archives(discovery: "Discovery", exports: Collection[str]) -> list[str]:
+    """All exports of each archive that holds one of `exports`. Every other archive is noted as left out."""
+    in_use = {archive_of(export) for export in exports}
+    found: list[str] = []
+    for archive in discovery.archives:
+        contents = discovery.below(archive)
+        if archive in in_use:
+            found += contents.exports
+            discovery.left_out += contents.left_out
+            discovery.problems += contents.problems
+        else:
+            discovery.left_out.append(_unread_archive(archive, contents))
+    return found
+
+
+def _unread_archive(archive: str, contents: "Discovery") -> Omission:
+    name = os.path.basename(archive)
+    if contents.problems:
+        reason = f"{name} may hold relay settings, and {contents.problems[0].message}"
+        return unread_settings(archive, reason, "Unpack it, or make it again.")
+    if contents.exports or any(omission.rule for omission in contents.left_out):
+        reason = f"the archive {name} holds relay settings, which are not judged"
+        return unread_settings(archive, reason, "Name it in the table's `file`, or unpack it.")
+    return Omission(Omitted.FILE, shown(Path(archive)), "the archive holds no relay export")

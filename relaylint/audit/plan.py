@@ -1,14 +1,15 @@
 """Dividing an audit into jobs: exports whose verdicts depend on each other stay together."""
 
 import os
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
 from relaylint.files.reading import archive_of, shown
 from relaylint.model.errors import InputError, InputProblem
 from relaylint.model.facility import Facility
-from relaylint.model.results import Finding, Omission, Omitted
+from relaylint.model.results import Finding, Omission
 from relaylint.model.ruleset import Severity
 from relaylint.model.words import folded
 
@@ -19,14 +20,19 @@ from .rows import circuit_key, exports_of, is_far_end, is_glob, row_target
 # More rows than this under one name are no single line.
 _MOST_ROWS_OF_A_LINE = 32
 
+FarEnd = tuple[str, Facility]
+"""The export and the row of a relay at another end of a line."""
+
 
 class Item(NamedTuple):
+    """One export of a job, with the rows that name it."""
+
     export: str
     rows: tuple[Facility, ...]
     reported: bool
     """False for an export that is read only because another's verdict depends on it."""
-    far_ends: "tuple[tuple[str, Facility], ...]" = ()
-    """The exports and rows of the other ends of its lines. They are read only if a rule asks for them."""
+    far_ends: tuple[FarEnd, ...] = ()
+    """The other ends of its lines. They are read only if a rule asks for them."""
 
 
 Job = tuple[Item, ...]
@@ -37,188 +43,235 @@ class AuditPlan(NamedTuple):
     problems: list[InputProblem]
     left_out: list[Omission]
     whole_project: bool
+    """Whether every relay is audited. Only then can a waiver or a statement be called unused."""
     findings: Sequence[Finding] = ()
 
 
 def make_plan(request: Request, project: Project) -> AuditPlan:
-    discovery = Discovery(project.config, project.own_files)
+    """Finds the exports that the request asks for, and the others that their verdicts depend on."""
     paths = list(request.paths) or [project.config.root]
+    discovery = Discovery(project.config, project.own_files)
     discovery.add(paths)
-    tops = {folded(absolute(path)) for path in paths}
-    whole = any(folder in tops for folder in _with_parents(folded(str(project.config.root))))
-    table = _Table(project, discovery)
-    reported = dict(discovery.exports)
-    asked = tops | {folded(export) for export in reported}
-    # A row may name the archive around what is asked for.
-    concerned = asked | {folded(archive) for top in map(absolute, paths) if (archive := archive_of(top))}
-    for row in project.rows:
-        if whole or table.may_concern(row, concerned):
-            for export in table.resolve(row):
-                if whole or not asked.isdisjoint(_with_parents(folded(export))):
-                    reported.setdefault(export)
-    reported.update(dict.fromkeys(_rest_of_archives(discovery, reported)))
-    overruled = [one for export in reported for one in _overruled(export, table.rows_of.get(export, ()), discovery)]
-    if whole and project.table and not request.facilities and discovery.left_out:
-        discovery.left_out += _copies_of_tables(project.table, project, discovery)
-    if request.is_narrowed or request.ignored_rules:
-        from .selection import require_known_names, selects, unselected
+    table = _TableIndex(project, discovery)
+    covers_root = _lies_under(str(project.config.root), {folded(absolute(path)) for path in paths})
 
-        require_known_names(request, project.rows)
-        for export in list(reported) if request.stations or request.circuits else ():
-            if not any(selects(request, row) for row in table.rows_of.get(export, ())):
-                discovery.left_out.append(unselected(shown(Path(export))))
-                del reported[export]
+    reported = _exports_asked_for(paths, covers_root, table)
+    findings = list(_excluded_but_named(reported, table))
+    if covers_root and not request.facilities and discovery.left_out:
+        discovery.left_out += _copies_of_tables(project, discovery)
+    reported = _selected(reported, request, table)
     circuits = table.circuits_of(reported)
     if request.with_circuits:
-        reported.update(dict.fromkeys(export for exports in circuits for export in exports))
-    stand_in = (request.facility,) if request.facility else ()
-    far = {} if stand_in else table.far_ends_of(reported)
-    # The ends of a line share a job, so that neither is read twice. Files of several relays would chain all into one.
-    single = {export for export in reported if len(table.rows_of.get(export, ())) == 1}
-    lines = [[export, *(other for other, _ in far[export] if other in single)] for export in far if export in single]
-    jobs = [
-        tuple(
-            Item(export, stand_in or tuple(table.rows_of.get(export, ())), export in reported, far.get(export, ()))
-            for export in exports
-        )
-        for exports in joined([*circuits, *lines, *([export] for export in reported)])
-    ]
+        reported = list(dict.fromkeys(chain(reported, *circuits)))
+    jobs = _jobs(reported, circuits, table, request.facility)
+
     problems = [*discovery.problems, *table.problems]
     if not jobs and not problems:
-        where = ", ".join(f"{shown(Path(path))}/" for path in paths[:3])
-        where += " for that station and circuit" if request.stations or request.circuits else ""
-        problems.append(
-            InputProblem(f"no relay was found in {where}", "`--verbose` lists the files that were passed over.")
-        )
+        problems.append(_no_relay_found(paths, request))
     return AuditPlan(
-        jobs, problems, _unused(discovery.left_out, reported), whole and not request.is_narrowed, overruled
+        jobs=jobs,
+        problems=problems,
+        left_out=_still_left_out(discovery.left_out, reported),
+        whole_project=covers_root and not request.is_narrowed,
+        findings=findings,
     )
 
 
-def _rest_of_archives(discovery: Discovery, exports: Collection[str]) -> list[str]:
-    """An archive that a row leads into is read whole. Any other is named, with a warning if it may hold settings."""
-    named = {archive_of(export) for export in exports} if discovery.archives else ()
-    found: list[str] = []
-    for archive in discovery.archives:
-        from .passed_over import unread_settings
+class _TableIndex:
+    """The exports that the table's rows name.
 
-        inner, name = discovery.below(archive), os.path.basename(archive)
-        if archive in named:
-            found += inner.exports
-            discovery.left_out += inner.left_out
-            discovery.problems += inner.problems
-        elif inner.problems:
-            reason = f"{name} may hold relay settings, and {inner.problems[0].message}"
-            discovery.left_out.append(unread_settings(archive, reason, "Unpack it, or make it again."))
-        elif inner.exports or any(one.rule for one in inner.left_out):
-            reason = f"the archive {name} holds relay settings, which are not judged"
-            discovery.left_out.append(unread_settings(archive, reason, "Name it in the table's `file`, or unpack it."))
+    It looks at the disk only for the rows that it is asked about, so that one relay of thousands is quick to check.
+    """
+
+    def __init__(self, project: Project, discovery: Discovery) -> None:
+        self.project = project
+        self.discovery = discovery
+        self.problems: list[InputProblem] = []
+        self._folder = project.table_folder
+        self._rows_by_export: dict[str, list[Facility]] = {}
+        self._exports_by_row: dict[int, list[str]] = {}
+
+    def rows_of(self, export: str) -> Sequence[Facility]:
+        """The rows that name an export, among those that were resolved."""
+        return self._rows_by_export.get(export, ())
+
+    def may_name(self, row: Facility, folded_paths: set[str]) -> bool:
+        """Whether a row may name something at or under these paths. The disk is not looked at."""
+        return is_glob(row) or _lies_under(row_target(row, self._folder), folded_paths)
+
+    def resolve(self, row: Facility) -> list[str]:
+        """The exports that a row names. A row that names none adds to `problems`."""
+        if id(row) in self._exports_by_row:
+            return self._exports_by_row[id(row)]
+        try:
+            exports = exports_of(row, self._folder, self.discovery)
+        except InputError as error:
+            exports = []
+            self.problems += error.problems
+        self._exports_by_row[id(row)] = exports
+        for export in exports:
+            self._rows_by_export.setdefault(export, []).append(row)
+        return exports
+
+    def circuits_of(self, exports: Iterable[str]) -> list[list[str]]:
+        """All exports of each of their circuits in which one relay's verdict depends on the others."""
+        circuits = []
+        for rows in self._circuit_rows(chain.from_iterable(map(self.rows_of, exports))).values():
+            if any(map(self.project.standard.depends_on_circuit, rows)):
+                circuits.append(list(chain.from_iterable(map(self.resolve, rows))))
+        return circuits
+
+    def far_ends_of(self, exports: Iterable[str]) -> dict[str, list[FarEnd]]:
+        """For each export, the relays at the other stations of its lines."""
+        line_rows: list[tuple[str, Facility]] = []
+        for export in exports:
+            line_rows += [(export, row) for row in self.rows_of(export) if not row.transformer]
+        lines = self._circuit_rows(row for _, row in line_rows)
+        far_ends: dict[str, list[FarEnd]] = {}
+        for export, row in line_rows:
+            far_ends.setdefault(export, []).extend(self._far_ends(row, lines.get(circuit_key(row), [])))
+        return far_ends
+
+    def _far_ends(self, row: Facility, line: Sequence[Facility]) -> Iterator[FarEnd]:
+        if len(line) > _MOST_ROWS_OF_A_LINE:
+            return
+        for other in line:
+            if is_far_end(row, other):
+                yield from ((export, other) for export in self._exports_if_any(other))
+
+    def _circuit_rows(self, rows: Iterable[Facility]) -> dict[object, list[Facility]]:
+        """All rows of the circuits that these rows are on, by `circuit_key`."""
+        wanted = {circuit_key(row) for row in rows if row.circuit}
+        if not wanted:
+            return {}
+        circuits: dict[object, list[Facility]] = {}
+        for row in self.project.rows:
+            if (key := circuit_key(row)) in wanted:
+                circuits.setdefault(key, []).append(row)
+        return circuits
+
+    def _exports_if_any(self, row: Facility) -> list[str]:
+        """As `resolve`, but in silence: a bad row is reported by the audit that is asked about it."""
+        if id(row) in self._exports_by_row:
+            return self._exports_by_row[id(row)]
+        try:
+            return exports_of(row, self._folder, self.discovery)
+        except InputError:
+            return []
+
+
+def _exports_asked_for(paths: Sequence[Path], covers_root: bool, table: _TableIndex) -> list[str]:
+    """The exports that were found under the paths, and any others there that a row names."""
+    discovery = table.discovery
+    exports = dict(discovery.exports)
+    tops = [absolute(path) for path in paths]
+    asked = {folded(path) for path in (*tops, *exports)}
+    # A row may name the archive around what is asked for.
+    concerned = asked | {folded(archive) for archive in map(archive_of, tops) if archive}
+    for row in table.project.rows:
+        if covers_root or table.may_name(row, concerned):
+            named = [export for export in table.resolve(row) if covers_root or _lies_under(export, asked)]
+            exports.update(dict.fromkeys(named))
+    if discovery.archives:
+        from .passed_over import rest_of_archives
+
+        exports.update(dict.fromkeys(rest_of_archives(discovery, exports)))
+    return list(exports)
+
+
+def _selected(exports: list[str], request: Request, table: _TableIndex) -> list[str]:
+    """The exports of the stations and circuits that the request names. The others are noted as left out."""
+    if not (request.is_narrowed or request.ignored_rules):
+        return exports
+    from .selection import require_known_names, selects, unselected
+
+    require_known_names(request, table.project.rows)
+    if not (request.stations or request.circuits):
+        return exports
+    selected = []
+    for export in exports:
+        if any(selects(request, row) for row in table.rows_of(export)):
+            selected.append(export)
         else:
-            discovery.left_out.append(Omission(Omitted.FILE, shown(Path(archive)), "the archive holds no relay export"))
-    return found
+            table.discovery.left_out.append(unselected(shown(Path(export))))
+    return selected
 
 
-def _copies_of_tables(table: Path, project: Project, discovery: Discovery) -> Iterator[Omission]:
+def _jobs(reported: list[str], circuits: list[list[str]], table: _TableIndex, stand_in: Facility | None) -> list[Job]:
+    far_ends = {} if stand_in else table.far_ends_of(reported)
+    # The ends of a line share a job, so that neither is read twice. Files of several relays would chain all into one.
+    with_one_row = {export for export in reported if len(table.rows_of(export)) == 1}
+    together = [*circuits]
+    for export in reported:
+        ends = far_ends.get(export, []) if export in with_one_row else []
+        together.append([export, *(other for other, _ in ends if other in with_one_row)])
+    reported_exports = set(reported)
+
+    def item_of(export: str) -> Item:
+        rows = (stand_in,) if stand_in else tuple(table.rows_of(export))
+        return Item(export, rows, reported=export in reported_exports, far_ends=tuple(far_ends.get(export, ())))
+
+    return [tuple(map(item_of, exports)) for exports in joined(together)]
+
+
+def joined(sets: Iterable[list[str]]) -> list[list[str]]:
+    """Merges the sets that share a member, and sorts all: [b, c], [d] and [a, b] give [a, b, c] and [d]."""
+    set_of: dict[str, set[str]] = {}
+    for members in sets:
+        overlapping = [set_of.setdefault(member, {member}) for member in members]
+        largest = max(overlapping, key=len, default=set())
+        for other in overlapping:
+            if other is not largest:
+                largest |= other
+                set_of.update(dict.fromkeys(other, largest))
+    distinct = {id(members): members for members in set_of.values()}
+    return sorted(map(sorted, distinct.values()))
+
+
+def _no_relay_found(paths: Sequence[Path], request: Request) -> InputProblem:
+    where = ", ".join(f"{shown(Path(path))}/" for path in paths[:3])
+    if request.stations or request.circuits:
+        where += " for that station and circuit"
+    return InputProblem(f"no relay was found in {where}", "`--verbose` lists the files that were passed over.")
+
+
+def _copies_of_tables(project: Project, discovery: Discovery) -> Iterator[Omission]:
+    """Files that look like another version of the table or of a ratings file, and are not read."""
+    if project.table is None:
+        return
     from relaylint.facilities.unused import copies_beside
 
-    for original in (table, *(source.path for source in project.config.ratings)):
+    for original in (project.table, *(source.path for source in project.config.ratings)):
         for path, omission in copies_beside(original):
             if path not in discovery.own_files and not discovery.is_excluded(path):
                 yield omission
 
 
-def _overruled(export: str, rows: Sequence[Facility], discovery: Discovery) -> Iterator[Finding]:
-    for row in rows if discovery.is_excluded(export) else ():
+def _excluded_but_named(exports: Iterable[str], table: _TableIndex) -> Iterator[Finding]:
+    advice = ("remove the row, or narrow `exclude`",)
+    for export in filter(table.discovery.is_excluded, exports):
         message = f"`exclude` fits {shown(Path(export))}, but this row names it, so it is judged"
-        advice = ("remove the row, or narrow `exclude`",)
-        yield Finding("unused-configuration", Severity.WARNING, message, path=row.table, line=row.row, advice=advice)
+        for row in table.rows_of(export):
+            yield Finding(
+                "unused-configuration", Severity.WARNING, message, path=row.table, line=row.row, advice=advice
+            )
 
 
-def _unused(left_out: Sequence[Omission], exports: Iterable[str]) -> list[Omission]:
-    """Without what a row or an argument brought in after all. A warning about a file replaces its plain entry."""
+def _still_left_out(left_out: Sequence[Omission], exports: Sequence[str]) -> list[Omission]:
+    """Drops what a row or an argument brought in after all. A warning about a file replaces its plain entry."""
     if not left_out:
         return []
-    used = {shown(Path(path)) for export in exports for path in (export, archive_of(export)) if path}
-    warned = {one.path for one in left_out if one.rule}
-    return [one for one in left_out if one.path not in used and (one.rule or one.path not in warned)]
+    used = {shown(Path(path)) for path in (*exports, *map(archive_of, exports)) if path}
+    unused = [omission for omission in left_out if omission.path not in used]
+    warned_of = {omission.path for omission in unused if omission.rule}
+    return [omission for omission in unused if omission.rule or omission.path not in warned_of]
 
 
-def _with_parents(path: str) -> Iterable[str]:
+def _lies_under(path: str, folded_paths: set[str]) -> bool:
+    """Whether an absolute path, or a folder above it, is among some paths whose letter case is folded."""
+    path = folded(path)
     while path:
-        yield path
+        if path in folded_paths:
+            return True
         path = path.rpartition(os.sep)[0]
-    yield os.sep
-
-
-class _Table:
-    """Looks at the disk only for rows that are asked about, so that one relay of thousands is quick to check."""
-
-    def __init__(self, project: Project, discovery: Discovery) -> None:
-        self.project, self.discovery = project, discovery
-        self.folder = project.table_folder
-        self.rows_of: dict[str, list[Facility]] = {}
-        self.problems: list[InputProblem] = []
-        self._resolved: dict[int, list[str]] = {}
-
-    def may_concern(self, row: Facility, asked: set[str]) -> bool:
-        return is_glob(row) or not asked.isdisjoint(_with_parents(folded(row_target(row, self.folder))))
-
-    def resolve(self, row: Facility) -> list[str]:
-        if id(row) not in self._resolved:
-            try:
-                self._resolved[id(row)] = exports_of(row, self.folder, self.discovery)
-            except InputError as error:
-                self._resolved[id(row)] = []
-                self.problems += error.problems
-            for export in self._resolved[id(row)]:
-                self.rows_of.setdefault(export, []).append(row)
-        return self._resolved[id(row)]
-
-    def far_ends_of(self, exports: Iterable[str]) -> dict[str, tuple[tuple[str, Facility], ...]]:
-        """For each export, the relays at the other stations of its lines."""
-        own = [(export, row) for export in exports for row in self.rows_of.get(export, ()) if not row.transformer]
-        lines: dict[object, list[Facility]] = {circuit_key(row): [] for _, row in own if row.circuit}
-        for row in self.project.rows if lines else ():
-            lines.get(circuit_key(row), []).append(row)
-        found: dict[str, list[tuple[str, Facility]]] = {}
-        for export, row in own:
-            rows = lines.get(circuit_key(row), [])
-            for other in rows if len(rows) <= _MOST_ROWS_OF_A_LINE else ():
-                if is_far_end(row, other):
-                    found.setdefault(export, []).extend((path, other) for path in self._exports_if_any(other))
-        return {export: tuple(ends) for export, ends in found.items()}
-
-    def _exports_if_any(self, row: Facility) -> list[str]:
-        """A row's own problems are for the audit that is asked about it."""
-        try:
-            return (
-                self._resolved[id(row)] if id(row) in self._resolved else exports_of(row, self.folder, self.discovery)
-            )
-        except InputError:
-            return []
-
-    def circuits_of(self, exports: Iterable[str]) -> list[list[str]]:
-        """The exports of each circuit that holds one of these, and on which some verdict depends as a whole."""
-        wanted = {circuit_key(row) for export in exports for row in self.rows_of.get(export, ())} - {None}
-        circuits: dict[object, list[Facility]] = {}
-        for row in self.project.rows:
-            if (key := circuit_key(row)) in wanted:
-                circuits.setdefault(key, []).append(row)
-        return [
-            [export for row in rows for export in self.resolve(row)]
-            for rows in circuits.values()
-            if any(self.project.standard.depends_on_circuit(row) for row in rows)
-        ]
-
-
-def joined(sets: Iterable[list[str]]) -> list[list[str]]:
-    """Sets that share a member, merged; in the order of their paths."""
-    home: dict[str, set[str]] = {}
-    for members in sets:
-        homes = [home.setdefault(member, {member}) for member in members]
-        largest = max(homes, key=len, default=set())
-        for other in homes:
-            if other is not largest:
-                largest |= other
-                home.update(dict.fromkeys(other, largest))
-    return sorted(sorted(members) for members in {id(members): members for members in home.values()}.values())
+    return os.sep in folded_paths

@@ -13,8 +13,8 @@ from relaylint.files.reading import shown
 from relaylint.model.config import Config
 from relaylint.model.errors import InputError, InputProblem
 from relaylint.model.facility import Facility
-from relaylint.model.results import Finding, Omission
-from relaylint.model.ruleset import Ruleset
+from relaylint.model.results import Omission
+from relaylint.model.ruleset import Ruleset, Severity
 from relaylint.model.settings import Cause, Source
 from relaylint.model.standard import Standards
 
@@ -26,7 +26,7 @@ DEFAULT_RULESET = "prc-023-6"
 
 class Request(NamedTuple):
     paths: Sequence[Path] = ()
-    """None at all means the whole project."""
+    """The files and folders to audit. If there are none, the whole project is audited."""
     config: Path | None = None
     facilities: Path | None = None
     rulesets: Sequence[str] = ()
@@ -42,14 +42,16 @@ class Request(NamedTuple):
     ratings: Mapping[str, float] | None = None
     """By column: 4-hour ratings to try in place of each row's own."""
     relays: Sequence[tuple[Path, str]] = ()
-    """Those of `paths` of which only a named relay is asked for, each with that name."""
+    """A path and a relay's name in it, for each argument such as `station.rdb#Line 12`."""
     stations: Sequence[str] = ()
     circuits: Sequence[str] = ()
     ignored_rules: Sequence[str] = ()
+    advice: bool = True
+    """Search for settings that would pass, and prove them. Turn it off where no suggestion is printed."""
 
     @property
     def trial(self) -> tuple[str, ...]:
-        """As `Audit.trial`."""
+        """The values that are tried in place of the files' own, such as `Z2MP = 6.40`."""
         settings = (f"{name} = {text}" for name, text in (self.overrides or {}).items())
         return (*settings, *(f"{column} = {value:g}" for column, value in (self.ratings or {}).items()))
 
@@ -59,14 +61,15 @@ class Request(NamedTuple):
 
 
 class Project(NamedTuple):
+    """The configuration, the standards and the facilities table, read and checked."""
+
     config: Config
     standard: Standards
     ruleset: Ruleset
     """The first standard's, with the severities of the others and of the configuration."""
-    rows: tuple[Facility, ...]
-    table: Path | None
-    findings: tuple[Finding, ...]
-    sources: tuple[Source, ...]
+    rows: tuple[Facility, ...] = ()
+    table: Path | None = None
+    sources: tuple[Source, ...] = ()
     left_out: tuple[Omission, ...] = ()
     exists: Callable[[str], bool] = reading.exists
     """Whether the project has a path. Of a git revision, only the files that are audited are on the disk."""
@@ -75,7 +78,7 @@ class Project(NamedTuple):
     def own_files(self) -> set[str]:
         """The absolute paths of the files that describe the project."""
         config = self.config
-        paths = (*(one.path for one in self.sources), config.facilities, config.waivers, config.baseline)
+        paths = (*(source.path for source in self.sources), config.facilities, config.waivers, config.baseline)
         return {os.path.abspath(path) for path in paths if path}
 
     @property
@@ -85,7 +88,7 @@ class Project(NamedTuple):
 
 
 def now() -> datetime:
-    """SOURCE_DATE_EPOCH fixes it, so that a run can be repeated to the byte."""
+    """The time of the run. SOURCE_DATE_EPOCH fixes it, so that a run can be repeated to the byte."""
     epoch = os.environ.get("SOURCE_DATE_EPOCH")
     try:
         return datetime.fromtimestamp(int(epoch), UTC) if epoch else datetime.now().astimezone()
@@ -107,40 +110,46 @@ def open_project(request: Request, near: Collection[str] | None = None) -> Proje
     config = _config(request)
     names = request.rulesets or config.rulesets or (DEFAULT_RULESET,)
     standard = plugins.rulesets().open_standards(names, config.margin_pct)
-    ruleset = _with_severities(standard.rulesets, config)
-    table = None if request.facility else request.facilities or config.facilities
-    rows: tuple[Facility, ...] = ()
-    findings: list[Finding] = []
-    left_out: list[Omission] = []
-    sources = [config.source, *(one.source for one in standard.rulesets)]
-    if table:
-        from relaylint.facilities.columns import KnownColumns
-        from relaylint.facilities.table import read_facilities
-
-        read = read_facilities(table, table_columns(config), near)
-        rows = read.rows
-        sources.append(read.source)
-        left_out += read.left_out
-        if read.other_sheets and os.path.abspath(table) not in (str(one.path) for one in config.ratings):
-            from relaylint.facilities.unused import other_sheet
-
-            left_out += (other_sheet(sheet, KnownColumns(table_columns(config))) for sheet in read.other_sheets)
-    if table and config.ratings:
-        from relaylint.facilities.joining import join, open_sources
-
-        from .ratings import left_out_of
-
-        ratings = open_sources(config, table_columns(config))
-        rows = join(rows, ratings)
-        sources += dict.fromkeys(one.source for one in ratings)
-        left_out += left_out_of(ratings, standard.rulesets, has_all_rows=near is None)
-    if request.ratings:
-        rows = tuple(row.with_ratings(request.ratings) for row in rows)
-    if problems := [problem for row in rows for problem in standard.row_problems(row)]:
-        raise InputError(*problems)
-    return Project(
-        config, standard, ruleset, rows, table, tuple(findings), tuple(filter(None, sources)), tuple(left_out)
+    sources = [config.source, *(ruleset.source for ruleset in standard.rulesets)]
+    project = Project(
+        config=config,
+        standard=standard,
+        ruleset=_with_severities(standard.rulesets, config),
+        sources=tuple(filter(None, sources)),
     )
+    table = request.facilities or config.facilities
+    if request.facility or not table:
+        return project
+    project = _with_table(project, table, near)
+    if config.ratings:
+        from .ratings import with_ratings_sources
+
+        project = with_ratings_sources(project, has_all_rows=near is None)
+    if request.ratings:
+        project = project._replace(rows=tuple(row.with_ratings(request.ratings) for row in project.rows))
+    problems: list[InputProblem] = []
+    for row in project.rows:
+        problems += standard.row_problems(row)
+    if problems:
+        raise InputError(*problems)
+    return project
+
+
+def _with_table(project: Project, table: Path, near: Collection[str] | None) -> Project:
+    from relaylint.facilities.columns import KnownColumns
+    from relaylint.facilities.table import read_facilities
+
+    columns = table_columns(project.config)
+    read = read_facilities(table, columns, near)
+    left_out = list(read.left_out)
+    # A workbook that also gives ratings has its other sheets accounted for with the ratings sources.
+    gives_ratings = any(os.path.abspath(table) == str(source.path) for source in project.config.ratings)
+    if read.other_sheets and not gives_ratings:
+        from relaylint.facilities.unused import other_sheet
+
+        left_out += [other_sheet(sheet, KnownColumns(columns)) for sheet in read.other_sheets]
+    sources = (*project.sources, read.source)
+    return project._replace(table=table, rows=read.rows, sources=sources, left_out=tuple(left_out))
 
 
 def table_columns(config: Config) -> "Columns":
@@ -151,32 +160,43 @@ def table_columns(config: Config) -> "Columns":
 
 
 def _config(request: Request) -> Config:
+    """The configuration of the project that the paths lie in. Raises InputError if they lie in two."""
     first, *others = request.paths or [Path()]
     config = load_config(first, request.config)
     if request.config or request.facilities or request.facility:
         return config
     for path in others:
-        if not Path(os.path.abspath(path)).is_relative_to(config.root) or not (config.source or config.facilities):
+        if not _declares_project(config):
+            config = load_config(path)
+        elif not Path(os.path.abspath(path)).is_relative_to(config.root):
             other = load_config(path)
-            if not (config.source or config.facilities):
-                config = other
-            elif other.root != config.root and (other.source or other.facilities):
+            if other.root != config.root and _declares_project(other):
                 message = f"belongs to the project in {shown(other.root)}, and {shown(first)} to another"
                 raise InputError(InputProblem(message, "Check one project at a time.", shown(path)))
     return config
 
 
+def _declares_project(config: Config) -> bool:
+    return bool(config.source or config.facilities)
+
+
 def _with_severities(rulesets: Sequence[Ruleset], config: Config) -> Ruleset:
-    given = [*((one.severities, one.source) for one in rulesets), (config.severities or {}, config.source)]
-    problems = [
-        _severity_problem(rule, source.path if source else "")
-        for severities, source in given
-        for rule in severities
-        if rule not in plugins.rulesets().rule_names() or rule in set(Cause)
-    ]
+    """The first ruleset, with the severities that any ruleset or the configuration sets. The last word counts."""
+    given = [(ruleset.severities, ruleset.source) for ruleset in rulesets]
+    given.append((config.severities or {}, config.source))
+    merged: dict[str, Severity] = {}
+    problems = []
+    for severities, source in given:
+        merged.update(severities)
+        path = source.path if source else ""
+        problems += [_severity_problem(rule, path) for rule in severities if not _can_be_graded(rule)]
     if problems:
         raise InputError(*problems)
-    return rulesets[0]._replace(severities={rule: one for severities, _ in given for rule, one in severities.items()})
+    return rulesets[0]._replace(severities=merged)
+
+
+def _can_be_graded(rule: str) -> bool:
+    return rule in plugins.rulesets().rule_names() and rule not in set(Cause)
 
 
 def _severity_problem(rule: str, path: str) -> InputProblem:

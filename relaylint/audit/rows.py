@@ -1,7 +1,7 @@
 """Which rows of the facilities table speak of which export, and of which relay in it."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from fnmatch import fnmatchcase
 from pathlib import Path
@@ -43,20 +43,23 @@ def exports_of(row: Facility, table_folder: str, discovery: Discovery) -> list[s
     target = row_target(row, table_folder)
     if target in discovery.exports:
         return [target]
-    named = spelled_on_disk(target)
-    exports = [export for path in named for export in _named_exports(path, row, discovery)]
-    if any(is_folder(path) and not discovery.members(path) for path in exports):
-        remedy = f"Name one relay's export, or several with a glob such as `{row.file.rstrip('/')}/*`."
-        raise InputError(
-            InputProblem(f"`file` names the folder {row.file}, which is no export", remedy, row.table, row.row)
-        )
-    if not named and is_glob(row):
-        matched = dict.fromkeys(discovery.export_of(path) for path in _matches(target, literal=False))
-        exports = [export for path in matched for export in _matched_exports(path, row, discovery)]
+    exports: list[str] = []
+    # A name such as `Line [2]` is taken as a glob only if no file has it.
+    if paths := spelled_on_disk(target):
+        for path in paths:
+            exports += _named_exports(path, row, discovery)
+    elif is_glob(row):
+        for path in dict.fromkeys(map(discovery.export_of, _matches(target, literal=False))):
+            exports += _matched_exports(path, row, discovery)
     if not exports:
-        message = f"`file` names {row.file}, which {'matches no export' if is_glob(row) else 'does not exist'}"
-        raise InputError(InputProblem(message, "Restore the export, or correct or remove the row.", row.table, row.row))
+        fault = "matches no export" if is_glob(row) else "does not exist"
+        remedy = "Restore the export, or correct or remove the row."
+        raise _row_error(row, f"`file` names {row.file}, which {fault}", remedy)
     return exports
+
+
+def _row_error(row: Facility, message: str, remedy: str) -> InputError:
+    return InputError(InputProblem(message, remedy, row.table, row.row))
 
 
 def spelled_on_disk(path: str) -> list[str]:
@@ -69,36 +72,43 @@ def _is_archive(path: str) -> bool:
 
 
 def _named_exports(path: str, row: Facility, discovery: Discovery) -> list[str]:
-    if not _is_archive(path):
-        return [discovery.export_of(path)]
-    exports = _in_archive(path, row, discovery)
-    if not exports:
-        message = (
-            f"`file` names the archive {row.file}, which holds no {f'relay {row.relay}' if row.relay else 'export'}"
-        )
-        raise InputError(InputProblem(message, "Correct the row, or the archive.", row.table, row.row))
-    return exports
+    if _is_archive(path):
+        if exports := _in_archive(path, row, discovery):
+            return exports
+        missing = f"relay {row.relay}" if row.relay else "export"
+        message = f"`file` names the archive {row.file}, which holds no {missing}"
+        raise _row_error(row, message, "Correct the row, or the archive.")
+    export = discovery.export_of(path)
+    if is_folder(export) and not discovery.members(export):
+        remedy = f"Name one relay's export, or several with a glob such as `{row.file.rstrip('/')}/*`."
+        raise _row_error(row, f"`file` names the folder {row.file}, which is no export", remedy)
+    return [export]
 
 
 def _in_archive(path: str, row: Facility, discovery: Discovery) -> list[str]:
-    """Of several exports, `relay` picks by the name of the file or folder, or of a relay in it."""
-    inner = discovery.below(path, heeding_exclude=is_glob(row))
-    if inner.problems:
-        raise InputError(*inner.problems)
-    if not row.relay or len(inner.exports) < 2:
-        return list(inner.exports)
-    wanted = {folded(row.relay), folded(row.relay).rpartition("/")[0]} - {""}
+    """The archive's exports. If there are several, the row's `relay` picks among them."""
+    contents = discovery.below(path, heeding_exclude=is_glob(row))
+    if contents.problems:
+        raise InputError(*contents.problems)
+    if not row.relay or len(contents.exports) < 2:
+        return list(contents.exports)
+    name = folded(row.relay)
+    name_without_part = name.rpartition("/")[0]
+    wanted = {name, name_without_part} - {""}
+    return [export for export in contents.exports if not wanted.isdisjoint(map(folded, _names_of(export)))]
 
-    def names(export: str) -> Iterable[str]:
-        yield os.path.basename(export)
-        with suppress(InputError):  # The audit reports it when it reads the archive.
-            yield from (name for one in plugins.parsers().read(Path(export)) for name in (one.name, one.selector))
 
-    return [export for export in inner.exports if not wanted.isdisjoint(map(folded, names(export)))]
+def _names_of(export: str) -> Iterator[str]:
+    """The name of the file or folder, and then those of the relays in it."""
+    yield os.path.basename(export)
+    with suppress(InputError):  # The audit reports it when it reads the archive.
+        for relay in plugins.parsers().read(Path(export)):
+            yield relay.name
+            yield relay.selector
 
 
 def _matched_exports(path: str, row: Facility, discovery: Discovery) -> list[str]:
-    """A table that a glob matches is meant to be an export, and so is any file whose suffix the glob spells out."""
+    """The exports at a path that the row's glob matches."""
     if discovery.is_excluded(path):
         return []
     if _is_archive(path):
@@ -107,27 +117,36 @@ def _matched_exports(path: str, row: Facility, discovery: Discovery) -> list[str
         return [path] if discovery.members(path) else []
     if plugins.parsers().is_export(Path(path)):
         return [path]
+    _warn_if_meant_as_export(path, row, discovery)
+    return []
+
+
+def _warn_if_meant_as_export(path: str, row: Facility, discovery: Discovery) -> None:
+    """A table that a glob matches is meant to be an export, and so is any file whose suffix the glob spells out."""
     from .passed_over import TABLE_SUFFIXES, unread_settings
 
     suffix = os.path.splitext(path)[1].lower()
     if path not in discovery.own_files and suffix and (suffix in TABLE_SUFFIXES or row.file.lower().endswith(suffix)):
         reason = f"{os.path.basename(path)} fits the table's `{row.file}`, but is no export that relaylint knows"
         discovery.left_out.append(unread_settings(path, reason, "Mend its header, or export it again."))
-    return []
 
 
 def _matches(pattern: str, literal: bool) -> list[str]:
+    """The paths that fit an absolute pattern in any letter case. With `literal`, `*`, `?` and `[` are no wildcards."""
     anchor, *parts = Path(pattern).parts
     found = [anchor]
     for part in parts:
-        if part == "**" and not literal:
-            found = [folder for top in found for folder, _, _ in os.walk(top)]
-        else:
-            found = [os.path.join(folder, name) for folder in found for name in _names(folder, part, literal)]
+        deeper: list[str] = []
+        for folder in found:
+            if part == "**" and not literal:
+                deeper += [below for below, _, _ in os.walk(folder)]
+            else:
+                deeper += [os.path.join(folder, name) for name in _names_that_fit(folder, part, literal)]
+        found = deeper
     return sorted(set(found))
 
 
-def _names(folder: str, part: str, literal: bool) -> list[str]:
+def _names_that_fit(folder: str, part: str, literal: bool) -> list[str]:
     if exists(os.path.join(folder, part)):
         return [part]
     try:
@@ -149,39 +168,62 @@ class RelayWithRow(NamedTuple):
 
 
 def pair(relays: Sequence[Relay], rows: Sequence[Facility]) -> tuple[list[RelayWithRow], list[InputProblem]]:
-    """A row that names the relay beats one for all of a file's, and one that names the file beats a glob."""
-    by_name: dict[str, list[tuple[int, str]]] = {}
-    for index, relay in enumerate(relays):
-        for part in ("", *relay.parts):
-            for name in {folded(relay.selector), folded(relay.name)} - {""}:
-                by_name.setdefault(f"{name}/{folded(part)}" if part else name, []).append((index, part))
+    """Gives each relay of one export its row.
+
+    A row that names the relay beats one for the whole file, and a row that names the file beats a glob.
+    """
+    by_name = _parts_by_name(relays)
+    all_relays = [(index, "") for index in range(len(relays))]
+    is_lone_relay = len(relays) == 1 and not relays[0].selector
+    rows_by_part: list[dict[str, Facility]] = [{} for _ in relays]
     problems: list[InputProblem] = []
-    chosen: list[dict[str, Facility]] = [{} for _ in relays]
-    everything = [(index, "") for index in range(len(relays))]
-    is_single = len(relays) == 1 and not relays[0].selector
     for row in sorted(rows, key=_generality):
-        named = by_name.get(folded(row.relay), []) if row.relay and not is_single else everything
+        named = by_name.get(folded(row.relay), []) if row.relay and not is_lone_relay else all_relays
         if not named and not is_glob(row):
             problems.append(_no_such_relay(row, relays))
         for index, part in named:
-            earlier = chosen[index].setdefault(part, row)
-            if _generality(earlier) == _generality(row) and _data(earlier) != _data(row):
+            earlier = rows_by_part[index].setdefault(part, row)
+            if _contradict(earlier, row):
                 message = f"this row and row {earlier.row} both describe {relays[index].path}, and they differ"
                 problems.append(InputProblem(message, "Keep one of them.", row.table, row.row))
-    return [pairing for relay, own in zip(relays, chosen, strict=True) for pairing in _pairings(relay, own)], problems
+    pairings: list[RelayWithRow] = []
+    for relay, own_rows in zip(relays, rows_by_part, strict=True):
+        pairings += _pairings(relay, own_rows)
+    return pairings, problems
 
 
-def _pairings(relay: Relay, rows: dict[str, Facility]) -> Iterable[RelayWithRow]:
-    if set(rows) <= {""}:
-        return [RelayWithRow(relay, "", rows.get(""))]
-    return [RelayWithRow(relay, part, rows.get(part) or rows.get("")) for part in relay.parts]
+def _parts_by_name(relays: Sequence[Relay]) -> dict[str, list[tuple[int, str]]]:
+    """For each name that `relay` may hold: the relay's index, and the part's name or "" for the whole relay."""
+    by_name: dict[str, list[tuple[int, str]]] = {}
+    for index, relay in enumerate(relays):
+        for name in {folded(relay.selector), folded(relay.name)} - {""}:
+            by_name.setdefault(name, []).append((index, ""))
+            for part in relay.parts:
+                by_name.setdefault(f"{name}/{folded(part)}", []).append((index, part))
+    return by_name
+
+
+def _pairings(relay: Relay, rows_by_part: dict[str, Facility]) -> list[RelayWithRow]:
+    """A relay is judged whole, unless a row names one of its parts."""
+    whole_row = rows_by_part.get("")
+    if set(rows_by_part) <= {""}:
+        return [RelayWithRow(relay, "", whole_row)]
+    return [RelayWithRow(relay, part, rows_by_part.get(part, whole_row)) for part in relay.parts]
 
 
 def _generality(row: Facility) -> tuple[bool, bool]:
+    """Sorts the most specific row first."""
     return not row.relay, is_glob(row)
 
 
-def _data(row: Facility) -> dict[str, object]:
+def _contradict(first: Facility, second: Facility) -> bool:
+    """Whether neither row beats the other, and they could give different results."""
+    if first is second or _generality(first) != _generality(second):
+        return False
+    return _deciding_values(first) != _deciding_values(second)
+
+
+def _deciding_values(row: Facility) -> dict[str, object]:
     """What a row says that can decide a result: a lower 15-minute rating does not, nor how a PT ratio is spelled."""
     values = {name: value for name, value in row.values.items() if "15min" not in name}
     highest = {f"rating_15min_{unit}": row.rating_15min(unit) for unit in ("a", "mva")}
@@ -189,9 +231,11 @@ def _data(row: Facility) -> dict[str, object]:
 
 
 def _no_such_relay(row: Facility, relays: Sequence[Relay]) -> InputProblem:
-    names = [name for relay in relays for name in (relay.selector, *(f"{relay.selector}/{p}" for p in relay.parts))]
     from relaylint.files.spelling import nearest
 
+    names = []
+    for relay in relays:
+        names += [relay.selector, *(f"{relay.selector}/{part}" for part in relay.parts)]
     meant = nearest(row.relay, names) if len(names) > _NAMES_LISTED else None
     remedy = f"Did you mean `{meant}`?" if meant else f"It holds {listed(names[:_NAMES_LISTED])}."
     return InputProblem(f"`relay` names {row.relay}, which is not in {row.file}", remedy, row.table, row.row)

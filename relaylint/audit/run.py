@@ -3,28 +3,36 @@
 import math
 import os
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 from relaylint.files.reading import shown
 from relaylint.model.config import Config
 from relaylint.model.errors import InputProblem
-from relaylint.model.results import Assessment, Audit, Finding, Omitted
+from relaylint.model.results import Assessment, Audit, Finding, Omission, Omitted
 from relaylint.model.ruleset import Ruleset, Severity
 
 from .cases import AuditContext
-from .jobs import run_job
+from .jobs import JobResult, run_job
 from .plan import AuditPlan, make_plan
 from .pool import run_jobs
 from .request import Project, Request, open_project, today
 
 Progress = Callable[[int, int], None]
-"""Is told how many jobs are done, and how many there are."""
+"""A function that is called with the number of jobs done, and the number of all jobs."""
 
 
 def context_of(request: Request, project: Project) -> AuditContext:
-    overrides = {name.upper(): text for name, text in (request.overrides or {}).items()}
-    table = shown(project.table) if project.table else ""
-    return AuditContext(project.config, project.standard, project.ruleset, table, overrides, request.detail, today())
+    overrides = request.overrides or {}
+    return AuditContext(
+        config=project.config,
+        standard=project.standard,
+        ruleset=project.ruleset,
+        table=shown(project.table) if project.table else "",
+        overrides={name.upper(): text for name, text in overrides.items()},
+        detail=request.detail,
+        today=today(),
+        advice=request.advice,
+    )
 
 
 def run_audit(
@@ -34,94 +42,119 @@ def run_audit(
     project = project or open_project(request)
     plan = plan or make_plan(request, project)
     context = context_of(request, project)
-    assessments: list[Assessment] = []
-    problems = list(plan.problems)
-    left_out = [*project.left_out, *plan.left_out]
-    used: set[object] = set()
-    for done, outcome in enumerate(run_jobs(run_job, plan.jobs, context, request.jobs), 1):
-        assessments += outcome.assessments
-        problems += outcome.problems
-        used |= outcome.used
-        left_out += outcome.left_out
-        if progress:
-            progress(done, len(plan.jobs))
-    problems += [
-        InputProblem(f"--set {name}: no relay that was read has such a setting", "`relaylint show` prints the names.")
-        for name in context.overrides
-        if name not in used and assessments
-    ]
-    left_out = [one for one in left_out if plan.whole_project or one.kind is not Omitted.CIRCUIT]
-    relays = list(_distinct(sorted(assessments, key=lambda one: one.path)))
-    if request.is_narrowed:
-        from .selection import selected_relays
-
-        relays, others, unknown = selected_relays(request, relays)
-        unasked = {one.path for one in others}
-        left_out = [*(one for one in left_out if one.path not in unasked), *others]
-        problems += unknown
-    if request.ratings and relays and not any(relay.facility for relay in relays):
-        remedy = "Give --kv too, the circuit's nominal voltage."
-        problems.append(InputProblem("a rating alone needs a relay that has a row in the facilities table", remedy))
-    kinds = list(Omitted)
-    left_out = sorted(dict.fromkeys(left_out), key=lambda one: (kinds.index(one.kind), one.path, one.line or 0))
-    findings = [
-        *project.findings,
-        *plan.findings,
-        *_row_findings(project, relays),
-        *(one.warning for one in left_out if one.rule),
-        *(_unused_statements(project.config, used) if plan.whole_project else ()),
-        *(_unused_ratings(relays) if request.ratings else ()),
-    ]
+    results = _run_all_jobs(plan, context, request.jobs, progress)
     audit = Audit(
-        _first_applied(project, assessments),
-        project.config,
-        tuple(relays),
-        tuple(one.graded_by(project.ruleset) for one in findings),
-        tuple(dict.fromkeys(problems)),
-        tuple(left_out),
-        project.sources,
+        ruleset=_first_applied(project, results.assessments),
+        config=project.config,
+        relays=tuple(_with_distinct_ids(results.assessments)),
+        problems=(*plan.problems, *results.problems, *_unknown_overrides(context, results)),
+        left_out=(*project.left_out, *plan.left_out, *results.left_out),
+        sources=project.sources,
         rulesets=project.standard.rulesets,
         trial=request.trial,
     )
-    config = project.config
-    if not request.no_waivers and any(path and os.path.lexists(path) for path in (config.waivers, config.baseline)):
+    if request.is_narrowed:
+        from .selection import with_selected_relays
+
+        audit = with_selected_relays(audit, request)
+    problems = dict.fromkeys((*audit.problems, *_rating_without_row(request, audit.relays)))
+    audit = audit._replace(problems=tuple(problems), left_out=_omissions_to_list(audit.left_out, plan))
+    findings = _project_findings(audit, request, project, plan, results.used)
+    audit = audit._replace(project_findings=tuple(finding.graded_by(project.ruleset) for finding in findings))
+    if not request.no_waivers and _has_waivers(project.config):
         from .waiving import with_waivers
 
         audit = with_waivers(audit, context.today, plan.whole_project, project.exists)
     if request.ignored_rules:
         from .selection import without_ignored
 
-        return without_ignored(audit, request.ignored_rules)
+        audit = without_ignored(audit, request.ignored_rules)
     return audit
 
 
-def _first_applied(project: Project, assessments: list[Assessment]) -> Ruleset:
-    applied = {one.ruleset.name for relay in assessments for one in relay.standards if one.ruleset and one.applies}
-    first = next((one for one in project.standard.rulesets if one.name in applied), project.ruleset)
-    return first._replace(severities=project.ruleset.severities)
+def _run_all_jobs(plan: AuditPlan, context: AuditContext, workers: int | None, progress: Progress | None) -> JobResult:
+    total = JobResult(assessments=[], problems=[], used=set(), left_out=[])
+    for done, result in enumerate(run_jobs(run_job, plan.jobs, context, workers), 1):
+        total.assessments.extend(result.assessments)
+        total.problems.extend(result.problems)
+        total.used.update(result.used)
+        total.left_out.extend(result.left_out)
+        if progress:
+            progress(done, len(plan.jobs))
+    return total
 
 
-def _distinct(assessments: list[Assessment]) -> Iterator[Assessment]:
-    """A file can hold two devices of one name, and findings refer to theirs by id."""
+def _has_waivers(config: Config) -> bool:
+    return any(path and os.path.lexists(path) for path in (config.waivers, config.baseline))
+
+
+def _first_applied(project: Project, relays: Sequence[Assessment]) -> Ruleset:
+    """The first of the run's rulesets that applies to some relay."""
+    applied: set[str] = set()
+    for relay in relays:
+        applied.update(result.ruleset.name for result in relay.standards if result.ruleset and result.applies)
+    for ruleset in project.standard.rulesets:
+        if ruleset.name in applied:
+            return ruleset._replace(severities=project.ruleset.severities)
+    return project.ruleset
+
+
+def _with_distinct_ids(relays: Sequence[Assessment]) -> Iterator[Assessment]:
+    """The relays in the order of their paths. The second device of one name in a file gets `~2` after its id."""
     seen: Counter[str] = Counter()
-    for assessment in assessments:
-        seen[assessment.id] += 1
-        if seen[assessment.id] > 1:
-            identifier, inside = (f"{name}~{seen[assessment.id]}" for name in (assessment.id, assessment.inside))
-            findings = tuple(finding._replace(relay=identifier, inside=inside) for finding in assessment.findings)
-            assessment = assessment._replace(id=identifier, inside=inside, findings=findings)
-        yield assessment
+    for relay in sorted(relays, key=lambda relay: relay.path):
+        seen[relay.id] += 1
+        if seen[relay.id] == 1:
+            yield relay
+            continue
+        suffix = f"~{seen[relay.id]}"
+        identifier, inside = relay.id + suffix, relay.inside + suffix
+        findings = tuple(finding._replace(relay=identifier, inside=inside) for finding in relay.findings)
+        yield relay._replace(id=identifier, inside=inside, findings=findings)
 
 
-def _row_findings(project: Project, relays: list[Assessment]) -> Iterable[Finding]:
-    if not project.rows:
-        return ()
-    from .row_checks import row_findings
+def _unknown_overrides(context: AuditContext, results: JobResult) -> Iterator[InputProblem]:
+    for name in context.overrides:
+        if results.assessments and name not in results.used:
+            message = f"--set {name}: no relay that was read has such a setting"
+            yield InputProblem(message, "`relaylint show` prints the names.")
 
-    return row_findings(project.rows, relays)
+
+def _rating_without_row(request: Request, relays: Sequence[Assessment]) -> Iterator[InputProblem]:
+    if request.ratings and relays and not any(relay.facility for relay in relays):
+        remedy = "Give --kv too, the circuit's nominal voltage."
+        yield InputProblem("a rating alone needs a relay that has a row in the facilities table", remedy)
 
 
-def _unused_ratings(relays: list[Assessment]) -> Iterator[Finding]:
+def _omissions_to_list(left_out: Sequence[Omission], plan: AuditPlan) -> tuple[Omission, ...]:
+    """Each once, the most serious first. A circuit with no relay concerns only an audit of the whole project."""
+    if not plan.whole_project:
+        left_out = [omission for omission in left_out if omission.kind is not Omitted.CIRCUIT]
+    kinds = list(Omitted)
+
+    def order(omission: Omission) -> tuple[int, str, int]:
+        return kinds.index(omission.kind), omission.path, omission.line or 0
+
+    return tuple(sorted(dict.fromkeys(left_out), key=order))
+
+
+def _project_findings(
+    audit: Audit, request: Request, project: Project, plan: AuditPlan, used: set[object]
+) -> Iterator[Finding]:
+    """The findings about the table, the configuration and what was left out."""
+    yield from plan.findings
+    if project.rows:
+        from .row_checks import row_findings
+
+        yield from row_findings(project.rows, audit.relays)
+    yield from (omission.warning for omission in audit.left_out if omission.rule)
+    if plan.whole_project:
+        yield from _unused_statements(project.config, used)
+    if request.ratings:
+        yield from _ineffective_ratings(audit.relays)
+
+
+def _ineffective_ratings(relays: Sequence[Assessment]) -> Iterator[Finding]:
     for relay in relays:
         needed = relay.requirement
         if needed and not math.isclose(needed.forward.basis_a, needed.rating_a or 0.0):
@@ -130,9 +163,15 @@ def _unused_ratings(relays: list[Assessment]) -> Iterator[Finding]:
 
 
 def _unused_statements(config: Config, used: set[object]) -> Iterator[Finding]:
-    messages = [f"no relay {one.relay} is there to fix bit {one.bit} in" for one in config.bits if one not in used]
-    messages += [f"no relay {one.relay} has an element {one.element}" for one in config.remedial if one not in used]
+    """A warning for each `[[bits]]` and `[[remedial]]` entry that fits no relay."""
+    messages = []
+    for fixed_bit in config.bits:
+        if fixed_bit not in used:
+            messages.append(f"no relay {fixed_bit.relay} is there to fix bit {fixed_bit.bit} in")
+    for remedial in config.remedial:
+        if remedial not in used:
+            messages.append(f"no relay {remedial.relay} has an element {remedial.element}")
+    path = config.source.path if config.source else ""
     advice = ("correct or remove it; `relaylint show` prints each relay's id and elements",)
     for message in messages:
-        path = config.source.path if config.source else ""
         yield Finding("unused-configuration", Severity.WARNING, message, path=path, advice=advice)

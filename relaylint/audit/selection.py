@@ -1,6 +1,6 @@
 """Narrowing an audit to some stations, circuits or relays, and to the findings that the user wants to see."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from relaylint import plugins
 from relaylint.files.reading import shown
@@ -34,39 +34,47 @@ def _require(problem: str, names: Sequence[str], known: Iterable[str]) -> None:
 
 
 def selects(request: Request, row: Facility) -> bool:
-    wanted = ((row.station, request.stations), (row.circuit, request.circuits))
-    return all(not names or folded(own) in map(folded, names) for own, names in wanted)
+    """Whether a row is of the stations and the circuits that the request names."""
+    return _is_among(row.station, request.stations) and _is_among(row.circuit, request.circuits)
+
+
+def _is_among(name: str, wanted: Sequence[str]) -> bool:
+    return not wanted or folded(name) in map(folded, wanted)
 
 
 def unselected(path: str) -> Omission:
     return Omission(Omitted.UNSELECTED, path, "it is not among the stations, circuits or relays that were asked for")
 
 
-def selected_relays(
-    request: Request, relays: Sequence[Assessment]
-) -> tuple[list[Assessment], list[Omission], list[InputProblem]]:
-    """Those of the relays read that were asked for; the others; and the names that fit none."""
-    named: dict[str, list[str]] = {}
-    for path, inside in request.relays:
-        named.setdefault(absolute(path), []).append(inside)
-    kept, left_out = [], []
-    for relay in relays:
-        names = named.get(absolute(relay.path))
+def with_selected_relays(audit: Audit, request: Request) -> Audit:
+    """Keeps the relays that were asked for, and lists the others that were read as left out."""
+    names_by_path: dict[str, list[str]] = {}
+    for path, name in request.relays:
+        names_by_path.setdefault(absolute(path), []).append(name)
+    kept, dropped = [], []
+    for relay in audit.relays:
+        names = names_by_path.get(absolute(relay.path))
+        is_named = not names or any(_is_named(relay, name) for name in names)
         # An export that could not be read has no format, and may hold what was asked for.
-        is_asked = selects(request, relay.row) and (not names or any(_is_named(relay, name) for name in names))
-        if is_asked or not relay.device.format:
+        if (is_named and selects(request, relay.row)) or not relay.device.format:
             kept.append(relay)
         else:
-            left_out.append(unselected(relay.shown_id))
-    problems = []
-    for path, inside in request.relays:
-        held = [one for one in relays if absolute(one.path) == absolute(path) and one.device.format]
-        if held and not any(_is_named(one, inside) for one in held):
-            remedy = f"It holds {listed([one.inside or one.device.name for one in held][:_NAMES_LISTED])}."
-            problems.append(InputProblem(f"holds no relay {quoted(inside)}", remedy, shown(path)))
-    if not relays or kept or problems:
-        return kept, left_out, problems
-    return kept, left_out, [InputProblem("no relay that was read is of that station and circuit")]
+            dropped.append(relay.shown_id)
+    problems = list(_unknown_relays(request, audit.relays))
+    if audit.relays and not kept and not problems:
+        problems.append(InputProblem("no relay that was read is of that station and circuit"))
+    dropped_ids = set(dropped)
+    left_out = [omission for omission in audit.left_out if omission.path not in dropped_ids]
+    left_out += map(unselected, dropped)
+    return audit._replace(relays=tuple(kept), left_out=tuple(left_out), problems=(*audit.problems, *problems))
+
+
+def _unknown_relays(request: Request, relays: Sequence[Assessment]) -> Iterator[InputProblem]:
+    for path, name in request.relays:
+        in_file = [relay for relay in relays if absolute(relay.path) == absolute(path) and relay.device.format]
+        if in_file and not any(_is_named(relay, name) for relay in in_file):
+            names = [relay.inside or relay.device.name for relay in in_file[:_NAMES_LISTED]]
+            yield InputProblem(f"holds no relay {quoted(name)}", f"It holds {listed(names)}.", shown(path))
 
 
 def _is_named(relay: Assessment, name: str) -> bool:
@@ -75,21 +83,21 @@ def _is_named(relay: Assessment, name: str) -> bool:
 
 
 def without_ignored(audit: Audit, rules: Sequence[str]) -> Audit:
-    """Without the warnings and notes of some rules. Errors stay, and so does every verdict."""
+    """Moves the warnings and notes of some rules to what was left out. Errors stay, and so does every verdict."""
     ignored = set(map(folded, rules))
 
     def is_ignored(finding: Finding) -> bool:
         return finding.rule in ignored and finding.severity is not Severity.ERROR
 
     def kept(findings: Sequence[Finding]) -> tuple[Finding, ...]:
-        return tuple(one for one in findings if not is_ignored(one))
+        return tuple(finding for finding in findings if not is_ignored(finding))
 
-    left_out = [
-        Omission(Omitted.IGNORED, one.path, f"{one.severity}[{one.rule}]: {one.message}", one.line)
-        for one in filter(is_ignored, audit.findings)
-    ]
+    left_out = list(audit.left_out)
+    for finding in filter(is_ignored, audit.findings):
+        reason = f"{finding.severity}[{finding.rule}]: {finding.message}"
+        left_out.append(Omission(Omitted.IGNORED, finding.path, reason, finding.line))
     return audit._replace(
         relays=tuple(relay._replace(findings=kept(relay.findings)) for relay in audit.relays),
         project_findings=kept(audit.project_findings),
-        left_out=(*audit.left_out, *left_out),
+        left_out=tuple(left_out),
     )

@@ -3,10 +3,13 @@
 import os
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date
+from itertools import chain
 
 from relaylint.files.waivers import read_waivers
+from relaylint.model.config import Config
 from relaylint.model.results import Assessment, Audit, Finding, Verdict, Waiver, WaiverKind, settled
-from relaylint.model.ruleset import Ruleset, Severity
+from relaylint.model.ruleset import Margin, Ruleset, Severity
+from relaylint.model.settings import Source
 from relaylint.model.words import folded, group_list
 
 # A figure that was copied from a message is rounded to the ampere; the files keep two decimals of any unit.
@@ -14,30 +17,43 @@ _ROUNDING_A, _ROUNDING = 0.5, 0.005
 
 
 def with_waivers(audit: Audit, today: date, whole_project: bool, exists: Callable[[str], bool]) -> Audit:
-    config = audit.config
-    files = [
-        read_waivers(path, baseline)
-        for path, baseline in ((config.waivers, False), (config.baseline, True))
-        if path and os.path.lexists(path)
-    ]
-    waivers = tuple(waiver for entries, _ in files for waiver in entries)
-    by_relay: dict[str, list[Waiver]] = {}
+    """Waives the violations that an entry covers, and warns of the entries that are unused or have lapsed."""
+    waivers, sources = _read_entries(audit.config)
+    unclaimed: dict[str, list[Waiver]] = {}
     for waiver in waivers:
-        by_relay.setdefault(relay_key(waiver.relay), []).append(waiver)
-    relays = tuple(waived(relay, by_relay.pop(relay_key(relay.id), ()), today, audit.ruleset) for relay in audit.relays)
-    orphans = [waiver for left in by_relay.values() for waiver in left] if whole_project and not audit.problems else []
-    moves: dict[str, str] = {}
-    if by_relay and any(relay.verdict is Verdict.FAIL for relay in relays):
+        unclaimed.setdefault(relay_key(waiver.relay), []).append(waiver)
+    relays = []
+    for relay in audit.relays:
+        own_waivers = unclaimed.pop(relay_key(relay.id), [])
+        relays.append(waived(relay, own_waivers, today, audit.ruleset))
+    advice_by_old_id: dict[str, str] = {}
+    if unclaimed and any(relay.verdict is Verdict.FAIL for relay in relays):
         from .moving import with_moves
 
-        relays, moves = with_moves(relays, by_relay, config.root, exists, names)
-    findings = tuple(_orphan(waiver, moves.get(waiver.relay)).graded_by(audit.ruleset) for waiver in orphans)
+        relays, advice_by_old_id = with_moves(relays, unclaimed.values(), audit.config.root, exists, is_for)
+    findings = list(audit.project_findings)
+    # An entry's relay may be among those that were not audited, or could not be read.
+    if whole_project and not audit.problems:
+        for waiver in chain(*unclaimed.values()):
+            findings.append(_orphan(waiver, advice_by_old_id.get(waiver.relay)).graded_by(audit.ruleset))
     return audit._replace(
-        relays=relays,
-        project_findings=(*audit.project_findings, *findings),
-        sources=(*audit.sources, *(source for _, source in files)),
-        waivers=waivers,
+        relays=tuple(relays),
+        project_findings=tuple(findings),
+        sources=(*audit.sources, *sources),
+        waivers=tuple(waivers),
     )
+
+
+def _read_entries(config: Config) -> tuple[list[Waiver], list[Source]]:
+    """The entries of the waivers file and of the baseline, and those files."""
+    waivers: list[Waiver] = []
+    sources = []
+    for path, is_baseline in ((config.waivers, False), (config.baseline, True)):
+        if path and os.path.lexists(path):
+            entries, source = read_waivers(path, is_baseline)
+            waivers += entries
+            sources.append(source)
+    return waivers, sources
 
 
 def relay_key(identifier: str) -> str:
@@ -45,55 +61,74 @@ def relay_key(identifier: str) -> str:
     return folded(identifier).replace("\\", "/")
 
 
-def names(waiver: Waiver, finding: Finding) -> bool:
+def is_for(waiver: Waiver, finding: Finding) -> bool:
+    """Whether a waiver names the finding's rule and element. It may have lapsed all the same."""
     return waiver.rule == finding.rule and finding.is_about(waiver.element)
 
 
 def waived(relay: Assessment, waivers: Sequence[Waiver], today: date, ruleset: Ruleset) -> Assessment:
+    """A relay with its own waivers applied, and the verdict that follows."""
     if not waivers:
         return relay
-    findings = [_judged(one, waivers, today) if one.is_violation else one for one in relay.findings]
-    remarks = [remark.graded_by(ruleset) for remark in _remarks(relay, findings, waivers, today)]
-    return settled(relay, (*findings, *(remark._replace(relay=relay.id, inside=relay.inside) for remark in remarks)))
+    findings = [_with_waiver(finding, waivers, today) for finding in relay.findings]
+    remarks = [
+        remark.graded_by(ruleset)._replace(relay=relay.id, inside=relay.inside)
+        for remark in _remarks(relay, findings, waivers, today)
+    ]
+    return settled(relay, (*findings, *remarks))
 
 
-def _judged(finding: Finding, waivers: Sequence[Waiver], today: date) -> Finding:
-    named = [waiver for waiver in waivers if names(waiver, finding)]
+def _with_waiver(finding: Finding, waivers: Sequence[Waiver], today: date) -> Finding:
+    """Waives a violation if waivers hold for it in all its groups. If one names it and does not hold, says why."""
+    named = [waiver for waiver in waivers if is_for(waiver, finding)]
+    if not (finding.is_violation and named):
+        return finding
     # A waiver's terms replace the baseline's, or its expiry would mean nothing.
     named = [waiver for waiver in named if waiver.kind is not WaiverKind.BASELINE] or named
-    if not named:
-        return finding
-    holding = [waiver for waiver in named if not lapse(waiver, finding, today)]
-    uncovered = [n for n in finding.groups if not any(n in one.groups or not one.groups for one in holding)]
+    holding = [waiver for waiver in named if not _why_lapsed(waiver, finding, today)]
+    uncovered = [number for number in finding.groups if not _cover_group(holding, number)]
     if holding and not uncovered:
         return finding._replace(severity=Severity.NOTE, leniency=finding.leniency._replace(waiver=holding[0]))
-    meant = next((one for one in named if not one.groups or set(one.groups).intersection(uncovered)), None)
-    why = lapse(meant, finding, today) if meant else f"does not cover {group_list(uncovered)}"
-    waiver = meant or named[0]
-    return finding._replace(notes=(f"{_title(waiver)} ({waiver.path}:{waiver.line}) {why}", *finding.notes))
+    lapsed = [waiver for waiver in named if not waiver.groups or set(waiver.groups).intersection(uncovered)]
+    if lapsed:
+        cited, why = lapsed[0], _why_lapsed(lapsed[0], finding, today)
+    else:
+        cited, why = named[0], f"does not cover {group_list(uncovered)}"
+    return finding._replace(notes=(f"{_title(cited)} ({cited.path}:{cited.line}) {why}", *finding.notes))
+
+
+def _cover_group(waivers: Sequence[Waiver], number: int) -> bool:
+    return any(not waiver.groups or number in waiver.groups for waiver in waivers)
 
 
 def has_expired(waiver: Waiver, today: date) -> bool:
     return waiver.kind is WaiverKind.TEMPORARY and waiver.until is not None and today > waiver.until
 
 
-def lapse(waiver: Waiver, finding: Finding, today: date) -> str:
+def _why_lapsed(waiver: Waiver, finding: Finding, today: date) -> str:
     """Why a waiver that names a finding does not hold for it; empty if it does."""
     if has_expired(waiver, today):
         return f"expired on {waiver.until}"
     state = finding.waiver_terms.state
     if state != waiver.state:
         return f"no longer holds: it is for {waiver.state or 'currents'}, and now there is {state or 'a limit'}"
-    now, then = finding.margin, waiver.margin
-    if now and then:
-        if now.unit != then.unit:
-            return f"no longer holds: its figures are in {then.unit}, and the finding's in {now.unit}"
-        rounding, digits = (_ROUNDING_A, ",.0f") if now.unit == "A" else (_ROUNDING, ",.2f")
-        moved = f"from {{:{digits}}} {now.unit} to {{:{digits}}} {now.unit}"
-        if now.actual < then.actual - rounding:
-            return f"no longer holds: the limit dropped {moved.format(then.actual, now.actual)}"
-        if now.required > then.required + rounding:
-            return f"no longer holds: the requirement rose {moved.format(then.required, now.required)}"
+    if finding.margin and waiver.margin:
+        return _how_margin_worsened(waiver.margin, finding.margin)
+    return ""
+
+
+def _how_margin_worsened(then: Margin, now: Margin) -> str:
+    if now.unit != then.unit:
+        return f"no longer holds: its figures are in {then.unit}, and the finding's in {now.unit}"
+    rounding, decimals = (_ROUNDING_A, 0) if now.unit == "A" else (_ROUNDING, 2)
+
+    def moved(old: float, new: float) -> str:
+        return f"from {old:,.{decimals}f} {now.unit} to {new:,.{decimals}f} {now.unit}"
+
+    if now.actual < then.actual - rounding:
+        return f"no longer holds: the limit dropped {moved(then.actual, now.actual)}"
+    if now.required > then.required + rounding:
+        return f"no longer holds: the requirement rose {moved(then.required, now.required)}"
     return ""
 
 
@@ -101,7 +136,7 @@ def _title(waiver: Waiver) -> str:
     return "the baseline's entry" if waiver.kind is WaiverKind.BASELINE else f"the {waiver.kind} waiver"
 
 
-def _about(waiver: Waiver, rule: str, text: str, advice: str) -> Finding:
+def _warning_about(waiver: Waiver, rule: str, text: str, advice: str) -> Finding:
     message = f"{_title(waiver)} for {waiver.rule} of {waiver.element or 'the relay'} in {waiver.relay} {text}"
     return Finding(
         rule, Severity.WARNING, message, path=waiver.path, line=waiver.line, element=waiver.element, advice=(advice,)
@@ -110,7 +145,7 @@ def _about(waiver: Waiver, rule: str, text: str, advice: str) -> Finding:
 
 def _unused(waiver: Waiver, why: str) -> Finding:
     advice = "run `relaylint baseline` to drop it" if waiver.kind is WaiverKind.BASELINE else "remove it"
-    return _about(waiver, "waiver-unused", f"is unused: {why}", advice)
+    return _warning_about(waiver, "waiver-unused", f"is unused: {why}", advice)
 
 
 def _orphan(waiver: Waiver, carry_over: str | None) -> Finding:
@@ -119,12 +154,15 @@ def _orphan(waiver: Waiver, carry_over: str | None) -> Finding:
 
 
 def _remarks(relay: Assessment, findings: list[Finding], waivers: Sequence[Waiver], today: date) -> Iterator[Finding]:
+    """Warnings about the waivers themselves. `findings` are the relay's, with the waivers applied."""
     for waiver in waivers:
-        if not any(names(waiver, finding) and finding.is_violation for finding in relay.findings):
+        if not any(is_for(waiver, finding) and finding.is_violation for finding in relay.findings):
             if relay.verdict is not Verdict.UNDETERMINED:
                 yield _unused(waiver, "there is no such violation")
         elif has_expired(waiver, today):
-            yield _about(waiver, "waiver-lapsed", f"expired on {waiver.until}", "carry out its plan, or renew it")
+            yield _warning_about(
+                waiver, "waiver-lapsed", f"expired on {waiver.until}", "carry out its plan, or renew it"
+            )
         elif waiver.until and today > waiver.until and any(finding.leniency.waiver is waiver for finding in findings):
             text = f"was due for review on {waiver.until}"
-            yield _about(waiver, "waiver-lapsed", text, "it still holds: review its basis, and set a new date")
+            yield _warning_about(waiver, "waiver-lapsed", text, "it still holds: review its basis, and set a new date")

@@ -2,13 +2,13 @@
 
 import click
 
-from relaylint.audit.recording import write_baseline
 from relaylint.audit.request import Request
 from relaylint.audit.run import run_audit
 from relaylint.files.reading import shown
 from relaylint.model.errors import InputError
 from relaylint.model.results import Audit
 from relaylint.model.words import counted
+from relaylint.project.recording import write_baseline
 
 from .console import emit, progress_bar
 from .options import PATH, with_request

@@ -5,11 +5,11 @@ from pathlib import Path
 
 import click
 
-from relaylint.audit.adoption import Adoption, adopt
 from relaylint.files.reading import shown
 from relaylint.model.settings import Cause
 from relaylint.model.words import counted
 from relaylint.outputs.wording import printable
+from relaylint.project.adoption import Adoption, adopt
 
 from .console import emit, finish, progress_bar
 

@@ -4,10 +4,10 @@ from datetime import date
 
 import click
 
-from relaylint.audit.recording import add_waivers
 from relaylint.audit.request import Request, today
 from relaylint.files.reading import shown
 from relaylint.outputs.wording import printable
+from relaylint.project.recording import add_waivers
 
 from .baseline import audit_to_record
 from .console import emit

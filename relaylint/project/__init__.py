@@ -1,0 +1,1 @@
+"""The commands that write a user's records: `init`, `waive` and `baseline`."""
