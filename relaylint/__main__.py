@@ -13,7 +13,7 @@ def main() -> None:
     try:
         from relaylint.cli.main import run
     except KeyboardInterrupt:
-        sys.exit(128 + 2)  # As a shell reports SIGINT. Nothing has begun that needs a word.
+        sys.exit(128 + 2)  # As a shell reports SIGINT. Nothing has begun, so there is nothing to say.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="relaylint.spell")
@@ -35,7 +35,11 @@ def _with_globs_expanded(arguments: list[str]) -> list[str]:
     """Windows shells leave `*.rdb` to the program."""
     from glob import glob
 
-    return [path for argument in arguments for path in ("*" in argument and sorted(glob(argument))) or [argument]]
+    expanded = []
+    for argument in arguments:
+        matches = sorted(glob(argument)) if "*" in argument else []
+        expanded += matches or [argument]
+    return expanded
 
 
 if __name__ == "__main__":

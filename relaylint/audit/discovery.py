@@ -22,8 +22,15 @@ def absolute(path: str | Path) -> str:
     return os.path.abspath(path)
 
 
+def _normal_glob(pattern: str) -> str:
+    return folded(pattern).replace("\\", "/").removeprefix("./").strip("/")
+
+
 class Discovery:
-    """Exports are absolute paths: of a file, or of a folder whose files make one relay."""
+    """Collects the exports under the paths given to `add`, and what was passed over on the way.
+
+    An export is an absolute path: of a file, or of a folder whose files together make one relay.
+    """
 
     def __init__(self, config: Config, own_files: Collection[str] = ()) -> None:
         """`own_files` are the project's table, configuration and the like, which are not listed as passed over."""
@@ -34,9 +41,7 @@ class Discovery:
         """Zip archives that were met in a folder. They are read only if something names them."""
         self.own_files = own_files
         self._root = str(config.root)
-        self._excluded = [
-            folded(pattern).replace("\\", "/").removeprefix("./").strip("/") for pattern in config.exclude
-        ]
+        self._excluded = list(map(_normal_glob, config.exclude))
         self._members: dict[str, frozenset[str]] = {}
         self._walked: set[tuple[int, int] | str] = set()
 
@@ -46,14 +51,15 @@ class Discovery:
             return False
         parts = folded(path[len(self._root) :]).strip(os.sep).split(os.sep)
         prefixes = ["/".join(parts[:end]) for end in range(1, len(parts) + 1)]
-        return any(
-            fnmatchcase(name, glob)
-            for pattern in self._excluded
-            for glob in {pattern, pattern.removeprefix("**/")}
-            for name in (prefixes if "/" in glob else parts)
-        )
+        for pattern in self._excluded:
+            for glob in {pattern, pattern.removeprefix("**/")}:
+                candidates = prefixes if "/" in glob else parts
+                if any(fnmatchcase(name, glob) for name in candidates):
+                    return True
+        return False
 
     def members(self, folder: str, names: Sequence[str] | None = None) -> frozenset[str]:
+        """The names in a folder that make it one export; none if it is no export. `names` saves listing it again."""
         if folder not in self._members:
             try:
                 names = sorted(list_folder(folder)) if names is None else names
@@ -74,13 +80,13 @@ class Discovery:
         return path
 
     def add(self, paths: Iterable[Path]) -> None:
-        """A file that is named counts as an export, so that reading it tells if it is none."""
+        """Searches folders. A file that is named is taken as an export, so that reading it reports if it is none."""
         for path in map(absolute, paths):
             try:
                 if archive := archive_of(path):
-                    list_folder(archive)
+                    list_folder(archive)  # Raises OSError for a damaged archive.
                 if not exists(path):
-                    os.stat(path)
+                    os.stat(path)  # Raises OSError with the system's reason.
             except OSError as error:
                 self.problems += unreadable(path, error).problems
                 continue
@@ -91,7 +97,7 @@ class Discovery:
                 self.exports[export] = None
 
     def below(self, path: str, heeding_exclude: bool = True) -> "Discovery":
-        """What a folder or archive holds, found apart from the rest."""
+        """A separate search of one folder or archive, which adds nothing to this one."""
         config = Config(Path(self._root), exclude=tuple(self._excluded) if heeding_exclude else ())
         inner = Discovery(config)
         inner.add([Path(path)])
@@ -113,51 +119,64 @@ class Discovery:
             if members:
                 self.exports[folder] = None
             paths = [os.path.join(folder, name) for name in names if name not in members]
-            # Real folders come before links to them, so that a relay is known by its own path.
-            folders += sorted(filter(self._is_folder_else_add, paths), key=os.path.islink)[::-1]
+            subfolders = [path for path in paths if self._visit(path)]
+            # Real folders are walked before links to them, so that a relay is known by its own path.
+            subfolders.sort(key=os.path.islink)
+            folders += reversed(subfolders)
 
-    def _is_folder_else_add(self, path: str) -> bool:
-        name = os.path.basename(path)
+    def _visit(self, path: str) -> bool:
+        """Notes one entry of a folder, or the problem with it. Returns whether it is a folder to walk."""
         try:
-            if name in _NEVER_SETTINGS or name.startswith(("~$", "._")):
-                return False
-            if archive_of(path) == path and not name.startswith(".") and not self.is_excluded(path):
-                self.archives.append(path)
-            elif os.path.isdir(path) and any(os.path.exists(os.path.join(path, mark)) for mark in _MARKS_OF_TOOLS):
-                return False
-            elif name.startswith(".") or self.is_excluded(path):
-                self.left_out += self._set_aside(path)
-            elif is_folder(path):
-                return True
-            elif plugins.parsers().is_export(Path(path)):
-                self.exports[path] = None
-            elif path not in self.own_files:
-                from .passed_over import passed_over
-
-                self.left_out += passed_over(path)
+            return self._classify(path)
         except OSError as error:
             self.problems += unreadable(path, error).problems
         except InputError as error:
             self.problems += error.problems
         return False
 
+    def _classify(self, path: str) -> bool:
+        if _belongs_to_a_tool(path):
+            return False
+        if os.path.basename(path).startswith(".") or self.is_excluded(path):
+            self.left_out += self._set_aside(path)
+        elif archive_of(path) == path:
+            self.archives.append(path)
+        elif is_folder(path):
+            return True
+        elif plugins.parsers().is_export(Path(path)):
+            self.exports[path] = None
+        elif path not in self.own_files:
+            from .passed_over import passed_over
+
+            self.left_out += passed_over(path)
+        return False
+
     def _set_aside(self, path: str) -> list[Omission]:
-        """The exports at and below a hidden or excluded path. Nothing that is wrong there is a problem."""
-        is_hidden = os.path.basename(path).startswith(".")
-        if is_folder(path):
-            inner = self.below(path, heeding_exclude=False)
-            exports = [*inner.exports, *inner.archives]
-        else:
-            try:
-                exports = [path] if plugins.parsers().is_export(Path(path)) else []
-            except InputError:
-                exports = [path]
-        if is_hidden and not self.is_excluded(path):
+        """Lists the exports at and below a hidden or excluded path. Nothing that is wrong there is a problem."""
+        exports = self._possible_exports(path)
+        if not self.is_excluded(path):
             return [_hidden(export) for export in exports]
         reason = "`exclude` leaves it out"
-        if exports or is_hidden or path in self.own_files:
+        if exports or os.path.basename(path).startswith(".") or path in self.own_files:
             return [Omission(Omitted.EXCLUDED, shown(Path(export)), reason) for export in exports]
         return [Omission(Omitted.FILE, shown(Path(path)), reason)]
+
+    def _possible_exports(self, path: str) -> list[str]:
+        if is_folder(path):
+            contents = self.below(path, heeding_exclude=False)
+            return [*contents.exports, *contents.archives]
+        try:
+            return [path] if plugins.parsers().is_export(Path(path)) else []
+        except InputError:
+            return [path]
+
+
+def _belongs_to_a_tool(path: str) -> bool:
+    """Whether a path is a lock file, a cache, a Python environment or the like, which is not worth a mention."""
+    name = os.path.basename(path)
+    if name in _NEVER_SETTINGS or name.startswith(("~$", "._")):
+        return True
+    return os.path.isdir(path) and any(os.path.exists(os.path.join(path, mark)) for mark in _MARKS_OF_TOOLS)
 
 
 def _hidden(export: str) -> Omission:
@@ -168,6 +187,7 @@ def _hidden(export: str) -> Omission:
 
 
 def _identity(folder: str) -> tuple[int, int] | str:
+    """What a folder has in common with every link to it, so that it is walked once."""
     if archive_of(folder):
         return folder
     status = os.stat(folder)

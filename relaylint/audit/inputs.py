@@ -1,4 +1,4 @@
-"""The files on which a project's results depend, beside its exports."""
+"""The files on which a project's results depend, beside its exports, and keeping `--output` off them."""
 
 import os
 from collections.abc import Iterable, Iterator, Mapping
@@ -15,21 +15,27 @@ from .request import Request
 
 def named_files(config: Config, request: Request) -> set[str]:
     """The absolute path of each file that the configuration or the command line names, whether it exists or not."""
-    names = request.rulesets or config.rulesets
-    rulesets = (
-        name for name in names if name.lower().endswith(".toml") or os.path.dirname(name) or os.path.isfile(name)
-    )
-    own = [config.source.path] if config.source else []
     # Any path anywhere in the configuration counts, so a new key needs no entry here.
     paths = set(_paths_in((config, request.facilities, request.config))) - {config.root}
-    return {*map(absolute, paths), *map(absolute, (*own, *rulesets))}
+    files = set(map(absolute, paths))
+    files.update(absolute(name) for name in request.rulesets or config.rulesets if _is_ruleset_file(name))
+    if config.source:
+        files.add(absolute(config.source.path))
+    return files
+
+
+def _is_ruleset_file(name: str) -> bool:
+    """Whether a ruleset's name is a path, and not a built-in name such as `prc-023-6`."""
+    return name.lower().endswith(".toml") or bool(os.path.dirname(name)) or os.path.isfile(name)
 
 
 def _paths_in(value: object) -> Iterator[Path]:
     if isinstance(value, Path):
         yield value
-    elif isinstance(value, tuple | list | Mapping):
-        for member in value.values() if isinstance(value, Mapping) else value:
+    elif isinstance(value, Mapping):
+        yield from _paths_in(list(value.values()))
+    elif isinstance(value, tuple | list):
+        for member in value:
             yield from _paths_in(member)
 
 
@@ -55,6 +61,7 @@ def refuse_to_replace(output: Path | None, inputs: Iterable[str]) -> None:
 
 
 def _is_or_lies_in(path: str, real: str, status: os.stat_result) -> bool:
+    """Whether `path` is the file that has the real path `real` and that status, or is a member of it."""
     try:
         found = os.stat(path)
     except OSError:  # A member of an archive is read from the nearest path that exists.

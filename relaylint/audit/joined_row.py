@@ -9,30 +9,39 @@ from relaylint.model.settings import Cause
 
 
 def with_sources(findings: Sequence[Finding], row: Facility, scope: Scope | None) -> Iterator[Finding]:
-    # A relay that is out of scope needs no rating.
-    is_judged = scope is None or scope.applies
-    doubts = [one for one in row.doubts if is_judged or one.cause is not Cause.MISSING_DATA]
-    yield from (doubt_finding(row.cited(one), row.table) for one in doubts)
-    citations, hints = tuple(_citations(row)), row.hints
+    """A relay's findings with the sources cited, between the doubts and the remarks that the sources raise."""
+    is_in_scope = scope is None or scope.applies
+    for doubt in row.doubts:
+        # A relay that is out of scope needs no rating.
+        if is_in_scope or doubt.cause is not Cause.MISSING_DATA:
+            yield doubt_finding(row.cited(doubt), row.table)
+    citations = tuple(_citations(row))
     for finding in findings:
-        if finding.rule == Cause.MISSING_DATA and hints:
-            otherwise = (f"otherwise, {line[:1].lower()}{line[1:]}" for line in finding.advice)
-            yield finding._replace(notes=(*finding.notes, *hints), advice=tuple(otherwise))
-        elif not finding.undetermined and (finding.margin or finding.severity is Severity.ERROR):
-            yield finding._replace(notes=(*finding.notes, *citations))
-        else:
-            yield finding
-    for rule, message, advice, place in row.remarks if is_judged else ():
-        yield Finding(rule, Severity.WARNING, message, path=place.path, line=place.line, advice=(advice,))
+        yield _with_notes(finding, row.hints, citations)
+    if is_in_scope:
+        for rule, message, advice, place in row.remarks:
+            yield Finding(rule, Severity.WARNING, message, path=place.path, line=place.line, advice=(advice,))
+
+
+def _with_notes(finding: Finding, hints: Sequence[str], citations: Sequence[str]) -> Finding:
+    """Missing data gets the hints on where a source may have it. A judged figure gets the places of its values."""
+    if finding.rule == Cause.MISSING_DATA and hints:
+        otherwise = tuple(f"otherwise, {line[:1].lower()}{line[1:]}" for line in finding.advice)
+        return finding._replace(notes=(*finding.notes, *hints), advice=otherwise)
+    if not finding.undetermined and (finding.margin or finding.severity is Severity.ERROR):
+        return finding._replace(notes=(*finding.notes, *citations))
+    return finding
 
 
 def _citations(row: Facility) -> Iterator[str]:
-    """A line for each file. A case's ratings have lines of their own, which show what else the record holds."""
-    by_file: dict[str, list[str]] = {}
+    """A line for each file. A rating from a network case has its own line, with the rest of its record."""
+    values_by_file: dict[str, list[str]] = {}
     for column, text in row.joined.items():
         place = row.place_of(column)
         if not place.cell and column.endswith("_mva"):
             yield f"from {place.cited}: {column} = {text} ({place.header})"
         elif column != "type":
-            by_file.setdefault(place.file, []).append(f"{column} = {text} ({place.cell or f'line {place.line}'})")
-    yield from (f"from {file}: {', '.join(values)}" for file, values in by_file.items())
+            where = place.cell or f"line {place.line}"
+            values_by_file.setdefault(place.file, []).append(f"{column} = {text} ({where})")
+    for file, values in values_by_file.items():
+        yield f"from {file}: {', '.join(values)}"

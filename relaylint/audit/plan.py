@@ -173,7 +173,7 @@ def _exports_asked_for(paths: Sequence[Path], covers_root: bool, table: _TableIn
             named = [export for export in table.resolve(row) if covers_root or _lies_under(export, asked)]
             exports.update(dict.fromkeys(named))
     if discovery.archives:
-        from .passed_over import rest_of_archives
+        from .archives import rest_of_archives
 
         exports.update(dict.fromkeys(rest_of_archives(discovery, exports)))
     return list(exports)

@@ -21,9 +21,9 @@ _LARGEST_BATCH = 32
 def run_jobs(
     work: Callable[[_Job, AuditContext], _Outcome], jobs: Sequence[_Job], context: AuditContext, workers: int | None
 ) -> Iterator[_Outcome]:
-    """Outcomes in the order of the jobs."""
+    """Does `work` on each job, and yields the outcomes in order. With no `workers`, the number of jobs decides."""
     if workers is None:
-        # The spare one keeps the processors busy while another waits for a disk or a network drive.
+        # A spare worker keeps the processors busy while another waits for a disk or a network drive.
         workers = _processors() + 1 if len(jobs) >= _JOBS_WORTH_A_POOL else 1
     workers = min(workers, len(jobs))
     if workers <= 1:
@@ -44,7 +44,10 @@ def _run_batch(
 
 @contextmanager
 def _interrupts_held() -> Iterator[None]:
-    """Workers inherit the hold, so that none is interrupted before it can ignore Ctrl-C. Windows has no such hold."""
+    """Holds Ctrl-C back while workers start, except on Windows, which cannot.
+
+    Workers inherit the hold, so none is interrupted before it has been told to ignore Ctrl-C.
+    """
     import signal
 
     if sys.platform == "win32":
@@ -64,7 +67,7 @@ def _in_pool(
     from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
     from multiprocessing import active_children
 
-    earlier = set(active_children())
+    other_children = set(active_children())
     # Ctrl-C reaches the whole process group: the parent alone answers it, and ends the workers.
     pool = ProcessPoolExecutor(workers, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN))
     size = max(1, min(_LARGEST_BATCH, len(jobs) // (8 * workers)))
@@ -80,7 +83,7 @@ def _in_pool(
             InputProblem("a worker process was ended, perhaps for want of memory", "Try `--jobs 1`.")
         ) from error
     except BaseException:
-        for process in set(active_children()) - earlier:
+        for process in set(active_children()) - other_children:
             process.terminate()
         raise
     finally:

@@ -6,7 +6,7 @@ from relaylint.audit.request import Request
 from relaylint.audit.run import run_audit
 from relaylint.files.reading import shown
 from relaylint.model.errors import InputError
-from relaylint.model.results import Audit
+from relaylint.model.results import Assessment, Audit
 from relaylint.model.words import counted
 from relaylint.project.recording import write_baseline
 
@@ -25,6 +25,10 @@ def audit_to_record(request: Request) -> Audit:
     return audit
 
 
+def _has_undetermined(relay: Assessment) -> bool:
+    return any(finding.undetermined for finding in relay.findings)
+
+
 @click.command("baseline")
 @click.argument("paths", nargs=-1, type=PATH, metavar="[PATH]...")
 @with_request
@@ -36,7 +40,7 @@ def command(request: Request) -> None:
     lines = [f"recorded {counted(recorded, 'violation')} in {shown(audit.config.baseline)}"]
     if waived:
         lines.append(f"left {counted(waived, 'violation')} to the waivers that name them")
-    if unjudged := sum(any(finding.undetermined for finding in relay.findings) for relay in audit.relays):
+    if unjudged := sum(map(_has_undetermined, audit.relays)):
         lines.append(
             f"no baseline covers what is undetermined in {counted(unjudged, 'relay')}; `relaylint check` says why"
         )

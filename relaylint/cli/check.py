@@ -40,29 +40,38 @@ def command(
     verbose: bool,
 ) -> None:
     """Audit exports: files and folders, or with no PATH the whole project."""
-    rules = [rule for names in ignore for rule in names.replace(",", " ").split()]
+    ignored_rules = " ".join(ignore).replace(",", " ").split()
     with progress_bar("Checking") as progress:
-        audit = run_audit(request._replace(ignored_rules=rules), progress)
+        audit = run_audit(request._replace(ignored_rules=ignored_rules), progress)
     if output:
         from relaylint.audit.inputs import files_read, refuse_to_replace
 
         refuse_to_replace(output, files_read(audit, request))
-    for one in audit.left_out if verbose else ():
-        click.echo(printable(f"left out: {one.path}{f':{one.line}' if one.line else ''}: {one.reason}"), err=True)
+    if verbose:
+        _list_left_out(audit)
     is_text = output_format in ("text", "concise")
+    # The text formats end with this line themselves, unless they are quiet.
     if audit.trial and (quiet or not is_text):
         click.echo(trial_line(audit), err=True)
     if quiet and is_text:
         emit(_failing_findings(audit, output_format, strict), output)
     elif output_format != "text":
-        emit(import_module(f"relaylint.outputs.{_MODULES.get(output_format, output_format)}").render(audit), output)
+        module = _MODULES.get(output_format, output_format)
+        emit(import_module(f"relaylint.outputs.{module}").render(audit), output)
     elif audit.relays or audit.findings or output:
         emit(text.render(audit, verbose), output)
     finish(audit.problems, not exit_zero and audit.objects(strict))
 
 
+def _list_left_out(audit: Audit) -> None:
+    for omission in audit.left_out:
+        place = f"{omission.path}:{omission.line}" if omission.line else omission.path
+        click.echo(printable(f"left out: {place}: {omission.reason}"), err=True)
+
+
 def _failing_findings(audit: Audit, output_format: str, strict: bool) -> str:
-    findings = [one for one in text.printed_findings(audit) if one.stops(strict)]
+    findings = [finding for finding in text.printed_findings(audit) if finding.stops(strict)]
     if output_format == "concise":
-        return "".join(f"{text.finding_line(one)}\n" for one in findings)
-    return "\n".join("\n".join(text.finding_lines(one, audit.ruleset.margin_pct)) + "\n" for one in findings)
+        return "".join(f"{text.finding_line(finding)}\n" for finding in findings)
+    blocks = ["\n".join(text.finding_lines(finding, audit.ruleset.margin_pct)) for finding in findings]
+    return "\n".join(f"{block}\n" for block in blocks)

@@ -47,7 +47,9 @@ def print_problems(problems: Iterable[InputProblem]) -> None:
 def finish(problems: Sequence[InputProblem], has_findings: bool = False) -> NoReturn:
     """Prints the input problems, and ends the command with its exit code."""
     print_problems(problems)
-    raise click.exceptions.Exit(EXIT_BAD_INPUT if problems else EXIT_FINDINGS if has_findings else 0)
+    if problems:
+        raise click.exceptions.Exit(EXIT_BAD_INPUT)
+    raise click.exceptions.Exit(EXIT_FINDINGS if has_findings else 0)
 
 
 def emit(text: str | bytes, output: Path | None = None) -> None:
@@ -71,19 +73,25 @@ def emit(text: str | bytes, output: Path | None = None) -> None:
 def progress_bar(description: str) -> Iterator[Callable[[int, int], None]]:
     """A progress bar that appears on a terminal after a second, so that short runs never import rich."""
     started = time.monotonic()
-    update: list[Callable[[int, int], None]] = []
+    draw: Callable[[int, int], None] | None = None
     with ExitStack() as stack:
 
         def advance(done: int, total: int) -> None:
-            if not update and done < total and time.monotonic() - started > _QUIET_S and sys.stderr.isatty():
-                from rich.console import Console
-                from rich.progress import MofNCompleteColumn, Progress
-
-                columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-                bar = stack.enter_context(Progress(*columns, console=Console(stderr=True), transient=True))
-                task = bar.add_task(description, total=total)
-                update.append(lambda done, total: bar.update(task, completed=done, total=total))
-            for show in update:
-                show(done, total)
+            nonlocal draw
+            if draw is None and done < total and time.monotonic() - started > _QUIET_S and sys.stderr.isatty():
+                draw = stack.enter_context(_visible_bar(description, total))
+            if draw:
+                draw(done, total)
 
         yield advance
+
+
+@contextmanager
+def _visible_bar(description: str, total: int) -> Iterator[Callable[[int, int], None]]:
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task(description, total=total)
+        yield lambda done, total: bar.update(task, completed=done, total=total)

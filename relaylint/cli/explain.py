@@ -26,8 +26,9 @@ def command(rule: str | None, output_format: str, output: Path | None) -> None:
     if rule is None:
         text = explaining.page(rules) if output_format == "markdown" else explaining.list_text(rules, width)
     else:
-        one = rules[_known(rule, rules)]
-        text = explaining.rule_markdown(one) if output_format == "markdown" else explaining.rule_text(one, width)
+        explanation = rules[_known(rule, rules)]
+        is_markdown = output_format == "markdown"
+        text = explaining.rule_markdown(explanation) if is_markdown else explaining.rule_text(explanation, width)
     emit(text, output)
 
 
@@ -36,7 +37,9 @@ def _known(typed: str, rules: Collection[str]) -> str:
     name = typed.rpartition("[")[2].strip("]: ").lower().replace("_", "-")
     if name in rules:
         return name
-    meant = [rule for rule in rules if len(name) > 2 and name in rule] or list(filter(None, [nearest(name, rules)]))
+    meant = [rule for rule in rules if len(name) > 2 and name in rule]
+    if not meant and (closest := nearest(name, rules)):
+        meant = [closest]
     question = f"Did you mean {listed(map(quoted, meant), 'or')}? " if meant else ""
     remedy = f"{question}`relaylint explain` lists the rules."
     raise InputError(InputProblem(f"there is no rule {quoted(typed)}", remedy))

@@ -32,7 +32,7 @@ _FORMATS: dict[str, Callable[[Fixes], str | bytes]] = {
 @click.option("--write", is_flag=True, help="Make the changes in the exports that can be edited.")
 @click.option(
     "--prefer",
-    type=click.Choice([one.value for one in Preference]),
+    type=click.Choice([preference.value for preference in Preference]),
     help="Take this remedy wherever it works, even with a caveat.",
 )
 @click.option("--no-margin", is_flag=True, help="Take the limiting values, without the configured margin.")
@@ -53,7 +53,8 @@ def command(
         fixes = find_fixes(request, choices, progress)
     if output:
         refuse_to_replace(output, files_read(fixes.audit, request))
-    fixes = write_fixes(fixes) if write else fixes
+    if write:
+        fixes = write_fixes(fixes)
     results = _FORMATS[output_format](fixes)
     try:
         if fixes.audit.relays or output or output_format != "text":
@@ -62,8 +63,6 @@ def command(
         if write and output:  # The exports have changed, and this is the only record of how.
             emit(results)
         raise
-    if request.trial:
-        click.echo(printable(f"the changes are for a trial, with {', '.join(request.trial)}"), err=True)
     if output_format == "diff":
         click.echo("\n".join(map(printable, beside_diff(fixes))), err=True)
     finish(fixes.problems, fixes.needs_a_person)

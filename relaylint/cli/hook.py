@@ -8,7 +8,7 @@ import click
 from relaylint.audit.request import Request
 from relaylint.outputs.text import render
 from relaylint.outputs.wording import printable
-from relaylint.vcs.commits import changes_of, pushed_changes
+from relaylint.vcs.commits import HookCall, hook_call, pushed_changes
 from relaylint.vcs.hook import Judgement, judge
 
 from .console import EXIT_BAD_INPUT, emit, finish, print_problems, progress_bar
@@ -19,9 +19,15 @@ class _HookCommand(click.Command):
     """pre-commit passes names without `--`, so a file such as `-notes.txt` must not be taken for an option."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        own = {name for option in self.get_params(ctx) for name in option.opts}
-        args = [f"./{one}" if one.startswith("-") and one not in own and os.path.lexists(one) else one for one in args]
-        return super().parse_args(ctx, args)
+        options: set[str] = set()
+        for parameter in self.get_params(ctx):
+            options.update(parameter.opts)
+
+        def as_path(argument: str) -> str:
+            is_file = argument.startswith("-") and argument not in options and os.path.lexists(argument)
+            return f"./{argument}" if is_file else argument
+
+        return super().parse_args(ctx, list(map(as_path, args)))
 
 
 @click.command("hook", cls=_HookCommand)
@@ -34,16 +40,17 @@ def command(request: Request, files: tuple[str, ...], strict: bool, push: bool) 
 
     A FILE with no staged change is checked as it is in the working tree.
     """
-    changes, reports = (list(pushed_changes(sys.stdin)), True) if push else changes_of(files)
+    call = HookCall(list(pushed_changes(sys.stdin))) if push else hook_call(files)
     judgements: list[Judgement] = []
-    for change in changes:
+    for change in call.changes:
         with progress_bar("Checking") as progress:
             judgement = judge(change, request, strict, render, progress)
         # After the working tree, the index is worth a word only if it alone stops the commit.
         if push or not judgements or (judgement.stops and not judgements[0].stops):
             judgements.append(judgement)
-    for judgement in judgements if reports else ():
-        _report(judgement)
+    if call.reports:
+        for judgement in judgements:
+            _report(judgement)
     if any(judgement.problems for judgement in judgements):
         raise click.exceptions.Exit(EXIT_BAD_INPUT)
     finish((), any(judgement.objects for judgement in judgements))
@@ -54,4 +61,5 @@ def _report(judgement: Judgement) -> None:
     print_problems(judgement.problems)
     if judgement.files_to_add:
         lines = ["", "The commit was judged without what the working tree has in these. If it belongs, `git add`:"]
-        emit("".join(f"{printable(line)}\n" for line in (*lines, *(f"  {name}" for name in judgement.files_to_add))))
+        lines += [f"  {name}" for name in judgement.files_to_add]
+        emit("".join(f"{printable(line)}\n" for line in lines))

@@ -1,6 +1,6 @@
 """`relaylint init`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import click
@@ -59,25 +59,41 @@ def _lines(adoption: Adoption) -> Iterator[str]:
         yield f"added {relays} to {table}; check `kv` and `type`, which are read from the settings"
     else:
         yield f"{table} is a workbook, and was left as it is: paste in {relays} from {shown(adoption.written_to)}"
-    if adoption.mapping:
-        yield from ("", "Columns, guessed from the headers. Check them: too low a rating passes a relay that fails.")
-        yield from (f"  {line}" for line in adoption.mapping)
-    if adoption.circuits:
-        yield from ("", f"Circuits, guessed from the relays' names. Check them, and correct them in {table}.")
-        yield from (f"  {line}" for line in adoption.circuits)
-    places: dict[str, dict[str, None]] = {}
-    for finding in adoption.open_questions:
-        if finding.rule not in (Cause.UNREADABLE, Cause.MISSING_FACILITY):
-            where = f"row {finding.line}" if finding.path == table and finding.line else finding.relay or finding.path
-            places.setdefault(finding.message, {})[where] = None
-    if places:
-        yield from ("", "Left to fill in or settle:")
-    for message, where_listed in places.items():
-        more = f" and {len(where_listed) - _PLACES_LISTED:,} more" if len(where_listed) > _PLACES_LISTED else ""
-        yield f"  {message} ({', '.join(list(where_listed)[:_PLACES_LISTED])}{more})"
-    if adoption.factory_groups:
-        yield from ("", "Groups that look like unused factory settings. They count until `groups` leaves them out:")
-        yield from (f"  {remark}" for remark in adoption.factory_groups)
+    yield from _section(
+        "Columns, guessed from the headers. Check them: too low a rating passes a relay that fails.", adoption.mapping
+    )
+    yield from _section(
+        f"Circuits, guessed from the relays' names. Check them, and correct them in {table}.", adoption.circuits
+    )
+    yield from _section("Left to fill in or settle:", _open_questions(adoption))
+    yield from _section(
+        "Groups that look like unused factory settings. They count until `groups` leaves them out:",
+        adoption.factory_groups,
+    )
     yield from ("", "Next: `relaylint check`, then `relaylint baseline` to accept today's violations.")
     yield from ("To guard commits, put this in .pre-commit-config.yaml and run `pre-commit install`:", "")
     yield from _HOOK.split("\n")
+
+
+def _section(heading: str, lines: Sequence[str]) -> list[str]:
+    if not lines:
+        return []
+    return ["", heading, *(f"  {line}" for line in lines)]
+
+
+def _open_questions(adoption: Adoption) -> list[str]:
+    """Each question once, with the rows or relays that it is about."""
+    places_by_message: dict[str, list[str]] = {}
+    for finding in adoption.open_questions:
+        if finding.rule in (Cause.UNREADABLE, Cause.MISSING_FACILITY):
+            continue
+        is_in_table = finding.line and finding.path == shown(adoption.table)
+        place = f"row {finding.line}" if is_in_table else finding.relay or finding.path
+        places_by_message.setdefault(finding.message, []).append(place)
+    return [f"{message} ({_first_few(places)})" for message, places in places_by_message.items()]
+
+
+def _first_few(places: list[str]) -> str:
+    places = list(dict.fromkeys(places))
+    first, unlisted = ", ".join(places[:_PLACES_LISTED]), len(places) - _PLACES_LISTED
+    return f"{first} and {unlisted:,} more" if unlisted > 0 else first

@@ -2,7 +2,7 @@
 
 import functools
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import date
 from pathlib import Path
@@ -28,7 +28,7 @@ def _as_in_a_table() -> Notation:
 
 
 def _figure(_context: click.Context, option: click.Parameter, text: str | None) -> object:
-    """Reads the option as the column of its name."""
+    """Reads a number as the table's column of the same name would: `--rating-a` as `rating_a`."""
     if text is None:
         return None
     try:
@@ -53,7 +53,10 @@ def _overrides(_context: click.Context, _option: click.Parameter, values: tuple[
         return {}
     from .pasted import assignments
 
-    return {name: text for value in values for name, text in assignments(value).items()}
+    overrides = {}
+    for value in values:
+        overrides.update(assignments(value))
+    return overrides
 
 
 def _groups(_context: click.Context, _option: click.Parameter, text: str | None) -> tuple[int, ...]:
@@ -83,7 +86,15 @@ _OPTIONS = (
 )  # fmt: skip
 
 
-def _place(argument: Path, config: Path | None) -> tuple[Path, str]:
+def _paths_and_relays(arguments: Sequence[Path], config: Path | None) -> tuple[list[Path], list[tuple[Path, str]]]:
+    """The path of each argument, and the relays that are named after a `#` and that no other argument takes in."""
+    places = [_path_and_relay(argument, config) for argument in arguments]
+    whole_paths = [os.path.abspath(path) for path, relay in places if not relay]
+    relays = [(path, relay) for path, relay in places if relay and not any(map(path.is_relative_to, whole_paths))]
+    return [path for path, _ in places], relays
+
+
+def _path_and_relay(argument: Path, config: Path | None) -> tuple[Path, str]:
     if os.path.lexists(argument):
         return argument, ""
     from .pasted import path_and_relay
@@ -104,32 +115,34 @@ def with_request(command: Command) -> Command:
 
     @functools.wraps(command)
     def gathered(**given: Any) -> None:
-        kv, facilities, groups = given.pop("kv"), given.pop("facilities"), given.pop("groups")
-        ratings = {column: value for column in ("rating_a", "rating_mva") if (value := given.pop(column))}
-        if groups and kv is None:
-            raise click.UsageError("--groups needs --kv; with a table, fill in its column `groups`")
-        if kv and facilities:
-            raise click.UsageError("--kv stands in for a table: give it or --facilities, not both")
-        places = [_place(argument, given["config"]) for argument in given.pop("paths", ())]
-        whole = [os.path.abspath(path) for path, inside in places if not inside]
-        request = Request(
-            paths=tuple(path for path, _ in places),
-            relays=tuple(
-                (path, inside) for path, inside in places if inside and not any(map(path.is_relative_to, whole))
-            ),
-            stations=given.pop("stations", ()),
-            circuits=given.pop("circuits", ()),
-            ratings=None if kv else ratings,
-            config=given.pop("config"),
-            facilities=facilities,
-            rulesets=given.pop("rulesets"),
-            facility=Facility(kv=kv, in_scope=True, groups=groups, **ratings) if kv else None,
-            overrides=given.pop("overrides"),
-            no_waivers=given.pop("no_waivers"),
-            jobs=given.pop("jobs"),
-        )
+        request = _take_request(given)
         command(request=request, **given)
 
     for option in reversed(_OPTIONS):
         option(gathered)
     return gathered
+
+
+def _take_request(given: dict[str, Any]) -> Request:
+    """Removes the shared options from a command's arguments, and makes a request of them."""
+    kv, facilities, groups = given.pop("kv"), given.pop("facilities"), given.pop("groups")
+    ratings = {column: value for column in ("rating_a", "rating_mva") if (value := given.pop(column))}
+    if groups and kv is None:
+        raise click.UsageError("--groups needs --kv; with a table, fill in its column `groups`")
+    if kv and facilities:
+        raise click.UsageError("--kv stands in for a table: give it or --facilities, not both")
+    paths, relays = _paths_and_relays(given.pop("paths", ()), given["config"])
+    return Request(
+        paths=tuple(paths),
+        relays=tuple(relays),
+        stations=given.pop("stations", ()),
+        circuits=given.pop("circuits", ()),
+        ratings=None if kv else ratings,
+        config=given.pop("config"),
+        facilities=facilities,
+        rulesets=given.pop("rulesets"),
+        facility=Facility(kv=kv, in_scope=True, groups=groups, **ratings) if kv else None,
+        overrides=given.pop("overrides"),
+        no_waivers=given.pop("no_waivers"),
+        jobs=given.pop("jobs"),
+    )

@@ -1,4 +1,4 @@
-"""Taking back what relaylint prints: a relay's id or a finding's place as a path, and a suggestion in `--set`."""
+"""Arguments that the user pastes from the output: a relay's id, a finding's place, or a suggestion for `--set`."""
 
 import re
 from collections.abc import Iterator
@@ -31,6 +31,7 @@ def _folders(config: Path | None) -> Iterator[Path]:
 
 
 def _readings(text: str) -> Iterator[tuple[str, str]]:
+    """Each way to split an argument into a path and a relay's name, the longest path first."""
     yield text, ""
     # A path may hold the sign too, as in `Line #2`.
     for mark in reversed(list(re.finditer("(?<=.)#(?=.)", text))):
@@ -40,14 +41,19 @@ def _readings(text: str) -> Iterator[tuple[str, str]]:
 
 
 def assignments(text: str) -> dict[str, str]:
-    """`Z2MP=6.4`, an export's own `Z2MP,"6.40"`, or a suggestion's line: `load encroachment: ZLF = 7.52, ELOAD = Y`."""
+    """The settings and values in the text of a `--set`.
+
+    It may be `Z2MP=6.4`, an export's `Z2MP,"6.40"`, or a suggestion: `load encroachment: ZLF = 7.52, ELOAD = Y`.
+    """
     if quoted := re.fullmatch(r'\s*(\w+),"([^"]*)"\s*', text):
         return {quoted[1]: quoted[2]}
+    changes = re.sub(_REMARKS, "", re.sub(_PURPOSE, "", text))
     found = {}
     # A value may hold commas, so only one that comes before `NAME =` separates.
-    for part in re.split(r",(?=[^,=<>]+=)", re.sub(_REMARKS, "", re.sub(_PURPOSE, "", text))):
+    for part in re.split(r",(?=[^,=<>]+=)", changes):
         name, equals, value = part.partition("=")
-        if not (equals and (name := name.removesuffix(":").strip())):
+        name = name.removesuffix(":").strip()
+        if not (equals and name):
             raise click.BadParameter(f"{text!r} is not NAME=VALUE, such as Z2MP=6.40")
         found[name] = value.strip()
     return found

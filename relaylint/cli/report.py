@@ -55,4 +55,6 @@ def _cautions(request: Request, root: Path) -> list[str]:
         cautions.append(f"This report covers only {listed(names)}.")
     if request.paths and not any(root.resolve().is_relative_to(path.resolve()) for path in request.paths):
         cautions.append(f"This report covers only {', '.join(map(shown, request.paths))}.")
-    return [*cautions, *(["Waivers and the baseline were ignored."] if request.no_waivers else [])]
+    if request.no_waivers:
+        cautions.append("Waivers and the baseline were ignored.")
+    return cautions

@@ -36,14 +36,17 @@ def command(
 ) -> None:
     """Add a waiver for one violation to the waivers file, with today's figures."""
     reason, until = (basis or justification or "").strip(), review or expires
-    temporary, technical = (justification, (plan or "").strip(), expires), (basis, review)
-    if not (reason and until and ((all(temporary) and not any(technical)) or (all(technical) and not any(temporary)))):
+    temporary_terms = (justification, (plan or "").strip(), expires)
+    technical_terms = (basis, review)
+    is_temporary = all(temporary_terms) and not any(technical_terms)
+    is_technical = all(technical_terms) and not any(temporary_terms)
+    if not (reason and until and (is_temporary or is_technical)):
         raise click.UsageError("give --justification, --plan and --expires, or else --basis and --review")
     if until < today():
         raise click.UsageError(f"{until} is in the past")
     audit = audit_to_record(request)
     if relay:
-        chosen = (one for one in audit.relays if one.inside.casefold() == relay.casefold())
+        chosen = (found for found in audit.relays if found.inside.casefold() == relay.casefold())
         audit = audit._replace(relays=tuple(chosen))
     for waiver in add_waivers(audit, element, reason, plan or "", until):
         assert audit.config.waivers

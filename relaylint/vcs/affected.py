@@ -1,270 +1,291 @@
-"""Which relays a set of changed files can affect, and auditing those alone."""
+"""Which relays a set of changed files can affect."""
 
 import os
 from collections.abc import Callable, Collection, Iterable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
 from relaylint.audit.discovery import HIDDEN_PREFIXES, Discovery, absolute
 from relaylint.audit.request import Project
-from relaylint.audit.rows import circuit_key, is_glob
-from relaylint.audit.run import Progress, run_audit
+from relaylint.audit.rows import is_glob
 from relaylint.files.reading import archive_of
 from relaylint.model.errors import InputError
 from relaylint.model.facility import Facility
-from relaylint.model.results import Audit, Waiver
+from relaylint.model.results import Waiver
 from relaylint.model.ruleset import Severity
 from relaylint.model.words import folded
 
 from .exports import RowsByPath, export_folder, export_of, is_part_by_name, may_be_member, provide_exports
+from .partial_audit import depends_on_circuit, names_near, rows_of_circuits
 from .projects import ProjectInTree, with_file
 from .trees import PROJECT_NAMES, Tree, lies_in, with_parents
 
 _Entry = TypeVar("_Entry")
-_MOST_NAMES_NEAR = 200
 # Only an audit of the whole project finds these. They are warnings, unless the configuration makes them errors.
-_OF_THE_WHOLE = (
-    *("waiver-unused", "unused-configuration", "unread-settings", "table-column"),
-    *("circuit-without-relay", "circuit-mismatch", "terminal-missing", "implausible-data"),
+_WHOLE_PROJECT_RULES = (
+    "waiver-unused",
+    "unused-configuration",
+    "unread-settings",
+    "table-column",
+    "circuit-without-relay",
+    "circuit-mismatch",
+    "terminal-missing",
+    "implausible-data",
 )
 
 
-def affected(at: ProjectInTree, changed: Collection[str], other: Tree) -> set[str]:
-    """The absolute paths to audit: `at.top` stands for all. `other` is the tree on the other side of the change.
+def affected(site: ProjectInTree, changed: Collection[str], other: Tree) -> set[str]:
+    """The absolute paths to audit: `site.top` stands for all. `other` is the tree on the other side of the change.
 
     A deleted export that a row still names is included, so that the audit reports it.
     """
-    config, tree = at.config, at.tree
-    keys = set(map(folded, changed))
-
-    def changed_inputs() -> set[str]:
-        return {path for path in at.inputs if not keys.isdisjoint(with_parents(folded(path)))}
-
-    files = [path for path in changed if path not in at.inputs]
-    is_own = bool(changed_inputs()) or any(map(at.owns, files))
+    files = [path for path in changed if path not in site.inputs]
+    has_changed_input = bool(_changed_inputs(site, changed))
+    touches_project = has_changed_input or any(map(site.owns, files))
     try:
-        project = at.opened(None if changed_inputs() else _names_near(tree, files))
+        project = site.opened(None if has_changed_input else names_near(site.tree, files))
     except InputError:
-        if is_own or changed_inputs():
+        if touches_project or _changed_inputs(site, changed):
             raise
         return set()  # It was as bad before, and is no concern of this change.
-    inputs = changed_inputs()
-    of_rows = {str(path) for path in (at.table, *(source.path for source in config.ratings)) if path}
-    of_waivers = {str(config.waivers): False, str(config.baseline): True}
-    # A configuration or table that comes or goes decides which project an export belongs to.
+    inputs = _changed_inputs(site, changed)  # Opening the project may have found further inputs.
+    # A configuration or table that comes or goes decides which project the exports under it belong to.
     homes = [os.path.dirname(path) for path in files if os.path.basename(path).lower() in PROJECT_NAMES]
-    if inputs.difference(of_rows, of_waivers) or (at.is_declared and any(lies_in(at.top, home) for home in homes)):
-        return {at.top}
+    if _bears_on_every_relay(site, inputs, homes):
+        return {site.top}
     if inputs:
-        project = at.opened()
-    rows = RowsByPath(tree, project)
-    paths = _of_files(at, project, rows, files, other)
-    paths.update(export for home in homes if at.owns(home) for export in _exports_in(at, home))
-    if not inputs.isdisjoint(of_rows):
-        paths.update(_of_rows(at, rows, _changed_rows(at, project, other)))
-    for path in inputs.intersection(of_waivers):
-        paths.update(_of_waivers(at, rows, of_waivers[path], other))
-    is_raised = any(project.ruleset.severities.get(rule) is Severity.ERROR for rule in _OF_THE_WHOLE)
-    if (is_raised and (is_own or paths)) or (inputs and at.table and not project.rows):
-        return {at.top}
-    return paths
+        project = site.opened()
+    rows = RowsByPath(site.tree, project)
+    paths = _affected_by_files(site, project, rows, files, other)
+    for home in filter(site.owns, homes):
+        paths.update(_exports_in(site, home))
+    paths.update(_affected_by_inputs(site, project, rows, inputs, other))
+    if (touches_project or paths) and _has_whole_project_errors(project):
+        return {site.top}
+    has_emptied_table = inputs and site.table and not project.rows
+    return {site.top} if has_emptied_table else paths
 
 
-def _names_near(tree: Tree, paths: Collection[str]) -> set[str] | None:
-    """Names of which a row about these paths must hold one; None if any row may be about them."""
-    if len(paths) > _MOST_NAMES_NEAR or not all(map(tree.exists, paths)):
-        return None
-    return {os.path.basename(path) for path in (*paths, *map(export_folder, filter(may_be_member, paths)))}
+def _changed_inputs(site: ProjectInTree, changed: Collection[str]) -> set[str]:
+    """The project's inputs that changed, or that lie in a changed link, archive or submodule."""
+    keys = set(map(folded, changed))
+    return {path for path in site.inputs if not keys.isdisjoint(with_parents(folded(path)))}
 
 
-def _is_found(at: ProjectInTree, path: str, discovery: Discovery) -> bool:
-    """Whether `check` finds an export without a row's help."""
-    parts = Path(os.path.relpath(path, at.top)).parts if lies_in(path, at.top) else Path(at.tree.name(path)).parts
-    return not discovery.is_excluded(path) and not any(
-        part.startswith(HIDDEN_PREFIXES) for part in parts if part != ".."
-    )
+def _row_files(site: ProjectInTree) -> set[str]:
+    """The table and the ratings files."""
+    paths = [site.table, *(source.path for source in site.config.ratings)]
+    return {str(path) for path in paths if path}
 
 
-def _exports_in(at: ProjectInTree, folder: str) -> list[str]:
-    discovery = Discovery(at.config)
-    if not _is_found(at, folder, discovery):
+def _bears_on_every_relay(site: ProjectInTree, changed_inputs: set[str], changed_homes: Collection[str]) -> bool:
+    """A row or a waiver is about its own relays. Any other input, such as a ruleset, may bear on all."""
+    if changed_inputs - _row_files(site) - {str(site.config.waivers), str(site.config.baseline)}:
+        return True
+    return site.is_declared and any(lies_in(site.top, home) for home in changed_homes)
+
+
+def _has_whole_project_errors(project: Project) -> bool:
+    return any(project.ruleset.severities.get(rule) is Severity.ERROR for rule in _WHOLE_PROJECT_RULES)
+
+
+def _is_discovered(site: ProjectInTree, path: str, discovery: Discovery) -> bool:
+    """Whether `check` comes to a path without a row's help: it is neither excluded nor hidden."""
+    if discovery.is_excluded(path):
+        return False
+    name = os.path.relpath(path, site.top) if lies_in(path, site.top) else site.tree.name(path)
+    return not any(part.startswith(HIDDEN_PREFIXES) for part in Path(name).parts if part != "..")
+
+
+def _exports_in(site: ProjectInTree, folder: str) -> list[str]:
+    discovery = Discovery(site.config)
+    if not _is_discovered(site, folder, discovery):
         return []
-    at.tree.provide([folder])
+    site.tree.provide([folder])
     discovery.add([Path(folder)])
-    return [export for export in discovery.exports if at.owns(export)]
+    return [export for export in discovery.exports if site.owns(export)]
 
 
-def _of_files(at: ProjectInTree, project: Project, rows: RowsByPath, files: Collection[str], other: Tree) -> set[str]:
-    tree, discovery = at.tree, Discovery(at.config)
+class _TouchedExports:
+    """Sorts changed files into the exports that they are parts of, and the rest."""
 
-    def was_there(path: str) -> bool:
-        return other.exists(other.path(tree.name(path)))
+    def __init__(self, site: ProjectInTree, other: Tree) -> None:
+        self._site, self._other = site, other
+        self._discovery = Discovery(site.config)
+        self.exports: set[str] = set()
+        self.other_paths: set[str] = set()
+        """Changed paths that are no export now. A row may still name one."""
 
-    def may_count(path: str) -> bool:
-        is_named = rows.concerning(export_folder(path) if may_be_member(path) else path)
-        return bool(is_named) or ((at.owns(path) or lies_in(path, at.top)) and _is_found(at, path, discovery))
+    def may_count(self, path: str, rows: RowsByPath) -> bool:
+        """Whether a row may name the file, or `check` would find it. The file need not be on the disk."""
+        if rows.concerning(export_folder(path) if may_be_member(path) else path):
+            return True
+        is_inside = self._site.owns(path) or lies_in(path, self._site.top)
+        return is_inside and _is_discovered(self._site, path, self._discovery)
 
-    files = list(filter(may_count, files))
-    provide_exports(tree, files)
-    exports: set[str] = set()
-    others: set[str] = set()
-    for path in files:
-        folder = export_folder(path)
+    def add(self, path: str) -> None:
         if os.path.isdir(path):  # A link to a folder.
-            exports.update(_exports_in(at, path))
-        elif export := export_of(path, discovery):
-            exports.add(export)
-            continue
-        elif may_be_member(path) and discovery.members(folder):
-            exports.update([folder] if was_there(path) else [])  # Damage may have made a part unrecognisable.
+            self.exports.update(_exports_in(self._site, path))
+            self.other_paths.add(path)
+        elif export := export_of(path, self._discovery):
+            self.exports.add(export)
+        else:
+            self._add_former_part(path)
+            self.other_paths.add(path)
+
+    def _add_former_part(self, path: str) -> None:
+        """A file that is no part of an export now may have been one before the change."""
+        folder = export_folder(path)
+        if may_be_member(path) and self._discovery.members(folder):
+            if self._was_there(path):  # Damage may have made a part unrecognisable.
+                self.exports.add(folder)
         elif is_part_by_name(path) and not os.path.lexists(path) and os.path.isdir(folder):
-            # What is left of a folder's export may be exports of their own.
-            beside = filter(may_be_member, (os.path.join(folder, name) for name in os.listdir(folder)))
-            exports.update(one for one in beside if export_of(one, discovery) == one)
-            others.add(folder)
-        others.add(path)
-    paths = {
-        export
-        for export in exports
-        if _is_found(at, export, discovery)
+            # The files that are left of a folder's export may be exports of their own.
+            left = [os.path.join(folder, name) for name in os.listdir(folder)]
+            self.exports.update(
+                file for file in filter(may_be_member, left) if export_of(file, self._discovery) == file
+            )
+            self.other_paths.add(folder)
+
+    def is_discovered(self, export: str) -> bool:
+        """Whether this project's `check` finds an export without a row."""
+        site = self._site
+        if not _is_discovered(site, export, self._discovery):
+            return False
+        if site.owns(export):
+            return True
         # A new export of a project that lies within this one is found by this one's `check` too.
-        and (at.owns(export) or (at.table and lies_in(export, at.top) and not was_there(export)))
-    }
-    touched = exports | others
-    named = list({id(row): row for path in touched for row in rows.concerning(path)}.values())
+        return bool(site.table) and lies_in(export, site.top) and not self._was_there(export)
+
+    def _was_there(self, path: str) -> bool:
+        return self._other.exists(self._other.path(self._site.tree.name(path)))
+
+
+def _affected_by_files(
+    site: ProjectInTree, project: Project, rows: RowsByPath, files: Collection[str], other: Tree
+) -> set[str]:
+    """The exports that some changed files are, or were, parts of."""
+    touched = _TouchedExports(site, other)
+    files = [path for path in files if touched.may_count(path, rows)]
+    provide_exports(site.tree, files)
+    for path in files:
+        touched.add(path)
+    paths = set(filter(touched.is_discovered, touched.exports))
+    paths.update(_named_by_rows(rows, touched.exports | touched.other_paths))
+    # A glob that loses a match takes a relay out of its circuit.
+    deleted = [path for path in touched.other_paths if not os.path.lexists(path)]
+    thinned_globs = filter(is_glob, rows.concerning_any(deleted))
+    return paths | _exports_of_rows(site, rows, _dependent_rows(project, thinned_globs))
+
+
+def _named_by_rows(rows: RowsByPath, touched: set[str]) -> Iterator[str]:
+    """The exports at or under the touched paths that a row names. A row that is left with none gives its own path."""
+    named = rows.concerning_any(touched)
     rows.provide(row for row in named if not is_glob(row))
     for row in named:
-        own = rows.exports(row)
-        paths.update([one for one in own if not touched.isdisjoint(with_parents(one))] if own else [rows.target(row)])
-    # A glob that loses a match takes a relay out of its circuit.
-    thinned = [row for path in others if not os.path.lexists(path) for row in rows.concerning(path) if is_glob(row)]
-    return paths | _of_rows(at, rows, _dependent_mates(project, thinned))
+        exports = rows.exports(row)
+        if not exports:
+            yield rows.target(row)
+        yield from (export for export in exports if not touched.isdisjoint(with_parents(export)))
 
 
-def _depends_on_circuit(project: Project, row: Facility) -> bool:
-    """Once the rule that compares a line's ends is an error, a change at one end can fail the other alone."""
-    compares_ends = project.ruleset.severities.get("pilot-coordination") is Severity.ERROR
-    return compares_ends or project.standard.depends_on_circuit(row)
+def _affected_by_inputs(
+    site: ProjectInTree, project: Project, rows: RowsByPath, inputs: set[str], other: Tree
+) -> Iterator[str]:
+    """The exports whose rows, waivers or baseline entries changed."""
+    if inputs & _row_files(site):
+        yield from _exports_of_rows(site, rows, _changed_rows(site, project, other))
+    if str(site.config.waivers) in inputs:
+        yield from _affected_by_waivers(site, rows, other, baseline=False)
+    if str(site.config.baseline) in inputs:
+        yield from _affected_by_waivers(site, rows, other, baseline=True)
 
 
-def _dependent_mates(project: Project, rows: Iterable[Facility]) -> list[Facility]:
+def _dependent_rows(project: Project, rows: Iterable[Facility]) -> list[Facility]:
     """The rows of the same circuits whose verdicts depend on the rest of their circuit."""
-    circuits = {circuit_key(row) for row in rows} - {None}
-    return [row for row in project.rows if circuit_key(row) in circuits and _depends_on_circuit(project, row)]
+    return [row for row in rows_of_circuits(project, rows) if depends_on_circuit(project, row)]
 
 
-def _earlier(at: ProjectInTree, other: Tree, read: Callable[[ProjectInTree], Iterable[_Entry]]) -> list[_Entry]:
+def _read_in_other(site: ProjectInTree, other: Tree, read: Callable[[ProjectInTree], list[_Entry]]) -> list[_Entry]:
     """Entries as the other tree has them. If they cannot be read there are none, so that all count as changed."""
     try:
         with other.entered():
-            return list(read(at.in_other(other)))
+            return read(site.in_other(other))
     except InputError:
         return []
 
 
-def _changed_rows(at: ProjectInTree, project: Project, other: Tree) -> list[Facility]:
+def _changed_rows(site: ProjectInTree, project: Project, other: Tree) -> list[Facility]:
     """Rows that came, went or differ, with what ratings sources give them; and the rows that depend on those."""
-
-    def meaning(row: Facility) -> object:
-        return frozenset(row.values.items()), tuple(doubt.message for doubt in row.doubts), bool(row.remarks)
-
-    def as_written(side: ProjectInTree) -> Iterator[Facility]:
-        return (with_file(row, side.tree.original) for row in side.opened().rows)
-
-    before = _earlier(at, other, as_written)
-    old, new = ({meaning(row): row for row in rows} for rows in (before, as_written(at)))
-    rows = [
-        with_file(row, at.tree.counterpart) for key, row in (*old.items(), *new.items()) if (key in old) != (key in new)
-    ]
-    return [*rows, *_dependent_mates(project, rows)]
+    old = {_meaning(row): row for row in _read_in_other(site, other, _rows_as_written)}
+    new = {_meaning(row): row for row in _rows_as_written(site)}
+    gone = [row for meaning, row in old.items() if meaning not in new]
+    come = [row for meaning, row in new.items() if meaning not in old]
+    rows = [with_file(row, site.tree.counterpart) for row in gone + come]
+    return rows + _dependent_rows(project, rows)
 
 
-def _of_rows(at: ProjectInTree, rows: RowsByPath, changed: Collection[Facility]) -> set[str]:
+def _rows_as_written(site: ProjectInTree) -> list[Facility]:
+    return [with_file(row, site.tree.original) for row in site.opened().rows]
+
+
+def _meaning(row: Facility) -> object:
+    """All that a row says, without where in the table it stands."""
+    return frozenset(row.values.items()), tuple(doubt.message for doubt in row.doubts), bool(row.remarks)
+
+
+def _exports_of_rows(site: ProjectInTree, rows: RowsByPath, changed: Collection[Facility]) -> set[str]:
     """The exports of some rows. Where a row is gone, they count only if `check` still comes to them."""
     rows.provide(changed)
     paths: set[str] = set()
     for row in changed:
-        exports = rows.exports(row)
-        paths.update(_still_audited(at, rows, exports))
-        if not exports and any(one.file == row.file for one in rows.concerning(rows.target(row))):
-            paths.add(rows.target(row))
+        if exports := rows.exports(row):
+            paths.update(_still_audited(site, rows, exports))
+        elif any(present.file == row.file for present in rows.concerning(rows.target(row))):
+            paths.add(rows.target(row))  # The audit reports that the row names no export.
     return paths
 
 
-def _still_audited(at: ProjectInTree, rows: RowsByPath, exports: Iterable[str]) -> Iterator[str]:
-    discovery = Discovery(at.config)
+def _still_audited(site: ProjectInTree, rows: RowsByPath, exports: Iterable[str]) -> Iterator[str]:
+    discovery = Discovery(site.config)
     for export in exports:
-        path = archive_of(export) or export  # An archive is read whole, and only while a row leads into it.
-        is_found = path == export and lies_in(path, at.top) and _is_found(at, path, discovery)
-        named = rows.concerning(path)
-        if is_found or any(path != export or not is_glob(row) or path in rows.exports(row) for row in named):
+        path = archive_of(export) or export
+        named_by = rows.concerning(path)
+        if path != export:  # An archive is read whole, and only while a row leads into it.
+            if named_by:
+                yield path
+            continue
+        is_discovered = lies_in(path, site.top) and _is_discovered(site, path, discovery)
+        if is_discovered or any(not is_glob(row) or path in rows.exports(row) for row in named_by):
             yield path
 
 
-def _of_waivers(at: ProjectInTree, rows: RowsByPath, baseline: bool, other: Tree) -> Iterator[str]:
+def _affected_by_waivers(site: ProjectInTree, rows: RowsByPath, other: Tree, baseline: bool) -> Iterator[str]:
+    read = partial(_waivers_as_written, baseline=baseline)
+    old, new = set(_read_in_other(site, other, read)), set(read(site))
+    for entry in old ^ new:
+        if path := relay_path(site, entry.relay):
+            provide_exports(site.tree, [path])
+            yield from _still_audited(site, rows, [path]) if site.tree.exists(path) else [site.top]
+        elif entry in new:
+            yield site.top  # Its audit says that there is no such relay.
+
+
+def _waivers_as_written(site: ProjectInTree, baseline: bool) -> list[Waiver]:
+    """The entries without their places, so that one which only moved within the file has not changed."""
     from relaylint.files.waivers import read_waivers
 
-    def entries(side: ProjectInTree) -> set[Waiver]:
-        path = side.config.baseline if baseline else side.config.waivers
-        side.tree.provide([str(path)])
-        found = read_waivers(path, baseline)[0] if path and os.path.lexists(path) else ()
-        return {waiver._replace(path="", line=None) for waiver in found}
-
-    old, new = set(_earlier(at, other, entries)), entries(at)
-    for entry in old ^ new:
-        if path := relay_path(at, entry.relay):
-            provide_exports(at.tree, [path])
-            yield from _still_audited(at, rows, [path]) if at.tree.exists(path) else [at.top]
-        elif entry in new:
-            yield at.top  # Its audit says that there is no such relay.
+    path = site.config.baseline if baseline else site.config.waivers
+    site.tree.provide([str(path)])
+    if not (path and os.path.lexists(path)):
+        return []
+    waivers, _ = read_waivers(path, baseline)
+    return [waiver._replace(path="", line=None) for waiver in waivers]
 
 
-def relay_path(at: ProjectInTree, identifier: str) -> str | None:
+def relay_path(site: ProjectInTree, identifier: str) -> str | None:
     """The path of the relay with an id; None if there is no such path."""
-    while identifier and not at.tree.exists(absolute(at.config.root / identifier)):
+    while identifier and not site.tree.exists(absolute(site.config.root / identifier)):
         identifier = identifier.rpartition("#")[0]
-    return absolute(at.config.root / identifier) if identifier else None
-
-
-def audit_of(at: ProjectInTree, paths: Collection[str], progress: Progress | None = None) -> Audit | None:
-    """Audits some paths of a project, with the relays that depend on them. None if the project has none of them."""
-    if at.top in paths:
-        project = at.opened()
-        RowsByPath(at.tree, project).provide(project.rows)
-        at.tree.provide([at.top])
-        return run_audit(at.request, progress, project)
-    project, paths = _with_circuits(at, set(paths))
-    if not paths:
-        return None
-    audit = run_audit(at.request._replace(paths=[Path(path) for path in sorted(paths)]), progress, project)
-    # For an export that is gone, the row that still names it says more than "no such file".
-    gone = {os.path.normcase(path) for path in paths if not os.path.exists(path)}
-    problems = [one for one in audit.problems if one.line or os.path.normcase(absolute(one.path)) not in gone]
-    return audit._replace(problems=tuple(problems or audit.problems))
-
-
-def _with_circuits(at: ProjectInTree, paths: set[str]) -> tuple[Project, set[str]]:
-    """Provides the exports and the rest of their circuits, and adds those whose verdicts depend on them."""
-    provide_exports(at.tree, paths)
-    paths = {archive_of(path) or path for path in paths}
-    while True:
-        project = at.opened(_names_near(at.tree, paths))
-        rows = RowsByPath(at.tree, project)
-        about = {path: rows.concerning(path) for path in paths}
-        own = {id(row): row for named in about.values() for row in named}
-        circuits = {circuit_key(row) for row in own.values()} - {None}
-        mates = [row for row in project.rows if circuit_key(row) in circuits]
-        rows.provide([*mates, *(row for row in own.values() if not is_glob(row))])
-        tied = {circuit_key(row) for row in mates if _depends_on_circuit(project, row)}
-        further = {
-            archive_of(path) or path for row in mates if circuit_key(row) in tied for path in rows.exports(row)
-        } - paths
-        if not further:
-            break
-        paths |= further
-    # Any other glob would seem to match nothing, as its matches are not written out.
-    needed = own.keys() | set(map(id, mates))
-    kept = tuple(row for row in project.rows if not is_glob(row) or id(row) in needed)
-    for row in filter(is_glob, kept):
-        rows.exports(row)
-    return project._replace(rows=kept), {path for path in paths if os.path.lexists(path) or about[path]}
+    return absolute(site.config.root / identifier) if identifier else None

@@ -24,52 +24,76 @@ class GitChange(NamedTuple):
     tip: str | None
     """What is judged: a commit, the index, or with None the working tree."""
     names: Sequence[str]
-    """From `root`, with those of deleted files."""
+    """The files to judge, deleted ones included, as paths from `root`."""
     unchanged: Sequence[str] = ()
     """Files that were named although git sees no change in them, as under `--all-files`."""
     in_git: bool = True
 
 
-def changes_of(named: Sequence[str]) -> tuple[list[GitChange], bool]:
-    """What to judge, and whether this call reports: pre-commit splits a long list of files between several.
+class HookCall(NamedTuple):
+    changes: list[GitChange]
+    reports: bool = True
+    """pre-commit splits a long list of files between several calls, and only one of them prints the results."""
 
-    Git says what changed. pre-commit leaves out deleted and excluded files, submodules, and most of a merge.
+
+def hook_call(files: Sequence[str]) -> HookCall:
+    """What to judge when the hook is called with these files.
+
+    Git says what changed, because pre-commit leaves out deleted and excluded files, submodules, and most of a merge.
     """
     root = repository_root(Path.cwd())
     if root is None:
-        names = [relative(name, os.curdir) for name in named]
-        return [GitChange(Path.cwd(), NOTHING, None, names, names, in_git=False)], True
+        names = [relative(file, os.curdir) for file in files]
+        return HookCall([GitChange(Path.cwd(), NOTHING, None, names, unchanged=names, in_git=False)])
     base, tip = _sides(root)
     changed = Repository(root).changes(base, tip)
-    names = [relative(name, root) for name in named]
-    known = {*changed, *_folders_of(changed)}
+    recorded = GitChange(root, base, tip, changed)
+    names = [relative(file, root) for file in files]
+    # pre-commit names a submodule's folder, where git has named the files in it.
+    known = {*changed, *_folders_above(changed)}
+    if known.issuperset(names):
+        return HookCall([] if _repeats_a_call(root, names, [base, tip, *changed]) else [recorded])
+
+    names, is_last_call = _share_of_all_files(root, names)
     unchanged = [name for name in names if name not in known]
-    if not unchanged:
-        return [] if _repeats_a_call(root, names, [base, tip, *changed]) else [
-            GitChange(root, base, tip, changed)
-        ], True
-    # Under `--all-files` each call checks its own files in silence, and the last reports on all.
-    is_last_call, whole = True, file_names(git(root, "ls-files", "-z"))
-    first = whole.index(names[0]) if names[0] in whole else 0
-    if whole[first : first + len(names)] == names:
-        is_tail = first + len(names) == len(whole)
-        is_last_call = is_tail or not _may_be_full(names)
-        if is_tail and _may_be_full(whole[:first]):
-            unchanged = [name for name in whole if name not in known]
+    named = recorded._replace(names=[*changed, *unchanged], unchanged=unchanged)
     # A conflict that is settled for our own side names a file in which nothing changes.
     if tip != INDEX or commit_id(root, "MERGE_HEAD"):
-        return [GitChange(root, base, tip, [*changed, *unchanged], unchanged)], is_last_call
-    in_working_tree = GitChange(root, base, None, [*changed, *unchanged], unchanged)
-    return [in_working_tree, *([GitChange(root, base, tip, changed)] if changed else [])], is_last_call
+        return HookCall([named], is_last_call)
+    changes = [named._replace(tip=None)]
+    if changed:
+        changes.append(recorded)
+    return HookCall(changes, is_last_call)
 
 
-def _folders_of(names: Iterable[str]) -> set[str]:
-    """pre-commit names a submodule, where we name the files in it."""
-    folders = {name.rpartition("/")[0] for name in names}
-    return {"/".join(parts[:end]) for parts in (one.split("/") for one in folders) for end in range(1, len(parts) + 1)}
+def _share_of_all_files(root: Path, names: list[str]) -> tuple[list[str], bool]:
+    """The files that this call checks, and whether it is the run's last.
+
+    Under `--all-files`, pre-commit hands each call the next slice of git's list. Each call checks its own slice in
+    silence, and the last one checks and reports on the whole list.
+    """
+    all_files = file_names(git(root, "ls-files", "-z"))
+    start = all_files.index(names[0]) if names[0] in all_files else 0
+    end = start + len(names)
+    if all_files[start:end] != names:
+        return names, True
+    if end < len(all_files):
+        return names, not _may_be_full(names)
+    has_earlier_calls = _may_be_full(all_files[:start])
+    return all_files if has_earlier_calls else names, True
+
+
+def _folders_above(names: Iterable[str]) -> set[str]:
+    folders: set[str] = set()
+    for name in names:
+        while name:
+            name = name.rpartition("/")[0]
+            folders.add(name)
+    return folders
 
 
 def _may_be_full(names: Sequence[str]) -> bool:
+    """Whether these names may fill a command line, so that pre-commit would put further names in another call."""
     return sum(len(name) + 1 for name in names) >= _FULL_COMMAND_CHARACTERS
 
 
@@ -97,6 +121,7 @@ def _repeats_a_call(root: Path, names: list[str], change: list[str]) -> bool:
 
 
 def _sides(root: Path) -> tuple[str, str]:
+    """The base and the tip: those of the range or push that pre-commit announces, or else HEAD and the index."""
     start, end, pushed = (os.environ.get(f"PRE_COMMIT_{name}") for name in ("FROM_REF", "TO_REF", "LOCAL_BRANCH"))
     if start and end:
         base, tip = _commit(root, start), _commit(root, end)
@@ -130,4 +155,7 @@ def pushed_changes(lines: Iterable[str]) -> Iterator[GitChange]:
 def _last_pushed(root: Path, tip: str) -> str:
     """The nearest ancestor that some remote has."""
     commits = git(root, "rev-list", "--boundary", tip, "--not", "--remotes").decode().split()
-    return next((one[1:] for one in commits if one.startswith("-")), NOTHING) if commits else tip
+    if not commits:
+        return tip
+    boundary = [commit.removeprefix("-") for commit in commits if commit.startswith("-")]
+    return boundary[0] if boundary else NOTHING

@@ -1,6 +1,6 @@
 """What a change does to each relay."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -75,6 +75,45 @@ class Comparison(NamedTuple):
     problems: tuple[InputProblem, ...]
     inputs: Collection[str] = ()
     """The absolute paths that it depends on, which no output may replace."""
+
+
+def paired(old: dict[str, Assessment], new: dict[str, Assessment]) -> list[Versions]:
+    """Pairs the relays of both sides by their keys.
+
+    A relay that went and one that came are one relay that moved, if only they have the same files, or else if only
+    they have the same name, model, station and circuit.
+    """
+    pairs = [Versions(old[key], new[key]) for key in old if key in new]
+    gone = {key: relay for key, relay in old.items() if key not in new}
+    come = {key: relay for key, relay in new.items() if key not in old}
+    for identity_of in (_content, _description):
+        come_by_identity = _unique_keys(come, identity_of)
+        for identity, old_key in _unique_keys(gone, identity_of).items():
+            if identity in come_by_identity:
+                pairs.append(Versions(gone.pop(old_key), come.pop(come_by_identity[identity]), is_moved=True))
+    pairs += [Versions(relay, None) for relay in gone.values()]
+    pairs += [Versions(None, relay) for relay in come.values()]
+    return pairs
+
+
+def _unique_keys(relays: dict[str, Assessment], identity_of: Callable[[Assessment], object]) -> dict[object, str]:
+    """The key of each relay by its identity, for the relays that have one and share it with no other."""
+    keys: dict[object, list[str]] = {}
+    for key, relay in relays.items():
+        keys.setdefault(identity_of(relay), []).append(key)
+    return {identity: sharing[0] for identity, sharing in keys.items() if identity and len(sharing) == 1}
+
+
+def _content(relay: Assessment) -> object:
+    if not relay.sources:
+        return None
+    return relay.inside, *sorted(digest for _, digest in relay.sources)
+
+
+def _description(relay: Assessment) -> object:
+    if not (relay.device.name and relay.device.model):
+        return None
+    return relay.device.name, relay.device.model, relay.row.station, relay.row.circuit
 
 
 def changes_between(relays: Iterable[Versions]) -> tuple[RelayChange, ...]:

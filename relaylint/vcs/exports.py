@@ -2,9 +2,9 @@
 
 import os
 import re
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from fnmatch import fnmatchcase
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 
 from relaylint import plugins
@@ -40,7 +40,7 @@ def export_folder(path: str) -> str:
 
 
 def provide_exports(tree: Tree, paths: Collection[str]) -> None:
-    """Provides some paths, and whatever beside them decides whether they are a part of a larger export."""
+    """Puts some paths on the disk, with whatever beside them decides whether they are a part of a larger export."""
     wanted = list(paths)
     for folder in {export_folder(path) for path in paths if may_be_member(path)}:
         beside = list(filter(may_be_member, tree.unprovided(folder)))
@@ -64,46 +64,56 @@ class RowsByPath:
 
     def __init__(self, tree: Tree, project: Project) -> None:
         self._tree, self._config, self._folder = tree, project.config, project.table_folder
-        self._at: dict[str, list[Facility]] = {}
-        self._below: dict[str, list[Facility]] = {}
-        self._globs = [(row, folded(self.target(row)).split(os.sep)) for row in project.rows if is_glob(row)]
+        self._naming: dict[str, list[Facility]] = {}
+        self._naming_below: dict[str, list[Facility]] = {}
+        self._globs = [(row, _parts(self.target(row))) for row in project.rows if is_glob(row)]
         for row in project.rows:
             target, *parents = with_parents(folded(self.target(row)))
-            self._at.setdefault(target, []).append(row)
+            self._naming.setdefault(target, []).append(row)
             for parent in parents:
-                self._below.setdefault(parent, []).append(row)
+                self._naming_below.setdefault(parent, []).append(row)
 
     def target(self, row: Facility) -> str:
         return row_target(row, self._folder)
 
     def concerning(self, path: str) -> list[Facility]:
         """The rows that name a path, or something in it, or a folder above it; and the globs that may."""
-        key = folded(path)
-        above = (row for parent in with_parents(key) for row in self._at.get(parent, ()))
-        globs = (row for row, pattern in self._globs if _overlap(pattern, key.split(os.sep)))
-        return list({id(row): row for row in (*above, *self._below.get(key, ()), *globs)}.values())
+        rows: list[Facility] = []
+        for parent in with_parents(folded(path)):
+            rows += self._naming.get(parent, ())
+        rows += self._naming_below.get(folded(path), ())
+        parts = _parts(path)
+        rows += [row for row, pattern in self._globs if _overlap(pattern, parts)]
+        return _distinct(rows)
+
+    def concerning_any(self, paths: Iterable[str]) -> list[Facility]:
+        return _distinct(chain.from_iterable(map(self.concerning, paths)))
 
     def provide(self, rows: Iterable[Facility]) -> None:
-        """Provides all that some rows name."""
+        """Puts all that some rows name on the disk."""
         provide_exports(self._tree, {self._fixed_part(row) for row in rows})
 
     def _fixed_part(self, row: Facility) -> str:
+        """The row's path as far as it has no wildcard: the folder `north` for `north/line-*.rdb`."""
         start = re.split(r"[*?\[]", row.file)[0]
         if start == row.file or self._tree.exists(self.target(row)):
             return self.target(row)
         return os.path.normpath(os.path.join(self._folder, start.rpartition("/")[0]))
 
     def exports(self, row: Facility) -> list[str]:
-        """Those of a row's exports that are provided; of a glob's, at least one. None at all means a bad row."""
+        """A row's exports that are on the disk. A glob gets at least one put there, so none means a bad row."""
         found = self._resolved(row)
-        if not found and is_glob(row):
-            pattern, fixed = folded(self.target(row)).split(os.sep), self._fixed_part(row)
-            files = [fixed] if fixed == self.target(row) else self._tree.unprovided(fixed, deep=True)
-            waiting: Iterator[str] = (path for path in files if _overlap(pattern, folded(path).split(os.sep)))
-            count = 1
-            while not found and (batch := list(islice(waiting, count))):
-                provide_exports(self._tree, batch)
-                found, count = self._resolved(row), 8 * count
+        if found or not is_glob(row):
+            return found
+        pattern, fixed = _parts(self.target(row)), self._fixed_part(row)
+        files = [fixed] if fixed == self.target(row) else self._tree.unprovided(fixed, deep=True)
+        candidates = (path for path in files if _overlap(pattern, _parts(path)))
+        # The first candidate is nearly always an export, so the batches start small.
+        batch_size = 1
+        while not found and (batch := list(islice(candidates, batch_size))):
+            provide_exports(self._tree, batch)
+            found = self._resolved(row)
+            batch_size *= 8
         return found
 
     def _resolved(self, row: Facility) -> list[str]:
@@ -111,6 +121,14 @@ class RowsByPath:
             return exports_of(row, self._folder, Discovery(self._config))
         except InputError:
             return []
+
+
+def _distinct(rows: Iterable[Facility]) -> list[Facility]:
+    return list({id(row): row for row in rows}.values())
+
+
+def _parts(path: str) -> list[str]:
+    return folded(path).split(os.sep)
 
 
 def _overlap(pattern: Sequence[str], parts: Sequence[str]) -> bool:

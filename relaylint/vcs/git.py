@@ -46,6 +46,6 @@ def commit_id(folder: Path, revision: str) -> str | None:
     return found.decode().strip() if found else None
 
 
-def merge_base(folder: Path, one: str, other: str) -> str | None:
-    found = git_or_none(folder, "merge-base", one, other)
+def merge_base(folder: Path, first: str, second: str) -> str | None:
+    found = git_or_none(folder, "merge-base", first, second)
     return found.decode().strip() if found else None

@@ -16,8 +16,9 @@ from relaylint.model.results import Audit, Finding
 from relaylint.model.ruleset import Severity
 from relaylint.model.settings import Cause
 
-from .affected import affected, audit_of, relay_path
+from .affected import affected, relay_path
 from .commits import GitChange
+from .partial_audit import audit_of
 from .projects import ProjectInTree, projects_in
 from .records import INDEX
 from .trees import RecordedTree, Tree
@@ -28,59 +29,80 @@ class Judgement(NamedTuple):
     """One for each project in which a relay was audited."""
     problems: list[InputProblem]
     objects: bool
+    """Whether a finding stops the commit."""
     files_to_add: list[str]
-    """Files that bear on what was found, and that the working tree has otherwise than the commit."""
+    """Files that bear on what was found, and that differ between the working tree and the commit."""
 
     @property
     def stops(self) -> bool:
         return self.objects or bool(self.problems)
 
 
+class _Audits:
+    """The audits of the projects that a change touches, as far as a bad configuration or table lets them get."""
+
+    def __init__(self) -> None:
+        self.audits: list[Audit] = []
+        self.problems: list[InputProblem] = []
+        self.inputs: set[str] = set()
+        """The tables, configurations and other files that the audits and the problems rest on."""
+
+    def run(self, change: GitChange, tree: Tree, base: Tree, request: Request, progress: Progress) -> None:
+        changed = tree.with_aliases(change.names)
+        named_unchanged = set(map(tree.path, change.unchanged))
+        try:
+            for site in projects_in(tree, changed, request):
+                paths = self._paths_to_audit(site, changed, named_unchanged, base)
+                if paths and (audit := audit_of(site, {*paths, *_with_expired_waivers(site)}, progress)):
+                    self.inputs |= site.inputs
+                    findings = (*audit.project_findings, *_lost_members(changed, audit))
+                    self.audits.append(audit._replace(project_findings=findings))
+        except InputError as error:
+            self.problems += error.problems
+        for audit in self.audits:
+            self.problems += audit.problems
+
+    def _paths_to_audit(self, site: ProjectInTree, changed: set[str], named: set[str], base: Tree) -> set[str]:
+        if site.is_declared and site.inputs & named:
+            return {site.top}
+        try:
+            paths = affected(site, changed, base)
+        except InputError:
+            self.inputs |= site.inputs
+            raise
+        if site.is_declared:
+            return paths
+        # An export outside every project's folder may have been judged already, through a row that names it.
+        audited: set[str] = set()
+        for audit in self.audits:
+            audited.update(os.path.realpath(archive_of(relay.path) or relay.path) for relay in audit.relays)
+        return {path for path in paths if os.path.realpath(path) not in audited}
+
+
 def judge(
     change: GitChange, request: Request, strict: bool, render: Callable[[Audit], str], progress: Progress
 ) -> Judgement:
-    judgement = Judgement([], [], False, [])
+    """Audits what a change can affect, with the files as git records them."""
     if not change.names:
-        return judgement
+        return Judgement(reports=[], problems=[], objects=False, files_to_add=[])
     with tempfile.TemporaryDirectory(prefix="relaylint-") as folder:
         scratch = Path(folder).resolve()
         base = RecordedTree(change.root, change.base, scratch / "0")
         tree = RecordedTree(change.root, change.tip, scratch / "1") if change.tip else Tree(change.root, change.in_git)
         with tree.entered():
-            found: list[Audit] = []
-            inputs: set[str] = set()
-            try:
-                found.extend(_audits(change, tree, base, request, progress, inputs))
-            except InputError as error:
-                judgement.problems.extend(error.problems)
-            judgement.reports.extend(render(audit) for audit in found if audit.relays or audit.project_findings)
-            judgement.problems.extend(problem for audit in found for problem in audit.problems)
-            judgement = judgement._replace(objects=any(audit.objects(strict) for audit in found))
+            found = _Audits()
+            found.run(change, tree, base, request, progress)
+            judgement = Judgement(
+                reports=[render(audit) for audit in found.audits if audit.relays or audit.project_findings],
+                problems=found.problems,
+                objects=any(audit.objects(strict) for audit in found.audits),
+                files_to_add=[],
+            )
             if judgement.stops and change.tip == INDEX:
                 from .unstaged import files_to_add
 
-                judgement.files_to_add.extend(files_to_add(tree, found, judgement.problems, inputs))
+                judgement.files_to_add.extend(files_to_add(tree, found.audits, found.problems, found.inputs))
     return judgement
-
-
-def _audits(
-    change: GitChange, tree: Tree, base: Tree, request: Request, progress: Progress, inputs: set[str]
-) -> Iterator[Audit]:
-    """An audit for each project that the change touches. Their inputs are added to `inputs`."""
-    changed, unchanged = tree.with_aliases(change.names), set(map(tree.path, change.unchanged))
-    audited: set[str] = set()
-    for at in projects_in(tree, changed, request):
-        try:
-            paths = {at.top} if at.is_declared and at.inputs & unchanged else affected(at, changed, base)
-        except InputError:
-            inputs |= at.inputs
-            raise
-        if not at.is_declared:
-            paths = {path for path in paths if os.path.realpath(path) not in audited}
-        if paths and (audit := audit_of(at, {*paths, *_with_expired_waivers(at)}, progress)):
-            inputs |= at.inputs
-            audited.update(os.path.realpath(archive_of(relay.path) or relay.path) for relay in audit.relays)
-            yield audit._replace(project_findings=(*audit.project_findings, *_lost_members(changed, audit)))
 
 
 def _lost_members(changed: Collection[str], audit: Audit) -> Iterator[Finding]:
@@ -95,12 +117,13 @@ def _lost_members(changed: Collection[str], audit: Audit) -> Iterator[Finding]:
             yield Finding(Cause.MISSING_SETTING, Severity.ERROR, message, path=shown(Path(path)), advice=advice)
 
 
-def _with_expired_waivers(at: ProjectInTree) -> list[str]:
+def _with_expired_waivers(site: ProjectInTree) -> list[str]:
     """The paths of relays whose waivers have expired. Expiry changes no file, so any audit includes them."""
-    file = at.config.waivers
-    if at.request.no_waivers or not (file and file.exists()):
+    file = site.config.waivers
+    if site.request.no_waivers or not (file and file.exists()):
         return []
     from relaylint.audit.waiving import has_expired
     from relaylint.files.waivers import read_waivers
 
-    return [relay_path(at, one.relay) or at.top for one in read_waivers(file)[0] if has_expired(one, today())]
+    waivers, _ = read_waivers(file)
+    return [relay_path(site, waiver.relay) or site.top for waiver in waivers if has_expired(waiver, today())]

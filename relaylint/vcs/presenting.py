@@ -1,10 +1,12 @@
 """A comparison as text, as Markdown for a pull request, or as JSON."""
 
+from collections.abc import Iterable
+
 from click import style
 
 from relaylint.model.results import Assessment
 from relaylint.model.words import amperes, counted, group_list
-from relaylint.outputs.as_json import SCHEMA_VERSION, dumped, finding_json, relay_json
+from relaylint.outputs.as_json import SCHEMA_VERSION, Json, dumped, finding_json, relay_json
 from relaylint.outputs.wording import markdown_literal, printable
 
 from .comparison import ChangeEffect, Comparison, RelayChange
@@ -13,13 +15,19 @@ from .differences import Difference
 _UNUSED = "(not in use)"
 
 
-def _before_and_after(change: RelayChange) -> dict[str, str]:
-    def facts(relay: Assessment | None) -> list[str]:
-        currents = (relay.limit_a, relay.required_a) if relay else (None, None)
-        return [relay.verdict if relay else "none", *("none" if one is None else amperes(one) for one in currents)]
+def _standing(relay: Assessment | None) -> dict[str, str]:
+    if relay is None:
+        return {"verdict": "none", "limit": "none", "required": "none"}
+    return {"verdict": relay.verdict, "limit": _current(relay.limit_a), "required": _current(relay.required_a)}
 
-    sides = zip(("verdict", "limit", "required"), facts(change.before), facts(change.after), strict=True)
-    return {name: was if was == now else f"{was} -> {now}" for name, was, now in sides}
+
+def _current(current_a: float | None) -> str:
+    return "none" if current_a is None else amperes(current_a)
+
+
+def _before_and_after(change: RelayChange) -> dict[str, str]:
+    before, after = _standing(change.before), _standing(change.after)
+    return {name: was if was == after[name] else f"{was} -> {after[name]}" for name, was in before.items()}
 
 
 def _name(difference: Difference) -> str:
@@ -28,19 +36,23 @@ def _name(difference: Difference) -> str:
 
 def _remarks(change: RelayChange) -> list[str]:
     """Where the relay came from, and each finding that the change brings in, makes worse or excuses."""
-    lines = []
-    if change.moved_from:
-        lines.append(f"moved from {change.moved_from}")
-        was_waived = change.before is not None and any(one.leniency.waiver for one in change.before.findings)
-        if was_waived and change.new_errors:
-            lines[0] += f'; to carry its waivers and baseline entries over, write `relay = "{change.id}"` in them'
-    courses = {id(one.finding): f"{one.course} " for one in change.violations}
-    lines += [f"{courses.get(id(one), '')}{one.severity}[{one.rule}]: {one.message}" for one in change.new_errors]
+    lines = [_move_remark(change)] if change.moved_from else []
+    courses = {id(violation.finding): f"{violation.course} " for violation in change.violations}
+    for error in change.new_errors:
+        lines.append(f"{courses.get(id(error), '')}{error.severity}[{error.rule}]: {error.message}")
     for finding, course, excuse in change.violations:
         if excuse:
             groups = f" ({group_list(finding.groups)})" if finding.groups else ""
-            lines += [f"{course} violation[{finding.rule}]{groups}, {excuse}: {finding.message}"]
+            lines.append(f"{course} violation[{finding.rule}]{groups}, {excuse}: {finding.message}")
     return lines
+
+
+def _move_remark(change: RelayChange) -> str:
+    remark = f"moved from {change.moved_from}"
+    was_waived = change.before and any(finding.leniency.waiver for finding in change.before.findings)
+    if was_waived and change.new_errors:
+        remark += f'; to carry its waivers and baseline entries over, write `relay = "{change.id}"` in them'
+    return remark
 
 
 def _summary(comparison: Comparison) -> str:
@@ -52,58 +64,81 @@ def _summary(comparison: Comparison) -> str:
 
 
 def as_text(comparison: Comparison) -> str:
-    blocks = []
-    for change in comparison.changes:
-        colour = "red" if change.is_for_the_worse else "green" if change.effect is ChangeEffect.FIXED else None
-        lines = ["; ".join(f"{name} {text}" for name, text in _before_and_after(change).items())]
-        lines += [f"{_name(one)}: {one.before or _UNUSED} -> {one.after or _UNUSED}" for one in change.differences]
-        lines += _remarks(change)
-        heading = style(printable(f"{change.id}: {change.effect}"), fg=colour, bold=True)
-        blocks.append("\n".join([heading, *(f"  {printable(line)}" for line in lines)]))
+    blocks = list(map(_text_block, comparison.changes))
     return "\n\n".join([*blocks, printable(_summary(comparison))]) + "\n"
+
+
+def _text_block(change: RelayChange) -> str:
+    lines = ["; ".join(f"{name} {text}" for name, text in _before_and_after(change).items())]
+    for difference in change.differences:
+        lines.append(f"{_name(difference)}: {difference.before or _UNUSED} -> {difference.after or _UNUSED}")
+    lines += _remarks(change)
+    heading = style(printable(f"{change.id}: {change.effect}"), fg=_colour(change), bold=True)
+    return "\n".join([heading, *(f"  {printable(line)}" for line in lines)])
+
+
+def _colour(change: RelayChange) -> str | None:
+    if change.is_for_the_worse:
+        return "red"
+    return "green" if change.effect is ChangeEffect.FIXED else None
 
 
 def as_markdown(comparison: Comparison) -> str:
     lines = [f"**relaylint:** {markdown_literal(_summary(comparison))}."]
     if comparison.changes:
-        lines += ["", "| Relay | ChangeEffect | Verdict | Limit | Required |", "|---|---|---|---|---|"]
+        lines += ["", "| Relay | Effect | Verdict | Limit | Required |", "|---|---|---|---|---|"]
     for change in comparison.changes:
         effect = f"**{change.effect}**" if change.is_for_the_worse else change.effect
         cells = [text.replace("->", "→") for text in _before_and_after(change).values()]
-        lines.append(f"| {' | '.join([markdown_literal(change.id), effect, *cells])} |")
+        lines.append(_table_row([markdown_literal(change.id), effect, *cells]))
     for change in comparison.changes:
-        if change.differences or _remarks(change):
-            lines += ["", f"#### {markdown_literal(change.id)}"]
-        if change.differences:
-            lines += ["", "| Setting | Before | After |", "|---|---|---|"]
-        for one in change.differences:
-            lines.append(
-                f"| {' | '.join(map(markdown_literal, (_name(one), one.before or _UNUSED, one.after or _UNUSED)))} |"
-            )
-        if remarks := _remarks(change):
-            lines += ["", *(f"- {markdown_literal(remark)}" for remark in remarks)]
+        if details := _markdown_details(change):
+            lines += ["", f"#### {markdown_literal(change.id)}", *details]
     lines += [f"\nNot read: {markdown_literal(str(problem))}" for problem in comparison.problems]
     return "\n".join(lines) + "\n"
 
 
+def _markdown_details(change: RelayChange) -> list[str]:
+    lines = []
+    if change.differences:
+        lines += ["", "| Setting | Before | After |", "|---|---|---|"]
+    for difference in change.differences:
+        cells = (_name(difference), difference.before or _UNUSED, difference.after or _UNUSED)
+        lines.append(_table_row(map(markdown_literal, cells)))
+    if remarks := _remarks(change):
+        lines += ["", *(f"- {markdown_literal(remark)}" for remark in remarks)]
+    return lines
+
+
+def _table_row(cells: Iterable[str]) -> str:
+    return f"| {' | '.join(cells)} |"
+
+
 def as_json(comparison: Comparison) -> str:
-    relays = [
+    return dumped(
         {
-            "id": change.id,
-            "effect": change.effect.name.lower().replace("_", "-"),
-            "regression": change.is_regression,
-            "before": relay_json(change.before) if change.before else None,
-            "after": relay_json(change.after) if change.after else None,
-            "settings": [difference._asdict() for difference in change.differences],
-            "moved_from": change.moved_from or None,
-            "violations": [
-                {"change": one.course, "excused_by": one.excuse or None, **finding_json(one.finding)}
-                for one in change.violations
-            ],
-            "findings": list(map(finding_json, change.new_errors)),
+            "schema_version": SCHEMA_VERSION,
+            "old": comparison.old,
+            "new": comparison.new,
+            "relays": list(map(_change_json, comparison.changes)),
+            "input_errors": [problem._asdict() for problem in comparison.problems],
         }
-        for change in comparison.changes
+    )
+
+
+def _change_json(change: RelayChange) -> Json:
+    violations = [
+        {"change": violation.course, "excused_by": violation.excuse or None, **finding_json(violation.finding)}
+        for violation in change.violations
     ]
-    problems = [problem._asdict() for problem in comparison.problems]
-    sides = {"old": comparison.old, "new": comparison.new}
-    return dumped({"schema_version": SCHEMA_VERSION, **sides, "relays": relays, "input_errors": problems})
+    return {
+        "id": change.id,
+        "effect": change.effect.name.lower().replace("_", "-"),
+        "regression": change.is_regression,
+        "before": relay_json(change.before) if change.before else None,
+        "after": relay_json(change.after) if change.after else None,
+        "settings": [difference._asdict() for difference in change.differences],
+        "moved_from": change.moved_from or None,
+        "violations": violations,
+        "findings": list(map(finding_json, change.new_errors)),
+    }

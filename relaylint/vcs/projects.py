@@ -2,13 +2,14 @@
 
 import os
 from collections.abc import Callable, Collection
-from functools import cache
+from functools import partial
 from pathlib import Path
 
 from relaylint.audit.discovery import absolute
 from relaylint.audit.inputs import named_files
 from relaylint.audit.request import Project, Request, open_project
 from relaylint.files.config import load_config
+from relaylint.model.config import Config
 from relaylint.model.errors import InputError
 from relaylint.model.facility import Facility
 
@@ -20,20 +21,20 @@ class ProjectInTree:
 
     def __init__(self, tree: Tree, home: str, request: Request, owns: Callable[[str], bool] = lambda _: True) -> None:
         """`owns` tells whether no other project is nearer to a path. Raises InputError for a bad configuration."""
-        self.tree, self.given, self.owns = tree, request, owns
-        config_file, table = (
-            path and tree.counterpart(absolute(path)) for path in (request.config, request.facilities)
-        )
-        tree.provide([str(config_file)] if config_file else [])
-        self.config = config = load_config(Path(home), config_file)
-        # One configuration may serve several tables, each for the folder in which it lies.
-        has_own_table = home != str(config.root) and lies_in(home, config.root) and not table
-        has_own_table = has_own_table and config.facilities != load_config(config.root, config_file).facilities
-        self.top = home if has_own_table else str(config.root)
-        self.table = None if request.facility else table or (config.facilities and tree.counterpart(config.facilities))
+        self.tree = tree
+        self.given_request = request
+        self.owns = owns
+        config_file = _in_tree(tree, request.config)
+        if config_file:
+            tree.provide([str(config_file)])
+        self.config = load_config(Path(home), config_file)
+        has_own_table = not request.facilities and _has_own_table(home, self.config, config_file)
+        self.top = home if has_own_table else str(self.config.root)
+        """The folder that an audit of the whole project covers."""
+        self.table = None if request.facility else _in_tree(tree, request.facilities or self.config.facilities)
         self.request = request._replace(paths=(Path(self.top),), config=config_file, facilities=self.table)
         tree.provide(map(absolute, request.rulesets))
-        self.inputs = named_files(config, self.request)
+        self.inputs = named_files(self.config, self.request)
         """The files that it depends on, beside its exports. Opening it adds any others that were read."""
         self._project: Project | None = None
         self._near: Collection[str] | None = None
@@ -44,11 +45,16 @@ class ProjectInTree:
         return bool(self.config.source or self.table or self.request.facility)
 
     def opened(self, near: Collection[str] | None = None) -> Project:
-        """With `near`, it need have only the rows that may bear on files and folders of those names."""
-        if self._project is None or (self._near is not None and (near is None or not set(near) <= set(self._near))):
+        """The project with its table read. Given the names of files and folders, it may lack rows about others."""
+        if self._project is None or not self._has_rows_near(near):
             self._near = None if near is None else {*near, *(self._near or ())}
             self._project = self._open()
         return self._project
+
+    def _has_rows_near(self, names: Collection[str] | None) -> bool:
+        if self._near is None:  # All rows were read.
+            return True
+        return names is not None and set(names).issubset(self._near)
 
     def _open(self) -> Project:
         while True:
@@ -58,7 +64,7 @@ class ProjectInTree:
                 break
             except InputError as error:
                 # One input may name another, which was not written out.
-                wanted = {absolute(one.path) for one in error.problems if one.path} - self.inputs
+                wanted = {absolute(problem.path) for problem in error.problems if problem.path} - self.inputs
                 self.inputs |= wanted
                 if all(os.path.lexists(path) or not self.tree.exists(path) for path in wanted):
                     raise
@@ -68,7 +74,18 @@ class ProjectInTree:
 
     def in_other(self, tree: Tree) -> "ProjectInTree":
         """The project at the same place in another tree. Call it inside that tree."""
-        return ProjectInTree(tree, tree.path(self.tree.name(self.top)), self.given)
+        return ProjectInTree(tree, tree.path(self.tree.name(self.top)), self.given_request)
+
+
+def _in_tree(tree: Tree, path: Path | None) -> Path | None:
+    return tree.counterpart(absolute(path)) if path else None
+
+
+def _has_own_table(home: str, config: Config, config_file: Path | None) -> bool:
+    """One configuration may serve several tables, each for the folder in which it lies."""
+    if home == str(config.root) or not lies_in(home, config.root):
+        return False
+    return config.facilities != load_config(config.root, config_file).facilities
 
 
 def with_file(row: Facility, translate: Callable[[str], Path]) -> Facility:
@@ -76,46 +93,66 @@ def with_file(row: Facility, translate: Callable[[str], Path]) -> Facility:
     return Facility(**{**vars(row), "file": translate(row.file).as_posix()}) if os.path.isabs(row.file) else row
 
 
+class _Homes:
+    """Finds the folders that hold a configuration or a table. Such a folder is the home of a project."""
+
+    def __init__(self) -> None:
+        self._is_home: dict[str, bool] = {}
+        self.project_keys: dict[str, object] = {}
+        """What tells each home's project from the others. Several homes may be of one project."""
+
+    def is_home(self, folder: str) -> bool:
+        if folder not in self._is_home:
+            try:
+                self._is_home[folder] = any(name.lower() in PROJECT_NAMES for name in os.listdir(folder))
+            except OSError:
+                self._is_home[folder] = False
+        return self._is_home[folder]
+
+    def nearest(self, path: str) -> str:
+        """The nearest home at or above a path; empty if there is none."""
+        return next(filter(self.is_home, with_parents(path)), "")
+
+    def belongs_to(self, project_key: object, path: str) -> bool:
+        return self.project_keys.get(self.nearest(path)) == project_key
+
+    def folder_outside_all(self) -> str:
+        """A folder from which no configuration or table is found."""
+        folders = list(with_parents(os.getcwd()))
+        highest = max((index for index, folder in enumerate(folders) if self.is_home(folder)), default=-1)
+        return folders[min(highest + 1, len(folders) - 1)]
+
+
 def projects_in(tree: Tree, changed: Collection[str], request: Request) -> list[ProjectInTree]:
-    """Every project of a tree, and last the stand-in. A bad configuration counts only where a change lies under it."""
+    """Every project of a tree, and last the stand-in that takes the exports outside them all.
 
-    @cache
-    def is_home(folder: str) -> bool:
-        try:
-            return any(name.lower() in PROJECT_NAMES for name in os.listdir(folder))
-        except OSError:
-            return False
-
-    @cache
-    def home_of(folder: str) -> str:
-        return next(filter(is_home, with_parents(folder)), "")
-
-    touched = {home_of(os.path.dirname(path)) for path in changed}
-    above = {folder for home in touched if home for folder in with_parents(home) if is_home(folder)}
-    keys: dict[str, object] = {}
+    A bad configuration raises InputError only if a change lies under it.
+    """
+    homes = _Homes()
+    touched = set(map(homes.nearest, set(map(os.path.dirname, changed))))
+    folders = {*touched, *map(os.path.dirname, tree.project_files()), homes.nearest(os.getcwd())}
+    for home in filter(None, touched):
+        folders.update(filter(homes.is_home, with_parents(home)))
     found: dict[object, ProjectInTree] = {}
-    homes = {*touched, *above, *map(os.path.dirname, tree.project_files()), home_of(os.getcwd())}
-    for home in sorted(homes, key=lambda home: (not home, home)):
+    for home in sorted(folders, key=lambda home: (not home, home)):
         try:
-            project = ProjectInTree(tree, home or _outside_all(is_home), request)
+            project = ProjectInTree(tree, home or homes.folder_outside_all(), request)
         except InputError:
             if home in touched:
                 raise
             continue
-        keys[home] = key = (project.top, project.table)
-        project.owns = _owner_test(key, keys, home_of)
+        key = (project.top, project.table)
+        homes.project_keys[home] = key
+        project.owns = partial(homes.belongs_to, key)
         found.setdefault(key, project)
-    # A table that a configuration elsewhere names is no project of its own.
-    claimed = {path for project in found.values() if project.config.source for path in project.inputs}
-    return [one for one in found.values() if one.config.source or request.facilities or str(one.table) not in claimed]
+    projects = list(found.values())
+    return projects if request.facilities else _without_claimed_tables(projects)
 
 
-def _outside_all(is_home: Callable[[str], bool]) -> str:
-    """A folder from which no configuration or table is found."""
-    folders = list(with_parents(os.getcwd()))
-    highest = max((index for index, folder in enumerate(folders) if is_home(folder)), default=-1)
-    return folders[min(highest + 1, len(folders) - 1)]
-
-
-def _owner_test(key: object, keys: dict[str, object], home_of: Callable[[str], str]) -> Callable[[str], bool]:
-    return lambda path: keys.get(home_of(path)) == key
+def _without_claimed_tables(projects: list[ProjectInTree]) -> list[ProjectInTree]:
+    """A table that a configuration elsewhere names is no project of its own."""
+    claimed: set[str] = set()
+    for project in projects:
+        if project.config.source:
+            claimed |= project.inputs
+    return [project for project in projects if project.config.source or str(project.table) not in claimed]

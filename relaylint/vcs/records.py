@@ -1,7 +1,7 @@
 """What git has recorded: the files of a commit or of the index, and those that differ, submodules included."""
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from relaylint.model.errors import InputError
@@ -9,8 +9,9 @@ from relaylint.model.errors import InputError
 from .git import file_names, git
 
 INDEX = ":index"
+"""Stands in place of a commit's id for what is staged."""
 NOTHING = ":nothing"
-"""With `INDEX`, these stand where a commit's id can. This one is the state before the first commit."""
+"""Stands in place of a commit's id for the state before the first commit."""
 LINK_MODE, SUBMODULE_MODE = "120000", "160000"
 
 # Git sets these for a hook, and in a submodule they would lead back to the outer repository.
@@ -44,14 +45,14 @@ class Repository:
         listing = self.git("ls-files", "--stage", "-z")
         records = _split(listing)
         # What `git add -N` announced stands in the index as an empty file, and no commit will hold it.
-        if not any(start in listing for start in _EMPTY_FILE_IDS):
-            return records
-        shown, hidden = (
-            set(file_names(self.git("diff", "--cached", "--name-only", "-z", "--no-renames", "--diff-filter=A", flag)))
-            for flag in ("--ita-visible-in-index", "--ita-invisible-in-index")
-        )
-        announced = shown - hidden
-        return [record for record in records if name_in(record) not in announced] if announced else records
+        if any(start in listing for start in _EMPTY_FILE_IDS):
+            announced = self._added("--ita-visible-in-index") - self._added("--ita-invisible-in-index")
+            return [record for record in records if name_in(record) not in announced]
+        return records
+
+    def _added(self, flag: str) -> set[str]:
+        listing = self.git("diff", "--cached", "--name-only", "-z", "--no-renames", "--diff-filter=A", flag)
+        return set(file_names(listing))
 
     def write(self, records: Sequence[str], attributes: Iterable[str], folder: Path, index: Path) -> None:
         """Writes files as a clone would have them: with git's line ends, and the content that Git LFS stands for."""
@@ -64,30 +65,42 @@ class Repository:
 
     def changes(self, old: str, new: str | None) -> list[str]:
         """The names of the files that differ. With no `new`, that side is the working tree."""
-        untracked = file_names(self.git("ls-files", "--others", "--exclude-standard", "-z")) if new is None else []
-        if old == NOTHING:
-            old = self.git("hash-object", "-t", "tree", "--stdin").decode().strip()
-        sides = ("--cached", old) if new == INDEX else (old, new) if new else (old,)
-        fields = file_names(self.git(*_DIFF, *sides, "--"))
-        names = [name.rstrip("/") for name in untracked]
+        names = self._untracked() if new is None else []
+        fields = file_names(self.git(*_DIFF, *self._diff_arguments(old, new), "--"))
         for facts, name in zip(fields[0::2], fields[1::2], strict=True):
             old_mode, new_mode, old_id, new_id, _ = facts.lstrip(":").split()
-            if old_mode != SUBMODULE_MODE or new_mode != SUBMODULE_MODE:
+            was_submodule, is_submodule = old_mode == SUBMODULE_MODE, new_mode == SUBMODULE_MODE
+            if not (was_submodule and is_submodule):
                 names.append(name)
-            if SUBMODULE_MODE in (old_mode, new_mode):
-                was = old_id if old_mode == SUBMODULE_MODE else NOTHING
-                names += self._changes_in(name, was, (new and new_id) if new_mode == SUBMODULE_MODE else NOTHING)
+            if was_submodule or is_submodule:
+                new_side = None if new is None else new_id
+                names += self._changes_in_submodule(
+                    name, old=old_id if was_submodule else NOTHING, new=new_side if is_submodule else NOTHING
+                )
         return names
 
-    def _changes_in(self, name: str, old: str, new: str | None) -> Iterator[str]:
+    def _untracked(self) -> list[str]:
+        listing = self.git("ls-files", "--others", "--exclude-standard", "-z")
+        return [name.rstrip("/") for name in file_names(listing)]
+
+    def _diff_arguments(self, old: str, new: str | None) -> list[str]:
+        if old == NOTHING:
+            old = self.git("hash-object", "-t", "tree", "--stdin").decode().strip()  # The id of an empty tree.
+        if new == INDEX:
+            return ["--cached", old]
+        return [old, new] if new else [old]
+
+    def _changes_in_submodule(self, name: str, old: str, new: str | None) -> list[str]:
         try:
-            inner = self.submodule(name)
-            if new is None and inner.folder == self.folder:
-                new = NOTHING
-            changed = map(name_in, inner.records(old)) if new == NOTHING else inner.changes(old, new)
-            yield from [f"{name}/{one}" for one in changed]
+            submodule = self.submodule(name)
+            is_checked_out = submodule.folder != self.folder
+            if new == NOTHING or (new is None and not is_checked_out):
+                changed = list(map(name_in, submodule.records(old)))
+            else:
+                changed = submodule.changes(old, new)
         except InputError:  # One of its commits is not at hand, so any of its files may differ.
-            yield name
+            return [name]
+        return [f"{name}/{file}" for file in changed]
 
 
 def name_in(record: str) -> str:

@@ -6,7 +6,9 @@ import shutil
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator
 from functools import cached_property
+from itertools import chain, product, repeat
 from pathlib import Path
+from typing import NamedTuple
 
 from relaylint.audit.discovery import absolute
 from relaylint.files.config import CONFIG_NAME, TABLE_NAMES
@@ -18,6 +20,7 @@ from .records import INDEX, LINK_MODE, NOTHING, SUBMODULE_MODE, Repository, name
 
 PROJECT_NAMES = (CONFIG_NAME, *TABLE_NAMES)
 """A file of one of these names makes its folder the home of a project."""
+_FILE_MODE_START = "10"
 
 
 def with_parents(path: str) -> Iterator[str]:
@@ -32,52 +35,90 @@ def lies_in(path: str, folder: str | Path) -> bool:
     return (path + os.sep).startswith(str(folder).rstrip(os.sep) + os.sep)
 
 
+class _Entry(NamedTuple):
+    """One file, link or submodule of a revision."""
+
+    key: str
+    """Its name from the top of the outermost repository, with the letter case folded."""
+    prefix: str
+    """The name of the submodule that holds it, and a slash; empty in the outermost repository."""
+    record: str
+
+    @property
+    def name(self) -> str:
+        return self.prefix + name_in(self.record)
+
+
 class _Listing:
     """The records of a revision and of its submodules, found by name in any letter case."""
 
     def __init__(self, repository: Repository, revision: str) -> None:
         self.repositories: dict[str, Repository] = {}
+        """By `_Entry.prefix`."""
         self.attributes: dict[str, list[str]] = {}
-        """Like `repositories`, by the submodule's name and a slash; by an empty text for the repository itself."""
+        """The records of each repository's `.gitattributes` files, by `_Entry.prefix`."""
         self.links: list[str] = []
         self.project_files: list[str] = []
         self.unavailable: list[str] = []
-        self._entries: list[tuple[str, str, str]] = []
+        """The submodules whose recorded commit is not on this machine."""
+        # A fleet has 50,000 files, so these are bare tuples, and only those that are looked up become an `_Entry`.
+        self._sorted: list[tuple[str, str, str]] = []
         self._add(repository, revision, "")
-        self._entries.sort()
+        self._sorted.sort()
 
     def _add(self, repository: Repository, revision: str, prefix: str) -> None:
         records = repository.records(revision)
-        self.repositories[prefix], self.attributes[prefix] = repository, []
-        # A fleet has 50,000 files, so each pass over them is kept as plain as it can be.
-        keys = folded("\0".join([prefix + record.partition("\t")[2] for record in records])).split("\0")
-        entries = list(zip(keys, [prefix] * len(records), records, strict=False))
-        self._entries += entries
-        endings = (*PROJECT_NAMES, ".gitattributes")
-        for key, _, record in [one for one in entries if one[2][1] != "0" or one[0].endswith(endings)]:
-            name = prefix + name_in(record)
-            if record.startswith(SUBMODULE_MODE):
-                try:
-                    self._add(repository.submodule(name_in(record)), object_in(record), f"{name}/")
-                except InputError:
-                    self.unavailable.append(name)
-            elif record.startswith(LINK_MODE):
-                self.links.append(name)
-            if key.rpartition("/")[2] in PROJECT_NAMES:
-                self.project_files.append(name)
-            elif key.endswith(".gitattributes"):
-                self.attributes[prefix].append(record)
+        self.repositories[prefix] = repository
+        self.attributes[prefix] = []
+        # Folding all names as one text is much quicker than folding each.
+        keys = folded("\0".join([prefix + name_in(record) for record in records])).split("\0")
+        self._sorted += zip(keys, repeat(prefix), records, strict=False)
+        notable_endings = (*PROJECT_NAMES, ".gitattributes")
+        for key, record in zip(keys, records, strict=False):
+            if not record.startswith(_FILE_MODE_START) or key.endswith(notable_endings):
+                self._note(_Entry(key, prefix, record))
+
+    def _note(self, entry: _Entry) -> None:
+        if entry.record.startswith(SUBMODULE_MODE):
+            try:
+                submodule = self.repositories[entry.prefix].submodule(name_in(entry.record))
+                self._add(submodule, object_in(entry.record), f"{entry.name}/")
+            except InputError:
+                self.unavailable.append(entry.name)
+        elif entry.record.startswith(LINK_MODE):
+            self.links.append(entry.name)
+        if entry.key.rpartition("/")[2] in PROJECT_NAMES:
+            self.project_files.append(entry.name)
+        elif entry.key.endswith(".gitattributes"):
+            self.attributes[entry.prefix].append(entry.record)
 
     def _between(self, first: str, end: str) -> list[tuple[str, str, str]]:
-        return self._entries[bisect_left(self._entries, (first,)) : bisect_left(self._entries, (end,))]
+        return self._sorted[bisect_left(self._sorted, (first,)) : bisect_left(self._sorted, (end,))]
 
-    def at(self, name: str) -> list[tuple[str, str, str]]:
-        """Each entry is its folded name, the prefix of its repository, and its record."""
-        return self._between(key := folded(name), f"{key}\0")
+    def _below(self, name: str) -> list[tuple[str, str, str]]:
+        if name == ".":
+            return self._sorted
+        # The digit 0 is the character that sorts next after the slash.
+        return self._between(f"{folded(name)}/", f"{folded(name)}0")
 
-    def below(self, name: str) -> list[tuple[str, str, str]]:
-        # The digit 0 follows the slash.
-        return self._entries if name == "." else self._between(f"{folded(name)}/", f"{folded(name)}0")
+    def at(self, name: str) -> list[_Entry]:
+        """The entries of a name. There may be several, which differ in letter case."""
+        return list(map(_Entry._make, self._between(folded(name), f"{folded(name)}\0")))
+
+    def below(self, name: str) -> list[_Entry]:
+        return list(map(_Entry._make, self._below(name)))
+
+    def directly_in(self, name: str) -> list[_Entry]:
+        depth = _depth_below(name)
+        return [_Entry(key, prefix, record) for key, prefix, record in self._below(name) if key.count("/") == depth]
+
+    def has(self, name: str) -> bool:
+        return bool(self.at(name) or self._below(name))
+
+
+def _depth_below(name: str) -> int:
+    """How many slashes there are in the name of a file that lies directly in this folder."""
+    return 0 if name == "." else name.count("/") + 1
 
 
 class Tree:
@@ -112,10 +153,14 @@ class Tree:
         paths = set(map(self.path, names))
         targets = {link: os.path.realpath(link) for link in map(self.path, self._listing.links)}
         # A second pass serves a link that leads through another.
-        for link, target in [*targets.items()] * 2:
-            hop = absolute(Path(link).parent / os.readlink(link)) if os.path.islink(link) else target
-            paths |= {link + path[len(one) :] for one in (target, hop) for path in paths if lies_in(path, one)}
-            paths |= {link} if not paths.isdisjoint(with_parents(hop)) else set()
+        for link, target in chain(targets.items(), targets.items()):
+            next_hop = absolute(Path(link).parent / os.readlink(link)) if os.path.islink(link) else target
+            aliases: set[str] = set()
+            for folder in (target, next_hop):
+                aliases.update(link + path.removeprefix(folder) for path in paths if lies_in(path, folder))
+            paths |= aliases
+            if not paths.isdisjoint(with_parents(next_hop)):
+                paths.add(link)
         return paths
 
     def exists(self, path: str) -> bool:
@@ -141,27 +186,35 @@ class Tree:
 
 
 class RecordedTree(Tree):
-    """A commit or the index, in a scratch folder that stands for the whole drive: a project may reach out of git."""
+    """A commit or the index, written into a scratch folder file by file as `provide` asks.
+
+    The scratch folder stands for the whole drive, because a project may name files outside its repository. So
+    `/home/relays/north.rdb` is written to `SCRATCH/tree/home/relays/north.rdb`.
+    """
 
     def __init__(self, repository: Path, revision: str, scratch: Path) -> None:
         super().__init__(repository)
         self.revision, self._scratch, self._drive = revision, scratch, scratch / "tree"
         self.top, self.working_folder = self.counterpart(repository), self.counterpart(self.working_folder)
-        self._written: set[tuple[str, str, str]] = set()
+        self._written: set[_Entry] = set()
         self._is_started = False
 
     @contextlib.contextmanager
     def entered(self) -> Iterator[None]:
         if not self._is_started:
             self._is_started = True
-            for folder in (self.top, self.working_folder):
-                folder.mkdir(parents=True, exist_ok=True)
-            listing = self._listing
-            self._write(entry for name in (*listing.links, *listing.project_files) for entry in listing.at(name))
-            above = (folder / name for folder in self.repository.parents for name in PROJECT_NAMES)
-            self.provide([*self.project_files(), *(str(self.counterpart(one)) for one in above if one.is_file())])
+            self._write_skeleton()
         with super().entered():
             yield
+
+    def _write_skeleton(self) -> None:
+        """Writes what finding any project needs: the links, and the configurations and tables in and above git."""
+        for folder in (self.top, self.working_folder):
+            folder.mkdir(parents=True, exist_ok=True)
+        listing = self._listing
+        self._write(chain.from_iterable(map(listing.at, (*listing.links, *listing.project_files))))
+        above = [folder / name for folder, name in product(self.repository.parents, PROJECT_NAMES)]
+        self.provide([*self.project_files(), *(str(self.counterpart(path)) for path in above if path.is_file())])
 
     def counterpart(self, path: str | Path) -> Path:
         path = Path(path)
@@ -179,46 +232,52 @@ class RecordedTree(Tree):
         if f".zip{os.sep}" in path.lower():
             self.provide([path])
             return super().exists(path)
-        name = self.name(os.path.realpath(path))
-        return bool(self._listing.at(name) or self._listing.below(name))
+        return self._listing.has(self.name(os.path.realpath(path)))
 
     def provide(self, paths: Iterable[str]) -> None:
-        listing, entries, seen = self._listing, [], set()
+        entries: list[_Entry] = []
+        seen = set()
         waiting = list(paths)
         while waiting:
-            if (path := waiting.pop()) in seen or not lies_in(path, self._drive):
+            path = waiting.pop()
+            if path in seen or not lies_in(path, self._drive):
                 continue
             seen.add(path)
-            waiting += [os.path.realpath(path)] if listing.links else []
-            if not lies_in(path, self.top):
-                self._bring_in(Path(path))
-                waiting += [str(self.top)] if lies_in(str(self.top), path) else []
+            if self._listing.links:
+                waiting.append(os.path.realpath(path))
+            if lies_in(path, self.top):
+                entries += self._entries_for(self.name(path))
+                waiting += [link for link in map(self.path, self._listing.links) if lies_in(link, path)]
                 continue
-            name = self.name(path)
-            for submodule in listing.unavailable:
-                if f"{name}/".startswith(f"{submodule}/"):
-                    message = "the commit that is recorded for this submodule is not on this machine"
-                    remedy = "Run `git submodule update --init --recursive`, or `git fetch` in the submodule."
-                    raise InputError(InputProblem(message, remedy, relative(self.path(submodule), self.working_folder)))
-            # A path may lead into an archive, which is then a file above it.
-            entries += [entry for parent in with_parents(name) for entry in listing.at(parent)] + listing.below(name)
-            waiting += [link for link in map(self.path, listing.links) if lies_in(link, path)]
+            self._bring_in(Path(path))
+            if lies_in(str(self.top), path):
+                waiting.append(str(self.top))
         self._write(entries)
+
+    def _entries_for(self, name: str) -> list[_Entry]:
+        """What has to be written for a name to be whole. Raises InputError if it lies in a missing submodule."""
+        for submodule in self._listing.unavailable:
+            if f"{name}/".startswith(f"{submodule}/"):
+                message = "the commit that is recorded for this submodule is not on this machine"
+                remedy = "Run `git submodule update --init --recursive`, or `git fetch` in the submodule."
+                raise InputError(InputProblem(message, remedy, relative(self.path(submodule), self.working_folder)))
+        # A path may lead into an archive, which is then a file above it.
+        at_or_above = chain.from_iterable(map(self._listing.at, with_parents(name)))
+        return [*at_or_above, *self._listing.below(name)]
 
     def unprovided(self, folder: str, deep: bool = False) -> list[str]:
         real = os.path.realpath(folder)
         if not lies_in(real, self.top):
             try:
-                there = os.listdir(self.original(folder))
+                paths = [os.path.join(folder, name) for name in os.listdir(self.original(folder))]
             except OSError:
                 return []
-            return [path for name in there if not os.path.lexists(path := os.path.join(folder, name))]
+            return [path for path in paths if not os.path.lexists(path)]
         name = self.name(real)
-        depth = 0 if name == "." else name.count("/") + 1
-        entries = self._listing.below(name)
-        entries = entries if deep else [entry for entry in entries if entry[0].count("/") == depth]
-        names = (entry[1] + name_in(entry[2]) for entry in entries if entry not in self._written)
-        return [os.sep.join((folder, *one.split("/")[depth:])) for one in names]
+        entries = self._listing.below(name) if deep else self._listing.directly_in(name)
+        depth = _depth_below(name)
+        unwritten = [entry.name for entry in entries if entry not in self._written]
+        return [os.sep.join((folder, *file.split("/")[depth:])) for file in unwritten]
 
     def borrow(self, path: str) -> None:
         original = self.original(path)
@@ -228,20 +287,18 @@ class RecordedTree(Tree):
             Path(path).unlink(missing_ok=True)
             shutil.copyfile(original, path)
 
-    def _write(self, entries: Iterable[tuple[str, str, str]]) -> None:
-        by_repository: dict[str, list[str]] = {}
+    def _write(self, entries: Iterable[_Entry]) -> None:
+        records_by_prefix: dict[str, list[str]] = {}
         for entry in entries:
-            if entry not in self._written:
-                self._written.add(entry)
-                by_repository.setdefault(entry[1], []).append(entry[2])
-        for prefix, records in sorted(by_repository.items()):
-            attributes, index = self._listing.attributes[prefix], self._scratch / "index"
-            files = [record for record in records if not record.startswith(SUBMODULE_MODE)]
-            if files:
-                self._listing.repositories[prefix].write(files, attributes, self.top / prefix, index)
+            if entry not in self._written and not entry.record.startswith(SUBMODULE_MODE):
+                records_by_prefix.setdefault(entry.prefix, []).append(entry.record)
+            self._written.add(entry)
+        for prefix, records in sorted(records_by_prefix.items()):
+            repository, attributes = self._listing.repositories[prefix], self._listing.attributes[prefix]
+            repository.write(records, attributes, self.top / prefix, index=self._scratch / "index")
 
     def _bring_in(self, path: Path) -> None:
-        """What lies outside the repository has no revisions: every tree sees it as it is now."""
+        """Links or copies a path from outside the repository. It has no revisions, so every tree sees it as it is."""
         original = self.original(path)
         if path == self.top or not lies_in(os.path.realpath(path), self._drive) or original == self._scratch.parent:
             return
