@@ -28,8 +28,10 @@ def is_glob(row: Facility) -> bool:
 
 
 def circuit_key(row: Facility) -> tuple[str, str] | None:
-    """Many stations have a `T1`, so a transformer's name counts within its station."""
-    return (folded(row.circuit), folded(row.station) if row.transformer else "") if row.circuit else None
+    """What the rows of one circuit share. Many stations have a `T1`, so a transformer's name counts within its station."""
+    if not row.circuit:
+        return None
+    return folded(row.circuit), folded(row.station) if row.transformer else ""
 
 
 def is_far_end(row: Facility, other: Facility) -> bool:

@@ -26,8 +26,11 @@ def _current(current_a: float | None) -> str:
 
 
 def _before_and_after(change: RelayChange) -> dict[str, str]:
-    before, after = _standing(change.before), _standing(change.after)
-    return {name: was if was == after[name] else f"{was} -> {after[name]}" for name, was in before.items()}
+    facts = _standing(change.before)
+    for name, now in _standing(change.after).items():
+        if now != facts[name]:
+            facts[name] = f"{facts[name]} -> {now}"
+    return facts
 
 
 def _name(difference: Difference) -> str:

@@ -295,7 +295,7 @@ class RecordedTree(Tree):
             self._written.add(entry)
         for prefix, records in sorted(records_by_prefix.items()):
             repository, attributes = self._listing.repositories[prefix], self._listing.attributes[prefix]
-            repository.write(records, attributes, self.top / prefix, index=self._scratch / "index")
+            repository.write(records, attributes, self.top / prefix, self._scratch / "index")
 
     def _bring_in(self, path: Path) -> None:
         """Links or copies a path from outside the repository. It has no revisions, so every tree sees it as it is."""
