@@ -1,30 +1,24 @@
-"""The part that ratings sources have in a project: their values for its rows, and the circuits that have no row."""
+"""What a project leaves unused of its ratings sources: columns, sheets, and circuits that no row names."""
 
 from collections.abc import Iterator, Sequence
 
-from relaylint.facilities.joining import join, open_sources
 from relaylint.facilities.sources import ListedCircuit, OpenSource, name_key
 from relaylint.model.results import Omission, Omitted
+from relaylint.model.ruleset import Ruleset
 from relaylint.model.words import counted
-
-from .request import Project, table_columns
 
 _RULE = "circuit-without-relay"
 _MOST_NAMED = 200
 
 
-def with_ratings_sources(project: Project, has_all_rows: bool) -> Project:
-    """Joins the sources' values to the rows. Only with all rows can it tell which circuits have no relay."""
-    sources = open_sources(project.config, table_columns(project.config))
-    rows = join(project.rows, sources)
-    left_out = [*project.left_out, *_unused_parts(sources)]
-    thresholds_kv = [ruleset.scope_kv for ruleset in project.standard.rulesets if ruleset.scope_kv is not None]
+def left_out_of(sources: Sequence[OpenSource], rulesets: Sequence[Ruleset], has_all_rows: bool) -> Iterator[Omission]:
+    """What the sources hold and the join did not use. Only with all rows can it tell which circuits have no relay."""
+    yield from _unused_parts(sources)
+    thresholds_kv = [ruleset.scope_kv for ruleset in rulesets if ruleset.scope_kv is not None]
     if has_all_rows and thresholds_kv:
         already_named: set[object] = set()
         for source in sources:
-            left_out += _circuits_without_relay(source, min(thresholds_kv), already_named)
-    files = dict.fromkeys(source.source for source in sources)
-    return project._replace(rows=rows, sources=(*project.sources, *files), left_out=tuple(left_out))
+            yield from _circuits_without_relay(source, min(thresholds_kv), already_named)
 
 
 def _unused_parts(sources: Sequence[OpenSource]) -> list[Omission]:

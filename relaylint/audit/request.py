@@ -122,9 +122,7 @@ def open_project(request: Request, near: Collection[str] | None = None) -> Proje
         return project
     project = _with_table(project, table, near)
     if config.ratings:
-        from .ratings import with_ratings_sources
-
-        project = with_ratings_sources(project, has_all_rows=near is None)
+        project = _with_ratings_sources(project, has_all_rows=near is None)
     if request.ratings:
         project = project._replace(rows=tuple(row.with_ratings(request.ratings) for row in project.rows))
     problems: list[InputProblem] = []
@@ -150,6 +148,18 @@ def _with_table(project: Project, table: Path, near: Collection[str] | None) -> 
         left_out += [other_sheet(sheet, KnownColumns(columns)) for sheet in read.other_sheets]
     sources = (*project.sources, read.source)
     return project._replace(table=table, rows=read.rows, sources=sources, left_out=tuple(left_out))
+
+
+def _with_ratings_sources(project: Project, has_all_rows: bool) -> Project:
+    from relaylint.facilities.joining import join, open_sources
+
+    from .ratings import left_out_of
+
+    ratings = open_sources(project.config, table_columns(project.config))
+    rows = join(project.rows, ratings)
+    files = dict.fromkeys(source.source for source in ratings)
+    left_out = (*project.left_out, *left_out_of(ratings, project.standard.rulesets, has_all_rows))
+    return project._replace(rows=rows, sources=(*project.sources, *files), left_out=left_out)
 
 
 def table_columns(config: Config) -> "Columns":

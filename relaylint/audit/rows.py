@@ -28,7 +28,7 @@ def is_glob(row: Facility) -> bool:
 
 
 def circuit_key(row: Facility) -> tuple[str, str] | None:
-    """What the rows of one circuit share. Many stations have a `T1`, so a transformer's name counts within its station."""
+    """Identifies a row's circuit. Many stations have a `T1`, so a transformer's name counts within its station."""
     if not row.circuit:
         return None
     return folded(row.circuit), folded(row.station) if row.transformer else ""

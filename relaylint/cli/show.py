@@ -18,7 +18,7 @@ from .options import PATH, with_request
 def command(request: Request, output_format: str) -> None:
     """Print a relay's elements, trip paths, assumptions and load limits. Needs no rating."""
     with progress_bar("Reading") as progress:
-        audit = run_audit(request._replace(detail=True), progress)
+        audit = run_audit(request._replace(detail=True, advice=False), progress)
     emit(render_json(audit) if output_format == "json" else render_text(audit))
     if audit.trial:
         click.echo(trial_line(audit), err=output_format == "json")

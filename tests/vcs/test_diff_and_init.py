@@ -61,6 +61,11 @@ def test_markdown_keeps_users_text_as_text(repository):
     assert "| Birch | &#60;b&#62;&#124;&#64;all |" in run(repository, "diff", "--format", "markdown").stdout
 
 
+def test_markdown_names_its_columns_in_words(repository):
+    replace(repository / "facilities.csv", "212,Birch", "212,Cedar")
+    assert "| Relay | Effect | Verdict | Limit | Required |" in run(repository, "diff", "--format", "markdown").stdout
+
+
 def test_an_unknown_revision_is_named(repository):
     result = run(repository, "diff", "nonesuch")
     assert (result.exit_code, "nonesuch is neither" in result.stderr) == (2, True)
