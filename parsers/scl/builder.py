@@ -1,4 +1,4 @@
-"""One setting group of one IED as elements and trip paths."""
+"""Builds one setting group of one IED: reads each function, and gathers the elements and trip paths."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -9,14 +9,24 @@ from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.exclusions import Exclusion, ExclusionKind
 from relaylint.model.logic import And, FreeBit, Ref, Signal, Unknown
 from relaylint.model.regions import AnyOf
-from relaylint.model.relay import Element, ElementKind, Excluded, Group, PathKind, SwingBlocking, TripPath, Winding
-from relaylint.model.settings import Cause, Doubt, Setting, Unusable
+from relaylint.model.relay import (
+    Element,
+    ElementKind,
+    Excluded,
+    Group,
+    PathKind,
+    SwingBlocking,
+    TripPath,
+    Winding,
+)
+from relaylint.model.settings import Cause, Doubt, Parameter, Setting, Unusable
 from relaylint.model.words import bits_entry
 
 from ..kit.group import GroupBuilder
 from ..kit.remedies import Offer
 from . import load_areas, overcurrent, zones
 from .context import IedContext, SclFunctionModel
+from .devices import LogicalNode
 from .dialects import MakerDialect
 from .functions import NameHint, SclFunction, SclFunctionKind
 from .values import NoValues
@@ -29,25 +39,29 @@ _READERS = {
     SclFunctionKind.OVERCURRENT: overcurrent.stage,
     SclFunctionKind.SWITCH_ONTO_FAULT: overcurrent.switch_onto_fault,
 }
-_NAMED_ONE_BY_ONE = 3
+_MOST_FUNCTIONS_TO_NAME = 3
 
 
-def without_values(functions: Sequence[SclFunction], dialect: MakerDialect, path: str, lack: str) -> Doubt:
-    """One doubt for all the functions that the file declares and does not set."""
-    if len(functions) <= _NAMED_ONE_BY_ONE:
+def without_values(functions: Sequence[SclFunction], dialect: MakerDialect, path: str, opening: str) -> Doubt:
+    """One doubt for all the functions that the file declares and does not set. Their names follow `opening`."""
+    if len(functions) <= _MOST_FUNCTIONS_TO_NAME:
         names = [f"{function.kind.value} {function.node.scope}" for function in functions]
     else:
-        counts = {
-            kind: Counter(one.node.node_class for one in functions if one.kind is kind) for kind in SclFunctionKind
-        }
-        names = [
-            f"{kind.value} ({', '.join(f'{count} {node_class}' for node_class, count in classes.items())})"
-            for kind, classes in counts.items()
-            if classes
-        ]
+        names = _counted_by_kind(functions)
     first = functions[0].node
     setting = Setting.absent(first.name, path, first.line, first.device)
-    return Doubt(Cause.MISSING_SETTING, f"{lack} {', '.join(names)}", dialect.remedy, setting)
+    return Doubt(Cause.MISSING_SETTING, f"{opening} {', '.join(names)}", dialect.remedy, setting)
+
+
+def _counted_by_kind(functions: Sequence[SclFunction]) -> list[str]:
+    """A phrase for each kind of function, such as `overcurrent (4 PTOC, 1 PIOC)`."""
+    phrases = []
+    for kind in SclFunctionKind:
+        classes = Counter(function.node.node_class for function in functions if function.kind is kind)
+        if classes:
+            counts = ", ".join(f"{count} {node_class}" for node_class, count in classes.items())
+            phrases.append(f"{kind.value} ({counts})")
+    return phrases
 
 
 class IedGroupBuilder(GroupBuilder):
@@ -60,56 +74,71 @@ class IedGroupBuilder(GroupBuilder):
 
     def build(self) -> Group:
         context, values = self._context, self._context.values
-        part = self.adjustments.part.upper()
-        functions = [function for function in context.functions if part in ("", function.part.upper())]
-        # A swing band surrounds the zones, so it comes after them.
-        for function in sorted(functions, key=lambda function: function.kind is SclFunctionKind.SWING):
+        for function in self._functions_to_read():
             self._read(function)
         if self._without_values:
-            lack = "the file has no reach or pickup for"
-            self.doubts.append(without_values(self._without_values, context.dialect, values.path, lack))
+            opening = "the file has no reach or pickup for"
+            self.doubts.append(without_values(self._without_values, context.dialect, values.path, opening))
         inputs = self._add_on_windings()
-        blocking, line_ohm = _swing_blocking(self.elements), self._line_ohm()
-        self._add_assumptions()
-        self._name_underpower()
+        blocking = _swing_blocking(self.elements)
+        line_ohm = self._line_ohm()
+        if not self._models and not self.doubts:
+            all_off = "the file switches off every function that responds to load"
+            self.assumptions.append(Assumption(AssumptionKind.MEANING, all_off))
+        if self.adjustments.described:
+            self._note_trip_nodes_that_are_off()
+            self._exclude_underpower()
         self.settings += values.choices.values()
-        return self.group(inputs)._replace(line_ohm=line_ohm, swing=blocking, unseen_scheme=self._scheme)
+        return self.group(inputs)._replace(line_ohm=line_ohm, swing=blocking, unseen_scheme=self._pilot_scheme_name)
 
-    def _scheme(self) -> str:
-        for function in (one for one in self._models if one.kind is SclFunctionKind.ZONE):
+    def _functions_to_read(self) -> list[SclFunction]:
+        """The functions of the part that is audited. Swing bands come last, because they are drawn around the zones."""
+        functions = self._context.functions
+        if part := self.adjustments.part.upper():
+            functions = [function for function in functions if function.part.upper() == part]
+        return sorted(functions, key=lambda function: function.kind is SclFunctionKind.SWING)
+
+    def _enabled_zones(self) -> list[SclFunction]:
+        return [function for function in self._models if function.kind is SclFunctionKind.ZONE]
+
+    def _pilot_scheme_name(self) -> str:
+        """The name of a pilot scheme that is on beside any of the zones. It is empty if there is none."""
+        for zone in self._enabled_zones():
             try:
-                if node := zones.teleprotection(self._context, function):
-                    return node.scope
+                scheme = zones.teleprotection(self._context, zone)
             except Unusable:
                 return "a PSCH whose mode cannot be read"
+            if scheme:
+                return scheme.scope
         return ""
 
     def _read(self, function: SclFunction) -> None:
-        values, node = self._context.values, function.node
-        values.take_assumptions()
-        if not_phase := function.not_phase or self.stated_exclusion(_phase_bit(function)):
-            with suppress(Unusable):
-                if self.adjustments.described and self._context.is_on(node):
-                    label = f"{function.kind.value} {function.title}"
-                    self.excluded.append(Excluded(label, not_phase, values.of_node(node)))
+        """Keeps the function's model, or else records why it has none."""
+        values = self._context.values
+        values.take_assumptions()  # What the previous function left behind does not apply to this one.
+        if exclusion := function.exclusion or self.stated_exclusion(_phase_bit(function)):
+            self._exclude_if_on(function, exclusion)
             return
         try:
             if function.kind is SclFunctionKind.SWING:  # Not cached, because it depends on the zones too.
                 model = self._model_if_on(function)
             else:
-                model = values.cached(lambda: self._model_if_on(function), "function", node)
+                model = values.cached(lambda: self._model_if_on(function), "function", function.node)
         except Unusable as problem:
-            doubt = problem.doubt
-            if function.name_hint is NameHint.NOT_PHASE:
-                entry = bits_entry(_phase_bit(function), False)
-                doubt = doubt._replace(remedy=f"{doubt.remedy} If it measures no phase current, declare that:{entry}")
-            self.doubts.append(doubt)
+            self.doubts.append(_with_advice_on_ground_stages(problem.doubt, function))
+            return
         except NoValues:
             self._without_values.append(function)
-        else:
-            if model is not None:
-                self._models[function] = model
-                self.excluded += model.excluded
+            return
+        if model is not None:
+            self._models[function] = model
+            self.excluded += model.excluded
+
+    def _exclude_if_on(self, function: SclFunction, exclusion: Exclusion) -> None:
+        with suppress(Unusable):  # Load cannot operate the function, so damage to its switch changes no verdict.
+            if self.adjustments.described and self._context.is_on(function.node):
+                label = f"{function.kind.value} {function.title}"
+                self.excluded.append(Excluded(label, exclusion, self._context.values.of_node(function.node)))
 
     def _model_if_on(self, function: SclFunction) -> SclFunctionModel | None:
         if not self._context.is_on(function.node):
@@ -118,7 +147,7 @@ class IedGroupBuilder(GroupBuilder):
         if function.name_hint is NameHint.NOT_PHASE and _phase_bit(function) not in self.adjustments.fixed_bits:
             model = self._perhaps_phase(function, model)
         assumptions = self._context.values.take_assumptions()
-        return model._replace(elements=tuple(one._replace(assumptions=assumptions) for one in model.elements))
+        return model._replace(elements=tuple(element._replace(assumptions=assumptions) for element in model.elements))
 
     def _perhaps_phase(self, function: SclFunction, model: SclFunctionModel) -> SclFunctionModel:
         """Supervises a function that is named like a ground stage with a free bit, which a finding then asks about."""
@@ -130,7 +159,9 @@ class IedGroupBuilder(GroupBuilder):
         )
         # Like a received signal, it must not earn credit as protection against a phase fault.
         signal = Signal(FreeBit("whether it measures phase current", received=True))
-        elements = tuple(one._replace(supervision=And((one.supervision, Ref(bit)))) for one in model.elements)
+        elements = tuple(
+            element._replace(supervision=And((element.supervision, Ref(bit)))) for element in model.elements
+        )
         return model._replace(elements=elements, signals={**model.signals, bit: signal})
 
     def _model(self, function: SclFunction) -> SclFunctionModel:
@@ -141,24 +172,20 @@ class IedGroupBuilder(GroupBuilder):
         unsupported = self._context.values.unsupported(function.node, function.kind.value)
         if function.kind is not SclFunctionKind.THERMAL:
             raise unsupported
-        return SclFunctionModel(paths=(TripPath(function.node.scope, PathKind.TRIP, Unknown(unsupported.doubt, True)),))
+        path = TripPath(function.node.scope, PathKind.TRIP, Unknown(unsupported.doubt, True))
+        return SclFunctionModel(paths=(path,))
 
-    def _tripping_zones(self, swing_function: SclFunction) -> list[Element]:
+    def _tripping_zones(self, swing: SclFunction) -> list[Element]:
         """The zones that a swing band surrounds: those of its function group, or all if that group has none."""
-        own_part = any(
-            other.kind is SclFunctionKind.ZONE and other.part == swing_function.part
-            for other in self._context.functions
-        )
-        return [
-            model.elements[0]
-            for function, model in self._models.items()
-            if function.kind is SclFunctionKind.ZONE
-            and model.paths
-            and (function.part == swing_function.part or not own_part)
-        ]
+        parts_with_zones = {other.part for other in self._context.functions if other.kind is SclFunctionKind.ZONE}
+        surrounded = self._enabled_zones()
+        if swing.part in parts_with_zones:
+            surrounded = [zone for zone in surrounded if zone.part == swing.part]
+        models = [self._models[zone] for zone in surrounded]
+        return [model.elements[0] for model in models if model.paths]
 
     def _add_on_windings(self) -> dict[str, Winding]:
-        """Adds what was read to the group, each element on the winding that it measures."""
+        """Adds the models to the group, each element on the winding that it measures, and returns the windings."""
         measuring = [function for function, model in self._models.items() if model.elements]
         side_of: dict[SclFunction, SclWinding] = {}
         try:
@@ -170,43 +197,57 @@ class IedGroupBuilder(GroupBuilder):
             self.paths += model.paths
             self.signals |= model.signals
             for element in model.elements:
-                offers: list[Offer] = [partial(iter, model.remedies)]
-                if model.load_area:
-                    offers.insert(0, partial(load_areas.offer, self._context, model.load_area, element))
-                winding = side_of[function].name
-                self.add(element._replace(winding=winding) if winding else element, offers=offers)
+                self._add_element(element, model, side_of[function].name)
         return windings(self._context, measuring, list(side_of.values()))
 
+    def _add_element(self, element: Element, model: SclFunctionModel, winding: str) -> None:
+        offers: list[Offer] = []
+        if model.load_area:
+            offers.append(partial(load_areas.offer, self._context, model.load_area, element))
+        offers.append(lambda: model.remedies)
+        if winding:
+            element = element._replace(winding=winding)
+        self.add(element, offers=offers)
+
     def _line_ohm(self) -> complex | None:
-        by_part = {function.part: function for function in self._models if function.kind is SclFunctionKind.ZONE}
-        if len(by_part) == 1:
-            (zone,) = by_part.values()
-            with suppress(Unusable):  # No load limit depends on the line's impedance.
-                return self._context.values.cached(lambda: zones.line_ohm(self._context, zone), "line", zone.node)
-        return None
+        """The protected line's impedance. It is None if the zones lie in several function groups."""
+        enabled_zones = self._enabled_zones()
+        if len({zone.part for zone in enabled_zones}) != 1:
+            return None
+        zone = enabled_zones[-1]
+        try:
+            return self._context.values.cached(lambda: zones.line_ohm(self._context, zone), "line", zone.node)
+        except Unusable:  # No load limit depends on the line's impedance.
+            return None
 
-    def _name_underpower(self) -> None:
-        """IEC 61850 has no class for loss of field, and makers put it in PDUP."""
-        for node in self._context.ied.all_nodes() if self.adjustments.described else ():
-            if node.node_class == "PDUP":
-                is_on = True
-                with suppress(Unusable):
-                    is_on = self._context.is_on(node)
-                label, place = f"underpower or loss of field {node.scope}", self._context.values.of_node(node)
-                self.excluded += [
-                    Excluded(label, Exclusion(ExclusionKind.LOSS_OF_FIELD, "more load does not operate it"), place)
-                ] * is_on
+    def _exclude_underpower(self) -> None:
+        """Lists each PDUP node that may be on. IEC 61850 has no class for loss of field, and makers put it in PDUP."""
+        exclusion = Exclusion(ExclusionKind.LOSS_OF_FIELD, "more load does not operate it")
+        for node in self._context.ied.all_of_class("PDUP"):
+            if self._may_be_on(node):
+                label = f"underpower or loss of field {node.scope}"
+                self.excluded.append(Excluded(label, exclusion, self._context.values.of_node(node)))
 
-    def _add_assumptions(self) -> None:
-        if not (self._models or self.doubts):
-            self.assumptions.append(
-                Assumption(AssumptionKind.MEANING, "the file switches off every function that responds to load")
-            )
-        for node in self._context.ied.all_nodes() if self.adjustments.described else ():
+    def _may_be_on(self, node: LogicalNode) -> bool:
+        try:
+            return self._context.is_on(node)
+        except Unusable:
+            return True
+
+    def _note_trip_nodes_that_are_off(self) -> None:
+        for node in self._context.ied.all_of_class("PTRC"):
             with suppress(Unusable):
-                if node.node_class == "PTRC" and self._context.values.switch(node, "Mod") is False:
-                    unknown = "the file does not say which functions trip through it"
-                    self.assumptions.append(Assumption(AssumptionKind.NO_CREDIT, f"{node.scope} is off, but {unknown}"))
+                if self._context.values.switch(node, "Mod") is False:
+                    words = f"{node.scope} is off, but the file does not say which functions trip through it"
+                    self.assumptions.append(Assumption(AssumptionKind.NO_CREDIT, words))
+
+
+def _with_advice_on_ground_stages(doubt: Doubt, function: SclFunction) -> Doubt:
+    """If the unreadable function is named like a ground stage, the remedy also says how to declare it one."""
+    if function.name_hint is not NameHint.NOT_PHASE:
+        return doubt
+    entry = bits_entry(_phase_bit(function), False)
+    return doubt._replace(remedy=f"{doubt.remedy} If it measures no phase current, declare that:{entry}")
 
 
 def _phase_bit(function: SclFunction) -> str:
@@ -215,10 +256,16 @@ def _phase_bit(function: SclFunction) -> str:
 
 
 def _swing_blocking(elements: dict[str, Element]) -> SwingBlocking | None:
-    """A group has one outer zone, so several are joined into the first."""
-    outer = [element for element in elements.values() if element.kind is ElementKind.SWING]
-    if len(outer) > 1:
-        parameters = tuple(parameter for element in outer for parameter in element.parameters)
-        region = AnyOf(tuple(elements.pop(element.key).region for element in outer))
-        elements[outer[0].key] = outer[0]._replace(region=region, parameters=parameters)
-    return SwingBlocking(outer[0].key) if outer else None
+    """The group's swing blocking. The model allows one outer zone, so several in `elements` are merged into one."""
+    outer_zones = [element for element in elements.values() if element.kind is ElementKind.SWING]
+    if not outer_zones:
+        return None
+    first = outer_zones[0]
+    if len(outer_zones) > 1:
+        parameters: list[Parameter] = []
+        for zone in outer_zones:
+            parameters += zone.parameters
+            del elements[zone.key]
+        region = AnyOf(tuple(zone.region for zone in outer_zones))
+        elements[first.key] = first._replace(region=region, parameters=tuple(parameters))
+    return SwingBlocking(first.key)

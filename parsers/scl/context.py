@@ -1,4 +1,4 @@
-"""What the builder of each kind of function takes (`IedContext`), and what it gives (`SclFunctionModel`)."""
+"""The input (`IedContext`) and the result (`SclFunctionModel`) of reading one protection function."""
 
 from collections.abc import Mapping, Sequence
 from types import MappingProxyType
@@ -31,37 +31,49 @@ class IedContext(NamedTuple):
         return [other for other in self.functions if other.kind is kind and other.node.device == function.node.device]
 
     def nearest(self, node: LogicalNode, node_class: str) -> LogicalNode | None:
-        """The one node of a class in a node's logical device, or else in the nearest above it that has any."""
+        """Looks for a node of a class in this node's logical device, then in each device above it.
+
+        The search ends at the first device that has any. If that has several, nothing tells which is meant: None.
+        """
         for name in self.tree.lineage(node.device):
             if found := self.ied.of_class(name, node_class):
                 return found[0] if len(found) == 1 else None
         return None
 
     def is_on(self, node: LogicalNode) -> bool:
-        """Test and blocked modes count as on: an operator ends them without touching the settings."""
-        return self.values.cached(lambda: self._device_is_on(node.device), "on", node.device) and self._is_on(node)
+        """Test and blocked modes count as on, because an operator can end them without touching the settings."""
+        device_is_on = self.values.cached(lambda: self._device_is_on(node.device), "on", node.device)
+        return device_is_on and self._node_is_on(node)
 
     def _device_is_on(self, logical_device: str) -> bool:
-        heads = (head for name in self.tree.lineage(logical_device) for head in self.ied.of_class(name, "LLN0"))
-        return all(self.values.switch(head, "Mod") is not False for head in heads)
+        """A logical device is off if its LLN0, or that of any device above it, is off."""
+        for name in self.tree.lineage(logical_device):
+            for head in self.ied.of_class(name, "LLN0"):
+                if self.values.switch(head, "Mod") is False:
+                    return False
+        return True
 
-    def _is_on(self, node: LogicalNode) -> bool:
+    def _node_is_on(self, node: LogicalNode) -> bool:
+        """The maker's own enable setting decides, or else the standard's mode (Mod), or else its behaviour (Beh)."""
         values = self.values
-        enable = next((name for name in self.dialect.enables if node.declares(name)), None)
+        enable = next((name for name in self.dialect.names.enables if node.declares(name)), None)
         if enable and (state := values.switch(node, enable)) is not None:
             return state
         state = values.switch(node, "Mod")
         if state is None:
             state = values.switch(node, "Beh")
-        stated = not enable and ("stval" in node.values("mod") or "stval" in node.values("beh"))
-        if state is None or (state and not stated):
-            values.assume(
-                AssumptionKind.AGAINST_RELAY, "the file does not say whether it is switched on, so it counts as on"
-            )
-        return state is not False
+        if state is False:
+            return False
+        has_own_mode = "stval" in node.values("mod") or "stval" in node.values("beh")
+        if state is None or enable or not has_own_mode:
+            words = "the file does not say whether it is switched on, so it counts as on"
+            values.assume(AssumptionKind.AGAINST_RELAY, words)
+        return True
 
 
 class LoadAreaSettings(NamedTuple):
+    """Where a load area is set: the node, and the names of the settings in it."""
+
     node: LogicalNode
     names: LoadAreaNames
 
@@ -81,5 +93,5 @@ class SclFunctionModel(NamedTuple):
     excluded: tuple[Excluded, ...] = ()
     signals: Mapping[str, Signal] = MappingProxyType({})
     load_area: LoadAreaSettings | None = None
-    """Where a load area is set for its element, or could be."""
+    """The load area that can supervise the function's element, even if it is off or empty."""
     remedies: Sequence[Remedy | VoltageCheck] = ()

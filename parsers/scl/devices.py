@@ -30,7 +30,7 @@ class LogicalNode:
         self.type = attribute(element, "lnType")
         self.line = line_of(element)
         self.elements = [element]
-        """More than one if the file repeats the node; their values then have to agree."""
+        """The node's XML. There are several elements if the file repeats the node, and their values must agree."""
         self.templates = templates
         self._values: dict[str, Values] = {}
         self.identify()
@@ -62,7 +62,10 @@ class LogicalNode:
 
     @cached_property
     def highest_group(self) -> int:
-        marks = {val.get("sGroup") for element in self.elements for val in element.iter("{*}Val")}
+        """The highest setting group for which the node has a value."""
+        marks: set[str | None] = set()
+        for element in self.elements:
+            marks |= {val.get("sGroup") for val in element.iter("{*}Val")}
         return max((whole_number(mark.strip(), MAX_GROUPS) or 1 for mark in marks if mark), default=1)
 
     def declares(self, name: str) -> bool:
@@ -82,11 +85,14 @@ class LogicalNode:
 
     def address(self, name: str) -> str:
         """The maker's internal addresses under a data object, which can name the input that it measures."""
-        instances = self.objects.get(name.lower(), ())
-        return " ".join(attribute(each, "sAddr") for instance in instances for each in instance.iter("{*}DAI"))
+        addresses = []
+        for instance in self.objects.get(name.lower(), ()):
+            addresses += [attribute(member, "sAddr") for member in instance.iter("{*}DAI")]
+        return " ".join(addresses)
 
 
 def _attributes(instance: Xml) -> Iterator[tuple[str, Xml]]:
+    """The attributes of a data object that are read, each with its path, such as `setmag` and `setmag.f`."""
     for member in instance:
         name = attribute(member, "name").lower()
         if name in ATTRIBUTES:
@@ -96,12 +102,14 @@ def _attributes(instance: Xml) -> Iterator[tuple[str, Xml]]:
 
 
 class Ied(NamedTuple):
+    """One device (intelligent electronic device) of the file."""
+
     name: str
     maker: str
     model: str
     line: int | None
     nodes: Mapping[str, list[LogicalNode]]
-    """By logical device, in the file's order."""
+    """The logical nodes of each logical device, in the file's order."""
     group_counts: Mapping[str, str]
     """`numOfSGs` as written, by the logical device that holds the control block."""
     active_groups: Mapping[str, Val]
@@ -112,48 +120,74 @@ class Ied(NamedTuple):
         for nodes in self.nodes.values():
             yield from nodes
 
+    def all_of_class(self, node_class: str) -> list[LogicalNode]:
+        return [node for node in self.all_nodes() if node.node_class == node_class]
+
     def of_class(self, logical_device: str, node_class: str) -> list[LogicalNode]:
         return [node for node in self.nodes.get(logical_device, ()) if node.node_class == node_class]
 
 
 def read_ied(section: Xml, templates: Templates) -> Ied:
-    """Also frees the XML of the nodes that do not bear on loadability, which are most of a file."""
-    nodes: dict[str, dict[tuple[str, ...], LogicalNode]] = {}
-    counts, active = {}, {}
+    """Reads an IED section, and frees the XML that does not bear on loadability, which is most of a file."""
     for private in section.iterchildren("{*}Private"):
         private.clear()
-    firmware = _firmware(section)
-    for name, element in _logical_nodes(section):
-        known = nodes.setdefault(name, {})
+    firmware = _firmware(section)  # It stands in nodes that are about to be freed.
+    nodes = _kept_nodes(section, templates)
+    group_counts, active_groups = {}, {}
+    for device, device_nodes in nodes.items():
+        for control in _setting_controls(device_nodes):
+            group_counts[device] = attribute(control, "numOfSGs")
+            if group := attribute(control, "actSG"):
+                active_groups[device] = Val(group, "", control)
+    return Ied(
+        name=attribute(section, "name"),
+        maker=attribute(section, "manufacturer"),
+        model=attribute(section, "type"),
+        line=line_of(section),
+        nodes=nodes,
+        group_counts=group_counts,
+        active_groups=active_groups,
+        firmware=firmware,
+    )
+
+
+def _kept_nodes(section: Xml, templates: Templates) -> dict[str, list[LogicalNode]]:
+    """The nodes of the kept classes, by logical device. A node that the file repeats becomes one node."""
+    nodes: dict[str, dict[tuple[str, ...], LogicalNode]] = {}
+    for device, element in _logical_nodes(section):
+        by_identity = nodes.setdefault(device, {})
         node_class = attribute(element, "lnClass").upper()
         if node_class not in _KEPT_CLASSES:
             element.clear()
             continue
-        node = LogicalNode(element, node_class, name, templates)
-        first = known.setdefault((node.prefix, node_class or node.type, node.instance), node)
+        node = LogicalNode(element, node_class, device, templates)
+        first = by_identity.setdefault((node.prefix, node_class or node.type, node.instance), node)
         if first is not node:
             first.elements.append(element)
-        if node_class == "LLN0":
-            for control in element.iterchildren("{*}SettingControl"):
-                counts[name] = attribute(control, "numOfSGs")
-                if group := attribute(control, "actSG"):
-                    active[name] = Val(group, "", control)
         if node_class in _SUPPORTING_CLASSES:
-            _prune(element)
-    identity = attribute(section, "name"), attribute(section, "manufacturer"), attribute(section, "type")
-    by_device = {name: list(known.values()) for name, known in nodes.items()}
-    return Ied(*identity, line_of(section), by_device, counts, active, firmware)
+            _free_unread_objects(element)
+    return {device: list(by_identity.values()) for device, by_identity in nodes.items()}
+
+
+def _setting_controls(nodes: list[LogicalNode]) -> Iterator[Xml]:
+    for node in nodes:
+        if node.node_class == "LLN0":
+            for element in node.elements:
+                yield from element.iterchildren("{*}SettingControl")
 
 
 def _firmware(ied: Xml) -> str:
     """The software revision on the name plates of the first logical device, where the file gives it."""
     device = next(ied.iter("{*}LDevice"), None)
-    plates = [] if device is None else [device.find("{*}LN[@lnClass='LPHD']"), device.find("{*}LN0")]
-    texts = (one.findtext("{*}DOI/{*}DAI[@name='swRev']/{*}Val") for one in plates if one is not None)
-    return next((text.strip() for text in texts if text), "")
+    if device is None:
+        return ""
+    for node in (device.find("{*}LN[@lnClass='LPHD']"), device.find("{*}LN0")):
+        if node is not None and (revision := node.findtext("{*}DOI/{*}DAI[@name='swRev']/{*}Val")):
+            return revision.strip()
+    return ""
 
 
-def _prune(element: Xml) -> None:
+def _free_unread_objects(element: Xml) -> None:
     for member in element.iterchildren("{*}DOI", "{*}DataSet", "{*}Inputs"):
         if len(member) and not _SUPPORTING_OBJECT.search(f"{member.get('name')} {member.get('desc')}"):
             member.clear()
@@ -161,18 +195,18 @@ def _prune(element: Xml) -> None:
 
 def _logical_nodes(ied: Xml) -> list[tuple[str, Xml]]:
     """Every logical node with the name of its logical device, however the writer has nested it."""
-    holders: dict[Xml | None, str | None] = {}
+    device_by_parent: dict[Xml | None, str | None] = {}
     found = []
     for element in ied.iter("{*}LN0", "{*}LN"):
         parent = element.getparent()
-        if parent not in holders:
-            holders[parent] = _holder(element)
-        if (name := holders[parent]) is not None:
+        if parent not in device_by_parent:
+            device_by_parent[parent] = _device_name(element)
+        if (name := device_by_parent[parent]) is not None:
             found.append((name, element))
     return found
 
 
-def _holder(element: Xml) -> str | None:
+def _device_name(element: Xml) -> str | None:
     """The name of a node's logical device, or else of its access point. None for a node inside `<Private>`."""
     ancestors = {local_name(ancestor): ancestor for ancestor in reversed(list(element.iterancestors()))}
     if "Private" in ancestors:

@@ -1,4 +1,4 @@
-"""What makers add to the standard or leave open in it. The standard's own objects are read in every dialect."""
+"""How each maker's files add to IEC 61850, or fill its gaps. The standard's own objects are read for every maker."""
 
 import re
 from collections.abc import Mapping
@@ -17,6 +17,7 @@ STUB = Exclusion(
     ExclusionKind.NOT_LOAD_RESPONSIVE, "stub-bus protection is armed only while the line disconnect is open"
 )
 
+_MATCHES_NOTHING = "(?!)"
 _TO_TABLE = "or enter the elements in an element table."
 
 
@@ -29,6 +30,8 @@ class BareCurrent(Enum):
 
 
 class LoadAreaNames(NamedTuple):
+    """The names of a load area's settings: its resistance in each direction, its angle, and its switch if it has one."""
+
     forward: str
     reverse: str
     angle: str
@@ -37,49 +40,70 @@ class LoadAreaNames(NamedTuple):
     """The text that turns `switch` on."""
 
 
-class MakerDialect(NamedTuple):
-    """Patterns are regular expressions over a node's whole prefix, unless said otherwise."""
+class NodePrefixes(NamedTuple):
+    """How a maker's prefixes tell what a logical node does. In the node `PHLPTOC1`, the prefix is `PHL`.
 
-    maker: str = ""
-    """Searched in the IED's manufacturer, its type and the id of its first node's type."""
-    remedy: str = "Ask for an export (CID or IID) that includes the protection settings with their values, " + _TO_TABLE
+    Each field is a regular expression that must match the whole prefix.
+    """
+
+    phase: str = r"(?i:ph|phs|phase|oc|ocp|p\d+|z\d+p)(?:[A-Z_\d].*)?"
+    """Stages and zones that measure phase current."""
+    not_phase: Mapping[str, Exclusion] = MappingProxyType({})
+    """Overcurrent stages that load cannot operate, and why. These patterns match `logical device/prefix`.
+
+    They overrule `phase`. List only identifiers that the firmware assigns, never words that an owner might choose.
+    """
+    ground_zones: str = _MATCHES_NOTHING
+    """Zones that measure ground loops only."""
+    common: str = _MATCHES_NOTHING
+    """PDIS nodes that are not zones themselves, but hold the settings that the zones share."""
+    numbered_by_instance: str = _MATCHES_NOTHING
+    """Zones whose instance number is their zone number, so that `DSTPDIS2` is zone 2."""
+    unknown_shapes: str = _MATCHES_NOTHING
+    """Zones that are not polygons, even if their type declares a polygon's settings."""
+    starters: str = _MATCHES_NOTHING
+    """Overcurrent nodes that must pick up before the zones of their logical device can operate."""
+    impedance_starter: str = _MATCHES_NOTHING
+    """The GAPC node that starts the zones by impedance, and holds their load area."""
+
+
+class SettingNames(NamedTuple):
+    """A maker's names for the settings that the standard lacks, or names otherwise."""
+
     enables: tuple[str, ...] = ()
     """Settings that switch a function on, in place of Mod."""
     trip_block: str = ""
     """The switch that lets a stage pick up but not trip."""
-    phase: str = r"(?i:ph|phs|phase|oc|ocp|p\d+|z\d+p)(?:[A-Z_\d].*)?"
-    not_phase: Mapping[str, Exclusion] = MappingProxyType({})
-    """Why load cannot operate an overcurrent stage, by a pattern over `logical device/prefix`. It overrules `phase`.
-
-    Only identifiers that the maker's firmware assigns belong here, never words that an owner might choose.
-    """
-    ground_zones: str = "(?!)"
-    """The maker's identifiers of zones that measure ground loops only."""
-    common: str = "(?!)"
-    """PDIS nodes that are no zone, but hold what the zones share."""
-    numbered_by_instance: str = "(?!)"
-    unknown_shapes: str = "(?!)"
-    """Zones that are no polygon, whatever their type declares."""
-    starters: str = "(?!)"
-    """Overcurrent nodes on whose pickup the zones of their logical device depend."""
-    impedance_starter: str = "(?!)"
-    """The GAPC that starts the zones by impedance, and holds their load area."""
     shared_load_area: LoadAreaNames | None = None
+    """The settings of a load area that serves all the zones."""
     shape: str = ""
-    """The common node's setting that chooses the zones' shape."""
+    """The setting, in the zones' common node, that chooses their shape."""
     reactance: str = "X1"
+    """A polygon's reactive reach."""
+
+
+class MakerDialect(NamedTuple):
+    """All that relaylint knows about one maker's files. The defaults describe a file that follows the standard."""
+
+    maker: str = ""
+    """A pattern that is searched for in the IED's manufacturer, its type and the id of its first node's type."""
+    remedy: str = "Ask for an export (CID or IID) that includes the protection settings with their values, " + _TO_TABLE
+    """What the user should do if the file holds no settings."""
+    prefixes: NodePrefixes = NodePrefixes()
+    names: SettingNames = SettingNames()
     bare_current: BareCurrent = BareCurrent.UNKNOWN
     primary_ohms: bool = True
     """False where the file leaves open whether ohms are primary or secondary."""
     never_ms: int | None = None
     """The delay that stands for infinity."""
     needs_no_thresholds: bool = False
-    """The maker's swing detection has no settings, and its switch-on-to-fault only speeds other stages up."""
+    """True if the maker's swing detection has no settings, and its switch-on-to-fault only speeds other stages up."""
     trusts_vt: bool = True
+    """False if no voltage transformer's ratio may be taken from the TVTR nodes."""
     neutral_input: str = r"RES.*|.*N(?:TCTR|TVTR)\d*"
-    """The TCTRs and TVTRs that measure no phase, as a pattern over the whole name."""
+    """A pattern for the whole name of each TCTR and TVTR that measures no phase."""
     placeholders: Mapping[str, float] | None = None
-    """Values that a template has in every stage, and no relay in service."""
+    """Values that the maker's blank template has in every stage, and that no relay in service has."""
 
 
 STANDARD = MakerDialect()
@@ -92,14 +116,18 @@ _DIALECTS = (
     MakerDialect(
         maker=r"siemens|siprotec5",
         remedy="Ask for an export from DIGSI 5 that includes the protection settings, or a RIO file; " + _TO_TABLE,
-        enables=("Mode",),
-        trip_block="BlkOp",
-        phase=r"D?I[DIU]_|PU\d*_",
-        not_phase={r"(?!.*OC3ph).*/(?:D?N[A-Z]{1,3}_|(?:DN|NS)[A-Z]{1,3})": GROUND},
-        unknown_shapes="MHO_|IMP_",
-        starters=r"PU\d*_",
-        impedance_starter=r"PU\d*_",
-        shared_load_area=LoadAreaNames("RisLodPhPh", "RisLodPhPh", "AngLodPhPh", "LodModPhPh", "yes"),
+        prefixes=NodePrefixes(
+            phase=r"D?I[DIU]_|PU\d*_",
+            not_phase={r"(?!.*OC3ph).*/(?:D?N[A-Z]{1,3}_|(?:DN|NS)[A-Z]{1,3})": GROUND},
+            unknown_shapes="MHO_|IMP_",
+            starters=r"PU\d*_",
+            impedance_starter=r"PU\d*_",
+        ),
+        names=SettingNames(
+            enables=("Mode",),
+            trip_block="BlkOp",
+            shared_load_area=LoadAreaNames("RisLodPhPh", "RisLodPhPh", "AngLodPhPh", "LodModPhPh", "yes"),
+        ),
         never_ms=-1,
         needs_no_thresholds=True,
         trusts_vt=False,
@@ -108,41 +136,40 @@ _DIALECTS = (
     MakerDialect(
         maker=r"\babb\b|hitachi|\bRE[A-Z]6\d\d",
         remedy="Ask for an export from PCM600 that includes the parameter values, or a RIO file; " + _TO_TABLE,
-        phase=r"D?PH(?:[LHI]\d?|3)?",
-        not_phase={
-            r"EF4_\d+/PH1|.*/D?EF[LHI]?\d?": GROUND,
-            r"NS4_\d+/.*|.*/D?NS": NEGATIVE_SEQUENCE,
-            r".*/(?:PDNS|BRC)": BROKEN_CONDUCTOR,
-            r".*/STB": STUB,
-        },
-        common="GFC|FDPS|FMPS|FRPS|PSF",
-        numbered_by_instance="DST",
-        shared_load_area=LoadAreaNames("RisFwdLod", "RisRvLod", "AngLod", "LodDsrMod", "true"),
-        shape="ZChrModPP",
+        prefixes=NodePrefixes(
+            phase=r"D?PH(?:[LHI]\d?|3)?",
+            not_phase={
+                r"EF4_\d+/PH1|.*/D?EF[LHI]?\d?": GROUND,
+                r"NS4_\d+/.*|.*/D?NS": NEGATIVE_SEQUENCE,
+                r".*/(?:PDNS|BRC)": BROKEN_CONDUCTOR,
+                r".*/STB": STUB,
+            },
+            common="GFC|FDPS|FMPS|FRPS|PSF",
+            numbered_by_instance="DST",
+        ),
+        names=SettingNames(
+            shared_load_area=LoadAreaNames("RisFwdLod", "RisRvLod", "AngLod", "LodDsrMod", "true"), shape="ZChrModPP"
+        ),
         bare_current=BareCurrent.RATED,
     ),
     MakerDialect(
         maker=r"efacec",
-        enables=("ActSt",),
-        not_phase={r".*/GNDOC\d*": GROUND},
-        common=r"GEN\d*",
-        numbered_by_instance=r"ZN\d*",
-        reactance="X01",
+        prefixes=NodePrefixes(not_phase={r".*/GNDOC\d*": GROUND}, common=r"GEN\d*", numbered_by_instance=r"ZN\d*"),
+        names=SettingNames(enables=("ActSt",), reactance="X01"),
         bare_current=BareCurrent.SECONDARY,
         primary_ohms=False,
     ),
     MakerDialect(
         maker=r"\b[FGCW]650\b",
-        enables=("PTOCEna", "PIOCEna"),
-        not_phase={r".*/(?:g?nd|hse|ise)": GROUND},
+        prefixes=NodePrefixes(not_phase={r".*/(?:g?nd|hse|ise)": GROUND}),
+        names=SettingNames(enables=("PTOCEna", "PIOCEna")),
         bare_current=BareCurrent.SECONDARY,
         placeholders={"StrVal": 0.05, "TmMult": 0.0},
     ),
     MakerDialect(
         maker=r"\bSEL(?:\b|_)|schweitzer",
         remedy="SEL's SCL files hold no settings: export the relay from QuickSet, as text or as a database (.rdb).",
-        not_phase={r".*/[GN]\d+": GROUND, r".*/Q\d+": NEGATIVE_SEQUENCE},
-        ground_zones=r"Z\dG",
+        prefixes=NodePrefixes(not_phase={r".*/[GN]\d+": GROUND, r".*/Q\d+": NEGATIVE_SEQUENCE}, ground_zones=r"Z\dG"),
     ),
     MakerDialect(
         maker=r"multilin|\bGE\b.*\b[BCDFGLMNT][369][05]\b",
@@ -150,7 +177,7 @@ _DIALECTS = (
     ),
     MakerDialect(
         maker=r"areva|alstom|micom|\bP[1-7]4\d",
-        not_phase={r".*/(?:Ef[md]|SenEf\w?)": GROUND, r".*/Ngc": NEGATIVE_SEQUENCE},
+        prefixes=NodePrefixes(not_phase={r".*/(?:Ef[md]|SenEf\w?)": GROUND, r".*/Ngc": NEGATIVE_SEQUENCE}),
     ),
 )
 

@@ -31,7 +31,35 @@ def sections(data: bytes, path: str) -> Iterator[Xml]:
     """The children of the root, each as soon as it is complete. The caller clears what it does not need."""
     data = _plain_utf8(data)
     _refuse_unsafe(data, path)
-    parser = etree.XMLPullParser(
+    parser = _safe_parser()
+    root: Xml | None = None
+    section: Xml | None = None
+    at_end = False
+    try:
+        for chunk in _chunks(data):
+            _feed(parser, chunk, path)
+            root = _latest_root(parser, root)
+            if section is None and root is not None:
+                section = next(iter(root), None)
+            # A section is complete once the next one has begun.
+            while section is not None and (following := section.getnext()) is not None:
+                yield section
+                section = following
+        at_end = True
+        parser.close()
+    except etree.XMLSyntaxError as error:
+        refuse_conflict_markers(decode(data), path)
+        raise InputError(_syntax_problem(error, path, at_end)) from error
+    if root is None:
+        raise InputError(InputProblem("is XML, but its root element is not SCL", "Export the device as SCL.", path))
+    if section is None:
+        yield from root
+    else:
+        yield from (section, *section.itersiblings())
+
+
+def _safe_parser() -> etree.XMLPullParser:
+    return etree.XMLPullParser(
         events=("start",),
         tag="{*}SCL",
         encoding="utf-8",
@@ -43,44 +71,38 @@ def sections(data: bytes, path: str) -> Iterator[Xml]:
         remove_comments=True,
         remove_pis=True,
     )
-    root: Xml | None = None
-    section: Xml | None = None
-    closing = False
-    try:
-        for chunk in _chunks(data):
-            parser.feed(chunk)
-            # With entities off, an undeclared one raises nothing, and the parser silently starts anew.
-            for entry in parser.feed_error_log.filter_from_fatals():
-                raise InputError(_malformed(entry.message.strip(), path, entry.line))
-            for _, element in parser.read_events():
-                if isinstance(element, Xml) and element.getparent() is None:
-                    root = element
-            if section is None and root is not None:
-                section = next(iter(root), None)
-            while section is not None and (following := section.getnext()) is not None:
-                yield section
-                section = following
-        closing = True
-        parser.close()
-    except etree.XMLSyntaxError as error:
-        refuse_conflict_markers(decode(data), path)
-        raise InputError(_syntax_problem(error, path, closing)) from error
-    if root is None:
-        raise InputError(InputProblem("is XML, but its root element is not SCL", "Export the device as SCL.", path))
-    if section is None:
-        yield from root
-    else:
-        yield from (section, *section.itersiblings())
+
+
+def _feed(parser: etree.XMLPullParser, chunk: bytes, path: str) -> None:
+    parser.feed(chunk)
+    # With entities off, an undeclared one raises nothing, and the parser silently starts anew.
+    for entry in parser.feed_error_log.filter_from_fatals():
+        raise InputError(_malformed(entry.message.strip(), path, entry.line))
+
+
+def _latest_root(parser: etree.XMLPullParser, root: Xml | None) -> Xml | None:
+    """The SCL root element if the last chunk opened it, or else the `root` that was known before."""
+    for _, element in parser.read_events():
+        if isinstance(element, Xml) and element.getparent() is None:
+            root = element
+    return root
 
 
 def line_of(element: Xml) -> int | None:
-    """Beyond 16 bits, the library gives an element the line on which the text after its start tag ends."""
+    """The line on which an element starts.
+
+    The XML library keeps an element's line in 16 bits. Beyond that, it reports the line on which the text after the
+    start tag ends, so the line breaks in that text are taken off again.
+    """
     line = element.sourceline
     if not isinstance(line, int):
         return None
     if line <= _LAST_EXACT_LINE:
         return line
-    return line - ((element.text if len(element) else element.text or element.tail) or "").count("\n")
+    following_text = element.text
+    if not following_text and len(element) == 0:
+        following_text = element.tail
+    return line - (following_text or "").count("\n")
 
 
 @dataclass(frozen=True, slots=True)
@@ -125,7 +147,7 @@ def local_name(element: Xml) -> str:
 
 
 def _chunks(data: bytes) -> Iterator[bytes]:
-    """Cut only after a tag, because text that arrives in two pieces gets the line number of the first."""
+    """The data in pieces that end after a tag. Text that arrived in two pieces would get the wrong line number."""
     start = 0
     while start < len(data):
         end = data.find(b">", start + _CHUNK_BYTES) + 1 or len(data)
@@ -134,7 +156,7 @@ def _chunks(data: bytes) -> Iterator[bytes]:
 
 
 def _plain_utf8(data: bytes) -> bytes:
-    """Editors change the encoding and leave the declaration, so the bytes decide where they can."""
+    """The file as UTF-8 with plain line ends. The bytes tell the encoding, because editors leave it misdeclared."""
     if 0 in data[:200]:
         data = decode(data).encode()
     elif not _is_utf8(data):

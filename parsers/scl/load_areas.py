@@ -35,43 +35,52 @@ def _axes_deg(context: IedContext, node: LogicalNode, names: LoadAreaNames) -> t
 
 
 def outside_load(context: IedContext, area: LoadAreaSettings) -> ZoneSupervision | None:
-    """None where the area is off or its settings are empty."""
+    """The condition that the impedance lies outside the load area. It is None if the area is off or not set."""
     node, names = area
     axes_deg = _axes_deg(context, node, names)
-    angle = quantities.angle(context, node, names.angle) if axes_deg else None
+    if not axes_deg:
+        return None
+    angle = quantities.angle(context, node, names.angle)
     if angle is None:
         return None
-    areas, limits = [], {}
+    sectors, limits = [], {}
     for axis_deg in axes_deg:
         name = names.reverse if axis_deg else names.forward
         if limit := quantities.impedance(context, node, name, Role.LOAD_LIMIT, may_be_zero=True):
             limits[name] = limit
-            areas.append(load_sector(axis_deg, limit, angle))
-    if not areas:
+            sectors.append(load_sector(axis_deg, limit, angle))
+    if not sectors:
         return None
-    context.values.assume(
-        AssumptionKind.MEANING,
-        f"resistance from {' or '.join(limits)} up, within {names.angle} of the R axis, blocks the zone",
-    )
-    return ZoneSupervision(Not(Check(AnyOf(tuple(areas)))), (*limits.values(), angle))
+    meaning = f"resistance from {' or '.join(limits)} up, within {names.angle} of the R axis, blocks the zone"
+    context.values.assume(AssumptionKind.MEANING, meaning)
+    return ZoneSupervision(Not(Check(AnyOf(tuple(sectors)))), (*limits.values(), angle))
 
 
 def offer(context: IedContext, area: LoadAreaSettings, zone: Element) -> list[LoadArea]:
     """The load area as a remedy for a zone, whether or not it is set yet."""
-    (node, names), values = area, context.values
+    node, names = area
+    values = context.values
     enabling = []
     if _axes_deg(context, node, names) != _BOTH_AXES:
-        enabling.append(Change(values.text(node, names.switch) or values.absent(node, names.switch), names.on))
-    bound = AreaAngle(values.absent(node, names.angle), None)
+        switch = values.text(node, names.switch) or values.absent(node, names.switch)
+        enabling.append(Change(switch, names.on))
     if angle := quantities.angle(context, node, names.angle):
-        bound = AreaAngle(angle.setting, angle.primary, unit=angle.unit, to_deg=angle.to_primary)
-    # The search for a limit that is not set yet starts well beyond the zone, in the unit of the zone's own reach.
-    widest = max((one for one in zone.parameters if one.primary_unit == "ohm"), key=lambda one: one.primary)
-    unit, to_primary = ("ohm primary", 1.0) if widest.unit == "%" else (widest.unit, widest.to_primary)
-    start = 4 * widest.primary / to_primary
-    forward, reverse = (
-        quantities.impedance(context, node, name, Role.LOAD_LIMIT, may_be_zero=True)
-        or Parameter(values.absent(node, name), start, unit, Role.LOAD_LIMIT, to_primary, "ohm")
-        for name in (names.forward, names.reverse)
-    )
-    return [LoadArea(forward, reverse, [bound], enabling)]
+        half_angle = AreaAngle(angle.setting, angle.primary, unit=angle.unit, to_deg=angle.to_primary)
+    else:
+        half_angle = AreaAngle(values.absent(node, names.angle), None)
+    forward = _limit_to_tune(context, node, names.forward, zone)
+    reverse = _limit_to_tune(context, node, names.reverse, zone)
+    return [LoadArea(forward, reverse, [half_angle], enabling)]
+
+
+def _limit_to_tune(context: IedContext, node: LogicalNode, name: str, zone: Element) -> Parameter:
+    """The area's resistance. One that is not set yet starts well beyond the zone, in the unit of the zone's reach."""
+    if limit := quantities.impedance(context, node, name, Role.LOAD_LIMIT, may_be_zero=True):
+        return limit
+    reaches = [parameter for parameter in zone.parameters if parameter.primary_unit == "ohm"]
+    longest = max(reaches, key=lambda reach: reach.primary)
+    unit, to_primary = longest.unit, longest.to_primary
+    if unit == "%":
+        unit, to_primary = "ohm primary", 1.0
+    start = 4 * longest.primary / to_primary
+    return Parameter(context.values.absent(node, name), start, unit, Role.LOAD_LIMIT, to_primary, "ohm")

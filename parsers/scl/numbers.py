@@ -27,7 +27,7 @@ _UNITS = _UNIT_ORDINALS | _MAKERS_UNIT_ORDINALS | _SPELLINGS
 
 
 def parse_number(text: str) -> float | None:
-    """A finite number. A decimal comma is taken, except where it could as well separate thousands."""
+    """A finite number, or None. A decimal comma is accepted, unless it could also separate thousands, as in `1,250`."""
     if not _NUMBER.fullmatch(text) or _THOUSANDS_OR_DECIMAL.fullmatch(text):
         return None
     value = float(text.replace(",", "."))
@@ -45,6 +45,6 @@ def unit_name(text: str) -> str:
 
 
 def whole_number(text: str, highest: int) -> int | None:
-    """A count or ordinal from 1 up."""
+    """A whole number from 1 to `highest`, or None if the text is anything else."""
     value = parse_number(text)
     return int(value) if value and value.is_integer() and 1 <= value <= highest else None

@@ -1,4 +1,7 @@
-"""Numbers as currents, impedances, voltages, angles and times, with their factors to primary units."""
+"""Reads a setting as a current, impedance, voltage, angle or time, with its factor to primary units.
+
+Each function gives None if the file has no value for the setting, and raises `Unusable` if the value is wrong.
+"""
 
 import math
 
@@ -19,11 +22,18 @@ _HIGHEST_SECONDARY_A = 200
 """No relay takes a greater pickup in secondary amperes or in multiples."""
 
 
-def _parameter(number: Number, unit: str, role: Role, factor: float, primary_unit: str, step: float) -> Parameter:
-    own_step, minimum, maximum = number.limits
-    step = own_step if own_step and own_step > 0 else step
-    accepted = Range(unit, max(minimum or 0.0, 0.0), maximum or math.inf, step, primary_unit)
-    return accepted.parameter(number.setting, number.value, role, factor)
+def given(*parameters: Parameter | None) -> tuple[Parameter, ...]:
+    """Those of the parameters for which the file has a value."""
+    return tuple(parameter for parameter in parameters if parameter)
+
+
+def _parameter(number: Number, unit: str, role: Role, to_primary: float, primary_unit: str, step: float) -> Parameter:
+    """The number as a parameter, within the file's own limits. `step` applies only if the file gives none."""
+    limits = number.limits
+    if limits.step and limits.step > 0:
+        step = limits.step
+    accepted = Range(unit, max(limits.minimum or 0.0, 0.0), limits.maximum or math.inf, step, primary_unit)
+    return accepted.parameter(number.setting, number.value, role, to_primary)
 
 
 def _magnitude(
@@ -49,30 +59,42 @@ def current(context: IedContext, function: SclFunction, name: str, may_be_zero: 
     number = _magnitude(context, function.node, name, ("A", "pu", "%"), may_be_zero)
     if number is None:
         return None
-    basis = context.dialect.bare_current
-    if number.unit in ("pu", "%") or (not number.unit and (basis is BareCurrent.RATED or number.multiplier == "c")):
+    if number.unit in ("pu", "%"):
         return _of_rated_current(context, function, number)
-    if not number.unit and basis is BareCurrent.SECONDARY:
-        ratio = ratios(context, function.ct).find(CT)
-        if ratio is None:
-            raise _lacks_ratio(number, f"taken as {basis.value}", CT)
-        context.values.assume(AssumptionKind.MEANING, f"{name} has no unit and is taken as {basis.value}")
-        return _parameter(number, "A secondary", Role.PICKUP, ratio * number.scale, "A", 0.01)
-    if not number.unit and number.si_value <= _HIGHEST_SECONDARY_A:
-        message = (
-            f"{number.setting.key} = {number.setting.text} has no unit: it can be amperes or a multiple of a rating"
-        )
-        remedy = "Export the device with its units, or enter the element in an element table."
-        raise Unusable(Doubt(Cause.MISSING_SETTING, message, remedy, number.setting))
+    if number.unit == "A":
+        return _primary_current(context, number)
+    return _current_without_unit(context, function, number)
+
+
+def _primary_current(context: IedContext, number: Number) -> Parameter:
     context.values.assume(AssumptionKind.MEANING, "amperes in the file are primary")
     return _parameter(number, f"{number.multiplier}A primary", Role.PICKUP, number.scale, "A", 1 / number.scale)
 
 
+def _current_without_unit(context: IedContext, function: SclFunction, number: Number) -> Parameter:
+    """The maker's habit tells the unit. Failing that, only a number too large for any other unit can be read."""
+    setting, basis = number.setting, context.dialect.bare_current
+    if basis is BareCurrent.RATED or number.multiplier == "c":
+        return _of_rated_current(context, function, number)
+    if basis is BareCurrent.SECONDARY:
+        ratio = ratios(context, function.ct).find(CT)
+        if ratio is None:
+            raise _lacks_ratio(number, f"taken as {basis.value}", CT)
+        context.values.assume(AssumptionKind.MEANING, f"{setting.name} has no unit and is taken as {basis.value}")
+        return _parameter(number, "A secondary", Role.PICKUP, ratio * number.scale, "A", 0.01)
+    if number.si_value > _HIGHEST_SECONDARY_A:
+        return _primary_current(context, number)
+    message = f"{setting.key} = {setting.text} has no unit: it can be amperes or a multiple of a rating"
+    remedy = "Export the device with its units, or enter the element in an element table."
+    raise Unusable(Doubt(Cause.MISSING_SETTING, message, remedy, setting))
+
+
 def _of_rated_current(context: IedContext, function: SclFunction, number: Number) -> Parameter:
     rated = object_rating(context, function, "ARtgObj") or rated_primary_a(context, function.ct)
-    per_cent = number.unit == "%" or number.multiplier == "c"
-    share = 0.01 if per_cent else number.scale
-    unit, step = ("%", 1.0) if per_cent else ("pu", 0.01)
+    if number.unit == "%" or number.multiplier == "c":
+        unit, share, step = "%", 0.01, 1.0
+    else:
+        unit, share, step = "pu", number.scale, 0.01
     if rated and rated.value > 0:
         context.values.assume(
             AssumptionKind.MEANING, f"{number.setting.name} is relative to the rated current, {rated.setting.quoted}"
@@ -115,7 +137,8 @@ def _ohms_to_primary(context: IedContext, number: Number) -> float:
     if context.dialect.primary_ohms:
         context.values.assume(AssumptionKind.MEANING, "ohms in the file are primary")
         return 1.0
-    ct, pt = map(ratios(context).find, (CT, PT))
+    known_ratios = ratios(context)
+    ct, pt = known_ratios.find(CT), known_ratios.find(PT)
     if ct is None or pt is None:
         raise _lacks_ratio(number, "either primary or secondary", f"{CT} and {PT}")
     context.values.assume(
@@ -162,7 +185,7 @@ def seconds(context: IedContext, node: LogicalNode, name: str) -> Parameter | No
     number = context.values.number(node, name)
     if number is None:
         return None
-    if number.value == context.dialect.never_ms:
+    if number.value == context.dialect.never_ms:  # The marker is negative, so this factor gives plus infinity.
         return Parameter(number.setting, number.value, "ms", to_primary=-math.inf)
     if number.value < 0:
         raise invalid(number.setting, "is negative")

@@ -17,26 +17,34 @@ _SECONDARY_CURRENTS = ("ARtgSec", "ARtgScnd", "ARtgScy")
 _SECONDARY_VOLTAGES = ("VRtgSec", "VRtgScnd", "VRtgScy")
 
 
-def winding(context: IedContext, linked: LogicalNode | None = None) -> Winding:
+def winding(context: IedContext, linked_ct: LogicalNode | None = None) -> Winding:
     """The ratios that all phase inputs share. Where they differ, nothing tells which a function uses."""
-    ct = _agreed(context, [linked] if linked else phase_inputs(context, "TCTR"), _ct_ratio)
-    pt = _agreed(context, phase_inputs(context, "TVTR"), _vt_ratio) if context.dialect.trusts_vt else None
-    return Winding(ct=ct, pt=pt)
+    ct = _agreed(context, _current_inputs(context, linked_ct), _ct_ratio)
+    if not context.dialect.trusts_vt:
+        return Winding(ct=ct)
+    return Winding(ct=ct, pt=_agreed(context, _phase_inputs(context, "TVTR"), _vt_ratio))
 
 
-def ratios(context: IedContext, linked: LogicalNode | None = None) -> Ratios:
-    own = winding(context, linked)
+def ratios(context: IedContext, linked_ct: LogicalNode | None = None) -> Ratios:
+    """The file's own ratios, or else those of the facilities table."""
+    own = winding(context, linked_ct)
     return Ratios(lambda: own.ct, lambda: own.pt, context.values.adjustments)
 
 
-def rated_primary_a(context: IedContext, linked: LogicalNode | None) -> Number | None:
-    ratings = [_positive(context, node, "ARtg") for node in ([linked] if linked else phase_inputs(context, "TCTR"))]
+def rated_primary_a(context: IedContext, linked_ct: LogicalNode | None) -> Number | None:
+    """The CTs' rated primary current, if they all have the same."""
+    ratings = [_positive(context, node, "ARtg") for node in _current_inputs(context, linked_ct)]
     amperes = {rating.si_value if rating else None for rating in ratings}
     return ratings[0] if len(amperes) == 1 else None
 
 
-def phase_inputs(context: IedContext, node_class: str) -> list[LogicalNode]:
-    nodes = (node for node in context.ied.all_nodes() if node.node_class == node_class)
+def _current_inputs(context: IedContext, linked_ct: LogicalNode | None) -> list[LogicalNode]:
+    """The CTs that a function may measure: the one to which the file links it, or else every phase CT."""
+    return [linked_ct] if linked_ct else _phase_inputs(context, "TCTR")
+
+
+def _phase_inputs(context: IedContext, node_class: str) -> list[LogicalNode]:
+    nodes = context.ied.all_of_class(node_class)
     return [node for node in nodes if not re.fullmatch(context.dialect.neutral_input, node.name)]
 
 
@@ -90,9 +98,9 @@ def _vt_ratio(context: IedContext, node: LogicalNode) -> Ratio | None:
     return Ratio(ratio.si_value, ratio.setting) if ratio else None
 
 
-def usable_winding(context: IedContext, linked: LogicalNode | None) -> Winding:
+def usable_winding(context: IedContext, linked_ct: LogicalNode | None) -> Winding:
     """The ratios to compare with the facilities table. A damaged one is reported only by a setting that needs it."""
     try:
-        return context.values.cached(lambda: winding(context, linked), "ratios", linked)
+        return context.values.cached(lambda: winding(context, linked_ct), "ratios", linked_ct)
     except Unusable:
         return Winding()

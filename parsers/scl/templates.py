@@ -25,7 +25,7 @@ class Val(NamedTuple):
 
 
 Values = Mapping[str, list[Val]]
-"""By an attribute's path in lower case, such as `setmag.f`."""
+"""The `<Val>` elements of a data object, by their attribute's path in lower case, such as `setmag.f`."""
 
 
 class ObjectType(NamedTuple):
@@ -52,7 +52,7 @@ def vals(holder: Xml) -> list[Val]:
 
 
 class Templates:
-    """Types are resolved when first asked for, once for the whole file. One that is missing declares nothing."""
+    """The file's types. Each is resolved when it is first asked for. A type that the file lacks declares nothing."""
 
     def __init__(self) -> None:
         self._by_kind: dict[str, dict[str, Xml]] = defaultdict(dict)
@@ -96,6 +96,7 @@ class Templates:
 
     @cached_property
     def _uses(self) -> dict[str, set[tuple[str, str]]]:
+        """For each object type, the node classes and object names that have it."""
         uses = defaultdict(set)
         for node_type in self._by_kind["LNodeType"]:
             node_class = self.class_of(node_type)
@@ -108,7 +109,7 @@ class Templates:
         return [] if template is None else list(template.iterchildren("{*}" + member))
 
     def _resolve(self, type_id: str) -> ObjectType:
-        leaves = []
+        leaves = []  # Each attribute that is read, and each member of one that is a structure, with its path.
         for member in self._members("DOType", type_id, "DA"):
             name = attribute(member, "name").lower()
             if name in ATTRIBUTES:

@@ -16,6 +16,7 @@ from .devices import LogicalNode
 from .values import word
 
 _DEFINITE = frozenset({"ansidefinitetime", "iecdefinitetime", "definitetime", "none", "0", "5", "15"})
+# A curve goes by its ordinal in the standard, or by its name as makers spell it.
 _FORMULAS: dict[str, PowerLaw] = {
     **dict.fromkeys(("1", "ansiextremelyinverse", "ansiextremlyinverse"), curves.IEEE_EXTREMELY_INVERSE),
     **dict.fromkeys(("2", "ansiveryinverse"), curves.IEEE_VERY_INVERSE),
@@ -34,32 +35,36 @@ class CurveSettings(NamedTuple):
 
 
 def after(operand: Expr, delay: Parameter | None) -> Timer:
-    return timed(operand, delay.primary, f"{delay.value:g} ms") if delay else timed(operand, None)
+    """A definite delay, or an unknown one if the file gives none."""
+    if delay is None:
+        return timed(operand, None)
+    return timed(operand, delay.primary, f"{delay.value:g} ms")
 
 
-def never(delay: Parameter | None) -> bool:
-    return delay is not None and math.isinf(delay.primary)
+def is_endless(delay: Parameter) -> bool:
+    return math.isinf(delay.primary)
 
 
 def stage_curve(context: IedContext, node: LogicalNode) -> CurveSettings | None:
-    """An overcurrent stage's inverse-time curve; None for definite time."""
+    """An overcurrent stage's inverse-time curve. It is None if the stage has a definite delay."""
     setting = context.values.text(node, "TmACrv")
     if setting is None:
-        # With a dial and no curve, the definite delay beside them may be unused.
-        return CurveSettings(UNKNOWN_DELAY) if quantities.factor(context, node, "TmMult") else None
+        # A time dial suggests a curve that the file does not name, so the definite delay may be unused.
+        has_dial = quantities.factor(context, node, "TmMult") is not None
+        return CurveSettings(UNKNOWN_DELAY) if has_dial else None
     name = word(setting.text)
     if name in _DEFINITE:
         return None
-    dial, least = quantities.factor(context, node, "TmMult"), quantities.seconds(context, node, "MinOpTmms")
+    dial = quantities.factor(context, node, "TmMult")
+    minimum_time = quantities.seconds(context, node, "MinOpTmms")
     formula = _FORMULAS.get(name)
     if formula is None or dial is None:
         return CurveSettings(Curve(setting.text, None))
     if "ansi" in name or name in ("1", "2", "4"):
-        context.values.assume(
-            AssumptionKind.FOR_RELAY,
-            "the ANSI curve has the constants of IEEE C37.112, with the dial as a plain factor",
-        )
-    minimum_s = least.primary if least and not never(least) else 0.0
-    return CurveSettings(
-        Curve(setting.text, formula, dial.primary, minimum_s=minimum_s), (dial, *filter(None, [least]))
-    )
+        words = "the ANSI curve has the constants of IEEE C37.112, with the dial as a plain factor"
+        context.values.assume(AssumptionKind.FOR_RELAY, words)
+    minimum_s = 0.0
+    if minimum_time and not is_endless(minimum_time):
+        minimum_s = minimum_time.primary
+    curve = Curve(setting.text, formula, dial.primary, minimum_s=minimum_s)
+    return CurveSettings(curve, quantities.given(dial, minimum_time))

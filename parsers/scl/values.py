@@ -23,6 +23,8 @@ class NoValues(Exception):
 
 
 class _CachedResult(NamedTuple):
+    """The result or error of one reading, with all that the reading collected on its way."""
+
     result: Any
     error: Unusable | NoValues | None
     keys: set[str]
@@ -41,7 +43,8 @@ class GroupCache(NamedTuple):
 @lru_cache(maxsize=1024)
 def word(text: str) -> str:
     """An enumeration's text without the case, spaces and punctuation in which makers differ. A sign stays."""
-    return "-" * text.startswith("-") + "".join(filter(str.isalnum, text.lower()))
+    sign = "-" if text.startswith("-") else ""
+    return sign + "".join(filter(str.isalnum, text.lower()))
 
 
 class GroupValues:
@@ -61,11 +64,11 @@ class GroupValues:
     def cached(self, read: Callable[[], _T], *subject: Hashable) -> _T:
         """The result of `read`, kept under `subject`. It is read again only if `--set` names a setting that it read."""
         key = subject, self._other_inputs
-        untouched = self.adjustments.overrides.keys().isdisjoint
+        overridden_keys = self.adjustments.overrides.keys()
         entry = self._results.get(key)
-        if entry is None or not untouched(entry.keys):
+        if entry is None or not overridden_keys.isdisjoint(entry.keys):
             entry = self._recorded(read)
-            if untouched(entry.keys):
+            if overridden_keys.isdisjoint(entry.keys):
                 self._results[key] = entry
         self._keys |= entry.keys
         self._assumptions |= entry.assumptions
@@ -75,6 +78,7 @@ class GroupValues:
         return cast(_T, entry.result)
 
     def _recorded(self, read: Callable[[], object]) -> _CachedResult:
+        """Runs `read` with empty collections, so that its keys, assumptions and choices can be kept apart."""
         outer = self._keys, self._assumptions, self.choices
         self._keys, self._assumptions, self.choices = set(), {}, {}
         result = error = None
@@ -91,6 +95,7 @@ class GroupValues:
             self._assumptions[Assumption(kind, words)] = None
 
     def take_assumptions(self) -> tuple[Assumption, ...]:
+        """The assumptions that were made since the last call."""
         taken, self._assumptions = tuple(self._assumptions), {}
         return taken
 
@@ -111,17 +116,26 @@ class GroupValues:
         return doubts.unsupported(self.of_node(node), message, remedy)
 
     def text(self, node: LogicalNode, name: str) -> Setting | None:
+        """A setting that holds a word. It is None if the file gives no value."""
         data = self._object(node, name)
-        found = self._found(node, name, data) if data else None
-        if found and found.only_specified:
+        if data is None:
+            return None
+        found = self._found(node, name, data)
+        if found is None:
+            return None
+        if found.only_specified:
             raise only_specified(found.setting)
-        return self._noted(data.as_choice(found), found) if data and found else None
+        return self._noted(data.as_choice(found), found)
 
-    def choice(self, node: LogicalNode, name: str, words: tuple[str, ...]) -> str | None:
+    def choice(self, node: LogicalNode, name: str, options: tuple[str, ...]) -> str | None:
+        """The option that is chosen, as `word` spells it: `NonDirectional` gives `nondirectional`."""
         setting = self.text(node, name)
-        if setting and word(setting.text) not in map(word, words):
-            raise invalid(setting, f"is none of {', '.join(words)}")
-        return word(setting.text) if setting else None
+        if setting is None:
+            return None
+        chosen = word(setting.text)
+        if chosen not in map(word, options):
+            raise invalid(setting, f"is none of {', '.join(options)}")
+        return chosen
 
     def switch(self, node: LogicalNode, name: str, cautious: bool = True) -> bool | None:
         """On or off; None if the file does not say.
@@ -164,6 +178,7 @@ class GroupValues:
         return number
 
     def _noted(self, setting: Setting, found: RawValue) -> Setting:
+        """Records that the setting decided a choice, so that the evidence lists it."""
         self.assume(AssumptionKind.MEANING, found.note)
         self.choices[setting.key] = setting
         return setting

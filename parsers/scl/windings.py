@@ -1,7 +1,6 @@
 """The current inputs of an IED: one, or a transformer's sides, each at its own voltage."""
 
 from collections import defaultdict
-from contextlib import suppress
 from typing import NamedTuple
 
 from relaylint.model.relay import Winding
@@ -39,19 +38,29 @@ class Substations:
         for link in section.iter("{*}LNode"):
             self._name_by_ied.setdefault(attribute(link, "iedName"), name)
         for level in section.iterchildren("{*}VoltageLevel"):
-            if voltage := self._voltage(level):
-                for link in level.iter("{*}LNode"):
-                    node = "".join(attribute(link, part) for part in ("prefix", "lnClass", "lnInst"))
-                    key = attribute(link, "iedName"), f"{attribute(link, 'ldInst')}/{node}"
-                    self._levels[key][attribute(level, "name")] = voltage
+            self._add_level(level)
+
+    def _add_level(self, level: Xml) -> None:
+        voltage = self._voltage(level)
+        if voltage is None:
+            return
+        for link in level.iter("{*}LNode"):
+            node_name = attribute(link, "prefix") + attribute(link, "lnClass") + attribute(link, "lnInst")
+            scope = f"{attribute(link, 'ldInst')}/{node_name}"
+            self._levels[attribute(link, "iedName"), scope][attribute(level, "name")] = voltage
 
     def station_of(self, ied: str) -> str:
-        return self._name_by_ied.get(ied, self._names[0] if len(self._names) == 1 else "")
+        """The station to which the IED is linked, or else the file's only station."""
+        only_station = self._names[0] if len(self._names) == 1 else ""
+        return self._name_by_ied.get(ied, only_station)
 
     def level_of(self, ied: str, node: LogicalNode) -> SclWinding | None:
         """The name and voltage of a node's level, unless it is linked to none or to several."""
         levels = self._levels.get((ied, node.scope), {})
-        return SclWinding(*next(iter(levels.items()))) if len(levels) == 1 else None
+        if len(levels) != 1:
+            return None
+        [(name, kv)] = levels.items()
+        return SclWinding(name, kv)
 
     def _voltage(self, level: Xml) -> Parameter | None:
         for voltage in level.iterchildren("{*}Voltage"):
@@ -64,20 +73,43 @@ class Substations:
 
 
 def sides(context: IedContext, substations: Substations, functions: list[SclFunction]) -> list[SclWinding]:
-    """Each function's side. Raises `Unusable` if functions measure different inputs of unknown voltage."""
-    found = [_own_side(context, function) for function in functions]
-    inputs = {function.part for function, side in zip(functions, found, strict=True) if function.ct or side}
-    if all(side and side.kv for side in found):
-        return [side for side in found if side]
-    levels = [substations.level_of(context.ied.name, function.node) for function in functions]
-    if all(levels) and len({level.kv.value for level in levels if level and level.kv}) > 1:
-        return [level for level in levels if level]
-    if len(inputs) > 1 and (any(function.ct for function in functions) or any(side and not side.kv for side in found)):
+    """The winding that each function measures, by the IED's own ratings or else by the Substation section.
+
+    Raises `Unusable` if the functions measure different inputs whose voltages are unknown.
+    """
+    own_sides = [_own_side(context, function) for function in functions]
+    rated_sides = [side for side in own_sides if side and side.kv]
+    if len(rated_sides) == len(functions):
+        return rated_sides
+    if levels := _differing_levels(context, substations, functions):
+        return levels
+    _refuse_unknown_voltages(context, functions, own_sides)
+    return [side if side and side.kv else SclWinding() for side in own_sides]
+
+
+def _differing_levels(context: IedContext, substations: Substations, functions: list[SclFunction]) -> list[SclWinding]:
+    """Each function's voltage level. The list is empty unless all have one, and the voltages differ."""
+    levels = []
+    for function in functions:
+        level = substations.level_of(context.ied.name, function.node)
+        if level is None:
+            return []
+        levels.append(level)
+    voltages_kv = {level.kv.value for level in levels if level.kv}
+    return levels if len(voltages_kv) > 1 else []
+
+
+def _refuse_unknown_voltages(
+    context: IedContext, functions: list[SclFunction], own_sides: list[SclWinding | None]
+) -> None:
+    inputs = {function.part for function, side in zip(functions, own_sides, strict=True) if function.ct or side}
+    has_linked_ct = any(function.ct for function in functions)
+    has_unrated_side = any(side and not side.kv for side in own_sides)
+    if len(inputs) > 1 and (has_linked_ct or has_unrated_side):
         names = sorted(inputs)
         message = f"its stages measure different inputs ({', '.join(names)}), whose voltages the file does not give"
         remedy = f"Give each a row of the facilities table, with `relay` such as {context.ied.name}/{names[0]}."
         raise Unusable(Doubt(Cause.MISSING_DATA, message, remedy, context.values.absent(functions[0].node, "VRtgObj")))
-    return [side if side and side.kv else SclWinding() for side in found]
 
 
 def _own_side(context: IedContext, function: SclFunction) -> SclWinding | None:
@@ -94,18 +126,30 @@ def _own_side(context: IedContext, function: SclFunction) -> SclWinding | None:
     return SclWinding(function.part)
 
 
-def windings(context: IedContext, functions: list[SclFunction], found: list[SclWinding]) -> dict[str, Winding]:
+def windings(context: IedContext, functions: list[SclFunction], measured: list[SclWinding]) -> dict[str, Winding]:
+    """The group's windings by name: each measured side with the IED's ratios, or else one winding with no name."""
     cts = {function.ct for function in functions}
-    ratios = usable_winding(context, cts.pop() if len(cts) == 1 else None)
+    shared_ct = cts.pop() if len(cts) == 1 else None
+    unnamed = usable_winding(context, shared_ct)
     if context.values.adjustments.kv is None and functions:
-        ratios = ratios._replace(pt_nominal_kv=_rated_kv(context, functions))
-    return {name: ratios._replace(name=name, kv=kv) for name, kv in found} or {"": ratios}
+        unnamed = unnamed._replace(pt_nominal_kv=_rated_kv(context, functions))
+    if not measured:
+        return {"": unnamed}
+    return {side.name: unnamed._replace(name=side.name, kv=side.kv) for side in measured}
 
 
 def _rated_kv(context: IedContext, functions: list[SclFunction]) -> float | None:
-    """The protected object's voltage. It is often left at the factory value, so it never contradicts the table."""
-    with suppress(Unusable):
-        ratings = [object_rating(context, function, "VRtgObj") for function in functions]
-        levels = {one.si_value / 1000 if one and one.unit == "V" and one.value > 0 else None for one in ratings}
-        return levels.pop() if len(levels) == 1 else None
-    return None
+    """The protected object's rated voltage, if all the functions agree on it.
+
+    It is often left at the factory value, so it is used only where the facilities table gives no voltage.
+    """
+    voltages_kv = set()
+    for function in functions:
+        try:
+            rating = object_rating(context, function, "VRtgObj")
+        except Unusable:
+            return None
+        if rating is None or rating.unit != "V" or rating.value <= 0:
+            return None
+        voltages_kv.add(rating.si_value / 1000)
+    return voltages_kv.pop() if len(voltages_kv) == 1 else None
