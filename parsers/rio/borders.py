@@ -1,6 +1,8 @@
-"""The outline that a sequence of borders makes: each runs from where it meets the one before to the one after.
+"""Joins the borders of a SHAPE block into an outline.
 
-Writers disagree on LEFT and RIGHT, and some mark the outside. So the marks are followed only where they agree.
+A border is an endless line or an arc, marked LEFT or RIGHT for the side on which the zone lies. Its edge in the
+outline runs from where it meets the previous border to where it meets the next. Writers disagree on LEFT and RIGHT,
+and some mark the outside, so the marks are followed only where they agree with each other.
 """
 
 import math
@@ -14,7 +16,7 @@ from relaylint.model.settings import Setting
 from .outline import ROUNDING_OHM, Arc, Edge, Segment, area, cross, encloses_one_area, meeting
 
 _FAR = 1e5
-"""Where an open outline is closed, in multiples of its size."""
+"""The distance at which an open outline is closed, in multiples of its size."""
 
 
 class BorderLine(NamedTuple):
@@ -29,7 +31,7 @@ class Border(NamedTuple):
 
     @property
     def heading(self) -> complex:
-        """Of a line: the way along it that keeps the inside on the left."""
+        """The direction along a straight border that keeps the inside on the left."""
         assert isinstance(self.course, BorderLine)
         return self.course.heading if self.inside_left else -self.course.heading
 
@@ -40,100 +42,137 @@ class Joined(NamedTuple):
     """Whether every border has the inside where its mark says."""
 
 
-def join(borders: Sequence[Border], autoclose: bool, blocks: bool) -> Joined | None:
-    """None where the borders enclose nothing definite. Where a zone that `blocks` is ambiguous, the smaller counts."""
+def join(borders: Sequence[Border], autoclose: bool, is_load_area: bool) -> Joined | None:
+    """The outline that the borders make, or None if they enclose no definite area."""
     closed = _closed(borders)
     if closed and (autoclose or closed.as_marked):
         return closed
-    return _open(borders, blocks) or closed
+    return _open(borders, is_load_area) or closed
 
 
 def _closed(borders: Sequence[Border]) -> Joined | None:
+    """The outline in which the last border meets the first."""
     first = borders[0].course
+    edges: list[Edge | None]
     if len(borders) == 1 and isinstance(first, Arc):
-        edges: list[Edge | None] = [first, Segment(first.end, first.start, first.setting)]
+        edges = [first, Segment(first.end, first.start, first.setting)]
     else:
-        corners = [_corner(one.course, other.course) for one, other in pairwise([borders[-1], *borders, borders[0]])]
-        if None in corners:
+        corners = _corners([borders[-1], *borders, borders[0]])
+        if not corners:
             return None
-        edges = _between(borders, [corner for corner in corners if corner is not None])
-    kept = tuple(edge for edge in edges if edge)
-    if not encloses_one_area(kept):
+        edges = _between(borders, corners)
+    outline = tuple(edge for edge in edges if edge)
+    if not encloses_one_area(outline):
         return None
-    return Joined(kept, _inside_left(borders, edges) == {area(kept) > 0})
+    inside_is_left = area(outline) > 0
+    return Joined(outline, as_marked=_marked_left(borders, edges) == {inside_is_left})
 
 
-def _open(borders: Sequence[Border], blocks: bool) -> Joined | None:
-    first, last = borders[0], borders[-1]
-    found = [_corner(one.course, other.course) for one, other in pairwise(borders)]
-    corners = [corner for corner in found if corner is not None]
-    if isinstance(first.course, Arc) or isinstance(last.course, Arc) or not corners or None in found:
+def _open(borders: Sequence[Border], is_load_area: bool) -> Joined | None:
+    """The outline whose first and last borders run on without end. A very distant arc closes it."""
+    first, last, middle = borders[0], borders[-1], borders[1:-1]
+    corners = _corners(borders)
+    if isinstance(first.course, Arc) or isinstance(last.course, Arc) or not corners:
         return None
-    inner = _between(borders[1:-1], corners)
-    marks = _inside_left(borders[1:-1], inner)
+    middle_edges = _between(middle, corners)
+    marks = _marked_left(middle, middle_edges)
     if len(marks) > 1:
         return None
-    if marks:
-        left = marks.pop()
-    elif first.inside_left == last.inside_left and not blocks:
-        left = first.inside_left
-    else:
-        left = cross(first.heading, last.heading) > 0
-    far = _FAR * max(1.0, *map(abs, corners)) * (1 if left else -1)
-    start, end = corners[0] - far * first.heading, corners[-1] + far * last.heading
-    gap_deg = (phase_deg(start) - phase_deg(end)) * (1 if left else -1) % 360
+    inside_is_left = marks.pop() if marks else _ends_enclose_left(first, last, is_load_area)
+    sense = 1 if inside_is_left else -1
+    distance = _FAR * max(1.0, *map(abs, corners))
+    start = corners[0] - sense * distance * first.heading
+    end = corners[-1] + sense * distance * last.heading
+    gap_deg = (phase_deg(start) - phase_deg(end)) * sense % 360
     edges = (
         Segment(start, corners[0], first.course.setting),
-        *(edge for edge in inner if edge),
+        *(edge for edge in middle_edges if edge),
         Segment(corners[-1], end, last.course.setting),
-        Arc(0j, 2 * abs(far), phase_deg(end), math.copysign(gap_deg, far), None, endless=True),
+        Arc(0j, 2 * distance, phase_deg(end), math.copysign(gap_deg, sense), None, endless=True),
     )
-    return Joined(edges, True) if encloses_one_area(edges) else None
+    return Joined(edges, as_marked=True) if encloses_one_area(edges) else None
+
+
+def _ends_enclose_left(first: Border, last: Border, is_load_area: bool) -> bool:
+    """Which side two endless borders enclose. A load area always gets the smaller side, which earns less credit."""
+    if first.inside_left == last.inside_left and not is_load_area:
+        return first.inside_left
+    return cross(first.heading, last.heading) > 0
+
+
+def _corners(borders: Sequence[Border]) -> list[complex]:
+    """Where each border meets the next. The list is empty if any two neighbours do not meet."""
+    corners = []
+    for before, after in pairwise(borders):
+        corner = _corner(before.course, after.course)
+        if corner is None:
+            return []
+        corners.append(corner)
+    return corners
 
 
 def _between(borders: Sequence[Border], corners: Sequence[complex]) -> list[Edge | None]:
-    """The part of each border between its corners; None for one of no length."""
+    """The part of each border between its corners. A part of no length is None."""
     edges: list[Edge | None] = []
-    for (course, _), (start, end) in zip(borders, pairwise(corners), strict=False):
+    for border, (start, end) in zip(borders, pairwise(corners), strict=False):
+        course = border.course
         if abs(end - start) < 1e-9:
             edges.append(None)
         elif isinstance(course, BorderLine):
             edges.append(Segment(start, end, course.setting))
         else:
-            from_deg, sense = phase_deg(start - course.centre), math.copysign(1, course.sweep_deg)
+            from_deg = phase_deg(start - course.centre)
+            sense = math.copysign(1, course.sweep_deg)
             sweep_deg = (phase_deg(end - course.centre) - from_deg) * sense % 360 * sense
             edges.append(course._replace(from_deg=from_deg, sweep_deg=sweep_deg))
     return edges
 
 
-def _inside_left(borders: Sequence[Border], edges: Sequence[Edge | None]) -> set[bool]:
-    """What the marks say of the way that the edges run."""
-    return {
-        (edge.heading / border.heading).real > 0 if isinstance(edge, Segment) else border.inside_left
-        for border, edge in zip(borders, edges, strict=False)
-        if edge
-    }
+def _marked_left(borders: Sequence[Border], edges: Sequence[Edge | None]) -> set[bool]:
+    """Whether each mark puts the inside to the left of its edge. The set has one member if the marks agree."""
+    answers = set()
+    for border, edge in zip(borders, edges, strict=False):
+        if isinstance(edge, Segment):
+            runs_with_border = (edge.heading / border.heading).real > 0
+            answers.add(runs_with_border)
+        elif edge:
+            answers.add(border.inside_left)
+    return answers
 
 
 def _corner(before: BorderLine | Arc, after: BorderLine | Arc) -> complex | None:
+    """Where two neighbouring borders meet. Of two such points, the one nearer to the arc's stated end counts."""
     if isinstance(before, BorderLine):
         if isinstance(after, Arc):
             return _nearest(_on_circle(before.point, before.heading, after), after.start)
-        corner = meeting(before.point, before.heading, after.point, after.heading)
-        in_line = abs(cross(before.heading, after.point - before.point)) <= ROUNDING_OHM
-        return after.point if corner is None and in_line else corner
+        return _corner_of_lines(before, after)
     if isinstance(after, BorderLine):
         return _nearest(_on_circle(after.point, after.heading, before), before.end)
-    if abs(apart := after.centre - before.centre) < 1e-9:
+    return _corner_of_arcs(before, after)
+
+
+def _corner_of_lines(before: BorderLine, after: BorderLine) -> complex | None:
+    corner = meeting(before.point, before.heading, after.point, after.heading)
+    are_in_line = abs(cross(before.heading, after.point - before.point)) <= ROUNDING_OHM
+    if corner is None and are_in_line:
+        return after.point
+    return corner
+
+
+def _corner_of_arcs(before: Arc, after: Arc) -> complex | None:
+    apart = after.centre - before.centre
+    if abs(apart) < 1e-9:
         return before.end if abs(before.radius - after.radius) <= ROUNDING_OHM else None
-    # Two circles meet on their radical line.
-    along = (abs(apart) ** 2 + before.radius**2 - after.radius**2) / (2 * abs(apart))
-    point, heading = before.centre + polar(along, phase_deg(apart)), 1j * apart / abs(apart)
-    return _nearest(_on_circle(point, heading, before), before.end)
+    # Two circles meet on their common chord, which is square to the line between their centres.
+    centre_to_chord = (abs(apart) ** 2 + before.radius**2 - after.radius**2) / (2 * abs(apart))
+    chord_middle = before.centre + polar(centre_to_chord, phase_deg(apart))
+    chord_heading = 1j * apart / abs(apart)
+    return _nearest(_on_circle(chord_middle, chord_heading, before), before.end)
 
 
 def _on_circle(point: complex, heading: complex, arc: Arc) -> list[complex]:
-    centre = (arc.centre - point) / heading
+    """The points at which a line meets the arc's circle."""
+    centre = (arc.centre - point) / heading  # The real part runs along the line, and the imaginary part across it.
     if abs(centre.imag) > arc.radius + ROUNDING_OHM:
         return []
     half_chord = math.sqrt(max(arc.radius**2 - centre.imag**2, 0))

@@ -1,4 +1,4 @@
-"""What the zones and stages of one build share: the device's ratings, and the group that they are added to."""
+"""Collects a RIO file's zones and stages into its one group, and converts their values by the device's ratings."""
 
 import re
 from functools import cached_property, partial
@@ -23,7 +23,7 @@ _RATINGS = {"IPRIM": (1, 100_000), "INOM": (0.1, 10), "VPRIM-LL": (1, 1_500_000)
 """The ranges of instrument transformers' ratings, in amperes and volts."""
 
 
-class Ohms(NamedTuple):
+class OhmUnit(NamedTuple):
     """The unit of the file's impedances."""
 
     unit: str
@@ -33,12 +33,13 @@ class Ohms(NamedTuple):
         return Range(self.unit, STEP, LARGEST, STEP, "ohm").parameter(setting, value, role, self.to_primary)
 
 
-class Builder(GroupBuilder):
+class RioGroupBuilder(GroupBuilder):
     def __init__(self, device: RioSection) -> None:
         super().__init__(device.adjustments)
         self._device = device
-        self._keys: dict[str, int] = {}
-        read_ct, read_pt = partial(self._ratio, "IPRIM", "INOM"), partial(self._ratio, "VPRIM-LL", "VNOM")
+        self._key_counts: dict[str, int] = {}
+        read_ct = partial(self._ratio, "IPRIM", "INOM")
+        read_pt = partial(self._ratio, "VPRIM-LL", "VNOM")
         self._ratios = Ratios(read_ct, read_pt, device.adjustments, self.assumptions.append)
         self.zones_lack_ratio = False
         self.rating_settings: list[Setting] = []
@@ -46,16 +47,18 @@ class Builder(GroupBuilder):
     def _rating(self, keyword: str) -> float:
         return self._device.amount(keyword, *_RATINGS[keyword])
 
-    def _ratio(self, primary: str, secondary: str) -> Ratio | None:
-        if len(present := self._device.present(primary, secondary)) < 2:
+    def _ratio(self, primary_keyword: str, secondary_keyword: str) -> Ratio | None:
+        settings = self._device.present(primary_keyword, secondary_keyword)
+        if len(settings) < 2:
             return None
-        self.rating_settings += present
-        rated = self._rating(primary)
-        return Ratio(rated / self._rating(secondary), present[0], rated if primary == "IPRIM" else None)
+        self.rating_settings += settings
+        primary = self._rating(primary_keyword)
+        primary_a = primary if primary_keyword == "IPRIM" else None
+        return Ratio(primary / self._rating(secondary_keyword), settings[0], primary_a)
 
     @cached_property
     def _rated_a(self) -> float:
-        """Where the file gives none: the lowest, which gives the lowest pickups and the largest zones."""
+        """The rated secondary current. Failing one, 1 A counts: it gives the lowest pickups and largest zones."""
         if self._device.find("INOM"):
             return self._rating("INOM")
         rating = self._device.find("RATING")
@@ -68,18 +71,19 @@ class Builder(GroupBuilder):
         )
         return min(_RATED_CURRENTS_A)
 
-    def ohms(self, distance: RioSection) -> Ohms:
+    def ohms(self, distance: RioSection) -> OhmUnit:
         self.rating_settings += distance.present("IMPPRIM", "IMPCORR")
-        if distance.switch("IMPPRIM", False):
-            return Ohms("ohm primary", 1.0)
-        self.zones_lack_ratio |= not (self._ratios.find(PT) and self._ratios.find(CT))
+        if distance.switch("IMPPRIM", if_absent=False):
+            return OhmUnit("ohm primary", 1.0)
+        if not self._ratios.find(PT) or not self._ratios.find(CT):
+            self.zones_lack_ratio = True
         to_primary = self._ratios.ohms()
-        if distance.switch("IMPCORR", False):
+        if distance.switch("IMPCORR", if_absent=False):
             self.assumptions.append(
                 Assumption(AssumptionKind.MEANING, "IMPCORR refers the impedances to a rated current of 1 A")
             )
-            return Ohms("ohm secondary at 1 A", to_primary / self._rated_a)
-        return Ohms("ohm secondary", to_primary)
+            return OhmUnit("ohm secondary at 1 A", to_primary / self._rated_a)
+        return OhmUnit("ohm secondary", to_primary)
 
     def base_a(self) -> float:
         """The rated current in primary amperes."""
@@ -92,21 +96,22 @@ class Builder(GroupBuilder):
         return winding._replace(pt_nominal_kv=self._rating("VPRIM-LL") / 1000) if winding.pt else winding
 
     def new_key(self, name: str, qualifier: str = "") -> str:
-        """A name that `--set` can take and that no earlier stage has."""
+        """A key that `--set` can address and that no earlier stage has: a second `Z1` becomes `Z1_LL` or `Z1_2`."""
         key = re.sub(r"[\s=.]+", "_", name.strip()).upper()
-        if key in self._keys and qualifier:
+        if key in self._key_counts and qualifier:
             key = f"{key}_{qualifier}"
-        self._keys[key] = count = self._keys.get(key, 0) + 1
+        count = self._key_counts.get(key, 0) + 1
+        self._key_counts[key] = count
         return key if count == 1 else self.new_key(f"{key}_{count}")
 
     def is_active(self, section: RioSection) -> bool:
         self.settings += section.present("ACTIVE")
-        return section.switch("ACTIVE", True)
+        return section.switch("ACTIVE", if_absent=True)
 
     def add_stage(
         self, section: RioSection, element: Element, timing: float | Curve | None, delay: Setting | None, *offers: Offer
     ) -> None:
-        """`timing` is None where the delay is set to infinity."""
+        """Adds a zone or stage that trips after `timing`, or excludes it. A `timing` of None is an infinite delay."""
         if timing is None:
             self.excluded.append(
                 Excluded(element.label, Exclusion(ExclusionKind.NEVER_TRIPS, "its delay is set to infinity"), delay)

@@ -1,4 +1,4 @@
-"""Closed chains of straight edges and arcs in the impedance plane."""
+"""The geometry of an outline: a closed chain of straight edges and arcs in the impedance plane."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -15,6 +15,7 @@ _CHORDS_PER_ARC = 12
 
 
 def cross(first: complex, second: complex) -> float:
+    """The cross product of two vectors. It is positive if the second points to the left of the first."""
     return first.real * second.imag - first.imag * second.real
 
 
@@ -28,7 +29,7 @@ class Segment(NamedTuple):
         return (self.end - self.start) / abs(self.end - self.start)
 
     def left_of(self, point: complex) -> float:
-        """The point's signed distance from the line."""
+        """The point's distance from the edge's line: positive on the left, and negative on the right."""
         return cross(self.heading, point - self.start)
 
     @property
@@ -38,7 +39,7 @@ class Segment(NamedTuple):
 
     @property
     def radial(self) -> bool:
-        """It points at the origin, as a directional limit does, so that rising load never crosses it."""
+        """Whether the edge points at the origin, as a directional limit does. Rising load never crosses it."""
         nearer = min(abs(self.start), abs(self.end))
         return abs(self.foot) <= ROUNDING_OHM * (1 + nearer / abs(self.end - self.start))
 
@@ -48,10 +49,10 @@ class Arc(NamedTuple):
     radius: float
     from_deg: float
     sweep_deg: float
-    """Positive counter-clockwise."""
+    """It is positive for an arc that runs counter-clockwise."""
     setting: Setting | None
     endless: bool = False
-    """It only stands for infinity, and closes an open outline there."""
+    """True for the distant arc that closes an open outline. It stands for infinity."""
 
     def at(self, fraction: float) -> complex:
         return self.centre + polar(self.radius, self.from_deg + fraction * self.sweep_deg)
@@ -74,6 +75,7 @@ Edge = Segment | Arc
 
 
 def chords(edges: Sequence[Edge]) -> Iterator[Segment]:
+    """The outline as straight edges only, with each arc cut into short chords."""
     for edge in edges:
         if isinstance(edge, Segment):
             yield edge
@@ -83,34 +85,37 @@ def chords(edges: Sequence[Edge]) -> Iterator[Segment]:
 
 
 def area(edges: Sequence[Edge]) -> float:
-    """Positive for a chain that runs counter-clockwise; approximate where it has arcs."""
+    """The enclosed area, which is positive if the chain runs counter-clockwise. It is approximate for arcs."""
     return sum(cross(chord.start, chord.end) for chord in chords(edges)) / 2
 
 
 def _straddles(line: Segment, other: Segment) -> bool:
+    """Whether the other edge has an end on each side of this line."""
     low, high = sorted((line.left_of(other.start), line.left_of(other.end)))
     return low < -ROUNDING_OHM and high > ROUNDING_OHM
 
 
 def encloses_one_area(edges: Sequence[Edge]) -> bool:
-    """Whether it has an inside and does not cross itself. It may touch itself."""
+    """Whether the outline has an inside and does not cross itself. It may touch itself."""
     return _encloses_one_area(tuple(edges))
 
 
-# It compares every pair of edges, and each trial of a suggestion asks again.
+# The test compares every pair of edges, and the search for a suggestion repeats it for each value that it tries.
 @lru_cache(maxsize=128)
 def _encloses_one_area(edges: tuple[Edge, ...]) -> bool:
-    pieces = list(chords([edge for edge in edges if not (isinstance(edge, Arc) and edge.endless)]))
-    crossed = any(_straddles(one, other) and _straddles(other, one) for one, other in combinations(pieces, 2))
-    return not crossed and abs(area(edges)) > ROUNDING_OHM**2
+    real_edges = [edge for edge in edges if not (isinstance(edge, Arc) and edge.endless)]
+    for first, second in combinations(chords(real_edges), 2):
+        if _straddles(first, second) and _straddles(second, first):
+            return False
+    return abs(area(edges)) > ROUNDING_OHM**2
 
 
-def convex(edges: Sequence[Edge]) -> bool:
+def is_convex(edges: Sequence[Edge]) -> bool:
     segments = [edge for edge in edges if isinstance(edge, Segment)]
-    return len(segments) == len(edges) and all(supports(segment, segments) for segment in segments)
+    return len(segments) == len(edges) and all(is_outer_edge(segment, segments) for segment in segments)
 
 
-def supports(side: Segment, segments: Sequence[Segment], slack_ohm: float = 1e-9) -> bool:
+def is_outer_edge(side: Segment, segments: Sequence[Segment], slack_ohm: float = 1e-9) -> bool:
     """Whether the whole polygon lies to one side of this edge's line."""
     offsets = [side.left_of(segment.start) for segment in segments]
     return min(offsets) >= -slack_ohm or max(offsets) <= slack_ohm
@@ -125,4 +130,6 @@ def scaled(edge: Edge, factor: float) -> Edge:
 def meeting(point: complex, heading: complex, other_point: complex, other_heading: complex) -> complex | None:
     """Where two lines meet; None if they are parallel."""
     turn = cross(heading, other_heading)
-    return None if abs(turn) < 1e-9 else point + heading * cross(other_point - point, other_heading) / turn
+    if abs(turn) < 1e-9:
+        return None
+    return point + heading * cross(other_point - point, other_heading) / turn

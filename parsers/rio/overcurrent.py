@@ -3,18 +3,24 @@
 import re
 
 from relaylint.model.assumptions import Assumption, AssumptionKind
-from relaylint.model.curves import UNKNOWN_DELAY, Curve
+from relaylint.model.curves import UNKNOWN_DELAY, Curve, PowerLaw
 from relaylint.model.relay import Element, Excluded
-from relaylint.model.settings import Parameter, Role
+from relaylint.model.settings import Parameter, Role, Setting
 
 from ..kit import curves, elements
-from .builder import GROUND, Builder
+from .builder import GROUND, RioGroupBuilder
 from .values import RioSection
 
-# A group's whole name must be a kind of fault: "Ground and phase" or "Earth Lake" is none.
+# A group is left out only if its whole name is a kind of unbalanced fault. "Ground and phase" and "Earth Lake" are not.
 _UNBALANCED = re.compile(
     r"(?i)(?:L[123]?-?[NE]|3?I_?[02NEG]|GROUND|EARTH|RESIDUAL|NEUTRAL|NEGATIVE|ZERO)(?:[ _-](?:SEQ(?:UENCE)?|FAULT))?"
 )
+_IN_SERVICE = Assumption(
+    AssumptionKind.AGAINST_RELAY,
+    "it is taken to be in service; if it runs only on VT failure, state the bit I>> as false in the configuration",
+)
+_BOTH_WAYS = Assumption(AssumptionKind.AGAINST_RELAY, "it is taken to trip for load in either direction")
+_DEFINITE_TIME = "(?:IEC)?DEF(?:INITE)?(?:TIME)?"
 # A name that does not say whose curve it is, such as VERY_INVERSE, has no formula.
 _CURVES = {
     "IEC(?:NORMAL|STANDARD)?INVERSE": curves.IEC_STANDARD_INVERSE,
@@ -27,55 +33,85 @@ _CURVES = {
 }
 
 
-def _element(section: RioSection, keyword: str, key: str, builder: Builder, assumption: Assumption) -> Element | None:
-    if (multiple := section.amount_unless_infinite(keyword)) is None:
+def _element(
+    section: RioSection, keyword: str, key: str, builder: RioGroupBuilder, assumption: Assumption
+) -> Element | None:
+    """The stage whose pickup `keyword` gives. It is None if the pickup is set to infinity."""
+    multiple = section.amount_unless_infinite(keyword)
+    if multiple is None:
         return None
     pickup = Parameter(section.setting(keyword), multiple, "pu", Role.PICKUP, builder.base_a(), "A")
-    assumptions = (Assumption(AssumptionKind.MEANING, f"{keyword} is in multiples of the rated current"), assumption)
-    return elements.overcurrent(key, f"phase overcurrent {key}", pickup, assumptions=assumptions)
+    unit = Assumption(AssumptionKind.MEANING, f"{keyword} is in multiples of the rated current")
+    return elements.overcurrent(key, f"phase overcurrent {key}", pickup, assumptions=(unit, assumption))
 
 
-def add_high_set(device: RioSection, builder: Builder) -> None:
-    """The PROTECTIONDEVICE dialect's I>>."""
-    builder.excluded += (Excluded("ground overcurrent IE>>", GROUND, setting) for setting in device.present("IE>>"))
-    in_service = Assumption(
-        AssumptionKind.AGAINST_RELAY,
-        "it is taken to be in service; if it runs only on VT failure, state the bit I>> as false in the configuration",
-    )
-    if device.find("I>>") and (element := _element(device, "I>>", builder.new_key("I>>"), builder, in_service)):
+def add_high_set(device: RioSection, builder: RioGroupBuilder) -> None:
+    """Adds the high-set stage I>>, which is the only overcurrent stage of the PROTECTIONDEVICE dialect."""
+    if ground_pickup := device.find("IE>>"):
+        builder.excluded.append(Excluded("ground overcurrent IE>>", GROUND, ground_pickup))
+    if not device.find("I>>"):
+        return
+    if element := _element(device, "I>>", builder.new_key("I>>"), builder, _IN_SERVICE):
         builder.add_stage(device, element, UNKNOWN_DELAY, None)
 
 
-def add_units(overcurrent: RioSection, builder: Builder) -> None:
-    """The TESTOBJECT dialect's OVERCURRENT block. Its units stand in groups, one for each kind of fault."""
-    for holder in (overcurrent.block, *overcurrent.block.named("GROUP")):
-        group = overcurrent.inside(holder)
-        fault_type = group.words("NAME") if holder is not overcurrent.block else ""
-        for block in holder.blocks:
-            unit = group.inside(block)
-            name = unit.words("NAME") or "UNIT"
-            with builder.doubting():
-                if block.name != "UNIT":
-                    if block.name != "GROUP" and "CHAR" not in block.name:
-                        raise unit.unsupported(f"has a {block.name}, which relaylint does not know")
-                elif not _UNBALANCED.fullmatch(fault_type):
-                    _add_unit(unit.inside(block, builder.new_key(name)), builder)
-                elif unit.switch("ACTIVE", True):
-                    builder.excluded.append(Excluded(f"overcurrent {fault_type} {name}", GROUND, unit.heading))
+def add_units(overcurrent: RioSection, builder: RioGroupBuilder) -> None:
+    """Adds the TESTOBJECT dialect's OVERCURRENT block. Its units may stand in groups, one for each kind of fault."""
+    _add_units_of(overcurrent, "", builder)
+    for block in overcurrent.block.named("GROUP"):
+        group = overcurrent.inside(block)
+        _add_units_of(group, group.words("NAME"), builder)
 
 
-def _add_unit(unit: RioSection, builder: Builder) -> None:
-    both_ways = Assumption(AssumptionKind.AGAINST_RELAY, "it is taken to trip for load in either direction")
-    if not builder.is_active(unit) or not (element := _element(unit, "IPICKUP", unit.scope, builder, both_ways)):
+def _add_units_of(holder: RioSection, fault_type: str, builder: RioGroupBuilder) -> None:
+    for block in holder.block.blocks:
+        section = holder.inside(block)
+        with builder.doubting():
+            if block.name == "UNIT":
+                _add_unit(section, fault_type, builder)
+            elif block.name != "GROUP" and "CHAR" not in block.name:
+                raise section.unsupported(f"has a {block.name}, which relaylint does not know")
+
+
+def _add_unit(unit: RioSection, fault_type: str, builder: RioGroupBuilder) -> None:
+    name = unit.words("NAME") or "UNIT"
+    if not _UNBALANCED.fullmatch(fault_type):
+        _add_phase_unit(unit.inside(unit.block, builder.new_key(name)), builder)
+    elif unit.switch("ACTIVE", if_absent=True):
+        builder.excluded.append(Excluded(f"overcurrent {fault_type} {name}", GROUND, unit.heading))
+
+
+def _add_phase_unit(unit: RioSection, builder: RioGroupBuilder) -> None:
+    if not builder.is_active(unit):
         return
-    curve, index = unit.find("PREDEFCHAR") or unit.find("CHAR"), unit.find("TINDEX")
-    builder.settings += [curve] if curve else []
-    timing: float | Curve | None = UNKNOWN_DELAY
-    if curve and index:
-        name = re.sub("[^A-Z]", "", curve.text.upper())
-        timing = unit.amount_unless_infinite("TINDEX")
-        if timing is not None and not re.fullmatch("(?:IEC)?DEF(?:INITE)?(?:TIME)?", name):
-            known = (formula for pattern, formula in _CURVES.items() if re.fullmatch(pattern, name))
-            element = element._replace(parameters=(*element.parameters, Parameter(index, timing, "", Role.TIME_DIAL)))
-            timing = Curve(curve.text, next(known, None) if curve.name == "PREDEFCHAR" else None, timing)
-    builder.add_stage(unit, element, timing, index)
+    element = _element(unit, "IPICKUP", unit.scope, builder, _BOTH_WAYS)
+    if element is None:
+        return
+    curve = unit.find("PREDEFCHAR") or unit.find("CHAR")
+    time_index = unit.find("TINDEX")
+    if curve:
+        builder.settings.append(curve)
+    if curve is None or time_index is None:
+        builder.add_stage(unit, element, UNKNOWN_DELAY, time_index)
+        return
+    # TINDEX is the delay of a definite-time unit, and the time dial of any other.
+    delay_or_dial = unit.amount_unless_infinite("TINDEX")
+    if delay_or_dial is None or re.fullmatch(_DEFINITE_TIME, _letters_of(curve)):
+        builder.add_stage(unit, element, delay_or_dial, time_index)
+        return
+    dial = Parameter(time_index, delay_or_dial, "", Role.TIME_DIAL)
+    element = element._replace(parameters=(*element.parameters, dial))
+    builder.add_stage(unit, element, Curve(curve.text, _formula(curve), dial.value), time_index)
+
+
+def _letters_of(curve: Setting) -> str:
+    return re.sub("[^A-Z]", "", curve.text.upper())
+
+
+def _formula(curve: Setting) -> PowerLaw | None:
+    """The formula of a predefined curve. The name of a user's own curve (CHAR) proves nothing."""
+    if curve.name == "PREDEFCHAR":
+        for pattern, formula in _CURVES.items():
+            if re.fullmatch(pattern, _letters_of(curve)):
+                return formula
+    return None

@@ -1,4 +1,8 @@
-"""The settings behind an outline. The file holds only points, so its reaches are named and moved here."""
+"""Derives settings from an outline, so that a finding can name a reach and a suggestion can change it.
+
+A RIO file holds only an outline's points. A polygon gets a setting for each side, named for the axis that the side
+faces: R, X, R_REV or X_REV. Any other outline gets one setting, REACH, which scales all of it.
+"""
 
 import math
 from collections import Counter
@@ -9,18 +13,26 @@ from relaylint.model.assumptions import Assumption
 from relaylint.model.regions import AllOf, HalfPlane, Region, phase_deg, polar
 from relaylint.model.settings import Parameter, Role, Setting, Unstated
 
-from .builder import Ohms
-from .outline import ROUNDING_OHM, Arc, Edge, Segment, chords, encloses_one_area, meeting, scaled, supports
+from .builder import OhmUnit
+from .outline import ROUNDING_OHM, Edge, Segment, chords, encloses_one_area, is_outer_edge, meeting, scaled
 from .sweep import enclosed, load_area
 from .values import ANY_NUMBER, STEP, RioSection
 
 # A polygon with more sides stands for a curve.
 _MOST_SIDES = 12
+
+
+class _Axis(NamedTuple):
+    name: str
+    direction: complex
+    role: Role
+
+
 _AXES = (
-    ("R", 1 + 0j, Role.BLINDER),
-    ("X", 1j, Role.REACH),
-    ("R_REV", -1 + 0j, Role.BLINDER),
-    ("X_REV", -1j, Role.REACH),
+    _Axis("R", 1 + 0j, Role.BLINDER),
+    _Axis("X", 1j, Role.REACH),
+    _Axis("R_REV", -1 + 0j, Role.BLINDER),
+    _Axis("X_REV", -1j, Role.REACH),
 )
 
 
@@ -30,8 +42,9 @@ class ZoneFigure(NamedTuple):
     region: Region
     parameters: tuple[Parameter, ...]
     tip_ohm: complex
-    """The point at which it is aimed. For an outline, which has no angle of its own, its reactive reach alone."""
+    """The point at which the zone is aimed. An outline has no angle of its own, so this is its reactive reach."""
     aimed: bool = False
+    """Whether the angle of `tip_ohm` is the zone's own."""
     circular: bool = False
     assumptions: tuple[Assumption, ...] = ()
 
@@ -41,53 +54,68 @@ class _Side(NamedTuple):
 
     line: Segment
     members: list[int]
+    """The positions of those edges in the polygon."""
 
 
-def derived(section: RioSection, name: str, carrier: Setting | None, value: float) -> tuple[Setting, float]:
-    """A setting that the line of `carrier` implies, and the factor by which `--set` changes it."""
-    as_drawn = (carrier or section.heading)._replace(name=name, text=f"{value:.3f}", origin=Unstated.DERIVED)
+def derived(section: RioSection, name: str, drawn_by: Setting | None, value: float) -> tuple[Setting, float]:
+    """A setting for a size that the statement `drawn_by` implies, and the factor by which `--set` changes that size."""
+    as_drawn = (drawn_by or section.heading)._replace(name=name, text=f"{value:.3f}", origin=Unstated.DERIVED)
     setting = as_drawn.overridden(section.override(as_drawn))
     if setting == as_drawn:
         return setting, 1.0
-    return setting, section.checked(setting, setting.text, ANY_NUMBER._replace(minimum=STEP)) / value
+    new_value = section.checked(setting, setting.text, ANY_NUMBER._replace(minimum=STEP))
+    return setting, new_value / value
 
 
-def outlined(section: RioSection, edges: Sequence[Edge], ohms: Ohms, blocks: bool) -> ZoneFigure:
+def outlined(section: RioSection, edges: Sequence[Edge], ohms: OhmUnit, is_load_area: bool) -> ZoneFigure:
+    """The figure inside an outline, with its derived settings."""
     segments = [edge for edge in edges if isinstance(edge, Segment)]
-    if len(segments) == len(edges) and not blocks and (sides := _sides(segments)):
+    is_polygon = len(segments) == len(edges)
+    if is_polygon and not is_load_area and (sides := _sides(segments)):
         return _by_sides(section, segments, sides, ohms)
-    return _as_a_whole(section, edges, ohms, blocks)
+    return _as_a_whole(section, edges, ohms, is_load_area)
 
 
-def _as_a_whole(section: RioSection, edges: Sequence[Edge], ohms: Ohms, blocks: bool) -> ZoneFigure:
-    """One REACH scales it about the origin: that of its farthest edge, or for a load area of its nearest."""
-    sizes = [(size, edge) for edge in edges if (size := _size(edge, blocks)) >= STEP]
+def _as_a_whole(section: RioSection, edges: Sequence[Edge], ohms: OhmUnit, is_load_area: bool) -> ZoneFigure:
+    """REACH scales the outline about the origin. It measures a zone's farthest edge, or a load area's nearest."""
+    distances = {edge: _distance(edge, nearest=is_load_area) for edge in edges}
+    candidates = [edge for edge in edges if distances[edge] >= STEP]
     parameters: tuple[Parameter, ...] = ()
     setting, factor = None, 1.0
-    if sizes:
-        size, carrier = (min if blocks else max)(sizes, key=lambda pair: pair[0])
-        setting, factor = derived(section, "REACH", carrier.setting, size)
-        parameters = (ohms.parameter(setting, size * factor, Role.LOAD_LIMIT if blocks else Role.REACH),)
-    moved = [scaled(edge, factor * ohms.to_primary)._replace(setting=setting) for edge in edges]
-    return ZoneFigure(load_area(moved) if blocks else enclosed(moved), parameters, _height(moved))
+    if candidates:
+        choose = min if is_load_area else max
+        measured = choose(candidates, key=lambda edge: distances[edge])
+        setting, factor = derived(section, "REACH", measured.setting, distances[measured])
+        role = Role.LOAD_LIMIT if is_load_area else Role.REACH
+        parameters = (ohms.parameter(setting, distances[measured] * factor, role),)
+    primary_edges = [scaled(edge, factor * ohms.to_primary)._replace(setting=setting) for edge in edges]
+    region = load_area(primary_edges) if is_load_area else enclosed(primary_edges)
+    return ZoneFigure(region, parameters, _height(primary_edges))
 
 
-def _size(edge: Edge, nearest: bool) -> float:
-    if isinstance(edge, Arc):
-        extreme = edge.centre + polar(-edge.radius if nearest else edge.radius, phase_deg(edge.centre))
-        points = (edge.start, edge.end, *([extreme] if edge.holds(extreme) else []))
-        return 0.0 if edge.endless else (min if nearest else max)(map(abs, points))
-    return 0.0 if edge.radial else abs(edge.foot)
+def _distance(edge: Edge, nearest: bool) -> float:
+    """How far an edge's line, or an arc's nearest or farthest point, is from the origin. 0 means it sets no reach."""
+    if isinstance(edge, Segment):
+        return 0.0 if edge.radial else abs(edge.foot)
+    if edge.endless:
+        return 0.0
+    distances = [abs(edge.start), abs(edge.end)]
+    extreme = edge.centre + polar(-edge.radius if nearest else edge.radius, phase_deg(edge.centre))
+    if edge.holds(extreme):
+        distances.append(abs(extreme))
+    return min(distances) if nearest else max(distances)
 
 
 def _sides(segments: Sequence[Segment]) -> list[_Side]:
-    """None at all for a polygon that stands for a curve."""
+    """The polygon's sides, less its directional limits. The list is empty if the polygon stands for a curve."""
     sides: list[_Side] = []
-    for index, segment in sorted(enumerate(segments), key=lambda pair: -abs(pair[1].end - pair[1].start)):
+    # The longest edge of a side gives its line, because rounding tilts that edge least.
+    longest_first = sorted(range(len(segments)), key=lambda index: -abs(segments[index].end - segments[index].start))
+    for index in longest_first:
+        segment = segments[index]
         if segment.radial:
             continue
-        ends = (segment.start, segment.end)
-        side = next((one for one in sides if all(abs(one.line.left_of(end)) <= 2 * ROUNDING_OHM for end in ends)), None)
+        side = next((side for side in sides if _lies_on(segment, side.line)), None)
         if side:
             side.members.append(index)
         else:
@@ -97,55 +125,82 @@ def _sides(segments: Sequence[Segment]) -> list[_Side]:
     return sides
 
 
-def _by_sides(section: RioSection, drawn: Sequence[Segment], sides: Sequence[_Side], ohms: Ohms) -> ZoneFigure:
-    """Each side is named for the axis that it faces, the outermost first, and measured where its line crosses it."""
+def _lies_on(segment: Segment, line: Segment) -> bool:
+    return all(abs(line.left_of(end)) <= 2 * ROUNDING_OHM for end in (segment.start, segment.end))
+
+
+def _by_sides(section: RioSection, drawn: Sequence[Segment], sides: Sequence[_Side], ohms: OhmUnit) -> ZoneFigure:
+    """Each side is a setting, measured where its line crosses the axis that it faces.
+
+    If several sides face one axis, they are numbered from the outside in: R, R2, R3.
+    """
     segments = [segment._replace(setting=None) for segment in drawn]
     cuts: list[Region] = []
     parameters = []
-    counts: Counter[str] = Counter()
-    for line, members in sorted(sides, key=lambda side: -abs(side.line.foot)):
-        name, axis, role = max(_AXES, key=lambda each: (line.foot / each[1]).real)
-        counts[name] += 1
-        crossing = abs(line.foot) ** 2 / (line.foot / axis).real
-        setting, factor = derived(
-            section, f"{name}{counts[name]}" if counts[name] > 1 else name, line.setting, crossing
-        )
-        parameters.append(ohms.parameter(setting, crossing * factor if factor != 1 else round(crossing, 3), role))
-        for index in members:
+    sides_facing: Counter[str] = Counter()
+    for side in sorted(sides, key=lambda side: -abs(side.line.foot)):
+        foot = side.line.foot
+        axis = max(_AXES, key=lambda axis: (foot / axis.direction).real)
+        sides_facing[axis.name] += 1
+        count = sides_facing[axis.name]
+        name = f"{axis.name}{count}" if count > 1 else axis.name
+        crossing = abs(foot) ** 2 / (foot / axis.direction).real
+        setting, factor = derived(section, name, side.line.setting, crossing)
+        value = round(crossing, 3) if factor == 1 else crossing * factor
+        parameters.append(ohms.parameter(setting, value, axis.role))
+        for index in side.members:
             segments[index] = segments[index]._replace(setting=setting)
-        if factor < 1 and supports(line, drawn, 2 * ROUNDING_OHM):
+        if factor < 1 and is_outer_edge(side.line, drawn, 2 * ROUNDING_OHM):
             # An outer side that moves inwards may swallow its neighbours, as it would in the relay.
-            cuts.append(HalfPlane(phase_deg(line.foot), abs(line.foot) * factor * ohms.to_primary, setting))
-        elif factor != 1 and not _slide(segments, members, line, factor):
-            raise section.invalid(setting, "does not leave the polygon in one piece")
+            cuts.append(HalfPlane(phase_deg(foot), abs(foot) * factor * ohms.to_primary, setting))
+        elif factor != 1:
+            segments = _with_side_moved(segments, side, factor)
+            if not segments:
+                raise section.invalid(setting, "does not leave the polygon in one piece")
     edges = [scaled(segment, ohms.to_primary) for segment in segments]
-    tip_ohm = _height(edges)
-    reactive = [one.primary for one in parameters if one.setting.name == ("X" if tip_ohm.imag > 0 else "X_REV")]
-    tip_ohm = 1j * math.copysign(reactive[0], tip_ohm.imag) if reactive else tip_ohm
+    tip_ohm = _reactive_reach(edges, parameters)
     parameters.sort(key=lambda parameter: (parameter.role is not Role.REACH, parameter.setting.name))
     return ZoneFigure(AllOf((*cuts, enclosed(edges))), tuple(parameters), tip_ohm)
 
 
+def _reactive_reach(edges: Sequence[Edge], parameters: Sequence[Parameter]) -> complex:
+    """The polygon's X, or its X_REV if it looks backwards. Without such a side, its height counts."""
+    height_ohm = _height(edges)
+    name = "X" if height_ohm.imag > 0 else "X_REV"
+    for parameter in parameters:
+        if parameter.setting.name == name:
+            return 1j * math.copysign(parameter.primary, height_ohm.imag)
+    return height_ohm
+
+
 def _height(edges: Sequence[Edge]) -> complex:
-    """The reactance that it reaches: ahead, unless it reaches clearly further behind."""
+    """The outline's greatest reactance: ahead of the relay, unless it reaches clearly farther behind."""
     reactances = [chord.start.imag for chord in chords(edges)]
-    return 1j * (min(reactances) if -min(reactances) > 1.01 * max(reactances) else max(reactances))
+    ahead, behind = max(reactances), min(reactances)
+    return 1j * (behind if -behind > 1.01 * ahead else ahead)
 
 
-def _slide(segments: list[Segment], members: Sequence[int], line: Segment, factor: float) -> bool:
-    """Moves a side parallel to itself; its end vertices run along the neighbouring edges."""
-    shift = line.foot * (factor - 1)
-    corners = [segment.start for segment in segments]
-    for index, after in enumerate(segments):
-        before = (index - 1) % len(segments)
-        if index in members and before in members:
-            corners[index] += shift
-        elif index in members or before in members:
-            guide = segments[before] if index in members else after
-            corner = meeting(guide.start, guide.heading, line.start + shift, line.heading)
-            corners[index] = corners[index] + shift if corner is None else corner
-    ends = [*corners[1:], corners[0]]
-    if any(math.isclose(abs(start - end), 0, abs_tol=1e-9) for start, end in zip(corners, ends, strict=True)):
-        return False
-    segments[:] = [old._replace(start=start, end=end) for old, start, end in zip(segments, corners, ends, strict=True)]
-    return encloses_one_area(segments)
+def _with_side_moved(segments: Sequence[Segment], side: _Side, factor: float) -> list[Segment]:
+    """The polygon with one side moved parallel to itself. The list is empty if that breaks the polygon."""
+    starts = [_moved_corner(segments, index, side, factor) for index in range(len(segments))]
+    ends = [*starts[1:], starts[0]]
+    moved = []
+    for segment, start, end in zip(segments, starts, ends, strict=True):
+        if abs(start - end) <= 1e-9:
+            return []
+        moved.append(segment._replace(start=start, end=end))
+    return moved if encloses_one_area(moved) else []
+
+
+def _moved_corner(segments: Sequence[Segment], index: int, side: _Side, factor: float) -> complex:
+    """Where an edge starts once a side has moved. The side's two ends slide along the neighbouring edges."""
+    corner = segments[index].start
+    previous = (index - 1) % len(segments)
+    if index not in side.members and previous not in side.members:
+        return corner
+    shift = side.line.foot * (factor - 1)
+    if index in side.members and previous in side.members:
+        return corner + shift
+    neighbour = segments[previous] if index in side.members else segments[index]
+    crossing = meeting(neighbour.start, neighbour.heading, side.line.start + shift, side.line.heading)
+    return corner + shift if crossing is None else crossing

@@ -1,4 +1,4 @@
-"""A RIO file as a relay."""
+"""Reads a RIO file as a relay with one setting group."""
 
 import re
 from collections.abc import Iterator
@@ -12,17 +12,17 @@ from relaylint.model.exclusions import Exclusion, ExclusionKind
 from relaylint.model.relay import Adjustments, Excluded, Group, Relay
 from relaylint.model.settings import Cause, Doubt, Setting, Unusable
 
-from .builder import Builder
+from .builder import RioGroupBuilder
 from .overcurrent import add_high_set, add_units
 from .syntax import EXPORT_AGAIN, RioBlock, parse
 from .values import RioSection
-from .zones import ZONE_BLOCKS, Drawn, add_zones
+from .zones import ZONE_BLOCKS, FigureCache, add_zones
 
 _MOST_CHARACTERS = 250_000
 _MOST_STAGES = 100
 _STAGE_BLOCKS = (*ZONE_BLOCKS, "UNIT")
 _NO_PROTECTION = re.compile("DEVICE|CB.*|SYNCHRO.*|METER.*|TRANSDUCER.*")
-_PARTIAL = (
+_WHAT_RIO_LACKS = (
     Assumption(
         AssumptionKind.NO_LOGIC, "a RIO file has no trip logic, so every active zone and stage is taken to trip"
     ),
@@ -51,59 +51,57 @@ def read_relay(path: Path) -> Relay:
         sources=(source,),
         groups=(1,),
         build=build,
-        has_setting=lambda key: key in _addresses(build(1, Adjustments(ct_ratio=1, pt_ratio=1))),
+        has_setting=lambda key: key in _setting_keys(build(1, Adjustments(ct_ratio=1, pt_ratio=1))),
         station=device.words("SUBSTATION"),
     )
 
 
 def _stage_count(block: RioBlock) -> int:
-    return (block.name in _STAGE_BLOCKS) + sum(map(_stage_count, block.blocks))
+    count = sum(_stage_count(inner) for inner in block.blocks)
+    return count + 1 if block.name in _STAGE_BLOCKS else count
 
 
 def _device(whole: RioSection) -> RioSection:
-    return whole.inside(next(iter(whole.block.named("DEVICE")), whole.block))
+    """The block with the device's names and ratings. The PROTECTIONDEVICE dialect has them in its outer block."""
+    devices = whole.block.named("DEVICE")
+    return whole.inside(devices[0]) if devices else whole
 
 
-def _build(root: RioBlock, path: str, drawn: Drawn, number: int, adjustments: Adjustments) -> Group:
+def _build(root: RioBlock, path: str, figure_cache: FigureCache, number: int, adjustments: Adjustments) -> Group:
     whole = RioSection(root, path, adjustments)
-    builder = Builder(_device(whole))
-    builder.assumptions += _PARTIAL
+    builder = RioGroupBuilder(_device(whole))
+    builder.assumptions += _WHAT_RIO_LACKS
+    # The PROTECTIONDEVICE dialect has its zones and its high-set stage in the outer block.
     if root.named(*ZONE_BLOCKS):
         with builder.doubting():
-            add_zones(whole, builder, drawn)
-    # Without the ratios, one doubt says it all.
-    if not builder.zones_lack_ratio:
+            add_zones(whole, builder, figure_cache)
+    if not builder.zones_lack_ratio:  # The stage would only repeat the zones' doubt about the ratios.
         with builder.doubting():
             add_high_set(whole, builder)
+    # The TESTOBJECT dialect has a block for each function.
     for block in root.blocks:
-        with builder.doubting():
-            if block.name not in ZONE_BLOCKS and not _NO_PROTECTION.fullmatch(block.name):
-                _add_function(whole.inside(block, block.name), builder, drawn)
-    for twin in root.named("DEVICE")[1:]:
-        builder.doubts.append(
-            Doubt(Cause.INVALID_SETTING, "DEVICE is given twice", EXPORT_AGAIN, whole.inside(twin).heading)
-        )
-    if not _stage_count(root):
-        remedy = "Export the relay's distance and overcurrent functions, or enter them in an element table."
-        builder.doubts.append(
-            Doubt(Cause.MISSING_SETTING, "the file holds no zone or overcurrent unit", remedy, whole.heading)
-        )
-    builder.settings[:0] = builder.rating_settings
+        if block.name not in ZONE_BLOCKS and not _NO_PROTECTION.fullmatch(block.name):
+            with builder.doubting():
+                _add_function(whole.inside(block, block.name), builder, figure_cache)
+    builder.doubts += _doubts_about_structure(whole)
+    builder.settings = builder.rating_settings + builder.settings
     return builder.group({"": builder.winding()})
 
 
-def _add_function(function: RioSection, builder: Builder, drawn: Drawn) -> None:
+def _doubts_about_structure(whole: RioSection) -> Iterator[Doubt]:
+    for repeat in whole.block.named("DEVICE")[1:]:
+        yield Doubt(Cause.INVALID_SETTING, "DEVICE is given twice", EXPORT_AGAIN, whole.inside(repeat).heading)
+    if not _stage_count(whole.block):
+        remedy = "Export the relay's distance and overcurrent functions, or enter them in an element table."
+        yield Doubt(Cause.MISSING_SETTING, "the file holds no zone or overcurrent unit", remedy, whole.heading)
+
+
+def _add_function(function: RioSection, builder: RioGroupBuilder, figure_cache: FigureCache) -> None:
     name = function.block.name
     if not builder.is_active(function):
         return
     if name == "DISTANCE":
-        with builder.doubting():
-            add_zones(function, builder, drawn)
-        for block in function.block.blocks:
-            if block.name not in ZONE_BLOCKS:
-                raise function.inside(block).unsupported(f"has a {block.name}, which relaylint does not know")
-        if not function.block.blocks:
-            raise Unusable(Doubt(Cause.MISSING_SETTING, "DISTANCE holds no zone", EXPORT_AGAIN, function.heading))
+        _add_distance(function, builder, figure_cache)
     elif name == "OVERCURRENT":
         add_units(function, builder)
     elif name.startswith("DIFF"):
@@ -112,9 +110,24 @@ def _add_function(function: RioSection, builder: Builder, drawn: Drawn) -> None:
         raise function.unsupported("is active and not modelled, and may respond to load")
 
 
-def _addresses(group: Group) -> Iterator[str]:
-    settings: list[Setting | None] = [*group.notes.settings, *(path.setting for path in group.paths)]
-    settings += (doubt.setting for doubt in group.doubts)
-    settings += (parameter.setting for element in group.elements.values() for parameter in element.parameters)
-    for setting in filter(None, settings):
-        yield from (setting.name.upper(), setting.key.upper())
+def _add_distance(distance: RioSection, builder: RioGroupBuilder, figure_cache: FigureCache) -> None:
+    with builder.doubting():
+        add_zones(distance, builder, figure_cache)
+    for block in distance.block.blocks:
+        if block.name not in ZONE_BLOCKS:
+            raise distance.inside(block).unsupported(f"has a {block.name}, which relaylint does not know")
+    if not distance.block.blocks:
+        raise Unusable(Doubt(Cause.MISSING_SETTING, "DISTANCE holds no zone", EXPORT_AGAIN, distance.heading))
+
+
+def _setting_keys(group: Group) -> Iterator[str]:
+    """Each name and key that `--set` can address. Derived reaches are in no statement, so a built group must tell."""
+    settings: list[Setting | None] = list(group.notes.settings)
+    settings += [path.setting for path in group.paths]
+    settings += [doubt.setting for doubt in group.doubts]
+    for element in group.elements.values():
+        settings += [parameter.setting for parameter in element.parameters]
+    for setting in settings:
+        if setting:
+            yield setting.name.upper()
+            yield setting.key.upper()

@@ -10,7 +10,7 @@ from ..kit.values import Range, Values
 from .syntax import EXPORT_AGAIN, RioBlock, Statement, find_values
 
 STEP = 0.001
-"""The file has no steps of its own; its writers give three decimals."""
+"""The step of a suggested value. RIO states no steps, and its writers give three decimals."""
 LARGEST = 1e6
 ANY_NUMBER = Range("", -LARGEST, LARGEST)
 # Writers put the largest 32-bit number, scaled, for a stage that is set to infinity.
@@ -31,6 +31,7 @@ class RioSection(Values):
 
     @property
     def heading(self) -> Setting:
+        """The block's BEGIN line, for a message about the whole block to point at."""
         return self._absent(self.block.name)
 
     def _absent(self, name: str) -> Setting:
@@ -49,13 +50,17 @@ class RioSection(Values):
         return self.as_written(found[0])
 
     def words(self, keyword: str) -> str:
-        """A name or label, which decides nothing."""
-        return next((", ".join(each.values) for each in self.block.statements if each.keyword == keyword), "")
+        """The text of a name or label, which `--set` cannot change. It is empty if the block has none."""
+        for statement in self.block.statements:
+            if statement.keyword == keyword:
+                return ", ".join(statement.values)
+        return ""
 
     def amount(self, keyword: str, minimum: float = -LARGEST, maximum: float = LARGEST) -> float:
         return self.number(keyword, Range("", minimum, maximum)).value
 
     def amount_unless_infinite(self, keyword: str) -> float | None:
+        """The setting's value, or None if it is set to infinity."""
         text = self.setting(keyword).text
         if _SET_TO_INFINITY.fullmatch(text.replace(".", "", 1)) and float(text) > LARGEST:
             return None
