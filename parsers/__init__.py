@@ -12,7 +12,7 @@ from . import abb_670, element_table, ge_ur, rio, scl, sel, unsupported
 from .kit.format import Format, Head, read_head
 
 FORMATS = (scl.FORMAT, abb_670.FORMAT, ge_ur.FORMAT, rio.FORMAT, sel.FORMAT, unsupported.FORMAT, element_table.FORMAT)
-"""The first that recognises a file reads it, so those with a sure mark come first."""
+"""The first format that recognises a file reads it, so the formats with an unmistakable mark come first."""
 _READABLE = "a form that relaylint reads, such as QuickSet text, IEC 61850 SCL, a UR settings file or RIO"
 _CLOSED_FORMATS = {
     ".pcmp": "a PCM600 project",
@@ -25,22 +25,25 @@ _CLOSED_FORMATS = {
 
 
 def _format_of(head: Head) -> Format | None:
-    return next((one for one in FORMATS if one.recognises(head)), None)
+    return next((candidate for candidate in FORMATS if candidate.recognises(head)), None)
 
 
 def folder_members(folder: Path, names: Sequence[str]) -> Sequence[str]:
     """Those of a folder's entries that together make the folder itself one export."""
-    return next((found for one in FORMATS if one.members and (found := one.members(folder, names))), ())
+    for candidate in FORMATS:
+        if candidate.members and (members := candidate.members(folder, names)):
+            return members
+    return ()
 
 
 def is_deciding_member(name: str) -> bool:
     """Whether a file of this name, in a folder that is one export, holds settings that an audit reads."""
-    return any(one.is_deciding_member and one.is_deciding_member(name) for one in FORMATS)
+    return any(candidate.is_deciding_member and candidate.is_deciding_member(name) for candidate in FORMATS)
 
 
 def is_export(path: Path) -> bool:
     """Whether a file should be read. One that is named like an export counts, so that damage is not passed over."""
-    if any(path.suffix.lower() in one.suffixes for one in FORMATS):
+    if any(path.suffix.lower() in candidate.suffixes for candidate in FORMATS):
         return True
     head = read_head(path)
     if is_lfs_pointer(head.data):
@@ -53,7 +56,11 @@ def unread_parts(path: Path) -> Sequence[InputProblem]:
     if (kind := _CLOSED_FORMATS.get(path.suffix.lower())) and not is_export(path):
         message = f"{path.name} is named like {kind}, which relaylint cannot read"
         return [InputProblem(message, f"Export its settings in {_READABLE}; then name it in `exclude`.", shown(path))]
-    return [problem for one in FORMATS if one.unread_parts for problem in one.unread_parts(path)]
+    problems: list[InputProblem] = []
+    for candidate in FORMATS:
+        if candidate.unread_parts:
+            problems += candidate.unread_parts(path)
+    return problems
 
 
 def patch_of(path: Path) -> Patcher | None:
@@ -63,9 +70,12 @@ def patch_of(path: Path) -> Patcher | None:
 
 
 def _folder_format(path: Path) -> Format:
-    """The last needs no asking: it reads the folder, or says why it is no export."""
-    *others, last = (one for one in FORMATS if one.members)
-    return next((one for one in others if one.members and one.members(path, list_folder(path))), last)
+    """The format of an export that is a folder. The last one is the fallback: its reader says what is wrong."""
+    *others, fallback = [candidate for candidate in FORMATS if candidate.members]
+    for candidate in others:
+        if candidate.members and candidate.members(path, list_folder(path)):
+            return candidate
+    return fallback
 
 
 def read(path: Path) -> Sequence[Relay]:
@@ -74,7 +84,7 @@ def read(path: Path) -> Sequence[Relay]:
         return _folder_format(path).read(path)
     head = read_head(path)
     if is_lfs_pointer(head.data):
-        read_bytes(path)
+        read_bytes(path)  # This raises the error that tells the user to fetch the file from Git LFS.
     reader = _format_of(head)
     if reader is None:
         message = "is no relay export that relaylint knows" if head.data else "is empty"
@@ -84,6 +94,8 @@ def read(path: Path) -> Sequence[Relay]:
 
 
 def database_lines(path: Path) -> list[str]:
-    """A binary export as lines of text. As with a folder, the last format that could read it says why it cannot."""
-    *others, last = ((one, one.as_lines) for one in FORMATS if one.as_lines)
-    return next((pair for pair in others if pair[0].recognises(read_head(path))), last)[1](path)
+    """A binary export as lines of text. The last binary format is the fallback: its reader says what is wrong."""
+    *others, fallback = [candidate for candidate in FORMATS if candidate.as_lines]
+    chosen = next((candidate for candidate in others if candidate.recognises(read_head(path))), fallback)
+    assert chosen.as_lines
+    return chosen.as_lines(path)

@@ -8,13 +8,13 @@ from relaylint.files.table import VERSION_COLUMN
 
 FORMAT_VERSION = 1
 MAIN_SETTINGS = ("reach_ohm", "reactance_ohm", "right_ohm", "left_ohm", "load_ohm", "pickup_a")
-"""Those that are in the row's `units` and on its `step`."""
+"""The columns to which a row's `units` and `step` apply."""
 UNDERVOLTAGES = ("undervoltage_pu", "undervoltage_ll_v", "undervoltage_ln_v")
 RESTRAINTS = ("restraint_pu", "restraint_ll_v", "restraint_ln_v")
 _VOLTAGES = (*UNDERVOLTAGES, *RESTRAINTS, "restraint_floor_pct")
 _ANGLES = ("angle_deg", "blinder_deg", "lens_deg", "load_angle_deg")
 SHAPING = (*MAIN_SETTINGS, *_VOLTAGES, *_ANGLES, "offset_ohm", "shape", "curve", "time_dial", "supervised_by")
-"""A value in one of these that the row's function has no use for shows a misunderstanding."""
+"""The columns that shape an element. A value in one that the row's function does not read is refused as a slip."""
 NUMBERS = (
     *MAIN_SETTINGS,
     *_VOLTAGES,
@@ -45,6 +45,7 @@ SETTABLE = frozenset(
         "frees_itself",
     )
 )
+"""The columns that `--set` and suggestions may change."""
 COLUMNS = (
     *("relay", "model", "station", "groups", "element", "function", "winding", "reason", VERSION_COLUMN),
     *sorted(SETTABLE),
@@ -53,6 +54,7 @@ _BY_SQUASHED = {name.replace("_", ""): name for name in COLUMNS} | {"group": "gr
 
 
 def column_name(header: str) -> str | None:
+    """The column that a header means, whatever its case and spacing. It is None for a column of the user's own."""
     return _BY_SQUASHED.get(squashed(header))
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from relaylint.files.delimited import find_separator
 from relaylint.files.reading import ZIP_MARK, read_bytes, shown
 from relaylint.files.spelling import quoted, squashed
+from relaylint.files.table import Table
 from relaylint.files.table_file import read_tables
 from relaylint.model.errors import InputError, InputProblem
 
@@ -15,6 +16,7 @@ from .columns import MAIN_SETTINGS, column_name
 
 
 def header_score(cells: Sequence[str]) -> int:
+    """How many of a row's cells name our columns. It is 0 unless the row can be an element table's header."""
     names = {column_name(cell) for cell in cells if cell} - {None}
     if not {"element", "function"} <= names or names.isdisjoint((*MAIN_SETTINGS, "units")):
         return 0
@@ -40,33 +42,39 @@ def in_workbook(head: Head) -> bool:
 
 
 def near_misses(path: Path) -> list[InputProblem]:
-    """Tables and sheets with an element table's settings under a header that does not make them one."""
-
-    def likeness(cells: Sequence[str]) -> int:
-        names = {column_name(cell) for cell in cells if cell}
-        is_like = not names.isdisjoint(MAIN_SETTINGS) and not names.isdisjoint(
-            ("element", "function", "shape", "units")
-        )
-        return len(names) if is_like or header_score(cells) else 0
-
+    """A problem for each table or sheet that has an element table's settings, but lacks the header of one."""
     try:
-        data = read_bytes(path)
-        if data.startswith(ZIP_MARK):
-            from relaylint.files.workbook_survey import may_mention
-
-            if not any(may_mention(data, shown(path), (word,)) for word in (b"reach", b"pickup")):
-                return []
-        tables = read_tables(path, likeness)
+        if not _may_hold_settings(path):
+            return []
+        tables = read_tables(path, _likeness)
     except InputError:
         return []
+    return [_near_miss(table, path) for table in tables if not header_score(table.header.cells)]
+
+
+def _may_hold_settings(path: Path) -> bool:
+    """A quick test that spares most workbooks from being opened."""
+    data = read_bytes(path)
+    if not data.startswith(ZIP_MARK):
+        return True
+    from relaylint.files.workbook_survey import may_mention
+
+    return any(may_mention(data, shown(path), (word,)) for word in (b"reach", b"pickup"))
+
+
+def _likeness(cells: Sequence[str]) -> int:
+    """A more lenient `header_score`: one main setting and one column that describes an element are enough."""
+    names = {column_name(cell) for cell in cells if cell}
+    has_main_setting = not names.isdisjoint(MAIN_SETTINGS)
+    describes_element = not names.isdisjoint(("element", "function", "shape", "units"))
+    if (has_main_setting and describes_element) or header_score(cells):
+        return len(names)
+    return 0
+
+
+def _near_miss(table: Table, path: Path) -> InputProblem:
+    name = f"sheet {quoted(table.sheet)}" if table.sheet else path.name
     remedy = "Give it the columns `element` and `function`, and no column `file`."
-    return [
-        InputProblem(
-            f"{f'sheet {quoted(table.sheet)}' if table.sheet else path.name} is like an element table, but not read",
-            remedy,
-            table.source.path,
-            table.header.number,
-        )
-        for table in tables
-        if not header_score(table.header.cells)
-    ]
+    return InputProblem(
+        f"{name} is like an element table, but not read", remedy, table.source.path, table.header.number
+    )

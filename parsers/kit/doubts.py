@@ -7,7 +7,7 @@ REPLACE_WITH_ELEMENT_TABLE = (
     "Enter the relay's phase elements in an element table, name that in the relay's row, "
     "and list this export under `exclude` in relaylint.toml."
 )
-"""For a whole export that cannot be read, which would else stay undetermined beside the table."""
+"""The remedy for an export that cannot be read at all. It stays undetermined until it is excluded."""
 
 
 def missing(setting: Setting, remedy: str) -> Unusable:
@@ -15,7 +15,7 @@ def missing(setting: Setting, remedy: str) -> Unusable:
 
 
 def invalid(setting: Setting, problem: str, remedy: str) -> Unusable:
-    """`problem` ends the sentence that begins with the setting, as in `is no number`."""
+    """A setting with a wrong value. `problem` ends the sentence that begins with the setting, as in `is no number`."""
     return Unusable(Doubt(Cause.INVALID_SETTING, f"{setting.key} = {setting.text[:40]!r} {problem}", remedy, setting))
 
 

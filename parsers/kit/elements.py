@@ -31,7 +31,7 @@ def current_above(pickup: Parameter) -> CurrentAbove:
 
 
 def voltage_above(level: Parameter) -> VoltageAbove:
-    """`level.primary` is in volts from line to line."""
+    """The check that the voltage exceeds a level, whose `primary` is in volts from line to line."""
     return VoltageAbove(level.primary, level.setting)
 
 
@@ -40,7 +40,7 @@ def undervoltage(level: Parameter, winding: str = "") -> Expr:
 
 
 def measured_on(expr: Expr, winding: str) -> Expr:
-    """A supervision or trip condition, with each of its checks on one winding."""
+    """The same supervision or trip condition, with each of its checks moved to one winding."""
     if isinstance(expr, Check):
         return expr._replace(winding=winding)
     if isinstance(expr, (Not, Timer)):
@@ -58,9 +58,9 @@ def blinder(crossing: Parameter, slope_deg: float, side_deg: float) -> HalfPlane
 def load_sector(axis_deg: float, limit: Parameter, half_angle: Parameter, by_resistance: bool = True) -> Region:
     """A load area about the R axis, forward at 0 or reverse at 180. It begins at a resistance, or else at a radius."""
     half_deg, ohm = half_angle.primary, limit.primary
-    near = HalfPlane(axis_deg, ohm, limit.setting) if by_resistance else Disc(0j, ohm, limit.setting)
+    before_area = HalfPlane(axis_deg, ohm, limit.setting) if by_resistance else Disc(0j, ohm, limit.setting)
     sector = Sector(axis_deg - half_deg, axis_deg + half_deg, half_angle.setting, half_angle.setting)
-    return AllOf((sector, Outside(near)))
+    return AllOf((sector, Outside(before_area)))
 
 
 def overcurrent(
@@ -73,12 +73,27 @@ def overcurrent(
     assumptions: Iterable[Assumption | str] = (),
     breaker: str = "",
 ) -> Element:
-    kind, region, parameters, notes = ElementKind.OVERCURRENT, current_above(pickup), (pickup, *others), (*assumptions,)
-    return Element(key, label, kind, region, parameters, supervision, None, region.pickup_a, winding, notes, breaker)
+    """An overcurrent element. `others` are its numbers besides the pickup, such as a delay or a time dial."""
+    return Element(
+        key=key,
+        label=label,
+        kind=ElementKind.OVERCURRENT,
+        region=current_above(pickup),
+        parameters=(pickup, *others),
+        supervision=supervision,
+        pickup_a=pickup.primary,
+        winding=winding,
+        assumptions=tuple(assumptions),
+        breaker=breaker,
+    )
 
 
 def restrained(element: Element, full_v: float, floor: float = 0.0) -> Element:
-    """An overcurrent element with voltage restraint. A pickup that falls with the voltage is a fixed impedance."""
+    """Adds voltage restraint to an overcurrent element. `full_v` and `floor` are as in `Restraint`.
+
+    A pickup that falls in step with the voltage is a fixed impedance. For example, 1,000 A at 13.8 kV picks up inside
+    a circle of 13,800 / √3 / 1,000 = 8 ohms about the origin.
+    """
     full = element.region
     assert isinstance(full, CurrentAbove)
     if not full.pickup_a:
@@ -100,11 +115,21 @@ def zone(
     assumptions: Iterable[Assumption | str] = (),
     kind: ElementKind = ElementKind.DISTANCE,
 ) -> Element:
-    return Element(key, label, kind, region, (*parameters,), supervision, reach, None, winding, (*assumptions,))
+    return Element(
+        key=key,
+        label=label,
+        kind=kind,
+        region=region,
+        parameters=tuple(parameters),
+        supervision=supervision,
+        reach=reach,
+        winding=winding,
+        assumptions=tuple(assumptions),
+    )
 
 
 def timed(operand: Expr, timing: Timing, shown: str | None = None) -> Timer:
-    """`shown` is a definite delay in the relay's own unit, where that is not seconds."""
+    """A timer on `operand`. `shown` is a definite delay in the relay's own unit, where that is not seconds."""
     if timing is None or isinstance(timing, Curve):
         return Timer(operand, curve=timing or UNKNOWN_DELAY)
     return Timer(operand, timing, shown=f"{timing:g} s" if shown is None else shown)

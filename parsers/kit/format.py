@@ -1,4 +1,4 @@
-"""What a format offers to the registry, and the start of a file, by which it is recognised."""
+"""The interface between a file format and the list of formats in `parsers`."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -14,6 +14,8 @@ HEAD_BYTES = 16 * 1024
 
 
 class Head(NamedTuple):
+    """The start of a file, as bytes and as text. A format is recognised by this alone."""
+
     path: Path
     data: bytes
     text: str
@@ -27,15 +29,15 @@ class Format(NamedTuple):
     suffixes: tuple[str, ...] = ()
     """A file with one of these is read even if it is not recognised, so that damage is reported."""
     members: Callable[[Path, Sequence[str]], Sequence[str]] | None = None
-    """If an export can be a folder: those of a folder's entries that make it one, or none."""
+    """For a format whose export can be a folder: picks the entries of a folder that belong to such an export."""
     is_deciding_member: Callable[[str], bool] | None = None
-    """Whether a member of this name holds settings that an audit reads."""
+    """Tells whether a file of this name, in such a folder, holds settings that an audit reads."""
     as_lines: Callable[[Path], list[str]] | None = None
-    """If an export can be binary: its settings as lines of text, for `git diff`."""
+    """For a format whose export can be binary: gives its settings as lines of text, for `git diff`."""
     patch: Patcher | None = None
-    """If `fix` may write the format. It is asked only for settings that have a span."""
+    """For a format that `fix` may write: spells a new value. It is called only for settings that have a span."""
     unread_parts: Callable[[Path], Sequence[InputProblem]] | None = None
-    """What in any file looks like settings of this format, and would not be read."""
+    """Reports the parts of any file that look like settings of this format, but would not be read."""
 
 
 def is_xml(text: str, root: str) -> bool:

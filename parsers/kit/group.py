@@ -33,7 +33,7 @@ class GroupBuilder:
 
     @contextmanager
     def doubting(self) -> Iterator[None]:
-        """A function that cannot be built becomes a doubt, and the others are still judged."""
+        """Turns an `Unusable` that the block raises into a doubt, so that the other functions are still judged."""
         try:
             yield
         except Unusable as problem:
@@ -60,7 +60,7 @@ class GroupBuilder:
         return Exclusion(ExclusionKind.STATED_BY_USER, str(stated.reason))
 
     def group(self, windings: Mapping[str, Winding], has_logic: bool = False) -> Group:
-        """A reader adds swing blocking, a pilot scheme or the line's impedance with `_replace`."""
+        """The finished group. A reader adds swing blocking, a pilot scheme or the line's impedance with `_replace`."""
         return Group(
             self.elements,
             tuple(self.paths),

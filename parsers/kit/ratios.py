@@ -7,10 +7,11 @@ from relaylint.model.relay import Adjustments, Ratio, Winding
 from relaylint.model.settings import Cause, Doubt, Setting, Unusable
 
 CT, PT = "ct_ratio", "pt_ratio"
-"""The columns of the facilities table."""
+"""The names of the two ratios' columns in the facilities table."""
 
 
 def lacking(*columns: str, setting: Setting | None = None) -> Unusable:
+    """The doubt that neither the export nor the table gives the ratios in these columns."""
     names = " and ".join(f"`{column}`" for column in columns)
     message = f"the export holds secondary values, and neither it nor the facilities table gives {names}"
     return Unusable(Doubt(Cause.MISSING_SETTING, message, f"Fill in {names} in the relay's row of the table.", setting))
@@ -40,6 +41,7 @@ class Ratios:
         self._own: dict[str, Ratio | None] = {}
 
     def find(self, column: str) -> float | None:
+        """The export's own ratio, or else the table's, or else None. `column` is `CT` or `PT`."""
         read, in_table = self._sources[column]
         if column not in self._own:
             self._own[column] = read()
@@ -58,8 +60,9 @@ class Ratios:
         pt, ct = self.find(PT), self.find(CT)
         if pt and ct:
             return pt / ct
-        raise lacking(*(column for column, ratio in ((CT, ct), (PT, pt)) if not ratio))
+        missing = [column for column in (CT, PT) if not self.find(column)]
+        raise lacking(*missing)
 
     def winding(self, name: str = "") -> Winding:
-        """With those of the export's own ratios that were needed."""
+        """The winding, with those of the export's own ratios that an element needed."""
         return Winding(name, self._own.get(CT), self._own.get(PT))

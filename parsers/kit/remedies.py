@@ -1,4 +1,4 @@
-"""Remedies, derived from what a reader declares of its relay. The engine then tunes and proves each."""
+"""Turns the features that a reader declares for its relay into remedies. The engine then tunes and proves each one."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -12,7 +12,11 @@ _RESHAPINGS = {Role.TORQUE_ANGLE: RemedyKind.TORQUE_ANGLE, Role.LENS_ANGLE: Reme
 
 
 class AreaAngle(NamedTuple):
-    """A setting that bounds a load area's sector: it holds `axis_deg + sign * half-angle`."""
+    """A setting for the angle of one edge of a load area. Its value is `axis_deg + sign * half-angle`.
+
+    For example, the lower edge of a reverse area that spans 180 ± 30 degrees has `axis_deg` 180 and `sign` -1, and is
+    set to 150.
+    """
 
     setting: Setting
     value_deg: float | None
@@ -22,16 +26,26 @@ class AreaAngle(NamedTuple):
     axis_deg: float = 0.0
     sign: int = 1
     both_ways: bool = True
-    """False if it bounds only the sector about `axis_deg`."""
+    """Whether the setting bounds both the forward and the reverse area, rather than only the one about `axis_deg`."""
     unit: str = "deg"
     to_deg: float = 1.0
 
     def widened(self, target: RemedyTarget) -> Iterator[Change]:
+        """The change that makes the area cover the load's angle, if one is needed."""
         half_deg = target.load_angle_deg
-        matters = self.both_ways or (target.reverse if self.axis_deg else target.forward)
-        if self.value_deg is None or (matters and self.sign * (self.value_deg - self.axis_deg) < half_deg):
-            half_deg = math.ceil(half_deg / self.step_deg) * self.step_deg if self.step_deg else half_deg
-            yield Change(self.setting, f"{round((self.axis_deg + self.sign * half_deg) / self.to_deg, 4):g}", self.unit)
+        if self.value_deg is not None:
+            is_wide_enough = self.sign * (self.value_deg - self.axis_deg) >= half_deg
+            if is_wide_enough or not self._faces_failing_load(target):
+                return
+        if self.step_deg:
+            half_deg = math.ceil(half_deg / self.step_deg) * self.step_deg
+        value = (self.axis_deg + self.sign * half_deg) / self.to_deg
+        yield Change(self.setting, f"{round(value, 4):g}", self.unit)
+
+    def _faces_failing_load(self, target: RemedyTarget) -> bool:
+        if self.both_ways:
+            return True
+        return target.reverse if self.axis_deg else target.forward
 
 
 class LoadArea(NamedTuple):
@@ -41,28 +55,38 @@ class LoadArea(NamedTuple):
     reverse: Parameter | None
     """Where the area begins in each direction. One setting may serve both."""
     angles: Sequence[AreaAngle | Change] = ()
-    """In the relay's order. A `Change` among them fills in a setting that the export hides."""
+    """The area's angles, in the relay's order. A `Change` among them fills in a setting that the export hides."""
     enabling: Sequence[Change] = ()
-    """What switches it on, if it is off."""
+    """The changes that switch the area on, if it is off."""
     wiring: Sequence[Change] = ()
-    """What makes it block the element, if it does not."""
+    """The changes that make the area block the element, if it does not yet."""
     kind: RemedyKind = RemedyKind.LOAD_ENCROACHMENT
     own_words: str = ""
 
     def remedy(self, target: RemedyTarget) -> Remedy:
-        sides = ((self.forward, target.forward), (self.reverse, target.reverse))
-        limits = dict.fromkeys(limit for limit, fails in sides if limit and fails)
-        widened = (new for one in self.angles for new in ([one] if isinstance(one, Change) else one.widened(target)))
-        return Remedy(self.kind, (*self.enabling, *widened, *self.wiring), tuple(limits), self.own_words)
+        """Switches the area on, widens it and wires it. Its limit is tuned in each direction in which load trips."""
+        changes = list(self.enabling)
+        for angle in self.angles:
+            if isinstance(angle, Change):
+                changes.append(angle)
+            else:
+                changes += angle.widened(target)
+        changes += self.wiring
+        limits = []
+        if self.forward and target.forward:
+            limits.append(self.forward)
+        if self.reverse and target.reverse and self.reverse not in limits:
+            limits.append(self.reverse)
+        return Remedy(self.kind, tuple(changes), tuple(limits), self.own_words)
 
 
 class VoltageCheck(NamedTuple):
     """The undervoltage check or voltage reset that can keep switch-on-to-fault from tripping a live line."""
 
     level: Parameter | None
-    """Its `primary` is in volts from line to line. None where the level is fixed."""
+    """The voltage setting, whose `primary` is in volts from line to line. It is None if the relay's level is fixed."""
     enabling: Sequence[Change] = ()
-    """What puts it into effect, if it is not."""
+    """The changes that put the check into effect, if it is not yet."""
     own_words: str = ""
     number_format: str = ".7g"
     keeps_lower_level: bool = False
@@ -71,12 +95,22 @@ class VoltageCheck(NamedTuple):
     def remedy(self, target: RemedyTarget) -> Remedy | None:
         if target.sotf_voltage_pu is None:
             return None
-        changes, level, volts = list(self.enabling), self.level, target.sotf_voltage_pu * target.kv * 1000
-        if level and not (self.keeps_lower_level and level.primary <= volts):
-            value = math.floor(volts / level.to_primary / level.step + 1e-9) * level.step
-            value = min(max(value, level.minimum), level.maximum)
-            changes.append(Change(level.setting, format(value, self.number_format), level.unit))
-        return Remedy(RemedyKind.VOLTAGE_CHECK, tuple(changes), own_words=self.own_words) if changes else None
+        changes = list(self.enabling)
+        target_v = target.sotf_voltage_pu * target.kv * 1000
+        level = self.level
+        if level and not (self.keeps_lower_level and level.primary <= target_v):
+            changes.append(
+                Change(level.setting, format(_rounded_down(level, target_v), self.number_format), level.unit)
+            )
+        if not changes:
+            return None
+        return Remedy(RemedyKind.VOLTAGE_CHECK, tuple(changes), own_words=self.own_words)
+
+
+def _rounded_down(level: Parameter, primary_v: float) -> float:
+    """A primary voltage as a value for the setting: rounded down to its step, and kept within its range."""
+    steps = math.floor(primary_v / level.to_primary / level.step + 1e-9)
+    return min(max(steps * level.step, level.minimum), level.maximum)
 
 
 Offer = Callable[[], Iterable[LoadArea | VoltageCheck | Remedy]]
@@ -85,12 +119,22 @@ Offer = Callable[[], Iterable[LoadArea | VoltageCheck | Remedy]]
 
 def reshapings(parameters: Iterable[Parameter]) -> list[Remedy]:
     """A remedy for each of a zone's angles that can draw it away from load."""
-    return [Remedy(_RESHAPINGS[one.role], tuned=(one,)) for one in parameters if one.role in _RESHAPINGS]
+    angles = [parameter for parameter in parameters if parameter.role in _RESHAPINGS]
+    return [Remedy(_RESHAPINGS[angle.role], tuned=(angle,)) for angle in angles]
 
 
 def derive(offers: Iterable[Offer], target: RemedyTarget) -> list[Remedy]:
-    found: list[Remedy | None] = []
+    remedies = []
     for offer in offers:
         with suppress(Unusable):  # A remedy that rests on a damaged value could not be proven.
-            found += [one if isinstance(one, Remedy) else one.remedy(target) for one in offer()]
-    return [remedy for remedy in found if remedy]
+            remedies += _remedies_of(offer, target)
+    return remedies
+
+
+def _remedies_of(offer: Offer, target: RemedyTarget) -> list[Remedy]:
+    remedies = []
+    for feature in offer():
+        remedy = feature if isinstance(feature, Remedy) else feature.remedy(target)
+        if remedy:
+            remedies.append(remedy)
+    return remedies

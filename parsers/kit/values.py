@@ -27,7 +27,7 @@ class Range(NamedTuple):
 
 
 def as_number(text: str) -> float | None:
-    """Plain decimal notation only: `float` would also take `nan`, `1_0` and digits of other scripts."""
+    """A number in plain decimal notation, or None. `float` alone would take `nan` and `1_0`."""
     try:
         return None if text.strip("0123456789.+-Ee") else float(text)
     except ValueError:
@@ -57,6 +57,7 @@ class Values(ABC):
         return as_number(text)
 
     def word_in(self, text: str, options: Sequence[str]) -> str | None:
+        """The option that the text means, or None if it means none of them."""
         word = squashed(text)
         return next((option for option in options if squashed(option) == word), None)
 
@@ -64,7 +65,7 @@ class Values(ABC):
         return self.adjustments.override(setting.name, setting.scope)
 
     def find(self, name: str) -> Setting | None:
-        """None if the export lacks the setting. An override also replaces a damaged value."""
+        """The setting with `--set` applied, or None if the export lacks it. `--set` can replace a damaged value."""
         try:
             setting = self.exported(name)
         except Unusable as damage:
@@ -81,6 +82,7 @@ class Values(ABC):
         raise doubts.missing(self.exported(name), self.export_again)
 
     def present(self, *names: str) -> list[Setting]:
+        """Those of the named settings that the export has."""
         return [setting for name in names if (setting := self.find(name))]
 
     def invalid(self, setting: Setting, problem: str) -> Unusable:

@@ -19,7 +19,7 @@ class XmlNode:
         return [child for child in self.children if child.tag == tag]
 
     def text_of(self, tag: str) -> str:
-        """The text of the first child with this tag, or nothing."""
+        """The text of the first child with this tag. It is empty if there is no such child."""
         return next((child.text.strip() for child in self.children if child.tag == tag), "")
 
     def attribute(self, name: str) -> str:
@@ -27,10 +27,10 @@ class XmlNode:
 
 
 def parse_xml(text: str, path: str, remedy: str) -> XmlNode:
-    """The root of decoded text. The encoding that it declares is ignored, since editors leave that as it was."""
+    """The root element of decoded XML. Its declared encoding is ignored, as editors leave that stale."""
     parser = expat.ParserCreate("utf-8")
     parser.buffer_text = True
-    body = text.lstrip()
+    body = text.lstrip()  # The parser refuses space before the declaration, but positions must still count it.
     lead = text[: len(text) - len(body)]
     lines_skipped, columns_skipped = lead.count("\n"), len(lead.rpartition("\n")[2])
     open_nodes = [XmlNode("", {}, 0, 0)]
@@ -61,7 +61,8 @@ def parse_xml(text: str, path: str, remedy: str) -> XmlNode:
     problem = "is not well-formed XML"
     try:
         parser.Parse(body.rstrip("\x1a\0").encode("utf-8", "replace"), False)
-        problem = "is cut short" if len(open_nodes) > 1 else problem
+        if len(open_nodes) > 1:
+            problem = "is cut short"
         parser.Parse(b"", True)
     except expat.ExpatError as error:
         raise refusal(f"{problem} ({expat.ErrorString(error.code)})") from error

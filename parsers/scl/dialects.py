@@ -30,7 +30,7 @@ class BareCurrent(Enum):
 
 
 class LoadAreaNames(NamedTuple):
-    """The names of a load area's settings: its resistance in each direction, its angle, and its switch if it has one."""
+    """The names of a load area's settings: its resistance in each direction, its angle, and any switch."""
 
     forward: str
     reverse: str
@@ -49,7 +49,7 @@ class NodePrefixes(NamedTuple):
     phase: str = r"(?i:ph|phs|phase|oc|ocp|p\d+|z\d+p)(?:[A-Z_\d].*)?"
     """Stages and zones that measure phase current."""
     not_phase: Mapping[str, Exclusion] = MappingProxyType({})
-    """Overcurrent stages that load cannot operate, and why. These patterns match `logical device/prefix`.
+    """Overcurrent stages that load cannot operate, and why. Each pattern matches `logical device/prefix`.
 
     They overrule `phase`. List only identifiers that the firmware assigns, never words that an owner might choose.
     """

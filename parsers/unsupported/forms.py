@@ -1,4 +1,4 @@
-"""The marks of each such file, and what to do with it."""
+"""Recognises the kinds of settings file that relaylint cannot read, and says what to do with each."""
 
 import re
 from pathlib import Path
@@ -18,10 +18,11 @@ class Form(NamedTuple):
     """Patterns that all match the start of such a file."""
     maker: str
     model: str
-    """A pattern for the model's name, as its first group."""
+    """A pattern whose first group finds the model's name in the file."""
+    rio_part: str = ""
+    """A pattern that shows that the file holds a test object, which the user can export as RIO."""
 
 
-_XRIO = "XRIO file"
 _FORMS = (
     Form("event header", (r'\A\s*"?FID"?,\s*"SEL-T4\d\dL',), "", r"(SEL-T4\d\dL)"),
     Form("settings file", (r"\A\s*HEADER *, *GEPM *,",), "GE", r"GEPM *,[^,\n]*, *(\w+)"),
@@ -42,10 +43,11 @@ _FORMS = (
         r"装置型号\W+(?:name\W+)?value\W+([\w-]+)",
     ),
     Form(
-        _XRIO,
+        "XRIO file",
         (r"\A\s*<", r"<XRio[\s>]"),
         "",
         r"(?:IedIdentifier *\||<DEVICE_(?:MODEL|TYPE)\b[^>]*>\s*<Value>) *([\w -]*\w)",
+        rio_part=r"<(?:DISTANCE|OVERCURRENT)\b[^>]*RIOBlock",
     ),
 )
 _AS_RIO = (
@@ -59,18 +61,40 @@ def _search(pattern: str, text: str) -> re.Match[str] | None:
 
 
 def form_of(head: Head) -> Form | None:
-    return next((form for form in _FORMS if all(_search(mark, head.text) for mark in form.marks)), None)
+    for form in _FORMS:
+        if all(_search(mark, head.text) for mark in form.marks):
+            return form
+    return None
 
 
 def named_relay(path: Path) -> Relay:
-    form, source = form_of(read_head(path)), Source(shown(path), read_bytes(path))
+    """A relay with no groups, and with a doubt that names the file's kind and the remedy."""
+    form = form_of(read_head(path))
+    source = Source(shown(path), read_bytes(path))
     assert form
     text = decode(source.content)
+    model = _model(form, text, source.content)
+    message = f"relaylint cannot read this {form.name}"
+    if model:
+        message += f" of the {model}"
+    remedy = _AS_RIO if form.rio_part and _search(form.rio_part, text) else REPLACE_WITH_ELEMENT_TABLE
+    return Relay(
+        path=source.path,
+        name="",
+        model=model or "unknown model",
+        format=form.name,
+        sources=(source,),
+        groups=(),
+        build=lambda number, adjustments: Group({}, ()),
+        has_setting=lambda key: False,
+        doubts=(Doubt(Cause.UNSUPPORTED_MODEL, message, remedy),),
+    )
+
+
+def _model(form: Form, text: str, content: bytes) -> str:
+    """The maker and model, as far as the file tells them."""
     # Chinese relays write GB 18030, which `decode` does not try.
-    named = _search(form.model, text) or _search(form.model, source.content.decode("gb18030", "replace"))
-    model = f"{form.maker} {named[1][:40] if named else ''}".strip()
-    message = f"relaylint cannot read this {form.name}{f' of the {model}' if model else ''}"
-    has_rio_part = form.name == _XRIO and _search(r"<(?:DISTANCE|OVERCURRENT)\b[^>]*RIOBlock", text)
-    doubt = Doubt(Cause.UNSUPPORTED_MODEL, message, _AS_RIO if has_rio_part else REPLACE_WITH_ELEMENT_TABLE)
-    identity = source.path, "", model or "unknown model", form.name, (source,)
-    return Relay(*identity, (), lambda *_: Group({}, ()), lambda _: False, doubts=(doubt,))
+    found = _search(form.model, text) or _search(form.model, content.decode("gb18030", "replace"))
+    if found is None:
+        return form.maker
+    return f"{form.maker} {found[1][:40]}".strip()

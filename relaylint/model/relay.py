@@ -32,7 +32,7 @@ class Reach(NamedTuple):
     """The zone's number, where the export gives one. Zone 1 is meant to underreach."""
     angle_setting: Setting | None = None
     unextended: float = 1.0
-    """The part of the reach that is left while no pilot signal or recloser extends the zone."""
+    """The share of the reach that is left while no pilot signal or recloser extends the zone. 1 is all of it."""
 
 
 class Restraint(NamedTuple):
@@ -53,23 +53,23 @@ class Element(NamedTuple):
     key: str
     """Unique in its group and the same from one revision to the next: waivers name it. Such as `Z2MP`."""
     label: str
-    """For a sentence: `zone 2`, `phase overcurrent 50P1`."""
+    """Its name in a sentence, such as `zone 2` or `phase overcurrent 50P1`."""
     kind: ElementKind
     region: Region
     """Its own characteristic, which plots draw. Fault detectors, load areas and torque control are `supervision`."""
     parameters: tuple[Parameter, ...]
-    """The numbers behind it, the main reach or pickup first. Each that a shape names must be here."""
+    """Its numeric settings, the main reach or pickup first. Every setting that a shape refers to must be here."""
     supervision: Expr = TRUE
     reach: Reach | None = None
     pickup_a: float | None = None
     winding: str = ""
     assumptions: tuple[Assumption | str, ...] = ()
     breaker: str = ""
-    """The breaker that its current must pass, by the name that `BreakerClosed` gives it, if that one may be open."""
+    """The breaker through which its current flows, if that one may be open. `BreakerClosed` uses the same name."""
     phase_threshold: str = ""
-    """The same text in the elements that compare one threshold with each of the phases; else empty."""
+    """A name shared by the elements that apply one threshold to phases A, B and C. It is empty in all others."""
     restraint: Restraint | None = None
-    """`region` includes it. Voltage control, by contrast, is an undervoltage check in `supervision` or in the logic."""
+    """Voltage restraint, which `region` already includes. Voltage control is a check in `supervision` or the logic."""
     advice: str = ""
     """What its reader advises if it trips on load, besides a change of settings."""
 
@@ -137,9 +137,9 @@ class SwingBlocking(NamedTuple):
     outer: str
     inner: str | None = None
     frees_itself: Setting | None = None
-    """The setting by which the relay ends the block without help, if it does."""
+    """The setting, such as an unblocking timer, by which the relay ends a block on its own. It may have none."""
     unblocked: tuple[str, ...] = ()
-    """Distance zones that it is known not to block."""
+    """The keys of the distance zones that the scheme is known not to block."""
 
 
 class Pilot(NamedTuple):
@@ -151,7 +151,7 @@ class Pilot(NamedTuple):
     modified_by: str = ""
     """Echo or weak-infeed logic that is on, or that cannot be ruled out."""
     settings: tuple[Setting, ...] = ()
-    """Those that choose the scheme, and its echo and weak-infeed logic."""
+    """The settings that choose the scheme, and its echo and weak-infeed logic."""
 
 
 def no_remedies(element: Element, target: RemedyTarget) -> Sequence[Remedy]:
@@ -180,7 +180,7 @@ class TripOutputs(NamedTuple):
 
     names: tuple[str, ...]
     is_guess: bool = False
-    """Some of them may be alarms. They count against the relay, and earn no credit as protection."""
+    """True if some outputs may be only alarms. They count against the relay, and earn no credit as protection."""
 
 
 class ReaderNotes(NamedTuple):
@@ -207,15 +207,15 @@ class Group(NamedTuple):
     has_logic: bool = True
     """False where the export has no readable logic, so that every enabled element was taken to trip."""
     tells_schemes: bool = False
-    """Though it has no logic, the export says which zones trip only with a pilot signal."""
+    """True if the export says which zones trip only with a pilot signal, although it has no logic."""
     notes: ReaderNotes = ReaderNotes()
     doubts: tuple[Doubt, ...] = ()
-    """Problems that make the group undetermined even if no trip depends on them. The others are `Unknown` nodes."""
+    """Problems that always make the group undetermined. One that matters only if a trip needs it is an `Unknown`."""
     remedies: Callable[[Element, RemedyTarget], Sequence[Remedy]] = no_remedies
     service: Service = Service()
     cycle_s: float = 1 / 60
     bit_name: Callable[[str], str] = str
-    """Gives a signal's name in the export, since a reader may have to key several signals of one name apart."""
+    """Turns a key of `signals` into the bit's name in the export. They differ where several signals share a name."""
     trip_outputs: TripOutputs | None = None
     unseen_scheme: Callable[[], str] = str
     """Gives the name of a pilot or acceleration scheme that is on, if the export does not show which zones it uses."""
@@ -226,14 +226,14 @@ class Group(NamedTuple):
 
 
 class Adjustments(NamedTuple):
-    """What a build takes from outside the export."""
+    """The inputs to `Relay.build` that do not come from the export: `--set`, the configuration and the table."""
 
     overrides: Mapping[str, str] = MappingProxyType({})
-    """Upper-case `Setting.key` or bare name (every setting of that name) to new text. The key wins over the name."""
+    """New values, by upper-case `Setting.key` or name. A name changes every setting so named, but a key wins."""
     fixed_bits: Mapping[str, Fixed] = MappingProxyType({})
-    """Upper-case bit name or alias to the state that the user states for it."""
+    """The states that the user has declared, by the bit's name or alias in upper case."""
     ct_ratio: float | None = None
-    """From the facilities table, as `pt_ratio` and `kv` are: for use only where the export has none."""
+    """This, `pt_ratio` and `kv` come from the facilities table. A reader uses them only if the export has none."""
     pt_ratio: float | None = None
     kv: float | None = None
     part: str = ""
@@ -243,7 +243,7 @@ class Adjustments(NamedTuple):
     focus: str = ""
     """The key of the only element that is asked about, if any. A reader may leave out what cannot bear on it."""
     trip_outputs: str = ""
-    """The table's cell as written, for a format whose outputs have names with spaces."""
+    """The table's `trip_outputs` cell as written. It is not split, because an output's name may hold spaces."""
 
     def override(self, name: str, scope: str = "") -> str | None:
         """The text that replaces a setting's own, if any."""
@@ -256,7 +256,7 @@ def no_group_switches(active: Sequence[int], adjustments: Adjustments) -> Mappin
 
 
 Move = Callable[[Setting], Setting]
-"""From a setting of one group to the same setting of another."""
+"""Turns a setting of one group into the same setting of another group."""
 
 
 def no_copies(original: int, later: int) -> Move | None:
@@ -275,7 +275,7 @@ class GroupFacts(NamedTuple):
     selectable: Callable[[Sequence[int], Adjustments], Mapping[int, Setting]] = no_group_switches
     """Gives the groups that the relay can switch to from the given ones, each with the setting that selects it."""
     copy_of: Callable[[int, int], Move | None] = no_copies
-    """Compares a group that has been built with a later one. Gives None unless the two are certain to behave alike."""
+    """Takes a group that has been built and a later one. Gives a `Move` if they are certain to behave alike."""
 
 
 class Relay(NamedTuple):
@@ -285,12 +285,12 @@ class Relay(NamedTuple):
     name: str
     model: str
     format: str
-    """For people, such as `IEC 61850 SCL`."""
+    """The format's name for people, such as `IEC 61850 SCL`."""
     sources: tuple[Source, ...]
     groups: tuple[int, ...]
-    """Empty for a relay that cannot be built at all; `doubts` then says why, unless it is not `protective`."""
+    """The numbers of its setting groups. If there are none, it is not `protective`, or else `doubts` says why."""
     build: Callable[[int, Adjustments], Group]
-    """Never raises on bad values: they become doubts."""
+    """Builds the group of a number. It never raises on bad values: they become the group's doubts."""
     has_setting: Callable[[str], bool]
     """Whether an upper-case key or name of `Adjustments.overrides` addresses anything."""
     selector: str = ""
@@ -305,7 +305,7 @@ class Relay(NamedTuple):
     station: str = ""
     doubts: tuple[Doubt, ...] = ()
     can_trip: Callable[[str], bool] = bool
-    """Whether an upper-case name is of a kind that gives a `TripPath` when it is in use."""
+    """Tells whether an upper-case name is of a kind of output that gives a `TripPath` when it is in use."""
     firmware: str = ""
 
     def with_copy_test(self, copy_of: Callable[[int, int], Move | None]) -> "Relay":

@@ -1,8 +1,7 @@
-"""One row's cells as settings. A cell that is missing or wrong raises `Unusable`."""
+"""One row of an element table, with its cells as settings. A cell that is missing or wrong raises `Unusable`."""
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import NamedTuple, TypeVar
 
 from relaylint.files.cells import YES_OR_NO, CellReader, is_given, read_cell
@@ -24,33 +23,15 @@ class WrittenRow(NamedTuple):
     notation: Notation
     number: int
     cells: dict[str, str]
-    """The filled ones, by column."""
+    """The filled cells, by column."""
     places: Mapping[str, Place]
-    """Of each column that the table has."""
+    """How to find a cell in the file, for each column that the table has."""
     groups: tuple[int, ...]
-    """Empty for all."""
+    """The setting groups to which the row applies. It is empty if the row applies to all."""
 
     @property
     def name(self) -> str:
         return str(self.cells["element"])
-
-
-@dataclass(frozen=True)
-class CellFinder:
-    """The `Finder` of a cell of a CSV file, by the index of its column. An empty cell has a span of no length."""
-
-    separator: str
-
-    def __call__(self, text: str, row_start: int, name: str, column: int) -> tuple[int, int] | None:
-        separator = re.escape(self.separator)
-        plain, in_quotes = rf"[^{separator}\n\x1a]*", r'(?:[^"]|"")*+'
-        before = rf'(?:(?> *"{in_quotes}"{plain}|{plain}){separator}){{{column}}}'
-        found = re.compile(rf'{before}(?: *"({in_quotes})"|({plain}))').match(text, row_start)
-        if found is None:  # The row ends before this column.
-            return None
-        start, end = found.span(found.lastindex or 0)
-        start = end - len(text[start:end].lstrip())
-        return start, start + len(text[start:end].rstrip())
 
 
 def split_names(text: str, notation: Notation) -> tuple[str, ...]:
@@ -59,33 +40,47 @@ def split_names(text: str, notation: Notation) -> tuple[str, ...]:
 
 
 class ElementRow:
-    """A row during one build, with the values that are tried in place of its own."""
+    """A row during one build, with any values from `--set` or a suggestion in the place of its own."""
 
-    def __init__(self, line: WrittenRow, adjustments: Adjustments) -> None:
-        self._line = line
-        self.name = line.name
-        self._cells = dict(line.cells)
+    def __init__(self, written: WrittenRow, adjustments: Adjustments) -> None:
+        self._written = written
+        self.name = written.name
+        self._cells = dict(written.cells)
         self._used: set[str] = set()
-        for column in SETTABLE if adjustments.overrides else ():
-            # A bare column name is not meant for the rows that leave the column empty.
-            text = adjustments.override(column, self.name) if column in line.cells else None
-            text = adjustments.overrides.get(f"{self.name}.{column}".upper(), text)
+        if adjustments.overrides:
+            self._apply_overrides(adjustments)
+
+    def _apply_overrides(self, adjustments: Adjustments) -> None:
+        for column in SETTABLE:
+            if column in self._written.cells:
+                text = adjustments.override(column, self.name)
+            else:  # A bare column name is not meant for the rows that leave the column empty.
+                text = adjustments.overrides.get(f"{self.name}.{column}".upper())
             if text is not None:
+                # A value without a comma is in plain notation, whatever decimal mark the table uses.
                 self._cells[column] = text.strip() if "," in text else StoredNumber(text.strip())
 
     def has(self, column: str) -> bool:
         return is_given(self._cells.get(column, ""))
 
     def setting(self, column: str) -> Setting:
-        line, text = self._line, str(self._cells.get(column, ""))
-        origin = line.places.get(column, Unstated.ABSENT)
-        return Setting(column, text, line.table.source.path, line.number, "", self.name, line.table.sheet, origin)
+        written = self._written
+        return Setting(
+            name=column,
+            text=str(self._cells.get(column, "")),
+            path=written.table.source.path,
+            line=written.number,
+            scope=self.name,
+            stream=written.table.sheet,
+            origin=written.places.get(column, Unstated.ABSENT),
+        )
 
     def get(self, column: str, reader: CellReader[_Value]) -> _Value | None:
+        """The cell's value, or None if it is empty. The column then counts as used, for `refuse_unused`."""
         self._used.add(column)
         text = self._cells.get(column, "")
         try:
-            return read_cell(reader, text, self._line.notation)
+            return read_cell(reader, text, self._written.notation)
         except BadCell as bad:
             raise self.invalid(column, f"{quoted(text)} {bad.problem}", bad.remedy) from None
 
@@ -99,11 +94,11 @@ class ElementRow:
         return self.get("enabled", YES_OR_NO) is not False
 
     def missing(self, column: str, remedy: str) -> Unusable:
-        message = f"{self._line.table.place(self._line.number)}: {self.name} has no `{column}`"
+        message = f"{self._written.table.place(self._written.number)}: {self.name} has no `{column}`"
         return Unusable(Doubt(Cause.MISSING_SETTING, message, remedy, self.setting(column)))
 
     def invalid(self, column: str, problem: str, remedy: str, cause: Cause = Cause.INVALID_SETTING) -> Unusable:
-        message = f"{self._line.table.place(self._line.number)}, column `{column}` of {self.name}: {problem}"
+        message = f"{self._written.table.place(self._written.number)}, column `{column}` of {self.name}: {problem}"
         return Unusable(Doubt(cause, message, remedy, self.setting(column)))
 
     def refuse_unused(self) -> None:
