@@ -7,36 +7,48 @@ from typing import TYPE_CHECKING
 
 __version__ = "0.2.0"
 __all__ = [
+    "AnswerResult",
     "Change",
+    "Choice",
     "Edit",
     "Element",
     "Finding",
     "FixResult",
     "InputError",
+    "Question",
     "Relay",
     "RelayFix",
     "Result",
     "Suggestion",
+    "answer",
     "check",
     "fix_settings",
+    "questions",
     "read",
+    "undo_answer",
 ]
 
 if TYPE_CHECKING:
     from .api import (
+        AnswerResult,
         Change,
+        Choice,
         Edit,
         Element,
         Finding,
         FixResult,
         InputError,
+        Question,
         Relay,
         RelayFix,
         Result,
         Suggestion,
+        answer,
         check,
         fix_settings,
+        questions,
         read,
+        undo_answer,
     )
 else:
 

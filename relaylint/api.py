@@ -15,21 +15,30 @@ from .fix.writing import write_fixes
 from .model import figures, results
 from .model.errors import InputError, InputProblem
 from .model.facility import Facility
+from .model.questions import OpenQuestion
+from .project.answers import answering
+from .project.answers.given import Answer
 
 __all__ = [
+    "AnswerResult",
     "Change",
+    "Choice",
     "Edit",
     "Element",
     "Finding",
     "FixResult",
     "InputError",
+    "Question",
     "Relay",
     "RelayFix",
     "Result",
     "Suggestion",
+    "answer",
     "check",
     "fix_settings",
+    "questions",
     "read",
+    "undo_answer",
 ]
 
 _Path = str | PathLike[str]
@@ -100,6 +109,40 @@ class Relay:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Choice:
+    value: str
+    """As `answer` takes it."""
+    label: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Question:
+    """A fact that no file states, and that only the user can give."""
+
+    id: str
+    kind: Literal["in-service", "ruleset", "circuit", "source", "value", "groups", "output", "bit"]
+    subject: str
+    relays: tuple[str, ...]
+    decides: bool
+    """Whether the answer can change a verdict."""
+    text: str
+    why: str
+    choices: tuple[Choice, ...]
+    """Empty where the answer is typed."""
+    suggested: str | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class AnswerResult:
+    recorded: bool
+    """False if the table is a workbook. Nothing was written then, and `cells_to_type` says what to fill in."""
+    cells_to_type: tuple[str, ...]
+    before: Mapping[str, str | None]
+    """By id, the verdicts of the answer's relays and of any other that changed. None for a relay that is left out."""
+    after: Mapping[str, str | None]
+
+
+@dataclass(frozen=True, kw_only=True)
 class Result:
     ruleset: str
     relays: tuple[Relay, ...]
@@ -108,6 +151,7 @@ class Result:
     input_errors: tuple[str, ...]
     ok: bool
     """Whether `relaylint check` would exit with 0."""
+    questions: tuple[Question, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -181,7 +225,51 @@ def check(
         findings=tuple(map(_finding, audit.findings)),
         input_errors=tuple(map(str, audit.problems)),
         ok=not audit.problems and not audit.objects(),
+        questions=tuple(map(_question, audit.questions)),
     )
+
+
+def questions(
+    *paths: _Path,
+    facilities: _Path | None = None,
+    config: _Path | None = None,
+    ruleset: _Path | Sequence[_Path] | None = None,
+    jobs: int = 1,
+) -> tuple[Question, ...]:
+    """The open questions, with those that decide the most verdicts first, as `relaylint questions` lists them.
+
+    Raises InputError as `check` does.
+    """
+    audit = run_audit(_request(paths, facilities, config, ruleset)._replace(advice=False, jobs=jobs))
+    return tuple(map(_question, audit.questions))
+
+
+def answer(
+    question_id: str,
+    value: str | float | bool,
+    *,
+    reason: str = "",
+    relays: Sequence[str] = (),
+    path: _Path = ".",
+    facilities: _Path | None = None,
+    config: _Path | None = None,
+    jobs: int = 1,
+) -> AnswerResult:
+    """Record an answer in the project that `path` lies in, as `relaylint answer` does.
+
+    It is for all the question's relays, or for those in `relays`. Raises InputError, and then changes nothing.
+    """
+    request = _request([path], facilities, config, None)._replace(jobs=jobs)
+    relay_ids = [relays] if isinstance(relays, str) else relays
+    return _answer_result(answering.give_answer(request, Answer(question_id, str(value), reason, relay_ids)))
+
+
+def undo_answer(
+    question_id: str, *, path: _Path = ".", facilities: _Path | None = None, config: _Path | None = None, jobs: int = 1
+) -> AnswerResult:
+    """Take an answer back, as `relaylint answer --undo` does. Raises InputError, and then changes nothing."""
+    request = _request([path], facilities, config, None)._replace(jobs=jobs)
+    return _answer_result(answering.undo_answer(request, question_id))
 
 
 def fix_settings(
@@ -253,6 +341,30 @@ def _stand_in(kv: float | None, table: _Path | None, ratings: Mapping[str, float
         if not (math.isfinite(value) and value > 0):
             raise InputError(InputProblem(f"`{name}` is {value}", "Give a positive number."))
     return Facility(kv=kv, in_scope=True, **given)
+
+
+def _question(open_question: OpenQuestion) -> Question:
+    question = open_question.question
+    return Question(
+        id=open_question.id,
+        kind=question.kind.value,
+        subject=question.subject,
+        relays=open_question.relays,
+        decides=open_question.decides,
+        text=question.text,
+        why=question.why,
+        choices=tuple(Choice(value=choice.value, label=choice.label) for choice in question.choices),
+        suggested=question.suggested,
+    )
+
+
+def _answer_result(outcome: answering.AnswerOutcome) -> AnswerResult:
+    return AnswerResult(
+        recorded=bool(outcome.recording.answers),
+        cells_to_type=outcome.recording.cells_to_type,
+        before={change.relay_id: change.before and change.before.value for change in outcome.verdicts},
+        after={change.relay_id: change.after and change.after.value for change in outcome.verdicts},
+    )
 
 
 def _relay(relay: results.Assessment) -> Relay:

@@ -18,7 +18,7 @@ MAY_IMPORT = {
     "advice": {"model"},
     "audit": {"model", "files", "facilities", "engine", "plugins", "advice"},
     "fix": {"model", "files", "engine", "plugins", "advice", "audit", "outputs"},
-    "api": {"model", "audit", "fix"},
+    "api": {"model", "audit", "fix", "project"},
     "outputs": {"model", "files", "plugins"},
     "vcs": {"model", "files", "facilities", "plugins", "advice", "audit", "outputs"},
     "report": {"model", "files", "engine", "audit", "outputs", "vcs"},

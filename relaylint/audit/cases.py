@@ -85,15 +85,18 @@ def prepare(pairing: RelayWithRow, context: AuditContext, changes: NewValues | N
 
 
 def _adjustments(name: RelayName, facility: Facility, part: str, context: AuditContext) -> Adjustments:
-    bits = {}
     # An entry that names the relay comes last, so that it wins over one for the whole fleet.
-    for entry in sorted(context.config.bits, key=lambda entry: entry.relay != "*"):
-        if name.fits(entry.relay):
+    entries = sorted(context.config.bits, key=lambda entry: entry.relay != "*")
+    stated = {entry.bit.upper(): entry for entry in entries if name.fits(entry.relay)}
+    bits = {}
+    for bit, entry in stated.items():
+        if entry.state is not None:
             reason = Exclusion(ExclusionKind.STATED_BY_USER, f"the configuration says so ({entry.reason})")
-            bits[entry.bit.upper()] = Fixed(entry.state, reason)
+            bits[bit] = Fixed(entry.state, reason)
     return Adjustments(
         overrides=context.overrides,
         fixed_bits=bits,
+        either_bits=frozenset(stated.keys() - bits.keys()),
         ct_ratio=facility.ct_ratio.value if facility.ct_ratio else None,
         pt_ratio=facility.pt_ratio.value if facility.pt_ratio else None,
         kv=facility.side_kv,

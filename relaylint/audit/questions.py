@@ -144,7 +144,9 @@ def _identity(asked: _Asked) -> str:
 
 def _ids(by_identity: dict[str, list[_Asked]]) -> dict[str, str]:
     """An id such as `bit-IN105-k3f2aa` for each question. Two that would be equal get longer endings."""
-    short_ids = {identity: _id(identity, raised[0].question, _DIGEST_LETTERS) for identity, raised in by_identity.items()}
+    short_ids = {
+        identity: _id(identity, raised[0].question, _DIGEST_LETTERS) for identity, raised in by_identity.items()
+    }
     counts = Counter(short_ids.values())
     for identity, short_id in short_ids.items():
         if counts[short_id] > 1:

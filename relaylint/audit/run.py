@@ -69,6 +69,10 @@ def run_audit(
         from .selection import without_ignored
 
         audit = without_ignored(audit, request.ignored_rules)
+    if any(finding.questions for finding in audit.findings):
+        from .questions import open_questions
+
+        audit = audit._replace(questions=open_questions(audit))
     return audit
 
 

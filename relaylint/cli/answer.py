@@ -9,7 +9,7 @@ from relaylint.files.reading import shown
 from relaylint.model.results import Verdict
 from relaylint.outputs.questions import change_line, question_lines
 from relaylint.outputs.wording import printable
-from relaylint.project.answers.answering import AnswerResult, give_answer, undo_answer
+from relaylint.project.answers.answering import AnswerOutcome, give_answer, undo_answer
 from relaylint.project.answers.given import Answer
 from relaylint.project.answers.recording import Recording
 
@@ -42,11 +42,9 @@ def command(
         else:
             result = give_answer(request, Answer(question_id, " ".join(words), reason, relay_ids), progress)
     if result.recording.cells_to_type:
-        lines = _workbook_lines(result.recording)
-    else:
-        lines = _result_lines(result, undo)
-    emit("".join(f"{line}\n" for line in lines))
-    finish((), bool(result.recording.cells_to_type))
+        emit("\n".join(_workbook_lines(result.recording)) + "\n")
+        finish((), has_findings=True)
+    emit("\n".join(_result_lines(result, undo)) + "\n")
 
 
 def _workbook_lines(recording: Recording) -> Iterator[str]:
@@ -55,7 +53,7 @@ def _workbook_lines(recording: Recording) -> Iterator[str]:
         yield printable(f"  {instruction}")
 
 
-def _result_lines(result: AnswerResult, is_undone: bool) -> Iterator[str]:
+def _result_lines(result: AnswerOutcome, is_undone: bool) -> Iterator[str]:
     recording = result.recording
     [record] = recording.answers
     table, config = shown(recording.table), shown(recording.config)

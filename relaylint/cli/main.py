@@ -15,6 +15,8 @@ _COMMANDS = (
     "fix",
     "show",
     "init",
+    "questions",
+    "answer",
     "baseline",
     "waive",
     "diff",

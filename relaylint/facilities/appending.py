@@ -197,7 +197,7 @@ def _relay_key(file: str, relay: str) -> tuple[str, str]:
 
 
 def _new_row_key(row: Mapping[str, str]) -> tuple[str, str]:
-    return _relay_key(_file_cell(row["file"]), row["relay"])
+    return _relay_key(file_cell(row["file"]), row["relay"])
 
 
 def _write_first_that_reads_back(
@@ -231,7 +231,7 @@ def _is_as_meant(read_back: Sequence[Facility], old_rows: Sequence[Facility], ne
     return has_new_rows and others == [(row.values, row.cells) for row in old_rows]
 
 
-def _file_cell(path: str) -> str:
+def file_cell(path: str) -> str:
     """A path, spelled so that neither a spreadsheet program nor the table's reader makes something else of it."""
     # A cell cannot name a file with a control character or a backslash, so such a path becomes a glob with `?` there.
     if re.search(r"[\x00-\x1f\\]", path):
@@ -247,7 +247,7 @@ def _file_cell(path: str) -> str:
 def _cells(row: Mapping[str, str], columns: Sequence[str], decimal_mark: str) -> list[str]:
     cells = []
     for name in columns:
-        text = _file_cell(row[name]) if name == "file" else _harmless(row.get(name, ""))
+        text = file_cell(row[name]) if name == "file" else _harmless(row.get(name, ""))
         if name.endswith("kv"):
             text = text.replace(".", decimal_mark)
         cells.append(text)

@@ -4,15 +4,18 @@ import os
 from pathlib import Path
 
 from relaylint.model.config import BitState, Config, Owner, RatingsSource, RemedialOnly
+from relaylint.model.questions import EITHER
 from relaylint.model.ruleset import Severity
 
+from .answers import read_answer
 from .reading import shown
 from .spelling import quoted
 from .toml_file import BACKSLASH_REMEDY, TomlTable, load_toml
 
 FORMAT_VERSION = 1
 _FILES = ("ruleset", "rulesets", "facilities", "ratings", "waivers", "baseline")
-_KEYS = ("version", *_FILES, "exclude", "groups", "margin_pct", "severities", "bits", "remedial_action", "owner")
+_TABLES = ("severities", "bits", "remedial_action", "owner", "answers")
+_KEYS = ("version", *_FILES, "exclude", "groups", "margin_pct", *_TABLES)
 _OWNER_DATES = ("deadline", "listed_deadline")
 
 
@@ -37,6 +40,7 @@ def read_config(file: Path) -> Config:
         severities=_severities(top.table("severities")),
         owner=_owner(top.table("owner")),
         ratings=tuple(_ratings(entry, root) for entry in top.tables("ratings")),
+        answers=tuple(map(read_answer, top.tables("answers"))),
     )
     top.raise_problems()
     return config
@@ -84,14 +88,16 @@ def _bits(top: TomlTable) -> tuple[BitState, ...]:
     for entry in top.tables("bits"):
         entry.allow_only(BitState._fields)
         name = entry.text("bit", required=True)
-        state = _bit_state(entry)
-        reason = entry.text("reason", required=True)
+        is_either = str(entry.values.get("state")).lower() == EITHER
+        state = None if is_either else _bit_state(entry)
+        # A bit that may be in either state takes nothing out of the audit, so it needs no reason.
+        reason = entry.text("reason", required=not is_either) or ""
         relay = _relay(entry, required=False)
-        if name is None or state is None or reason is None:
+        if name is None or (state is None and not is_either):
             continue
         first = bits.setdefault((name.upper(), relay), BitState(name, state, reason, relay))
         if first.state != state:
-            entry.problem("state", f"bit {quoted(name)} is stated twice, once true and once false", "Keep one entry.")
+            entry.problem("state", f"bit {quoted(name)} is stated twice, with different states", "Keep one entry.")
     return tuple(bits.values())
 
 

@@ -63,9 +63,9 @@ class TomlEditor:
             return
         position = self._positions_of(key)[index]
         keys, remarks = _without_last_remarks(self._sections[position])
-        document: Any = tomlkit.parse(_with_line_end(keys))
-        yield document[key][0]
-        self._sections[position] = tomlkit.dumps(document) + remarks
+        section: Any = tomlkit.parse(_with_line_end(keys))
+        yield section[key][0]
+        self._sections[position] = tomlkit.dumps(section) + remarks
 
     def add_entry(self, key: str, entry: Mapping[str, object]) -> None:
         """Adds an entry to an array of tables, at the end of the file."""

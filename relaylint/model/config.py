@@ -5,15 +5,17 @@ from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
+from .answers import RecordedAnswer
 from .ruleset import Severity
 from .settings import Source
 
 
 class BitState(NamedTuple):
-    """The user's statement that a bit is always in one state."""
+    """The user's statement about a bit's state in service."""
 
     bit: str
-    state: bool
+    state: bool | None
+    """None if the bit can be in either state."""
     reason: str
     relay: str = "*"
     """A relay's id, or a glob over ids."""
@@ -83,3 +85,4 @@ class Config(NamedTuple):
     severities: Mapping[str, Severity] | None = None
     owner: Owner = Owner()
     ratings: tuple[RatingsSource, ...] = ()
+    answers: tuple[RecordedAnswer, ...] = ()

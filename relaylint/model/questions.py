@@ -76,7 +76,7 @@ class Question(NamedTuple):
     subject: str
     """What is asked about: a relay's id, a column, a bit, an output, a header or a ruleset."""
     text: str = ""
-    """The question as a sentence, which may hold the two marks above. For a `value`, the column's meaning is the default."""
+    """The question, which may hold the two marks above. For a `value`, the default tells the column's meaning."""
     why: str = ""
     """What rests on the answer, in whole sentences. The default is the message of the finding that carries it."""
     choices: tuple[Choice, ...] = ()

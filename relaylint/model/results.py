@@ -9,6 +9,7 @@ from .config import Config
 from .errors import InputProblem
 from .facility import Facility
 from .figures import Capability, GroupResult, Label, Limit, Withstand
+from .questions import OpenQuestion, Question
 from .regions import Region
 from .remedies import Change, RemedyKind
 from .ruleset import LoadPoint, Margin, Requirement, Ruleset, Scope, Severity
@@ -138,6 +139,8 @@ class Finding(NamedTuple):
     """As `Assessment.inside`."""
     rulesets: tuple[str, ...] = ()
     """In a run of several standards, the names of those that found it; empty if it holds under all."""
+    questions: tuple[Question, ...] = ()
+    """What only the user can say, and may remove or settle the finding."""
 
     @property
     def limit_a(self) -> float | None:
@@ -180,6 +183,7 @@ def doubt_finding(doubt: Doubt, path: str, groups: tuple[int, ...] = ()) -> Find
         setting=setting if setting and setting.name else None,
         advice=(doubt.remedy,) if doubt.remedy else (),
         undetermined=True,
+        questions=doubt.questions,
     )
 
 
@@ -324,6 +328,8 @@ class Audit(NamedTuple):
     rulesets: tuple[Ruleset, ...] = ()
     trial: tuple[str, ...] = ()
     """The values that were tried in place of the files' own, such as `Z2MP = 6.40`."""
+    questions: tuple[OpenQuestion, ...] = ()
+    """The questions of all findings, each once, with those that decide the most verdicts first."""
 
     @property
     def title(self) -> str:

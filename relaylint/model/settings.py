@@ -4,6 +4,8 @@ from collections.abc import Callable
 from enum import Enum, StrEnum
 from typing import NamedTuple
 
+from .questions import Question
+
 
 class Source(NamedTuple):
     """A file that was read."""
@@ -162,6 +164,8 @@ class Doubt(NamedTuple):
     """What the user can do about it, as a whole sentence."""
     setting: Setting | None = None
     """Where to look. For a missing setting: its name, no text, and the file that should hold it."""
+    questions: tuple[Question, ...] = ()
+    """What the user can answer to settle the doubt. With none, the remedy names the file to supply or repair."""
 
 
 class Unusable(Exception):

@@ -10,6 +10,8 @@ from relaylint.model.remedies import Change
 from relaylint.model.results import Assessment, Audit, Finding, Waiver
 from relaylint.model.ruleset import Margin
 
+from .questions import question_json
+
 SCHEMA_VERSION = 1
 Json = dict[str, object]
 
@@ -29,6 +31,7 @@ def render(audit: Audit) -> str:
                 for one in audit.left_out
             ],
             "trial": audit.trial,
+            "questions": [question_json(question) for question in audit.questions],
         }
     )
 

@@ -5,7 +5,15 @@ from collections.abc import Iterator, Sequence
 
 from click import style
 
-from relaylint.model.answers import AddedColumn, AddedRow, AddedToConfig, ChangedCell, FileChange, RecordedAnswer, RowName
+from relaylint.model.answers import (
+    AddedColumn,
+    AddedRow,
+    AddedToConfig,
+    ChangedCell,
+    FileChange,
+    RecordedAnswer,
+    RowName,
+)
 from relaylint.model.questions import OpenQuestion
 from relaylint.model.words import counted, listed
 
@@ -61,7 +69,9 @@ def _deciding_clause(deciding: int) -> str:
 def question_lines(open_question: OpenQuestion, is_whole_project: bool = True) -> Iterator[str]:
     question = open_question.question
     colour = "magenta" if open_question.decides else "cyan"
-    yield style(f"question[{open_question.id}]", fg=colour, bold=True) + style(f": {printable(question.text)}", bold=True)
+    yield style(f"question[{open_question.id}]", fg=colour, bold=True) + style(
+        f": {printable(question.text)}", bold=True
+    )
     remark = "" if open_question.decides else " (decides no verdict)"
     yield f"  {style('-->', fg='blue')} {relay_list(open_question.relays)}{remark}"
     for place, text in question.evidence[:_EVIDENCE_SHOWN]:
@@ -137,4 +147,6 @@ def _config_item(change: AddedToConfig) -> str:
     if isinstance(change.item, str):
         return change.item
     told = {key: value for key, value in change.item.items() if isinstance(value, str | bool) and key != "reason"}
-    return ", ".join(f"{key} = {str(value).lower() if isinstance(value, bool) else value}" for key, value in told.items())
+    return ", ".join(
+        f"{key} = {str(value).lower() if isinstance(value, bool) else value}" for key, value in told.items()
+    )

@@ -123,7 +123,7 @@ def _survey(items: Sequence[Item], table: Path, scope_kv: float, progress: Progr
         for relay, part, row in pairings:
             survey.factory_remarks.extend(_factory_remark(relay, row))
             if row is None and relay.protective:
-                survey.new_rows.append(_new_row(relay, part, file, scope_kv))
+                survey.new_rows.append(new_row(relay, part, file, scope_kv))
         progress(done, len(items))
     return survey
 
@@ -172,7 +172,7 @@ def _voltages_kv(relay: Relay, part: str) -> list[float]:
     return [winding.pt_nominal_kv for winding in windings if winding.pt_nominal_kv][:1]
 
 
-def _new_row(relay: Relay, part: str, file: str, scope_kv: float) -> dict[str, str]:
+def new_row(relay: Relay, part: str, file: str, scope_kv: float) -> dict[str, str]:
     voltages_kv = _voltages_kv(relay, part)
     row = dict.fromkeys(_LINE_COLUMNS, "")
     row.update(file=file, name=relay.name, model=relay.model, station=relay.station, type="line")

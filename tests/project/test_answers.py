@@ -117,7 +117,9 @@ def test_with_no_project_questions_are_printed_and_answer_names_init(tmp_path):
 
 def test_two_answers_at_once_are_both_kept(tmp_path):
     lay_out(tmp_path, *[(RELAY, {})] * 3)
-    commands = [[sys.executable, "-m", "relaylint", "answer", question["id"], "2000"] for question in questions(tmp_path)]
+    commands = [
+        [sys.executable, "-m", "relaylint", "answer", question["id"], "2000"] for question in questions(tmp_path)
+    ]
     processes = [subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.DEVNULL) for command in commands]
     assert [process.wait() for process in processes] == [0, 0, 0]
     assert list(verdicts(tmp_path).values()) == ["pass"] * 3
@@ -127,7 +129,12 @@ def test_two_answers_at_once_are_both_kept(tmp_path):
 def test_the_python_interface_asks_answers_and_takes_back(tmp_path):
     lay_out(tmp_path, (RELAY, {}))
     [question] = relaylint.questions(tmp_path)
-    assert (question.kind, question.subject, question.relays, question.decides) == ("value", "rating_a", ("r1.csv",), True)
+    assert (question.kind, question.subject, question.relays, question.decides) == (
+        "value",
+        "rating_a",
+        ("r1.csv",),
+        True,
+    )
     with pytest.raises(relaylint.InputError):
         relaylint.answer(question.id, "banana", path=tmp_path)
 

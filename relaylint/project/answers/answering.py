@@ -23,7 +23,7 @@ class VerdictChange(NamedTuple):
     """None for a relay that is left out of the audit."""
 
 
-class AnswerResult(NamedTuple):
+class AnswerOutcome(NamedTuple):
     recording: Recording
     verdicts: tuple[VerdictChange, ...] = ()
     """Those of the answer's relays, and of every other relay whose verdict it changed."""
@@ -31,14 +31,14 @@ class AnswerResult(NamedTuple):
     """The deciding questions that are still open for the answer's relays."""
 
 
-def give_answer(request: Request, answer: Answer, progress: Progress | None = None) -> AnswerResult:
+def give_answer(request: Request, answer: Answer, progress: Progress | None = None) -> AnswerOutcome:
     """Raises InputError, and then changes nothing."""
     project, request = _whole_project(request)
     before = run_audit(request, progress, project)
     return _with_verdicts(record_answers(request, project, before, [answer]), request, before)
 
 
-def undo_answer(request: Request, question_id: str, progress: Progress | None = None) -> AnswerResult:
+def undo_answer(request: Request, question_id: str, progress: Progress | None = None) -> AnswerOutcome:
     """Raises InputError, and then changes nothing."""
     project, request = _whole_project(request)
     before = run_audit(request, progress, project)
@@ -52,9 +52,9 @@ def _whole_project(request: Request) -> tuple[Project, Request]:
     return project, request._replace(paths=(project.config.root,), advice=False)
 
 
-def _with_verdicts(recording: Recording, request: Request, before: Audit) -> AnswerResult:
+def _with_verdicts(recording: Recording, request: Request, before: Audit) -> AnswerOutcome:
     if not recording.answers:
-        return AnswerResult(recording)
+        return AnswerOutcome(recording)
     [record] = recording.answers
     relays_before = list(before.relays)
     answered = [relay for relay in relays_before if relay.id in record.relays]
@@ -65,7 +65,7 @@ def _with_verdicts(recording: Recording, request: Request, before: Audit) -> Ans
     next_questions = [
         question for question in after.questions if question.decides and set(question.relays) & set(record.relays)
     ]
-    return AnswerResult(recording, verdicts, tuple(next_questions))
+    return AnswerOutcome(recording, verdicts, tuple(next_questions))
 
 
 def _verdict_changes(

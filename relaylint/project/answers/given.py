@@ -83,7 +83,7 @@ def _checked_value(value: str, reason: str, open_question: OpenQuestion) -> str:
         values = listed((f"`{choice.value}`" for choice in question.choices), "or") or "a value"
         raise InputError(InputProblem(f"{quoted(value)} is no answer to {open_question.id}", f"Give {values}."))
     if choice.needs_reason and not reason:
-        message = f"the answer `{choice.value}` for {question.subject} takes an element out of the audit, so it needs a reason"
+        message = f"`{choice.value}` for {question.subject} takes an element out of the audit, so it needs a reason"
         raise InputError(InputProblem(message, "Say with --reason why it always holds. The report will quote that."))
     return choice.value
 
@@ -110,9 +110,11 @@ def _chosen_relays(names: Sequence[str], question: OpenQuestion, assessments: di
 
 
 def _refuse_twins(relays: Sequence[Assessment], assessments: dict[str, Assessment]) -> None:
-    """Where a file holds two relays of one name, the second has the id `NAME~2`. No row or entry can tell them apart."""
+    """Where a file holds two relays of one name, the second has the id `NAME~2`. No row can tell them apart."""
     for relay in relays:
         first_id = relay.id.rpartition("~")[0] if relay.id.rpartition("~")[2].isdigit() else relay.id
         if relay.inside and first_id in assessments and f"{first_id}~2" in assessments:
-            message = f"holds two relays named {quoted(first_id.rpartition('#')[2])}, so an answer cannot name one of them"
+            message = (
+                f"holds two relays named {quoted(first_id.rpartition('#')[2])}, so an answer cannot name one of them"
+            )
             raise InputError(InputProblem(message, "Give each its own name, and export the file again.", relay.path))

@@ -25,12 +25,14 @@ def _add_row(assessment: Assessment, files: ProjectFiles) -> None:
         parts = {f"{relay.selector}/{part}": part for part in relay.parts} | {relay.selector: ""}
         if assessment.inside in parts:
             cells = new_row(relay, parts[assessment.inside], row.file, files.project.ruleset.scope_kv or 0.0)
-            files.table.add_row(row, {column: text for column, text in cells.items() if column not in ("file", "relay")})
+            files.table.add_row(
+                row, {column: text for column, text in cells.items() if column not in ("file", "relay")}
+            )
             return
 
 
 def _exclusion_of(relay: Assessment) -> str:
-    """An entry that fits this relay alone. A bare name would fit that name in every folder, and all that is below it."""
+    """An entry that fits this relay alone. A bare name would fit in every folder, and all that is below it."""
     if relay.inside:
         return glob.escape(relay.id)
     return f"{glob.escape(relay.id)}#*"

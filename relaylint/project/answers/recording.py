@@ -56,7 +56,9 @@ def require_project(request: Request, project: Project) -> Path:
             message = "--kv stands in for a project, so an answer has nowhere to be recorded"
         raise InputError(InputProblem(message, "Run `relaylint init` in the folder of your exports to start one."))
     if request.trial:
-        raise InputError(InputProblem("an answer cannot be recorded during a trial", "Leave out --set and the ratings."))
+        raise InputError(
+            InputProblem("an answer cannot be recorded during a trial", "Leave out --set and the ratings.")
+        )
     return project.table
 
 

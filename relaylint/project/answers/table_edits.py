@@ -8,8 +8,8 @@ from relaylint.facilities.appending import file_cell
 from relaylint.facilities.columns import Columns, KnownColumns
 from relaylint.facilities.table import read_facilities
 from relaylint.files.cells import read_cell
-from relaylint.files.notation import BadCell, Notation
 from relaylint.files.csv_editing import CsvEditor
+from relaylint.files.notation import BadCell, Notation
 from relaylint.files.reading import reading_copies, shown
 from relaylint.files.spelling import quoted
 from relaylint.files.table import column_letters
@@ -203,7 +203,11 @@ class TableEdits:
         self._touched_rows.add(_row_key(change.row))
 
     def _row_in_workbook(self, row: RowName) -> Facility | None:
-        rows = (facility for facility in self._before.rows if _row_key(RowName(facility.file, facility.relay)) == _row_key(row))
+        rows = (
+            facility
+            for facility in self._before.rows
+            if _row_key(RowName(facility.file, facility.relay)) == _row_key(row)
+        )
         return next(rows, None)
 
     def _cell_instruction(self, row: RowName, column: str, text: str) -> str:
@@ -216,7 +220,8 @@ class TableEdits:
         if column in facility.places:
             return f"{where}, {action} cell {facility.places[column].letters}{facility.row} (`{column}`)."
         letters = column_letters(len(sheet.header.cells))
-        return f"{where}, type the header `{column}` in cell {letters}{sheet.header.number}, and {action} cell {letters}{facility.row}."
+        add_header = f"type the header `{column}` in cell {letters}{sheet.header.number}"
+        return f"{where}, {add_header}, and {action} cell {letters}{facility.row}."
 
     def _edited_since(self, row: RowName, what: str) -> InputError:
         remedy = "Nothing was changed. Take back any later answer about this relay first, or edit the table by hand."

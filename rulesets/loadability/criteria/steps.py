@@ -1,5 +1,6 @@
 """The working of one required current: reads a row of the table, and writes down each step."""
 
+from relaylint.model.questions import value_question
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -98,7 +99,7 @@ class Steps:
     def highest(self, ratings: list[Rating], *needs: str) -> Rating:
         """Writes down each rating, and returns the highest. `needs` says what the row lacks if there is none."""
         if not ratings:
-            raise self.lacks(*needs)
+            raise LacksData(self.lacks(*needs).doubt._replace(questions=(value_question("rating_a"),)))
         for rating in ratings:
             self.note(rating)
         return max(ratings)
