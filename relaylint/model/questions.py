@@ -129,18 +129,26 @@ _CIRCUIT_COLUMNS = frozenset(
         "line_r_ohm",
         "line_x_ohm",
         "line_b_half_s",
-        "capacitor_emergency_a",
-        "capacitor_x_ohm",
     )
 )
 
 
 def value_question(
-    column: str, why: str = "", *, text: str = "", choices: tuple[Choice, ...] = (), suggested: str | None = None
+    column: str,
+    why: str = "",
+    *,
+    text: str = "",
+    choices: tuple[Choice, ...] = (),
+    suggested: str | None = None,
+    of_circuit: bool = False,
 ) -> Question:
-    """Asks for a cell of the facilities table. A circuit's relays share a question about the circuit itself."""
+    """Asks for a cell of the facilities table.
+
+    A circuit's relays share a question about the circuit itself, such as its rating. A standard says so of a column of
+    its own with `of_circuit`.
+    """
     sharing = Sharing.RELAY
-    if column in _CIRCUIT_COLUMNS or column.startswith("rating_"):
+    if of_circuit or column in _CIRCUIT_COLUMNS or column.startswith("rating_"):
         sharing = Sharing.CIRCUIT
     return Question(QuestionKind.VALUE, column, text, why, choices, suggested, sharing)
 
