@@ -4,10 +4,10 @@ from relaylint.model.settings import Cause, Doubt, Setting, Unusable
 
 USE_ELEMENT_TABLE = "Enter the relay's phase elements in an element table."
 REPLACE_WITH_ELEMENT_TABLE = (
-    "Enter the relay's phase elements in an element table, name that in the relay's row, "
-    "and list this export under `exclude` in relaylint.toml."
+    "Enter the relay's phase elements in an element table, and name that table in the relay's row. "
+    "Answer `no` when relaylint then asks whether this export is in service."
 )
-"""The remedy for an export that cannot be read at all. It stays undetermined until it is excluded."""
+"""The remedy for an export that cannot be read at all. Once no row names the export, relaylint asks about it."""
 
 
 def missing(setting: Setting, remedy: str) -> Unusable:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from relaylint.model.assumptions import Assumption, AssumptionKind
+from relaylint.model.questions import value_question
 from relaylint.model.relay import Adjustments, Ratio, Winding
 from relaylint.model.settings import Cause, Doubt, Setting, Unusable
 
@@ -14,7 +15,9 @@ def lacking(*columns: str, setting: Setting | None = None) -> Unusable:
     """The doubt that neither the export nor the table gives the ratios in these columns."""
     names = " and ".join(f"`{column}`" for column in columns)
     message = f"the export holds secondary values, and neither it nor the facilities table gives {names}"
-    return Unusable(Doubt(Cause.MISSING_SETTING, message, f"Fill in {names} in the relay's row of the table.", setting))
+    remedy = f"Fill in {names} in the relay's row of the table."
+    questions = tuple(value_question(column) for column in columns)
+    return Unusable(Doubt(Cause.MISSING_SETTING, message, remedy, setting, questions))
 
 
 def taken_from_table(column: str, ratio: float) -> Assumption:
