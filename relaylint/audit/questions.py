@@ -15,6 +15,7 @@ from relaylint.model.questions import (
     RELAY_MARK,
     OpenQuestion,
     Question,
+    QuestionHandle,
     QuestionKind,
     Sharing,
 )
@@ -26,6 +27,9 @@ from .rows import circuit_key
 _SUBJECT_LETTERS = 20
 _DIGEST_LETTERS = 6
 
+_Topic = tuple[QuestionKind, str, str]
+"""What tells one relay's questions apart: the kind, the subject and the likeness."""
+
 
 class _Asked(NamedTuple):
     """A question as one relay raises it."""
@@ -35,20 +39,61 @@ class _Asked(NamedTuple):
     decides: bool
 
 
-def open_questions(audit: Audit) -> tuple[OpenQuestion, ...]:
-    """The audit's verdicts must be final, waivers included, since they tell which questions decide anything."""
+def with_open_questions(audit: Audit, is_whole_project: bool) -> Audit:
+    """The audit with its list of questions. Each finding's own questions get their handles and their finished texts.
+
+    The verdicts must be final, waivers included, since they tell which questions decide anything.
+    """
+    questions = _open_questions(audit, is_whole_project)
+    finished: dict[tuple[str, _Topic], Question] = {}
+    for open_question in questions:
+        for relay_id, question in open_question.by_relay:
+            finished[relay_id, _topic(question)] = open_question.question
+
+    def with_handles(finding: Finding) -> Finding:
+        if not finding.questions:
+            return finding
+        own = []
+        for question in finding.questions:
+            keys = [(relay_id, _topic(question)) for relay_id in question.relays or [finding.relay]]
+            own.append(next((finished[key] for key in keys if key in finished), question))
+        return finding._replace(questions=tuple(dict.fromkeys(own)))
+
+    return audit._replace(
+        relays=tuple(relay._replace(findings=tuple(map(with_handles, relay.findings))) for relay in audit.relays),
+        project_findings=tuple(map(with_handles, audit.project_findings)),
+        questions=questions,
+    )
+
+
+def _topic(question: Question) -> _Topic:
+    return question.kind, question.subject, question.likeness
+
+
+def _open_questions(audit: Audit, is_whole_project: bool) -> tuple[OpenQuestion, ...]:
     findings_about = _project_findings_by_relay(audit)
-    confirmed = _answers_by_relay(audit.config)
+    answers = _answers_by_relay(audit.config)
     by_identity: dict[str, list[_Asked]] = {}
     for relay in audit.relays:
         findings = (*relay.findings, *findings_about.get(relay.id, ()))
-        for asked in _asked_of(relay, findings, confirmed):
+        for asked in _asked_of(relay, findings, answers):
             by_identity.setdefault(_identity(asked), []).append(asked)
 
     columns = KnownColumns(table_columns(audit.config))
-    ids = _ids(by_identity)
-    questions = [_merged(ids[identity], raised, columns) for identity, raised in by_identity.items()]
+    questions = []
+    for identity, question_id in _ids(by_identity).items():
+        raised = by_identity[identity]
+        handle = QuestionHandle(question_id, () if is_whole_project else _relays_to_name(raised))
+        questions.append(_merged(handle, raised, columns))
     return tuple(sorted(questions, key=_most_decisive_first))
+
+
+def _relays_to_name(raised: Sequence[_Asked]) -> tuple[str, ...]:
+    """Relays outside the audited part of the project may share the question, and the user has not seen those."""
+    first = raised[0]
+    if first.question.kind.holds_for_project or _shared_by(first) == ("relay", first.relay.id):
+        return ()
+    return tuple(asked.relay.id for asked in raised)
 
 
 def _most_decisive_first(open_question: OpenQuestion) -> tuple[int, int, str, str]:
@@ -81,14 +126,14 @@ def _answers_by_relay(config: Config) -> _AnswersByRelay:
 def _asked_of(relay: Assessment, findings: Sequence[Finding], answers: _AnswersByRelay) -> Iterator[_Asked]:
     """The relay's questions, each once, without those that have to wait for another or were answered for good."""
     can_change = _answers_can_change_verdict(relay)
-    raised: dict[tuple[QuestionKind, str, str], _Asked] = {}
+    raised: dict[_Topic, _Asked] = {}
     for finding in findings:
         decides = can_change and (finding.is_violation or finding.undetermined)
         for question in finding.questions:
             asked = _Asked(relay, question._replace(why=question.why or _as_sentence(finding.message)), decides)
             if not _is_worth_asking(asked, finding) or _was_answered(asked, answers):
                 continue
-            key = question.kind, question.subject, question.likeness
+            key = _topic(question)
             if key not in raised or decides > raised[key].decides:
                 raised[key] = asked
     open_kinds = {kind for kind, _, _ in raised}
@@ -130,16 +175,18 @@ def _has_to_wait(question: Question, open_kinds: set[QuestionKind]) -> bool:
 
 def _identity(asked: _Asked) -> str:
     """A text that is equal for the relays that share a question, and does not depend on which relays those are."""
+    return "\n".join((*_topic(asked.question), *_shared_by(asked)))
+
+
+def _shared_by(asked: _Asked) -> tuple[str, ...]:
     relay, question, _ = asked
-    circuit = circuit_key(relay.row)
-    shared_by: tuple[str, ...] = ("relay", relay.id)
     if question.sharing is Sharing.PROJECT:
-        shared_by = ("project",)
-    elif question.sharing is Sharing.CIRCUIT and circuit:
-        shared_by = ("circuit", *circuit)
-    elif question.sharing is Sharing.LIKE_RELAYS and question.likeness:
-        shared_by = ("model", relay.device.model)
-    return "\n".join((question.kind, question.subject, question.likeness, *shared_by))
+        return ("project",)
+    if question.sharing is Sharing.CIRCUIT and (circuit := circuit_key(relay.row)):
+        return ("circuit", *circuit)
+    if question.sharing is Sharing.LIKE_RELAYS and question.likeness:
+        return ("model", relay.device.model)
+    return ("relay", relay.id)
 
 
 def _ids(by_identity: dict[str, list[_Asked]]) -> dict[str, str]:
@@ -163,15 +210,17 @@ def _id(identity: str, question: Question, digest_letters: int) -> str:
     return f"{question.kind}-{subject}-{ending}"
 
 
-def _merged(question_id: str, raised: Sequence[_Asked], columns: KnownColumns) -> OpenQuestion:
+def _merged(handle: QuestionHandle, raised: Sequence[_Asked], columns: KnownColumns) -> OpenQuestion:
     telling = next((asked for asked in raised if asked.decides), raised[0])
     question = telling.question
     text = question.text or _value_text(question, columns)
     text = text.replace(RELAY_MARK, telling.relay.id).replace(CIRCUIT_MARK, _circuit_name(raised))
-    suggestions = {asked.question.suggested for asked in raised}
+    is_suggested_for_all = all(asked.question.suggested == question.suggested for asked in raised)
     return OpenQuestion(
-        id=question_id,
-        question=question._replace(text=text, suggested=question.suggested if len(suggestions) == 1 else None),
+        id=handle.id,
+        question=question._replace(
+            text=text, suggested=question.suggested if is_suggested_for_all else None, handle=handle
+        ),
         by_relay=tuple((asked.relay.id, asked.question) for asked in raised),
         verdicts_decided=sum(asked.decides for asked in raised),
     )

@@ -70,9 +70,9 @@ def run_audit(
 
         audit = without_ignored(audit, request.ignored_rules)
     if any(finding.questions for finding in audit.findings):
-        from .questions import open_questions
+        from .questions import with_open_questions
 
-        audit = audit._replace(questions=open_questions(audit))
+        audit = with_open_questions(audit, plan.whole_project)
     return audit
 
 

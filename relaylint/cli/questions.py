@@ -1,6 +1,5 @@
 """`relaylint questions`."""
 
-from pathlib import Path
 
 import click
 
@@ -35,15 +34,10 @@ def command(request: Request, output_format: str, answered: bool) -> None:
     elif answered:
         emit(answered_list(audit.config.answers))
     else:
-        emit(to_do_list(audit.questions, _is_whole_project(request, audit)))
+        emit(to_do_list(audit.questions))
         if audit.questions and (request.facility or not (request.facilities or audit.config.facilities)):
             emit(_NO_PROJECT)
     finish(audit.problems, not answered and any(question.decides for question in audit.questions))
-
-
-def _is_whole_project(request: Request, audit: Audit) -> bool:
-    paths = request.paths or [audit.config.root]
-    return not request.is_narrowed and any(audit.config.root.is_relative_to(Path(path).resolve()) for path in paths)
 
 
 def _as_json(audit: Audit) -> str:

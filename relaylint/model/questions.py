@@ -29,6 +29,11 @@ class QuestionKind(StrEnum):
     OUTPUT = "output"
     BIT = "bit"
 
+    @property
+    def holds_for_project(self) -> bool:
+        """Whether the answer changes the audit of every relay, and so cannot be given for some alone."""
+        return self in (QuestionKind.RULESET, QuestionKind.SOURCE)
+
 
 class Sharing(Enum):
     """Which relays are listed under one question, when each of them raises it."""
@@ -71,6 +76,15 @@ class UnusedRatings(NamedTuple):
     part: RatingsPart
 
 
+class QuestionHandle(NamedTuple):
+    """How `relaylint answer` addresses an open question."""
+
+    id: str
+    """Safe to type in any shell. It stays the same while the question is open, whichever relays it lists."""
+    only_relays: tuple[str, ...] = ()
+    """After an audit of part of a project: the relays to name, so that the answer covers none that was not shown."""
+
+
 class Question(NamedTuple):
     kind: QuestionKind
     subject: str
@@ -92,13 +106,14 @@ class Question(NamedTuple):
     unused_ratings: UnusedRatings | None = None
     relays: tuple[str, ...] = ()
     """The ids of the relays concerned, on a finding about the table or a source rather than about one relay."""
+    handle: QuestionHandle | None = None
+    """The finished audit gives each open question one. A question that waits for another's answer has none."""
 
 
 class OpenQuestion(NamedTuple):
     """One question with all the relays that raise it, as the user sees it."""
 
     id: str
-    """Safe to type in any shell. It stays the same while the question is open, whichever relays it lists."""
     question: Question
     """The question as its first relay raises it, with its text and its `why` filled in."""
     by_relay: tuple[tuple[str, Question], ...]

@@ -9,7 +9,7 @@ from relaylint.model.results import Audit, Finding
 
 from .alerts import input_error_findings
 from .as_json import Json, finding_json, relay_json
-from .wording import printable, suggestion_line, waiver_line
+from .wording import printable, question_remarks, suggestion_line, waiver_line
 
 _OF_RELAYS = ("station", "circuit", "model", "verdict", "criterion", "required_a", "limit_a", "margin_pct")
 _OF_FINDINGS = ("severity", "rule", "groups", "element", "setting", "path", "stream", "line", "message")
@@ -25,7 +25,8 @@ def render(audit: Audit) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(_COLUMNS)
-    writer.writerows([_cell(row.get(column)) for column in _COLUMNS] for row in _rows(audit))
+    for row in _rows(audit):
+        writer.writerow([_cell(row.get(column)) for column in _COLUMNS])
     return text.getvalue()
 
 
@@ -33,13 +34,16 @@ def _rows(audit: Audit) -> Iterator[Json]:
     margin_pct = audit.ruleset.margin_pct
     for relay in audit.relays:
         facts = relay_json(relay)
-        own = {"relay": relay.id, **{column: facts[column] for column in (*_OF_RELAYS, "groups", "path")}}
+        relay_cells = {column: facts[column] for column in (*_OF_RELAYS, "groups", "path")}
+        relay_cells["relay"] = relay.id
+        if relay.scope and not relay.scope.applies:
+            relay_cells["notes"] = relay.scope.reason
         if not relay.findings:
-            yield own | {"notes": relay.scope.reason if relay.scope and not relay.scope.applies else ""}
-        yield from (own | _finding_cells(finding, margin_pct) for finding in relay.findings)
-    yield from (
-        _finding_cells(finding, margin_pct) for finding in (*audit.project_findings, *input_error_findings(audit))
-    )
+            yield relay_cells
+        for finding in relay.findings:
+            yield relay_cells | _finding_cells(finding, margin_pct)
+    for finding in (*audit.project_findings, *input_error_findings(audit)):
+        yield _finding_cells(finding, margin_pct)
 
 
 def _finding_cells(finding: Finding, margin_pct: float) -> Json:
@@ -48,8 +52,8 @@ def _finding_cells(finding: Finding, margin_pct: float) -> Json:
         **{column: facts[column] for column in _OF_FINDINGS},
         "element_required_a": facts["required_a"],
         "element_limit_a": facts["limit_a"],
-        "suggestions": " | ".join(suggestion_line(one, margin_pct) for one in finding.suggestions),
-        "notes": " | ".join(filter(None, (*finding.notes, *finding.advice))),
+        "suggestions": " | ".join(suggestion_line(suggestion, margin_pct) for suggestion in finding.suggestions),
+        "notes": " | ".join(filter(None, (*finding.notes, *finding.advice, *question_remarks(finding)))),
         "waiver": waiver_line(finding),
     }
 

@@ -6,8 +6,9 @@ from collections.abc import Iterator
 
 from relaylint import __version__
 from relaylint.model.facility import Facility
+from relaylint.model.figures import Label
 from relaylint.model.remedies import Change
-from relaylint.model.results import Assessment, Audit, Finding, Waiver
+from relaylint.model.results import Assessment, Audit, Finding, Omission, Waiver
 from relaylint.model.ruleset import Margin
 
 from .questions import question_json
@@ -26,18 +27,25 @@ def render(audit: Audit) -> str:
             "relays": [relay_json(relay) for relay in audit.relays],
             "findings": [finding_json(finding) for finding in audit.findings],
             "input_errors": [problem._asdict() for problem in audit.problems],
-            "left_out": [
-                {"kind": one.kind, "path": one.path, "line": one.line, "reason": one.reason, "rule": one.rule or None}
-                for one in audit.left_out
-            ],
+            "left_out": [_omission_json(omission) for omission in audit.left_out],
             "trial": audit.trial,
             "questions": [question_json(question) for question in audit.questions],
         }
     )
 
 
+def _omission_json(omission: Omission) -> Json:
+    return {
+        "kind": omission.kind,
+        "path": omission.path,
+        "line": omission.line,
+        "reason": omission.reason,
+        "rule": omission.rule or None,
+    }
+
+
 def rulesets_json(audit: Audit) -> Json:
-    return {"rulesets": [one.name for one in audit.rulesets]} if len(audit.rulesets) > 1 else {}
+    return {"rulesets": [ruleset.name for ruleset in audit.rulesets]} if len(audit.rulesets) > 1 else {}
 
 
 def dumped(document: Json | list[Json]) -> str:
@@ -51,14 +59,14 @@ def rounded(value: float | None) -> float | None:
 
 
 def relay_json(relay: Assessment) -> Json:
-    limit, facility = relay.limit, relay.facility
-    return {
+    limit = relay.limit
+    facts: Json = {
         "id": relay.id,
         "path": relay.path,
         "name": relay.device.name,
         "model": relay.device.model,
-        "station": facility.station if facility else "",
-        "circuit": facility.circuit if facility else "",
+        "station": relay.row.station,
+        "circuit": relay.row.circuit,
         "verdict": relay.verdict,
         "criterion": relay.requirement.criterion if relay.requirement else None,
         "groups": relay.chosen_groups.numbers,
@@ -71,8 +79,10 @@ def relay_json(relay: Assessment) -> Json:
         "limited_by": relay.limited_by or None,
         "duties": [duty.requirement for duty in relay.requirement.duties] if relay.requirement else [],
         "sourced_values": list(_sourced_values(relay.row)),
-        **({"standards": list(map(_standard_json, relay.standards))} if relay.standards else {}),
     }
+    if relay.standards:
+        facts["standards"] = [_standard_json(part) for part in relay.standards]
+    return facts
 
 
 def _standard_json(part: Assessment) -> Json:
@@ -94,7 +104,7 @@ def _sourced_values(row: Facility) -> Iterator[Json]:
 
 def finding_json(finding: Finding) -> Json:
     setting = finding.setting
-    return {
+    facts: Json = {
         "rule": finding.rule,
         "severity": finding.severity,
         "relay": finding.relay or None,
@@ -102,20 +112,33 @@ def finding_json(finding: Finding) -> Json:
         "element": finding.element or None,
         "setting": setting.name if setting else None,
         "path": finding.path,
-        "stream": setting.stream or None if setting else None,
+        "stream": setting.stream if setting and setting.stream else None,
         "line": finding.line,
         "message": finding.message,
         "required_a": rounded(finding.required_a),
         "limit_a": rounded(finding.limit_a),
-        "related": [
-            {"setting": one.name, "value": one.text, "path": one.path, "line": one.line, "note": note}
-            for one, note in finding.labels
-        ],
+        "related": [_label_json(label) for label in finding.labels],
         "notes": [*finding.notes, *finding.advice],
         "suggestions": list(_suggestions(finding)),
         "waiver": _waiver(finding.leniency.waiver) if finding.leniency.waiver else None,
-        **({"margin": _margin(finding.margin)} if finding.margin and finding.margin.unit != "A" else {}),
-        **({"rulesets": finding.rulesets} if finding.rulesets else {}),
+    }
+    if finding.margin and finding.margin.unit != "A":
+        facts["margin"] = _margin(finding.margin)
+    if finding.rulesets:
+        facts["rulesets"] = finding.rulesets
+    if question_ids := [question.handle.id for question in finding.questions if question.handle]:
+        facts["questions"] = question_ids
+    return facts
+
+
+def _label_json(label: Label) -> Json:
+    setting = label.setting
+    return {
+        "setting": setting.name,
+        "value": setting.text,
+        "path": setting.path,
+        "line": setting.line,
+        "note": label.note,
     }
 
 

@@ -32,19 +32,24 @@ def explanations() -> Mapping[str, Explanation]:
 
 def _by_kind(rules: Iterable[Explanation]) -> dict[str, list[Explanation]]:
     kinds: dict[str, list[Explanation]] = {kind: [] for kind in (*_KINDS.values(), _UNDETERMINED)}
-    for one in rules:
-        kinds[_UNDETERMINED if one.undetermined else _KINDS[one.severity]].append(one)
+    for explanation in rules:
+        kinds[_UNDETERMINED if explanation.undetermined else _KINDS[explanation.severity]].append(explanation)
     return kinds
 
 
-def _standing(one: Explanation) -> str:
-    return "leaves the relay undetermined" if one.undetermined else f"{one.severity} by default"
+def _standing(explanation: Explanation) -> str:
+    return "leaves the relay undetermined" if explanation.undetermined else f"{explanation.severity} by default"
 
 
-def _filled(text: str, width: int, first: str = "", rest: str = "") -> str:
+def _filled(text: str, width: int, first_indent: str = "", later_indent: str = "") -> str:
     words = " ".join(text.split())
     return textwrap.fill(
-        words, width, initial_indent=first, subsequent_indent=rest, break_long_words=False, break_on_hyphens=False
+        words,
+        width,
+        initial_indent=first_indent,
+        subsequent_indent=later_indent,
+        break_long_words=False,
+        break_on_hyphens=False,
     )
 
 
@@ -53,14 +58,17 @@ def list_text(rules: Mapping[str, Explanation], width: int) -> str:
     lines = []
     for kind, members in _by_kind(rules.values()).items():
         lines.append(style(kind, bold=True))
-        lines += [_filled(one.summary, width, f"  {one.rule}".ljust(column), " " * column) for one in members]
+        lines += [
+            _filled(explanation.summary, width, f"  {explanation.rule}".ljust(column), " " * column)
+            for explanation in members
+        ]
         lines.append("")
     return "\n".join([*lines, "`relaylint explain RULE` tells more."]) + "\n"
 
 
-def rule_text(one: Explanation, width: int) -> str:
-    blocks = [f"{style(one.rule, bold=True)} ({_standing(one)})\n{_filled(one.summary, width)}"]
-    for heading, body in one.sections:
+def rule_text(explanation: Explanation, width: int) -> str:
+    blocks = [f"{style(explanation.rule, bold=True)} ({_standing(explanation)})\n{_filled(explanation.summary, width)}"]
+    for heading, body in explanation.sections:
         blocks.append(style(heading, bold=True) + "\n" + "\n\n".join(_paragraphs(body, width)))
     return "\n\n".join(blocks) + "\n"
 
@@ -75,18 +83,17 @@ def _paragraphs(markdown: str, width: int) -> Iterator[str]:
             yield _filled(block, width, "  ", "  ")
 
 
-def rule_markdown(one: Explanation, level: int = 1) -> str:
-    blocks = [f"{'#' * level} {one.rule}", f"{one.summary} *{_standing(one).capitalize()}.*"]
-    blocks += [f"{'#' * (level + 1)} {heading}\n\n{body}" for heading, body in one.sections]
+def rule_markdown(explanation: Explanation, level: int = 1) -> str:
+    blocks = [f"{'#' * level} {explanation.rule}", f"{explanation.summary} *{_standing(explanation).capitalize()}.*"]
+    blocks += [f"{'#' * (level + 1)} {heading}\n\n{body}" for heading, body in explanation.sections]
     return "\n\n".join(blocks) + "\n"
 
 
 def page(rules: Mapping[str, Explanation]) -> str:
-    kinds = _by_kind(rules.values())
-    tables = [
-        f"| {kind} | |\n|---|---|\n" + "".join(f"| [`{one.rule}`](#{one.rule}) | {one.summary} |\n" for one in members)
-        for kind, members in kinds.items()
-    ]
-    return "\n".join(
-        [_PAGE_OPENING, *tables, *(rule_markdown(one, 2) for members in kinds.values() for one in members)]
-    )
+    """The manual's page of rules: a table for each kind, and then each rule in full."""
+    tables, texts = [], []
+    for kind, members in _by_kind(rules.values()).items():
+        rows = [f"| [`{member.rule}`](#{member.rule}) | {member.summary} |\n" for member in members]
+        tables.append(f"| {kind} | |\n|---|---|\n" + "".join(rows))
+        texts += [rule_markdown(member, level=2) for member in members]
+    return "\n".join([_PAGE_OPENING, *tables, *texts])

@@ -21,18 +21,16 @@ _COUNTS = {"tests": "testcase", "failures": "*/failure", "errors": "*/error", "s
 def render(audit: Audit) -> str:
     locations, margin_pct = Locations(audit), audit.ruleset.margin_pct
     suites = Element("testsuites", name="relaylint")
-    suite = SubElement(suites, "testsuite", name=_text(f"relaylint {' '.join(one.name for one in audit.rulesets)}"))
+    ruleset_names = " ".join(ruleset.name for ruleset in audit.rulesets)
+    suite = SubElement(suites, "testsuite", name=_text(f"relaylint {ruleset_names}"))
     for relay in audit.relays:
-        station = relay.facility.station if relay.facility else ""
-        case = _case(suite, f"relaylint.{station or 'relays'}", relay.id)
+        case = _case(suite, f"relaylint.{relay.row.station or 'relays'}", relay.id)
         case.set("file", _text(locations.at(relay.path, None).path))
         _relay_outcome(case, relay, margin_pct)
-    for name, tag, findings in (
-        ("project", "failure", audit.project_findings),
-        ("inputs", "error", input_error_findings(audit)),
-    ):
-        if findings:
-            _tell(_case(suite, "relaylint", name), tag, findings, margin_pct)
+    if audit.project_findings:
+        _add_findings(_case(suite, "relaylint", "project"), "failure", audit.project_findings, margin_pct)
+    if input_errors := input_error_findings(audit):
+        _add_findings(_case(suite, "relaylint", "inputs"), "error", input_errors, margin_pct)
     for attribute, path in _COUNTS.items():
         for element in (suites, suite):
             element.set(attribute, str(len(suite.findall(path))))
@@ -56,17 +54,22 @@ def _relay_outcome(case: Element, relay: Assessment, margin_pct: float) -> None:
     elif relay.verdict is Verdict.NOT_APPLICABLE:
         SubElement(case, "skipped", message=_text(f"not applicable: {relay.scope.reason if relay.scope else ''}"))
     standing = [_text(f"load limit {limit_line(relay.limit)}")] if relay.limit else []
-    _tell(case, "error" if relay.verdict is Verdict.UNDETERMINED else "failure", relay.findings, margin_pct, standing)
+    tag = "error" if relay.verdict is Verdict.UNDETERMINED else "failure"
+    _add_findings(case, tag, relay.findings, margin_pct, standing)
 
 
-def _tell(case: Element, tag: str, findings: Sequence[Finding], margin_pct: float, opening: Sequence[str] = ()) -> None:
+def _add_findings(
+    case: Element, tag: str, findings: Sequence[Finding], margin_pct: float, opening: Sequence[str] = ()
+) -> None:
     """Adds findings to a test case: errors in one `tag` element, since viewers show only one; the rest as output."""
 
     def block(finding: Finding) -> str:
         return "\n".join(_text(click.unstyle(line)) for line in finding_lines(finding, margin_pct))
 
-    if errors := [one for one in findings if one.severity is Severity.ERROR]:
+    errors = [finding for finding in findings if finding.severity is Severity.ERROR]
+    others = [finding for finding in findings if finding.severity is not Severity.ERROR]
+    if errors:
         outcome = SubElement(case, tag, message=_text(errors[0].message), type=errors[0].rule)
         outcome.text = "\n\n".join(map(block, errors))
-    if others := [*opening, *(block(one) for one in findings if one.severity is not Severity.ERROR)]:
-        SubElement(case, "system-out").text = "\n\n".join(others)
+    if opening or others:
+        SubElement(case, "system-out").text = "\n\n".join([*opening, *map(block, others)])

@@ -49,12 +49,15 @@ def path_from(root: Path, path: str) -> str:
 
 def _repository(inside: Path) -> Path | None:
     """The repository's root, found without git: many CI images lack it, or run as a user that it does not trust."""
-    own, working = (
-        next((folder for folder in (start, *start.parents) if os.path.exists(folder / ".git")), None)
-        for start in (inside, Path.cwd())
-    )
+    working = _nearest_repository(Path.cwd())
     # A job runs in the repository that it reports on, even where the settings are a submodule of that.
-    return working if working and inside.is_relative_to(working) else own
+    if working and inside.is_relative_to(working):
+        return working
+    return _nearest_repository(inside)
+
+
+def _nearest_repository(start: Path) -> Path | None:
+    return next((folder for folder in (start, *start.parents) if os.path.exists(folder / ".git")), None)
 
 
 def _is_text(path: str) -> bool:

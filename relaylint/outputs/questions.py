@@ -1,6 +1,5 @@
 """Open questions and recorded answers, as text for a person and as JSON."""
 
-import re
 from collections.abc import Iterator, Sequence
 
 from click import style
@@ -14,12 +13,11 @@ from relaylint.model.answers import (
     RecordedAnswer,
     RowName,
 )
-from relaylint.model.questions import OpenQuestion
-from relaylint.model.words import counted, listed
+from relaylint.model.questions import OpenQuestion, Question
+from relaylint.model.words import counted
 
-from .wording import printable
+from .wording import answer_command, printable, relay_list, shell_word
 
-_RELAYS_NAMED = 8
 _EVIDENCE_SHOWN = 4
 
 
@@ -50,11 +48,11 @@ def answer_json(answer: RecordedAnswer) -> dict[str, object]:
     }
 
 
-def to_do_list(questions: Sequence[OpenQuestion], is_whole_project: bool) -> str:
-    """Every question with its choices. The relays of a part of the project are named in each command."""
+def to_do_list(questions: Sequence[OpenQuestion]) -> str:
+    """Every question with its choices."""
     if not questions:
         return "No question is open.\n"
-    blocks = ["\n".join(question_lines(question, is_whole_project)) for question in questions]
+    blocks = ["\n".join(question_lines(question)) for question in questions]
     deciding = sum(question.decides for question in questions)
     blocks.append(style(f"{counted(len(questions), 'open question')}; {_deciding_clause(deciding)}", bold=True))
     return "\n\n".join(blocks) + "\n"
@@ -66,7 +64,7 @@ def _deciding_clause(deciding: int) -> str:
     return f"{deciding:,} of them {'decides a verdict' if deciding == 1 else 'decide verdicts'}"
 
 
-def question_lines(open_question: OpenQuestion, is_whole_project: bool = True) -> Iterator[str]:
+def question_lines(open_question: OpenQuestion) -> Iterator[str]:
     question = open_question.question
     colour = "magenta" if open_question.decides else "cyan"
     yield style(f"question[{open_question.id}]", fg=colour, bold=True) + style(
@@ -77,13 +75,11 @@ def question_lines(open_question: OpenQuestion, is_whole_project: bool = True) -
     for place, text in question.evidence[:_EVIDENCE_SHOWN]:
         yield f"  {style('|', fg='blue')} {printable(text)}    {style(printable(place), dim=True)}"
     yield f"  {style('=', fg='blue')} {printable(question.why)}"
-    yield from _command_lines(open_question, () if is_whole_project else open_question.relays)
+    yield from _command_lines(question)
 
 
-def _command_lines(open_question: OpenQuestion, named_relays: Sequence[str]) -> Iterator[str]:
-    question = open_question.question
-    options = "".join(f" --relay {shell_word(relay_id)}" for relay_id in named_relays)
-    yield printable(f"  relaylint answer {open_question.id} VALUE{options}")
+def _command_lines(question: Question) -> Iterator[str]:
+    yield printable(f"  {answer_command(question)}")
     width = max((len(shell_word(choice.value)) for choice in question.choices), default=0)
     for choice in question.choices:
         remarks = []
@@ -95,22 +91,6 @@ def _command_lines(open_question: OpenQuestion, named_relays: Sequence[str]) -> 
         yield printable(f"      {shell_word(choice.value):<{width}}  {choice.label}{bracket}")
     if question.suggested and all(choice.value != question.suggested for choice in question.choices):
         yield printable(f"      suggested: {shell_word(question.suggested)}")
-
-
-def shell_word(text: str) -> str:
-    """The text as one argument. Double quotes work in cmd, PowerShell and sh, unless they would expand something."""
-    if re.fullmatch(r"[\w./+-]+", text):
-        return text
-    if re.search(r'["$`\\!]', text):
-        return "'" + text.replace("'", "'\\''") + "'"
-    return f'"{text}"'
-
-
-def relay_list(relay_ids: Sequence[str]) -> str:
-    names = [printable(relay_id) for relay_id in relay_ids]
-    if len(names) > _RELAYS_NAMED + 1:
-        names[_RELAYS_NAMED:] = [f"{len(names) - _RELAYS_NAMED:,} more"]
-    return listed(names)
 
 
 def answered_list(answers: Sequence[RecordedAnswer]) -> str:
@@ -146,7 +126,10 @@ def _row_name(row: RowName) -> str:
 def _config_item(change: AddedToConfig) -> str:
     if isinstance(change.item, str):
         return change.item
-    told = {key: value for key, value in change.item.items() if isinstance(value, str | bool) and key != "reason"}
-    return ", ".join(
-        f"{key} = {str(value).lower() if isinstance(value, bool) else value}" for key, value in told.items()
-    )
+    told = []
+    for key, value in change.item.items():
+        if isinstance(value, bool):
+            told.append(f"{key} = {str(value).lower()}")
+        elif isinstance(value, str) and key != "reason":
+            told.append(f"{key} = {value}")
+    return ", ".join(told)

@@ -12,7 +12,7 @@ import click
 from relaylint import __version__
 from relaylint.files.reading import decode, read_bytes
 from relaylint.model.errors import InputError, InputProblem
-from relaylint.model.results import Audit
+from relaylint.model.results import Audit, Finding
 from relaylint.model.standard import Explanation
 
 from .alerts import Alert, alerts
@@ -43,7 +43,7 @@ def render(audit: Audit) -> str:
         "tool": {"driver": {"name": "relaylint", "version": __version__, "rules": list(map(_rule, rules.values()))}},
         "invocations": [{"executionSuccessful": has_run, "toolExecutionNotifications": notifications}],
         "columnKind": "unicodeCodePoints",
-        "results": [_result(one, indexes[one.finding.rule], locations, locate) for one in found[:MOST_RESULTS]],
+        "results": [_result(alert, indexes[alert.finding.rule], locations, locate) for alert in found[:MOST_RESULTS]],
         "properties": {"ruleset": audit.ruleset.name, **rulesets_json(audit)},
     }
     return dumped({"$schema": _SCHEMA, "version": "2.1.0", "runs": [run]})
@@ -54,30 +54,23 @@ def _literal(text: str) -> str:
     return re.sub(r"[\\\[\]]", r"\\\g<0>", text).replace("{", "{{").replace("}", "}}")
 
 
-def _rule(one: Explanation) -> Json:
-    reason = " ".join(dict(one.sections)["Reason"].partition("\n\n")[0].split())
+def _rule(explanation: Explanation) -> Json:
+    reason = " ".join(dict(explanation.sections)["Reason"].partition("\n\n")[0].split())
     return {
-        "id": one.rule,
-        "name": one.rule.title().replace("-", ""),
-        "shortDescription": {"text": one.summary},
-        "fullDescription": {"text": f"{one.summary} {reason}"},
-        "help": {"text": click.unstyle(rule_text(one, 100)), "markdown": rule_markdown(one)},
-        "defaultConfiguration": {"level": one.severity},
-        "properties": {"tags": ["undetermined" if one.undetermined else "loadability"]},
+        "id": explanation.rule,
+        "name": explanation.rule.title().replace("-", ""),
+        "shortDescription": {"text": explanation.summary},
+        "fullDescription": {"text": f"{explanation.summary} {reason}"},
+        "help": {"text": click.unstyle(rule_text(explanation, 100)), "markdown": rule_markdown(explanation)},
+        "defaultConfiguration": {"level": explanation.severity},
+        "properties": {"tags": ["undetermined" if explanation.undetermined else "loadability"]},
     }
 
 
 def _result(alert: Alert, rule_index: int, locations: Locations, locate: Locator) -> Json:
     finding = alert.finding
-    lines, related = list(map(_literal, alert.lines)), list[Json]()
-    for setting, note in finding.labels[:_MOST_RELATED]:
-        quoted, remark = (_literal(printable(text)) for text in (setting.quoted, f": {note}" if note else ""))
-        if setting != finding.setting and os.path.isfile(setting.path):
-            location = locations.at(setting.path, setting.line)
-            related.append({"id": len(related) + 1, **locate(location), "message": {"text": quoted + remark}})
-            # GitHub shows a related location only where the message links to it.
-            quoted = f"[{quoted}]({len(related)})"
-        lines.append(quoted + remark)
+    quoted_lines, related = _related(finding, locations, locate)
+    lines = [*map(_literal, alert.lines), *quoted_lines]
     located = locate(alert.location)
     if finding.relay:
         located["logicalLocations"] = [{"fullyQualifiedName": printable(finding.relay), "kind": "resource"}]
@@ -94,6 +87,22 @@ def _result(alert: Alert, rule_index: int, locations: Locations, locate: Locator
         "suppressions": [{"kind": "external", "status": "accepted", "justification": text} for text in waivers],
         "properties": {key: facts[key] for key in _PROPERTIES if facts[key]},
     }
+
+
+def _related(finding: Finding, locations: Locations, locate: Locator) -> tuple[list[str], list[Json]]:
+    """A line of the message for each setting that the finding quotes, and the locations to which those lines link."""
+    lines: list[str] = []
+    related: list[Json] = []
+    for setting, note in finding.labels[:_MOST_RELATED]:
+        quoted = _literal(printable(setting.quoted))
+        remark = _literal(printable(f": {note}")) if note else ""
+        if setting != finding.setting and os.path.isfile(setting.path):
+            location = locations.at(setting.path, setting.line)
+            related.append({"id": len(related) + 1, **locate(location), "message": {"text": quoted + remark}})
+            # GitHub shows a related location only where the message links to it.
+            quoted = f"[{quoted}]({len(related)})"
+        lines.append(quoted + remark)
+    return lines, related
 
 
 def _notification(problem: InputProblem, locations: Locations, locate: Locator) -> Json:

@@ -92,7 +92,7 @@ def _chosen_relays(names: Sequence[str], question: OpenQuestion, assessments: di
     """The ids of the named relays. A relay may also be named from the working directory, as `check` prints it."""
     if not names:
         return set(question.relays)
-    if question.question.kind in (QuestionKind.SOURCE, QuestionKind.RULESET) and len(set(names)) < len(question.relays):
+    if question.question.kind.holds_for_project and len(set(names)) < len(question.relays):
         message = f"the answer to {question.id} holds for the whole project, and cannot be given for some relays only"
         raise InputError(InputProblem(message, "Leave out --relay."))
     by_name = {folded(assessments[relay_id].shown_id): relay_id for relay_id in question.relays}
