@@ -47,7 +47,10 @@ class Request(NamedTuple):
     circuits: Sequence[str] = ()
     ignored_rules: Sequence[str] = ()
     advice: bool = True
-    """Search for settings that would pass, and prove them. Turn it off where no suggestion is printed."""
+    """Search for settings that would pass, and prove them.
+
+    Without advice, the violations of two groups that differ only in their suggestions merge into one finding.
+    """
 
     @property
     def trial(self) -> tuple[str, ...]:
