@@ -16,7 +16,7 @@ from relaylint.model.settings import Parameter, Setting
 
 from .arithmetic import Calculator, Origin, added, constant
 from .breakers import load_shares
-from .builder import SelGroupBuilder
+from .builder import SelGroupBuilder, UsedComparison
 from .quantities import POWER_UNITS, MeasuredQuantity
 from .readings import AnalogReading, unmodelled
 from .selogic import AnalogComparison
@@ -34,12 +34,10 @@ _USUAL_KV, _USUAL_ANGLE_DEG = 230.0, 30.0
 
 
 def comparison_bit(builder: SelGroupBuilder, name: str) -> Signal:
-    comparison, setting, position = builder.comparisons[name]
-    return Signal(
-        switched(
-            builder, partial(_sides, builder, comparison, Origin(setting, position)), partial(_test, builder, name)
-        )
-    )
+    """The signal of a comparison, whose name is its own text, such as `LIAFM > 900`."""
+    used = builder.comparisons[name]
+    compute_sides = partial(_sides, builder, used.comparison, Origin(used.setting, used.position))
+    return Signal(switched(builder, compute_sides, partial(_test, builder, name)))
 
 
 def _sides(
@@ -59,28 +57,41 @@ def _test(
 ) -> Expr:
     """The comparison, for one state of the bits that switch it."""
     comparison, setting, _ = builder.comparisons[name]
-    test, level = comparison.operator, threshold(builder, name, selection, sides)
-    left, right = sides
-    if level:
-        left, right = (constant(level.value), right) if level.on_left else (left, constant(level.value))
-    excess = added(right, left, -1) if test[0] == "<" else added(left, right, -1)
+    test = comparison.operator
+    level = threshold(builder, name, selection, sides)
+    excess = _excess(sides, test, level)
     if excess.is_constant:
-        return Fixed(_TESTS[test](excess.formula.constant * (-1 if test[0] == "<" else 1), 0), _ALWAYS)
+        left_less_right = -excess.formula.constant if test.startswith("<") else excess.formula.constant
+        return Fixed(_TESTS[test](left_less_right, 0), _ALWAYS)
     if not excess.follows_load:
         return _without_load(builder, excess, test, setting)
+    _require_solvable(excess, test, setting)
+    _, by_angle = excess.formula.common_factor()
+    if by_angle.is_constant:  # Such as `3S_F > 0`, which any current meets or none.
+        excess = excess._replace(formula=product(by_angle.constant, _CURRENT))
+    elif _CURRENT not in by_angle.variables():
+        builder.assumptions += sorted(excess.assumptions, key=str)
+        return angle_check(by_angle, next(iter(excess.windings)), setting)
+    return _element(builder, name, selection, excess, level)
+
+
+def _excess(sides: tuple[AnalogReading, AnalogReading], test: str, level: Threshold | None) -> AnalogReading:
+    """The difference of the two sides that is positive while the comparison holds. The level may be overridden."""
+    left, right = sides
+    if level and level.on_left:
+        left = constant(level.value)
+    elif level:
+        right = constant(level.value)
+    return added(right, left, -1) if test.startswith("<") else added(left, right, -1)
+
+
+def _require_solvable(excess: AnalogReading, test: str, setting: Setting) -> None:
     if excess.varies or test in ("=", "<>"):
         raise unmodelled(setting, "compares load with something other than a fixed level")
     if len(excess.windings) != 1:
         raise unmodelled(setting, "computes with the load of more than one winding")
     if not is_solvable(excess.formula, _CURRENT):
         raise unmodelled(setting, "takes the square root of a sum that is not in proportion to current")
-    _, by_angle = excess.formula.common_factor()
-    if not by_angle.is_constant and _CURRENT not in by_angle.variables():
-        builder.assumptions += sorted(excess.assumptions, key=str)
-        return angle_check(by_angle, next(iter(excess.windings)), setting)
-    if by_angle.is_constant:  # Such as `3S_F > 0`, which any current meets or none.
-        excess = excess._replace(formula=product(by_angle.constant, _CURRENT))
-    return _element(builder, name, selection, excess, level)
 
 
 def angle_check(formula: Formula, winding: str, setting: Setting | None) -> Expr:
@@ -93,61 +104,91 @@ def _element(
     builder: SelGroupBuilder, name: str, selection: Selection, excess: AnalogReading, level: Threshold | None
 ) -> Expr:
     """Makes an element of a comparison. Elements pick up on rising load, so `LIAFM < 100` is NOT `LIAFM > 100`."""
-    comparison, setting, _ = builder.comparisons[name]
-    [winding] = excess.windings
-    kv = builder.windings[winding].kv if winding in builder.windings else None
-    volts = phase_volts(kv.value if kv else builder.adjustments.kv or _USUAL_KV, 1.0)
-    light = FormulaInputs({_CURRENT: _LIGHTEST_A / 1000, _VOLTS: volts}, _USUAL_ANGLE_DEG)
-    under = light.value(excess.formula) > 0 and (
-        excess.formula.variables() != {_CURRENT} or positive_spans(excess.formula, _CURRENT, light) != ((0, math.inf),)
-    )
-    formula = excess.formula.scaled(-1) if under else excess.formula
+    light_load = _light_load(builder, excess)
+    inverted = _holds_only_at_light_load(excess.formula, light_load)
+    formula = excess.formula.scaled(-1) if inverted else excess.formula
     pickup_a = None
     if formula.variables() == {_CURRENT}:
-        spans = positive_spans(formula, _CURRENT, light)
+        spans = positive_spans(formula, _CURRENT, light_load)
         if not spans:
             return Fixed(False, _ALWAYS)
-        pickup_a = max(spans[0][0], _LIGHTEST_A) if spans[0][1] == math.inf else None
-    if level:
-        operates_above = (comparison.operator[0] == ">") ^ level.on_left ^ under
-        parameter = level.parameter(operates_above, pickup_a)
-    else:
-        parameter = Parameter(setting, pickup_a or 0.0, "A primary" if pickup_a else "")
-    key, kind = selection.titled(name), ElementKind.DISTANCE if formula.is_impedance else ElementKind.OVERCURRENT
-    label = f"{'impedance' if kind is ElementKind.DISTANCE else _subject(excess)} comparison {name.partition('@')[0]}"
+        from_a, to_a = spans[0]
+        if to_a == math.inf:
+            pickup_a = max(from_a, _LIGHTEST_A)
+    parameter = _parameter(builder.comparisons[name], level, inverted, pickup_a)
     region = CurrentAbove(pickup_a, parameter.setting) if pickup_a else Positive(formula, parameter.setting)
-    element = excess.element(key, selection.titled(label), region, parameter, selection.armed(builder))
-    builder.elements[key] = element._replace(
-        kind=kind, pickup_a=pickup_a, phase_threshold=_for_any_phase(selection, name)
+    key, text = selection.titled(name), name.partition("@")[0]
+    label = selection.titled(f"{_subject(excess, formula)} comparison {text}")
+    builder.elements[key] = excess.element(key, label, region, parameter, selection.armed(builder))._replace(
+        kind=ElementKind.DISTANCE if formula.is_impedance else ElementKind.OVERCURRENT,
+        pickup_a=pickup_a,
+        # `LIAFM > 900` and `LIBFM > 900` differ only in their phase's letter.
+        phase_threshold=selection.titled(re.sub("[ABC]", "*", text)),
     )
-    if under:
+    if inverted:
         return Not(Pickup(key))
-    is_demand = any(analog.demand for analog in excess.analogs)
-    return Timer(Pickup(key), curve=Curve("a demand meter", None)) if is_demand else Pickup(key)
+    if any(analog.demand for analog in excess.analogs):
+        return Timer(Pickup(key), curve=Curve("a demand meter", None))
+    return Pickup(key)
 
 
-def _for_any_phase(selection: Selection, name: str) -> str:
-    """`LIAFM > 900` and `LIBFM > 900` differ only in their phase's letter."""
-    return selection.titled(re.sub("[ABC]", "*", name.partition("@")[0]))
+def _light_load(builder: SelGroupBuilder, excess: AnalogReading) -> FormulaInputs:
+    """Next to no current, at nominal voltage."""
+    [winding_name] = excess.windings
+    winding = builder.windings.get(winding_name)
+    table_kv = builder.adjustments.kv or _USUAL_KV
+    kv = winding.kv.value if winding and winding.kv else table_kv
+    return FormulaInputs({_CURRENT: _LIGHTEST_A / 1000, _VOLTS: phase_volts(kv, 1.0)}, _USUAL_ANGLE_DEG)
 
 
-def _subject(excess: AnalogReading) -> str:
+def _holds_only_at_light_load(excess: Formula, light_load: FormulaInputs) -> bool:
+    if light_load.value(excess) > 0:
+        is_of_current = excess.variables() == {_CURRENT}
+        return not is_of_current or positive_spans(excess, _CURRENT, light_load) != ((0, math.inf),)
+    return False
+
+
+def _parameter(used: UsedComparison, level: Threshold | None, inverted: bool, pickup_a: float | None) -> Parameter:
+    """The element's level. Without one that can be moved, the whole equation stands for it."""
+    if level is None:
+        return Parameter(used.setting, pickup_a or 0.0, "A primary" if pickup_a else "")
+    operates_above = used.comparison.operator.startswith(">")
+    if level.on_left:
+        operates_above = not operates_above
+    if inverted:
+        operates_above = not operates_above
+    return level.parameter(operates_above, pickup_a)
+
+
+def _subject(excess: AnalogReading, formula: Formula) -> str:
+    if formula.is_impedance:
+        return "impedance"
     if any(analog.measures in POWER_UNITS for analog in excess.analogs):
         return "power"
-    return "current" if all(analog.measures is MeasuredQuantity.CURRENT for analog in excess.analogs) else "load"
+    if all(analog.measures is MeasuredQuantity.CURRENT for analog in excess.analogs):
+        return "current"
+    return "load"
 
 
 def _without_load(builder: SelGroupBuilder, excess: AnalogReading, test: str, setting: Setting) -> Expr:
+    """A comparison that the current does not move: one of counts, of voltages, or of something unknown."""
     if excess.counts:
         return Or((*map(builder.ref, sorted(excess.counts)), _FREE))
     if excess.varies or len(excess.windings) > 1 or test in ("=", "<>") or not is_solvable(excess.formula, _VOLTS):
         return _FREE
     [winding] = excess.windings
     spans = positive_spans(excess.formula, _VOLTS, FormulaInputs({}))
-    if len(spans) == 1 and not spans[0][0] and spans[0][1] < math.inf:
-        return Not(Check(VoltageAbove(spans[0][1] * ROOT3, setting), winding))
-    bands: list[Region] = []
-    for low, high in spans:
-        above = VoltageAbove(low * ROOT3, setting)
-        bands.append(AllOf((above, Outside(VoltageAbove(high * ROOT3, setting)))) if high < math.inf else above)
-    return Check(bands[0] if len(bands) == 1 else AnyOf(tuple(bands)), winding)
+    if len(spans) != 1:
+        return Check(AnyOf(tuple(_voltage_band(low_v, high_v, setting) for low_v, high_v in spans)), winding)
+    [(low_v, high_v)] = spans
+    if low_v == 0 and high_v < math.inf:
+        return Not(Check(VoltageAbove(high_v * ROOT3, setting), winding))
+    return Check(_voltage_band(low_v, high_v, setting), winding)
+
+
+def _voltage_band(low_v: float, high_v: float, setting: Setting) -> Region:
+    """The voltages between two levels, which are given from line to neutral."""
+    above_low = VoltageAbove(low_v * ROOT3, setting)
+    if high_v == math.inf:
+        return above_low
+    return AllOf((above_low, Outside(VoltageAbove(high_v * ROOT3, setting))))

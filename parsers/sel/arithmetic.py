@@ -5,14 +5,14 @@ from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from relaylint.model.assumptions import Assumption, AssumptionKind
-from relaylint.model.formulas import Angle, Formula, MathFunction, Variable, applied, product
+from relaylint.model.formulas import Angle, Formula, MathFunction, Term, Variable, applied, product
 from relaylint.model.logic import FreeBit, Not, Ref, Signal
 from relaylint.model.settings import Cause, Doubt, Setting, Unusable
 
 from .builder import SelGroupBuilder
-from .catalogue import Catalogue
+from .catalogue import Catalogue, names_in_patterns
 from .program import Assignment
-from .quantities import MeasuredQuantity
+from .quantities import Analog, MeasuredQuantity
 from .readings import AnalogReading, reading, unmodelled
 from .selogic import Amount, Arithmetic, Broken, SelogicEquation, parse, parse_amount
 from .switching import NeedsState, States
@@ -34,13 +34,15 @@ _OF_CONSTANTS: Mapping[str, Callable[[float], float]] = {
     "SQRT": math.sqrt,
 }
 _OF_LOAD = {"ABS": MathFunction.ABS, "SQRT": MathFunction.ROOT}
-_STORED: Catalogue[str] = Catalogue(
-    ("PMV{01-64} AMV{001-256}", "free-form"),
-    ("MV{01-64}", "fixed"),
-    ("{P,A}ST{01-48}ET {P,A}CN{01-32}CV", lambda *parts: "IN"),
-    ("SC{01-64}", "CU"),
-    ("PSV{01-96} ASV{001-256}", "bit"),
+_FREE_FORM_MATH = frozenset(names_in_patterns("PMV{01-64} AMV{001-256}"))
+_FIXED_MATH = frozenset(names_in_patterns("MV{01-64}"))
+_FREE_FORM_BITS = frozenset(names_in_patterns("PSV{01-96} ASV{001-256}"))
+_COUNTED_BITS: Catalogue[str] = Catalogue(
+    ("{P,A}ST{01-48}ET", lambda logic, number: f"{logic}ST{number}IN"),
+    ("{P,A}CN{01-32}CV", lambda logic, number: f"{logic}CN{number}IN"),
+    ("SC{01-64}", lambda number: f"SC{number}CU"),
 )
+"""For each elapsed time or count, the bit that makes it grow."""
 
 
 class Origin(NamedTuple):
@@ -81,13 +83,14 @@ class Calculator:
         return result.formula.constant
 
     def assigned(self, target: str, line: Assignment, depth: int = 0) -> AnalogReading:
-        origin = Origin(line.setting, line.position, depth)
-        text = line.text
-        if (overrides := self.builder.values.overrides) and (number := line.number):
+        """The value that one line of free-form logic gives its target."""
+        text, overrides = line.text, self.builder.values.overrides
+        if overrides and (number := line.number):
             text = overrides.get(number.key, text)
-        return self._variable((target, line.position), text, origin)
+        return self._variable((target, line.position), text, Origin(line.setting, line.position, depth))
 
     def reduce(self, amount: Amount, origin: Origin) -> AnalogReading:
+        """The value of parsed arithmetic."""
         if origin.depth > _MAX_STEPS:
             raise unmodelled(origin.setting, f"computes through more than {_MAX_STEPS} steps")
         origin = origin._replace(depth=origin.depth + 1)
@@ -95,73 +98,88 @@ class Calculator:
             return self._named(self.builder.real_name(amount.name), origin)
         if not isinstance(amount, Arithmetic):
             return _within_limits(constant(amount), origin)
-        first = amount.operators[0]
         terms = [self.reduce(term, origin) for term in amount.terms]
-        if first not in ("+", "-", "*"):
-            return _within_limits(_function(first, terms[0], origin), origin)
-        result = constant(1.0 if first == "*" else 0.0)
-        for operator, term in zip(amount.operators, terms, strict=True):
-            if first == "*":
-                result = _within_limits(_multiplied(result, operator, term, origin), origin)
-            else:
-                result = _within_limits(added(result, term, 1.0 if operator == "+" else -1.0), origin)
-        return result
+        if amount.operators[0] in ("+", "-"):
+            return _sum(amount.operators, terms, origin)
+        if amount.operators[0] == "*":
+            return _product(amount.operators, terms, origin)
+        return _within_limits(_function(amount.operators[0], terms[0], origin), origin)
 
     def _named(self, name: str, origin: Origin) -> AnalogReading:
-        builder = self.builder
+        """The value of a name, which may be an analog quantity, a math variable, a count or a word bit."""
+        builder, dialect = self.builder, self.builder.family.dialect
         if analog := builder.family.inputs.analogs[name]:
-            if name == "ACTGRP":
-                return constant(builder.values.active_group())
-            if analog.measures is MeasuredQuantity.OTHER_LOAD:
-                raise unmodelled(origin.setting, f"computes with {name}")
-            return self._shared(reading(builder, analog, origin.setting))
-        stored = _STORED[name] if builder.family.dialect.keywords else None
-        if stored == "free-form" and builder.family.dialect.free_form:
+            return self._analog(name, analog, origin)
+        if dialect.free_form and name in _FREE_FORM_MATH:
             line = builder.assignment(name, origin.position)
             return self.assigned(name, line, origin.depth) if line else AnalogReading()
-        if stored == "fixed" and not builder.family.dialect.free_form:
-            own = Origin(builder.values.setting(name), None, origin.depth)
-            return self._variable((name, 0), builder.values.text(name), own)
-        if stored in ("IN", "CU"):
-            return AnalogReading(varies=True, counts=frozenset({name.removesuffix("ET").removesuffix("CV") + stored}))
-        meaning = builder.family.bits[name]
+        if dialect.keywords and not dialect.free_form and name in _FIXED_MATH:
+            own_origin = Origin(builder.values.setting(name), None, origin.depth)
+            return self._variable((name, 0), builder.values.text(name), own_origin)
+        if dialect.keywords and (counted := _COUNTED_BITS[name]):
+            return AnalogReading(varies=True, counts=frozenset({counted}))
+        return self._word_bit(name, origin)
+
+    def _analog(self, name: str, analog: Analog, origin: Origin) -> AnalogReading:
+        if name == "ACTGRP":
+            return constant(self.builder.values.active_group())
+        if analog.measures is MeasuredQuantity.OTHER_LOAD:
+            raise unmodelled(origin.setting, f"computes with {name}")
+        return self._shared(reading(self.builder, analog, origin.setting))
+
+    def _word_bit(self, name: str, origin: Origin) -> AnalogReading:
+        """A bit counts as 1 or 0. Raises `NeedsState` if `states` does not yet say which."""
+        meaning = self.builder.family.bits[name]
         if meaning is None:
             message = f"{name} in {origin.setting.name} is no analog quantity that relaylint knows"
             raise Unusable(Doubt(Cause.UNKNOWN_LOGIC, message, "Check its spelling.", origin.setting))
         if self.states is None:
-            free = isinstance(meaning, Signal) and isinstance(meaning.expr, FreeBit)
-            return AnalogReading(varies=True, counts=frozenset(() if free else {name}))
+            if isinstance(meaning, Signal) and isinstance(meaning.expr, FreeBit):
+                return AnalogReading(varies=True)
+            return AnalogReading(varies=True, counts=frozenset({name}))
         bit, inverted = self._selector(name, origin.position)
         if bit not in self.states:
             raise NeedsState(bit)
         return constant(float(self.states[bit] != inverted))
 
     def _shared(self, whole: AnalogReading) -> AnalogReading:
+        """A breaker's part of a reading that was worked out for the whole load."""
         if whole.breaker not in self.shares:
             return whole
         formula = whole.formula.times(product(self.shares[whole.breaker]))
         return whole._replace(formula=formula, assumptions=whole.assumptions | {_EVEN_SPLIT}, breakers=frozenset({""}))
 
     def _selector(self, name: str, position: int | None) -> tuple[str, bool]:
-        """The bit that a name stands for, and whether inverted: `PSV06 := NOT IN205` gives no level of its own."""
+        """The bit whose state decides a name's, and whether the name is its inverse.
+
+        With `PSV06 := NOT IN205`, PSV06 is the inverse of IN205. The two then give two levels, rather than four.
+        """
         builder = self.builder
-        line = (
-            builder.assignment(name, position) if builder.family.dialect.free_form and _STORED[name] == "bit" else None
-        )
+        if not builder.family.dialect.free_form or name not in _FREE_FORM_BITS:
+            return name, False
+        line = builder.assignment(name, position)
         if line is None:
             return name, False
         lines = builder.program(name).assignments[name]
-        if len(lines) > 1:
-            return (name if line is lines[-1] else f"{name}@{line.position}"), False
-        equation = parse(line.text, True)
-        stated = {builder.real_name(one) for one in builder.adjustments.fixed_bits}
-        if isinstance(equation, SelogicEquation) and not equation.comparisons and name not in stated:
-            inverted = isinstance(equation.expr, Not)
-            source = equation.expr.operand if isinstance(equation.expr, Not) else equation.expr
-            real = builder.real_name(source.name) if isinstance(source, Ref) else ""
-            if builder.family.bits[real] and len(builder.program(name).assignments.get(real, ())) < 2:
-                return real, inverted
-        return name, False
+        if line is not lines[-1]:
+            return f"{name}@{line.position}", False
+        if len(lines) > 1 or name in map(builder.real_name, builder.adjustments.fixed_bits):
+            return name, False
+        return self._copied_bit(name, line) or (name, False)
+
+    def _copied_bit(self, name: str, line: Assignment) -> tuple[str, bool] | None:
+        """The bit that a variable's line copies or inverts. None if the line does more than that."""
+        builder = self.builder
+        equation = parse(line.text, keywords=True)
+        if not isinstance(equation, SelogicEquation) or equation.comparisons:
+            return None
+        source = equation.expr.operand if isinstance(equation.expr, Not) else equation.expr
+        if not isinstance(source, Ref):
+            return None
+        bit = builder.real_name(source.name)
+        if not builder.family.bits[bit] or len(builder.program(name).assignments.get(bit, ())) > 1:
+            return None
+        return bit, isinstance(equation.expr, Not)
 
     def _variable(self, key: tuple[str, int], text: str, origin: Origin) -> AnalogReading:
         """A math variable's value. One that feeds itself may hold any value."""
@@ -178,32 +196,59 @@ def _parsed(text: str, setting: Setting) -> Amount:
     return amount
 
 
-def _within_limits(result: AnalogReading, origin: Origin) -> AnalogReading:
-    terms, setting = list(result.formula.all_terms()), origin.setting
-    if not all(1e-100 < abs(term.coefficient) < 1e100 for term in terms):
-        raise malformed(setting, "has a number out of range")
-    if len(terms) > _MAX_TERMS or any(abs(power) > _MAX_POWER for term in terms for _, power in term.powers):
-        return _unknown_value(
-            f"a formula of more than {_MAX_TERMS} terms, or a power above {_MAX_POWER}", origin, result
-        )
+def _sum(operators: tuple[str, ...], terms: list[AnalogReading], origin: Origin) -> AnalogReading:
+    result = constant(0.0)
+    for operator, term in zip(operators, terms, strict=True):
+        sign = 1.0 if operator == "+" else -1.0
+        result = _within_limits(added(result, term, sign), origin)
     return result
 
 
+def _product(operators: tuple[str, ...], terms: list[AnalogReading], origin: Origin) -> AnalogReading:
+    result = constant(1.0)
+    for operator, term in zip(operators, terms, strict=True):
+        result = _within_limits(_multiplied(result, operator, term, origin), origin)
+    return result
+
+
+def _within_limits(result: AnalogReading, origin: Origin) -> AnalogReading:
+    """Keeps a formula small enough to solve."""
+    terms = list(result.formula.all_terms())
+    if not all(1e-100 < abs(term.coefficient) < 1e100 for term in terms):
+        raise malformed(origin.setting, "has a number out of range")
+    if len(terms) > _MAX_TERMS or any(map(_has_high_power, terms)):
+        what = f"a formula of more than {_MAX_TERMS} terms, or a power above {_MAX_POWER}"
+        return _unknown_value(what, origin, result)
+    return result
+
+
+def _has_high_power(term: Term) -> bool:
+    return any(abs(power) > _MAX_POWER for _, power in term.powers)
+
+
 def _unknown_value(what: str, origin: Origin, *parts: AnalogReading) -> AnalogReading:
+    """The result of arithmetic that cannot be followed. That is harmless unless load goes into it."""
     if any(part.follows_load for part in parts):
         raise unmodelled(origin.setting, f"computes {what}")
     return AnalogReading(varies=True, counts=frozenset().union(*(part.counts for part in parts)))
 
 
+def _is_zero(value: AnalogReading) -> bool:
+    return value.is_constant and not value.formula.constant
+
+
 def _multiplied(left: AnalogReading, operator: str, right: AnalogReading, origin: Origin) -> AnalogReading:
-    is_zero = [part.is_constant and not part.formula.constant for part in (left, right)]
-    if operator == "/" and is_zero[1]:
+    divides = operator == "/"
+    if divides and _is_zero(right):
         return _unknown_value("load divided by zero", origin, left)
-    if any(is_zero):
+    if _is_zero(left) or _is_zero(right):
         return AnalogReading()
-    if (left.varies and not right.is_constant) or (right.varies and (operator == "/" or not left.is_constant)):
+    # A value that no setting gives can be followed only while it is multiplied or divided by a constant.
+    left_is_lost = left.varies and not right.is_constant
+    right_is_lost = right.varies and (divides or not left.is_constant)
+    if left_is_lost or right_is_lost:
         return _unknown_value("with load and a value that is not a setting", origin, left, right)
-    factor = right.formula if operator == "*" else applied(MathFunction.INVERSE, right.formula)
+    factor = applied(MathFunction.INVERSE, right.formula) if divides else right.formula
     return left.joined(right, left.formula.times(factor))
 
 
@@ -222,8 +267,12 @@ def _function(name: str, argument: AnalogReading, origin: Origin) -> AnalogReadi
 
 def _cosine(degrees: Formula, sine: bool) -> Formula | None:
     """cos(±θ + a), expanded. Only a measured angle that is used unscaled shows that the function takes degrees."""
-    sign, offset_deg = 0.0, degrees.constant - 90 * sine
-    for coefficient, powers in (term for term in degrees.terms if term.powers):
+    sign, offset_deg = 0.0, degrees.constant
+    if sine:
+        offset_deg -= 90
+    for coefficient, powers in degrees.terms:
+        if not powers:
+            continue
         factor, power = powers[0]
         if len(powers) > 1 or power != 1 or abs(coefficient) != 1 or not isinstance(factor, Angle):
             return None
@@ -231,5 +280,6 @@ def _cosine(degrees: Formula, sine: bool) -> Formula | None:
         offset_deg += coefficient * factor.offset_deg
     if abs(sign) != 1:
         return None
-    along, across = (round(of(math.radians(offset_deg)), 15) for of in (math.cos, math.sin))
+    along = round(math.cos(math.radians(offset_deg)), 15)
+    across = round(math.sin(math.radians(offset_deg)), 15)
     return product(along, Variable.COSINE).plus(product(-sign * across, Variable.SINE))

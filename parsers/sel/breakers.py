@@ -1,7 +1,6 @@
 """Which of a relay's breakers may stand open while the circuit carries load, and the bits that show them."""
 
-from relaylint.model.logic import And, BreakerClosed, During, Expr, Fixed, FreeBit, Moment, Not, Signal
-from relaylint.model.settings import Unusable
+from relaylint.model.logic import And, BreakerClosed, During, Fixed, FreeBit, Moment, Not, Signal
 
 from ..kit.values import as_number
 from .builder import SelGroupBuilder, any_of, off
@@ -15,13 +14,22 @@ _ASSIGNABLE_INPUTS = tuple(f"IN{n}" for n in range(1, 17))
 def feeding_sets(builder: SelGroupBuilder) -> tuple[tuple[str, ...], ...]:
     """The breakers of a line's end, or of each main winding. Load needs one breaker of each set to be closed."""
     if builder.feeding_sets is None:
-        breakers = builder.family.switchgear.breakers
-        used = [breaker for breaker in breakers if _is_used(builder, breaker)]
-        if builder.family.transformer:
-            builder.feeding_sets = _main_windings(builder, used if len(used) > 1 else list(breakers[:_MAIN_WINDINGS]))
-        else:
-            builder.feeding_sets = (tuple(breaker.name for breaker in used),)
+        builder.feeding_sets = _find_feeding_sets(builder)
     return builder.feeding_sets
+
+
+def _find_feeding_sets(builder: SelGroupBuilder) -> tuple[tuple[str, ...], ...]:
+    breakers = builder.family.switchgear.breakers
+    used = [breaker for breaker in breakers if _is_used(builder, breaker)]
+    if not builder.family.transformer:
+        return (_names(used),)
+    if len(used) < _MAIN_WINDINGS:
+        used = list(breakers[:_MAIN_WINDINGS])
+    return _main_windings(builder, used)
+
+
+def _names(breakers: list[Breaker]) -> tuple[str, ...]:
+    return tuple(breaker.name for breaker in breakers)
 
 
 def _is_used(builder: SelGroupBuilder, breaker: Breaker) -> bool:
@@ -41,9 +49,10 @@ def _main_windings(builder: SelGroupBuilder, used: list[Breaker]) -> tuple[tuple
     for breaker in used:
         kv = as_number(builder.values.text_or_empty(builder.family.inputs.currents[breaker.input_name].kv))
         if kv is None:
-            return (tuple(one.name for one in used),)
+            return (_names(used),)
         by_kv.setdefault(kv, []).append(breaker.name)
-    return tuple(tuple(by_kv[kv]) for kv in sorted(by_kv, reverse=True)[:_MAIN_WINDINGS])
+    main_kvs = sorted(by_kv, reverse=True)[:_MAIN_WINDINGS]
+    return tuple(tuple(by_kv[kv]) for kv in main_kvs)
 
 
 def closed(builder: SelGroupBuilder, name: str) -> BreakerClosed:
@@ -53,8 +62,12 @@ def closed(builder: SelGroupBuilder, name: str) -> BreakerClosed:
 
 def breaker_of(builder: SelGroupBuilder, input_name: str) -> str:
     """The breaker that a current input's current must pass, if that one may be open."""
-    breakers = builder.family.switchgear.breakers if input_name else ()
-    return next((closed(builder, one.name).breaker for one in breakers if one.input_name == input_name), "")
+    if not input_name:
+        return ""
+    for breaker in builder.family.switchgear.breakers:
+        if breaker.input_name == input_name:
+            return closed(builder, breaker.name).breaker
+    return ""
 
 
 def load_shares(builder: SelGroupBuilder, states: States | None) -> dict[str, float]:
@@ -63,10 +76,11 @@ def load_shares(builder: SelGroupBuilder, states: States | None) -> dict[str, fl
     if states is None or not builder.family.inputs.selectable or len(names) < 2:
         return {}
     for name in names:
-        if (is_open := f"3POBK{name}") not in states:
+        is_open = f"3POBK{name}"
+        if is_open not in states:
             raise NeedsState(is_open)
         if states[is_open]:
-            return {other: float(other != name) for other in names}
+            return dict.fromkeys(names, 1.0) | {name: 0.0}
     return dict.fromkeys(names, 1 / len(names))
 
 
@@ -76,7 +90,7 @@ def is_absent(builder: SelGroupBuilder, breaker: Breaker) -> bool:
 
 
 def _breaker(builder: SelGroupBuilder, bit: Bit) -> Breaker:
-    return next(one for one in builder.family.switchgear.breakers if one.name == bit.names[0])
+    return next(breaker for breaker in builder.family.switchgear.breakers if breaker.name == bit.names[0])
 
 
 def position_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
@@ -86,14 +100,19 @@ def position_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
         return Signal(off(f"the relay is not set for breaker {breaker.name}"))
     if builder.values.is_on(breaker.monitored) is False:
         return Signal(FreeBit("the position of a breaker that the relay does not monitor"))
-    if shows in ("a", "b"):
-        contact = breaker.b_contact if shows == "b" else breaker.a_contacts[0] if breaker.a_contacts else ""
-        if (state := builder.constant(contact)) is not None:
-            return Signal(Fixed(state, f"{contact} is set to a constant"), builder.values.setting(contact))
-        if shows == "b":
-            return Signal(Not(builder.ref(breaker.a_contacts[0])))
+    if shows == "b":
+        return _constant_contact(builder, breaker.b_contact) or Signal(Not(builder.ref(breaker.a_contacts[0])))
+    if shows == "a" and breaker.a_contacts and (constant := _constant_contact(builder, breaker.a_contacts[0])):
+        return constant
     position = closed(builder, breaker.name)
     return Signal(Not(position) if shows == "open" else position)
+
+
+def _constant_contact(builder: SelGroupBuilder, contact: str) -> Signal | None:
+    state = builder.constant(contact)
+    if state is None:
+        return None
+    return Signal(Fixed(state, f"{contact} is set to a constant"), builder.values.setting(contact))
 
 
 def close_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
@@ -102,11 +121,7 @@ def close_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     if is_absent(builder, breaker):
         return Signal(off(f"the relay is not set for breaker {breaker.name}"))
     command, position = During(Moment.CLOSE_COMMAND), closed(builder, breaker.name)
-    try:
-        if not position.breaker or builder.values.get(breaker.close) is None:
-            return Signal(command)
-    except Unusable:
-        pass  # The equation's own signal tells the damage.
-    wanted = builder.equation(breaker.close)
-    by_user: Expr = And((wanted.expr, Not(position)))
-    return Signal(any_of(command, by_user), wanted.setting)
+    if not position.breaker or not builder.values.has(breaker.close):
+        return Signal(command)
+    by_user = builder.equation(breaker.close)
+    return Signal(any_of(command, And((by_user.expr, Not(position)))), by_user.setting)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.logic import FALSE, TRUE, And, Expr, Fixed, Or, Pickup, Ref, Signal, Unknown
-from relaylint.model.relay import Adjustments, Winding
+from relaylint.model.relay import Adjustments, Ratio, Winding
 from relaylint.model.settings import Parameter, Setting, Unusable
 
 from ..kit import group
@@ -36,6 +36,8 @@ class MeasuredVoltage(NamedTuple):
     ratio: float
     nominal_v: float | None
     """Primary, from line to line."""
+    stated_ratio: Ratio | None
+    """The ratio with its setting, or None if the facilities table gave it."""
     assumptions: tuple[Assumption, ...] = ()
 
 
@@ -44,8 +46,9 @@ class MeasuredImpedance(NamedTuple):
 
     winding: str
     ohms: float
-    """Primary ohms for each secondary one, as `amperes` is for current."""
+    """Primary ohms for each secondary one."""
     amperes: float
+    """Primary amperes for each secondary one."""
     nominal_v: float | None
     assumptions: tuple[Assumption, ...]
     breaker: str

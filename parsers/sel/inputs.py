@@ -1,7 +1,8 @@
 """Which current and voltage an element measures, and at what ratio."""
 
+from typing import NamedTuple
+
 from relaylint.model.assumptions import Assumption, AssumptionKind
-from relaylint.model.logic import Fixed
 from relaylint.model.power import ROOT3
 from relaylint.model.relay import Ratio, Winding
 from relaylint.model.settings import Cause, Doubt, Parameter, Role, Unusable
@@ -9,17 +10,24 @@ from relaylint.model.settings import Cause, Doubt, Parameter, Role, Unusable
 from ..kit.ratios import CT, PT, taken_from_table
 from .breakers import breaker_of
 from .builder import MeasuredCurrent, MeasuredImpedance, MeasuredVoltage, SelGroupBuilder
+from .family import VoltageInput
 from .quantities import Analog
-from .selogic import SelogicEquation, parse
+from .selogic import constant_state
+from .values import SelValues
 
 _MAX_RATIO = 50_000
 _FACTORY_KV = 275.0
 _SCHEMES = ("N", "Y", "1", "2", "3", "4")
-_INPUTS = {"IW": "CTRW", "IX": "CTRX", "COMB": "CTRW"}
-_BREAKER_INPUTS = {
+_RATIO_OF_SOURCE = {"IW": "CTRW", "IX": "CTRX", "COMB": "CTRW"}
+_BREAKER_SOURCES = {
     "BK1": {"N": "IW", "1": "IW", "2": "IX", "3": "IW", "4": "IX"},
     "BK2": {"N": "IX", "1": "IX", "2": "IX", "3": "IX", "4": "COMB"},
 }
+"""The source of each breaker's current, under each value of ESS but Y."""
+_LOWER_CT_RATIO = Assumption(
+    AssumptionKind.AGAINST_RELAY, "ALTI can select either current input: the one with the lower ratio counts"
+)
+_HIGHER_PT_RATIO = Assumption(AssumptionKind.AGAINST_RELAY, "either voltage input may serve: the higher ratio counts")
 _COMBINED = Assumption(AssumptionKind.MEANING, "two currents are added on the base of the larger CT ratio")
 _RESCALED = Assumption(
     AssumptionKind.MEANING, "IX is rescaled to the ratio of IW before the two are added, so CTRW is the base"
@@ -30,57 +38,85 @@ _DELTA = Assumption(
 
 
 def current(builder: SelGroupBuilder, input_name: str) -> MeasuredCurrent:
-    found = builder.currents.get(input_name)
-    if found is None:
-        read = _selected_current if builder.family.inputs.selectable else _input_current
-        measured = read(builder, input_name)
-        found = builder.currents[input_name] = measured._replace(
-            breaker=breaker_of(builder, _breaker_input(builder, input_name))
-        )
-    return found
+    """What a current input measures. An empty name means the line's current, or the family's first input."""
+    if input_name not in builder.currents:
+        if builder.family.inputs.selectable:
+            measured = _selected_current(builder, input_name)
+        else:
+            measured = _input_current(builder, input_name)
+        breaker = breaker_of(builder, _breaker_input(builder, input_name))
+        builder.currents[input_name] = measured._replace(breaker=breaker)
+    return builder.currents[input_name]
 
 
 def _breaker_input(builder: SelGroupBuilder, input_name: str) -> str:
     """Where the line's current is the sum of IW and IX, each of the two stands for the breaker that it measures."""
-    if input_name not in _INPUTS or _source(builder, "") != "COMB":
-        return input_name
-    return next((breaker for breaker in _BREAKER_INPUTS if _source(builder, breaker) == input_name), input_name)
+    if input_name in _RATIO_OF_SOURCE and _source(builder, "") == "COMB":
+        for breaker in _BREAKER_SOURCES:
+            if _source(builder, breaker) == input_name:
+                return breaker
+    return input_name
 
 
-def _ratio(builder: SelGroupBuilder, name: str, column: str, from_table: float | None) -> tuple[float, Ratio | None]:
+class _ReadRatio(NamedTuple):
+    value: float
+    stated: Ratio | None
+    """The ratio with its setting, or None if the facilities table gave the value."""
+
+
+def _ratio(builder: SelGroupBuilder, name: str, column: str, from_table: float | None) -> _ReadRatio:
     if from_table and not builder.values.has(name):
-        builder.assumptions.append(Assumption(AssumptionKind.FROM_TABLE, str(taken_from_table(column, from_table))))
-        return from_table, None
+        builder.assumptions.append(taken_from_table(column, from_table))
+        return _ReadRatio(from_table, None)
     value = builder.values.amount(name, 1, _MAX_RATIO)
-    return value, Ratio(value, builder.values.setting(name))
+    return _ReadRatio(value, Ratio(value, builder.values.setting(name)))
 
 
-def _input_current(builder: SelGroupBuilder, name: str) -> MeasuredCurrent:
-    inputs = builder.family.inputs.currents
-    table = inputs[name or next(iter(inputs))]
-    name = "" if len(inputs) == 1 else name or next(iter(inputs))  # The model gives a sole winding no name.
+def _input_current(builder: SelGroupBuilder, input_name: str) -> MeasuredCurrent:
+    inputs = builder.family.inputs
+    input_name = input_name or next(iter(inputs.currents))
+    table = inputs.currents[input_name]
     if table.members:
-        members = [current(builder, member) for member in table.members]
-        # Should their voltages differ, the lower one has to carry more current.
-        lowest = min(members, key=lambda one: (_kv_of(builder, one), -one.ratio))
-        notes = (_COMBINED, *dict.fromkeys(note for one in members for note in one.assumptions))
-        return MeasuredCurrent(lowest.winding, max(one.ratio for one in members), notes)
-    value, ratio = _ratio(builder, table.ratio, CT, None if name else builder.adjustments.ct_ratio)
-    delta = table.connection and builder.values.choice(table.connection, ("Y", "WYE", "D", "DELTA"))[0] == "D"
-    builder.windings[name] = Winding(name, ratio, kv=_winding_kv(builder, table.kv) if table.kv else None)
-    return MeasuredCurrent(name, value / ROOT3, (_DELTA,)) if delta else MeasuredCurrent(name, value)
+        return _combined_current(builder, table.members)
+    if inputs.has_windings:
+        winding, ratio = input_name, _ratio(builder, table.ratio, CT, None)
+    else:
+        winding, ratio = "", _ratio(builder, table.ratio, CT, builder.adjustments.ct_ratio)
+    in_delta = _is_delta(builder, table.connection)
+    kv = _winding_kv(builder, table.kv) if table.kv else None
+    builder.windings[winding] = Winding(winding, ratio.stated, kv=kv)
+    if in_delta:
+        return MeasuredCurrent(winding, ratio.value / ROOT3, (_DELTA,))
+    return MeasuredCurrent(winding, ratio.value)
 
 
-def _kv_of(builder: SelGroupBuilder, one: MeasuredCurrent) -> float:
-    kv = builder.windings[one.winding].kv
+def _is_delta(builder: SelGroupBuilder, connection: str) -> bool:
+    return bool(connection) and builder.values.choice(connection, ("Y", "WYE", "D", "DELTA")).startswith("D")
+
+
+def _combined_current(builder: SelGroupBuilder, input_names: tuple[str, ...]) -> MeasuredCurrent:
+    members = [current(builder, input_name) for input_name in input_names]
+    # Should their voltages differ, the lower one has to carry more current.
+    lowest = min(members, key=lambda member: (_kv_of(builder, member), -member.ratio))
+    assumptions = [_COMBINED]
+    for member in members:
+        assumptions += member.assumptions
+    ratio = max(member.ratio for member in members)
+    return MeasuredCurrent(lowest.winding, ratio, tuple(dict.fromkeys(assumptions)))
+
+
+def _kv_of(builder: SelGroupBuilder, measured: MeasuredCurrent) -> float:
+    kv = builder.windings[measured.winding].kv
     return kv.value if kv else 0.0
 
 
 def _winding_kv(builder: SelGroupBuilder, name: str) -> Parameter:
+    """A winding's voltage. While MVA is OFF the relay hides that setting, so it may still hold the factory's value."""
     values = builder.values
     kv = values.amount(name, 0.1, 1000) if values.has(name) else None
-    unset = kv is None or (kv == _FACTORY_KV != builder.adjustments.kv and name not in values.overrides)
-    if unset and values.get("MVA") == "OFF":
+    is_confirmed = builder.adjustments.kv == kv or name in values.overrides
+    looks_unset = kv is None or (kv == _FACTORY_KV and not is_confirmed)
+    if looks_unset and values.get("MVA") == "OFF":
         message = f"{name} does not give the winding's voltage, because MVA is OFF"
         raise Unusable(Doubt(Cause.MISSING_SETTING, message, f"Give it with --set {name}=KV.", values.setting(name)))
     if kv is None:
@@ -93,54 +129,68 @@ def _scheme(builder: SelGroupBuilder) -> str:
     values = builder.values
     if values.has("ESS"):
         return values.choice("ESS", _SCHEMES)
-    for first, second in (("CTRW", "CTRX"), ("PTRY", "PTRZ")):
-        if values.has(first) and values.has(second):
-            excess = values.amount(second, 1, _MAX_RATIO) - values.amount(first, 1, _MAX_RATIO)
-            if excess > 0 or (excess and first == "CTRW"):
-                doubt = values.missing("ESS").doubt
-                raise Unusable(doubt._replace(message=f"ESS is missing, which chooses between {first} and {second}"))
+    if _ratio_excess(values, "CTRW", "CTRX") != 0:
+        raise _missing_scheme(values, "CTRW and CTRX")
+    if _ratio_excess(values, "PTRY", "PTRZ") > 0:  # A lower ratio could only make the zones smaller.
+        raise _missing_scheme(values, "PTRY and PTRZ")
     return "N"
 
 
-def _switch_states(builder: SelGroupBuilder, name: str) -> tuple[bool, ...]:
-    """The states that the equation which selects an alternate source can take."""
-    stated = builder.adjustments.fixed_bits.get(name)
-    equation = parse(builder.values.get(name) or "NA", True)
-    known = stated or (equation.expr if isinstance(equation, SelogicEquation) else None)
-    builder.values.cite(name)
-    return (known.state,) if isinstance(known, Fixed) else (False, True)
+def _ratio_excess(values: SelValues, usual: str, other: str) -> float:
+    """By how much the other input's ratio exceeds the usual one's. 0 if the export lacks either."""
+    if not values.has(usual) or not values.has(other):
+        return 0.0
+    return values.amount(other, 1, _MAX_RATIO) - values.amount(usual, 1, _MAX_RATIO)
+
+
+def _missing_scheme(values: SelValues, ratios: str) -> Unusable:
+    doubt = values.missing("ESS").doubt
+    return Unusable(doubt._replace(message=f"ESS is missing, which chooses between {ratios}"))
+
+
+def _possible_sources(builder: SelGroupBuilder, switch: str, usual: str, alternate: str) -> list[str]:
+    """The sources that may be in use, given the equation, such as ALTI, that selects the alternate one."""
+    state = constant_state(builder.values.get(switch) or "NA", keywords=True)
+    builder.values.cite(switch)
+    if stated := builder.adjustments.fixed_bits.get(switch):
+        state = stated.state
+    if state is None:
+        return [usual, alternate]
+    return [alternate if state else usual]
 
 
 def _source(builder: SelGroupBuilder, input_name: str) -> str:
     """The input that normally gives a breaker's current, or the line's if no breaker is named."""
-    values, scheme = builder.values, _scheme(builder)
-    if input_name in _INPUTS:
+    scheme = _scheme(builder)
+    if input_name in _RATIO_OF_SOURCE:
         return input_name
     if not input_name:
-        return values.choice("LINEI", tuple(_INPUTS)) if scheme == "Y" else "COMB" if scheme == "3" else "IW"
-    source = values.choice(f"{input_name}I", (*_INPUTS, "NA")) if scheme == "Y" else _BREAKER_INPUTS[input_name][scheme]
+        if scheme == "Y":
+            return builder.values.choice("LINEI", tuple(_RATIO_OF_SOURCE))
+        return "COMB" if scheme == "3" else "IW"
+    if scheme != "Y":
+        return _BREAKER_SOURCES[input_name][scheme]
+    source = builder.values.choice(f"{input_name}I", (*_RATIO_OF_SOURCE, "NA"))
     return "IX" if source == "NA" else source
 
 
 def _selected_current(builder: SelGroupBuilder, input_name: str) -> MeasuredCurrent:
+    """A current of a line relay in the 400 series, whose global settings choose among the inputs IW and IX."""
     sources = [_source(builder, input_name)]
     if not input_name and _scheme(builder) != "N":
-        alternate = builder.values.choice("ALINEI", (*_INPUTS, "NA"), "NA")
+        alternate = builder.values.choice("ALINEI", (*_RATIO_OF_SOURCE, "NA"), "NA")
         if alternate != "NA":
-            sources = [alternate if state else sources[0] for state in _switch_states(builder, "ALTI")]
-    ratios = [_ratio(builder, _INPUTS[source], CT, builder.adjustments.ct_ratio) for source in sources]
-    value, ratio = min(ratios, key=lambda one: one[0])
-    notes = [_RESCALED] if "COMB" in sources else []
-    if len({one[0] for one in ratios}) > 1:
-        notes.append(
-            Assumption(
-                AssumptionKind.AGAINST_RELAY,
-                "ALTI can select either current input: the one with the lower ratio counts",
-            )
-        )
+            sources = _possible_sources(builder, "ALTI", sources[0], alternate)
+    ratios = [_ratio(builder, _RATIO_OF_SOURCE[source], CT, builder.adjustments.ct_ratio) for source in sources]
+    lowest = min(ratios, key=lambda ratio: ratio.value)
+    assumptions = []
+    if "COMB" in sources:
+        assumptions.append(_RESCALED)
+    if any(ratio.value != lowest.value for ratio in ratios):
+        assumptions.append(_LOWER_CT_RATIO)
     if not input_name:
-        builder.windings[""] = Winding("", ratio)
-    return MeasuredCurrent("", value, tuple(notes))
+        builder.windings[""] = Winding("", lowest.stated)
+    return MeasuredCurrent("", lowest.value, tuple(assumptions))
 
 
 def _voltage_inputs(builder: SelGroupBuilder, input_name: str) -> list[str]:
@@ -148,7 +198,7 @@ def _voltage_inputs(builder: SelGroupBuilder, input_name: str) -> list[str]:
     family, values = builder.family, builder.values
     if family.inputs.selectable:
         if _scheme(builder) != "N" and values.choice("ALINEV", ("VZ", "NA"), "NA") == "VZ":
-            return ["Z" if state else "Y" for state in _switch_states(builder, "ALTV")]
+            return _possible_sources(builder, "ALTV", "Y", "Z")
         return ["Y"]
     chosen = voltage_input_of(builder, input_name)
     return [chosen] if chosen else list(family.inputs.voltages)
@@ -156,72 +206,91 @@ def _voltage_inputs(builder: SelGroupBuilder, input_name: str) -> list[str]:
 
 def voltage_input_of(builder: SelGroupBuilder, input_name: str) -> str:
     """The voltage input that the table or a setting gives a current input. Empty if neither does."""
-    currents, voltages = builder.family.inputs.currents, builder.family.inputs.voltages
-    name = currents[input_name or next(iter(currents))].voltage_input
-    chosen = name if name in voltages else builder.values.get(name)
-    return chosen if chosen and chosen in voltages else ""
+    inputs = builder.family.inputs
+    name = inputs.currents[input_name or next(iter(inputs.currents))].voltage_input
+    if name in inputs.voltages:
+        return name
+    chosen = builder.values.get(name) or ""
+    return chosen if chosen in inputs.voltages else ""
 
 
-def voltage_input(builder: SelGroupBuilder, name: str) -> tuple[MeasuredVoltage, Ratio | None]:
-    table, values = builder.family.inputs.voltages[name], builder.values
-    value, ratio = _ratio(builder, table.ratio, PT, builder.adjustments.pt_ratio)
-    nominal_v = None
-    if values.get(table.nominal) not in (None, "OFF"):
-        nominal_v = (1000 if table.primary_kv else value) * values.amount(table.nominal, 0.1, 1000)
-        nominal_v *= ROOT3 if table.line_to_neutral and values.get(table.connection) != "DELTA" else 1
-    return MeasuredVoltage(value, nominal_v), ratio
+def voltage_input(builder: SelGroupBuilder, name: str) -> MeasuredVoltage:
+    table = builder.family.inputs.voltages[name]
+    ratio = _ratio(builder, table.ratio, PT, builder.adjustments.pt_ratio)
+    return MeasuredVoltage(ratio.value, _nominal_v(builder.values, table, ratio.value), ratio.stated)
+
+
+def _nominal_v(values: SelValues, table: VoltageInput, pt_ratio: float) -> float | None:
+    """The nominal voltage, in primary volts from line to line."""
+    if values.get(table.nominal) in (None, "OFF"):
+        return None
+    to_primary_v = 1000 if table.primary_kv else pt_ratio
+    nominal_v = to_primary_v * values.amount(table.nominal, 0.1, 1000)
+    if table.line_to_neutral and values.get(table.connection) != "DELTA":
+        return nominal_v * ROOT3
+    return nominal_v
 
 
 def voltage(builder: SelGroupBuilder, input_name: str) -> MeasuredVoltage:
     """The voltage that goes with a current input. Of two that may serve, the higher ratio gives the larger zones."""
-    if input_name not in builder.voltages:
-        winding = current(builder, input_name).winding
-        candidates = [voltage_input(builder, name) for name in _voltage_inputs(builder, input_name)]
-        found, ratio = max(candidates, key=lambda one: one[0].ratio)
-        if any(one.ratio != found.ratio for one, _ in candidates):
-            found = found._replace(
-                assumptions=(
-                    Assumption(AssumptionKind.AGAINST_RELAY, "either voltage input may serve: the higher ratio counts"),
-                )
-            )
-        own = builder.windings[winding]
-        builder.windings[winding] = Winding(winding, own.ct, ratio, own.kv, found.nominal_v and found.nominal_v / 1000)
-        builder.voltages[input_name] = found
-    return builder.voltages[input_name]
+    if input_name in builder.voltages:
+        return builder.voltages[input_name]
+    winding = current(builder, input_name).winding
+    candidates = [voltage_input(builder, name) for name in _voltage_inputs(builder, input_name)]
+    highest = max(candidates, key=lambda candidate: candidate.ratio)
+    if any(candidate.ratio != highest.ratio for candidate in candidates):
+        highest = highest._replace(assumptions=(_HIGHER_PT_RATIO,))
+    nominal_kv = highest.nominal_v / 1000 if highest.nominal_v else None
+    builder.windings[winding] = builder.windings[winding]._replace(pt=highest.stated_ratio, pt_nominal_kv=nominal_kv)
+    builder.voltages[input_name] = highest
+    return highest
 
 
 def measured_voltage(builder: SelGroupBuilder, source: str) -> tuple[str, float] | None:
     """The winding and the ratio of a voltage input, or None if the settings do not tie it to a winding."""
-    family = builder.family
-    if not family.inputs.has_windings:
+    inputs = builder.family.inputs
+    if not inputs.has_windings:
         return "", voltage(builder, "").ratio
-    source = source or next(iter(family.inputs.voltages))
-    if setting := family.inputs.voltages[source].winding:
-        input_name = builder.values.get(setting)
-    else:
-        users = (
-            name
-            for name, one in family.inputs.currents.items()
-            if not one.members and voltage_input_of(builder, name) == source
-        )
-        input_name = next(users, None)
-    if not input_name or input_name not in family.inputs.currents:
+    source = source or next(iter(inputs.voltages))
+    input_name = _current_input_beside(builder, source)
+    if input_name not in inputs.currents:
         return None
-    return current(builder, input_name).winding, voltage_input(builder, source)[0].ratio
+    return current(builder, input_name).winding, voltage_input(builder, source).ratio
+
+
+def _current_input_beside(builder: SelGroupBuilder, source: str) -> str:
+    """The current input of the winding that a voltage input measures. Empty if the settings name none."""
+    inputs = builder.family.inputs
+    if setting := inputs.voltages[source].winding:
+        return builder.values.get(setting) or ""
+    for input_name, table in inputs.currents.items():
+        if not table.members and voltage_input_of(builder, input_name) == source:
+            return input_name
+    return ""
 
 
 def impedance_input(builder: SelGroupBuilder) -> str:
-    name, inputs = builder.family.inputs.impedance_input, builder.family.inputs.currents
-    return builder.values.choice(name, tuple(inputs)) if name and name not in inputs else name
+    """The current input of the distance, load, swing and directional elements."""
+    inputs = builder.family.inputs
+    if not inputs.impedance_input or inputs.impedance_input in inputs.currents:
+        return inputs.impedance_input
+    return builder.values.choice(inputs.impedance_input, tuple(inputs.currents))
 
 
 def impedances(builder: SelGroupBuilder, input_name: str) -> MeasuredImpedance:
     amps, volts = current(builder, input_name), voltage(builder, input_name)
-    ohms, notes = volts.ratio / amps.ratio, amps.assumptions + volts.assumptions
-    return MeasuredImpedance(amps.winding, ohms, amps.ratio, volts.nominal_v, notes, amps.breaker)
+    return MeasuredImpedance(
+        winding=amps.winding,
+        ohms=volts.ratio / amps.ratio,
+        amperes=amps.ratio,
+        nominal_v=volts.nominal_v,
+        assumptions=amps.assumptions + volts.assumptions,
+        breaker=amps.breaker,
+    )
 
 
 def line(builder: SelGroupBuilder) -> MeasuredImpedance:
+    """The ratios by which the relay measures the impedance of the line."""
     if builder.impedance is None:
         builder.impedance = impedances(builder, impedance_input(builder))
     return builder.impedance

@@ -1,7 +1,7 @@
 """The text of the 400 series' free-form logic and aliases, indexed once for every build."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from relaylint.model.words import bits_entry
 from ..kit.values import as_number
 from .layouts.names import FREE_FORM_PREFIXES, class_title
 from .layouts.rows import filled, find_value
-from .store import SettingsClass
+from .store import SettingsClass, SettingsSet
 from .values import EXPORT_EVERY_CLASS, SelValues, malformed
 
 NUMBER = r"(?:- *)?[\d.]+(?:[Ee][-+]?\d+)?"
@@ -19,6 +19,7 @@ _AUTOMATION_BLOCKS = tuple(f"A{n}" for n in range(1, 11))
 # Automation comes after all protection logic, so that each sees the other's last assignment.
 _AUTOMATION_START = 10**9
 _LEAST_SHARE_OF_AN_EXPORT = 0.8
+_LONGEST_LINE_NAME = 19
 _TARGET = re.compile(r"P[SM]V\d\d|A[SM]V\d{3}|[PA](?:LT\d\d[SR]|(?:CT|ST|CN)\d\d(?:IN|PU|DO|PT|PV|R))")
 _is_target = lru_cache(maxsize=1024)(_TARGET.fullmatch)
 _INPUT_ENDING = re.compile(r"(?<=\d)[A-Z]+$")
@@ -29,16 +30,22 @@ class Assignment:
     """A line of free-form logic. `text` is its expression, and `position` its place in the order of processing."""
 
     def __init__(self, position: int, text: str, section: SettingsClass, name: str, override: str | None) -> None:
-        self.position, self.text = position, text
-        self._section, self._name, self._override = section, name, override
+        self.position = position
+        self.text = text
+        self._section = section
+        self._name = name
+        self._override = override
         self._setting: Setting | None = None
 
     @property
     def setting(self) -> Setting:
+        """The whole line. It is located only on demand, since most lines are never read."""
         if self._setting is None:
-            section, name = self._section, self._name
-            found = section.locate(name) if name in section.names else Setting.absent(name, section.path)
-            self._setting = found if self._override is None else found.overridden(self._override)
+            if self._name in self._section.names:
+                exported = self._section.locate(self._name)
+            else:
+                exported = Setting.absent(self._name, self._section.path)
+            self._setting = exported.overridden(self._override)
         return self._setting
 
     @property
@@ -47,17 +54,26 @@ class Assignment:
         if as_number(self.text) is None:
             return None
         line = self.setting
-        origin: Place = Stated() if self._override is None else Unstated.DERIVED
-        if self._override is None and line.origin == Stated(find_value):
-            origin = Stated(find_number, line.text.upper().index(self.text, line.text.index(":=")))
-        target = _split(line.text)[0]
-        return line._replace(name=target, text=self.text, scope=line.name, written=line.quoted, origin=origin)
+        target = _split(line.text).target
+        return line._replace(
+            name=target, text=self.text, scope=line.name, written=line.quoted, origin=self._number_origin()
+        )
+
+    def _number_origin(self) -> Place:
+        line = self.setting
+        if self._override is not None:
+            return Unstated.DERIVED
+        if line.origin != Stated(find_value):
+            return Stated()
+        return Stated(find_number, line.text.upper().index(self.text, line.text.index(":=")))
 
 
 def find_number(text: str, line_start: int, name: str, offset: int) -> tuple[int, int] | None:
-    """The number that begins `offset` characters into an equation."""
+    """The span of the number that begins `offset` characters into an equation."""
     equation = find_value(text, line_start, name, 0)
-    number = equation and re.compile(NUMBER).match(text, equation[0] + offset)
+    if equation is None:
+        return None
+    number = re.compile(NUMBER).match(text, equation[0] + offset)
     return number.span() if number else None
 
 
@@ -77,119 +93,175 @@ class SelogicProgram(NamedTuple):
 
 
 def _lines(section: SettingsClass, prefix: str, overrides: Mapping[str, str]) -> list[tuple[str, str]]:
-    texts = {**filled(section.values), **overrides}
-    numbered = [(number, name) for name in texts if (number := _line_number(name, prefix)) is not None]
-    return [(name, texts[name]) for _, name in sorted(numbered)]
+    """The name and text of each line that is not empty, in order."""
+    numbered = []
+    for name, text in {**filled(section.values), **overrides}.items():
+        number = _line_number(name, prefix)
+        if number is not None:
+            numbered.append((number, name, text))
+    return [(name, text) for _, name, text in sorted(numbered)]
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=2048)
 def _line_number(name: str, prefix: str) -> int | None:
+    """12 for `PROTSEL12`. None for a setting that is no line of logic."""
     digits = name.removeprefix(prefix)
-    return int(digits) if digits != name and digits.isdecimal() and len(name) < 20 else None
+    if name.startswith(prefix) and digits.isdecimal() and len(name) <= _LONGEST_LINE_NAME:
+        return int(digits)
+    return None
 
 
 def _aliases(values: SelValues) -> dict[str, str]:
+    """The relay pairs its settings by number: `AL3` holds a real name, and `AR3` the alias that replaces it."""
     section = values.export.section("T")
     if section is None:
         return {}
     texts = {**filled(section.values), **values.overrides}
-    pairs = ((text, texts.get("AL" + name[2:])) for name, text in texts.items() if text and name[:2] == "AR")
-    return {alias.upper(): real.upper() for alias, real in pairs if real}
+    real_names = {}
+    for name, alias in texts.items():
+        if not alias or not name.startswith("AR"):
+            continue
+        if real_name := texts.get("AL" + name[2:]):
+            real_names[alias.upper()] = real_name.upper()
+    return real_names
 
 
 def aliases(values: SelValues) -> Mapping[str, str]:
-    """Alias to real name."""
+    """The real name of each alias."""
     if any(name.startswith(("AL", "AR")) for name in values.overrides):
         return _aliases(values)
     return values.export.derived("aliases", lambda: _aliases(values))
 
 
+class _LineParts(NamedTuple):
+    target: str
+    assigns: bool
+    """Whether the line has a `:=`. If not, `target` is all of it."""
+    expression: str
+
+
 @lru_cache(maxsize=1024)
-def _split(line: str) -> tuple[str, str, str]:
-    """A line's target, `:=` and expression, without its comment."""
-    target, assigns, text = line.partition("#")[0].upper().partition(":=")
-    return target.strip(), assigns, text.strip()
+def _split(line: str) -> _LineParts:
+    target, sign, expression = line.partition("#")[0].upper().partition(":=")
+    return _LineParts(target.strip(), bool(sign), expression.strip())
 
 
 def _lost_line(section: SettingsClass, prefix: str) -> Doubt | None:
     """The doubt for a gap in the line numbers. A file with many gaps was typed by hand, and has lost no line."""
     if section.whole:
         return None
-    numbers = {number for name in section.values if (number := _line_number(name, prefix)) is not None}
+    every_number = (_line_number(name, prefix) for name in section.values)
+    numbers = {number for number in every_number if number is not None}
     last = max(numbers, default=0)
-    if not last > len(numbers) >= _LEAST_SHARE_OF_AN_EXPORT * last:
+    if len(numbers) >= last or len(numbers) < _LEAST_SHARE_OF_AN_EXPORT * last:
         return None
     lost = min(set(range(1, last + 1)) - numbers)
     place = Setting.absent(f"{prefix}{lost}", section.path, stream=section.stream)
     return Doubt(Cause.MISSING_SETTING, f"line {lost} of the logic is missing", "Export the settings again.", place)
 
 
-def _index(values: SelValues, keys: tuple[str, ...]) -> SelogicProgram:
-    assignments: dict[str, list[Assignment]] = {}
-    real, prefix = aliases(values), FREE_FORM_PREFIXES[keys[0][0]]
-    incomplete, damage, position = "", None, _AUTOMATION_START if keys[0][0] == "A" else 0
-    settings = values.export.settings
-    if keys[0][0] == "A" and not any(key in settings.classes for key in keys):
-        incomplete = (
-            "event files hold no automation logic" if settings.from_event else "the export holds no automation logic"
-        )
-    for key in keys:
-        section = values.export.section(key)
-        if section is None or not section.whole:
-            incomplete = (
-                incomplete or f"the export {'holds only part of' if section else 'lacks'} the {class_title(key)}"
-            )
+class _Indexer:
+    """Sorts the lines of protection or automation logic by their targets. It keeps the first problem of each kind."""
+
+    def __init__(self, values: SelValues, automation: bool) -> None:
+        self._export = values.export
+        self._real_names = aliases(values)
+        self._prefix = FREE_FORM_PREFIXES["A" if automation else "L"]
+        self._position = _AUTOMATION_START if automation else 0
+        self._assignments: dict[str, list[Assignment]] = {}
+        self._incomplete = _why_no_automation(values.export.settings) if automation else ""
+        self._damage: Doubt | None = None
+
+    def add_block(self, key: str, overrides: Mapping[str, str]) -> None:
+        section = self._export.section(key)
         if section is None:
-            continue
-        damage = damage or next(iter(section.damaged.values()), None) or _lost_line(section, prefix)
-        # A line that the user tries out belongs to the first block.
-        overrides = values.overrides if key == keys[0] else {}
-        for name, line in _lines(section, prefix, overrides):
-            target, assigns, text = _split(line)
-            position += 1
-            if not (target or assigns):
-                continue
-            target = real.get(target, target)
-            assignment = Assignment(position, text, section, name, line if name in overrides else None)
-            if assigns and _is_target(target):
-                assignments.setdefault(target, []).append(assignment)
-            elif assigns and target.replace("_", "").isalnum() and "T" not in values.export.settings.classes:
-                incomplete = incomplete or f"{name} assigns {target}, and the export lacks the aliases"
-            elif assigns or target != "NA":
-                damage = damage or malformed(assignment.setting, "assigns no variable").doubt
-    single = {target: lines[0].text for target, lines in assignments.items() if len(lines) == 1}
-    return SelogicProgram(assignments, len(single) < len(assignments), single, incomplete, damage)
+            self._incomplete = self._incomplete or f"the export lacks the {class_title(key)}"
+            return
+        if not section.whole:
+            self._incomplete = self._incomplete or f"the export holds only part of the {class_title(key)}"
+        self._damage = self._damage or next(iter(section.damaged.values()), None) or _lost_line(section, self._prefix)
+        for name, text in _lines(section, self._prefix, overrides):
+            self._position += 1
+            parts = _split(text)
+            if parts.target or parts.assigns:
+                line = Assignment(self._position, parts.expression, section, name, overrides.get(name))
+                self._add_line(name, parts, line)
+
+    def _add_line(self, name: str, parts: _LineParts, line: Assignment) -> None:
+        target = self._real_names.get(parts.target, parts.target)
+        if parts.assigns and _is_target(target):
+            self._assignments.setdefault(target, []).append(line)
+        elif parts.assigns and self._may_be_an_alias(target):
+            self._incomplete = self._incomplete or f"{name} assigns {target}, and the export lacks the aliases"
+        elif parts.assigns or target != "NA":
+            self._damage = self._damage or malformed(line.setting, "assigns no variable").doubt
+
+    def _may_be_an_alias(self, target: str) -> bool:
+        return target.replace("_", "").isalnum() and "T" not in self._export.settings.classes
+
+    def program(self) -> SelogicProgram:
+        single = {target: lines[0].text for target, lines in self._assignments.items() if len(lines) == 1}
+        repeated = len(single) < len(self._assignments)
+        return SelogicProgram(self._assignments, repeated, single, self._incomplete, self._damage)
+
+
+def _why_no_automation(settings: SettingsSet) -> str:
+    if any(key in settings.classes for key in _AUTOMATION_BLOCKS):
+        return ""
+    return "event files hold no automation logic" if settings.from_event else "the export holds no automation logic"
 
 
 def read_program(values: SelValues, automation: bool) -> SelogicProgram:
     keys = _AUTOMATION_BLOCKS if automation else (f"L{values.number}",)
+
+    def index() -> SelogicProgram:
+        indexer = _Indexer(values, automation)
+        indexer.add_block(keys[0], values.overrides)  # A line that the user tries out belongs to the first block.
+        for key in keys[1:]:
+            indexer.add_block(key, {})
+        return indexer.program()
+
     if any(name.startswith(("PROTSEL", "AUTO_", "AL", "AR")) for name in values.overrides):
-        return _index(values, keys)
-    return values.export.derived(keys, lambda: _index(values, keys))
+        return index()
+    return values.export.derived(keys, index)
 
 
-def _reader(values: SelValues, variable: str) -> tuple[str, Setting] | None:
-    """The word by which an equation reads a variable, timer or latch, and that equation. Trip logic comes first."""
+class _Reader(NamedTuple):
+    """An equation that reads a variable, and the word by which it does."""
+
+    word: str
+    class_key: str
+    section: SettingsClass
+    name: str
+
+    def rank(self) -> int:
+        """Trip logic is the most telling to quote, and next to it protection logic."""
+        if _TRIP_EQUATION.fullmatch(self.name):
+            return 0
+        return 1 if self.class_key.startswith("L") else 2
+
+
+def _readers(values: SelValues, variable: str) -> Iterator[_Reader]:
+    """The equations that read a variable, timer or latch, under its own name or an alias."""
     names = [variable, *(alias for alias, real in aliases(values).items() if real.startswith(variable))]
     word = re.compile(rf"\b(?:{variable}[A-Z]*|{'|'.join(map(re.escape, names))})\b(?! *:=)")
-    readers = []
     for key in (f"S{values.number}", f"L{values.number}", "O", "G", *_AUTOMATION_BLOCKS):
-        if section := values.export.section(key):
-            for name, own in section.values.items():
-                text = values.overrides.get(name, own).upper()
-                if any(one in text for one in names) and (found := word.search(text.partition("#")[0])):
-                    rank = 0 if _TRIP_EQUATION.fullmatch(name) else 1 if key[0] == "L" else 2
-                    readers.append((rank, found[0], section, name))
-    if not readers:
-        return None
-    _, bit, section, name = min(readers, key=lambda reader: reader[0])
-    return bit, section.locate(name).overridden(values.overrides.get(name))
+        section = values.export.section(key)
+        if section is None:
+            continue
+        for name, exported in section.values.items():
+            text = values.overrides.get(name, exported)
+            if found := word.search(text.partition("#")[0].upper()):
+                yield _Reader(found[0], key, section, name)
 
 
 def missing_logic(values: SelValues, target: str, why: str) -> Doubt:
     """The doubt for a target whose logic is absent, such as `AST01IN`. It names the bit that is read, `AST01Q`."""
     variable = _INPUT_ENDING.sub("", target)
-    bit, setting = _reader(values, variable) or (variable, None)
+    bit, setting = variable, None
+    if reader := min(_readers(values, variable), key=_Reader.rank, default=None):
+        bit = reader.word
+        setting = reader.section.locate(reader.name).overridden(values.overrides.get(reader.name))
     remedy = EXPORT_EVERY_CLASS
     if values.export.settings.from_event:
         remedy = "Check a QuickSet export of the relay instead: it holds all the logic."

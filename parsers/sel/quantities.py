@@ -20,7 +20,12 @@ class MeasuredQuantity(Enum):
     HARMLESS = "something other than load"
 
 
-POWERS = {"P": MeasuredQuantity.REAL_POWER, "Q": MeasuredQuantity.REACTIVE_POWER, "S": MeasuredQuantity.APPARENT_POWER}
+_POWERS = {
+    "P": MeasuredQuantity.REAL_POWER,
+    "Q": MeasuredQuantity.REACTIVE_POWER,
+    "S": MeasuredQuantity.APPARENT_POWER,
+    "U": MeasuredQuantity.APPARENT_POWER,
+}
 POWER_UNITS = {
     MeasuredQuantity.REAL_POWER: "W",
     MeasuredQuantity.REACTIVE_POWER: "var",
@@ -29,7 +34,7 @@ POWER_UNITS = {
 
 
 class Analog(NamedTuple):
-    """An analog quantity."""
+    """What an analog quantity, such as LIAFM or 3P_F, measures, and in which unit."""
 
     measures: MeasuredQuantity
     source: str = ""
@@ -47,7 +52,7 @@ class Analog(NamedTuple):
 
 def power(letter: str, unit_va: float, phase: str = "", source: str = "", demand: bool = False) -> Analog:
     """A power in primary units of so many volt-amperes; in secondary volt-amperes if `unit_va` is 1."""
-    return Analog(POWERS[letter.replace("U", "S")], source, unit_va == 1, unit_va, bool(phase), demand=demand)
+    return Analog(_POWERS[letter], source, secondary=unit_va == 1, scale=unit_va, one_phase=bool(phase), demand=demand)
 
 
 def angle(measures: MeasuredQuantity, phase: str) -> Analog:

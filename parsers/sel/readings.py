@@ -17,7 +17,7 @@ from .quantities import POWER_UNITS, Analog, MeasuredQuantity
 
 _CURRENT, _VOLTS = Variable.CURRENT, Variable.VOLTS
 _PROJECTIONS = {MeasuredQuantity.REAL_POWER: (Variable.COSINE,), MeasuredQuantity.REACTIVE_POWER: (Variable.SINE,)}
-UNSIGNED_POWER_FACTOR = Assumption(
+_UNSIGNED_POWER_FACTOR = Assumption(
     AssumptionKind.FOR_RELAY, "a power factor is taken to have no sign, whichever way load flows"
 )
 _ANGLES = Assumption(AssumptionKind.MEANING, "angles are taken within ±180° of the positive-sequence voltage")
@@ -56,18 +56,29 @@ class AnalogReading(NamedTuple):
 
     def element(self, key: str, label: str, region: Region, level: Parameter, supervision: Expr) -> Element:
         """An element that measures this value, which must be of one winding."""
-        kind, [winding], notes = ElementKind.OVERCURRENT, self.windings, tuple(sorted(self.assumptions, key=str))
-        return Element(key, label, kind, region, (level,), supervision, None, None, winding, notes, self.breaker)
+        [winding] = self.windings
+        return Element(
+            key=key,
+            label=label,
+            kind=ElementKind.OVERCURRENT,
+            region=region,
+            parameters=(level,),
+            supervision=supervision,
+            winding=winding,
+            assumptions=tuple(sorted(self.assumptions, key=str)),
+            breaker=self.breaker,
+        )
 
     def joined(self, other: "AnalogReading", formula: Formula) -> "AnalogReading":
+        """The reading of a formula that was made from this reading and another."""
         return AnalogReading(
-            formula,
-            self.analogs | other.analogs,
-            self.windings | other.windings,
-            self.assumptions | other.assumptions,
-            self.varies or other.varies,
-            self.counts | other.counts,
-            self.breakers | other.breakers,
+            formula=formula,
+            analogs=self.analogs | other.analogs,
+            windings=self.windings | other.windings,
+            assumptions=self.assumptions | other.assumptions,
+            varies=self.varies or other.varies,
+            counts=self.counts | other.counts,
+            breakers=self.breakers | other.breakers,
         )
 
 
@@ -77,31 +88,52 @@ def unmodelled(setting: Setting, what: str) -> Unusable:
 
 
 def unit_of(analog: Analog) -> str:
+    """Such as `A secondary` or `MW primary`. Empty for a quantity that is no current, power or impedance."""
     side = "secondary" if analog.secondary else "primary"
     if analog.measures in POWER_UNITS:
-        prefix = "M" if analog.scale >= 1e6 else "k" if analog.scale >= 1e3 else ""
-        return f"{prefix}{POWER_UNITS[analog.measures]} {side}"
-    return {MeasuredQuantity.CURRENT: f"A {side}", MeasuredQuantity.IMPEDANCE: f"ohm {side}"}.get(analog.measures, "")
+        return f"{_metric_prefix(analog.scale)}{POWER_UNITS[analog.measures]} {side}"
+    if analog.measures is MeasuredQuantity.CURRENT:
+        return f"A {side}"
+    if analog.measures is MeasuredQuantity.IMPEDANCE:
+        return f"ohm {side}"
+    return ""
+
+
+def _metric_prefix(scale: float) -> str:
+    if scale >= 1e6:
+        return "M"
+    return "k" if scale >= 1e3 else ""
 
 
 def reading(builder: SelGroupBuilder, analog: Analog, setting: Setting) -> AnalogReading:
     """The value of a quantity that `setting` uses. The caller must rule out `MeasuredQuantity.OTHER_LOAD`."""
-    measures = analog.measures
-    if measures in (MeasuredQuantity.UNBALANCE, MeasuredQuantity.HARMLESS):
-        return AnalogReading(varies=measures is MeasuredQuantity.HARMLESS)
-    if measures is MeasuredQuantity.VOLTAGE:
-        placed = measured_voltage(builder, analog.source)
-        if placed is None:
-            return AnalogReading(varies=True)
-        formula = product(ROOT3 / analog.scale / (placed[1] if analog.secondary else 1), _VOLTS)
-        return AnalogReading(formula, frozenset({analog}), frozenset({placed[0]}))
-    input_name = (
-        analog.source if measures is MeasuredQuantity.CURRENT else _metered_input(builder, analog.source, setting)
-    )
+    if analog.measures is MeasuredQuantity.UNBALANCE:
+        return AnalogReading()
+    if analog.measures is MeasuredQuantity.HARMLESS:
+        return AnalogReading(varies=True)
+    if analog.measures is MeasuredQuantity.VOLTAGE:
+        return _voltage_reading(builder, analog)
+    input_name = analog.source
+    if analog.measures is not MeasuredQuantity.CURRENT:
+        input_name = _metered_input(builder, analog.source, setting)
     measured = current(builder, input_name)
-    formula, notes = _formula(builder, analog, input_name, measured.ratio)
-    windings, assumptions = frozenset({measured.winding}), frozenset(measured.assumptions + notes)
-    return AnalogReading(formula, frozenset({analog}), windings, assumptions, breakers=frozenset({measured.breaker}))
+    formula, assumptions = _formula(builder, analog, input_name, measured.ratio)
+    return AnalogReading(
+        formula=formula,
+        analogs=frozenset({analog}),
+        windings=frozenset({measured.winding}),
+        assumptions=frozenset(measured.assumptions + assumptions),
+        breakers=frozenset({measured.breaker}),
+    )
+
+
+def _voltage_reading(builder: SelGroupBuilder, analog: Analog) -> AnalogReading:
+    measured = measured_voltage(builder, analog.source)
+    if measured is None:
+        return AnalogReading(varies=True)
+    winding, pt_ratio = measured
+    to_primary = pt_ratio if analog.secondary else 1
+    return AnalogReading(product(ROOT3 / analog.scale / to_primary, _VOLTS), frozenset({analog}), frozenset({winding}))
 
 
 def _metered_input(builder: SelGroupBuilder, source: str, setting: Setting) -> str:
@@ -119,29 +151,45 @@ def _metered_input(builder: SelGroupBuilder, source: str, setting: Setting) -> s
 def _formula(
     builder: SelGroupBuilder, analog: Analog, input_name: str, ct_ratio: float
 ) -> tuple[Formula, tuple[Assumption, ...]]:
-    measures = analog.measures
-    if measures is MeasuredQuantity.CURRENT:
-        return product(1 / analog.scale / (ct_ratio if analog.secondary else 1), _CURRENT), ()
-    if measures is MeasuredQuantity.POWER_FACTOR:
-        return applied(MathFunction.ABS, product(1, Variable.COSINE)), (UNSIGNED_POWER_FACTOR,)
-    if measures is MeasuredQuantity.IMPEDANCE:
+    if analog.measures is MeasuredQuantity.CURRENT:
+        to_primary = ct_ratio if analog.secondary else 1
+        return product(1 / analog.scale / to_primary, _CURRENT), ()
+    if analog.measures is MeasuredQuantity.POWER_FACTOR:
+        return applied(MathFunction.ABS, product(1, Variable.COSINE)), (_UNSIGNED_POWER_FACTOR,)
+    if analog.measures is MeasuredQuantity.IMPEDANCE:
         volts = voltage(builder, input_name)
         per_ampere = applied(MathFunction.INVERSE, product(1, _CURRENT))
         return product(ct_ratio / volts.ratio, _VOLTS).times(per_ampere), volts.assumptions
-    if measures in POWER_UNITS:
-        pt_ratio, notes = _power_pt_ratio(builder, input_name) if analog.secondary else (1.0, ())
-        unit_va = analog.scale * (ct_ratio * pt_ratio if analog.secondary else 1)
-        return product(
-            (1 if analog.one_phase else 3) / unit_va, _VOLTS, _CURRENT, *_PROJECTIONS.get(measures, ())
-        ), notes
-    lag_deg = -analog.lag_deg if analog.lag_deg and builder.values.get("PHROT") == "ACB" else analog.lag_deg
-    if measures is MeasuredQuantity.VOLTAGE_ANGLE:
-        return product(-lag_deg), (_ANGLES,)
-    return product(1 if measures is MeasuredQuantity.LOAD_ANGLE else -1, Angle(lag_deg)), (_ANGLES,)
+    if analog.measures in POWER_UNITS:
+        return _power_formula(builder, analog, input_name, ct_ratio)
+    return _angle_formula(builder, analog), (_ANGLES,)
+
+
+def _power_formula(
+    builder: SelGroupBuilder, analog: Analog, input_name: str, ct_ratio: float
+) -> tuple[Formula, tuple[Assumption, ...]]:
+    unit_va = analog.scale
+    assumptions: tuple[Assumption, ...] = ()
+    if analog.secondary:
+        pt_ratio, assumptions = _power_pt_ratio(builder, input_name)
+        unit_va *= ct_ratio * pt_ratio
+    phases = 1 if analog.one_phase else 3
+    return product(phases / unit_va, _VOLTS, _CURRENT, *_PROJECTIONS.get(analog.measures, ())), assumptions
+
+
+def _angle_formula(builder: SelGroupBuilder, analog: Analog) -> Formula:
+    lag_deg = analog.lag_deg
+    if lag_deg and builder.values.get("PHROT") == "ACB":
+        lag_deg = -lag_deg
+    if analog.measures is MeasuredQuantity.VOLTAGE_ANGLE:
+        return product(-lag_deg)
+    sign = 1 if analog.measures is MeasuredQuantity.LOAD_ANGLE else -1
+    return product(sign, Angle(lag_deg))
 
 
 def _power_pt_ratio(builder: SelGroupBuilder, input_name: str) -> tuple[float, tuple[Assumption, ...]]:
+    """Where either of two voltage inputs may serve, the lower ratio gives the greater secondary power."""
     volts = voltage(builder, input_name)
     if not volts.assumptions:
         return volts.ratio, ()
-    return min(voltage_input(builder, name)[0].ratio for name in builder.family.inputs.voltages), (_LOWER_RATIO,)
+    return min(voltage_input(builder, name).ratio for name in builder.family.inputs.voltages), (_LOWER_RATIO,)

@@ -12,8 +12,9 @@ from ..kit.values import Range, as_number
 from .builder import SelGroupBuilder
 from .family import OHMS
 from .inputs import impedances, line
-from .load import AREAS, may_be_on
+from .load import AREAS, Area, may_be_on
 from .selogic import SelogicEquation, parse
+from .values import SelValues
 
 _RESET_PU = Range("pu", 0.6, 1.0)
 
@@ -24,42 +25,58 @@ def remedies(builder: SelGroupBuilder, element: Element, target: RemedyTarget) -
     return derive((partial(_voltage_reset, builder), partial(_load_area, builder, element, target)), target)
 
 
+def _enabling(values: SelValues, enable: str) -> list[Change]:
+    return [] if values.is_yes(enable) else [Change(values.setting(enable), "Y")]
+
+
+def _radius(values: SelValues, name: str, ohms: float) -> Parameter:
+    """A load area's radius. A capture hides it while the area is off, and it then starts from its greatest value."""
+    supplied = None if values.has(name) else OHMS.usual.maximum
+    return values.parameter(name, OHMS, Role.LOAD_LIMIT, ohms, supplied)
+
+
 def _generator_load_area(builder: SelGroupBuilder, side: str) -> Iterator[LoadArea]:
-    """The forward area that blocks a generator's backup zones. A capture hides its settings while it is off."""
+    """The forward area that blocks a generator's backup zones."""
     values, area, enable = builder.values, AREAS["F"], f"ELOAD{side}"
     if not values.has(enable):
         return
-    supplied = None if values.has(area.radius + side) else OHMS.usual.maximum
-    limit = values.parameter(area.radius + side, OHMS, Role.LOAD_LIMIT, impedances(builder, side).ohms, supplied)
-    angles = [
-        AreaAngle(values.setting(name), as_number(values.get(name) or ""), sign=sign)
-        for name, sign in ((area.end + side, 1), (area.start + side, -1))
-    ]
-    yield LoadArea(limit, None, angles, [] if values.is_yes(enable) else [Change(values.setting(enable), "Y")])
+    limit = _radius(values, area.radius + side, impedances(builder, side).ohms)
+    angles = []
+    for name, sign in ((area.end + side, 1), (area.start + side, -1)):
+        angles.append(AreaAngle(values.setting(name), as_number(values.get(name) or ""), sign=sign))
+    yield LoadArea(limit, None, angles, _enabling(values, enable))
 
 
 def _voltage_reset(builder: SelGroupBuilder) -> Iterator[VoltageCheck]:
+    """The setting that ends switch-on-to-fault once the voltage is healthy. On older models its level is fixed."""
     values, table = builder.values, builder.family.sotf
-    if table and values.has(table.reset) and (nominal_v := line(builder).nominal_v):
-        enabling = [] if values.is_yes(table.reset) else [Change(values.setting(table.reset), "Y")]
+    if table is None or not values.has(table.reset):
+        return
+    nominal_v = line(builder).nominal_v
+    if not nominal_v:
+        return
+    level = None
+    if values.has(table.reset_level) or not table.fixed_reset_pu:
         level = _RESET_PU.parameter(values.setting(table.reset_level), _RESET_PU.maximum, to_primary=nominal_v)
-        is_fixed = table.fixed_reset_pu and not values.has(table.reset_level)
-        yield VoltageCheck(None if is_fixed else level, enabling, number_format=".2f")
+    yield VoltageCheck(level, _enabling(values, table.reset), number_format=".2f")
 
 
 def _torque_control(builder: SelGroupBuilder, element: Element) -> str | None:
     """The setting through which load encroachment has to act: empty if it needs none, None if it cannot act."""
     family = builder.family
-    for zone in family.distance.zones if family.distance else ():
+    for zone in family.zones:
         if family.distance and zone.reach == element.key:
             return "" if family.distance.blocked_by_load else zone.torque
     if any(stage.pickup == element.key for stage in builder.unsupervised.values()):
         return None
-    pickup = element.parameters[0].setting.name
-    return next((stage.torque for stage in family.overcurrent.stages if stage.pickup == pickup and stage.torque), None)
+    for stage in family.overcurrent.stages:
+        if stage.pickup == element.parameters[0].setting.name and stage.torque:
+            return stage.torque
+    return None
 
 
 def _blocking_changes(builder: SelGroupBuilder, name: str, bit: str) -> list[Change]:
+    """Adds `NOT bit` to a torque control, unless that already reads the bit."""
     keywords = builder.family.dialect.keywords
     setting = builder.values.setting(name)
     text = setting.text.partition("#")[0].strip()
@@ -69,7 +86,9 @@ def _blocking_changes(builder: SelGroupBuilder, name: str, bit: str) -> list[Cha
     term, joint = (f"NOT {bit}", " AND ") if keywords else (f"!{bit}", "*")
     if text in ("", "1"):
         return [Change(setting, term)]
-    return [Change(setting, f"{text if text.isalnum() else f'({text})'}{joint}{term}")]
+    if not text.isalnum():
+        text = f"({text})"
+    return [Change(setting, text + joint + term)]
 
 
 def _load_area(builder: SelGroupBuilder, element: Element, target: RemedyTarget) -> Iterator[LoadArea]:
@@ -81,17 +100,21 @@ def _load_area(builder: SelGroupBuilder, element: Element, target: RemedyTarget)
     if torque is None or measured.winding != element.winding:
         return
     enabling = [] if may_be_on(builder) else [Change(values.setting(table.enables[-1].name), "Y")]
-    limits: list[Parameter | None] = []
+    limits: dict[str, Parameter] = {}
     angles: list[AreaAngle | Change] = []
-    for area, fails in zip(AREAS.values(), (target.forward, target.reverse), strict=True):
-        radius = area.radius + table.suffix
-        supplied = None if values.has(radius) else OHMS.usual.maximum
-        limits.append(values.parameter(radius, OHMS, Role.LOAD_LIMIT, measured.ohms, supplied) if fails else None)
-        if supplied and not fails:
-            angles.append(Change(values.setting(radius), f"{supplied:.2f}", OHMS.usual.unit))
-        sides = {area.start + table.suffix: -1, area.end + table.suffix: 1}
-        for name in sorted(sides, reverse=True):  # PLAF ahead of NLAF, as the relay lists them.
-            now_deg = as_number(values.get(name) or "")
-            angles.append(AreaAngle(values.setting(name), now_deg, 0, area.middle_deg, sides[name], both_ways=False))
+    for direction, fails in (("F", target.forward), ("R", target.reverse)):
+        radius = AREAS[direction].radius + table.suffix
+        if fails:
+            limits[direction] = _radius(values, radius, measured.ohms)
+        elif not values.has(radius):
+            angles.append(Change(values.setting(radius), f"{OHMS.usual.maximum:.2f}", OHMS.usual.unit))
+        angles += _angles(values, AREAS[direction], table.suffix)
     wiring = _blocking_changes(builder, torque, "ZLOAD" + table.suffix) if torque else []
-    yield LoadArea(limits[0], limits[1], angles, enabling, wiring)
+    yield LoadArea(limits.get("F"), limits.get("R"), angles, enabling, wiring)
+
+
+def _angles(values: SelValues, area: Area, suffix: str) -> Iterator[AreaAngle]:
+    signs = {area.start + suffix: -1, area.end + suffix: 1}
+    for name in sorted(signs, reverse=True):  # PLAF ahead of NLAF, as the relay lists them.
+        now_deg = as_number(values.get(name) or "")
+        yield AreaAngle(values.setting(name), now_deg, 0, area.middle_deg, signs[name], both_ways=False)

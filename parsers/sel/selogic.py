@@ -14,14 +14,14 @@ _TOKEN = re.compile(r"\d*\.\d+E[-+]\d+|[A-Z0-9_.]+|<=|>=|<>|\S")
 _SYMBOLS = {"+": "OR", "*": "AND", "!": "NOT", "/": "R_TRIG", "\\": "F_TRIG"}
 _COMPARISONS = frozenset({"<", "<=", ">", ">=", "=", "<>"})
 _FUNCTIONS = frozenset({"ABS", "ACOS", "ASIN", "CEIL", "COS", "EXP", "FLOOR", "LN", "LOG", "SIN", "SQRT"})
-_KEYWORDS = frozenset({"AND", "OR", "NOT", "R_TRIG", "F_TRIG"})
 _END = ""
 
 
 class Broken(NamedTuple):
-    """Completes "<setting> ...", for an equation that cannot be read."""
+    """An equation that cannot be read."""
 
     reason: str
+    """The rest of a sentence that begins with the setting's name, such as `is empty`."""
 
 
 class Arithmetic(NamedTuple):
@@ -41,7 +41,7 @@ class AnalogComparison(NamedTuple):
 
 
 class SelogicEquation(NamedTuple):
-    """A comparison stands in `expr` as a reference to its own text."""
+    """A parsed equation. A comparison such as `LIAFM > 900` stands in `expr` as a `Ref` whose name is that text."""
 
     expr: Expr
     names: tuple[str, ...]
@@ -53,82 +53,125 @@ class _Unparsable(Exception):
 
 
 class _Parser:
+    """Reads by recursive descent. The methods follow the order of precedence, from OR down to a single word.
+
+    A part may be logic or a number. Only its use shows which is wanted, and `_bit` and `_amount` check that.
+    """
+
     def __init__(self, text: str, keywords: bool) -> None:
-        tokens = _TOKEN.findall((text.partition("#")[0] if keywords else text).upper())
-        self.written = [*tokens, _END]
-        self.tokens = self.written if keywords else [_symbol(token) for token in self.written]
-        self.at = 0
+        if keywords:
+            text = text.partition("#")[0]
+        self._written = [*_TOKEN.findall(text.upper()), _END]
+        self._tokens = self._written if keywords else [_symbol(token) for token in self._written]
+        self._at = 0
         self.comparisons: dict[str, AnalogComparison] = {}
 
     def whole(self) -> Expr | Amount:
-        if self.tokens[0] == _END:
+        if self._peek() == _END:
             raise _Unparsable("is empty")
-        node = self._any(0)
-        if self.tokens[self.at] != _END:
+        node = self._or(0)
+        if self._peek() != _END:
             raise self._unexpected()
         return node
 
+    def _peek(self) -> str:
+        return self._tokens[self._at]
+
+    def _take(self) -> str:
+        self._at += 1
+        return self._tokens[self._at - 1]
+
     def _unexpected(self) -> _Unparsable:
-        token = self.written[self.at]
+        token = self._written[self._at]
         return _Unparsable(f"has an unexpected `{token[:20]}`" if token else "ends in the middle of a term")
 
-    def _any(self, depth: int) -> Expr | Amount:
-        terms = []
-        while True:
-            factors = [self._comparison(depth)]
-            while self.tokens[self.at] == "AND":
-                self.at += 1
-                factors.append(self._comparison(depth))
-            terms.append(And(tuple(map(_bit, factors))) if len(factors) > 1 else factors[0])
-            if self.tokens[self.at] != "OR":
-                return Or(tuple(map(_bit, terms))) if len(terms) > 1 else terms[0]
-            self.at += 1
+    def _or(self, depth: int) -> Expr | Amount:
+        terms = [self._and(depth)]
+        while self._peek() == "OR":
+            self._take()
+            terms.append(self._and(depth))
+        return Or(tuple(map(_bit, terms))) if len(terms) > 1 else terms[0]
+
+    def _and(self, depth: int) -> Expr | Amount:
+        terms = [self._comparison(depth)]
+        while self._peek() == "AND":
+            self._take()
+            terms.append(self._comparison(depth))
+        return And(tuple(map(_bit, terms))) if len(terms) > 1 else terms[0]
 
     def _comparison(self, depth: int) -> Expr | Amount:
-        start = self.at
-        left = self._series(depth, ("+", "-"))
-        operator = self.tokens[self.at]
-        if operator not in _COMPARISONS:
+        start = self._at
+        left = self._sum(depth)
+        if self._peek() not in _COMPARISONS:
             return left
-        self.at += 1
-        right = self._series(depth, ("+", "-"))
-        text = " ".join(self.tokens[start : self.at]).replace("( ", "(").replace(" )", ")")
+        operator = self._take()
+        right = self._sum(depth)
+        text = " ".join(self._tokens[start : self._at]).replace("( ", "(").replace(" )", ")")
         self.comparisons[text] = AnalogComparison(_amount(left), operator, _amount(right))
         return Ref(text)
 
-    def _series(self, depth: int, joints: tuple[str, str]) -> Expr | Amount:
-        operators, terms = [joints[0]], []
-        while True:
-            terms.append(self._series(depth, ("*", "/")) if joints[0] == "+" else self._unary(depth))
-            if self.tokens[self.at] not in joints:
-                return Arithmetic(tuple(operators), tuple(map(_amount, terms))) if len(terms) > 1 else terms[0]
-            operators.append(self.tokens[self.at])
-            self.at += 1
+    def _sum(self, depth: int) -> Expr | Amount:
+        operators, terms = ["+"], [self._product(depth)]
+        while self._peek() in ("+", "-"):
+            operators.append(self._take())
+            terms.append(self._product(depth))
+        return _arithmetic(operators, terms)
+
+    def _product(self, depth: int) -> Expr | Amount:
+        operators, terms = ["*"], [self._unary(depth)]
+        while self._peek() in ("*", "/"):
+            operators.append(self._take())
+            terms.append(self._unary(depth))
+        return _arithmetic(operators, terms)
 
     def _unary(self, depth: int) -> Expr | Amount:
         if depth > MAX_NESTING:
             raise _Unparsable(f"is nested more than {MAX_NESTING} deep")
-        token = self.tokens[self.at]
-        if token in ("AND", "OR") or not (token in ("(", "-") or (token[:1].isalnum() or token[:1] == ".")):
+        if not _can_begin_a_term(self._peek()):
             raise self._unexpected()
-        self.at += 1
+        token = self._take()
         if token == "(":
-            node = self._any(depth + 1)
-            if self.tokens[self.at] != ")":
-                raise self._unexpected() if self.tokens[self.at] else _Unparsable("lacks a closing parenthesis")
-            self.at += 1
+            node = self._or(depth + 1)
+            self._close_parenthesis()
             return node
-        if token in _KEYWORDS:
-            operand = _bit(self._unary(depth + 1))
-            return Not(operand) if token == "NOT" else Edge(operand, token == "R_TRIG")
-        if token == "-" or (token in _FUNCTIONS and self.tokens[self.at] == "("):
+        if token == "NOT":
+            return Not(_bit(self._unary(depth + 1)))
+        if token in ("R_TRIG", "F_TRIG"):
+            return Edge(_bit(self._unary(depth + 1)), rising=token == "R_TRIG")
+        if token == "-" or (token in _FUNCTIONS and self._peek() == "("):
             return Arithmetic((token,), (_amount(self._unary(depth + 1)),))
-        if token.isdecimal() or "." in token:
-            try:
-                return float(token)
-            except ValueError:
-                raise _Unparsable(f"has `{token[:20]}`, which is no number") from None
-        return 0.0 if token == "NA" else Ref(token)
+        return _word(token)
+
+    def _close_parenthesis(self) -> None:
+        if self._peek() == _END:
+            raise _Unparsable("lacks a closing parenthesis")
+        if self._peek() != ")":
+            raise self._unexpected()
+        self._take()
+
+
+def _can_begin_a_term(token: str) -> bool:
+    if token in ("AND", "OR"):
+        return False
+    return token in ("(", "-") or token[:1].isalnum() or token.startswith(".")
+
+
+def _word(token: str) -> float | Ref:
+    """A number, or the name of a word bit or analog quantity."""
+    if token == "NA":
+        return 0.0
+    if not token.isdecimal() and "." not in token:
+        return Ref(token)
+    try:
+        return float(token)
+    except ValueError:
+        raise _Unparsable(f"has `{token[:20]}`, which is no number") from None
+
+
+def _arithmetic(operators: list[str], terms: list[Expr | Amount]) -> Expr | Amount:
+    if len(terms) == 1:
+        return terms[0]
+    return Arithmetic(tuple(operators), tuple(map(_amount, terms)))
 
 
 def _symbol(token: str) -> str:
@@ -137,11 +180,11 @@ def _symbol(token: str) -> str:
 
 
 def _bit(node: Expr | Amount) -> Expr:
-    if isinstance(node, int | float | Arithmetic):
-        if isinstance(node, Arithmetic) or node not in (0.0, 1.0):
-            raise _Unparsable("has a number or arithmetic where a bit belongs")
-        return TRUE if node else FALSE
-    return node
+    if not isinstance(node, int | float | Arithmetic):
+        return node
+    if node not in (0.0, 1.0):
+        raise _Unparsable("has a number or arithmetic where a bit belongs")
+    return TRUE if node else FALSE
 
 
 def _amount(node: Expr | Amount) -> Amount:
@@ -151,7 +194,12 @@ def _amount(node: Expr | Amount) -> Amount:
 
 
 def names_in(expr: Expr) -> tuple[str, ...]:
-    return (expr.name,) if isinstance(expr, Ref) else tuple(name for part in operands(expr) for name in names_in(part))
+    if isinstance(expr, Ref):
+        return (expr.name,)
+    names: list[str] = []
+    for part in operands(expr):
+        names += names_in(part)
+    return tuple(names)
 
 
 @lru_cache(maxsize=4096)

@@ -4,7 +4,8 @@ The settings tie these facts to inputs: with `52A = IN101`, IN101 shows the brea
 """
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from relaylint.model.assumptions import Assumption, AssumptionKind
@@ -27,16 +28,17 @@ from relaylint.model.logic import (
 from ..kit.values import as_number
 from . import breakers
 from .builder import UNUSED, SelGroupBuilder
-from .catalogue import expand
+from .catalogue import names_in_patterns
 from .family import Bit, BitKind, ServiceState
 from .selogic import SelogicEquation, names_in, parse
 
 _LONGEST_OPEN_INTERVAL = 999_999
+_USUAL_OPEN_CYCLES = 20
 _READ_NO_FREE_BIT = (BitKind.POSITION, BitKind.SERVICE_STATE, BitKind.NONE_OF)
 
 
 class _Candidate(NamedTuple):
-    """A fact, with the part of a setting's equation that it rests on."""
+    """A fact that may matter to the logic, with the part of a setting's equation that it rests on."""
 
     fact: ServiceFact
     equation: SelogicEquation
@@ -53,15 +55,17 @@ def _equation(builder: SelGroupBuilder, name: str) -> SelogicEquation | None:
 
 
 def _positions(builder: SelGroupBuilder) -> Iterator[_Candidate]:
+    """The facts that a breaker's contacts show its position."""
     values = builder.values
     for breaker in builder.family.switchgear.breakers:
         if breakers.is_absent(builder, breaker) or values.is_on(breaker.monitored) is False:
             continue
-        contacts = breaker.a_contacts[: 1 if values.text_or_empty(breaker.poles) == "3" else None]
-        for name in (*contacts, breaker.b_contact):
+        is_three_pole = values.text_or_empty(breaker.poles) == "3"
+        a_contacts = breaker.a_contacts[:1] if is_three_pole else breaker.a_contacts
+        for name in (*a_contacts, breaker.b_contact):
             if equation := _equation(builder, name):
-                expr = Not(equation.expr) if name == breaker.b_contact else equation.expr
-                yield _Candidate(ServiceFact(expr, breakers.closed(builder, breaker.name)), equation, name)
+                shows_closed = Not(equation.expr) if name == breaker.b_contact else equation.expr
+                yield _Candidate(ServiceFact(shows_closed, breakers.closed(builder, breaker.name)), equation, name)
 
 
 def _causes(expr: Expr) -> Iterator[Expr]:
@@ -75,45 +79,53 @@ def _causes(expr: Expr) -> Iterator[Expr]:
         yield expr
 
 
-def _names(builder: SelGroupBuilder, table: ServiceState) -> list[str]:
+def _equation_names(builder: SelGroupBuilder, table: ServiceState) -> Sequence[str]:
     """The names of the table's equations. A bay's dozens of unused disconnects are dropped, once for all groups."""
-    export = builder.values.export
+    export, every_name = builder.values.export, names_in_patterns(table.equations)
+    if not table.shared_class or _overridden_disconnects(builder):
+        return every_name
 
-    def every() -> list[str]:
-        return [name for pattern in table.equations.split() for name in expand(pattern)]
-
-    def used() -> list[str]:
+    def names_in_use() -> list[str]:
         section = export.section(table.shared_class)
         texts = section.values if section else {}
-        return [name for name in every() if name in texts and _may_read_an_input(texts[name])]
+        return [name for name in every_name if name in texts and _may_read_an_input(texts[name])]
 
-    if not table.shared_class or any(name.startswith("89") for name in builder.values.overrides):
-        return every()
-    return export.derived(table, used)
+    return export.derived(table, names_in_use)
 
 
+def _overridden_disconnects(builder: SelGroupBuilder) -> tuple[str, ...]:
+    return tuple(name for name in builder.values.overrides if name.startswith("89"))
+
+
+@lru_cache(maxsize=1024)
 def _may_read_an_input(text: str) -> bool:
     """False for a constant, and for the factory's b contact, which is just NOT its a contact."""
-    return text not in UNUSED and text != "1" and not (text.startswith("NOT 89A") and re.fullmatch(r"NOT 89A\w+", text))
+    return text not in UNUSED and text != "1" and not re.fullmatch(r"NOT 89A\w+", text)
 
 
 def _service_states(builder: SelGroupBuilder) -> Iterator[_Candidate]:
+    """The facts that an equation is true in service, or that each of its causes is false."""
     for table in builder.family.switchgear.service_states:
         if not builder.values.is_on(table.enables):
             continue
-        for name in _names(builder, table):
+        for name in _equation_names(builder, table):
             equation = _equation(builder, name)
             if equation is None or _reads_a_breakers_input(builder, equation):
                 continue
-            for term in (equation.expr,) if table.state else _causes(equation.expr):
-                part = equation._replace(expr=term, names=names_in(term))
-                yield _Candidate(ServiceFact(term if table.state else Not(term)), part, name)
+            if table.state:
+                yield _Candidate(ServiceFact(equation.expr), equation, name)
+                continue
+            for cause in _causes(equation.expr):
+                yield _Candidate(ServiceFact(Not(cause)), equation._replace(expr=cause, names=names_in(cause)), name)
 
 
 def _reads_a_breakers_input(builder: SelGroupBuilder, equation: SelogicEquation) -> bool:
     """The 487E leaves the factory with one input for both a disconnect and a breaker. It cannot be wired to both."""
-    contacts = (name for breaker in builder.family.switchgear.breakers for name in breaker.a_contacts[:1])
-    return any(other.names == equation.names for name in contacts if (other := _equation(builder, name)))
+    for breaker in builder.family.switchgear.breakers:
+        contact = _equation(builder, breaker.a_contacts[0]) if breaker.a_contacts else None
+        if contact and contact.names == equation.names:
+            return True
+    return False
 
 
 def _may_bind(builder: SelGroupBuilder, name: str) -> bool:
@@ -125,28 +137,40 @@ def _may_bind(builder: SelGroupBuilder, name: str) -> bool:
     return meaning is None or meaning.kind not in _READ_NO_FREE_BIT
 
 
+def _matters(builder: SelGroupBuilder, candidate: _Candidate) -> bool:
+    return any(_may_bind(builder, name) for name in candidate.equation.names)
+
+
 def facts(builder: SelGroupBuilder, resolve: Callable[[], object]) -> tuple[ServiceFact, ...]:
-    """The facts that tie an input which the logic reads. `resolve` adds what they read, which may need more facts."""
-    sets = breakers.feeding_sets(builder)
-    found = [ServiceFact(Or(tuple(map(BreakerClosed, names)))) for names in sets if len(names) > 1]
-    disconnects = tuple(name for name in builder.values.overrides if name.startswith("89"))
-    waiting = builder.values.reused((sets, disconnects), lambda: [*_positions(builder), *_service_states(builder)])
-    while bearing := [one for one in waiting if any(_may_bind(builder, name) for name in one.equation.names)]:
-        for one in bearing:
-            builder.use(one.equation, builder.values.setting(one.setting))
-            builder.values.cite(one.setting)
-            found.append(one.fact)
-        waiting = [one for one in waiting if not any(one is other for other in bearing)]
+    """The facts that tie an input which the logic reads.
+
+    A fact may itself read further inputs. So `resolve` adds their signals, and the other facts are looked at again.
+    """
+    feeding_sets = breakers.feeding_sets(builder)
+    found = [ServiceFact(Or(tuple(map(BreakerClosed, names)))) for names in feeding_sets if len(names) > 1]
+    key = (feeding_sets, _overridden_disconnects(builder))
+    waiting = builder.values.reused(key, lambda: [*_positions(builder), *_service_states(builder)])
+    while True:
+        still_waiting = []
+        for candidate in waiting:
+            if not _matters(builder, candidate):
+                still_waiting.append(candidate)
+                continue
+            builder.use(candidate.equation, builder.values.setting(candidate.setting))
+            builder.values.cite(candidate.setting)
+            found.append(candidate.fact)
+        if len(still_waiting) == len(waiting):
+            return tuple(found)
+        waiting = still_waiting
         resolve()
-    return tuple(found)
 
 
 def service_state_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     """A disconnect's contact, or the stub-bus condition. A constant equation overrules the state of service."""
-    equation, state = bit.names
+    equation, state_in_service = bit.names[0], bit.names[1] == "1"
     constant = builder.constant(equation)
-    if constant is None or constant == (state == "1"):
-        return Signal(Fixed(state == "1", "the circuit is in service"))
+    if constant is None or constant == state_in_service:
+        return Signal(Fixed(state_in_service, "the circuit is in service"))
     return Signal(Fixed(constant, f"{equation} is set to a constant"), builder.values.setting(equation))
 
 
@@ -163,19 +187,18 @@ def cycle_s(builder: SelGroupBuilder) -> float:
 
 
 def open_intervals_s(builder: SelGroupBuilder) -> tuple[float, ...]:
-    values, intervals = builder.values, []
+    """How long the breaker stays open before its first reclose, for each kind of reclose that is on."""
+    values, intervals_s = builder.values, set()
     for reclose in builder.family.switchgear.recloses:
-        if not values.is_on(reclose.enables) or (reclose.armed_by and values.text_or_empty(reclose.armed_by) in UNUSED):
+        if not values.is_on(reclose.enables):
+            continue
+        if reclose.armed_by and values.text_or_empty(reclose.armed_by) in UNUSED:
             continue
         count = as_number(values.text_or_empty(reclose.interval))
         if count is None or not 0 <= count <= _LONGEST_OPEN_INTERVAL:
-            builder.assumptions.append(
-                Assumption(
-                    AssumptionKind.FOR_RELAY,
-                    f"{reclose.interval} cannot be read: a reclose is taken to follow in 20 cycles",
-                )
-            )
-            intervals.append(20 * cycle_s(builder))
+            words = f"{reclose.interval} cannot be read: a reclose is taken to follow in {_USUAL_OPEN_CYCLES} cycles"
+            builder.assumptions.append(Assumption(AssumptionKind.FOR_RELAY, words))
+            intervals_s.add(_USUAL_OPEN_CYCLES * cycle_s(builder))
         elif count:
-            intervals.append(count * cycle_s(builder) if builder.family.dialect.in_cycles else count)
-    return tuple(sorted(set(intervals)))
+            intervals_s.add(count * cycle_s(builder) if builder.family.dialect.in_cycles else count)
+    return tuple(sorted(intervals_s))

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from functools import cache, lru_cache
 
-from relaylint.model.logic import And, Signal, Unknown
+from relaylint.model.logic import And, Fixed, Signal, Unknown
 from relaylint.model.settings import Cause, Doubt, Unusable
 from relaylint.model.words import bits_entry
 
@@ -65,44 +65,61 @@ def bit_name(signal: str) -> str:
 
 def resolve(builder: SelGroupBuilder) -> None:
     """Adds a signal for each pending name. It loops rather than recurses, since chains of variables can be long."""
-    stated = dict(builder.adjustments.fixed_bits)
-    if stated:
-        stated.update({real: stated[alias] for alias, real in builder.aliases.items() if alias in stated})
-    pending, signals = builder.pending, builder.signals
-    while pending:
-        name = pending.pop()
-        if name in signals:
+    stated = _stated_bits(builder)
+    while builder.pending:
+        name = builder.pending.pop()
+        if name in builder.signals:
             continue
-        if stated and (state := stated.get(bit_name(name))):
-            signals[name] = Signal(state)
+        if stated and bit_name(name) in stated:
+            builder.signals[name] = Signal(stated[bit_name(name)])
             continue
         try:
-            signals[name] = _signal(builder, name)
+            builder.signals[name] = _signal(builder, name)
         except Unusable as error:
-            signals[name] = unknown(error)
+            builder.signals[name] = unknown(error)
+
+
+def _stated_bits(builder: SelGroupBuilder) -> dict[str, Fixed]:
+    """The states that the user declares. One that is declared for an alias holds for the real bit too."""
+    declared = builder.adjustments.fixed_bits
+    if not declared:
+        return {}
+    by_real_name = {real: declared[alias] for alias, real in builder.aliases.items() if alias in declared}
+    return {**declared, **by_real_name}
 
 
 def _signal(builder: SelGroupBuilder, name: str) -> Signal:
+    """Works out one name: a torque control, a comparison, an alias or a word bit of the family's table."""
     if name in builder.controls:
         return builder.equation(name)
     if name in builder.comparisons:
         from .analog import comparison_bit
 
         return comparison_bit(builder, name)
-    bare, aliases = bit_name(name), builder.aliases
-    if bare in aliases and aliases[bare] not in aliases:
-        return Signal(builder.ref(aliases[bare] + name[len(bare) :]))
-    meaning = builder.family.bits[bare]
+    word, aliases = bit_name(name), builder.aliases
+    if word in aliases and aliases[word] not in aliases:
+        return Signal(builder.ref(aliases[word] + name.removeprefix(word)))
+    meaning = builder.family.bits[word]
     if meaning is None:
-        return Signal(Unknown(_unknown_word(builder, bare)))
+        return Signal(Unknown(_unknown_word(builder, word)))
     if isinstance(meaning, Signal):
-        return variables.table_signal(builder, bare, meaning)
-    enables = () if meaning.kind in _READ_THEIR_OWN_ENABLES else meaning.enables
-    if enables and (reason := builder.values.disabled_by(enables)):
+        return variables.table_signal(builder, word, meaning)
+    if meaning.enables and (signal := _signal_if_disabled(builder, meaning)):
+        return signal
+    read = _READERS.get(meaning.kind) or _rare_readers()[meaning.kind]
+    return read(builder, name, meaning)
+
+
+def _signal_if_disabled(builder: SelGroupBuilder, bit: Bit) -> Signal | None:
+    if bit.kind in _READ_THEIR_OWN_ENABLES:
+        return None
+    reason = builder.values.disabled_by(bit.enables)
+    if not reason:
+        return None
+    if bit.kind is BitKind.DELAYED:
         # A timed bit keeps its tie to the element, so that `show` can say why that does not trip.
-        is_timed = meaning.kind is BitKind.DELAYED
-        return Signal(And((builder.ref(meaning.names[0]), off(reason))) if is_timed else off(reason))
-    return (_READERS.get(meaning.kind) or _rare_readers()[meaning.kind])(builder, name, meaning)
+        return Signal(And((builder.ref(bit.names[0]), off(reason))))
+    return Signal(off(reason))
 
 
 @cache

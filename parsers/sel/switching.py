@@ -1,6 +1,6 @@
 """Values that bits switch, such as `3200 + 400 * PLT09`: one level for each state of the bits."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple, TypeVar
 
 from relaylint.model.logic import TRUE, Expr, Not, Unknown
@@ -22,33 +22,40 @@ class NeedsState(Exception):
 
 
 class Selection(NamedTuple):
-    """The states of the bits that lead to one value."""
+    """The states of the bits that lead to one value. Any one of `states` does."""
 
     states: tuple[States, ...]
 
     def armed(self, builder: SelGroupBuilder) -> Expr:
+        """The logic that is true while the bits select this value."""
         if self is ALWAYS:
             return TRUE
-        return any_of(
-            *(
-                all_of(*(builder.ref(bit) if state else Not(builder.ref(bit)) for bit, state in one.items()))
-                for one in self.states
-            )
-        )
-
-    def _words(self) -> list[tuple[str, str]]:
-        return [(bit.partition("@")[0], "set" if state else "clear") for bit, state in self.states[0].items()]
+        return any_of(*(_holds(builder, states) for states in self.states))
 
     def titled(self, title: str) -> str:
         """Such as `51S01 (IN205 set)`. Of several states that give the same value, the first names it."""
-        return title if self is ALWAYS else f"{title} ({', '.join(map(' '.join, self._words()))})"
+        if self is ALWAYS:
+            return title
+        return f"{title} ({', '.join(self._words(' '))})"
 
     def tagged(self, name: str) -> str:
         """The name by which `--set` gives this level another value, such as `51P01:IN205_SET`."""
-        return ":".join((name, *map("_".join, self._words()))).upper()
+        return ":".join((name, *self._words("_"))).upper()
+
+    def _words(self, joint: str) -> Iterator[str]:
+        for bit, state in self.states[0].items():
+            yield bit.partition("@")[0] + joint + ("set" if state else "clear")
+
+
+def _holds(builder: SelGroupBuilder, states: States) -> Expr:
+    terms: list[Expr] = []
+    for bit, state in states.items():
+        terms.append(builder.ref(bit) if state else Not(builder.ref(bit)))
+    return all_of(*terms)
 
 
 ALWAYS = Selection(({},))
+"""The selection of a value that no bit switches."""
 
 
 def _levels(compute: Callable[[States | None], Value]) -> list[tuple[Selection, Value | Doubt]]:
@@ -70,7 +77,9 @@ def _levels(compute: Callable[[States | None], Value]) -> list[tuple[Selection, 
             continue
         finished += 1
         outcomes.setdefault(value, []).append(states)
-    return [(Selection(tuple(found)) if len(outcomes) > 1 else ALWAYS, value) for value, found in outcomes.items()]
+    if len(outcomes) == 1:
+        return [(ALWAYS, next(iter(outcomes)))]
+    return [(Selection(tuple(found)), value) for value, found in outcomes.items()]
 
 
 def _attempt(compute: Callable[[States | None], Value], states: States | None) -> Value | Doubt:
@@ -83,7 +92,10 @@ def _attempt(compute: Callable[[States | None], Value], states: States | None) -
 def switched(
     builder: SelGroupBuilder, compute: Callable[[States | None], Value], build: Callable[[Selection, Value], Expr]
 ) -> Expr:
-    """The logic that each level gives, while the bits select that level. Raises the doubt of a sole level."""
+    """The OR of what `build` makes of each value that `compute` can give, each while the bits select that value.
+
+    A value that cannot be used is unknown only while it is selected. If it is the sole value, its doubt is raised.
+    """
     terms = []
     for selection, value in _levels(compute):
         try:

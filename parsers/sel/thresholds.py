@@ -17,15 +17,18 @@ from .builder import SelGroupBuilder
 from .layouts.rows import find_value
 from .program import NUMBER, find_number
 from .readings import AnalogReading, unit_of
-from .selogic import Amount, Arithmetic, parse_amount
+from .selogic import Amount, Arithmetic, Broken, parse_amount
 from .switching import ALWAYS, Selection
 from .values import malformed
 
 _VARIABLE = re.compile(r"[PA]?MV\d+")
+_FINEST_STEP = 1e-8
 _STEPS = {"A primary": 1.0, "A secondary": 0.01, "ohm secondary": 0.01}
 
 
 class Threshold(NamedTuple):
+    """The constant side of a comparison."""
+
     setting: Setting
     value: float
     on_left: bool
@@ -37,16 +40,26 @@ class Threshold(NamedTuple):
         unit = self._unit()
         if not self.value:
             return Parameter(self.setting, 0.0, unit)
-        role = Role.PICKUP if operates_above == (self.value > 0) else Role.REACH
-        step = _STEPS.get(unit) or min(10.0 ** (math.floor(math.log10(abs(self.value))) - 3), 1.0)
+        is_safer_when_greater = operates_above == (self.value > 0)
+        role = Role.PICKUP if is_safer_when_greater else Role.REACH
+        level = Parameter(self.setting, self.value, unit, role, step=self._step(unit))
         if pickup_a:
-            return Parameter(self.setting, self.value, unit, role, pickup_a / self.value, "A", max(step, 1e-8))
-        return Parameter(self.setting, self.value, unit, role, step=max(step, 1e-8))
+            return level._replace(to_primary=pickup_a / self.value, primary_unit="A")
+        return level
+
+    def _step(self, unit: str) -> float:
+        """The usual step of the unit, or else one in the level's fourth digit."""
+        if unit in _STEPS:
+            return _STEPS[unit]
+        fourth_digit = 10.0 ** (math.floor(math.log10(abs(self.value))) - 3)
+        return max(min(fourth_digit, 1.0), _FINEST_STEP)
 
     def _unit(self) -> str:
         """The unit of the measured quantities, if they share one and the arithmetic keeps it."""
         units = {unit_of(analog) for analog in self.measured.analogs}
-        powers = {abs(power) for term in self.measured.formula.terms for _, power in term.powers}
+        powers: set[float] = set()
+        for term in self.measured.formula.terms:
+            powers.update(abs(power) for _, power in term.powers)
         return units.pop() if len(units) == 1 and powers == {1} else ""
 
 
@@ -56,59 +69,85 @@ def threshold(
     """A comparison's level. None unless one side is a constant and the other changes with load."""
     comparison, equation, position = builder.comparisons[name]
     on_left = sides[0].is_constant
-    level, measured = sides if on_left else sides[::-1]
+    if on_left:
+        level, measured = sides
+        written_level, written_subject = comparison.left, comparison.right
+    else:
+        measured, level = sides
+        written_subject, written_level = comparison.left, comparison.right
     if not level.is_constant or not measured.follows_load:
         return None
-    subject = _first_name(comparison.right if on_left else comparison.left)
-    alike = [
-        text
-        for text, (other, setting, _) in builder.comparisons.items()
-        if setting == equation and subject in (_first_name(other.left), _first_name(other.right))
-    ]
-    place = alike.index(name)
-    own_name = selection.tagged(f"{subject}:{place + 1}" if place else subject)
-    value = level.formula.constant
-    is_as_exported = selection is ALWAYS and equation.name not in builder.values.overrides
-    origin = _level_origin(equation, name, comparison.operator, on_left) if is_as_exported else Unstated.DERIVED
+    overrides, value = builder.values.overrides, level.formula.constant
+    origin: Place = Unstated.DERIVED
+    if selection is ALWAYS and equation.name not in overrides:
+        origin = _level_origin(equation, name, comparison.operator, on_left)
     setting = equation._replace(
-        name=own_name, text=repr(value), scope=equation.name, written=equation.quoted, origin=origin
+        name=selection.tagged(_level_name(builder, name, _first_name(written_subject))),
+        text=repr(value),
+        scope=equation.name,
+        written=equation.quoted,
+        origin=origin,
     )
-    if selection is ALWAYS and setting.key not in builder.values.overrides:
-        holder = _holder(builder, comparison.left if on_left else comparison.right, position)
-        return Threshold(holder or setting, value, on_left, measured)
-    return Threshold(*overridden_level(builder, setting, value), on_left, measured)
+    if selection is ALWAYS and setting.key not in overrides:
+        setting = _holder(builder, written_level, position) or setting
+    else:
+        setting, value = overridden_level(builder, setting, value)
+    return Threshold(setting, value, on_left, measured)
+
+
+def _level_name(builder: SelGroupBuilder, name: str, subject: str) -> str:
+    """`LIAFM` for the first comparison of LIAFM in an equation, and `LIAFM:2` for the second."""
+    equation = builder.comparisons[name].setting
+    alike = []
+    for text, (comparison, setting, _) in builder.comparisons.items():
+        if setting == equation and subject in (_first_name(comparison.left), _first_name(comparison.right)):
+            alike.append(text)
+    count = alike.index(name) + 1
+    return subject if count == 1 else f"{subject}:{count}"
 
 
 def _level_origin(equation: Setting, name: str, operator: str, on_left: bool) -> Place:
     """A level has a span of its own if it is a plain number, in a comparison that stands once in its equation."""
     sides = name.partition("@")[0].split(f" {operator} ")
-    if len(sides) != 2 or not re.fullmatch(NUMBER, sides[not on_left]):
+    level_side = "left" if on_left else "right"
+    if len(sides) != 2 or not re.fullmatch(NUMBER, sides[0] if on_left else sides[1]):
         return Unstated.DERIVED
-    left, right = (r"\s*".join(map(re.escape, side.replace(" ", ""))) for side in sides)
-    left, right = (f"(?P<level>{left})", right) if on_left else (left, f"(?P<level>{right})")
-    pattern = rf"(?i)(?<![\w.]){left}\s*{operator}\s*{right}(?![\w.])"
+    left, right = map(_with_any_spacing, sides)
+    pattern = rf"(?i)(?<![\w.])(?P<left>{left})\s*{operator}\s*(?P<right>{right})(?![\w.])"
     found = list(re.finditer(pattern, equation.text.partition("#")[0]))
     if len(found) != 1:
         return Unstated.DERIVED
-    return Stated(find_number, found[0].start("level")) if equation.origin == Stated(find_value) else Stated()
+    if equation.origin != Stated(find_value):
+        return Stated()
+    return Stated(find_number, found[0].start(level_side))
 
 
-def _holder(builder: SelGroupBuilder, level: Amount, position: int | None) -> Setting | None:
-    """The setting with the number, where the level is a math variable that is set to one, however indirectly."""
-    family, values = builder.family, builder.values
-    while isinstance(level, Ref) and _VARIABLE.fullmatch(name := builder.real_name(level.name)):
-        if not family.dialect.free_form:
+def _with_any_spacing(text: str) -> str:
+    """A pattern for a text, wherever its spaces are."""
+    return r"\s*".join(map(re.escape, text.replace(" ", "")))
+
+
+def _holder(builder: SelGroupBuilder, level: Amount | Broken, position: int | None) -> Setting | None:
+    """The setting that holds the number, where the level is a math variable.
+
+    With `LIAFM > PMV02`, `PMV02 := PMV01` and `PMV01 := 900`, it is the 900 on the line of PMV01.
+    """
+    values = builder.values
+    while isinstance(level, Ref):
+        name = builder.real_name(level.name)
+        if not _VARIABLE.fullmatch(name):
+            return None
+        if not builder.family.dialect.free_form:
             if as_number(values.text(name)) is not None:
                 return values.setting(name)
-            text = values.text(name)
-        elif line := builder.assignment(name, position):
-            if number := line.number:
-                return number.overridden(values.overrides.get(number.key))
-            text, position = line.text, line.position
-        else:
-            break
-        parsed = parse_amount(text)
-        level = parsed if isinstance(parsed, Ref) else 0.0
+            level = parse_amount(values.text(name))
+            continue
+        line = builder.assignment(name, position)
+        if line is None:
+            return None
+        if number := line.number:
+            return number.overridden(values.overrides.get(number.key))
+        level, position = parse_amount(line.text), line.position
     return None
 
 

@@ -1,8 +1,10 @@
 """Word bits that follow settings of fixed names: equations, timers, latches, counters and status bits."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from itertools import permutations
+from typing import NamedTuple
 
 from relaylint.model.logic import And, Edge, Expr, Fixed, FreeBit, Latch, Not, Or, Ref, Signal, Timer, Unknown
 from relaylint.model.settings import Unusable
@@ -29,28 +31,49 @@ def none_of_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
 
 
 def with_edges(expr: Expr, lags: Callable[[str, str], bool]) -> Expr:
-    """`X AND NOT COPY` is an edge written by hand, and not always false, if COPY holds X from the pass before."""
+    """The expression, with an `Edge` wherever an engineer has written one by hand.
+
+    If COPY holds the state that X had in the pass before, then `X AND NOT COPY` is true for one pass as X rises.
+    Read as plain logic it would always be false. `lags(copy, source)` says whether one bit is such a copy of another.
+    """
     if not isinstance(expr, And | Or):
         return expr
     parts = [with_edges(part, lags) for part in expr.operands]
-    if isinstance(expr, And):
-        read = [(part.operand, False) if isinstance(part, Not) else (part, True) for part in parts]
-        bits = [(index, bit, state) for index, (bit, state) in enumerate(read) if isinstance(bit, Ref)]
-        for (index, copy, was), (_, source, now) in permutations(bits, 2):
-            if was != now and lags(copy.name, source.name):
-                parts[index] = Edge(source, rising=now)
-    return type(expr)(tuple(parts))
+    if isinstance(expr, Or):
+        return Or(tuple(parts))
+    for copy, source in permutations(_plain_terms(parts), 2):
+        if copy.wanted != source.wanted and lags(copy.bit.name, source.bit.name):
+            parts[copy.place] = Edge(source.bit, rising=source.wanted)
+    return And(tuple(parts))
+
+
+class _PlainTerm(NamedTuple):
+    """A term of an AND that is just `X` or `NOT X`."""
+
+    place: int
+    bit: Ref
+    wanted: bool
+
+
+def _plain_terms(parts: list[Expr]) -> Iterator[_PlainTerm]:
+    for place, part in enumerate(parts):
+        if isinstance(part, Ref):
+            yield _PlainTerm(place, part, wanted=True)
+        elif isinstance(part, Not) and isinstance(part.operand, Ref):
+            yield _PlainTerm(place, part.operand, wanted=False)
 
 
 def _equation(builder: SelGroupBuilder, name: str) -> Signal:
     """An equation, with its hand-written edges. Variables run in order, so SV1 reads SV2 from the pass before."""
-    signal, own = builder.equation(name), _VARIABLE.fullmatch(name)
-    if own is None:
+    signal = builder.equation(name)
+    variable = _VARIABLE.fullmatch(name)
+    if variable is None:
         return signal
 
     def lags(copy: str, source: str) -> bool:
-        later = _VARIABLE.fullmatch(copy)
-        return later is not None and int(later[1]) > int(own[1]) and builder.values.text_or_empty(copy) == source
+        other = _VARIABLE.fullmatch(copy)
+        runs_later = other is not None and int(other[1]) > int(variable[1])
+        return runs_later and builder.values.text_or_empty(copy) == source
 
     return signal._replace(expr=with_edges(signal.expr, lags))
 
@@ -62,38 +85,43 @@ def equation_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
 
 def variable_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     """A variable of the 300 series, whose enable only hides it. Its equation counts wherever the export has one."""
-    hidden = builder.values.export.settings.hides_disabled and not builder.values.has(name)
-    reason = hidden and builder.values.disabled_by(bit.enables)
-    return Signal(off(reason)) if reason else _equation(builder, name)
+    values = builder.values
+    may_be_hidden = values.export.settings.hides_disabled and not values.has(name)
+    if may_be_hidden and (reason := values.disabled_by(bit.enables)):
+        return Signal(off(reason))
+    return _equation(builder, name)
 
 
 def delayed_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
-    values, (source, pickup, *dropout) = builder.values, bit.names
-    text = values.get(pickup)
+    values = builder.values
+    source_name, pickup_name, *dropout_names = bit.names
+    text = values.get(pickup_name)
     if text is None:  # Captures hide the timer of an element that is off.
-        return Signal(And((builder.ref(source), Unknown(values.missing(pickup).doubt))))
+        return Signal(And((builder.ref(source_name), Unknown(values.missing(pickup_name).doubt))))
+    setting = values.setting(pickup_name)
     if text == "OFF":
-        return Signal(And((builder.ref(source), Fixed(False, f"its timer {pickup} is OFF"))), values.setting(pickup))
-    longest = _MAX_VARIABLE_DELAY if dropout else _MAX_ELEMENT_DELAY
-    pickup_s, shown = builder.delay(values.amount(pickup, 0, longest))
-    dropout_s = builder.delay(values.amount(dropout[0], 0, longest)).seconds if dropout else 0.0
-    return Signal(Timer(builder.ref(source), pickup_s, dropout_s, None, shown), values.setting(pickup))
+        return Signal(And((builder.ref(source_name), Fixed(False, f"its timer {pickup_name} is OFF"))), setting)
+    longest = _MAX_VARIABLE_DELAY if dropout_names else _MAX_ELEMENT_DELAY
+    pickup = builder.delay(values.amount(pickup_name, 0, longest))
+    dropout_s = 0.0
+    if dropout_names:
+        dropout_s = builder.delay(values.amount(dropout_names[0], 0, longest)).seconds
+    return Signal(Timer(builder.ref(source_name), pickup.seconds, dropout_s, shown=pickup.shown), setting)
 
 
 def variable_timer_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     """A variable's timer. Beyond the count that ESV enables, its delays are hidden and earn no credit."""
-    try:
-        hidden = builder.values.disabled_by(bit.enables)
-    except Absent:
-        hidden = ""
-    return Signal(builder.ref(bit.names[0])) if hidden else delayed_bit(builder, name, bit)
+    with suppress(Absent):
+        if builder.values.disabled_by(bit.enables):
+            return Signal(builder.ref(bit.names[0]))
+    return delayed_bit(builder, name, bit)
 
 
-def latch(set_by: Expr | None, reset_by: Expr) -> Expr:
+def latch(set_by: Expr, reset_by: Expr) -> Expr:
     """A latch keeps its state through a change of settings, so one that nothing sets may still be set."""
     if isinstance(reset_by, Fixed) and reset_by.state:
         return Fixed(False, "its reset is always true")
-    if set_by is None or (isinstance(set_by, Fixed) and not set_by.state):
+    if isinstance(set_by, Fixed) and not set_by.state:
         return FreeBit("a latch that keeps its last state")
     return Latch(set_by, reset_by)
 
@@ -116,14 +144,19 @@ def counter_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
 
 def output_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     """An equation that may be left blank."""
-    return Signal(off(f"{name} is unused")) if builder.values.get(name) in UNUSED else builder.equation(name)
+    if builder.values.get(name) in UNUSED:
+        return Signal(off(f"{name} is unused"))
+    return builder.equation(name)
 
 
 def unmodelled_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
-    what, *switches = bit.names
-    if switches and all(builder.values.get(switch) == "OFF" for switch in switches):
-        return Signal(off(f"{switches[0]} = OFF"))
-    setting = builder.values.setting(switches[0]) if switches and builder.values.has(switches[0]) else None
+    what, *pickups = bit.names
+    setting = None
+    if pickups:
+        if all(builder.values.get(pickup) == "OFF" for pickup in pickups):
+            return Signal(off(f"{pickups[0]} = OFF"))
+        if builder.values.has(pickups[0]):
+            setting = builder.values.setting(pickups[0])
     remedy = f"Judge it by hand, and state in the configuration that {name} is false under load."
     raise unsupported(setting, f"{name} is {what}, which responds to load and is not modelled", remedy)
 
@@ -138,7 +171,9 @@ def thermal_model_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
 def _own_equation(builder: SelGroupBuilder, name: str) -> Signal | None:
     """The setting of the bit's own name, if it is an equation that reads other bits."""
     text = builder.values.get(name)
-    equation = parse(text, builder.family.dialect.keywords) if text and text not in _NO_EQUATIONS else None
+    if not text or text in _NO_EQUATIONS:
+        return None
+    equation = parse(text, builder.family.dialect.keywords)
     if not isinstance(equation, SelogicEquation) or not equation.names:
         return None
     setting = builder.values.setting(name)
@@ -150,8 +185,9 @@ def table_signal(builder: SelGroupBuilder, name: str, signal: Signal) -> Signal:
 
     Engineers use spare equations, such as those of lamps, as variables, and an element in one can still trip.
     """
-    own = _own_equation(builder, name) if isinstance(signal.expr, FreeBit) else None
-    return Signal(Or((own.expr, signal.expr)), own.setting) if own else signal
+    if isinstance(signal.expr, FreeBit) and (own := _own_equation(builder, name)):
+        return Signal(Or((own.expr, signal.expr)), own.setting)
+    return signal
 
 
 def unless_off_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
@@ -165,7 +201,9 @@ def unless_off_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
 
 
 def settable_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
-    return builder.equation(name) if builder.values.has(name) else Signal(FreeBit("an equation that the export lacks"))
+    if builder.values.has(name):
+        return builder.equation(name)
+    return Signal(FreeBit("an equation that the export lacks"))
 
 
 def assigned_input_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:

@@ -19,8 +19,9 @@ _INPUT_KINDS = {
 
 
 def voltage_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
-    values, inputs, (level, kind, *named) = builder.values, builder.family.inputs.voltages, bit.names
-    source = named[0] if named else next(iter(inputs))
+    values, inputs = builder.values, builder.family.inputs.voltages
+    level, kind, *sources = bit.names
+    source = sources[0] if sources else next(iter(inputs))
     if kind == "phase" and values.get(inputs[source].connection) == "DELTA":
         return Signal(_UNKNOWN_LEVEL)  # Delta VTs give no phase voltage, and the bit then follows another setting.
     if values.text(level) == "OFF":
@@ -28,15 +29,18 @@ def voltage_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     volts = values.amount(level, 0, 1000)
     if volts < _PER_UNIT_BELOW and not builder.family.dialect.in_cycles:  # Early firmware of the 700 series.
         return Signal(_UNKNOWN_LEVEL, values.setting(level))
-    volts *= ROOT3 if kind == "phase" else 1.0
+    if kind == "phase":
+        volts *= ROOT3
     return Signal(_level(builder, source, volts, level, bit.kind is BitKind.UNDERVOLTAGE), values.setting(level))
 
 
 def selectable_voltage_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
-    values, (level, choice, torque) = builder.values, bit.names
+    values = builder.values
+    level, choice, torque = bit.names
     if values.text(level) == "OFF":
         return Signal(off(f"{level} = OFF"))
-    volts, under = values.amount(level, 0, 1000), bit.kind is BitKind.SELECTABLE_UNDERVOLTAGE
+    volts = values.amount(level, 0, 1000)
+    under = bit.kind is BitKind.SELECTABLE_UNDERVOLTAGE
     analog = quantity(builder, choice)
     state: Expr = _UNKNOWN_LEVEL
     if analog.measures is MeasuredQuantity.VOLTAGE:
@@ -47,6 +51,7 @@ def selectable_voltage_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Sig
 
 
 def _level(builder: SelGroupBuilder, source: str, secondary_v: float, level: str, under: bool) -> Expr:
+    """The check of a voltage against a level, which is in secondary volts from line to line."""
     measured = measured_voltage(builder, source)
     if measured is None:
         return _UNKNOWN_LEVEL
@@ -68,11 +73,15 @@ def line_and_bus_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     states, breaker = bit.names
     is_open = Not(breakers.closed(builder, breaker))
     if states == "DLLB":
-        return Signal(And((_below(builder, "27LP"), Or((is_open, _above(builder, f"59BK{breaker}P"))))))
+        dead_line = _below(builder, "27LP")
+        live_bus = Or((is_open, _above(builder, f"59BK{breaker}P")))
+        return Signal(And((dead_line, live_bus)))
     dead_bus = _below(builder, f"27BK{breaker}P")
     if states == "DLDB":
         return Signal(And((_below(builder, "27LP"), dead_bus)))
-    return Signal(Or((And((_above(builder, "59LP"), dead_bus)), And((is_open, FreeBit("a dead bus"))))))
+    while_closed = And((_above(builder, "59LP"), dead_bus))
+    while_open = And((is_open, FreeBit("a dead bus")))
+    return Signal(Or((while_closed, while_open)))
 
 
 def window_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:

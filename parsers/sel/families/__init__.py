@@ -39,8 +39,11 @@ _SIGNATURES = (
 
 
 def infer_model(names: Container[str]) -> str:
-    """For an export with no firmware identifier. Empty unless the names leave no doubt."""
-    return next((model for model, needed in _SIGNATURES if all(name in names for name in needed)), "")
+    """The model of an export that has no firmware identifier. Empty unless the settings' names leave no doubt."""
+    for model, signature in _SIGNATURES:
+        if all(name in names for name in signature):
+            return model
+    return ""
 
 
 def load(model: str, names: Container[str]) -> Family | None:

@@ -7,7 +7,7 @@ from relaylint.model.exclusions import Exclusion, ExclusionKind
 from relaylint.model.logic import BreakerClosed, During, Fixed, FreeBit, Moment, Not, Signal
 
 from ...kit import curves
-from ..catalogue import Entry
+from ..catalogue import Entry, expand
 from ..family import INVERSE_AMPS, Bit, BitKind, Enable, StageNames
 from ..quantities import Analog, MeasuredQuantity
 
@@ -30,28 +30,33 @@ CURVES = {
 
 
 def yes(name: str, *also: str, if_absent: bool | None = None) -> tuple[Enable]:
+    """An enable that is on for Y, and for each value in `also`."""
     return (Enable(name, frozenset({"Y", *also}), _OFF, if_absent=if_absent),)
 
 
 @cache
 def count(name: str, level: int | str, most: int, if_absent: bool | None = None) -> tuple[Enable]:
-    """An enable that gives the number of levels. A `C` after it chooses compensator elements, and `Y` means one."""
-    texts = {"Y": 1} | {f"{n}{kind}": n for n in range(most + 1) for kind in ("", "C")}
-    on = frozenset(text for text, n in texts.items() if n >= int(level))
-    return (Enable(name, on, _OFF | texts.keys() - on, if_absent=if_absent),)
+    """An enable that gives the number of levels: `count("E50P", 2, 4)` is on for E50P = 2, 3 or 4.
+
+    A `C` after the number chooses compensator elements, and `Y` means one level.
+    """
+    levels_by_text = {"Y": 1}
+    for levels in range(most + 1):
+        levels_by_text[f"{levels}"] = levels_by_text[f"{levels}C"] = levels
+    on = frozenset(text for text, levels in levels_by_text.items() if levels >= int(level))
+    return (Enable(name, on, _OFF.union(levels_by_text) - on, if_absent=if_absent),)
 
 
 def listed(name: str, items: str, among: str) -> tuple[Enable]:
-    """An enable that lists what is on."""
+    """An enable that lists what is on, such as `ECTTERM = S,T`. One of `items` turns the function on."""
     on = frozenset(items.split())
     return (Enable(name, on, _OFF | frozenset(among.split()) - on, is_list=True),)
 
 
 def power_count(prefix: str, level: str) -> tuple[Enable]:
     """EPWR counts the power elements, and `3P` before the count makes them three-phase."""
-    every = {f"{phases}{n}" for phases in ("", "3P") for n in range(1, 5)}
     on = frozenset(f"{prefix}{n}" for n in range(int(level), 5))
-    return (Enable("EPWR", on, (_OFF | every) - on),)
+    return (Enable("EPWR", on, _OFF.union(expand("{,3P}{1-4}")) - on),)
 
 
 def bit(kind: BitKind, *names: str, enables: tuple[Enable, ...] = ()) -> Bit:
@@ -65,13 +70,23 @@ def like(kind: BitKind, *templates: str, enables: tuple[Enable, ...] = ()) -> Te
 
 def inverse(title: str, enables: tuple[Enable, ...] = (), input_name: str = "", direction: str = "") -> StageNames:
     """A time-overcurrent element whose settings begin with its title."""
-    curve, dial, adder, minimum = (title + ending for ending in ("C", "TD", "CT", "MR"))
     return StageNames(
-        title, title + "P", enables, title + "TC", input_name, "", direction, curve, dial, adder, minimum, INVERSE_AMPS
+        title=title,
+        pickup=f"{title}P",
+        enables=enables,
+        torque=f"{title}TC",
+        input_name=input_name,
+        direction=direction,
+        curve=f"{title}C",
+        dial=f"{title}TD",
+        adder=f"{title}CT",
+        minimum=f"{title}MR",
+        accepted=INVERSE_AMPS,
     )
 
 
 def unless_off(signal: Signal, *enables: str) -> Bit:
+    """A bit with a fixed meaning, which is false while one of these settings is N, OFF or 0."""
     return Bit(BitKind.UNLESS_OFF, enables, signal=signal)
 
 
@@ -90,6 +105,7 @@ def always(reason: str) -> Signal:
 
 
 def free(what: str) -> Signal:
+    """A bit that can be in either state."""
     return Signal(FreeBit(what))
 
 

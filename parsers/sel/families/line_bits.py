@@ -29,21 +29,15 @@ UNBALANCE_EXCLUDED = (
 )
 
 
-def levels(
-    most: int, enabled_of: int, directional: bool = False, if_absent: bool | None = None
-) -> tuple[StageNames, ...]:
-    """50P1 and its like. Only the first four have a torque control and a timer."""
-    return tuple(
-        StageNames(
-            f"50P{n}",
-            f"50P{n}P",
-            count("E50P", n, enabled_of, if_absent),
-            f"67P{n}TC" if n <= 4 else "",
-            direction=f"DIR{n}" if directional and n <= 4 else "",
-            supervised_key=f"67P{n}",
-        )
-        for n in range(1, most + 1)
-    )
+def levels(most: int, directional: bool = False, if_absent: bool | None = None) -> tuple[StageNames, ...]:
+    """50P1 and its like. Only the first four have a torque control, a direction and a timer."""
+    stages = []
+    for n in range(1, most + 1):
+        stage = StageNames(f"50P{n}", f"50P{n}P", count("E50P", n, most, if_absent), supervised_key=f"67P{n}")
+        if n <= 4:
+            stage = stage._replace(torque=f"67P{n}TC", direction=f"DIR{n}" if directional else "")
+        stages.append(stage)
+    return tuple(stages)
 
 
 def level_bits(most: int) -> Bits:

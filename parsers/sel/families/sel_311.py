@@ -43,19 +43,23 @@ _DIFFERENTIAL_BITS: Bits = (
 )
 
 
+def _zone(n: int, if_absent: bool | None) -> ZoneNames:
+    """Zones 1 and 2 always look forward."""
+    direction = f"DIR{n}" if n > 2 else ""
+    return ZoneNames(n, count("E21P", n, 4, if_absent), f"Z{n}P", f"50PP{n}", direction)
+
+
 @cache
 def _table(model: str) -> Family:
     # The SEL-311A has so few elements that it turns them off by their pickups alone.
     if_absent = True if model == "311A" else None
-    zones = tuple(
-        ZoneNames(n, count("E21P", n, 4, if_absent), f"Z{n}P", f"50PP{n}", f"DIR{n}" if n > 2 else "")
-        for n in range(1, 5)
-    )
+    zones = tuple(_zone(n, if_absent) for n in range(1, 5))
+    differential_bits = _DIFFERENTIAL_BITS if model == "311L" else ()
     return series.SHARED._replace(
-        bits=Catalogue(*_BITS, *(_DIFFERENTIAL_BITS if model == "311L" else ()), *series.SERIES_BITS),
+        bits=Catalogue(*_BITS, *differential_bits, *series.SERIES_BITS),
         overcurrent=Overcurrent(
             curves=c.CURVES,
-            stages=(*line.levels(4, 4, if_absent=if_absent), c.inverse("51P", yes("E51P", if_absent=if_absent))),
+            stages=(*line.levels(4, if_absent=if_absent), c.inverse("51P", yes("E51P", if_absent=if_absent))),
             detectors=(
                 *series.DETECTORS,
                 line.swing_detector("50ABCP"),

@@ -59,7 +59,7 @@ def _table(numbered: bool) -> Family:
         bits=Catalogue(*(entry for title in levels for entry in series.inverse_bits(title)), *_BITS),
         overcurrent=Overcurrent(
             curves=c.CURVES,
-            stages=(*line.levels(6, 6, directional=True), *_PHASE_TO_PHASE, *inverse),
+            stages=(*line.levels(6, directional=True), *_PHASE_TO_PHASE, *inverse),
             detectors=(*series.DETECTORS, StageNames("50P32", "50P32P", _DIRECTIONAL, phase_to_phase=True)),
             directional=_DIRECTIONAL,
             directional_detector="50P32P",

@@ -1,5 +1,7 @@
 """SEL-387, 387A and 387E."""
 
+from collections.abc import Iterator
+
 from ..catalogue import Catalogue
 from ..family import (
     BitKind,
@@ -21,11 +23,14 @@ _WINDINGS = "1234"
 _COMBINED = yes("EOCC", "1", "2", "3")
 
 
-def _winding_stages(w: str) -> tuple[StageNames, ...]:
-    """A winding's stages. Only the first two levels have a torque control."""
-    on = yes(f"EOC{w}")
-    levels = (StageNames(f"50P{w}{n}", f"50P{w}{n}P", on, f"50P{w}{n}TC" if n < 3 else "", w) for n in range(1, 5))
-    return (*levels, c.inverse(f"51P{w}", on, w))
+def _winding_stages() -> Iterator[StageNames]:
+    """Each winding's stages. Only the first two levels have a torque control."""
+    for winding in _WINDINGS:
+        enables = yes(f"EOC{winding}")
+        for level in range(1, 5):
+            title = f"50P{winding}{level}"
+            yield StageNames(title, f"{title}P", enables, f"{title}TC" if level < 3 else "", winding)
+        yield c.inverse(f"51P{winding}", enables, winding)
 
 
 def _in_set(kind: BitKind, *templates: str) -> c.Template:
@@ -78,7 +83,7 @@ FAMILY = Family(
     overcurrent=Overcurrent(
         curves=c.CURVES,
         stages=(
-            *(stage for w in _WINDINGS for stage in _winding_stages(w)),
+            *_winding_stages(),
             c.inverse("51PC1", _COMBINED, "12")._replace(torque=""),
             c.inverse("51PC2", _COMBINED, "34")._replace(torque=""),
         ),

@@ -185,15 +185,16 @@ _NUMBERED_BITS: Bits = (
 
 @cache
 def _table(model: str, old_names: bool) -> Family:
-    has_zones, differential = model != "451", model == "411L"
+    has_zones = model != "451"
+    if model == "411L":
+        inverse_stages, own_bits = series.selectable_stages(10), (*series.selectable_bits(10), *_DIFFERENTIAL_BITS)
+    else:
+        inverse_stages, own_bits = _numbered_stages(6), _NUMBERED_BITS
+    if has_zones:
+        own_bits = (*_DISTANCE_BITS, *own_bits)
     forward, reverse = ("Z2P", "Z3P") if has_zones else ("67P2", "67P3")
     return Family(
-        bits=Catalogue(
-            *(_DISTANCE_BITS if has_zones else ()),
-            *((*series.selectable_bits(10), *_DIFFERENTIAL_BITS) if differential else _NUMBERED_BITS),
-            *line.pilot_bits(forward, reverse),
-            *_SHARED_BITS,
-        ),
+        bits=Catalogue(*own_bits, *line.pilot_bits(forward, reverse), *_SHARED_BITS),
         dialect=Dialect(keywords=True, free_form=True),
         inputs=Inputs(
             currents={},
@@ -204,7 +205,7 @@ def _table(model: str, old_names: bool) -> Family:
         trips=(TripEquation("TR"),),
         overcurrent=Overcurrent(
             curves=series.CURVES_400,
-            stages=(*line.levels(4, 4), *(series.selectable_stages(10) if differential else _numbered_stages(6))),
+            stages=(*line.levels(4), *inverse_stages),
             detectors=(*_DETECTORS, line.swing_detector("50ABCP")) if has_zones else _DETECTORS,
         ),
         switchgear=Switchgear(breakers=_BREAKERS, service_states=_SERVICE_STATES, recloses=_RECLOSES),

@@ -40,7 +40,8 @@ def stage_bits(stages: Iterable[StageNames]) -> Bits:
         title = stage.title
         timed = bit(BitKind.INVERSE, title) if stage.curve else bit(BitKind.DELAYED, stage.pickup, f"{title}D")
         entries += [(stage.pickup, bit(BitKind.STAGE, title)), (f"{title}T", timed)]
-        entries += [(f"{title}R", bit(BitKind.RESET, title))] if stage.curve else []
+        if stage.curve:
+            entries.append((f"{title}R", bit(BitKind.RESET, title)))
         gathered[title[:2]] += [title, f"{title}T"]
     return (*entries, *((f"ORED{device}T", bit(BitKind.ANY_STAGE, *names)) for device, names in gathered.items()))
 

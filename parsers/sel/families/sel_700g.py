@@ -113,7 +113,8 @@ _ANALOGS = Catalogue[Analog](
 
 @cache
 def _table(breakers: str, has_generator: bool) -> Family:
-    sides, required = f"{{{','.join(breakers)}}}", breakers + ("123" if has_generator else "")
+    sides = "{" + ",".join(breakers) + "}"
+    required_trips = f"{breakers}123" if has_generator else breakers
     return Family(
         bits=Catalogue(
             (f"52A{sides}", like(BitKind.POSITION, "{0}", "a")),
@@ -132,8 +133,8 @@ def _table(breakers: str, has_generator: bool) -> Family:
             analogs=_ANALOGS,
             impedance_input="Y",
         ),
-        trips=tuple(TripEquation(f"TR{name}") for name in required),
-        optional_trips=tuple(f"TR{name}" for name in "XY123" if name not in required),
+        trips=tuple(TripEquation(f"TR{name}") for name in required_trips),
+        optional_trips=tuple(f"TR{name}" for name in "XY123" if name not in required_trips),
         overcurrent=Overcurrent(
             curves=c.CURVES,
             stages=_STAGES,
@@ -157,5 +158,8 @@ def _table(breakers: str, has_generator: bool) -> Family:
 
 def family(model: str, names: Container[str]) -> Family:
     """A model has a breaker on one side or on both. Each has several settings, so one lost line does not hide it."""
-    breakers = "".join(side for side in "XY" if any(name + side in names for name in ("TR", "52A", "CFD")))
+    breakers = ""
+    for side in "XY":
+        if any(name + side in names for name in ("TR", "52A", "CFD")):
+            breakers += side
     return _table(breakers or "XY", "EBUP" in names)
