@@ -1,10 +1,15 @@
-"""The currents at which load of one voltage and angle lies inside a region, in closed form."""
+"""Finds the currents at which load of one voltage and angle lies inside a region, in closed form.
+
+At a fixed voltage and angle, load has the impedance V / I, which runs along a ray towards the origin as the current
+rises. A mho that reaches 55 ohms along the ray is entered at 112.9 kV / 55 ohms = 2,052 A (0.85 pu of 230 kV, line to
+neutral) and is never left. Its answer is the one interval from 2,052 A to infinity.
+"""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from relaylint.model.power import ROOT3, phase_volts
 from relaylint.model.regions import (
@@ -24,7 +29,7 @@ from relaylint.model.regions import (
 )
 
 Intervals = tuple[tuple[float, float], ...]
-"""Sorted and disjoint, in amperes."""
+"""Intervals of current in amperes, sorted and not overlapping."""
 
 Solution = Sequence[Intervals]
 """A region's currents for each flow."""
@@ -34,12 +39,13 @@ _ROUNDING = 1e-9
 
 
 class Ray(NamedTuple):
-    """Load at one voltage and angle: as its current rises, its impedance runs along a ray towards the origin."""
+    """Load at one voltage and angle, and any current."""
 
     volts: float
     """From line to neutral."""
     angle_deg: float
     direction: complex
+    """An impedance of one ohm at the angle."""
     check_v: float
     """What voltage checks and power elements see, from line to line."""
     spare_deg: float
@@ -53,7 +59,7 @@ def ray(kv: float, voltage_pu: float, angle_deg: float, check_pu: float | None =
 
 @lru_cache(maxsize=512)
 def unit_ray(angle_deg: float) -> Ray:
-    """At one volt, an impedance is the inverse of its current."""
+    """Load at one volt, whose current is simply the inverse of its impedance."""
     return Ray(1.0, angle_deg, polar(1, angle_deg), 0.0, 0.0)
 
 
@@ -70,37 +76,8 @@ def reach_ohm(region: Region, angle_deg: float) -> float:
 
 
 def solve(region: Region, load: Ray) -> Intervals:
-    if type(region) is Disc:
-        return _disc(region, load)
-    if type(region) is CurrentAbove:
-        return ((region.pickup_a, math.inf),)
-    if type(region) is AllOf:
-        result = EVERYWHERE
-        for part in region.parts:
-            result = intersection(result, solve(part, load))
-            if not result:
-                break
-        return result
-    if type(region) is HalfPlane:
-        return _half_plane(region, load)
-    if type(region) is Sector:
-        spare_deg = sector_spare_deg(region, load.angle_deg)
-        return EVERYWHERE if spare_deg > _ROUNDING and spare_deg > load.spare_deg - _ROUNDING else ()
-    if type(region) is Outside:
-        return _complement(solve(region.part, load))
-    if type(region) is AnyOf:
-        return _union([interval for part in region.parts for interval in solve(part, load)])
-    if type(region) is VoltageAbove:
-        return EVERYWHERE if load.check_v >= region.level_v * (1 - _ROUNDING) else ()
-    if type(region) is Positive:
-        from relaylint.model.formulas import FormulaInputs, Variable
-        from relaylint.model.inequalities import positive_spans
-
-        volts = load.volts if region.formula.is_impedance else load.check_v / ROOT3
-        at = FormulaInputs({Variable.VOLTS: volts}, load.angle_deg)
-        return positive_spans(region.formula, Variable.CURRENT, at, region.or_zero)
-    assert type(region) is Polygon
-    return _polygon(region, load)
+    """The currents at which the load is inside the region."""
+    return _SOLVERS[type(region)](region, load)
 
 
 def sector_spare_deg(sector: Sector, angle_deg: float) -> float:
@@ -113,20 +90,23 @@ def sector_spare_deg(sector: Sector, angle_deg: float) -> float:
 
 
 def _between(near_ohm: float, far_ohm: float, volts: float) -> Intervals:
+    """The currents at which the load's impedance lies between two distances along its ray."""
     if far_ohm <= 0 or far_ohm <= near_ohm:
         return ()
-    return ((volts / far_ohm, volts / near_ohm if near_ohm > 0 else math.inf),)
+    highest_a = volts / near_ohm if near_ohm > 0 else math.inf
+    return ((volts / far_ohm, highest_a),)
 
 
 def _disc(disc: Disc, load: Ray) -> Intervals:
-    centre = disc.centre_ohm / load.direction
-    radius_squared = disc.radius_ohm * disc.radius_ohm
-    across_squared = centre.imag * centre.imag
     if disc.radius_ohm <= 0:
         return ()
+    centre = disc.centre_ohm / load.direction  # Turned so that the ray is the real axis.
+    radius_squared = disc.radius_ohm * disc.radius_ohm
+    across_squared = centre.imag * centre.imag
     # A mho passes through the origin exactly; rounding must not leave a sliver behind it.
     if abs(centre.real * centre.real + across_squared - radius_squared) <= _ROUNDING * radius_squared:
-        return _between(0.0, 2 * centre.real, load.volts) if centre.real > _ROUNDING * disc.radius_ohm else ()
+        is_ahead = centre.real > _ROUNDING * disc.radius_ohm
+        return _between(0.0, 2 * centre.real, load.volts) if is_ahead else ()
     if across_squared >= radius_squared:
         return ()
     half_chord = math.sqrt(radius_squared - across_squared)
@@ -135,28 +115,92 @@ def _disc(disc: Disc, load: Ray) -> Intervals:
 
 def _half_plane(plane: HalfPlane, load: Ray) -> Intervals:
     slope = math.cos(math.radians(load.angle_deg - plane.normal_deg))
-    if abs(slope) < _ROUNDING:
+    if abs(slope) < _ROUNDING:  # The ray runs parallel to the line.
         return EVERYWHERE if plane.distance_ohm > -_ROUNDING else ()
     crossing_ohm = plane.distance_ohm / slope if abs(plane.distance_ohm) > _ROUNDING else 0.0
-    return _between(0.0, crossing_ohm, load.volts) if slope > 0 else _between(crossing_ohm, math.inf, load.volts)
+    if slope > 0:
+        return _between(0.0, crossing_ohm, load.volts)
+    return _between(crossing_ohm, math.inf, load.volts)
+
+
+def _sector(sector: Sector, load: Ray) -> Intervals:
+    spare_deg = sector_spare_deg(sector, load.angle_deg)
+    is_inside = spare_deg > _ROUNDING and spare_deg > load.spare_deg - _ROUNDING
+    return EVERYWHERE if is_inside else ()
 
 
 def _polygon(polygon: Polygon, load: Ray) -> Intervals:
-    points = [vertex / load.direction for vertex in polygon.vertices_ohm]
-    tiny_ohm = _ROUNDING * max(map(abs, points), default=0.0)
-    edges = list(pairwise([*points, *points[:1]]))
+    corners = [vertex / load.direction for vertex in polygon.vertices_ohm]  # Turned so that the ray is the real axis.
+    tiny_ohm = _ROUNDING * max(map(abs, corners), default=0.0)
     intervals: list[tuple[float, float]] = []
-    # A hair to either side, so that a ray along an edge or through a corner counts as inside.
-    for level in (tiny_ohm, -tiny_ohm):
-        crossings = sorted(
-            a.real + (b.real - a.real) * min(max(a.imag / (a.imag - b.imag), 0.0), 1.0)
-            for a, b in edges
-            if (a.imag > level) != (b.imag > level)
-        )
+    # The ray is moved a hair to either side, so that one along an edge or through a corner counts as inside.
+    for level_ohm in (tiny_ohm, -tiny_ohm):
+        crossings = _crossings_ohm(corners, level_ohm)
         for near_ohm, far_ohm in zip(crossings[0::2], crossings[1::2], strict=True):
             if far_ohm > tiny_ohm:
                 intervals += _between(near_ohm if near_ohm > tiny_ohm else 0.0, far_ohm, load.volts)
     return _union(intervals)
+
+
+def _crossings_ohm(corners: list[complex], level_ohm: float) -> list[float]:
+    """Where an outline crosses a line that lies just beside the real axis, in order."""
+    crossings = []
+    for start, end in pairwise([*corners, *corners[:1]]):
+        if (start.imag > level_ohm) != (end.imag > level_ohm):
+            along_edge = min(max(start.imag / (start.imag - end.imag), 0.0), 1.0)
+            crossings.append(start.real + (end.real - start.real) * along_edge)
+    return sorted(crossings)
+
+
+def _current_above(threshold: CurrentAbove, load: Ray) -> Intervals:
+    return ((threshold.pickup_a, math.inf),)
+
+
+def _voltage_above(threshold: VoltageAbove, load: Ray) -> Intervals:
+    return EVERYWHERE if load.check_v >= threshold.level_v * (1 - _ROUNDING) else ()
+
+
+def _positive(region: Positive, load: Ray) -> Intervals:
+    from relaylint.model.formulas import FormulaInputs, Variable
+    from relaylint.model.inequalities import positive_spans
+
+    volts = load.volts if region.formula.is_impedance else load.check_v / ROOT3
+    inputs = FormulaInputs({Variable.VOLTS: volts}, load.angle_deg)
+    return positive_spans(region.formula, Variable.CURRENT, inputs, region.or_zero)
+
+
+def _all_of(region: AllOf, load: Ray) -> Intervals:
+    inside = EVERYWHERE
+    for part in region.parts:
+        inside = intersection(inside, solve(part, load))
+        if not inside:
+            break
+    return inside
+
+
+def _any_of(region: AnyOf, load: Ray) -> Intervals:
+    intervals: list[tuple[float, float]] = []
+    for part in region.parts:
+        intervals += solve(part, load)
+    return _union(intervals)
+
+
+def _outside(region: Outside, load: Ray) -> Intervals:
+    return _complement(solve(region.part, load))
+
+
+_SOLVERS: dict[type, Callable[[Any, Ray], Intervals]] = {
+    Disc: _disc,
+    HalfPlane: _half_plane,
+    Sector: _sector,
+    Polygon: _polygon,
+    CurrentAbove: _current_above,
+    VoltageAbove: _voltage_above,
+    Positive: _positive,
+    AllOf: _all_of,
+    AnyOf: _any_of,
+    Outside: _outside,
+}
 
 
 def intersection(first: Intervals, second: Intervals) -> Intervals:
@@ -164,8 +208,13 @@ def intersection(first: Intervals, second: Intervals) -> Intervals:
         return second
     if second is EVERYWHERE:
         return first
-    overlaps = [(max(a, c), min(b, d)) for a, b in first for c, d in second]
-    return tuple([(low, high) for low, high in overlaps if low < high])
+    overlaps = []
+    for first_low, first_high in first:
+        for second_low, second_high in second:
+            low, high = max(first_low, second_low), min(first_high, second_high)
+            if low < high:
+                overlaps.append((low, high))
+    return tuple(overlaps)
 
 
 def _union(intervals: list[tuple[float, float]]) -> Intervals:

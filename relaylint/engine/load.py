@@ -31,15 +31,19 @@ Measure = Callable[[RegionQuery], Solution]
 """Gives, for each flow, the currents at the reference voltage at which a region is entered."""
 
 
+def _flows(conditions: Conditions) -> tuple[Flow, ...]:
+    flows = []
+    for angle_deg, reverse in product(conditions.angles_deg, conditions.directions):
+        flows.append(Flow(angle_deg + 180 if reverse else angle_deg, reverse, conditions.voltage_pu))
+    return tuple(flows)
+
+
 class _WindingLoad:
     """The flows as a winding of one voltage sees them."""
 
     def __init__(self, conditions: Conditions, kv: float, reference_kv: float) -> None:
         voltage_pu, spare_deg = conditions.voltage_pu, conditions.spare_deg
-        self.flows = tuple(
-            Flow(angle_deg + 180 if reverse else angle_deg, reverse, voltage_pu)
-            for angle_deg, reverse in product(conditions.angles_deg, conditions.directions)
-        )
+        self.flows = _flows(conditions)
         self.at_test = tuple(ray(kv, voltage_pu, flow.angle_deg, conditions.check_pu, spare_deg) for flow in self.flows)
         self.at_nominal = tuple(ray(kv, 1.0, flow.angle_deg, spare_deg=spare_deg) for flow in self.flows)
         self.dead = ray(kv, 1.0, 0.0, check_pu=0.0)

@@ -60,39 +60,41 @@ def outline_of(expr: Expr) -> Outline:
 
 
 def _taken_apart(expr: Expr) -> Outline:
-    shape: list[object] = []
+    shape: list[str] = []
     details: list[tuple[Detail, Hashable]] = []
     signals: list[str] = []
     elements: list[str] = []
     parts = [expr]
-    for part in parts:
+    for part in parts:  # The list grows as it is read.
         if type(part) is Ref:
             signals.append(part.name)
-            shape.append(part.name)
+            shape.append(repr(part.name))
             continue
         if type(part) is Pickup:
             elements.append(part.element)
-        elif isinstance(part, Detail):
+        elif isinstance(part, (Check, Timer, Unknown, FreeBit)):
             details.append((part, identity_of(part)))
         inputs = operands(part)
-        shape.append((type(part).__name__, _own_shape(part, len(inputs))))
+        shape.append(_own_shape(part, len(inputs)))
         parts += inputs
-    return Outline(expr, repr(shape), tuple(details), tuple(signals), tuple(elements))
+    return Outline(expr, " ".join(shape), tuple(details), tuple(signals), tuple(elements))
 
 
-def _own_shape(expr: Expr, operand_count: int) -> object:
-    """All that decides which gates a part of an expression becomes, apart from its type and its operands."""
-    if type(expr) is Fixed:
-        return expr.state
+def _own_shape(expr: Expr, operand_count: int) -> str:
+    """All that decides which gates a part of an expression becomes, apart from its operands."""
     if type(expr) is Check:
-        return None
+        return "Check"
+    if type(expr) is Fixed:
+        return f"Fixed({expr.state})"
     if type(expr) is Timer:
-        return expr.takes_time, expr.pickup_s > 0, expr.dropout_s > 0, expr.curve is not None
+        return f"Timer({expr.takes_time} {expr.pickup_s > 0} {expr.dropout_s > 0} {expr.curve is not None})"
     if type(expr) is Unknown:
-        return expr.thermal_model
+        return f"Unknown({expr.thermal_model})"
     if type(expr) is Edge:
-        return expr.rising
-    return operand_count or tuple(expr)
+        return f"Edge({expr.rising})"
+    if operand_count:
+        return f"{type(expr).__name__}({operand_count})"
+    return repr(expr)
 
 
 def outlines_behind(group: Group, roots: Iterable[Expr]) -> tuple[list[Outline], list[str]]:

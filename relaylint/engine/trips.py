@@ -1,4 +1,4 @@
-"""What the engine is asked, and what it answers."""
+"""The records that go into the engine (`Conditions`) and come out of it (`Trip`, `PossibleTrip`, `Outcome`)."""
 
 from enum import IntEnum
 from typing import NamedTuple
@@ -17,27 +17,28 @@ class Conditions(NamedTuple):
 
     voltage_pu: float
     angles_deg: tuple[float, ...]
-    """Each gives a flow in each of `directions`."""
+    """The load angles. Each is tried in each of `directions`, which makes one flow."""
     exempt_delay_s: float
-    """A load that trips the relay only after this long still cannot have been carried before."""
+    """A trip that takes this long is exempt. Even so, a load that causes one cannot be the steady, earlier load."""
     check_pu: float | None = None
-    """Another voltage for the voltage checks alone."""
+    """If given, the voltage checks see this voltage instead of `voltage_pu`."""
     spare_deg: float = 0.0
+    """Load counts as inside a load area only if its angle is this far inside the area's edge."""
     certain: bool = False
-    """Take what could not be read as neither true nor false, which leaves only what happens whatever it is."""
+    """Gives only the trips that happen whatever the state of any logic that could not be read."""
     isolated: bool = False
-    """Nothing is received from other relays."""
+    """Takes every signal from another relay as clear."""
     timed_at_ka_kv: float | None = None
-    """Give inverse-time elements the time that they take at this current × voltage, instead of none."""
+    """If given, inverse-time elements take their time at this current × voltage. Otherwise they take none."""
     directions: tuple[bool, ...] = (False, True)
-    """As `Flow.reverse`."""
+    """The directions of load to try: False is forward, and True is reverse."""
 
 
 class Flow(NamedTuple):
-    """Load in one direction."""
+    """Load in one direction, at one angle."""
 
     angle_deg: float
-    """Of its impedance."""
+    """The angle of the impedance that the relay sees. Reverse load at 30° has 210°."""
     reverse: bool
     voltage_pu: float
 
@@ -52,8 +53,10 @@ class History(IntEnum):
 
 
 class InverseTime(NamedTuple):
+    """An inverse-time curve that a trip has to wait for."""
+
     element: str
-    """Whose pickup current the curve is reckoned from; empty if the curve times something else."""
+    """The key of the element whose pickup the curve is reckoned from. Empty if the curve times something else."""
     curve: Curve
 
 
@@ -77,15 +80,16 @@ class Trip(NamedTuple):
     """In the amperes of the element's own winding."""
     history: History
     delay_s: float
-    """From the step in load. The times of `curves` add to it, unless the conditions had them timed."""
+    """The time from the step in load. The times of `curves` add to it, unless the conditions had them timed."""
     curves: tuple[InverseTime, ...]
     joined_to: frozenset[str]
     """For an overcurrent element: the others that the logic joins to it by AND."""
     arming: tuple[Arming, ...]
-    """At the lowest of the currents."""
+    """The states of free bits that the trip needs, at the lowest of its currents."""
     approximation: str
     """What was simplified, against the relay, if the path's logic is too tangled for an exact answer."""
     witness: Witness
+    """An example of the trip, from which `trace` finds its route."""
 
     @property
     def lowest_a(self) -> float:
@@ -102,7 +106,7 @@ class PossibleTrip(NamedTuple):
     doubt: Doubt
     flow: Flow
     lowest_a: float
-    """At the evaluation's reference voltage."""
+    """In amperes at the load's reference voltage."""
     delay_s: float
 
 
@@ -114,6 +118,7 @@ class Outcome(NamedTuple):
     true_without_load: tuple[TripPath, ...]
     """Paths that a voltage or undercurrent element drives by itself."""
     elements: frozenset[str]
-    """Those that the paths read, leaving out terms that are always false; likewise `checks`."""
+    """The keys of the elements that the paths read, leaving out terms that are always false."""
     checks: tuple[Check, ...]
+    """The checks that the paths read, in the same sense."""
     approximations: tuple[str, ...]

@@ -1,11 +1,11 @@
-"""Inverse-time characteristics."""
+"""Inverse-time characteristics: the time to trip as a function of M, the current divided by the pickup."""
 
 import math
 from typing import NamedTuple
 
 
 class PowerLaw(NamedTuple):
-    """a / (M^p - 1) + b, M being the current over the pickup."""
+    """The time a / (M^p - 1) + b, which is the form of the IEEE and IEC curves."""
 
     a: float
     b: float
@@ -19,7 +19,7 @@ class PowerLaw(NamedTuple):
 
 
 class Polynomial(NamedTuple):
-    """a + b/(M-c) + d/(M-c)^2 + e/(M-c)^3, the fit to induction-disc relays."""
+    """The time a + b/(M-c) + d/(M-c)^2 + e/(M-c)^3, which is fitted to induction-disc relays."""
 
     a: float
     b: float
@@ -46,10 +46,14 @@ class DemandResponse(NamedTuple):
     rolling: bool
 
     def seconds(self, multiple: float) -> float:
-        return self.period_s * (1 / multiple if self.rolling else math.log10(multiple / (multiple - 1)))
+        if self.rolling:
+            return self.period_s * (1 / multiple)
+        return self.period_s * math.log10(multiple / (multiple - 1))
 
     def __str__(self) -> str:
-        return f"{self.period_s:g} {'/ M' if self.rolling else '× log10(M / (M − 1))'}"
+        if self.rolling:
+            return f"{self.period_s:g} / M"
+        return f"{self.period_s:g} × log10(M / (M − 1))"
 
 
 class Curve(NamedTuple):
@@ -63,14 +67,16 @@ class Curve(NamedTuple):
     flat_above: float = math.inf
     """The multiple of pickup beyond which the relay gets no faster."""
     known_below_s: float = math.inf
-    """Where earlier load shortens the time, the formula gives the longest. From this time up, that proves nothing."""
+    """A time this long or longer counts as unknown, because earlier load can make it shorter than the formula says."""
 
     def seconds(self, multiple: float) -> float | None:
+        """The time to trip at a multiple of the pickup. None if it is not known."""
         if self.formula is None:
             return None
         if multiple <= 1 + 1e-12:
             return math.inf
-        time_s = max(self.dial * self.formula.seconds(min(multiple, self.flat_above)) + self.adder_s, self.minimum_s)
+        at_unit_dial_s = self.formula.seconds(min(multiple, self.flat_above))
+        time_s = max(self.dial * at_unit_dial_s + self.adder_s, self.minimum_s)
         return None if time_s >= self.known_below_s else time_s
 
 

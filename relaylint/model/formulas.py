@@ -5,6 +5,7 @@ Three-phase power less 700 MW is `3·V·I·cos θ − 7e8`. Like terms are alway
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from enum import StrEnum
@@ -13,6 +14,7 @@ from typing import NamedTuple
 from .words import figure
 
 _CANCELLED = 1e-12
+"""A sum this much smaller than its terms is zero but for rounding. It also stands in for zero as a divisor."""
 
 
 class Variable(StrEnum):
@@ -42,10 +44,18 @@ class MathFunction(StrEnum):
     def of(self, value: float) -> float:
         if self is MathFunction.ABS:
             return abs(value)
-        return math.sqrt(max(value, 0.0)) if self is MathFunction.ROOT else 1 / (value or _CANCELLED)
+        if self is MathFunction.ROOT:
+            return math.sqrt(max(value, 0.0))
+        return 1 / (value or _CANCELLED)
+
+
+_EXPONENTS = {MathFunction.ABS: 1, MathFunction.ROOT: 0.5, MathFunction.INVERSE: -1}
+"""The power to which each function raises a positive number."""
 
 
 class Applied(NamedTuple):
+    """A function of a formula, such as `abs(cos θ)`."""
+
     function: MathFunction
     argument: Formula
 
@@ -57,14 +67,26 @@ Factor = Variable | Angle | Applied
 
 
 class Term(NamedTuple):
+    """A number times some factors, each raised to a power."""
+
     coefficient: float
     powers: tuple[tuple[Factor, float], ...] = ()
 
     def power_of(self, factor: Factor) -> float:
         return dict(self.powers).get(factor, 0.0)
 
+    def unsigned_text(self) -> str:
+        parts = []
+        if abs(self.coefficient) != 1 or not self.powers:
+            parts.append(figure(abs(self.coefficient), 6))
+        for factor, power in self.powers:
+            parts.append(str(factor) if power == 1 else f"{factor}^{power:g}")
+        return " × ".join(parts)
+
 
 class Formula(NamedTuple):
+    """A sum of terms. With none, it is zero."""
+
     terms: tuple[Term, ...] = ()
 
     @property
@@ -88,11 +110,10 @@ class Formula(NamedTuple):
         return Formula(tuple(Term(term.coefficient * by, term.powers) for term in self.terms if term.coefficient * by))
 
     def times(self, other: Formula) -> Formula:
-        return _merged(
-            _term(first.coefficient * second.coefficient, (*first.powers, *second.powers))
-            for first in self.terms
-            for second in other.terms
-        )
+        products = []
+        for first, second in itertools.product(self.terms, other.terms):
+            products.append(_term(first.coefficient * second.coefficient, (*first.powers, *second.powers)))
+        return _merged(products)
 
     def all_terms(self) -> Iterator[Term]:
         """Its own terms, and those inside its functions."""
@@ -102,25 +123,30 @@ class Formula(NamedTuple):
                 if isinstance(factor, Applied):
                     yield from factor.argument.all_terms()
 
+    def all_factors(self) -> Iterator[Factor]:
+        for term in self.all_terms():
+            for factor, _ in term.powers:
+                yield factor
+
     def variables(self) -> set[Variable | Angle]:
-        return {factor for term in self.all_terms() for factor, _ in term.powers if not isinstance(factor, Applied)}
+        return {factor for factor in self.all_factors() if not isinstance(factor, Applied)}
 
     def common_factor(self) -> tuple[Formula, Formula]:
-        """The powers of current and voltage that every term has alike, which are positive; and what is left."""
-        shared = [
-            (variable, powers.pop())
-            for variable in (Variable.CURRENT, Variable.VOLTS)
-            if len(powers := {term.power_of(variable) for term in self.terms}) == 1
-        ]
+        """Splits off the powers of current and voltage that all terms share: `I·cos θ + I` gives `I`, `cos θ + 1`."""
+        shared = []
+        for variable in (Variable.CURRENT, Variable.VOLTS):
+            powers = {term.power_of(variable) for term in self.terms}
+            if len(powers) == 1:
+                shared.append((variable, powers.pop()))
         common = Formula((_term(1.0, shared),))
         return common, self.times(_raised(common, -1))
 
     def __str__(self) -> str:
+        """Positive terms come first, and a constant comes last among those of its sign."""
         parts = []
-        for coefficient, powers in sorted(self.terms, key=lambda term: (term.coefficient < 0, not term.powers)):
-            factors = [f"{factor}" if power == 1 else f"{factor}^{power:g}" for factor, power in powers]
-            number = [figure(abs(coefficient), 6)] if abs(coefficient) != 1 or not factors else []
-            parts.append(f"{'−' if coefficient < 0 else '+'} {' × '.join((*number, *factors))}")
+        for term in sorted(self.terms, key=lambda term: (term.coefficient < 0, not term.powers)):
+            sign = "−" if term.coefficient < 0 else "+"
+            parts.append(f"{sign} {term.unsigned_text()}")
         return " ".join(parts).removeprefix("+ ") or "0"
 
 
@@ -128,7 +154,8 @@ def _term(coefficient: float, powers: Iterable[tuple[Factor, float]]) -> Term:
     summed: dict[Factor, float] = {}
     for factor, power in powers:
         summed[factor] = summed.get(factor, 0.0) + power
-    return Term(coefficient, tuple(sorted((one for one in summed.items() if one[1]), key=lambda one: str(one[0]))))
+    remaining = sorted((factor for factor, power in summed.items() if power), key=str)
+    return Term(coefficient, tuple((factor, summed[factor]) for factor in remaining))
 
 
 def _merged(terms: Iterable[Term]) -> Formula:
@@ -140,21 +167,23 @@ def _merged(terms: Iterable[Term]) -> Formula:
 
 
 def product(coefficient: float, *factors: Factor) -> Formula:
-    """With no factors, a constant."""
+    """The formula that is a number times some factors. With no factors, it is a constant."""
     return _merged([_term(coefficient, ((factor, 1.0) for factor in factors))])
 
 
 def _raised(single: Formula, exponent: float) -> Formula:
+    """A formula of a single term, raised to a power."""
     [(coefficient, powers)] = single.terms
-    return Formula((Term(math.pow(coefficient, exponent), tuple((one, power * exponent) for one, power in powers)),))
+    raised_powers = tuple((factor, power * exponent) for factor, power in powers)
+    return Formula((Term(math.pow(coefficient, exponent), raised_powers),))
 
 
 def applied(function: MathFunction, argument: Formula) -> Formula:
-    """Common powers of current and voltage move out of the function: √(P² + Q²) is in proportion to current."""
+    """A function of a formula. Common powers of current and voltage move outside: `abs(I·cos θ)` is `I·abs(cos θ)`."""
     if function is MathFunction.INVERSE and len(argument.terms) == 1:
         return _raised(argument, -1)
     common, rest = argument.common_factor()
-    outside = _raised(common, {MathFunction.ABS: 1, MathFunction.ROOT: 0.5, MathFunction.INVERSE: -1}[function])
+    outside = _raised(common, _EXPONENTS[function])
     if rest.is_constant:
         return outside.scaled(function.of(rest.constant))
     if function is MathFunction.ABS and all(_is_positive(term) for term in rest.terms):
@@ -181,17 +210,25 @@ class FormulaInputs(NamedTuple):
             return 180 - (180 - self.angle_deg - factor.offset_deg) % 360
         if factor in self.magnitudes:
             return self.magnitudes[factor]
-        return round((math.cos if factor is Variable.COSINE else math.sin)(math.radians(self.angle_deg)), 15)
+        angle = math.radians(self.angle_deg)
+        value = math.cos(angle) if factor is Variable.COSINE else math.sin(angle)
+        return round(value, 15)  # So that cos 90° is exactly zero.
 
     def raised(self, factor: Factor, power: float) -> float:
         base = self.of(factor)
+        if base == 0:
+            base = _CANCELLED if power < 0 else 0.0
         try:
-            return math.pow(base or (_CANCELLED if power < 0 else 0.0), power)
+            return math.pow(base, power)
         except OverflowError:
             return math.inf
 
     def value(self, formula: Formula) -> float:
-        """Exactly zero where the terms cancel but for rounding."""
-        values = [c * math.prod(self.raised(*one) for one in powers) for c, powers in formula.terms]
+        """The formula's value. It is exactly zero where the terms cancel but for rounding."""
+        values = [self._term_value(term) for term in formula.terms]
         total = sum(values)
-        return 0.0 if abs(total) < _CANCELLED * max(map(abs, values), default=0.0) else total
+        largest = max(map(abs, values), default=0.0)
+        return 0.0 if abs(total) < _CANCELLED * largest else total
+
+    def _term_value(self, term: Term) -> float:
+        return term.coefficient * math.prod(self.raised(factor, power) for factor, power in term.powers)

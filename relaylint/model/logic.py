@@ -1,7 +1,8 @@
 """Trip logic as one vendor-neutral expression tree.
 
 Trees are shallow: they reach other equations only by name (`Ref`), so feedback needs no special form, and a parsed
-equation can be shared between groups and relays.
+equation can be shared between groups and relays. `TR = Z1P OR Z2PT` is `Or((Ref("Z1P"), Ref("Z2PT")))`, and the
+group's signal `Z2PT` is a `Timer` on `Ref("Z2P")`.
 """
 
 from enum import Enum
@@ -22,10 +23,10 @@ class Fixed(NamedTuple):
 
 
 class FreeBit(NamedTuple):
-    """A free bit, whose state no file gives: an input, a push button, a received signal.
+    """A bit whose state no file gives, such as an input, a push button or a received signal.
 
-    It takes either state, and keeps it throughout. Each signal that holds one has a bit of its own, so two uses share a
-    state only if both refer to that signal.
+    It may be in either state, and keeps that state throughout a history. Two uses are the same bit only if both are a
+    `Ref` to the same signal.
     """
 
     what: str = ""
@@ -44,14 +45,14 @@ class Unknown(NamedTuple):
 
 
 class BreakerClosed(NamedTuple):
-    """True under load. It was false just before the breaker closed, which timers, edges and latches can remember."""
+    """The breaker is closed, as it is under load. Timers, edges and latches can remember that it was open."""
 
     breaker: str = ""
     """Names a breaker that may stand open while the circuit carries load, such as one of a terminal's two."""
 
 
 class Moment(Enum):
-    """A part of what goes before a closing."""
+    """A step in the sequence that ends with the breaker closing."""
 
     TRIP = "the trip for the fault before a reclose"
     POLE_OPEN = "the open interval of a reclose"
@@ -102,13 +103,13 @@ class Or(NamedTuple):
 
 
 class Timer(NamedTuple):
-    """A delay that runs out under steady load. One that is set off is `Fixed(False, ...)` instead."""
+    """Its operand, delayed. A reader gives `Fixed(False, ...)` instead for a timer that is set to OFF."""
 
     operand: "Expr"
     pickup_s: float = 0.0
     dropout_s: float = 0.0
     curve: Curve | None = None
-    """Inverse time, on the pickup current of the overcurrent element that feeds it."""
+    """An inverse-time delay, reckoned from the pickup of the overcurrent element that feeds the timer."""
     shown: str = ""
     """The delay in the relay's own units, such as `20 cycles`."""
 
@@ -118,14 +119,14 @@ class Timer(NamedTuple):
 
 
 class Edge(NamedTuple):
-    """A pulse when the operand changes. Also fits a bit that follows its operand only for a while."""
+    """A pulse when the operand changes. Readers also use it for a bit that follows its operand only for a while."""
 
     operand: "Expr"
     rising: bool = True
 
 
 class Latch(NamedTuple):
-    """Set by one expression until the other resets it; reset wins."""
+    """A bit that one expression sets and another resets. If both are true, it is reset."""
 
     set: "Expr"
     reset: "Expr"
@@ -155,7 +156,7 @@ FALSE = Fixed(False)
 
 
 class Signal(NamedTuple):
-    """What a name stands for."""
+    """The expression behind a name that equations can read."""
 
     expr: Expr
     setting: Setting | None = None
@@ -163,7 +164,7 @@ class Signal(NamedTuple):
 
 
 class ServiceFact(NamedTuple):
-    """What holds while the circuit is in service. It binds the free bits that it reads.
+    """Something that is true while the circuit is in service, and so restricts the free bits that it reads.
 
     `52A = IN101` is `ServiceFact(Ref("IN101"), BreakerClosed())`. `BFI = IN104` is `ServiceFact(Not(Ref("IN104")))`.
     A fact that no state of the free bits can meet is ignored.

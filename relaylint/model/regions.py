@@ -30,7 +30,7 @@ class HalfPlane(NamedTuple):
 
 
 class Sector(NamedTuple):
-    """The angles of a load area: strictly between two, counter-clockwise. Other limits of angle use `wedge`."""
+    """The angles of a load area, counter-clockwise and without its edges. Other limits of angle use `wedge`."""
 
     from_deg: float
     to_deg: float
@@ -63,7 +63,7 @@ class Positive(NamedTuple):
     formula: "Formula"
     setting: Setting | None = None
     or_zero: bool = False
-    """Load at an angle where the formula is exactly zero is inside too."""
+    """Whether load at an angle where the formula is exactly zero is inside too."""
 
 
 class AllOf(NamedTuple):
@@ -97,6 +97,7 @@ compare_by_type(Region)
 
 
 def shapes(region: Region) -> Iterator[Shape]:
+    """The shapes that a region is made of, however they are joined."""
     if isinstance(region, (AllOf, AnyOf)):
         for part in region.parts:
             yield from shapes(part)
@@ -132,10 +133,11 @@ def lens(reach_ohm: complex, limit_deg: float, behind_ohm: complex = 0j, setting
 
 
 def offset_lens(tip_ohm: complex, tail_ohm: complex, limit_deg: float, ahead: Setting, behind: Setting) -> Region:
-    """A lens about the origin, of which load crosses one setting ahead and another behind."""
-    front, back = (lens(tip_ohm, limit_deg, tail_ohm, setting) for setting in (ahead, behind))
+    """A lens about the origin, cut in two so that its forward and reverse halves can each name their own setting."""
     axis_deg = phase_deg(tip_ohm)
-    return AnyOf((AllOf((front, HalfPlane(axis_deg + 180, 0.0))), AllOf((back, HalfPlane(axis_deg, 0.0)))))
+    forward_half = AllOf((lens(tip_ohm, limit_deg, tail_ohm, ahead), HalfPlane(axis_deg + 180, 0.0)))
+    reverse_half = AllOf((lens(tip_ohm, limit_deg, tail_ohm, behind), HalfPlane(axis_deg, 0.0)))
+    return AnyOf((forward_half, reverse_half))
 
 
 def line_through(point_ohm: complex, normal_deg: float, setting: Setting | None = None) -> HalfPlane:
