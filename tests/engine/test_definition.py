@@ -13,7 +13,7 @@ import pytest
 from relaylint.engine import attempts
 from relaylint.model.logic import Pickup, Ref, Signal
 from support.programs import ELEMENTS, element_limits, engine_limit, group_of, random_program, random_term
-from support.simulator import INPUTS, PICKUPS_A, ZONE_A, Relay, Restless, free_bits, names_in, simulate, world
+from support.simulator import INPUTS, PICKUPS_A, ZONE_A, Relay, Restless, free_states, names_in, simulate, world
 
 PROGRAMS = int(os.environ.get("RELAYLINT_PROGRAMS", 300))
 SHARES = 4
@@ -31,12 +31,14 @@ def simulated(seed, **options):
 
 
 def with_trip(program, change):
-    return [(name, change(line) if name == "TR0" else line) for name, line in program]
+    lines = dict(program)
+    lines["TR0"] = change(lines["TR0"])
+    return list(lines.items())
 
 
 @pytest.mark.parametrize("share", range(SHARES))
 def test_the_engine_agrees_with_the_simulator(share):
-    """What trips with no load hides nothing from the engine, so beside it the simulator only bounds the limit."""
+    """Where something trips with no load, the engine still looks at what load adds, so its limit may be lower."""
     agreed = []
     for program, limit_a, unloaded in simulated(share):
         if unloaded:
@@ -58,9 +60,9 @@ def test_an_approximation_errs_towards_an_alarm(monkeypatch, bounds):
 
 
 def de_morgan(line):
-    if isinstance(line, str) or line[0] == "edge":
+    if not isinstance(line, tuple) or line[0] == "edge":
         return line
-    parts = [de_morgan(part) if isinstance(part, tuple) else part for part in line[1:]]
+    parts = [de_morgan(part) for part in line[1:]]
     if line[0] in ("and", "or"):
         return ("not", ("or" if line[0] == "and" else "and", *(("not", part) for part in parts)))
     return (line[0], *parts)
@@ -109,9 +111,7 @@ def test_a_further_term_never_raises_the_limit_and_a_further_condition_never_low
 
 
 def is_true_without_load(program):
-    names = free_bits(program)
-    states = (dict(zip(names, one, strict=True)) for one in itertools.product((False, True), repeat=len(names)))
-    return any(Relay(program, free).begin(world()).bits["TR0"] for free in states)
+    return any(Relay(program, free).begin(world()).bits["TR0"] for free in free_states(program))
 
 
 def test_an_element_that_trips_by_itself_keeps_its_finding_whatever_trips_first():

@@ -57,17 +57,19 @@ def group(trip, signals=(), supervision=TRUE, kind=PathKind.TRIP, breaker="", **
     }
     elements["A"] = elements["A"]._replace(supervision=supervision, breaker=breaker)
     named = {"IN1": FreeBit(), "IN2": FreeBit(), "RECEIVED": FreeBit(received=True)} | dict(signals)
-    paths = tuple(TripPath("TR", kind, one) for one in (trip if type(trip) is list else [trip]))
+    equations = trip if type(trip) is list else [trip]
+    paths = tuple(TripPath("TR", kind, equation) for equation in equations)
     return Group(elements, paths, {name: Signal(expr) for name, expr in named.items()}, **fields)
 
 
 def limits(built, closing=False, **conditions):
     """The lowest current at which each element, or doubt, trips in under 15 minutes."""
     found, result = {}, outcome_of(built, **conditions)
-    trips = [(one.element, one) for one in result.trips if closing or not one.on_closing]
-    for source, one in (*trips, *((one.doubt, one) for one in result.possible)):
-        if one.delay_s < 900:
-            found[source] = min(found.get(source, math.inf), one.lowest_a)
+    trips = [(trip.element, trip) for trip in result.trips if closing or not trip.on_closing]
+    trips += [(trip.doubt, trip) for trip in result.possible]
+    for source, trip in trips:
+        if trip.delay_s < 900:
+            found[source] = min(found.get(source, math.inf), trip.lowest_a)
     return found
 
 
@@ -244,7 +246,7 @@ def test_a_contact_that_is_closed_at_rest_also_acts_by_opening(output, expected)
 
 @pytest.mark.parametrize("trip", [TRUE, either(A, IN1, Not(IN1)), either(A, BreakerClosed())])
 def test_an_equation_that_is_always_true_cannot_be_judged(trip):
-    assert {one.doubt.message for one in outcome_of(group(trip)).possible} == {
+    assert {found.doubt.message for found in outcome_of(group(trip)).possible} == {
         "TR is true with no load, whatever the state of the inputs"
     }
 
@@ -279,7 +281,7 @@ def test_a_supervising_element_is_not_the_one_that_trips_but_a_doubt_there_stays
 
 def test_only_an_and_joins_elements():
     def joined(trip):
-        return {(one.element, one.lowest_a, *one.joined_to) for one in outcome_of(group(trip)).trips}
+        return {(found.element, found.lowest_a, *found.joined_to) for found in outcome_of(group(trip)).trips}
 
     assert joined(either(A, B)) == {("A", 1000), ("B", 2000)}
     assert joined(Not(either(Not(A), Not(B)))) == {("A", 2000, "B"), ("B", 2000, "A")}
@@ -332,10 +334,12 @@ def test_tangled_logic_is_bounded_errs_towards_an_alarm_and_says_so():
 
 
 def timings(trip, **conditions):
-    trips = outcome_of(group(trip), **conditions).trips
-    return {
-        (one.element, one.delay_s, *(key for key, _ in one.curves)) for one in trips if one.history is History.NO_LOAD
-    }
+    """For each trip from no load: its element, its delay, and the elements whose curves it waits for."""
+    rows = set()
+    for found in outcome_of(group(trip), **conditions).trips:
+        if found.history is History.NO_LOAD:
+            rows.add((found.element, found.delay_s, *(curve.element for curve in found.curves)))
+    return rows
 
 
 @pytest.mark.parametrize(

@@ -166,4 +166,5 @@ def test_a_load_area_may_be_asked_for_degrees_to_spare(spare_deg, inside):
 def test_a_grown_edge_is_moved_by_the_bands_setting():
     own, band = (Setting(name, "", "", None) for name in ("reach", "band"))
     region = AllOf((Disc(0j, 10, own), HalfPlane(0, 5, own)))
-    assert [[part.setting for part in grown(region, 1, by).parts] for by in (None, band)] == [[own] * 2, [band] * 2]
+    assert [part.setting for part in grown(region, 1).parts] == [own, own]
+    assert [part.setting for part in grown(region, 1, band).parts] == [band, band]

@@ -32,29 +32,31 @@ def random_program(random, slow_timers=True):
     delays = [0, 1, 2, 4, 7, 10, 10, 13] if slow_timers else [0, 1, 2]
     program = []
     for number in range(random.randint(0, 4)):
-        name, kind = f"V{number}", random.choice(["timer", "timer", "timer", "latch", "edge", "seal-in", "variable"])
-        first, second = (random_term(random, names, random.randint(0, 2)) for _ in range(2))
-        line = first
-        if kind == "timer":
-            line = ("timer", first, random.choice(delays), random.choice([0, 0, 0, 3, 6, 11, 30]))
-        elif kind == "latch":
-            line = ("latch", first, second)
-        elif kind == "seal-in":
-            line = ("or", first, ("and", name, second))
-        elif kind == "edge":
-            edged = [(one[1], one[2]) for _, one in program if one[0] == "edge"]
-            line = (
-                "edge",
-                random.choice([one for one in names if _has_plain_edge(program, one)]),
-                random.random() < 0.6,
-            )
-            line = first if line[1:] in edged else line
-        program.append((name, line))
+        name = f"V{number}"
+        program.append((name, _random_line(random, program, name, names, delays)))
         names += [name] * 3
     for number in range(random.choice([1, 1, 1, 2])):
         term = ("and", random.choice(names[-3:]), random_term(random, names, 1))
         program.append((f"TR{number}", ("or", term, random_term(random, names, 2)) if random.random() < 0.5 else term))
     return program
+
+
+def _random_line(random, program, name, names, delays):
+    kind = random.choice(["timer", "timer", "timer", "latch", "edge", "seal-in", "variable"])
+    first = random_term(random, names, random.randint(0, 2))
+    second = random_term(random, names, random.randint(0, 2))
+    if kind == "timer":
+        return ("timer", first, random.choice(delays), random.choice([0, 0, 0, 3, 6, 11, 30]))
+    if kind == "latch":
+        return ("latch", first, second)
+    if kind == "seal-in":
+        return ("or", first, ("and", name, second))
+    if kind == "edge":
+        operand = random.choice([other for other in names if _has_plain_edge(program, other)])
+        edge = ("edge", operand, random.random() < 0.6)
+        if edge not in dict(program).values():
+            return edge
+    return first
 
 
 def _has_plain_edge(program, name):
@@ -72,20 +74,19 @@ def _expression(line):
     if kind == "edge":
         return logic.Edge(_expression(parts[0]), parts[1])
     operands = tuple(map(_expression, parts))
-    return (
-        {"and": logic.And, "or": logic.Or}[kind](operands)
-        if kind in ("and", "or")
-        else (logic.Not(*operands) if kind == "not" else logic.Latch(*operands))
-    )
+    if kind == "not":
+        return logic.Not(*operands)
+    if kind == "latch":
+        return logic.Latch(*operands)
+    return logic.And(operands) if kind == "and" else logic.Or(operands)
 
 
 def group_of(program):
     elements = {key: Element(key, key, ElementKind.OVERCURRENT, CurrentAbove(a), ()) for key, a in PICKUPS_A.items()}
     reach_ohm = simulator.TEST_PU * KV * 1000 / math.sqrt(3) / simulator.ZONE_A
     elements["Z"] = Element("Z", "Z", ElementKind.DISTANCE, Disc(0j, reach_ohm), ())
-    expressions = {name: logic.FreeBit() for name in INPUTS} | {
-        name: logic.During(one) for name, one in _MOMENTS.items()
-    }
+    expressions = {name: logic.FreeBit() for name in INPUTS}
+    expressions |= {name: logic.During(moment) for name, moment in _MOMENTS.items()}
     expressions["LOW"] = logic.Not(logic.Check(VoltageAbove(simulator.LOW_VOLTAGE_PU * KV * 1000)))
     expressions["CLOSED"] = logic.BreakerClosed()
     expressions |= {name: _expression(line) for name, line in program}

@@ -27,6 +27,7 @@ class Restless(Exception):
 
 
 def world(current_a=0, voltage_pu=1.0, closed=True, moments=()):
+    """The bits that the relay measures."""
     bits = {name: current_a >= pickup_a for name, pickup_a in PICKUPS_A.items()}
     bits["Z"] = current_a > 0 and current_a >= ZONE_A * voltage_pu / TEST_PU - 1e-6
     bits |= {"LOW": voltage_pu < LOW_VOLTAGE_PU, "CLOSED": closed}
@@ -43,14 +44,19 @@ def sources(program, name):
     """The inputs and measurements behind a name."""
     lines, found, todo = dict(program), set(), [name]
     while todo:
-        if (one := todo.pop()) not in found:
-            found.add(one)
-            todo += names_in(lines[one]) if one in lines else ()
+        source = todo.pop()
+        if source not in found:
+            found.add(source)
+            if source in lines:
+                todo += names_in(lines[source])
     return found - lines.keys()
 
 
 def free_bits(program):
-    """Inputs; edges, latches and seal-ins that inputs alone drive; and whether each edge of a pickup counts as it."""
+    """The inputs, and the edges, latches and seal-ins that inputs alone drive.
+
+    Each edge of a pickup also has a bit, which says whether the edge counts as the pickup itself.
+    """
     bits = sorted(set(INPUTS) & set().union(*(names_in(expression) for _, expression in program)))
     for name, expression in program:
         behind = sources(program, name)
@@ -61,7 +67,16 @@ def free_bits(program):
     return bits
 
 
+def free_states(program):
+    """Every combination of states of the program's free bits."""
+    names = free_bits(program)
+    for states in itertools.product((False, True), repeat=len(names)):
+        yield dict(zip(names, states, strict=True))
+
+
 class Relay:
+    """A relay that runs a program with its free bits in one state. `at_rest` holds its bits with no load."""
+
     def __init__(self, program, free, at_rest=None):
         self.program, self.free, self.at_rest = program, free, at_rest
         self.bits = {name: False for name, _ in program} | free
@@ -83,23 +98,32 @@ class Relay:
         return self.value(expression[1]) or self.value(expression[2])
 
     def line(self, name, expression, for_ever):
-        kind = expression[0]
+        if isinstance(expression, str):
+            return self.bits[expression]
+        kind, *parts = expression
         if kind == "timer":
-            driven = self.value(expression[1])
-            delay = 0 if for_ever else expression[2 if driven else 3]
-            if driven != self.bits[name] and self.counted.setdefault(name, 0) < delay:
-                return not driven
-            self.counted.pop(name, None)
-            return driven
+            return self.timer(name, *parts, for_ever)
         if kind == "latch":
-            return (self.bits[name] or self.value(expression[1])) and not self.value(expression[2])
+            set_by, reset_by = parts
+            return (self.bits[name] or self.value(set_by)) and not self.value(reset_by)
         if kind == "edge":
-            now = self.value(expression[1])
-            changed = not for_ever and now != self.last[name]
-            self.last[name] = now
-            as_pickup = self.at_rest and self.free.get(f"{name} as pickup") and now != self.at_rest[expression[1]]
-            return (changed and now == expression[2]) or bool(as_pickup)
+            return self.edge(name, *parts, for_ever)
         return self.value(expression)
+
+    def timer(self, name, operand, pickup_cycles, dropout_cycles, for_ever):
+        driven = self.value(operand)
+        delay = pickup_cycles if driven else dropout_cycles
+        if not for_ever and driven != self.bits[name] and self.counted.setdefault(name, 0) < delay:
+            return not driven
+        self.counted.pop(name, None)
+        return driven
+
+    def edge(self, name, operand, rising, for_ever):
+        now = self.value(operand)
+        changed = not for_ever and now != self.last[name]
+        self.last[name] = now
+        as_pickup = self.at_rest and self.free.get(f"{name} as pickup") and now != self.at_rest[operand]
+        return (changed and now == rising) or bool(as_pickup)
 
     def cycle(self, for_ever=False):
         """Passes through the program until nothing changes. Returns the names that were true in any pass."""
@@ -116,6 +140,7 @@ class Relay:
         raise Restless
 
     def begin(self, bits):
+        """Starts as if the bits had been so for ever."""
         self.bits |= bits
         self.cycle(for_ever=True)
         return self
@@ -152,53 +177,72 @@ def _reads_negated_element(lines, expression, negated, seen):
 
 
 def _histories(program, free, at_rest, judged):
-    """The relay at the instant before the load steps, with the least current that it may step to."""
+    """Each relay at the instant before the load steps, with the least current that it may step to."""
     rest, dead = world(), world(voltage_pu=0.0, closed=False)
+    for current_a, voltage_pu, start in itertools.product(CURRENTS_A, (1.0, TEST_PU), (rest, dead)):
+        relay = Relay(program, free, at_rest).begin(start)
+        if relay.run(world(current_a, voltage_pu)) & judged:
+            continue  # This earlier load would itself have tripped.
+        yield relay.copy(), current_a
+        if start is rest:
+            _reclose(relay, current_a, voltage_pu)
+            yield relay, current_a
+    # The command to close lasts for three cycles, or until all is still.
+    for voltage_pu, command_cycles in itertools.product((0.0, 1.0), (3, None)):
+        relay = Relay(program, free, at_rest).begin(world(0, voltage_pu, closed=False))
+        relay.run(world(0, voltage_pu, closed=False, moments=["CLOSE"]), command_cycles)
+        yield relay, 0
+
+
+def _reclose(relay, current_a, voltage_pu):
+    relay.run(world(current_a, voltage_pu, moments=["TRIP"]), 3)
+    relay.run(world(moments=["TRIP"]), 9)
+    relay.run(world(0, 0.0, closed=False, moments=["POLE"]), OPEN_CYCLES - 3)
+    relay.run(world(0, 0.0, closed=False, moments=["POLE", "CLOSE"]), 3)
+
+
+def _is_true_by_measurement(program, free, at_rest, name):
+    """For an equation that is true with no load: whether that rests on more than the free bits."""
     for current_a, voltage_pu in itertools.product(CURRENTS_A, (1.0, TEST_PU)):
-        for start in (rest, dead):
-            relay = Relay(program, free, at_rest).begin(start)
-            if relay.run(world(current_a, voltage_pu)) & judged:
-                continue
-            yield relay.copy(), current_a
-            if start is rest:
-                relay.run(world(current_a, voltage_pu, moments=["TRIP"]), 3)
-                relay.run(world(moments=["TRIP"]), 9)
-                relay.run(world(0, 0.0, False, ["POLE"]), OPEN_CYCLES - 3)
-                relay.run(world(0, 0.0, False, ["POLE", "CLOSE"]), 3)
-                yield relay, current_a
-    for voltage_pu in (0.0, 1.0):
-        for length in ((3,), ()):
-            relay = Relay(program, free, at_rest).begin(world(0, voltage_pu, False))
-            relay.run(world(0, voltage_pu, False, ["CLOSE"]), *length)
-            yield relay, 0
+        if not Relay(program, free).begin(world(current_a, voltage_pu)).bits[name]:
+            return True
+    return any(at_rest[bit] and _times_undercurrent(program, bit) for bit in at_rest.keys() - free.keys())
+
+
+def _try_histories(program, free, at_rest, judged, limit_a):
+    """The limit, lowered to any current that trips in this state, and whether a history trips with no load."""
+    trips_unloaded = False
+    tried = set()
+    for relay, least_a in _histories(program, free, at_rest, judged):
+        key = (least_a, *relay.bits.values(), *sorted(relay.counted.items()))
+        if key in tried:
+            continue
+        tried.add(key)
+        without_load = relay.copy().run(world(0, TEST_PU), EXEMPT_CYCLES) & judged
+        trips_unloaded |= bool(without_load)
+        for current_a in CURRENTS_A[1:]:
+            if least_a <= current_a < limit_a:
+                tripped = relay.copy().run(world(current_a, TEST_PU), EXEMPT_CYCLES) & judged
+                if tripped - without_load:
+                    limit_a = current_a
+    return limit_a, trips_unloaded
 
 
 def simulate(program):
     """The load limit, and whether more than the free bits can trip it with no load, as an undercurrent element does."""
     trips = {name for name, _ in program if name.startswith("TR")}
-    limit_a, unloaded, names = math.inf, False, free_bits(program)
+    limit_a = math.inf
+    unloaded = False
     ever_judged = set()
-    for states in itertools.product((False, True), repeat=len(names)):
-        free = dict(zip(names, states, strict=True))
+    for free in free_states(program):
         at_rest = Relay(program, free).begin(world()).bits
         judged = {name for name in trips if not at_rest[name]}
         ever_judged |= judged
         for name in trips - judged:
-            others = [world(current_a, pu) for current_a in CURRENTS_A for pu in (1.0, TEST_PU)]
-            unloaded |= not all(Relay(program, free).begin(bits).bits[name] for bits in others)
-            unloaded |= any(at_rest[one] and _times_undercurrent(program, one) for one in at_rest.keys() - free.keys())
+            unloaded |= _is_true_by_measurement(program, free, at_rest, name)
         energised = Relay(program, free, at_rest).begin(world(voltage_pu=0.0, closed=False))
         unloaded |= bool(energised.run(world()) & judged)
-        tried = set()
-        for relay, least_a in _histories(program, free, at_rest, judged) if judged else ():
-            key = (least_a, *relay.bits.values(), *sorted(relay.counted.items()))
-            if key in tried:
-                continue
-            tried.add(key)
-            without_load = relay.copy().run(world(0, TEST_PU), EXEMPT_CYCLES) & judged
-            unloaded |= bool(without_load)
-            for current_a in CURRENTS_A[1:]:
-                if least_a <= current_a < limit_a:
-                    tripped = relay.copy().run(world(current_a, TEST_PU), EXEMPT_CYCLES) & judged
-                    limit_a = current_a if tripped - without_load else limit_a
+        if judged:
+            limit_a, after_a_history = _try_histories(program, free, at_rest, judged, limit_a)
+            unloaded |= after_a_history
     return limit_a, unloaded or ever_judged != trips
