@@ -9,7 +9,7 @@ from relaylint.model.regions import AllOf, AnyOf, Outside, Region, VoltageAbove
 
 from .bounded_cache import BoundedCache
 from .current_axis import CurrentAxis
-from .geometry import Ray, Solution, ray, solve
+from .geometry import Intervals, Ray, Solution, ray, solve
 from .histories import Measurement
 from .network import LogicNetwork
 from .plan import EvaluationPlan
@@ -56,7 +56,7 @@ class _WindingLoad:
             return solution
         return [self._at_reference_voltage(intervals) for intervals in solution]
 
-    def _at_reference_voltage(self, intervals: Sequence[tuple[float, float]]) -> tuple[tuple[float, float], ...]:
+    def _at_reference_voltage(self, intervals: Intervals) -> Intervals:
         return tuple([(low_a * self._scale, high_a * self._scale) for low_a, high_a in intervals])
 
 
@@ -89,7 +89,7 @@ class Load:
         winding_kv: Mapping[str, float],
         measure: Measure | None = None,
     ) -> None:
-        self.network = self.circuit = network
+        self.network = network
         self.conditions = conditions
         self.reference_kv = reference_kv
         self._winding_kv = winding_kv
@@ -138,16 +138,13 @@ class Load:
             measurements.append(Measurement(number, at_test, at_nominal, when_dead))
         return axis, tuple(measurements)
 
-    def solved(self, region: Region, winding: str, rays: Sequence[Ray]) -> Solution:
-        return self._seen_by(winding).solved(rays, region)
-
     def _seen_by(self, winding: str) -> _WindingLoad:
         if winding not in self._winding_kv:
             return self._at_reference
         return _winding_load(self.conditions, self._winding_kv[winding], self.reference_kv)
 
     def _solved(self, region: Region, winding: str, tries_earlier_loads: bool, is_check: bool) -> _SolvedRegion:
-        if self._measure is not None or type(self) is not Load:
+        if self._measure is not None:
             return self._solve(region, winding, tries_earlier_loads, is_check)
         key = id(region), self._seen_by(winding), tries_earlier_loads, is_check
         found = _solved_regions.get(key)
@@ -174,7 +171,7 @@ class Load:
         seen = self._seen_by(winding)
         rays = seen.at_nominal if is_earlier_load else seen.at_test
         if self._measure is None:
-            return self.solved(region, winding, rays)
+            return seen.solved(rays, region)
         return self._measure(RegionQuery(region, winding, is_earlier_load, partial(seen.solved, rays)))
 
 

@@ -61,10 +61,6 @@ def is_read_by(group: Group, paths: Sequence[TripPath], element: Element) -> boo
     return element.key in element_keys
 
 
-def blockers(load: Load, paths: Sequence[TripPath], element: Element, is_entered: bool) -> list[str]:
-    return [blocker.words for blocker in find_blockers(load, paths, element, is_entered)]
-
-
 def find_blockers(load: Load, paths: Sequence[TripPath], element: Element, is_entered: bool) -> list[Blocker]:
     """What keeps an element from driving the paths. `is_entered` says whether load ever enters its region."""
     pickup = Pickup(element.key)
