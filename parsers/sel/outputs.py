@@ -12,8 +12,8 @@ from relaylint.model.settings import Setting, Unusable
 from .builder import UNUSED, SelGroupBuilder, off, unknown
 from .catalogue import expand
 from .family import Bit, Family
-from .layouts.rows import filled
 from .selogic import SelogicEquation, parse
+from .sharing import filled_texts
 from .store import SettingsClass
 
 _OUTPUT = re.compile(r"(?:CC)?OUT\d+|TMB[1-8][AB]?|87T(?:\dP\d|\d\dE)|T[1-4][XY]")
@@ -32,7 +32,7 @@ class _UsedOutputs(NamedTuple):
 
 def _used_outputs(section: SettingsClass, keywords: bool) -> _UsedOutputs:
     names, readable = [], {}
-    for name, text in filled(section.values).items():
+    for name, text in filled_texts(section.values).items():
         if text in UNUSED or not _is_output(name):
             continue
         names.append(name)

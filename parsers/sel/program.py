@@ -11,6 +11,7 @@ from relaylint.model.words import bits_entry
 from ..kit.values import as_number
 from .layouts.names import FREE_FORM_PREFIXES, class_title
 from .layouts.rows import filled, find_value
+from .sharing import filled_texts, shared_between_relays
 from .store import SettingsClass, SettingsSet
 from .values import EXPORT_EVERY_CLASS, SelValues, malformed
 
@@ -95,7 +96,7 @@ class SelogicProgram(NamedTuple):
 def _lines(section: SettingsClass, prefix: str, overrides: Mapping[str, str]) -> list[tuple[str, str]]:
     """The name and text of each line that is not empty, in order."""
     numbered = []
-    for name, text in {**filled(section.values), **overrides}.items():
+    for name, text in {**filled_texts(section.values), **overrides}.items():
         number = _line_number(name, prefix)
         if number is not None:
             numbered.append((number, name, text))
@@ -111,12 +112,8 @@ def _line_number(name: str, prefix: str) -> int | None:
     return None
 
 
-def _aliases(values: SelValues) -> dict[str, str]:
+def _pair_aliases(texts: Mapping[str, str]) -> dict[str, str]:
     """The relay pairs its settings by number: `AL3` holds a real name, and `AR3` the alias that replaces it."""
-    section = values.export.section("T")
-    if section is None:
-        return {}
-    texts = {**filled(section.values), **values.overrides}
     real_names = {}
     for name, alias in texts.items():
         if not alias or not name.startswith("AR"):
@@ -126,11 +123,19 @@ def _aliases(values: SelValues) -> dict[str, str]:
     return real_names
 
 
+@shared_between_relays
+def _exported_aliases(texts: Mapping[str, str]) -> Mapping[str, str]:
+    return _pair_aliases(filled(texts))
+
+
 def aliases(values: SelValues) -> Mapping[str, str]:
     """The real name of each alias."""
+    section = values.export.section("T")
+    if section is None:
+        return {}
     if any(name.startswith(("AL", "AR")) for name in values.overrides):
-        return _aliases(values)
-    return values.export.derived("aliases", lambda: _aliases(values))
+        return _pair_aliases({**filled(section.values), **values.overrides})
+    return values.export.derived("aliases", lambda: _exported_aliases(section.values))
 
 
 class _LineParts(NamedTuple):

@@ -4,7 +4,7 @@ The settings tie these facts to inputs: with `52A = IN101`, IN101 shows the brea
 """
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -31,6 +31,7 @@ from .builder import UNUSED, SelGroupBuilder
 from .catalogue import names_in_patterns
 from .family import Bit, BitKind, ServiceState
 from .selogic import SelogicEquation, names_in, parse
+from .sharing import shared_between_relays
 
 _LONGEST_OPEN_INTERVAL = 999_999
 _USUAL_OPEN_CYCLES = 20
@@ -81,16 +82,15 @@ def _causes(expr: Expr) -> Iterator[Expr]:
 
 def _equation_names(builder: SelGroupBuilder, table: ServiceState) -> Sequence[str]:
     """The names of the table's equations. A bay's dozens of unused disconnects are dropped, once for all groups."""
-    export, every_name = builder.values.export, names_in_patterns(table.equations)
     if not table.shared_class or _overridden_disconnects(builder):
-        return every_name
+        return names_in_patterns(table.equations)
+    section = builder.values.export.section(table.shared_class)
+    return _equations_in_use(section.values, table.equations) if section else ()
 
-    def names_in_use() -> list[str]:
-        section = export.section(table.shared_class)
-        texts = section.values if section else {}
-        return [name for name in every_name if name in texts and _may_read_an_input(texts[name])]
 
-    return export.derived(table, names_in_use)
+@shared_between_relays
+def _equations_in_use(texts: Mapping[str, str], patterns: str) -> list[str]:
+    return [name for name in names_in_patterns(patterns) if name in texts and _may_read_an_input(texts[name])]
 
 
 def _overridden_disconnects(builder: SelGroupBuilder) -> tuple[str, ...]:

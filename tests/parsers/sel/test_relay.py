@@ -83,3 +83,11 @@ def test_groups_and_trials_share_only_what_their_settings_agree_on(tmp_path):
     builds = [(1, {}), (2, {}), (2, {"52A": "IN101"}), (2, {})]
     inputs = [relay.build(number, Adjustments(overrides)).service.facts[0].expr.name for number, overrides in builds]
     assert inputs == ["IN101", "IN102", "IN101", "IN102"]
+
+
+def test_relays_share_only_the_aliases_that_they_have_alike(tmp_path):
+    followed = []
+    for number, real_name in enumerate(("Z1P", "Z2P", "Z1P")):
+        (relay,) = read(write_relay(tmp_path / str(number), "411L", "TR=ZONE", aliases={"ZONE": real_name}))
+        followed.append(relay.build(1, Adjustments()).signals["ZONE"].expr.name)
+    assert followed == ["Z1P", "Z2P", "Z1P"]

@@ -1,5 +1,7 @@
 """A group that is built from an earlier one is the group that a whole build gives."""
 
+from itertools import product
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -40,7 +42,7 @@ def comparable(group):
     return group._replace(remedies=None), list(group.elements), remedies
 
 
-@settings(max_examples=40, deadline=None, derandomize=True)
+@settings(max_examples=25, deadline=None, derandomize=True)
 @given(st.data())
 def test_a_build_does_not_depend_on_earlier_ones(exported, data):
     export, names = exported
@@ -51,6 +53,17 @@ def test_a_build_does_not_depend_on_earlier_ones(exported, data):
         adjustments = Adjustments(trial, described=described)
         whole = relay_from(export).build(1, adjustments)
         assert comparable(relay.build(1, adjustments)) == comparable(whole)
+
+
+@pytest.mark.parametrize("described", [True, False])
+def test_each_number_alone_gives_the_whole_build(exported, described):
+    export, names = exported
+    relay = relay_from(export)
+    relay.build(1, Adjustments(described=described))
+    for name, text in product(names, ("7.5", "-7.5")):
+        adjustments = Adjustments({name: text}, described=described)
+        whole = relay_from(export).build(1, adjustments)
+        assert comparable(relay.build(1, adjustments)) == comparable(whole), name
 
 
 def line_relay(folder):
