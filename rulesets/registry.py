@@ -14,7 +14,7 @@ Check = Callable[[Any], Iterable[Finding]]
 """Is given what the rule's `Subject` says."""
 
 
-class Family(Flag):
+class StandardFamily(Flag):
     """A standard with all its editions and forerunners."""
 
     PRC_023 = auto()
@@ -43,7 +43,7 @@ class Rule(NamedTuple):
     name: str
     severity: Severity
     """The usual one. A finding or the configuration may say otherwise."""
-    standards: Family
+    standards: StandardFamily
     subject: Subject = Subject.GROUP
     folder: str = "common"
     """The package whose `rules` folder holds the rule's text and its module."""
@@ -64,11 +64,11 @@ ERROR, WARNING, NOTE = Severity.ERROR, Severity.WARNING, Severity.NOTE
 
 
 def _prc023(name: str, severity: Severity, subject: Subject = Subject.GROUP, called_as: str = "") -> Rule:
-    return Rule(name, severity, Family.PRC_023, subject, "loadability", called_as)
+    return Rule(name, severity, StandardFamily.PRC_023, subject, "loadability", called_as)
 
 
 def _of_audit(name: str, severity: Severity = WARNING) -> Rule:
-    return Rule(name, severity, Family.EVERY, Subject.AUDIT)
+    return Rule(name, severity, StandardFamily.EVERY, Subject.AUDIT)
 
 
 # A group's findings of one severity are listed in this order.
@@ -76,36 +76,36 @@ RULES = (
     _prc023("scope-unconfirmed", WARNING, Subject.ROW, "relay:check_row"),
     _prc023("stale-study", WARNING, Subject.ROW, "relay:check_row"),
     _prc023("pilot-credit", WARNING, Subject.ROW, "relay:check_credit"),
-    Rule("zone-overreach", ERROR, Family.AT_LOAD_POINT),
+    Rule("zone-overreach", ERROR, StandardFamily.AT_LOAD_POINT),
     _prc023("psb-outer-zone", WARNING),
-    Rule("out-of-step-trip", ERROR, Family.AT_LOAD_POINT),
-    Rule("sotf-fault-detector", ERROR, Family.AT_LOAD_POINT),
-    Rule("overcurrent-pickup", ERROR, Family.AT_LOAD_POINT),
+    Rule("out-of-step-trip", ERROR, StandardFamily.AT_LOAD_POINT),
+    Rule("sotf-fault-detector", ERROR, StandardFamily.AT_LOAD_POINT),
+    Rule("overcurrent-pickup", ERROR, StandardFamily.AT_LOAD_POINT),
     _prc023("transformer-overcurrent", ERROR),
     _prc023("transformer-overload", ERROR),
     _prc023("long-line-conditions", ERROR),
-    Rule("voltage-control", ERROR, Family.PRC_025, folder="prc025"),
-    Rule("swing-region", ERROR, Family.PRC_026, folder="prc026"),
-    Rule("swing-overcurrent", ERROR, Family.PRC_026, folder="prc026"),
-    Rule("swing-block-gap", WARNING, Family.PRC_026, folder="prc026"),
-    Rule("ratio-mismatch", ERROR, Family.EVERY, Subject.INPUTS),
-    Rule("voltage-mismatch", WARNING, Family.EVERY, Subject.INPUTS),
-    Rule("implausible-data", WARNING, Family.EVERY),
-    Rule("load-encroachment-angle", WARNING, Family.AT_LOAD_POINT),
-    Rule("sotf-voltage-supervision", NOTE, Family.AT_LOAD_POINT),
-    Rule("blocking-zone-on-load", WARNING, Family.AT_LOAD_POINT),
-    Rule("output-on-load", WARNING, Family.AT_LOAD_POINT),
-    Rule("off-angle-load", WARNING, Family.PRC_023),
+    Rule("voltage-control", ERROR, StandardFamily.PRC_025, folder="prc025"),
+    Rule("swing-region", ERROR, StandardFamily.PRC_026, folder="prc026"),
+    Rule("swing-overcurrent", ERROR, StandardFamily.PRC_026, folder="prc026"),
+    Rule("swing-block-gap", WARNING, StandardFamily.PRC_026, folder="prc026"),
+    Rule("ratio-mismatch", ERROR, StandardFamily.EVERY, Subject.INPUTS),
+    Rule("voltage-mismatch", WARNING, StandardFamily.EVERY, Subject.INPUTS),
+    Rule("implausible-data", WARNING, StandardFamily.EVERY),
+    Rule("load-encroachment-angle", WARNING, StandardFamily.AT_LOAD_POINT),
+    Rule("sotf-voltage-supervision", NOTE, StandardFamily.AT_LOAD_POINT),
+    Rule("blocking-zone-on-load", WARNING, StandardFamily.AT_LOAD_POINT),
+    Rule("output-on-load", WARNING, StandardFamily.AT_LOAD_POINT),
+    Rule("off-angle-load", WARNING, StandardFamily.PRC_023),
     _prc023("overload-near-pickup", WARNING),
-    Rule("zone-coverage", WARNING, Family.PRC_023),
-    Rule("zone-delay", WARNING, Family.PRC_023),
-    Rule("pickup-above-fault", WARNING, Family.PRC_023),
-    Rule("swing-coordination", WARNING, Family.PRC_023),
-    Rule("relay-thermal-limit", WARNING, Family.PRC_023),
-    Rule("ct-thermal-limit", WARNING, Family.PRC_023),
-    Rule("thin-margin", NOTE, Family.AT_LOAD_POINT),
-    Rule("trips-without-load", NOTE, Family.AT_LOAD_POINT),
-    Rule("pilot-coordination", WARNING, Family.PRC_023, Subject.CIRCUIT, called_as="verdicts:check_far_ends"),
+    Rule("zone-coverage", WARNING, StandardFamily.PRC_023),
+    Rule("zone-delay", WARNING, StandardFamily.PRC_023),
+    Rule("pickup-above-fault", WARNING, StandardFamily.PRC_023),
+    Rule("swing-coordination", WARNING, StandardFamily.PRC_023),
+    Rule("relay-thermal-limit", WARNING, StandardFamily.PRC_023),
+    Rule("ct-thermal-limit", WARNING, StandardFamily.PRC_023),
+    Rule("thin-margin", NOTE, StandardFamily.AT_LOAD_POINT),
+    Rule("trips-without-load", NOTE, StandardFamily.AT_LOAD_POINT),
+    Rule("pilot-coordination", WARNING, StandardFamily.PRC_023, Subject.CIRCUIT, called_as="verdicts:check_far_ends"),
     _prc023("rating-above-capability", WARNING, Subject.CIRCUIT, "relay:check_rating"),
     _prc023("long-line-capability", NOTE, Subject.CIRCUIT, "relay:state_capability"),
     _prc023("transformer-damage-curve", ERROR, Subject.CIRCUIT, "relay:check_withstand"),
@@ -129,7 +129,7 @@ def severity_of(name: str) -> Severity:
 
 
 @cache
-def checks(standard: Family, subject: Subject) -> tuple[Check, ...]:
+def checks(standard: StandardFamily, subject: Subject) -> tuple[Check, ...]:
     """The checks that a standard runs on one subject. Their modules are imported now, and no others."""
     rules = [rule for rule in RULES if standard in rule.standards and rule.subject is subject]
     return tuple(dict.fromkeys(rule.load_check() for rule in rules))

@@ -17,15 +17,18 @@ def assess(prepared: Prepared, circuit: OtherRelays, context: AuditContext) -> A
     case = prepared.case
     if not case.relay.protective:
         return case.blank._replace(scope=Scope(False, "the device has no function that responds to load"))
-    requests = AdviceRequests()
+    requests, recent = AdviceRequests(), RecentWork()
     if context.advice:
-        case = case._replace(advice_requests=requests, recent=RecentWork())
+        case = case._replace(advice_requests=requests, recent=recent)
     result = context.standard.assess(case, circuit)
     findings = [requests.advised(finding) for finding in result.findings]
     not_judged = groups_not_judged(case.relay, case.blank.facility, prepared.groups, case.adjustments)
     findings += [doubt_finding(doubt, case.relay.path) for doubt in _doubts(prepared, context)]
     findings = _with_row_sources([*findings, *not_judged], case, result)
     findings = _proven(_merged(findings), case, circuit, context)
+    # These hold groups that refer back to the case. Emptied now, they are freed without the garbage collector.
+    requests.clear()
+    recent.clear()
     result = settled(result, finished(findings, prepared, result.scope, context))
     lacks_a_group = any(finding.undetermined for finding in not_judged)
     return _with_groups(result, prepared.groups, lacks_a_group)

@@ -32,11 +32,15 @@ class JobResult(NamedTuple):
     left_out: list[Omission]
 
 
+def _no_changes(relay: Relay) -> NewValues:
+    return {}
+
+
 def run_job(
     job: Job,
     context: AuditContext,
     read: Callable[[Path], Sequence[Relay]] | None = None,
-    changes_of: Callable[[Relay], NewValues] | None = None,
+    changes_of: Callable[[Relay], NewValues] = _no_changes,
 ) -> JobResult:
     """`fix` passes `read` for the relays that it has at hand already, and `changes_of` for the values that it tries."""
     read = read or plugins.parsers().read
@@ -46,8 +50,7 @@ def run_job(
     for item in job:
         try:
             pairings, problems = pair(read(Path(item.export)), item.rows)
-            changes = [changes_of(pairing.relay) if changes_of else None for pairing in pairings]
-            relays += [(item, prepare(pairing, context, new)) for pairing, new in zip(pairings, changes, strict=True)]
+            relays += [(item, prepare(pairing, context, changes_of(pairing.relay))) for pairing in pairings]
             outcome.problems.extend(problems)
             outcome.left_out.extend(_sheets_left_out(item))
         except Exception as error:

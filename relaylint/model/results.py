@@ -281,11 +281,11 @@ class Assessment(NamedTuple):
     @property
     def further_standards(self) -> tuple["Assessment", ...]:
         """The standards that apply too, and whose groups are not those above."""
-        return tuple(one for one in self.standards if one.applies and one.groups and one.groups != self.groups)
+        return tuple(part for part in self.standards if part.applies and part.groups and part.groups != self.groups)
 
     def under(self, ruleset: Ruleset) -> "Assessment":
         """The relay as one of the run's standards alone has it."""
-        own = next((one for one in self.standards if one.ruleset and one.ruleset.name == ruleset.name), None)
+        own = next((part for part in self.standards if part.ruleset and part.ruleset.name == ruleset.name), None)
         return own._replace(id=self.id, findings=_found_under(own, self.findings)) if own else self
 
     @property
@@ -328,15 +328,21 @@ class Audit(NamedTuple):
     @property
     def title(self) -> str:
         """Names every standard of the run."""
-        return listed(one.title for one in self.rulesets or (self.ruleset,))
+        return listed(ruleset.title for ruleset in self.rulesets or (self.ruleset,))
 
     @property
     def findings(self) -> tuple[Finding, ...]:
-        return (*(finding for relay in self.relays for finding in relay.findings), *self.project_findings)
+        findings: list[Finding] = []
+        for relay in self.relays:
+            findings += relay.findings
+        return (*findings, *self.project_findings)
 
     @property
     def paths_read(self) -> set[str]:
-        return {one.path for one in self.sources} | {one.path for relay in self.relays for one in relay.sources}
+        paths = {source.path for source in self.sources}
+        for relay in self.relays:
+            paths.update(source.path for source in relay.sources)
+        return paths
 
     def objects(self, strict: bool = False) -> bool:
         """Whether anything found should stop a commit: with `strict`, warnings too."""
@@ -345,23 +351,27 @@ class Audit(NamedTuple):
 
 def settled(assessment: Assessment, findings: tuple[Finding, ...]) -> Assessment:
     """The assessment with these findings and the verdict that follows from them."""
-    if any(finding.is_violation for finding in findings):
-        verdict = Verdict.FAIL
-    elif assessment.scope and not assessment.scope.applies:
-        verdict = Verdict.NOT_APPLICABLE
-    elif any(finding.undetermined for finding in findings):
-        verdict = Verdict.UNDETERMINED
-    else:
-        verdict = Verdict.WAIVED if any(one.is_waived for one in findings) else Verdict.PASS
+    verdict = _verdict(assessment, findings)
     # What could not be judged is an error only where it decides the verdict.
-    severity = Severity.ERROR if verdict is Verdict.UNDETERMINED else Severity.WARNING
-    findings = tuple(finding._replace(severity=severity) if finding.undetermined else finding for finding in findings)
-    standards = tuple(
-        one._replace(verdict=settled(one, _found_under(one, findings)).verdict) for one in assessment.standards
-    )
-    return assessment._replace(verdict=verdict, findings=findings, standards=standards)
+    doubt_severity = Severity.ERROR if verdict is Verdict.UNDETERMINED else Severity.WARNING
+    graded = []
+    for finding in findings:
+        graded.append(finding._replace(severity=doubt_severity) if finding.undetermined else finding)
+    standards = [part._replace(verdict=_verdict(part, _found_under(part, findings))) for part in assessment.standards]
+    return assessment._replace(verdict=verdict, findings=tuple(graded), standards=tuple(standards))
+
+
+def _verdict(assessment: Assessment, findings: tuple[Finding, ...]) -> Verdict:
+    if any(finding.is_violation for finding in findings):
+        return Verdict.FAIL
+    if not assessment.applies:
+        return Verdict.NOT_APPLICABLE
+    if any(finding.undetermined for finding in findings):
+        return Verdict.UNDETERMINED
+    return Verdict.WAIVED if any(finding.is_waived for finding in findings) else Verdict.PASS
 
 
 def _found_under(part: Assessment, findings: tuple[Finding, ...]) -> tuple[Finding, ...]:
+    """The findings of one standard of a run. One that names no standard counts under each that applies."""
     name = part.ruleset.name if part.ruleset else ""
-    return tuple(one for one in findings if name in one.rulesets or (part.applies and not one.rulesets))
+    return tuple(found for found in findings if name in found.rulesets or (part.applies and not found.rulesets))

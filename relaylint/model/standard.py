@@ -57,6 +57,9 @@ class AdviceRequests:
         """Removes a finding's request. For a finding that has none, the adviser gives empty advice."""
         return self._advisers.pop(_identity(finding), Advice)
 
+    def clear(self) -> None:
+        self._advisers.clear()
+
     def advised(self, finding: Finding) -> Finding:
         """The finding with its advice. Its suggestions are still to be proven."""
         adviser = self._advisers.get(_identity(finding))
@@ -89,6 +92,9 @@ class RecentWork:
         if len(self._kept) >= _MOST_KEPT:
             del self._kept[next(iter(self._kept))]
         self._kept[key] = work
+
+    def clear(self) -> None:
+        self._kept.clear()
 
 
 class Case(NamedTuple):

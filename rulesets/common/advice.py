@@ -1,7 +1,7 @@
 """What else an engineer can do about a violation, and what a shorter zone means for its line."""
 
+import math
 from collections.abc import Iterator
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 from relaylint.model.figures import Limit
@@ -32,7 +32,15 @@ class ZoneDuties:
     """What each zone of a group is there for. All the group's findings share one."""
 
     def __init__(self, judged: JudgedGroup) -> None:
-        self._judged, self._line_ohm = judged, protected_ohm(judged)
+        self.blocking = {zone.key for zone in zones_on(judged.group, PathKind.BLOCKING)}
+        self._pilot = {zone.key for zone in zones_on(judged.group, PathKind.PILOT)}
+        self._line_ohm = protected_ohm(judged)
+        self._ends_at_a_bus = ends_at_a_bus(judged)
+        self._wanted = wanted_coverage(judged)
+        self._overreaching = _overreaching_zones(judged)
+        covered = self._overreaching.values()
+        self._shortest_overreach = min(covered, default=0.0)
+        self._shortest_sufficient = min((share for share in covered if share >= self._wanted), default=math.inf)
 
     @classmethod
     def of(cls, judged: JudgedGroup) -> "ZoneDuties":
@@ -41,54 +49,38 @@ class ZoneDuties:
         duties: ZoneDuties = judged.worked_out[cls]
         return duties
 
-    @cached_property
-    def blocking(self) -> set[str]:
-        return {zone.key for zone in zones_on(self._judged.group, PathKind.BLOCKING)}
-
-    @cached_property
-    def _pilot(self) -> set[str]:
-        return {zone.key for zone in zones_on(self._judged.group, PathKind.PILOT)}
-
-    @cached_property
-    def _overreaching(self) -> dict[str, float]:
-        """The coverage of each tripping zone that reaches past the line's end."""
-        line_ohm = self._line_ohm
-        found = {zone.key: coverage(zone.region, line_ohm) for zone in tripping_zones(self._judged)} if line_ohm else {}
-        return {key: covered for key, covered in found.items() if covered > 1}
-
-    @cached_property
-    def _shortest_overreach(self) -> float:
-        return min(self._overreaching.values(), default=0.0)
-
-    @cached_property
-    def _shortest_sufficient(self) -> float:
-        wanted = wanted_coverage(self._judged)
-        return min((covered for covered in self._overreaching.values() if covered >= wanted), default=float("inf"))
-
-    def guards_line_end(self, zone: Element) -> bool:
-        """A longer zone behind it is slower, so it does not make up for the shortest overreaching or a pilot zone."""
-        covered = self._overreaching.get(zone.key)
-        return bool(covered and (zone.key in self._pilot or covered <= self._shortest_overreach * (1 + STEP_TOLERANCE)))
+    def _guards_line_end(self, zone: Element) -> bool:
+        """True of a pilot zone and of the shortest overreaching one. A longer zone is too slow to replace them."""
+        if zone.key not in self._overreaching:
+            return False
+        is_shortest = self._overreaching[zone.key] <= self._shortest_overreach * (1 + STEP_TOLERANCE)
+        return is_shortest or zone.key in self._pilot
 
     def lost_coverage(self, zone: Element, region: Region | None) -> str:
-        """What is left of the line's coverage with a new characteristic; empty if that is enough."""
-        if not (region and self._line_ohm and self.guards_line_end(zone) and ends_at_a_bus(self._judged)):
+        """Says what is left of the line's coverage with a new characteristic. Empty if that is enough."""
+        if not (region and self._line_ohm and self._ends_at_a_bus and self._guards_line_end(zone)):
             return ""
         covered = coverage(region, self._line_ohm)
-        needed = min(self._overreaching[zone.key] * (1 - STEP_TOLERANCE), wanted_coverage(self._judged))
+        needed = min(self._overreaching[zone.key] * (1 - STEP_TOLERANCE), self._wanted)
         return f"covers only {100 * covered:.0f}% of the line" if covered < needed else ""
 
     def is_backup(self, zone: Element) -> bool:
-        """No pilot scheme uses it, and a shorter zone covers the line."""
-        judged = self._judged
-        if isinstance(zone.region, Positive) or judged.facility.in_plant or not judged.trips.in_service(zone):
-            return False
+        """Whether no pilot scheme uses the zone, and it looks backwards or a shorter zone covers the line."""
         if zone.key in self._pilot or zone.key in self.blocking:
             return False
         if is_reverse(zone):
             return True
         is_main = zone.reach and zone.reach.zone in (1, 2)
         return not is_main and self._overreaching.get(zone.key, 0.0) > self._shortest_sufficient * (1 + STEP_TOLERANCE)
+
+
+def _overreaching_zones(judged: JudgedGroup) -> dict[str, float]:
+    """The coverage of each tripping zone that reaches past the line's end."""
+    line_ohm = protected_ohm(judged)
+    if not line_ohm:
+        return {}
+    covered = {zone.key: coverage(zone.region, line_ohm) for zone in tripping_zones(judged)}
+    return {key: share for key, share in covered.items() if share > 1}
 
 
 def with_lost_coverage(trial: "Trial[JudgedT]", suggestion: Suggestion) -> Suggestion:
@@ -111,13 +103,13 @@ def other_ways(
     judged: JudgedGroup, element: Element, limit: Limit, suggestions: tuple[Suggestion, ...]
 ) -> Iterator[str]:
     if not suggestions:
-        movable = any(parameter.role in (Role.REACH, Role.BLINDER, Role.PICKUP) for parameter in element.parameters)
-        yield (
-            "no value in the setting's range passes: supervise the element, or take it out of the trip logic"
-            if movable
-            else "no single setting sizes this element: supervise it, or take it out of the trip logic"
-        )
-    if element.kind is ElementKind.DISTANCE and ZoneDuties.of(judged).is_backup(element):
+        if any(parameter.role in (Role.REACH, Role.BLINDER, Role.PICKUP) for parameter in element.parameters):
+            yield "no value in the setting's range passes: supervise the element, or take it out of the trip logic"
+        else:
+            yield "no single setting sizes this element: supervise it, or take it out of the trip logic"
+    is_zone = element.kind is ElementKind.DISTANCE and not isinstance(element.region, Positive)
+    is_line_zone = is_zone and not judged.facility.in_plant and judged.trips.in_service(element)
+    if is_line_zone and ZoneDuties.of(judged).is_backup(element):
         verb = "retired" if is_reverse(element) else "reversed or retired"
         yield f"a backup zone may be {verb} where breaker-failure protection does its job"
     if element.advice:

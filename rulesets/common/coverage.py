@@ -32,13 +32,14 @@ def ends_at_a_bus(judged: JudgedGroup) -> bool:
 
 
 def coverage(region: Region, line_ohm: complex) -> float:
+    """A region's reach at the line's angle, as a share of the line."""
     return reach_ohm(region, phase_deg(line_ohm)) / abs(line_ohm)
 
 
 def unaided_coverage(zone: Element, line_ohm: complex) -> float:
-    """Without the reach that a zone has only while it is extended."""
+    """A zone's coverage without the reach that it has only while a pilot signal or a recloser extends it."""
     share = zone.reach.unextended if zone.reach else 1.0
-    return share and share * coverage(zone.region, line_ohm)
+    return share * coverage(zone.region, line_ohm) if share else 0.0
 
 
 def wanted_coverage(judged: JudgedGroup) -> float:
@@ -64,5 +65,5 @@ def tripping_zones(judged: JudgedGroup, on_closing_too: bool = False) -> list[El
 def zones_on(group: Group, *kinds: PathKind) -> list[Element]:
     """The distance zones that paths of some kinds read."""
     read = reached(group, [path.expr for path in group.paths if path.kind in kinds], into_elements=False)
-    elements = (group.elements[key] for key in dict.fromkeys(one.element for one in read if type(one) is Pickup))
-    return [element for element in elements if element.kind is ElementKind.DISTANCE]
+    keys = dict.fromkeys(expr.element for expr in read if isinstance(expr, Pickup))
+    return [group.elements[key] for key in keys if group.elements[key].kind is ElementKind.DISTANCE]

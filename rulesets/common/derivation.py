@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from itertools import chain
 
 from relaylint.engine.geometry import Intervals, Ray, sector_spare_deg, solve
 from relaylint.engine.trips import Trip
@@ -30,12 +31,16 @@ from .judged import JudgedGroup
 
 
 def _edge_at(regions: Iterable[Region], load: Ray, current_a: float) -> Shape | None:
+    """The shape whose edge the load crosses at a current, in the first of the regions that has an edge there."""
     for region in regions:
-        ends = (end for interval in solve(region, load) for end in interval)
-        if current_a > 0 and any(math.isclose(end, current_a, rel_tol=1e-7) for end in ends):
-            if isinstance(region, AllOf | AnyOf):
-                return _edge_at(region.parts, load, current_a)
-            return _edge_at([region.part], load, current_a) if isinstance(region, Outside) else region
+        ends_a = chain.from_iterable(solve(region, load))
+        if current_a <= 0 or not any(math.isclose(end_a, current_a, rel_tol=1e-7) for end_a in ends_a):
+            continue
+        if isinstance(region, AllOf | AnyOf):
+            return _edge_at(region.parts, load, current_a)
+        if isinstance(region, Outside):
+            return _edge_at([region.part], load, current_a)
+        return region
     return None
 
 
@@ -56,8 +61,12 @@ def last_entry_a(intervals: Intervals, limit: Limit) -> float:
 def crossed_parameter(judged: JudgedGroup, element: Element, limit: Limit) -> Parameter | None:
     """The element's own reach, blinder or pickup that load crosses."""
     setting = setting_of(_edge_at([element.region], judged.ray(element, limit), entry_a(judged, element, limit)))
-    own = [parameter for parameter in element.parameters if setting and parameter.setting.key == setting.key]
-    return next(iter([*own, *element.parameters]), None)
+    candidates = _parameters_of(element, setting) or element.parameters
+    return candidates[0] if candidates else None
+
+
+def _parameters_of(element: Element, setting: Setting | None) -> list[Parameter]:
+    return [parameter for parameter in element.parameters if setting and parameter.setting.key == setting.key]
 
 
 def limiting_shape(judged: JudgedGroup, element: Element, limit: Limit) -> Shape | None:
@@ -66,8 +75,10 @@ def limiting_shape(judged: JudgedGroup, element: Element, limit: Limit) -> Shape
     if own := _edge_at([element.region], load, limit.amperes):
         return own
     others = [other.region for other in judged.group.elements.values()]
-    checks = [check.region for check in judged.checks]
-    return _edge_at([*checks, *([permission] if permission else []), *others], load, limit.amperes)
+    supervising = [check.region for check in judged.checks]
+    if permission:
+        supervising.append(permission)
+    return _edge_at([*supervising, *others], load, limit.amperes)
 
 
 def conversion(parameter: Parameter) -> str:
@@ -80,7 +91,7 @@ def conversion(parameter: Parameter) -> str:
 def steps(judged: JudgedGroup, element: Element, limit: Limit) -> tuple[str, ...]:
     shape = limiting_shape(judged, element, limit)
     setting = setting_of(shape)
-    lines = [conversion(one) for one in element.parameters if setting and one.setting.key == setting.key and one.value]
+    lines = [conversion(parameter) for parameter in _parameters_of(element, setting) if parameter.value]
     if shape is None or isinstance(shape, Sector | VoltageAbove):
         return (f"I = {figure(limit.amperes)} A, the least load at which its logic lets it operate",)
     if shape not in shapes(element.region):
@@ -131,17 +142,26 @@ def _held_off(judged: JudgedGroup, element: Element, limit: Limit, shape: Shape)
             remote = f"the remote circle has its centre at {_polar_text(line_ohm - shape.centre_ohm)}"
             yield f"{remote}; seen from here, that is the line less this: {_polar_text(shape.centre_ohm)}"
         return
-    yield f"{inside}, but {f'{setting.name} = {setting.text}' if setting else 'its supervision'} holds it off further"
+    holding = f"{setting.name} = {setting.text}" if setting else "its supervision"
+    yield f"{inside}, but {holding} holds it off further"
     winding = judged.group.windings.get(element.winding)
     if setting and isinstance(shape, Disc) and winding and winding.ct and winding.pt:
         ratio = winding.pt.value / winding.ct.value
         yield f"{figure(shape.radius_ohm / ratio)} ohm secondary × {figure(ratio)} = {figure(shape.radius_ohm)} ohm"
+    if sector := _load_area_around(judged, shape, limit.angle_deg):
+        yield f"{limit.angle_deg:g}° is inside the load area, from {sector.from_deg:g}° to {sector.to_deg:g}°"
+
+
+def _load_area_around(judged: JudgedGroup, edge: Shape, angle_deg: float) -> Sector | None:
+    """The sector that holds an angle, in the load area to which an edge belongs."""
     for check in judged.checks:
         parts = list(shapes(check.region))
-        for sector in (part for part in parts if isinstance(part, Sector) and shape in parts):
-            if sector_spare_deg(sector, limit.angle_deg) > 0:
-                yield f"{limit.angle_deg:g}° is inside the load area, from {sector.from_deg:g}° to {sector.to_deg:g}°"
-                return
+        if edge not in parts:
+            continue
+        for part in parts:
+            if isinstance(part, Sector) and sector_spare_deg(part, angle_deg) > 0:
+                return part
+    return None
 
 
 def _polar_text(ohm: complex) -> str:

@@ -9,7 +9,7 @@ from relaylint.model.relay import Group
 from relaylint.model.results import Assessment, Finding
 from relaylint.model.standard import Case
 
-from ..registry import POSITION, Family, Subject, checks
+from ..registry import POSITION, StandardFamily, Subject, checks
 
 
 class InputGroup(NamedTuple):
@@ -29,7 +29,7 @@ def input_findings(case: Case, voltage_tolerance_pct: float) -> list[Finding]:
     findings: list[Finding] = []
     for number, group in case.groups.items():
         given = InputGroup(case, number, group, voltage_tolerance_pct)
-        for check in checks(Family.EVERY, Subject.INPUTS):
+        for check in checks(StandardFamily.EVERY, Subject.INPUTS):
             findings += check(given)
     return findings
 

@@ -1,7 +1,7 @@
 """Bolted three-phase faults along a line, and the zones that trip for them once their supervision is counted."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from relaylint.engine.geometry import Solution, solve, unit_ray
 from relaylint.engine.load import RegionQuery
@@ -49,27 +49,37 @@ class LineFaults:
 
     def tripped(self, zones: Sequence[Element], up_to: float) -> list[Span]:
         """Where some zone trips. The logic is run only if something that it reads could hold a zone off."""
-        if not any(self._supervisors(up_to)):
-            return [span for zone in zones for span in self.inside(zone.region)]
-        return [span for trip in self.trips() for span in self._spans(trip.currents, self._test_volts(trip))]
+        spans = []
+        if self._may_be_held_off(up_to):
+            for trip in self.trips():
+                spans += self._spans(trip.currents, self._test_volts(trip))
+        else:
+            for zone in zones:
+                spans += self.inside(zone.region)
+        return spans
 
     def _test_volts(self, trip: Trip) -> float:
         return phase_volts(self._judged.load.kv(self._judged.group.elements[trip.element].winding), 1.0)
 
-    def _supervisors(self, up_to: float) -> Iterator[bool]:
-        """For each load area, blinder and current detector: whether it may object to a fault on the line."""
-        judged, read = self._judged, self._judged.worst.outcome
-        for region in (check.region for check in read.checks):
-            spans = self.inside(region)
-            covers = any(near == 0 and far >= up_to for near, far in spans)
-            if any(near < up_to for near, _ in spans):
-                yield not covers or any(type(shape) is Sector for shape in shapes(region))
-            else:
-                yield type(region) is CurrentAbove
+    def _may_be_held_off(self, up_to: float) -> bool:
+        """Whether some load area, blinder or current detector may hold a zone off for a fault on the line."""
+        judged = self._judged
+        if any(self._may_object(check.region, up_to) for check in judged.worst.outcome.checks):
+            return True
         for key, trips in judged.worst.by_element.items():
             element = judged.group.elements[key]
-            if element.kind is ElementKind.OVERCURRENT and any(trip.joined_to for trip in trips):
-                yield not any(far >= up_to for _, far in self.inside(element.region))
+            is_detector = element.kind is ElementKind.OVERCURRENT and any(trip.joined_to for trip in trips)
+            if is_detector and not any(far >= up_to for _, far in self.inside(element.region)):
+                return True
+        return False
+
+    def _may_object(self, check: Region, up_to: float) -> bool:
+        """A check that holds on all the line objects only if it is a load area. One that never holds, if a detector."""
+        spans = self.inside(check)
+        if not any(near < up_to for near, _ in spans):
+            return isinstance(check, CurrentAbove)
+        covers_line = any(near == 0 and far >= up_to for near, far in spans)
+        return not covers_line or any(isinstance(shape, Sector) for shape in shapes(check))
 
     def trips(self) -> list[Trip]:
         """The trips of distance zones for forward faults, with the circuit in service."""

@@ -83,12 +83,11 @@ class _LoadSearch(Trial[JudgedGroup]):
 
     def _problem(self, crossed: Parameter | None, failing: Sequence[Limit], remedies: Sequence[Remedy]) -> Hashable:
         """What the answer depends on. The crossed setting's own value is no part of it, nor is any line number."""
-        values = tuple(
-            (parameter.to_primary, None if parameter is crossed else parameter.value)
-            for parameter in self.element.parameters
-        )
+        parameters = self.element.parameters
+        ratios = tuple(parameter.to_primary for parameter in parameters)
+        values = tuple((parameter.setting.key, parameter.value) for parameter in parameters if parameter is not crossed)
         demands = tuple((limit.angle_deg, limit.required_a) for limit in failing)
-        return self._goal, self.element.key, values, demands, tuple(map(self._starting_point, remedies))
+        return self._goal, self.element.key, ratios, values, demands, tuple(map(self._starting_point, remedies))
 
     def _starting_point(self, remedy: Remedy) -> Hashable:
         present = () if self._tunes_unset_area(remedy) else tuple(parameter.value for parameter in remedy.tuned)

@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Protocol
 from relaylint.model.results import Finding
 from relaylint.model.standard import OtherRelays
 
-from ..registry import Family, Subject, checks
+from ..registry import StandardFamily, Subject, checks
 from .group import StandardGroup
 
 if TYPE_CHECKING:
     from .judged import JudgedGroup
 
 
-def rule_findings(standard: Family, groups: Sequence[StandardGroup], relay: object = None) -> list[Finding]:
+def rule_findings(standard: StandardFamily, groups: Sequence[StandardGroup], relay: object = None) -> list[Finding]:
     """The findings of all a standard's rules. `relay` is what its rules about a whole relay are given."""
     findings: list[Finding] = []
     for check in checks(standard, Subject.ROW):

@@ -34,7 +34,9 @@ def overload_seconds(judged: JudgedGroup, element: Element, limit: Limit, factor
     known = [trip.delay_s for trip in timed if judged.trips.seconds(trip, required_a) is not None]
     fastest_s = min(known, default=math.inf)
     allowed_s = overload_allowed_s(judged, element) or 0.0
-    return None if fastest_s >= allowed_s and any(trip.delay_s < allowed_s for trip in timed) else fastest_s
+    if fastest_s >= allowed_s and any(trip.delay_s < allowed_s for trip in timed):
+        return None  # Only a trip whose curve is not known can be too fast.
+    return fastest_s
 
 
 def overload_allowed_s(judged: JudgedGroup, element: Element) -> float | None:
@@ -44,13 +46,16 @@ def overload_allowed_s(judged: JudgedGroup, element: Element) -> float | None:
 
 
 def _counts(judged: JudgedGroup, trip: Trip, factor: float) -> bool:
-    """A current detector that is picked up already, and waits for an element that fails, is not what trips."""
+    """Whether a trip is on load that must be carried, and is the element's own doing.
+
+    In `50P1 AND Z3P`, the detector 50P1 may pick up long before zone 3 does. If zone 3 fails, only the zone is blamed.
+    """
     if not judged.limit(trip).falls_short(factor):
         return False
     elements = judged.group.elements
     for key in trip.joined_to:
         if _pickup_kva(judged, elements[key], trip) > _pickup_kva(judged, elements[trip.element], trip) * (1 + 1e-9):
-            awaited = [one for one in judged.trips.of(elements[key]) if one.flow == trip.flow]
+            awaited = [other for other in judged.trips.of(elements[key]) if other.flow == trip.flow]
             if key in judged.left_out or _failing(judged, elements[key], awaited, factor):
                 return False
     return True
@@ -83,8 +88,10 @@ def picks_up_on_load(judged: JudgedGroup, element: Element, factor: float = 1.0)
 
 def carries_pickup(judged: JudgedGroup, besides: Container[str] = ()) -> bool:
     """Whether load that must be carried enters any element. If not, no contact needs to be looked at."""
-    elements = (element for key, element in judged.group.elements.items() if key not in besides)
-    return any(limit.falls_short() for element in elements for limit in judged.entry_limits(element))
+    for key, element in judged.group.elements.items():
+        if key not in besides and any(limit.falls_short() for limit in judged.entry_limits(element)):
+            return True
+    return False
 
 
 def violations(judged: JudgedGroup) -> list[Violation]:

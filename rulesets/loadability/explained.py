@@ -10,7 +10,7 @@ from relaylint.model.results import Finding
 from relaylint.model.words import duration, figure
 
 from ..common.violations import overload_allowed_s, trips_on_load
-from .criteria import alternatives, limit_notes
+from .criteria import limit_notes
 from .directions import lacking_reverse_data
 from .group import LoadabilityGroup, LoadabilityYardstick
 from .long_lines import long_line_ohm, longest_span, unmet_conditions
@@ -53,7 +53,7 @@ class ExplainedGroup(LoadabilityGroup):
         from .hints import criterion_hints
 
         if (element.winding, limit.kv) not in self._met:
-            offers = alternatives(self.facility, self.ruleset, element.winding, limit.kv)
+            offers = self.yardstick.alternatives(element.winding, limit.kv)
             self._met[element.winding, limit.kv] = [offer for offer in offers if self._meets(offer.criterion)]
         return criterion_hints(self._met[element.winding, limit.kv], element.kind, limit.reverse)
 

@@ -33,7 +33,8 @@ def armed_trips(judged: LoadabilityGroup) -> Iterator[Trip]:
     collapsed = judged.load.conditions._replace(voltage_pu=1.0, angles_deg=(FAULT_ANGLE_DEG,), check_pu=0.0)
     for conditions in (judged.load.conditions, collapsed):
         for key, trips in judged.trips_under(conditions).by_element.items():
-            yield from trips if judged.group.elements[key].kind is not ElementKind.SWING else ()
+            if judged.group.elements[key].kind is not ElementKind.SWING:
+                yield from trips
 
 
 class FaultCredit:
@@ -44,7 +45,8 @@ class FaultCredit:
         self.judged, self._data, self._shares = judged, data, shares
         self._doubts_outputs = judged.group.guesses_trip_outputs and not trusts_guesses
         elements = judged.group.elements.values()
-        self._shares_by_region = {id(one.region): shares[one.breaker] for one in elements if one.breaker in shares}
+        on_one_breaker = [element for element in elements if element.breaker in shares]
+        self._shares_by_region = {id(element.region): shares[element.breaker] for element in on_one_breaker}
         self._inputs: dict[str, FaultedInput] = {}
 
     def input(self, winding: str) -> FaultedInput:
@@ -72,12 +74,13 @@ class FaultCredit:
             return []
         measuring = [(elements[key].region, elements[key].winding) for key in read.elements]
         measuring += [(check.region, check.winding) for check in read.checks]
-        edges = (edge for region, winding in measuring for edge in self.measured(region, winding).edges(region))
-        return [
-            FaultStage(elements[trip.element], trip, low, high)
-            for low, high in spans_between(edges, judged.thresholds.damage_from_fraction)
-            for trip in self._trips_at((low + high) / 2)
-        ]
+        edges: list[float] = []
+        for region, winding in measuring:
+            edges += self.measured(region, winding).edges(region)
+        stages = []
+        for low, high in spans_between(edges, judged.thresholds.damage_from_fraction):
+            stages += [FaultStage(elements[trip.element], trip, low, high) for trip in self._trips_at((low + high) / 2)]
+        return stages
 
     def _trips_at(self, fraction: float) -> Iterator[Trip]:
         """The trips for one fault. Load up to the self-cooled rating may go before it, and arm the logic."""
@@ -151,9 +154,8 @@ class FaultCredit:
         if element.kind is ElementKind.OVERCURRENT and (element.pickup_a or 0.0) > at.current_a(fraction):
             return ""
         if (share := self._shares.get(element.breaker, 1.0)) < 1:
-            return (
-                f"its breaker, {element.breaker}, may {f'carry only {share:.0%} of the fault' if share else 'be open'}"
-            )
+            state = f"carry only {share:.0%} of the fault" if share else "be open"
+            return f"its breaker, {element.breaker}, may {state}"
         if trips and all(trip.on_closing for trip in trips):
             return "it trips only when the breaker closes"
         if trips and all(trip.on_closing or trip.path.kind is PathKind.PILOT for trip in trips):

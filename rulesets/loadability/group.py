@@ -1,6 +1,7 @@
 """A setting group as the loadability rules see it: with the ruleset's figures and the row's criterion."""
 
 import copy
+from collections.abc import Sequence
 from typing import cast
 
 from relaylint.engine.trips import Conditions
@@ -24,6 +25,7 @@ class LoadabilityYardstick(Yardstick):
         """`criterion` tries another one than the row's."""
         self.ruleset = ruleset
         self._criterion = criterion
+        self._alternatives: dict[tuple[str, float], Sequence[LoadRequirement]] = {}
         self.facility = row = LoadabilityRow.of(case.facility)
         thresholds = ruleset.thresholds
         is_hot = (row.top_oil_c or 0) >= thresholds.top_oil_c or (row.hot_spot_c or 0) >= thresholds.hot_spot_c
@@ -61,8 +63,13 @@ class LoadabilityYardstick(Yardstick):
     def work_out(self, winding: str, kv: float) -> LoadRequirement | None:
         if not self._criterion:
             return requirement_for(self.facility, self.ruleset, winding, kv)
-        offers = alternatives(self.facility, self.ruleset, winding, kv)
-        return next((offer for offer in offers if offer.criterion == self._criterion), None)
+        return next((offer for offer in self.alternatives(winding, kv) if offer.criterion == self._criterion), None)
+
+    def alternatives(self, winding: str, kv: float) -> Sequence[LoadRequirement]:
+        """What the other criteria for which the row has data would require. Each failing group asks."""
+        if (winding, kv) not in self._alternatives:
+            self._alternatives[winding, kv] = alternatives(self.facility, self.ruleset, winding, kv)
+        return self._alternatives[winding, kv]
 
     def left_out(self, group: Group) -> dict[str, Exclusion]:
         exclusions = super().left_out(group)

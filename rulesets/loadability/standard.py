@@ -13,7 +13,7 @@ from relaylint.model.words import listed
 
 from ..common.assessing import assessment
 from ..common.verdicts import rule_findings
-from ..registry import Family
+from ..registry import StandardFamily
 from .columns import LoadabilityRow
 from .criteria import check_facility
 from .criteria.traits import asks_pilot_credit, capability_factor, is_transformer_protection
@@ -57,7 +57,7 @@ class Loadability(NamedTuple):
 
     def assess(self, case: Case, circuit: OtherRelays) -> Assessment:
         relay = LoadabilityRelay(case, circuit, self.parameters)
-        findings = rule_findings(Family.PRC_023, relay.groups, relay)
+        findings = rule_findings(StandardFamily.PRC_023, relay.groups, relay)
         withstand, _ = relay.damage
         result = assessment(relay.yardstick, relay.groups, findings)
         return result._replace(scope=relay.scope, capability=relay.capability, withstand=withstand)

@@ -16,7 +16,7 @@ from relaylint.model.standard import Case, Cell, OtherRelays, ReportTable
 from ..common.assessing import assessment, limiting_element
 from ..common.judged import headroom
 from ..common.verdicts import rule_findings
-from ..registry import Family
+from ..registry import StandardFamily
 from .columns import PlantRow
 from .group import PlantGroup, PlantYardstick
 from .options import NAME, TITLE, contradictions
@@ -90,7 +90,7 @@ def _option_rows(audit: Audit) -> Iterator[tuple[Cell, ...]]:
 def _side(yardstick: PlantYardstick) -> Assessment:
     groups = {number: PlantGroup(yardstick, number, group) for number, group in yardstick.case.groups.items()}
     judged_groups = list(groups.values())
-    result = assessment(yardstick, judged_groups, rule_findings(Family.PRC_025, judged_groups))
+    result = assessment(yardstick, judged_groups, rule_findings(StandardFamily.PRC_025, judged_groups))
     return result._replace(
         requirement=_requirement(yardstick, judged_groups),
         groups=tuple(_own_part(groups[evidence.numbers[0]], evidence) for evidence in result.groups),

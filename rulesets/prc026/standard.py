@@ -13,7 +13,7 @@ from relaylint.model.standard import Case, OtherRelays, ReportTable
 from relaylint.model.words import listed
 
 from ..common.verdicts import rule_findings
-from ..registry import Family
+from ..registry import StandardFamily
 from . import pilot
 from .columns import SwingRow
 from .judged import TITLE, SwingGroup
@@ -67,7 +67,7 @@ class StableSwings(NamedTuple):
         except LacksData as lack:
             return result._replace(findings=(doubt_finding(case.facility.cited(lack.doubt), case.relay.path),))
         groups = [SwingGroup.of(case, number, system, self.margin_pct) for number in case.groups]
-        result = result._replace(findings=(*_unknown_pilot_zones(case), *rule_findings(Family.PRC_026, groups)))
+        result = result._replace(findings=(*_unknown_pilot_zones(case), *rule_findings(StandardFamily.PRC_026, groups)))
         if not case.adjustments.described:
             return result
         from .evidence import group_results

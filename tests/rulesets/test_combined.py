@@ -93,3 +93,11 @@ def test_the_report_says_why_a_standard_does_not_apply(tmp_path):
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "under PRC-023-6 and Slow" in page
     assert ", as it is not at Alder." in page
+
+
+@pytest.mark.parametrize("reason", ["runback, also on loss of communications", "the operator refused a change"])
+def test_a_users_words_do_not_choose_the_clause(tmp_path, reason):
+    config = f'[[remedial_action]]\nrelay = "r1.csv"\nelement = "OC"\nreason = "{reason}"\n'
+    judged(tmp_path, ([stage(900)], {"rating_a": 1000}), config=config)
+    run(tmp_path, "report", "-o", "report.html")
+    assert f"{reason} (Attachment A, 2.5)" in (tmp_path / "report.html").read_text(encoding="utf-8")
