@@ -102,8 +102,13 @@ def _adjustments(name: RelayName, facility: Facility, part: str, context: AuditC
         kv=facility.side_kv,
         part=part,
         described=context.detail,
-        trip_outputs=facility.cells.get(facility.place_of("trip_outputs").header, ",".join(facility.trip_outputs)),
+        trip_outputs=_as_written(facility, "trip_outputs", facility.trip_outputs),
+        other_outputs=_as_written(facility, "other_outputs", facility.other_outputs),
     )
+
+
+def _as_written(facility: Facility, column: str, names: tuple[str, ...]) -> str:
+    return facility.cells.get(facility.place_of(column).header, ",".join(names))
 
 
 def _blank_assessment(pairing: RelayWithRow, name: RelayName, choice: GroupChoice, context: AuditContext) -> Assessment:

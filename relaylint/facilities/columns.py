@@ -109,6 +109,7 @@ COMMON: Columns = {
     "in_scope": Column(YES_OR_NO, "yes, no, or empty to decide by voltage.", None),
     "groups": Column(read_groups, "The setting groups that can be in service.", ()),
     "trip_outputs": Column(read_names, "Output contacts that trip.", ()),
+    "other_outputs": Column(read_names, "Outputs that do not trip.", ()),
     "sotf_new": Column(YES_OR_NO, "yes for a new switch-on-to-fault scheme.", False),
     "ct_ratio": number(CT_RATIO.read, "The CT ratio, as 400 or 2000:5."),
     "pt_ratio": number(PT_RATIO.read, "The PT ratio, as 2000 or 230000:115."),

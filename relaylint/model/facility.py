@@ -100,6 +100,7 @@ class RelayColumns:
     breaker: str = ""
     groups: tuple[int, ...] = ()
     trip_outputs: tuple[str, ...] = ()
+    other_outputs: tuple[str, ...] = ()
     sotf_new: bool = False
     ct_ratio: RatioValue | None = None
     pt_ratio: RatioValue | None = None

@@ -244,6 +244,8 @@ class Adjustments(NamedTuple):
     """The key of the only element that is asked about, if any. A reader may leave out what cannot bear on it."""
     trip_outputs: str = ""
     """The table's `trip_outputs` cell as written. It is not split, because an output's name may hold spaces."""
+    other_outputs: str = ""
+    """The table's `other_outputs` cell as written: the outputs that do not trip."""
     either_bits: frozenset[str] = frozenset()
     """The upper-case names of the bits that, by the user's word, can be in either state in service."""
 
