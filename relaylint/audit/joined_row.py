@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from relaylint.model.facility import Facility
+from relaylint.model.facility import Facility, Remark
+from relaylint.model.questions import Sharing
 from relaylint.model.results import Finding, doubt_finding
 from relaylint.model.ruleset import Scope, Severity
 from relaylint.model.settings import Cause
@@ -17,10 +18,30 @@ def with_sources(findings: Sequence[Finding], row: Facility, scope: Scope | None
             yield doubt_finding(row.cited(doubt), row.table)
     citations = tuple(_citations(row))
     for finding in findings:
-        yield _with_notes(finding, row.hints, citations)
+        yield _with_notes(_with_circuit_questions(finding, row), row.hints, citations)
     if is_in_scope:
-        for rule, message, advice, place in row.remarks:
-            yield Finding(rule, Severity.WARNING, message, path=place.path, line=place.line, advice=(advice,))
+        yield from map(_remark_finding, row.remarks)
+
+
+def _remark_finding(remark: Remark) -> Finding:
+    return Finding(
+        remark.rule,
+        Severity.WARNING,
+        remark.message,
+        path=remark.place.path,
+        line=remark.place.line,
+        advice=(remark.advice,),
+        questions=remark.questions,
+    )
+
+
+def _with_circuit_questions(finding: Finding, row: Facility) -> Finding:
+    """A missing value of the circuit may stand in a source, once the row names its circuit there."""
+    if finding.rule != Cause.MISSING_DATA or not row.circuit_questions:
+        return finding
+    if finding.questions and all(question.sharing is not Sharing.CIRCUIT for question in finding.questions):
+        return finding
+    return finding._replace(questions=(*row.circuit_questions, *finding.questions))
 
 
 def _with_notes(finding: Finding, hints: Sequence[str], citations: Sequence[str]) -> Finding:

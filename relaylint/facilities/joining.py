@@ -9,6 +9,7 @@ from relaylint.model.config import Config, RatingsSource
 from relaylint.model.errors import InputError, InputProblem
 from relaylint.model.facility import Facility, Remark, is_4_hour_rating
 from relaylint.model.power import amperes_of, mva_of
+from relaylint.model.questions import Question, circuit_question
 from relaylint.model.settings import Cause, Doubt
 from relaylint.model.words import listed
 
@@ -25,6 +26,7 @@ class _MissingCircuit(NamedTuple):
 
     source: OpenSource
     remedy: str
+    is_ambiguous: bool
 
 
 class _Answers(NamedTuple):
@@ -109,22 +111,46 @@ def _join_row(table_row: Facility, sources: Sequence[OpenSource]) -> Facility:
     row, doubts = merge(table_row, values)
     remarks = list(rating_differences(row, table_row, values))
     hints = list(answers.hints)
-    for source, remedy in answers.missing:
-        message = _missing_circuit_message(source, row)
-        is_excused = source.entry.partial and answers.is_found
-        if _should_hold(source.entry, row) and not is_excused:
-            if answers.is_found:
-                remedy += " If that file is not meant to hold every circuit, give its entry `partial = true`."
-            doubts.append(Doubt(Cause.MISSING_DATA, message, remedy))
+    for missing in answers.missing:
+        entry = missing.source.entry
+        is_excused = entry.partial and answers.is_found
+        if missing.is_ambiguous or (_should_hold(entry, row) and not is_excused):
+            doubts.append(_missing_circuit_doubt(missing, row, answers.is_found))
         elif not answers.is_found:
-            hints.append(f"{message}. {remedy}")
+            hints.append(f"{_missing_circuit_message(missing, row)}. {missing.remedy}")
     expected_sources = [source for source in sources if _should_hold(source.entry, row)]
+    questions: tuple[Question, ...] = ()
     if expected_sources and not answers.is_found and not doubts:
-        remark = _not_sourced_remark(table_row, expected_sources)
+        questions = _circuit_questions(row, expected_sources)
+        remark = _not_sourced_remark(table_row, expected_sources)._replace(questions=questions)
         hints.append(remark.advice)
         if any(map(is_rating, table_row.values)):
             remarks.append(remark)
-    return row.with_join_results(tuple(doubts), tuple(remarks), tuple(dict.fromkeys(hints)))
+    return row.with_join_results(
+        doubts=tuple(doubts), remarks=tuple(remarks), hints=tuple(dict.fromkeys(hints)), circuit_questions=questions
+    )
+
+
+def _circuit_questions(row: Facility, sources: Sequence[OpenSource]) -> tuple[Question, ...]:
+    """Asks for the empty cells by which the sources would find the row. A table may itself give the `branch`."""
+    paths_by_column: dict[str, list[str]] = {}
+    for source in sources:
+        is_given_by_a_table = any(source.key_column in other.entry.columns for other in sources)
+        if not getattr(row, source.key_column) and not is_given_by_a_table:
+            paths_by_column.setdefault(source.key_column, []).append(source.source.path)
+    questions = []
+    for column, paths in paths_by_column.items():
+        why = f"The relay's row has no `{column}`, so it takes no rating from {listed(dict.fromkeys(paths), 'or')}."
+        questions.append(circuit_question(column, (), why, None))
+    return tuple(questions)
+
+
+def _missing_circuit_doubt(missing: _MissingCircuit, row: Facility, is_found_elsewhere: bool) -> Doubt:
+    message, remedy = _missing_circuit_message(missing, row), missing.remedy
+    if is_found_elsewhere and not missing.is_ambiguous:
+        remedy += " Add the circuit to that file. If it is not meant to hold them all, give its entry `partial = true`."
+    question = circuit_question(missing.source.key_column, (), f"{message}.", None)
+    return Doubt(Cause.MISSING_DATA, message, remedy, questions=(question,))
 
 
 def _look_up(table_row: Facility, sources: Sequence[OpenSource]) -> tuple[Facility, _Answers]:
@@ -139,7 +165,7 @@ def _look_up(table_row: Facility, sources: Sequence[OpenSource]) -> tuple[Facili
             continue
         answer = source.look_up(row)
         if answer.lack:
-            missing.append(_MissingCircuit(source, answer.lack))
+            missing.append(_MissingCircuit(source, answer.lack, answer.is_ambiguous))
         else:
             is_found = True
         values += answer.values
@@ -148,11 +174,15 @@ def _look_up(table_row: Facility, sources: Sequence[OpenSource]) -> tuple[Facili
     return row, _Answers(values, hints, missing, is_found)
 
 
-def _missing_circuit_message(source: OpenSource, row: Facility) -> str:
+def _missing_circuit_message(missing: _MissingCircuit, row: Facility) -> str:
+    source = missing.source
     file = source.source.path
     if source.entry.sheet:
         file += f"[{source.entry.sheet}]"
-    return f"{file} has no {source.key_column} {quoted(getattr(row, source.key_column))}"
+    name = quoted(getattr(row, source.key_column))
+    if missing.is_ambiguous:
+        return f"{file} has several circuits named {name}"
+    return f"{file} has no {source.key_column} {name}"
 
 
 def _not_sourced_remark(table_row: Facility, sources: Sequence[OpenSource]) -> Remark:

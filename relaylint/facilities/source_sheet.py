@@ -16,6 +16,7 @@ from relaylint.model.facility import ValuePlace
 from relaylint.model.words import listed
 
 from .columns import KnownColumns
+from .line_ends import distinguishing_columns, end_columns
 from .rating_headers import rating_in, unit_of
 from .sources import Given, ListedCircuit, name_key
 
@@ -77,6 +78,27 @@ class SourceSheet:
 
     def name(self, row: Row) -> str:
         return " ".join([row.cells[index] for index in self.keys]).strip()
+
+    @cached_property
+    def ends(self) -> tuple[int, int] | None:
+        """The indexes of the columns that hold a line's two ends."""
+        return end_columns(self.table)
+
+    @cached_property
+    def key_holds_an_end(self) -> bool:
+        return not set(self.keys).isdisjoint(self.ends or ())
+
+    def name_from_other_end(self, row: Row) -> str:
+        """The row's name with the columns of its two ends exchanged."""
+        assert self.ends
+        opposite = dict((self.ends, self.ends[::-1]))
+        return " ".join([row.cells[opposite.get(index, index)] for index in self.keys]).strip()
+
+    @cached_property
+    def distinguishing(self) -> list[int]:
+        """The indexes of the columns that tell apart circuits with the same key."""
+        mapped = [index for column, index in self.indexes.items() if column != "station"]
+        return distinguishing_columns(self.table, self.keys, mapped)
 
     def selects(self, row: Row) -> bool:
         """Whether a row passes the entry's `select`."""

@@ -15,6 +15,8 @@ from relaylint.model.settings import Source
 CASE_SUFFIX = ".raw"
 TRANSFORMER_COLUMNS = ("low_kv", "side", "nameplate_mva", "emergency_mva", "base_mva", "impedance_pct", "source_pct")
 _ASCII_PUNCTUATION = bytes(code for code in range(128) if not chr(code).isalnum())
+_BETWEEN_DIGITS = re.compile(r"(?<=\d)[\W_]+(?=\d)")
+_PUNCTUATION = re.compile(r"[\W_]+")
 _NAMES_COMPARED = 200
 
 
@@ -36,6 +38,8 @@ class CircuitValues(NamedTuple):
     """Empty if the source has the circuit. Otherwise it is the remedy, which suggests similar names."""
     hints: Sequence[str] = ()
     """Values that the source holds and its entry does not map, which a finding about missing data points out."""
+    is_ambiguous: bool = False
+    """The source lacks the circuit because it has several of that name."""
 
 
 class ListedCircuit(NamedTuple):
@@ -85,10 +89,16 @@ def is_for_transformers(column: str) -> bool:
 
 
 def name_key(name: str) -> str:
-    """A name without its letter case, spaces, punctuation and Unicode form."""
-    if name.isascii():
-        return name.encode().translate(None, _ASCII_PUNCTUATION).lower().decode()
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", name).casefold()))
+    """A name without its letter case, spaces, punctuation and Unicode form. Numbers stay apart: `23-1` is not `231`."""
+    if not name.isascii():
+        name = unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", name).casefold())
+    return "-".join(map(_letters_and_digits, _BETWEEN_DIGITS.split(name)))
+
+
+def _letters_and_digits(text: str) -> str:
+    if text.isascii():
+        return text.encode().translate(None, _ASCII_PUNCTUATION).lower().decode()
+    return _PUNCTUATION.sub("", text)
 
 
 def nearest_keys(key: str, known: Collection[str], likeness: float = 0.5) -> list[str]:

@@ -1,9 +1,7 @@
 """A ratings source that is a table. Only the rows that relays name are read as values, so others may hold anything."""
 
-import re
 from collections.abc import Collection, Iterator, Sequence
 from itertools import chain
-from typing import NamedTuple
 
 from relaylint.files.cells import is_given
 from relaylint.files.reading import shown
@@ -17,10 +15,11 @@ from relaylint.model.results import Omission, Omitted
 from relaylint.model.words import listed
 
 from .columns import KnownColumns
+from .listings import Listing, Listings
 from .passed_over import passed_over
 from .rating_headers import rating_in, unit_of
-from .source_sheet import KV_IN_NAME, SourceSheet, header_indexes
-from .sources import CircuitValues, Given, ListedCircuit, is_for_transformers, name_key, nearest_keys
+from .source_sheet import SourceSheet, header_indexes
+from .sources import CircuitValues, Given, ListedCircuit, is_for_transformers, name_key
 
 _HEADER_ROWS = 20
 _FITTING_UNITS = {"a": ("a", "ka"), "mva": ("mva", "kva", "mw")}
@@ -28,31 +27,6 @@ _FITTING_UNITS = {"a": ("a", "ka"), "mva": ("mva", "kva", "mw")}
 _WORDS_OF_NAME_HEADERS = frozenset(
     ("name", "id", "no", "number", "line", "circuit", "ckt", "from", "to", "station", "substation", "terminal")
 )
-
-
-class _Listing(NamedTuple):
-    """A row of the source. One circuit may have several, such as one on each season's sheet."""
-
-    sheet: SourceSheet
-    position: int
-    """The index in the sheet's rows."""
-
-    @property
-    def row(self) -> Row:
-        return self.sheet.table.rows[self.position]
-
-    @property
-    def name(self) -> str:
-        return self.sheet.name(self.row)
-
-    @property
-    def is_selected(self) -> bool:
-        return self.sheet.selects(self.row)
-
-    @property
-    def station_key(self) -> str:
-        index = self.sheet.indexes.get("station")
-        return "" if index is None else name_key(self.row.cells[index])
 
 
 class TableSource:
@@ -75,13 +49,8 @@ class TableSource:
         # A sheet of remarks may name the circuits too, and must not hide that the list of ratings lacks one.
         with_values = [sheet for sheet in self._sheets if sheet.indexes or sheet.has_unmapped_ratings]
         self._sheets = with_values or self._sheets
-        self._by_key: dict[str, list[_Listing]] = {}
-        for sheet in self._sheets:
-            for position, row in enumerate(sheet.table.rows):
-                self._by_key.setdefault(name_key(sheet.name(row)), []).append(_Listing(sheet, position))
-        self._by_key.pop("", None)
-        self._looked_up: set[_Listing] = set()
-        self._suggestions: dict[str, str] = {}
+        self._listings = Listings(self._sheets)
+        self._looked_up: set[Listing] = set()
         if entry.select and not any(map(_selects_any_row, self._sheets)):
             raise self._misfit(f"`select` fits no row of {self.source.path}", "Give values that its rows have.")
 
@@ -166,10 +135,9 @@ class TableSource:
                 raise self._misfit(f"{quoted(header)} is in another unit than `{column}`", remedy)
 
     def look_up(self, row: Facility) -> CircuitValues:
-        of_that_name = self._by_key.get(name_key(row.circuit), [])
-        listings = _of_this_circuit([listing for listing in of_that_name if listing.is_selected], row)
-        if not listings:
-            return CircuitValues(lack=self._why_not_found(row, of_that_name))
+        listings, remedy, is_ambiguous = self._listings.find(row)
+        if is_ambiguous or not listings:
+            return CircuitValues(lack=remedy or self._listings.similar_names(row.circuit), is_ambiguous=is_ambiguous)
         for listing in listings:
             if listing not in self._looked_up:
                 self._looked_up.add(listing)
@@ -181,25 +149,6 @@ class TableSource:
             values += listing.sheet.values(listing.row)
             hints += _hints(listing)
         return CircuitValues(values, hints=hints)
-
-    def _why_not_found(self, row: Facility, of_that_name: Sequence[_Listing]) -> str:
-        if any(listing.is_selected for listing in of_that_name):
-            return f"It has that name only at stations other than {quoted(row.station)}."
-        if of_that_name:
-            first = of_that_name[0]
-            return f"`select` leaves out its {first.sheet.table.place(first.row.number)}."
-        key = name_key(row.circuit)
-        if key not in self._suggestions:
-            self._suggestions[key] = self._suggest_names(row.circuit)
-        return self._suggestions[key]
-
-    def _suggest_names(self, circuit: str) -> str:
-        """Suggests the line as named from its other end, `Birch-Alder` for `Alder-Birch`, and then similar names."""
-        ends = re.split(r"\s*[-–—]\s*", KV_IN_NAME.sub("", circuit))
-        reversed_key = name_key("".join(reversed(ends)))
-        keys = dict.fromkeys([reversed_key, *nearest_keys(name_key(circuit), self._by_key, likeness=0.3)])
-        names = [quoted(self._by_key[key][0].name) for key in keys if key in self._by_key]
-        return f"Did you mean {listed(names, 'or')}?" if names else "Write its name as that file does."
 
     @property
     def sheets_read(self) -> list[str]:
@@ -242,12 +191,14 @@ class TableSource:
         return None
 
     def circuits(self) -> Iterator[ListedCircuit]:
-        for sheet in self._sheets:
-            other_names = _other_name_indexes(sheet)
-            yield from (sheet.circuit(row, other_names) for row in sheet.table.rows if _is_circuit(sheet, row))
+        other_names = {sheet: _other_name_indexes(sheet) for sheet in self._sheets}
+        for listing in self._listings:
+            if _is_circuit(listing.sheet, listing.row):
+                circuit = listing.sheet.circuit(listing.row, other_names[listing.sheet])
+                yield circuit._replace(key=self._listings.identifying_name(listing))
 
     def not_looked_up(self) -> Iterator[ListedCircuit]:
-        for listing in chain.from_iterable(self._by_key.values()):
+        for listing in self._listings:
             row = listing.row
             if listing not in self._looked_up and _is_circuit(listing.sheet, row):
                 yield listing.sheet.circuit(row)
@@ -284,7 +235,7 @@ def _is_circuit(sheet: SourceSheet, row: Row) -> bool:
     return sheet.selects(row)
 
 
-def _hints(listing: _Listing) -> Iterator[str]:
+def _hints(listing: Listing) -> Iterator[str]:
     """Points out a row's ratings that are not mapped, and its mapped cells that are empty."""
     sheet, row = listing.sheet, listing.row
     headers = sheet.table.header.cells
@@ -297,21 +248,3 @@ def _hints(listing: _Listing) -> Iterator[str]:
     expected = [index for column, index in sheet.indexes.items() if is_transformer or not is_for_transformers(column)]
     if empty := [quoted(headers[index]) for index in expected if not is_given(row.cells[index])]:
         yield f"{where} has nothing under {listed(empty)}"
-
-
-def _of_this_circuit(listings: list[_Listing], row: Facility) -> list[_Listing]:
-    """Tells apart circuits of one name: `T1` at each station, `1-12` and `11-2`, or a line at two voltages."""
-    if row.station:
-        at_station = [listing for listing in listings if listing.station_key in ("", name_key(row.station))]
-        # A line may be listed under the station at its other end.
-        if at_station or row.transformer:
-            listings = at_station
-    if len(listings) < 2:
-        return listings
-    numbers = re.findall(r"\d+", row.circuit)
-    with_same_numbers = [listing for listing in listings if re.findall(r"\d+", listing.name) == numbers]
-    listings = with_same_numbers or listings
-    voltages = [listing.sheet.circuit(listing.row).kv for listing in listings]
-    if row.kv and row.kv in voltages:
-        return [listing for listing, kv in zip(listings, voltages, strict=True) if kv in (row.kv, None)]
-    return listings

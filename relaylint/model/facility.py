@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Any, NamedTuple, Self
 
+from .questions import Question
 from .settings import Doubt, Setting
 
 PLANT_TYPES = ("generator", "step-up", "auxiliary", "generator-tie")
@@ -42,6 +43,7 @@ class Remark(NamedTuple):
     message: str
     advice: str
     place: ValuePlace
+    questions: tuple[Question, ...] = ()
 
 
 class RatioValue(NamedTuple):
@@ -75,6 +77,8 @@ class RowOrigin:
     remarks: tuple[Remark, ...] = ()
     hints: tuple[str, ...] = ()
     """Unused values in the sources, which a finding about missing data points out."""
+    circuit_questions: tuple[Question, ...] = ()
+    """The row names no circuit of the sources. These are asked if a verdict needs a value of the circuit."""
 
     def place_of(self, column: str) -> ValuePlace:
         """Where a column's value is written; the row itself if no file has that column."""
@@ -234,8 +238,9 @@ class Facility(RowOrigin, RelayColumns, CircuitColumns, LineColumns, Transformer
         joined = {**self.joined, column: text or str(value)}
         return self._with(**{column: value}, places=places, joined=joined)
 
-    def with_join_results(self, doubts: tuple[Doubt, ...], remarks: tuple[Remark, ...], hints: tuple[str, ...]) -> Self:
-        return self._with(doubts=doubts, remarks=remarks, hints=hints)
+    def with_join_results(self, **results: object) -> Self:
+        """A copy with new values for some fields of `RowOrigin`."""
+        return self._with(**results)
 
     def with_ratings(self, ratings: Mapping[str, float]) -> Self:
         """A copy in which `ratings` replace all of the row's 4-hour ratings."""
