@@ -1,6 +1,5 @@
 """`relaylint questions`."""
 
-
 import click
 
 from relaylint.audit.request import Request

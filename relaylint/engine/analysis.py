@@ -12,11 +12,13 @@ from .evaluation import outcome
 from .geometry import intersection, solve
 from .load import Load, Measure
 from .network import LogicNetwork
+from .trip_contacts import is_operated_by_trip_bit
 from .trips import Conditions, Trip
 from .wiring import reached
 
 _TRIPPING = (PathKind.TRIP, PathKind.PILOT, PathKind.SOTF)
 _NOMINAL_KV_UNKNOWN = 1.0
+_ANY_LOAD = Conditions(voltage_pu=1.0, angles_deg=(0.0,), exempt_delay_s=0.0)
 
 
 class Trips:
@@ -146,6 +148,13 @@ class GroupAnalysis:
         """
         load = self._load_under(conditions, measure)
         return Trips(load, self.trip_paths if paths is None else paths, self._left_out)
+
+    def is_operated_by_trip_bit(self, output: TripPath) -> bool:
+        """Whether a trip bit also operates an output with no current flowing, so that the output probably trips.
+
+        It does in `OUT101 = TRIP + 67P2T`, and does not in the breaker-failure logic `OUT106 = TRIP * 50P3`.
+        """
+        return is_operated_by_trip_bit(self._load_under(_ANY_LOAD), output)
 
     def _load_under(self, conditions: Conditions, measure: Measure | None = None) -> Load:
         if self._network is None:

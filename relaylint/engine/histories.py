@@ -51,6 +51,10 @@ class Measurement(NamedTuple):
     """Unless earlier loads are tried, only its bits for no load are filled in."""
     when_dead: bool
 
+    @property
+    def holds_without_load(self) -> bool:
+        return bool(self.at_nominal & _NO_CURRENT)
+
 
 class _Situation(NamedTuple):
     """What the relay sees during one phase of a story."""
@@ -79,7 +83,7 @@ class _Storyteller:
         self._measurements = measurements
         self._memory = memory
         self._cycle_s = cycle_s
-        self._unloaded = _Situation(frozenset(found.gate for found in measurements if found.at_nominal & _NO_CURRENT))
+        self._unloaded = _Situation(frozenset(found.gate for found in measurements if found.holds_without_load))
         self._dead = _Situation(frozenset(found.gate for found in measurements if found.when_dead), closed=False)
 
     def stories(self, open_intervals_s: Sequence[float]) -> Iterator[_Story]:

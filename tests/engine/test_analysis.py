@@ -2,12 +2,15 @@
 
 import math
 
+import pytest
+
 from relaylint.engine.analysis import GroupAnalysis
 from relaylint.engine.reasons import Blocker, find_blockers
 from relaylint.engine.trips import Conditions
 from relaylint.model.exclusions import Exclusion, ExclusionKind
 from relaylint.model.logic import And, Fixed, Pickup, Ref, Signal
 from relaylint.model.regions import CurrentAbove
+from relaylint.model.relay import PathKind, TripPath
 from support.programs import KV, group_of
 from support.simulator import PICKUPS_A
 
@@ -36,3 +39,23 @@ def test_a_blocker_carries_the_exclusion_of_a_fixed_bit():
     load = GroupAnalysis(group, KV).trips_under(LOAD).load
     found = find_blockers(load, group.paths, group.elements["A"], is_entered=True)
     assert found == [Blocker("LOP is false: it needs a loss of potential", exclusion)]
+
+
+@pytest.mark.parametrize(
+    ("lines", "probably_trips"),
+    [
+        ([("OUT", ("or", "TRIP", "A"))], True),
+        ([("OUT", ("and", ("or", "TRIP", "A"), ("not", "IN1")))], True),
+        ([("OUT", ("timer", ("or", "TRIP", "A"), 2, 30))], True),
+        ([("EDGE", ("edge", "TRIP", True)), ("OUT", ("or", "EDGE", "A"))], True),
+        ([("OUT", ("not", ("or", "TRIP", "A")))], True),
+        ([("OUT", ("or", ("and", "TRIP", "LOW"), "A"))], True),
+        ([("OUT", ("and", "TRIP", "A"))], False),
+        ([("OUT", ("timer", ("and", ("or", "TRIP", "IN1"), "A"), 10, 0))], False),
+        ([("OUT", ("or", "IN1", "A"))], False),
+        ([("OUT", ("or", "CLOSE", "A"))], False),
+    ],
+)
+def test_an_output_probably_trips_if_a_trip_bit_operates_it_without_current(lines, probably_trips):
+    analysis = GroupAnalysis(group_of([*lines, ("TR0", "B")]), KV)
+    assert analysis.is_operated_by_trip_bit(TripPath("OUT", PathKind.OUTPUT, Ref("OUT"))) is probably_trips
