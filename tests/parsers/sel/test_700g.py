@@ -43,7 +43,7 @@ def test_side_x_carries_the_load_at_its_own_voltage(tmp_path, pickup, verdict):
 
 def test_the_nominal_voltage_is_in_primary_kv(tmp_path):
     windings = built(tmp_path, "700G").windings
-    assert {name: one.pt_nominal_kv for name, one in windings.items()} == pytest.approx({"X": 13.8, "Y": 230})
+    assert {name: winding.pt_nominal_kv for name, winding in windings.items()} == pytest.approx({"X": 13.8, "Y": 230})
 
 
 @pytest.mark.parametrize(("level_v", "verdict"), [(97, "pass"), (98, "fail")])

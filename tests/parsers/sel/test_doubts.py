@@ -53,7 +53,7 @@ UNDETERMINED = [
 ]
 
 
-@pytest.mark.parametrize(("model", "edits", "options", "says"), UNDETERMINED, ids=lambda one: str(one)[:30])
+@pytest.mark.parametrize(("model", "edits", "options", "says"), UNDETERMINED, ids=lambda case: str(case)[:30])
 def test_undetermined(tmp_path, model, edits, options, says):
     relay = judged(tmp_path, model, edits, **options)
     assert relay["verdict"] == "undetermined"
@@ -116,7 +116,7 @@ def test_a_lost_line_may_have_assigned_a_variable_again(tmp_path):
     file.write_bytes(re.sub(rb"PROTSEL2,.*\n", b"", file.read_bytes()))
     result = check(tmp_path)
     assert result["relays"][0]["verdict"] == "undetermined"
-    assert "line 2 of the logic is missing" in [one["message"] for one in result["findings"]]
+    assert "line 2 of the logic is missing" in [finding["message"] for finding in result["findings"]]
 
 
 def test_logic_typed_with_a_few_of_its_lines_has_lost_none(tmp_path):
@@ -127,7 +127,7 @@ def test_logic_typed_with_a_few_of_its_lines_has_lost_none(tmp_path):
 
 def test_a_missing_group_names_the_groups_column_once(tmp_path):
     relay = judged(tmp_path, "411L", groups=(1, 2), without=["S2"])
-    (found,) = (one for one in relay["findings"] if one["groups"] == [2])
+    (found,) = (finding for finding in relay["findings"] if finding["groups"] == [2])
     assert sum("`groups`" in note for note in found["notes"]) == 1
 
 

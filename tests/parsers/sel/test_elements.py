@@ -134,7 +134,9 @@ CASES = {
 @pytest.mark.parametrize(("model", "edits", "limit_a"), CASES.values(), ids=CASES)
 def test_limit(tmp_path, model, edits, limit_a):
     relay = judged(tmp_path, model, edits)
-    assert [one["message"] for one in relay["findings"] if one["rule"].endswith(("-setting", "-logic"))] == []
+    assert [
+        finding["message"] for finding in relay["findings"] if finding["rule"].endswith(("-setting", "-logic"))
+    ] == []
     assert relay["limit_a"] == pytest.approx(limit_a, rel=1e-3)
 
 
@@ -198,7 +200,7 @@ def test_pilot_scheme(tmp_path, edits, pilot):
 
 def test_blocking_zone_on_load(tmp_path):
     relay = judged(tmp_path, "311C", "ECOMM=DCB; TRCOMM=M2P; Z3P=30.00")
-    assert (relay["verdict"], [one["rule"] for one in relay["findings"]]) == ("pass", ["blocking-zone-on-load"])
+    assert (relay["verdict"], [finding["rule"] for finding in relay["findings"]]) == ("pass", ["blocking-zone-on-load"])
 
 
 HIDDEN_AREAS = "; ".join(f"{name}=DROP" for name in ("ZLF", "ZLR", "PLAF", "NLAF", "PLAR", "NLAR"))
@@ -221,11 +223,11 @@ RADIUS = f"{int(V / 1800 / OHMS * 100) / 100:g}"
     ],
 )
 def test_remedies(tmp_path, model, edits, remedy):
-    offered = {
-        one["setting"]: one["value"] if isinstance(one["value"], str) else f"{one['value']:g}"
-        for finding in judged(tmp_path, model, edits)["findings"]
-        for one in finding["suggestions"]
-    }
+    offered = {}
+    for finding in judged(tmp_path, model, edits)["findings"]:
+        for change in finding["suggestions"]:
+            value = change["value"]
+            offered[change["setting"]] = value if isinstance(value, str) else f"{value:g}"
     assert {name: offered.get(name) for name in remedy} == remedy
 
 

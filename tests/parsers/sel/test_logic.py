@@ -116,7 +116,7 @@ def test_fixed_form(tmp_path, model, edits, limit_a):
 
 def test_the_level_of_a_comparison_gets_a_suggestion(tmp_path):
     (finding,) = judged(tmp_path, "411L", "TR=Z2PT OR PSV01", logic=["PSV01 := LIAFM > 900"])["findings"]
-    assert [one["value"] for one in finding["suggestions"]] == [1.5 * 1200 + 1]
+    assert [change["value"] for change in finding["suggestions"]] == [1.5 * 1200 + 1]
     tried = judged(tmp_path, "411L", "TR=PSV01", logic=["PSV01 := LIAFM > 900"], args=["--set", "PROTSEL1.LIAFM=2500"])
     assert tried["limit_a"] == 2500
 

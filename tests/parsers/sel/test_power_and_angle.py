@@ -129,7 +129,11 @@ def test_a_trip_on_the_angle_of_load_alone_is_no_pass(tmp_path, model, edits):
     ],
 )
 def test_power_through_a_transformer_is_that_of_its_own_winding(tmp_path, model, edits):
-    (finding,) = [one for one in judged(tmp_path, model, edits)["findings"] if one["rule"] == "transformer-overcurrent"]
+    (finding,) = [
+        finding
+        for finding in judged(tmp_path, model, edits)["findings"]
+        if finding["rule"] == "transformer-overcurrent"
+    ]
     assert finding["limit_a"] == pytest.approx(watts_a(320e6), rel=1e-3)
     assert finding["required_a"] == pytest.approx(1.5 * 400e3 / (ROOT3 * 230), rel=1e-3)
 
@@ -143,7 +147,7 @@ def test_each_level_of_power_gets_its_own_suggestion(tmp_path):
     logic = ["PSV01 := 3P_F > 400 OR 3P_F < -300"]
     findings = judged(tmp_path, "411L", "TR=Z2PT OR PSV01", logic=logic)["findings"]
     least_mw = math.ceil(3 * V * 1800 * cos(30) / 1e5) / 10
-    assert sorted(one["suggestions"][0]["value"] for one in findings) == [-least_mw, least_mw]
+    assert sorted(finding["suggestions"][0]["value"] for finding in findings) == [-least_mw, least_mw]
     args = ["--set", "PROTSEL1.3P_F=900", "--set", "PROTSEL1.3P_F:2=-650"]
     assert_limit(judged(tmp_path, "411L", "TR=PSV01", logic=logic, args=args), watts_a(650e6))
 
@@ -166,7 +170,7 @@ def test_an_impedance_comparison_is_a_zone_whose_reach_can_be_shortened(tmp_path
 def test_load_at_another_angle(tmp_path, term, limit_a):
     relay = judged(tmp_path, "411L", f"{OVERCURRENT}TR=Z2PT OR {term}")
     assert relay["verdict"] == "pass"
-    (finding,) = [one for one in relay["findings"] if one["rule"] == "off-angle-load"]
+    (finding,) = [finding for finding in relay["findings"] if finding["rule"] == "off-angle-load"]
     assert finding["limit_a"] == pytest.approx(limit_a, rel=1e-3)
 
 

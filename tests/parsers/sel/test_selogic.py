@@ -55,7 +55,7 @@ def test_edges_take_one_bit(text, keywords):
         ("(" * 5000 + "A" + ")" * 5000, True, "nested"),
         ("!" * 5000 + "A", False, "nested"),
     ],
-    ids=lambda one: str(one)[:20],
+    ids=lambda case: str(case)[:20],
 )
 def test_broken_equations_say_why(text, keywords, says):
     result = parse(text, keywords)

@@ -6,7 +6,7 @@ from itertools import cycle
 import pytest
 
 from relaylint.parsers.sel import families
-from relaylint.parsers.sel.catalogue import Catalogue, expand
+from relaylint.parsers.sel.catalogue import Catalogue, names_in_patterns
 from relaylint.parsers.sel.families.common import bit
 from relaylint.parsers.sel.family import Bit, BitKind, CurrentInput, Enable, StageNames
 from support.sel import BASES
@@ -41,12 +41,12 @@ def name_problems(family, known, owner, sort, name):
 
 
 def enable_problems(owner, enables):
-    if not isinstance(enables, tuple) or not all(isinstance(one, Enable) for one in enables):
+    if not isinstance(enables, tuple) or not all(isinstance(enable, Enable) for enable in enables):
         yield f"{owner} has the enables {enables!r}: write them with yes(), count() or listed()"
         return
-    for one in enables:
-        if not one.on or one.on & one.off:
-            yield f"{owner}: give {one.name} a value that turns it on, and list no value as both on and off"
+    for enable in enables:
+        if not enable.on or enable.on & enable.off:
+            yield f"{owner}: give {enable.name} a value that turns it on, and list no value as both on and off"
 
 
 def bit_problems(family, known, name, meaning):
@@ -56,14 +56,14 @@ def bit_problems(family, known, name, meaning):
     if given < required or (given % len(sorts) if "..." in signature else given > len(sorts)):
         yield f"{owner} has {given} names, but BitKind.{meaning.kind.name} takes ({signature})"
         return
-    for sort, one in zip(cycle(sorts), meaning.names):
-        yield from name_problems(family, known, owner, sort.rstrip("?"), one)
+    for sort, argument in zip(cycle(sorts), meaning.names):
+        yield from name_problems(family, known, owner, sort.rstrip("?"), argument)
     yield from enable_problems(owner, meaning.enables)
     if meaning.kind in NEEDS_TABLE and not getattr(family, NEEDS_TABLE[meaning.kind]):
         yield f"{owner} is a BitKind.{meaning.kind.name}: give the family a `{NEEDS_TABLE[meaning.kind]}`"
     if meaning.kind is BitKind.UNLESS_OFF and not meaning.signal:
         yield f"{owner} has no signal: write it with unless_off()"
-    stage = next((one for one in family.overcurrent.stages if (one.title,) == meaning.names), None)
+    stage = next((stage for stage in family.overcurrent.stages if (stage.title,) == meaning.names), None)
     if stage and meaning.kind is BitKind.INVERSE and not stage.curve:
         yield f"{owner} times out stage {stage.title}, which has no curve: write the stage with inverse()"
     if stage and meaning.kind is BitKind.UNSUPERVISED_STAGE and not stage.supervised_key:
@@ -71,51 +71,58 @@ def bit_problems(family, known, name, meaning):
 
 
 def meanings(catalogue):
-    names = {name for patterns, _ in catalogue.entries for one in patterns.split() for name in expand(one)}
+    names = names_in_patterns(" ".join(patterns for patterns, _ in catalogue.entries))
     return {name: catalogue[name] for name in sorted(names)}
 
 
-def problems(family):
-    known, stages = known_names(family), (*family.overcurrent.stages, *family.overcurrent.detectors)
-    bits = {name: one for name, one in meanings(family.bits).items() if isinstance(one, Bit)}
-    for name, meaning in bits.items():
-        yield from bit_problems(family, known, name, meaning)
-    read = {name for one in bits.values() if one.kind.name.endswith("STAGE") for name in one.names}
+def stage_problems(family, known, bits):
+    stages = (*family.overcurrent.stages, *family.overcurrent.detectors)
+    titles = [stage.title for stage in stages]
+    read = set()
+    for meaning in bits.values():
+        if meaning.kind.name.endswith("STAGE"):
+            read.update(meaning.names)
     for stage in stages:
-        if [one.title for one in stages].count(stage.title) > 1:
+        if titles.count(stage.title) > 1:
             yield f"two stages have the title {stage.title}: rename one"
         if stage.title not in read:
             yield f"no bit reads stage {stage.title}, so it could never trip: add one of BitKind.STAGE"
-        if len(family.inputs.currents) > 1 and not (stage.input_name or stage.quantity):
+        if family.inputs.has_windings and not (stage.input_name or stage.quantity):
             yield f"stage {stage.title} does not say which current it measures: give it an `input_name`"
         yield from name_problems(family, known, f"stage {stage.title}", "input", stage.input_name)
-    for breaker in family.switchgear.breakers:
-        yield from name_problems(family, known, f"breaker {breaker.name}", "input", breaker.input_name)
-    for name, one in family.inputs.currents.items():
-        for member in one.members:
+
+
+def input_problems(family, known):
+    for name, current in family.inputs.currents.items():
+        for member in current.members:
             yield from name_problems(family, known, f"input {name}", "input", member)
-        if not (one.ratio or one.members):
+        if not (current.ratio or current.members):
             yield f"input {name} has no CT ratio: give it a `ratio`"
-        if len(family.inputs.currents) > 1 and not (one.kv or one.members):
+        if family.inputs.has_windings and not (current.kv or current.members):
             yield f"input {name} is one of several: give it the `kv` setting of its winding"
     for name, analog in meanings(family.inputs.analogs).items():
         sort = "voltage" if analog.measures.name == "VOLTAGE" else "input"
         yield from name_problems(family, known, f"analog {name}", sort, analog.source)
-    zones = family.zones
-    parts = (
-        *stages,
-        *zones,
-        *family.switchgear.breakers,
-        *family.trips,
-        *family.switchgear.service_states,
-        *family.switchgear.recloses,
-    )
-    for part in filter(None, (*parts, family.load, family.swing, family.sotf)):
+    if not (family.inputs.currents or family.inputs.selectable):
+        yield "the family has no current input: add one to `inputs.currents`"
+
+
+def problems(family):
+    known = known_names(family)
+    bits = {name: meaning for name, meaning in meanings(family.bits).items() if isinstance(meaning, Bit)}
+    for name, meaning in bits.items():
+        yield from bit_problems(family, known, name, meaning)
+    yield from stage_problems(family, known, bits)
+    yield from input_problems(family, known)
+    switchgear = family.switchgear
+    for breaker in switchgear.breakers:
+        yield from name_problems(family, known, f"breaker {breaker.name}", "input", breaker.input_name)
+    elements = (*family.overcurrent.stages, *family.overcurrent.detectors, *family.zones)
+    equipment = (*switchgear.breakers, *switchgear.service_states, *switchgear.recloses)
+    for part in filter(None, (*elements, *equipment, *family.trips, family.load, family.swing, family.sotf)):
         yield from enable_problems(f"{type(part).__name__} {part[0]}", part.enables)
     if not family.trips:
         yield "the family has no trip equation: add one to `trips`"
-    if not (family.inputs.currents or family.inputs.selectable):
-        yield "the family has no current input: add one to `inputs.currents`"
 
 
 @pytest.mark.parametrize("base", BASES)

@@ -165,7 +165,7 @@ def test_a_received_bit_is_marked_as_such(tmp_path):
 def test_a_transmitted_bit_is_an_output(tmp_path, name):
     side = {"O1": f"{name}=Z3PT"}
     unlisted = judged(tmp_path, "411L", "Z3MP=30.00; TMB1A=NA; 87T1P1=Z1P", side=side)
-    assert (unlisted["verdict"], [one["rule"] for one in unlisted["findings"]]) == ("pass", ["output-on-load"])
+    assert (unlisted["verdict"], [finding["rule"] for finding in unlisted["findings"]]) == ("pass", ["output-on-load"])
     listed = judged(tmp_path, "411L", "Z3MP=30.00; TMB1A=NA; 87T1P1=Z1P", {"trip_outputs": name}, side=side)
     assert listed["limit_a"] == pytest.approx(TRIPS, rel=1e-3)
 
