@@ -9,7 +9,7 @@ from relaylint.model.relay import Relay
 from relaylint.model.settings import Patcher
 
 from . import abb_670, element_table, ge_ur, rio, scl, sel, unsupported
-from .kit.format import Format, Head, read_head
+from .kit.format import WORKBOOK_SUFFIXES, Format, Head, read_head
 
 FORMATS = (scl.FORMAT, abb_670.FORMAT, ge_ur.FORMAT, rio.FORMAT, sel.FORMAT, unsupported.FORMAT, element_table.FORMAT)
 """The first format that recognises a file reads it, so the formats with an unmistakable mark come first."""
@@ -60,7 +60,11 @@ def unread_parts(path: Path) -> Sequence[InputProblem]:
     for candidate in FORMATS:
         if candidate.unread_parts:
             problems += candidate.unread_parts(path)
-    return problems
+    if problems or (path.suffix.lower() in WORKBOOK_SUFFIXES and is_export(path)):
+        return problems
+    from .unsupported.loose import loose_settings
+
+    return loose_settings(path)
 
 
 def patch_of(path: Path) -> Patcher | None:

@@ -72,6 +72,7 @@ DECIDING = [
     ("700-series group", ROW, "51P1P=OFF 51P1TC=0 CTR1=4000 TR1=0"),
     ("all classes", ROW, "50P1P=OFF TRSOTF=0"),
     ("database stream", ROW, "Z3MP=1 E21MP=2"),
+    ("settings table", rb"(?m)^L?1,%s,(.*)\r\n", "50P1P=OFF E50P=N ESOTF=N CTR=4000 TRSOTF=0"),
     ("capture", LISTED, "50P1P=OFF E50P=N CTR=4000 TRSOTF=0"),
     ("newer capture", LISTED, "51P1P=OFF TR1=0"),
     ("UR distance", UR_ROW % rb"PHASE_DISTANCE_Z_X_%s,100,1,2", "REACH=1 FUNCTION=0 BLOCK=1 RCA=89 DELAY=1"),

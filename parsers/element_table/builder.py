@@ -33,6 +33,7 @@ from .supervisors import Supervisor, read_supervisor
 
 _UNRESPONSIVE = {
     RowFunction.GROUND: Exclusion(ExclusionKind.GROUND),
+    RowFunction.LOSS_OF_FIELD: Exclusion(ExclusionKind.LOSS_OF_FIELD),
     RowFunction.NEGATIVE_SEQUENCE: Exclusion(
         ExclusionKind.NEGATIVE_SEQUENCE, "it responds to negative-sequence current"
     ),
@@ -66,8 +67,8 @@ def build_group(rows_of: Callable[[int], GroupRows], number: int, adjustments: A
 def _stated_exclusion(row: ElementRow) -> Exclusion:
     """The user's reason for a row whose function is `excluded`.
 
-    The table has no `function` for loss of field. PRC-026 covers that element and must not pass over it, so the row's
-    name and reason are read for it.
+    Some tables enter loss of field this way. PRC-026 covers that element and must not pass over it, so the row's name
+    and reason are read for it. That can only make a result stricter.
     """
     reason = row.need("reason", read_text, "Say why load cannot trip it.")
     if re.search(r"(?i)loss.of.(field|excitation)|under.?excitation", f"{row.name} {reason}"):
@@ -256,6 +257,10 @@ class _TableGroupBuilder(GroupBuilder):
         self._supervisors_by_element[row.name] = []
         conditions = []
         for other in self._rows_named_in(row, "supervised_by"):
+            if other.struck or "supervised_by" in row.struck:
+                words = f"{other.name} or its name is struck through, so its supervision earns no credit"
+                numbers.assumptions.append(Assumption(AssumptionKind.NO_CREDIT, words))
+                continue
             if other in self._supervisors:
                 self._supervisors_by_element[row.name].append(self._supervisors[other])
             if other in self._off:

@@ -71,6 +71,7 @@ class RowFunction(StrEnum):
     FAULT_DETECTOR = "fault detector"
     GROUND = "ground"
     NEGATIVE_SEQUENCE = "negative sequence"
+    LOSS_OF_FIELD = "loss of field"
     EXCLUDED = "excluded"
 
 
@@ -114,6 +115,7 @@ FUNCTION = ChoiceColumn(
         "sotf": RowFunction.SOTF,
         "out-of-step blocking": RowFunction.SWING_BLOCKING,
         "out-of-step tripping": RowFunction.SWING_TRIPPING,
+        "loss of excitation": RowFunction.LOSS_OF_FIELD,
         "ground distance": RowFunction.GROUND,
         "ground overcurrent": RowFunction.GROUND,
     }

@@ -1,6 +1,5 @@
 """Telling an element table from the other tables and documents in a repository."""
 
-import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -11,7 +10,7 @@ from relaylint.files.table import Table
 from relaylint.files.table_file import read_tables
 from relaylint.model.errors import InputError, InputProblem
 
-from ..kit.format import Head
+from ..kit.format import Head, is_markdown
 from .columns import MAIN_SETTINGS, column_name
 
 
@@ -25,8 +24,7 @@ def header_score(cells: Sequence[str]) -> int:
 
 
 def in_text(text: str) -> bool:
-    is_markdown = re.search(r"(?m)^(?:```|\|? ?:?-{3,}:? ?\|)", text)
-    return not is_markdown and find_separator(text.split("\n"), header_score) is not None
+    return not is_markdown(text) and find_separator(text.split("\n"), header_score) is not None
 
 
 def in_workbook(head: Head) -> bool:
@@ -57,9 +55,9 @@ def _may_hold_settings(path: Path) -> bool:
     data = read_bytes(path)
     if not data.startswith(ZIP_MARK):
         return True
-    from relaylint.files.workbook_survey import may_mention
+    from relaylint.files.workbook_survey import may_mention_any
 
-    return any(may_mention(data, shown(path), (word,)) for word in (b"reach", b"pickup"))
+    return may_mention_any(data, shown(path), (b"reach", b"pickup"))
 
 
 def _likeness(cells: Sequence[str]) -> int:

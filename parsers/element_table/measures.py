@@ -9,8 +9,9 @@ from relaylint.files.cells import read_text
 from relaylint.files.quantities import CT_RATIO, PT_RATIO, Quantity
 from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.power import ROOT3
+from relaylint.model.questions import value_question
 from relaylint.model.relay import Adjustments, Ratio, Restraint, Winding
-from relaylint.model.settings import Parameter, Role
+from relaylint.model.settings import Parameter, Role, Unusable
 
 from ..kit.remedies import VoltageCheck
 from ..kit.values import Range
@@ -64,6 +65,7 @@ class TableWinding:
         # The facilities table has one pair of ratios, and does not say for which winding.
         self._from_facility = {"ct_ratio": adjustments.ct_ratio, "pt_ratio": adjustments.pt_ratio} if is_only else {}
         own_kv = _winding_kv(name, rows)
+        self.empty_kv_columns = adjustments.empty_kv_columns
         self.kv = own_kv.value if own_kv else adjustments.kv
         ct = next(iter(self._ratios["ct_ratio"].values()), None)
         pt = next(iter(self._ratios["pt_ratio"].values()), None)
@@ -77,9 +79,12 @@ class TableWinding:
         if len(others) > 1:
             raise row.missing(column, "The relay's other rows differ in it, so fill it in.")
         value = next(iter(others), self._from_facility.get(column))
-        if value is None:
-            raise row.missing(column, "Secondary values need it: give it here, or in the facilities table.")
-        return value
+        if value is not None:
+            return value
+        if column not in self._from_facility:
+            raise row.missing(column, "Secondary values need it. Give it on one row of each winding.")
+        remedy = "Secondary values need it: give it here, or in the facilities table."
+        raise row.missing(column, remedy, (value_question(column),))
 
 
 def _distinct_ratios(rows: Sequence[ElementRow], column: str) -> Mapping[float, Ratio]:
@@ -199,7 +204,9 @@ class RowNumbers:
     def _per_unit(self, column: str) -> Parameter:
         kv = self.current_input.kv
         if kv is None:
-            raise self.row.invalid(column, "the nominal voltage is not known", "Give `kv` in the facilities table.")
+            remedy = "Give the voltage in the relay's row of the facilities table."
+            doubt = self.row.invalid(column, "the nominal voltage is not known", remedy).doubt
+            raise Unusable(doubt._replace(questions=tuple(map(value_question, self.current_input.empty_kv_columns))))
         value = self.row.need(column, _PER_UNIT.read)
         return Parameter(self.row.setting(column), value, "pu", to_primary=kv * 1000, primary_unit="V", step=0.01)
 

@@ -1,31 +1,12 @@
-"""Finds a cell of a CSV file, and writes a new value into it in the table's own notation."""
+"""Writes a new value into a cell of a CSV file, in the table's own notation."""
 
 import re
-from dataclasses import dataclass
 
 from relaylint.files.notation import decimal_mark_of, reads_two_ways
 from relaylint.files.reading import decode
 
 _NUMBER = r"[-+]?\d+(?:\.\d+)?"
 _CELL = r"(?i)[-+−–]? ?([\d.,]*\d)(\s*(?:ohms?|Ω|a|amps?|amperes|v|volts|deg|degrees|°|º))?"
-
-
-@dataclass(frozen=True)
-class CellFinder:
-    """The `Finder` of a cell of a CSV file, by the index of its column. An empty cell has a span of no length."""
-
-    separator: str
-
-    def __call__(self, text: str, row_start: int, name: str, column: int) -> tuple[int, int] | None:
-        separator = re.escape(self.separator)
-        plain, in_quotes = rf"[^{separator}\n\x1a]*", r'(?:[^"]|"")*+'
-        earlier_cells = rf'(?:(?> *"{in_quotes}"{plain}|{plain}){separator}){{{column}}}'
-        found = re.compile(rf'{earlier_cells}(?: *"({in_quotes})"|({plain}))').match(text, row_start)
-        if found is None:  # The row ends before this column.
-            return None
-        start, end = found.span(found.lastindex or 0)
-        start = end - len(text[start:end].lstrip())
-        return start, start + len(text[start:end].rstrip())
 
 
 def patch(written: str, value: str, content: bytes) -> str:

@@ -11,15 +11,15 @@ from relaylint.files.spelling import nearly, quoted
 from relaylint.files.table import Table, raise_problems
 from relaylint.files.table_file import read_tables
 from relaylint.model.errors import InputError, InputProblem
-from relaylint.model.relay import Relay
+from relaylint.model.relay import Adjustments, Relay
 from relaylint.model.settings import Stated
 
+from ..kit.cell_finder import CellFinder
 from .builder import build_group
 from .columns import COLUMNS, FORMAT_VERSION, NUMBERS, SETTABLE, column_name
 from .detect import header_score
 from .focus import GroupRows
-from .patch import CellFinder
-from .rows import WrittenRow
+from .rows import ElementRow, WrittenRow
 
 _DESCRIPTIVE = ("model", "station", "reason", "format_version")
 
@@ -134,6 +134,7 @@ def _relay(written_rows: Sequence[WrittenRow], path: Path) -> Relay:
     for written in written_rows:
         # A row for all groups gives the relay a group 1, even if other rows name only later groups.
         groups.update(written.groups or (1,))
+    struck_rows = [ElementRow(written, Adjustments()) for written in written_rows if written.struck]
     return Relay(
         path=source.path,
         name=name or path.stem,
@@ -146,6 +147,7 @@ def _relay(written_rows: Sequence[WrittenRow], path: Path) -> Relay:
         selector=name,
         transformer=bool(_first_filled(written_rows, "winding")),
         station=_first_filled(written_rows, "station"),
+        doubts=tuple(doubt for row in struck_rows if (doubt := row.doubt_if_struck())),
     )
 
 

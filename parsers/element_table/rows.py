@@ -2,14 +2,16 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import NamedTuple, TypeVar
 
 from relaylint.files.cells import YES_OR_NO, CellReader, is_given, read_cell
 from relaylint.files.notation import BadCell, Notation
 from relaylint.files.spelling import quoted
 from relaylint.files.table import StoredNumber, Table
+from relaylint.model.questions import Question
 from relaylint.model.relay import Adjustments
-from relaylint.model.settings import Cause, Doubt, Place, Setting, Unstated, Unusable
+from relaylint.model.settings import Cause, Doubt, Setting, Stated, Unstated, Unusable
 
 from .columns import SETTABLE, SHAPING
 
@@ -24,7 +26,7 @@ class WrittenRow(NamedTuple):
     number: int
     cells: dict[str, str]
     """The filled cells, by column."""
-    places: Mapping[str, Place]
+    places: Mapping[str, Stated]
     """How to find a cell in the file, for each column that the table has."""
     groups: tuple[int, ...]
     """The setting groups to which the row applies. It is empty if the row applies to all."""
@@ -32,6 +34,19 @@ class WrittenRow(NamedTuple):
     @property
     def name(self) -> str:
         return str(self.cells["element"])
+
+    @property
+    def struck(self) -> list[str]:
+        """The filled columns in which the row's cell, or the header, is struck through."""
+        table = self.table
+        if not table.struck:
+            return []
+        columns = []
+        for column, place in self.places.items():
+            is_struck = (self.number, place.item) in table.struck or (table.header.number, place.item) in table.struck
+            if is_struck and column in self.cells and column not in ("model", "station"):
+                columns.append(column)
+        return columns
 
 
 def split_names(text: str, notation: Notation) -> tuple[str, ...]:
@@ -45,6 +60,7 @@ class ElementRow:
     def __init__(self, written: WrittenRow, adjustments: Adjustments) -> None:
         self._written = written
         self.name = written.name
+        self.struck = written.struck
         self._cells = dict(written.cells)
         self._used: set[str] = set()
         if adjustments.overrides:
@@ -93,13 +109,23 @@ class ElementRow:
     def is_enabled(self) -> bool:
         return self.get("enabled", YES_OR_NO) is not False
 
-    def missing(self, column: str, remedy: str) -> Unusable:
+    def missing(self, column: str, remedy: str, questions: tuple[Question, ...] = ()) -> Unusable:
         message = f"{self._written.table.place(self._written.number)}: {self.name} has no `{column}`"
-        return Unusable(Doubt(Cause.MISSING_SETTING, message, remedy, self.setting(column)))
+        return Unusable(Doubt(Cause.MISSING_SETTING, message, remedy, self.setting(column), questions))
 
     def invalid(self, column: str, problem: str, remedy: str, cause: Cause = Cause.INVALID_SETTING) -> Unusable:
         message = f"{self._written.table.place(self._written.number)}, column `{column}` of {self.name}: {problem}"
         return Unusable(Doubt(cause, message, remedy, self.setting(column)))
+
+    def doubt_if_struck(self) -> Doubt | None:
+        """Struck-through text may or may not be in service. A whole row that is also switched off is plainly not."""
+        if not self.struck:
+            return None
+        with suppress(Unusable):
+            if not self.is_enabled() and ("enabled" not in self.struck or "element" in self.struck):
+                return None
+        remedy = "If it is in service, remove the line through it. If not, delete it, or write `no` in `enabled`."
+        return self.invalid(self.struck[0], "the text is struck through", remedy).doubt
 
     def refuse_unused(self) -> None:
         """Refuses a value that the row's function does not read. A 0 passes: users fill idle cells with it."""

@@ -88,14 +88,15 @@ def paths(
     """A trip path for each of the row's schemes.
 
     If the row trips directly, its delay or curve belongs to that trip, and its other schemes act at once. Otherwise
-    the delay applies to every scheme. `dead_line` is the voltage check of switch-on-to-fault.
+    the delay applies to every scheme but a pilot scheme, since what is typed there is often the zone's step timer.
+    `dead_line` is the voltage check of switch-on-to-fault.
     """
     row = numbers.row
     pickup = Pickup(row.name)
     timer = timed(pickup, _timing(numbers, is_overcurrent), shown="")
-    delays_every_scheme = Scheme.DIRECT not in schemes and (row.has("delay_s") or row.has("curve"))
+    delays_other_schemes = Scheme.DIRECT not in schemes and (row.has("delay_s") or row.has("curve"))
     for scheme in schemes:
-        is_timed = delays_every_scheme or scheme is Scheme.DIRECT
+        is_timed = scheme is Scheme.DIRECT or (delays_other_schemes and scheme not in _PILOTS)
         expr: Expr = timer if is_timed else pickup
         if scheme is Scheme.SOTF and dead_line is not None:
             expr = And((expr, dead_line))

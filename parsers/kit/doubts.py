@@ -2,7 +2,7 @@
 
 from relaylint.model.settings import Cause, Doubt, Setting, Unusable
 
-USE_ELEMENT_TABLE = "Enter the relay's phase elements in an element table."
+USE_ELEMENT_TABLE = "Enter the relay's phase elements in an element table, and name that table in the relay's row."
 REPLACE_WITH_ELEMENT_TABLE = (
     "Enter the relay's phase elements in an element table, and name that table in the relay's row. "
     "Answer `no` when relaylint then asks whether this export is in service."

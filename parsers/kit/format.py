@@ -11,6 +11,7 @@ from relaylint.model.relay import Relay
 from relaylint.model.settings import Patcher
 
 HEAD_BYTES = 16 * 1024
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 
 
 class Head(NamedTuple):
@@ -42,6 +43,11 @@ class Format(NamedTuple):
 
 def is_xml(text: str, root: str) -> bool:
     return text.lstrip().startswith("<") and re.search(rf"(?i)<{root}[\s>]", text) is not None
+
+
+def is_markdown(text: str) -> bool:
+    """Whether the text is a document that only quotes a table."""
+    return re.search(r"(?m)^(?:```|\|? ?:?-{3,}:? ?\|)", text) is not None
 
 
 def read_head(path: Path) -> Head:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from relaylint.model.assumptions import Assumption
 from relaylint.model.exclusions import Exclusion, ExclusionKind
 from relaylint.model.logic import Signal
+from relaylint.model.questions import unknown_function_question
 from relaylint.model.relay import Adjustments, Element, Excluded, Group, ReaderNotes, TripPath, Winding
 from relaylint.model.remedies import Remedy, RemedyTarget
 from relaylint.model.settings import Doubt, Setting, Unusable
@@ -51,6 +52,21 @@ class GroupBuilder:
             return False
         self.excluded.append(Excluded(label, exclusion, setting))
         return True
+
+    def doubt_unknown_function(self, bit: str, doubt: Doubt) -> None:
+        """Asks whether load can operate a function that relaylint does not know.
+
+        The answer `false` excludes the function. After any other, the doubt stays, and its remedy is the way out.
+        """
+        if self.excuses(bit, bit, doubt.setting):
+            return
+        if not self.is_stated(bit):
+            doubt = doubt._replace(questions=(unknown_function_question(bit),))
+        self.doubts.append(doubt)
+
+    def is_stated(self, bit: str) -> bool:
+        """Whether the user has answered for a bit, so that it is not asked about again."""
+        return bit in self.adjustments.fixed_bits or bit in self.adjustments.either_bits
 
     def stated_exclusion(self, bit: str) -> Exclusion | None:
         """The user's reason for leaving a function out, if the configuration states its bit as false."""

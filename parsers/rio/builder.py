@@ -17,7 +17,9 @@ from ..kit.remedies import Offer
 from ..kit.values import Range
 from .values import ANY_NUMBER, LARGEST, STEP, RioSection
 
-GROUND = Exclusion(ExclusionKind.NOT_LOAD_RESPONSIVE, "it measures ground or unbalanced faults")
+GROUND = Exclusion(ExclusionKind.GROUND_OR_NEGATIVE_SEQUENCE, "it measures ground or unbalanced faults")
+_RESPONDS_TO_LOAD = re.compile("DIST|ZONE|OVERCURRENT|OVERLOAD|SWING|OUT.?OF.?STEP|SOTF|SWITCH.?ON")
+"""Parts of a block's name that show a function that load can operate."""
 _RATED_CURRENTS_A = (1, 5)
 _RATINGS = {"IPRIM": (1, 100_000), "INOM": (0.1, 10), "VPRIM-LL": (1, 1_500_000), "VNOM": (1, 1000)}
 """The ranges of instrument transformers' ratings, in amperes and volts."""
@@ -107,6 +109,19 @@ class RioGroupBuilder(GroupBuilder):
     def is_active(self, section: RioSection) -> bool:
         self.settings += section.present("ACTIVE")
         return section.switch("ACTIVE", if_absent=True)
+
+    def add_unknown_block(self, section: RioSection, bit: str, what: str) -> None:
+        """Doubts a block that is not read. Only one that is not known to respond to load can be answered for."""
+        doubt = section.unsupported(what).doubt
+        if _RESPONDS_TO_LOAD.search(section.block.name):
+            self.doubts.append(doubt)
+        else:
+            self.doubt_unknown_function(bit, doubt)
+
+    def add_unknown_part(self, section: RioSection) -> None:
+        """Doubts a block that stands inside a function that is read."""
+        name = section.block.name
+        self.add_unknown_block(section, f"{section.scope}.{name}", f"has a {name}, which relaylint does not know")
 
     def add_stage(
         self, section: RioSection, element: Element, timing: float | Curve | None, delay: Setting | None, *offers: Offer

@@ -4,6 +4,7 @@ import re
 
 from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.curves import UNKNOWN_DELAY, Curve, PowerLaw
+from relaylint.model.logic import FreeBit, Ref, Signal
 from relaylint.model.relay import Element, Excluded
 from relaylint.model.settings import Parameter, Role, Setting
 
@@ -17,7 +18,7 @@ _UNBALANCED = re.compile(
 )
 _IN_SERVICE = Assumption(
     AssumptionKind.AGAINST_RELAY,
-    "it is taken to be in service; if it runs only on VT failure, state the bit I>> as false in the configuration",
+    "it is taken to be in service, although it may run only on VT failure",
 )
 _BOTH_WAYS = Assumption(AssumptionKind.AGAINST_RELAY, "it is taken to trip for load in either direction")
 _DEFINITE_TIME = "(?:IEC)?DEF(?:INITE)?(?:TIME)?"
@@ -52,7 +53,15 @@ def add_high_set(device: RioSection, builder: RioGroupBuilder) -> None:
     if not device.find("I>>"):
         return
     if element := _element(device, "I>>", builder.new_key("I>>"), builder, _IN_SERVICE):
-        builder.add_stage(device, element, UNKNOWN_DELAY, None)
+        builder.add_stage(device, _while_in_service(element, builder), UNKNOWN_DELAY, None)
+
+
+def _while_in_service(stage: Element, builder: RioGroupBuilder) -> Element:
+    """Supervises the stage with a free bit of its own name, so that a finding on it asks whether it is in service."""
+    if stage.key in builder.adjustments.fixed_bits:
+        return stage
+    builder.signals[stage.key] = Signal(FreeBit("whether the stage runs while potential is healthy"))
+    return stage._replace(supervision=Ref(stage.key))
 
 
 def add_units(overcurrent: RioSection, builder: RioGroupBuilder) -> None:
@@ -70,7 +79,7 @@ def _add_units_of(holder: RioSection, fault_type: str, builder: RioGroupBuilder)
             if block.name == "UNIT":
                 _add_unit(section, fault_type, builder)
             elif block.name != "GROUP" and "CHAR" not in block.name:
-                raise section.unsupported(f"has a {block.name}, which relaylint does not know")
+                builder.add_unknown_part(section)
 
 
 def _add_unit(unit: RioSection, fault_type: str, builder: RioGroupBuilder) -> None:

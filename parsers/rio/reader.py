@@ -85,7 +85,12 @@ def _build(root: RioBlock, path: str, figure_cache: FigureCache, number: int, ad
                 _add_function(whole.inside(block, block.name), builder, figure_cache)
     builder.doubts += _doubts_about_structure(whole)
     builder.settings = builder.rating_settings + builder.settings
-    return builder.group({"": builder.winding()})
+    return builder.group({"": builder.winding()})._replace(unseen_scheme=_unseen_scheme)
+
+
+def _unseen_scheme() -> str:
+    """A RIO file looks the same with and without a pilot scheme."""
+    return "any pilot scheme that the relay has"
 
 
 def _doubts_about_structure(whole: RioSection) -> Iterator[Doubt]:
@@ -107,7 +112,7 @@ def _add_function(function: RioSection, builder: RioGroupBuilder, figure_cache: 
     elif name.startswith("DIFF"):
         builder.excluded.append(Excluded("differential", Exclusion(ExclusionKind.DIFFERENTIAL), function.heading))
     else:
-        raise function.unsupported("is active and not modelled, and may respond to load")
+        builder.add_unknown_block(function, name, "is active and not modelled, and may respond to load")
 
 
 def _add_distance(distance: RioSection, builder: RioGroupBuilder, figure_cache: FigureCache) -> None:
@@ -115,7 +120,7 @@ def _add_distance(distance: RioSection, builder: RioGroupBuilder, figure_cache: 
         add_zones(distance, builder, figure_cache)
     for block in distance.block.blocks:
         if block.name not in ZONE_BLOCKS:
-            raise distance.inside(block).unsupported(f"has a {block.name}, which relaylint does not know")
+            builder.add_unknown_part(distance.inside(block))
     if not distance.block.blocks:
         raise Unusable(Doubt(Cause.MISSING_SETTING, "DISTANCE holds no zone", EXPORT_AGAIN, distance.heading))
 

@@ -8,6 +8,7 @@ from functools import partial
 from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.exclusions import Exclusion, ExclusionKind
 from relaylint.model.logic import And, FreeBit, Ref, Signal, Unknown
+from relaylint.model.questions import ALWAYS, NEVER, Choice, bit_question
 from relaylint.model.regions import AnyOf
 from relaylint.model.relay import (
     Element,
@@ -20,8 +21,8 @@ from relaylint.model.relay import (
     Winding,
 )
 from relaylint.model.settings import Cause, Doubt, Parameter, Setting, Unusable
-from relaylint.model.words import bits_entry
 
+from ..kit.doubts import unsupported
 from ..kit.group import GroupBuilder
 from ..kit.remedies import Offer
 from . import load_areas, overcurrent, zones
@@ -79,6 +80,7 @@ class IedGroupBuilder(GroupBuilder):
         if self._without_values:
             opening = "the file has no reach or pickup for"
             self.doubts.append(without_values(self._without_values, context.dialect, values.path, opening))
+        self._doubt_unknown_classes()
         inputs = self._add_on_windings()
         blocking = _swing_blocking(self.elements)
         line_ohm = self._line_ohm()
@@ -97,6 +99,13 @@ class IedGroupBuilder(GroupBuilder):
         if part := self.adjustments.part.upper():
             functions = [function for function in functions if function.part.upper() == part]
         return sorted(functions, key=lambda function: function.kind is SclFunctionKind.SWING)
+
+    def _doubt_unknown_classes(self) -> None:
+        for node in self._context.ied.unknown_protection():
+            if self._may_be_on(node):
+                message = f"{node.scope} is of the protection class {node.node_class}, which relaylint does not know"
+                doubt = unsupported(self._context.values.of_node(node), message).doubt
+                self.doubt_unknown_function(node.scope.upper(), doubt)
 
     def _enabled_zones(self) -> list[SclFunction]:
         return [function for function in self._models if function.kind is SclFunctionKind.ZONE]
@@ -125,7 +134,7 @@ class IedGroupBuilder(GroupBuilder):
             else:
                 model = values.cached(lambda: self._model_if_on(function), "function", function.node)
         except Unusable as problem:
-            self.doubts.append(_with_advice_on_ground_stages(problem.doubt, function))
+            self.doubts.append(self._asking_if_ground_stage(problem.doubt, function))
             return
         except NoValues:
             self._without_values.append(function)
@@ -133,6 +142,20 @@ class IedGroupBuilder(GroupBuilder):
         if model is not None:
             self._models[function] = model
             self.excluded += model.excluded
+
+    def _asking_if_ground_stage(self, doubt: Doubt, function: SclFunction) -> Doubt:
+        """An unreadable function that is named like a ground stage need not be read, if the user confirms the name."""
+        bit = _phase_bit(function)
+        if function.name_hint is not NameHint.NOT_PHASE or self.is_stated(bit):
+            return doubt
+        choices = (
+            Choice(NEVER, "No, it measures ground or negative-sequence current", needs_reason=True),
+            Choice(ALWAYS, "Yes, it measures phase current", needs_reason=True),
+        )
+        question = bit_question(bit, suggested=NEVER)._replace(
+            text=f"Does {function.node.scope} measure phase current?", choices=choices
+        )
+        return doubt._replace(questions=(*doubt.questions, question))
 
     def _exclude_if_on(self, function: SclFunction, exclusion: Exclusion) -> None:
         with suppress(Unusable):  # Load cannot operate the function, so damage to its switch changes no verdict.
@@ -169,10 +192,10 @@ class IedGroupBuilder(GroupBuilder):
             return _READERS[function.kind](self._context, function)
         if function.kind is SclFunctionKind.SWING:
             return zones.swing_zone(self._context, function, self._tripping_zones(function))
-        unsupported = self._context.values.unsupported(function.node, function.kind.value)
+        not_modelled = self._context.values.unsupported(function.node, function.kind.value)
         if function.kind is not SclFunctionKind.THERMAL:
-            raise unsupported
-        path = TripPath(function.node.scope, PathKind.TRIP, Unknown(unsupported.doubt, True))
+            raise not_modelled
+        path = TripPath(function.node.scope, PathKind.TRIP, Unknown(not_modelled.doubt, True))
         return SclFunctionModel(paths=(path,))
 
     def _tripping_zones(self, swing: SclFunction) -> list[Element]:
@@ -240,14 +263,6 @@ class IedGroupBuilder(GroupBuilder):
                 if self._context.values.switch(node, "Mod") is False:
                     words = f"{node.scope} is off, but the file does not say which functions trip through it"
                     self.assumptions.append(Assumption(AssumptionKind.NO_CREDIT, words))
-
-
-def _with_advice_on_ground_stages(doubt: Doubt, function: SclFunction) -> Doubt:
-    """If the unreadable function is named like a ground stage, the remedy also says how to declare it one."""
-    if function.name_hint is not NameHint.NOT_PHASE:
-        return doubt
-    entry = bits_entry(_phase_bit(function), False)
-    return doubt._replace(remedy=f"{doubt.remedy} If it measures no phase current, declare that:{entry}")
 
 
 def _phase_bit(function: SclFunction) -> str:

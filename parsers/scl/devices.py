@@ -13,9 +13,19 @@ _KEPT_CLASSES = frozenset(
     {"PDIS", "RPSB", "PSOF", "RSOF", "PTOC", "PIOC", "PVOC", "PDOP", "PDUP", "PPAM", "PTTR", "PSCH", "PTRC"}
     | {"TCTR", "TVTR", "ZLIN", "YPTR", "GAPC", "LLN0", ""}
 )
+_CLASSES_THAT_LOAD_DOES_NOT_TRIP = frozenset(
+    {"PDIF", "PDIR", "PDSC", "PFRC", "PHAR", "PHIZ", "PMRI", "PMSS", "POPF", "PRTR", "PSDE", "PTEF", "PTHF"}
+    | {"PTOF", "PTOV", "PTUC", "PTUF", "PTUV", "PUPF", "PVPH", "PZSU"}
+)
 _SUPPORTING_CLASSES = frozenset({"TCTR", "TVTR", "GAPC", "LLN0"})
 _SUPPORTING_OBJECT = re.compile("Mod|Beh|GrRef|Rtg|Rat|Lod|Ang", re.IGNORECASE)
 """Only switches, ratings, load areas and angles are read of those classes. Dropping the rest halves a large file."""
+
+
+def _is_unknown_protection(node_class: str) -> bool:
+    """Whether a class is of the protection group, whose names begin with P, and relaylint does not know it."""
+    is_known = node_class in _KEPT_CLASSES or node_class in _CLASSES_THAT_LOAD_DOES_NOT_TRIP
+    return node_class.startswith("P") and not is_known
 
 
 class LogicalNode:
@@ -123,6 +133,9 @@ class Ied(NamedTuple):
     def all_of_class(self, node_class: str) -> list[LogicalNode]:
         return [node for node in self.all_nodes() if node.node_class == node_class]
 
+    def unknown_protection(self) -> list[LogicalNode]:
+        return [node for node in self.all_nodes() if _is_unknown_protection(node.node_class)]
+
     def of_class(self, logical_device: str, node_class: str) -> list[LogicalNode]:
         return [node for node in self.nodes.get(logical_device, ()) if node.node_class == node_class]
 
@@ -157,7 +170,7 @@ def _kept_nodes(section: Xml, templates: Templates) -> dict[str, list[LogicalNod
     for device, element in _logical_nodes(section):
         by_identity = nodes.setdefault(device, {})
         node_class = attribute(element, "lnClass").upper()
-        if node_class not in _KEPT_CLASSES:
+        if node_class not in _KEPT_CLASSES and not _is_unknown_protection(node_class):
             element.clear()
             continue
         node = LogicalNode(element, node_class, device, templates)

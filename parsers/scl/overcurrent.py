@@ -6,7 +6,7 @@ from typing import NamedTuple
 from relaylint.model.assumptions import AssumptionKind
 from relaylint.model.exclusions import Exclusion, ExclusionKind
 from relaylint.model.logic import TRUE, And, Check, Expr, FreeBit, Pickup, Ref, Signal
-from relaylint.model.regions import AllOf, AnyOf, HalfPlane, Outside, Region
+from relaylint.model.regions import AllOf, AnyOf, Outside, Region, wedge
 from relaylint.model.relay import Element, Excluded, PathKind, TripPath
 from relaylint.model.settings import Parameter
 
@@ -20,7 +20,6 @@ from .timing import CurveSettings, after, is_endless, stage_curve
 from .values import NoValues, word
 
 DIRECTIONS = ("NonDirectional", "Forward", "Reverse")
-_DIRECTION_DEG = 45
 _ALTERNATIVE_PICKUP = re.compile(r"StrVal(?:CLP|BI|Rc\w+)", re.IGNORECASE)
 _STARTER_LEVELS = ("VPhPh1", "VPhPh2", "VPhG1", "VPhG2")
 
@@ -51,16 +50,13 @@ def trips_by_itself(context: IedContext, node: LogicalNode, delay: Parameter | N
 
 
 def _directional_check(context: IedContext, direction: str | None) -> Expr:
-    """The half of the impedance plane in which a forward or reverse stage operates."""
-    if direction == "forward":
-        facing_deg = _DIRECTION_DEG
-    elif direction == "reverse":
-        facing_deg = _DIRECTION_DEG + 180
-    else:
+    """Where a forward or reverse stage can operate: within 90 degrees of any torque angle from 0 to 90 degrees."""
+    if direction not in ("forward", "reverse"):
         return TRUE
-    context.values.assume(AssumptionKind.FOR_RELAY, f"{direction} is within 90 deg of {facing_deg} deg")
-    outward_deg = (facing_deg + 180) % 360
-    return Check(HalfPlane(outward_deg, 0.0))
+    words = "its directional unit may have any torque angle from 0 to 90 deg"
+    context.values.assume(AssumptionKind.AGAINST_RELAY, words)
+    turn_deg = 180 if direction == "reverse" else 0
+    return Check(wedge(turn_deg - 90, turn_deg + 180))
 
 
 def stage(context: IedContext, function: SclFunction) -> SclFunctionModel:

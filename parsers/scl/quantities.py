@@ -7,6 +7,7 @@ import math
 
 from relaylint.model.assumptions import AssumptionKind
 from relaylint.model.power import ROOT3
+from relaylint.model.questions import value_question
 from relaylint.model.settings import Cause, Doubt, Parameter, Role, Unusable
 
 from ..kit.ratios import CT, PT
@@ -50,9 +51,11 @@ def _magnitude(
     return number
 
 
-def _lacks_ratio(number: Number, meaning: str, columns: str) -> Unusable:
+def _lacks_ratio(number: Number, meaning: str, *columns: str) -> Unusable:
     message = f"{number.setting.key} = {number.setting.text} is {meaning}, and the file gives no single ratio for it"
-    return Unusable(Doubt(Cause.MISSING_DATA, message, f"Give {columns} in the facilities table.", number.setting))
+    remedy = f"Give {' and '.join(columns)} in the facilities table."
+    questions = tuple(value_question(column) for column in columns)
+    return Unusable(Doubt(Cause.MISSING_DATA, message, remedy, number.setting, questions))
 
 
 def current(context: IedContext, function: SclFunction, name: str, may_be_zero: bool = False) -> Parameter | None:
@@ -135,12 +138,15 @@ def ohms(context: IedContext, number: Number, role: Role) -> Parameter:
 
 def _ohms_to_primary(context: IedContext, number: Number) -> float:
     if context.dialect.primary_ohms:
-        context.values.assume(AssumptionKind.MEANING, "ohms in the file are primary")
+        # An unknown maker might write secondary ohms, which would make its zones larger than they are taken to be.
+        kind = AssumptionKind.MEANING if context.dialect.maker else AssumptionKind.FOR_RELAY
+        context.values.assume(kind, "ohms in the file are primary")
         return 1.0
     known_ratios = ratios(context)
     ct, pt = known_ratios.find(CT), known_ratios.find(PT)
     if ct is None or pt is None:
-        raise _lacks_ratio(number, "either primary or secondary", f"{CT} and {PT}")
+        missing = [column for column in (CT, PT) if known_ratios.find(column) is None]
+        raise _lacks_ratio(number, "either primary or secondary", *missing)
     context.values.assume(
         AssumptionKind.AGAINST_RELAY,
         "the file does not say whether ohms are primary or secondary: the larger reading counts",

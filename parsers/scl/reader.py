@@ -69,11 +69,11 @@ class _IedReader:
         responsive = [function for function in self._functions if not function.exclusion]
         groups: tuple[int, ...] = ()
         doubts: tuple[Doubt, ...] = ()
-        if responsive:
-            if doubt := self._unreadable(responsive):
-                doubts = (doubt,)
-            else:
-                groups = tuple(range(1, self._group_count() + 1))
+        is_protective = bool(responsive or ied.unknown_protection())
+        if responsive and (doubt := self._unreadable(responsive)):
+            doubts = (doubt,)
+        elif is_protective:
+            groups = tuple(range(1, self._group_count() + 1))
         return Relay(
             path=self._source.path,
             name=selector,
@@ -85,7 +85,7 @@ class _IedReader:
             has_setting=self._has_setting,
             selector=selector,
             parts=tuple(dict.fromkeys(function.part for function in responsive)),
-            protective=bool(responsive),
+            protective=is_protective,
             transformer=bool(ied.all_of_class("YPTR")),
             station=self._substations.station_of(ied.name),
             doubts=doubts,

@@ -112,8 +112,7 @@ class GroupValues:
 
     def unsupported(self, node: LogicalNode, what: str) -> Unusable:
         message = f"{node.scope} is {what}, which responds to load and is not modelled"
-        remedy = "Assess it separately, or enter the relay's elements in an element table."
-        return doubts.unsupported(self.of_node(node), message, remedy)
+        return doubts.unsupported(self.of_node(node), message)
 
     def text(self, node: LogicalNode, name: str) -> Setting | None:
         """A setting that holds a word. It is None if the file gives no value."""

@@ -1,12 +1,14 @@
-"""SEL relays: QuickSet folders and databases, settings files, terminal captures and event reports."""
+"""SEL relays: QuickSet folders and databases, settings files and tables, terminal captures and event reports."""
 
 from collections.abc import Sequence
 from pathlib import Path
 
+from relaylint.files.reading import is_folder
+from relaylint.model.errors import InputProblem
 from relaylint.model.relay import Relay
 
-from ..kit.format import Format, Head
-from .layouts.detect import folder_members, layout_of
+from ..kit.format import WORKBOOK_SUFFIXES, Format, Head, read_head
+from .layouts.detect import Layout, folder_members, layout_of
 from .layouts.names import class_key, file_label
 
 
@@ -15,6 +17,10 @@ def recognises(head: Head) -> bool:
 
 
 def read(path: Path) -> Sequence[Relay]:
+    if not is_folder(path) and layout_of(read_head(path)) is Layout.TABLE:
+        from .tabled import read_relays
+
+        return read_relays(path)
     from .relay import read_sets, relay_from
 
     return [relay_from(settings) for settings in read_sets(path)]
@@ -36,4 +42,21 @@ def _patch(written: str, value: str, content: bytes) -> str:
     return (value if equation or not written else f"{value} ") + written[len(equation) :]
 
 
-FORMAT = Format(recognises, read, (".rdb", ".cev"), folder_members, _is_deciding_member, _database_lines, _patch)
+def _unread_parts(path: Path) -> Sequence[InputProblem]:
+    if path.suffix.lower() not in WORKBOOK_SUFFIXES or layout_of(read_head(path)) is not Layout.TABLE:
+        return ()
+    from .layouts.table import unread_sheets
+
+    return unread_sheets(path)
+
+
+FORMAT = Format(
+    recognises,
+    read,
+    suffixes=(".rdb", ".cev"),
+    members=folder_members,
+    is_deciding_member=_is_deciding_member,
+    as_lines=_database_lines,
+    patch=_patch,
+    unread_parts=_unread_parts,
+)

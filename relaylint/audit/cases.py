@@ -100,6 +100,7 @@ def _adjustments(name: RelayName, facility: Facility, part: str, context: AuditC
         ct_ratio=facility.ct_ratio.value if facility.ct_ratio else None,
         pt_ratio=facility.pt_ratio.value if facility.pt_ratio else None,
         kv=facility.side_kv,
+        empty_kv_columns=tuple(column for column in facility.side_kv_columns if not getattr(facility, column)),
         part=part,
         described=context.detail,
         trip_outputs=_as_written(facility, "trip_outputs", facility.trip_outputs),

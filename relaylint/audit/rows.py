@@ -185,7 +185,7 @@ def pair(relays: Sequence[Relay], rows: Sequence[Facility]) -> tuple[list[RelayW
             problems.append(_no_such_relay(row, relays))
         for index, part in named:
             earlier = rows_by_part[index].setdefault(part, row)
-            if _contradict(earlier, row):
+            if _contradict(earlier, row, relays[index]):
                 message = f"this row and row {earlier.row} both describe {relays[index].path}, and they differ"
                 problems.append(InputProblem(message, "Keep one of them.", row.table, row.row))
     pairings: list[RelayWithRow] = []
@@ -208,6 +208,8 @@ def _parts_by_name(relays: Sequence[Relay]) -> dict[str, list[tuple[int, str]]]:
 def _pairings(relay: Relay, rows_by_part: dict[str, Facility]) -> list[RelayWithRow]:
     """A relay is judged whole, unless a row names one of its parts."""
     whole_row = rows_by_part.get("")
+    if relay.as_model and whole_row and whole_row.model:
+        relay = relay.as_model(whole_row.model)
     if set(rows_by_part) <= {""}:
         return [RelayWithRow(relay, "", whole_row)]
     return [RelayWithRow(relay, part, rows_by_part.get(part, whole_row)) for part in relay.parts]
@@ -218,10 +220,12 @@ def _generality(row: Facility) -> tuple[bool, bool]:
     return not row.relay, is_glob(row)
 
 
-def _contradict(first: Facility, second: Facility) -> bool:
+def _contradict(first: Facility, second: Facility, relay: Relay) -> bool:
     """Whether neither row beats the other, and they could give different results."""
     if first is second or _generality(first) != _generality(second):
         return False
+    if relay.as_model and first.model != second.model:
+        return True
     return _deciding_values(first) != _deciding_values(second)
 
 
@@ -229,7 +233,7 @@ def _deciding_values(row: Facility) -> dict[str, object]:
     """What a row says that can decide a result: a lower 15-minute rating does not, nor how a PT ratio is spelled."""
     values = {name: value for name, value in row.values.items() if "15min" not in name}
     highest = {f"rating_15min_{unit}": row.rating_15min(unit) for unit in ("a", "mva")}
-    return {**values, **highest, "pt_ratio": row.pt_ratio and row.pt_ratio.value, "file": "", "relay": ""}
+    return {**values, **highest, "pt_ratio": row.pt_ratio and row.pt_ratio.value, "file": "", "relay": "", "model": ""}
 
 
 def _no_such_relay(row: Facility, relays: Sequence[Relay]) -> InputProblem:

@@ -96,6 +96,7 @@ def _read_terminals(text: str, notation: Notation) -> int:
 COMMON: Columns = {
     "file": Column(_read_path, "The export: a file, folder or glob, relative to the table.", None),
     "relay": Column(read_text, "Which relay, in a file that holds several.", ""),
+    "model": Column(read_text, "The relay's model. It is used only if the export does not name one.", ""),
     "station": Column(read_text, "The relay's station.", ""),
     "circuit": Column(read_text, "The line or transformer; its relays share this name.", ""),
     "breaker": Column(read_text, "The terminal's breaker.", ""),
@@ -151,7 +152,7 @@ class KnownColumns:
 
     def __init__(self, of_standards: Columns) -> None:
         self.fixed = {**COMMON, **of_standards}
-        self._by_squashed = {name.replace("_", ""): name for name in (*self.fixed, "name", "model", "format_version")}
+        self._by_squashed = {name.replace("_", ""): name for name in (*self.fixed, "name", "format_version")}
 
     def name_of(self, header: str) -> str | None:
         """The name of the column that a header stands for, if it is a known one."""
@@ -165,7 +166,7 @@ class KnownColumns:
         return None
 
     def get(self, name: str) -> Column[object, object] | None:
-        """How to read a known column. None for one that decides nothing, such as `model`."""
+        """How to read a known column. None for one that decides nothing, such as `name`."""
         if name in self.fixed:
             return self.fixed[name]
         if not name.startswith(("rating_", "winding_")):

@@ -77,16 +77,24 @@ class SurveyBuilder:
 
 def may_mention(data: bytes, path: str, words: Sequence[bytes]) -> bool:
     """Whether the workbook may hold all of some lower-case words. This is much quicker than reading its cells."""
+    return all(_mentions(data, path, words))
+
+
+def may_mention_any(data: bytes, path: str, words: Sequence[bytes]) -> bool:
+    return any(_mentions(data, path, words))
+
+
+def _mentions(data: bytes, path: str, words: Sequence[bytes]) -> Iterator[bool]:
+    """Whether the workbook holds each word in turn. One that cannot be unpacked may hold any."""
     try:
         parts = [data] if data.startswith(COMPOUND_FILE_MARK) else list(unpack(data, path).values())
     except DAMAGE:
-        return True
+        yield True
+        return
     lower_case_parts = [part.lower() for part in parts]
     for word in words:
         as_utf16 = word.decode().encode("utf-16-le")
-        if not any(word in part or as_utf16 in part for part in lower_case_parts):
-            return False
-    return True
+        yield any(word in part or as_utf16 in part for part in lower_case_parts)
 
 
 def unpack(data: bytes, path: str) -> dict[str, bytes]:

@@ -100,6 +100,7 @@ class RelayColumns:
 
     file: str = ""
     relay: str = ""
+    model: str = ""
     station: str = ""
     breaker: str = ""
     groups: tuple[int, ...] = ()

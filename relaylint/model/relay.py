@@ -236,6 +236,8 @@ class Adjustments(NamedTuple):
     """This, `pt_ratio` and `kv` come from the facilities table. A reader uses them only if the export has none."""
     pt_ratio: float | None = None
     kv: float | None = None
+    empty_kv_columns: tuple[str, ...] = ()
+    """The table's columns to ask for while `kv` is None."""
     part: str = ""
     """One of `Relay.parts`, or empty for the whole relay."""
     described: bool = True
@@ -311,6 +313,8 @@ class Relay(NamedTuple):
     can_trip: Callable[[str], bool] = bool
     """Tells whether an upper-case name is of a kind of output that gives a `TripPath` when it is in use."""
     firmware: str = ""
+    as_model: Callable[[str], "Relay"] | None = None
+    """For an export that does not name its model: gives the relay under the `model` of its row in the table."""
 
     def with_copy_test(self, copy_of: Callable[[int, int], Move | None]) -> "Relay":
         """The relay with another test of whether one group is a copy of another."""

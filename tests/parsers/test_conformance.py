@@ -7,6 +7,7 @@ Each writes the same relay on a 230 kV line that must carry 3,600 A: a mho zone 
 import math
 import pickle
 import re
+import shutil
 from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
@@ -19,7 +20,7 @@ from relaylint.audit.run import run_audit
 from relaylint.files.spans import span_of
 from relaylint.model.relay import Adjustments
 from relaylint.model.settings import Stated, Unstated
-from support import abb, ge_ur, rio, scl, sel
+from support import abb, ge_ur, rio, scl, sel, sel_files
 from support.cli import check
 from support.project import V, cos, load_area, mho_a, write_table, zone
 
@@ -35,6 +36,13 @@ def write_sel(folder, reaches, has_ratios):
         data = file.read_bytes()
         file.write_bytes(re.sub(line, b"", data) if reach is None else data.replace(b"RCH", reach.encode()))
     return export
+
+
+def write_sel_table(folder, reaches, has_ratios):
+    export = write_sel(folder, reaches, has_ratios)
+    (folder / "settings.csv").write_bytes(sel_files.as_csv(sel_files.table_rows(export)))
+    shutil.rmtree(export)
+    return folder / "settings.csv"
 
 
 def write_scl(folder, reaches, has_ratios):
@@ -85,6 +93,7 @@ class Sample(NamedTuple):
 ANGLE, LOAD = "a higher torque angle", "load encroachment"
 SAMPLES = {
     "sel": Sample(write_sel, "Z2MP", {LOAD}),
+    "sel table": Sample(write_sel_table, "Z2MP", {LOAD}),
     "scl": Sample(write_scl, "PROT/Z2PPDIS1.PoRch", {LOAD, ANGLE}),
     "ge_ur": Sample(write_ur, "PHASE_DISTANCE_Z_2_REACH", {LOAD, ANGLE, "a narrower lens"}),
     "abb_670": Sample(write_abb, "ZMHPDIS:1.ZPP", {LOAD, ANGLE}, to_primary=1),
@@ -138,7 +147,8 @@ def assert_spans_hold_values(export):
 
 
 def test_every_format_has_a_sample():
-    assert {*SAMPLES, "unsupported"} == {one.read.__module__.rpartition(".")[2] for one in parsers.FORMATS}
+    packages = {name.split()[0] for name in SAMPLES}
+    assert {*packages, "unsupported"} == {one.read.__module__.rpartition(".")[2] for one in parsers.FORMATS}
 
 
 def test_the_exports_own_ratios_win_over_the_tables(sample):

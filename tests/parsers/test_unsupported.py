@@ -23,6 +23,15 @@ FILES = [
     ("PCS-931", REPORT.encode("gb18030")),
     ("7SA522", XRIO.format("").encode()),
     ("REF615", b"<XRio><CUSTOM><Block><ForeignId>IedIdentifier | REF615 | F1</ForeignId></Block></CUSTOM></XRio>"),
+    ("unknown model", b"1LPF\x00\x01\x02\x00\xff"),
+    ("unknown model", b'<?xml version="1.0"?>\n<ASPENOLXDB OLRVERSION="15"></ASPENOLXDB>'),
+    ("unknown model", b"[ASPEN RELAY DATA]\r\ndelimiter=' '\r\n"),
+    ("SEL-311C", b"[TREQUEST]\r\nRELAYTYPE='SEL-311C'\r\n[SEL-311C]\r\n1.0,'1'='Z1P','','6.24'\r\n"),
+    ("D60", b"<RSEI><RelayInfo><RelayType>D60</RelayType></RelayInfo></RSEI>"),
+    ("SEL", b'{"Settings": [{"Group": "Group 1", "Name": "Z1P", "Value": "6.24"}]}'),
+    ("SEL 401", b'{"FID": "SEL-401-R1",%s"Settings": [{"Group": "1", "Name": "A", "Value": 1}]}' % (b" " * 20_000)),
+    ("SEL", b"<html><table><tr><th><b>Group</b></th><th>Setting</th><th>Range</th><th>Value</th></tr></table></html>"),
+    ("Siemens 7SA87", b"[General.Device]\nType=7SA87\n"),
 ]
 
 
@@ -31,14 +40,14 @@ def lay_out(folder, file, config=""):
     (folder / "relaylint.toml").write_text(f'version = 1\nruleset = "prc-023-6"\n{config}')
 
 
-@pytest.mark.parametrize(("model", "data"), FILES)
+@pytest.mark.parametrize(("model", "data"), FILES, ids=lambda value: value[:16])
 def test_it_is_named_and_an_element_table_can_take_its_place(tmp_path, model, data):
     (tmp_path / "relay.dat").write_bytes(data)
     lay_out(tmp_path, "relay.dat")
     result = check(tmp_path)
     assert [(one["model"], one["verdict"]) for one in result["relays"]] == [(model, "undetermined")]
     assert [one["rule"] for one in result["findings"]] == ["unsupported-model"]
-    assert "element table" in run(tmp_path, "check").stdout
+    assert "Answer `no`" in " ".join(run(tmp_path, "check").stdout.split())
     write_table(tmp_path / "panel.csv", [zone(20)])
     lay_out(tmp_path, "panel.csv", 'exclude = ["relay.dat"]')
     assert run(tmp_path, "check").exit_code == 0

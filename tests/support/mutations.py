@@ -7,7 +7,7 @@ from typing import NamedTuple
 from support import abb, ge_ur, rio
 from support.compound_file import compound_file
 from support.repository import DEMO
-from support.sel_files import lay_out
+from support.sel_files import as_csv, lay_out, table_rows
 
 BAD_VALUES = (b"", b"-9", b"inf", b"nan", b"1e999", b"9" * 40, b"x")
 LFS_POINTER = b"version https://git-lfs.github.com/spec/v1\noid sha256:" + b"0" * 64 + b"\nsize 4096\n"
@@ -152,6 +152,7 @@ SAMPLES = {
     "all classes": _single(_all_classes("alder/line-14")),
     "capture": _single(_capture("alder/line-14", b"=")),
     "newer capture": _single(_capture("fir/bank-1", b":= "), rating_a=1100),
+    "settings table": _single(as_csv(row for row in table_rows(DEMO / "alder/line-14") if "2" not in row[0])),
     "database": _single(_database(_class_files("alder/line-12"))["export"]),
     "database stream": Sample(_class_files("alder/line-12"), "SET_S1.TXT", _database),
     "SCL": _single((DEMO / "cedar/cedar.scd").read_bytes(), relay="CEDAR_L22_21A", rating_a=1400),

@@ -1,5 +1,9 @@
 """The bytes of SEL exports, for tests of the layouts."""
 
+import csv
+import io
+import re
+
 from relaylint.parsers.kit.format import read_head
 from relaylint.parsers.sel import recognises
 from relaylint.parsers.sel.relay import read_sets
@@ -54,3 +58,20 @@ def complaints(settings):
 
 def recognised(path):
     return recognises(read_head(path))
+
+
+def table_rows(folder, has_fid=True):
+    """The settings of a QuickSet folder as rows of class, name and value."""
+    rows = []
+    for file in sorted(folder.glob("[Ss][Ee][Tt]_*")):
+        text = file.read_text("cp1252")
+        if has_fid and not rows:
+            rows.append(("", "FID", re.search(r"\bFID=(.*)", text)[1]))
+        rows += [(file.stem[4:], name, value) for name, value in re.findall(r'(?m)^(\w+),"(.*)"', text)]
+    return rows
+
+
+def as_csv(rows, header=("Group", "Setting", "Value"), separator=","):
+    text = io.StringIO()
+    csv.writer(text, delimiter=separator).writerows([header, *rows])
+    return text.getvalue().encode()

@@ -116,7 +116,7 @@ def side_section(block: ClassBlock, path: str, stream: str) -> SettingsClass:
 def _section(key: str, held: _HeldClass, is_sound: bool) -> SettingsClass:
     member, block = held
     rows = scan(block.body)
-    whole = is_sound and _has_every_line(rows, FREE_FORM_PREFIXES.get(key[0]), block.closed)
+    whole = is_sound and has_every_line(rows, FREE_FORM_PREFIXES.get(key[0]), block.closed)
     origin = Stated() if member.is_record else _origin(member.stream)
     return section_of(rows, member.path, member.stream, block.first_line, whole, _EXPORT_AGAIN, origin)
 
@@ -241,19 +241,19 @@ def _doubt_if_cut(key: str, held: _HeldClass, longer_sibling: ClassBlock | None)
     if rows.cut:
         return _doubt(member, last_line, f"{member.name} is cut short in the middle of a line")
     # A cut at the end of a row shows only against another group's file, which has the same rows and more.
-    if longer_sibling and _is_start_of(rows, scan(longer_sibling.body)):
+    if longer_sibling and is_start_of(rows, scan(longer_sibling.body)):
         last_name = list(rows.offsets)[-1]
         return _doubt(member, last_line, f"{member.name} is cut short: it ends at {last_name}, and other groups go on")
     return None
 
 
-def _is_start_of(rows: ClassRows, longer: ClassRows) -> bool:
+def is_start_of(rows: ClassRows, longer: ClassRows) -> bool:
     names = list(rows.offsets)
     longer_names = list(longer.offsets)
     return len(names) < len(longer_names) and longer_names[: len(names)] == names
 
 
-def _has_every_line(rows: ClassRows, prefix: str | None, closed: bool) -> bool:
+def has_every_line(rows: ClassRows, prefix: str | None, closed: bool) -> bool:
     """Whether numbered free-form lines run unbroken to the end of their class."""
     if prefix is None or not any(name.startswith(prefix) for name in rows.offsets):
         return True

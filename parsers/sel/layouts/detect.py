@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from enum import Enum, auto
 from pathlib import Path
 
-from relaylint.files.reading import COMPOUND_FILE_MARK, decode, is_lfs_pointer, list_folder, read_start
+from relaylint.files.reading import COMPOUND_FILE_MARK, ZIP_MARK, decode, is_lfs_pointer, list_folder, read_start
 
 from ...kit.format import Head
 from .classfile import ClassFile, split
@@ -25,6 +25,8 @@ _MISC_FILES = frozenset({"cfg.txt", "device.txt", "databaseversion.txt", "dmycmt
 class Layout(Enum):
     DATABASE = auto()
     SETTINGS_FILE = auto()
+    TABLE = auto()
+    """A CSV file or workbook with one setting to a row."""
     RELAY_OUTPUT = auto()
     """Settings as the relay prints them: a terminal capture, an event report or a COMTRADE header."""
 
@@ -33,17 +35,28 @@ def layout_of(head: Head) -> Layout | None:
     if head.data.startswith(_WHOLE_OLE_MARK):
         from .database import holds_relays
 
-        is_database = head.path.suffix.lower() == ".rdb" or holds_relays(head.path)
-        return Layout.DATABASE if is_database else None
+        if head.path.suffix.lower() == ".rdb" or holds_relays(head.path):
+            return Layout.DATABASE
+    if head.data.startswith((COMPOUND_FILE_MARK, ZIP_MARK)):
+        return Layout.TABLE if _is_table(head) else None
     if _starts_settings_file(head.text):
         # A file with no class is only an index, unless its name shows that it is what is left of a class file.
         is_export = file_label(head.path.name) or split(head.text).blocks
         return Layout.SETTINGS_FILE if is_export else None
+    lower_case = head.text.lower()
+    if "setting" in lower_case and "value" in lower_case and _is_table(head):
+        return Layout.TABLE
     if "=" not in head.text:
         return None
     from .relay_output import holds_settings
 
     return Layout.RELAY_OUTPUT if holds_settings(head) else None
+
+
+def _is_table(head: Head) -> bool:
+    from .table_header import is_settings_table
+
+    return is_settings_table(head)
 
 
 def _starts_settings_file(text: str) -> bool:

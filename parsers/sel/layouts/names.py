@@ -38,6 +38,11 @@ def class_key(label: str) -> str | None:
     return _RELAY_WIDE_LABELS.get(label)
 
 
+def is_class_label(label: str) -> bool:
+    """Whether any SEL relay has a class of this label, whether or not the class can decide a result."""
+    return bool(class_key(label) or _OTHER.fullmatch(label))
+
+
 def side_key(label: str) -> str | None:
     """The key for a serial port, the 87L port, the breaker monitor or the bay; None for any other class."""
     return _SIDE_KEYS.get(label)
@@ -61,4 +66,4 @@ def file_label(name: str) -> str | None:
     if not (upper.startswith("SET_") and upper.endswith(".TXT")):
         return None
     label = upper[4:-4]
-    return label if label == ALL_CLASSES or class_key(label) or _OTHER.fullmatch(label) else None
+    return label if label == ALL_CLASSES or is_class_label(label) else None

@@ -39,7 +39,7 @@ def test_a_load_area_in_both_directions_is_bounded_by_a_resistance(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("scheme", "delay_s", "timed"), [("direct, POTT", 0.3, [True, False]), ("POTT", 0.3, [True]), ("POTT", "", [False])]
+    ("scheme", "delay_s", "timed"), [("direct, POTT", 0.3, [True, False]), ("sotf", 0.3, [True]), ("POTT", "", [False])]
 )
 def test_a_rows_delay_is_that_of_its_direct_trip_if_it_has_one(tmp_path, scheme, delay_s, timed):
     paths = built(tmp_path, zone(90, scheme=scheme, delay_s=delay_s)).paths
