@@ -5,6 +5,7 @@ from datetime import date
 
 from relaylint.model.errors import InputProblem
 from relaylint.model.facility import Facility
+from relaylint.model.questions import ruleset_question
 from relaylint.model.results import Assessment, Audit, Finding, Leniency, doubt_finding
 from relaylint.model.ruleset import Ruleset, Scope, Severity
 from relaylint.model.settings import Cause, Doubt
@@ -61,11 +62,10 @@ class Combined:
     def _lacking_ruleset(self, case: Case, result: Assessment) -> Assessment:
         """Leaves a plant's relay undetermined when the run has no standard for plants."""
         row = case.facility
-        names = [*(ruleset.name for ruleset in self.rulesets), _FOR_PLANTS]
-        quoted = ", ".join(f'"{name}"' for name in names)
         reason = f"a row of type `{row.type}` comes under PRC-025"
-        remedy = f"Write `rulesets = [{quoted}]` in relaylint.toml, or give each with --ruleset."
-        doubt = Doubt(Cause.MISSING_RULESET, f"{reason}, and {_FOR_PLANTS} is not among the rulesets", remedy)
+        message = f"{reason}, and {_FOR_PLANTS} is not among the rulesets"
+        remedy = f"Add {_FOR_PLANTS} to the project's rulesets. For one run, give each ruleset with --ruleset."
+        doubt = Doubt(Cause.MISSING_RULESET, message, remedy, questions=(ruleset_question(_FOR_PLANTS),))
         finding = doubt_finding(row.cited(doubt), case.relay.path)
         return result._replace(scope=Scope(True, reason), findings=(*result.findings, finding))
 

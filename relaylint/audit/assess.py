@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
+from relaylint.model.questions import Question
 from relaylint.model.remedies import Change
 from relaylint.model.results import Assessment, Finding, Verdict, doubt_finding, settled
 from relaylint.model.ruleset import Scope
@@ -80,10 +81,12 @@ def _joined(findings: Sequence[Finding]) -> Finding:
     """The first finding, for the groups of all. Each of its changes learns where its setting stands in each group."""
     groups: set[int] = set()
     rulesets: list[str] = []
+    questions: list[Question] = []
     places: dict[str, dict[int, Setting]] = {}
     for finding in findings:
         groups.update(finding.groups)
         rulesets += finding.rulesets
+        questions += finding.questions
         for suggestion in finding.suggestions:
             for change in (*suggestion.changes, *suggestion.with_margin):
                 places.setdefault(change.setting.key, {}).update(dict.fromkeys(finding.groups, change.setting))
@@ -95,6 +98,7 @@ def _joined(findings: Sequence[Finding]) -> Finding:
         groups=tuple(sorted(groups)),
         suggestions=tuple(suggestion.with_each_change(placed) for suggestion in findings[0].suggestions),
         rulesets=tuple(dict.fromkeys(rulesets)),
+        questions=tuple(dict.fromkeys(questions)),
     )
 
 

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
+from relaylint.model.questions import Sharing
 from relaylint.model.results import Finding
 from relaylint.model.ruleset import Ruleset, Scope, Severity
 from relaylint.model.settings import Cause
-from relaylint.model.words import BITS_HEADING, group_list
+from relaylint.model.words import group_list
 
 from .cases import AuditContext, Prepared
 from .copies import with_copies
@@ -34,9 +35,10 @@ def finished(
             relay=prepared.name.id,
             inside=prepared.name.inside,
             path=finding.path or prepared.case.relay.path,
-            advice=tuple(_with_bits_entries(advice, prepared, context)),
+            advice=tuple(advice),
         )
         results.append(finding)
+    results = _with_questions(results, prepared)
     return tuple(sorted(results, key=lambda finding: _RANK[finding.severity]))
 
 
@@ -62,25 +64,30 @@ def _spare_group_advice(finding: Finding, prepared: Prepared) -> Iterator[str]:
         yield f"if {group_list(finding.groups)} can never be in service, {how}"
 
 
-def _with_bits_entries(advice: Sequence[str], prepared: Prepared, context: AuditContext) -> list[str]:
-    """Names the relay in each `[[bits]]` entry, which would otherwise hold for the whole fleet."""
-    if not any(BITS_HEADING in line for line in advice):
-        return list(advice)
-    heading = f"{BITS_HEADING}relay = {_relay_pattern(prepared, context)}\n"
-    lines = [line.replace(BITS_HEADING, heading) for line in advice]
-    if context.config.source is None:
-        folder = "beside the facilities table" if context.table else "beside the export, or name it with --config"
-        lines.append(f"there is no relaylint.toml yet: create it {folder}")
-    return lines
+def _with_questions(findings: list[Finding], prepared: Prepared) -> list[Finding]:
+    """Adds what only the whole relay shows: whether groups look unused, and how its logic uses a bit."""
+    if not prepared.groups.named and any(_may_rest_on_groups(finding, prepared) for finding in findings):
+        from .groups_question import with_groups_question
+
+        findings = with_groups_question(findings, prepared)
+    if not any(finding.questions for finding in findings):
+        return findings
+    from .bit_uses import BitUses
+
+    uses = BitUses(prepared.case)
+    results = []
+    for finding in findings:
+        questions = list(finding.questions)
+        for index, question in enumerate(questions):
+            if question.sharing is Sharing.LIKE_RELAYS:
+                questions[index] = uses.described(question)
+        results.append(finding._replace(questions=tuple(questions)))
+    return results
 
 
-def _relay_pattern(prepared: Prepared, context: AuditContext) -> str:
-    """The relay's name in the configuration, quoted for TOML."""
-    import glob
-    import json
-
-    name = prepared.name
-    pattern = name.id
-    if not (context.config.source or context.table):  # Ids will start from wherever the user puts the file.
-        pattern = "*" + glob.escape(name._replace(file=name.file.rpartition("/")[2]).id)
-    return json.dumps(pattern, ensure_ascii=False)
+def _may_rest_on_groups(finding: Finding, prepared: Prepared) -> bool:
+    """A finding that stands in every group remains whichever are left out."""
+    if finding.rule == Cause.GROUP_NOT_JUDGED:
+        return finding.undetermined
+    is_in_some_groups = 0 < len(finding.groups) < len(prepared.groups.numbers)
+    return is_in_some_groups and (finding.is_violation or finding.undetermined)

@@ -47,13 +47,14 @@ def named_but_absent(relay: Relay, facility: Facility) -> list[Doubt]:
         return []
     name, where = ("`groups`", "the row") if facility.table else ("--groups", "the option")
     message = f"{name} names {group_list(absent)}, but the export holds {group_list(relay.groups)}"
-    return [Doubt(Cause.MISSING_SETTING, message, f"Export the missing group, or correct {where}.")]
+    remedy = f"Export the relay again with {group_list(absent)}, or correct {where}."
+    return [Doubt(Cause.MISSING_SETTING, message, remedy)]
 
 
 def how_to_name(numbers: Sequence[int], row: Facility | None) -> str:
     """How this user can say which groups are in service: with a table, with --kv, or with neither."""
     if row is None:
-        return f"write `groups = {list(numbers)}` in relaylint.toml"
+        return f"give the relay a row, with `{' '.join(map(str, numbers))}` in `groups`"
     if row.table:
         return f"write `{' '.join(map(str, numbers))}` in the table's `groups`"
     return f"add `--groups {','.join(map(str, numbers))}`"

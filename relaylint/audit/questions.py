@@ -5,10 +5,12 @@ import hashlib
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import product
 from typing import NamedTuple
 
 from relaylint.facilities.columns import KnownColumns
 from relaylint.model.config import Config
+from relaylint.model.facility import Facility
 from relaylint.model.questions import (
     CIRCUIT_MARK,
     NO_CIRCUIT,
@@ -29,6 +31,7 @@ _DIGEST_LETTERS = 6
 
 _Topic = tuple[QuestionKind, str, str]
 """What tells one relay's questions apart: the kind, the subject and the likeness."""
+_RowsByCircuit = dict[object, list[Facility]]
 
 
 class _Asked(NamedTuple):
@@ -55,7 +58,7 @@ def with_open_questions(audit: Audit, is_whole_project: bool) -> Audit:
             return finding
         own = []
         for question in finding.questions:
-            keys = [(relay_id, _topic(question)) for relay_id in question.relays or [finding.relay]]
+            keys = product(question.relays or [finding.relay], _topics_in_turn(question))
             own.append(next((finished[key] for key in keys if key in finished), question))
         return finding._replace(questions=tuple(dict.fromkeys(own)))
 
@@ -70,22 +73,40 @@ def _topic(question: Question) -> _Topic:
     return question.kind, question.subject, question.likeness
 
 
+def _topics_in_turn(question: Question | None) -> Iterator[_Topic]:
+    while question:
+        yield _topic(question)
+        question = question.if_confirmed
+
+
 def _open_questions(audit: Audit, is_whole_project: bool) -> tuple[OpenQuestion, ...]:
     findings_about = _project_findings_by_relay(audit)
     answers = _answers_by_relay(audit.config)
+    relays = {relay.id: relay for relay in audit.relays}
     by_identity: dict[str, list[_Asked]] = {}
     for relay in audit.relays:
         findings = (*relay.findings, *findings_about.get(relay.id, ()))
-        for asked in _asked_of(relay, findings, answers):
-            by_identity.setdefault(_identity(asked), []).append(asked)
+        for raised_here in _asked_of(relay, findings, answers):
+            for asked in _addressed(raised_here, relays):
+                by_identity.setdefault(_identity(asked), []).append(asked)
 
     columns = KnownColumns(table_columns(audit.config))
+    rows: _RowsByCircuit = {}
+    for relay in audit.relays:
+        rows.setdefault(circuit_key(relay.row), []).append(relay.row)
     questions = []
     for identity, question_id in _ids(by_identity).items():
         raised = by_identity[identity]
         handle = QuestionHandle(question_id, () if is_whole_project else _relays_to_name(raised))
-        questions.append(_merged(handle, raised, columns))
+        questions.append(_merged(handle, raised, columns, rows))
     return tuple(sorted(questions, key=_most_decisive_first))
+
+
+def _addressed(asked: _Asked, relays: dict[str, Assessment]) -> list[_Asked]:
+    """A relay's verdict may wait for a fact about another relay of its circuit. That other relay is then asked."""
+    if not asked.question.relays:
+        return [asked]
+    return [asked._replace(relay=relays[relay_id]) for relay_id in asked.question.relays if relay_id in relays]
 
 
 def _relays_to_name(raised: Sequence[_Asked]) -> tuple[str, ...]:
@@ -93,7 +114,7 @@ def _relays_to_name(raised: Sequence[_Asked]) -> tuple[str, ...]:
     first = raised[0]
     if first.question.kind.holds_for_project or _shared_by(first) == ("relay", first.relay.id):
         return ()
-    return tuple(asked.relay.id for asked in raised)
+    return tuple(dict.fromkeys(asked.relay.id for asked in raised))
 
 
 def _most_decisive_first(open_question: OpenQuestion) -> tuple[int, int, str, str]:
@@ -128,14 +149,15 @@ def _asked_of(relay: Assessment, findings: Sequence[Finding], answers: _AnswersB
     can_change = _answers_can_change_verdict(relay)
     raised: dict[_Topic, _Asked] = {}
     for finding in findings:
-        decides = can_change and (finding.is_violation or finding.undetermined)
-        for question in finding.questions:
-            asked = _Asked(relay, question._replace(why=question.why or _as_sentence(finding.message)), decides)
-            if not _is_worth_asking(asked, finding) or _was_answered(asked, answers):
+        for first_question in finding.questions:
+            question = _still_to_ask(first_question, relay, finding, answers)
+            if question is None or not _is_worth_asking(question, relay, finding):
                 continue
-            key = _topic(question)
-            if key not in raised or decides > raised[key].decides:
-                raised[key] = asked
+            decides = _decides_scope(question, relay) or (can_change and (finding.is_violation or finding.undetermined))
+            topic = _topic(question)
+            if topic not in raised or decides > raised[topic].decides:
+                why = question.why or _as_sentence(finding.message)
+                raised[topic] = _Asked(relay, question._replace(why=why), decides)
     open_kinds = {kind for kind, _, _ in raised}
     return (asked for asked in raised.values() if not _has_to_wait(asked.question, open_kinds))
 
@@ -147,23 +169,36 @@ def _answers_can_change_verdict(relay: Assessment) -> bool:
     return relay.verdict is Verdict.UNDETERMINED
 
 
-def _is_worth_asking(asked: _Asked, finding: Finding) -> bool:
-    """Of a relay that is out of scope, only the cells that a warning doubts are asked about."""
-    if asked.relay.verdict is not Verdict.NOT_APPLICABLE:
-        return True
-    return asked.question.kind is QuestionKind.VALUE and not finding.undetermined
+def _decides_scope(question: Question, relay: Assessment) -> bool:
+    return question.subject == "in_scope" and relay.verdict is Verdict.NOT_APPLICABLE
 
 
-def _was_answered(asked: _Asked, answers: _AnswersByRelay) -> bool:
-    """Two answers leave the files as they were: `none` for a circuit, and a doubted cell's own value."""
-    relay, question, decides = asked
+def _is_worth_asking(question: Question, relay: Assessment, finding: Finding) -> bool:
+    """A relay that is out of scope is asked only about its scope, and a bit is not asked about for a mere warning."""
+    if relay.verdict is Verdict.NOT_APPLICABLE:
+        return _decides_scope(question, relay)
+    if question.kind is QuestionKind.BIT:
+        return finding.is_violation or finding.undetermined or finding.is_waived
+    return True
+
+
+def _still_to_ask(question: Question, relay: Assessment, finding: Finding, answers: _AnswersByRelay) -> Question | None:
+    """The question, the next in its place, or None.
+
+    Most answers remove their question by changing a file. Two do not: `none` for a circuit, and a doubted cell's own
+    value. Only their records show that they were given.
+    """
     value = answers.get((relay.id, question.kind, question.subject))
     if value is None:
-        return False
+        return question
     written = relay.row.cells.get(relay.row.place_of(question.subject).header, "")
-    if question.kind is QuestionKind.CIRCUIT:
-        return value == NO_CIRCUIT and not written
-    return question.kind is QuestionKind.VALUE and not decides and value == written
+    if question.kind is QuestionKind.CIRCUIT and value == NO_CIRCUIT and not written:
+        return None
+    if question.kind is not QuestionKind.VALUE or value != written:
+        return question
+    if question.if_confirmed:
+        return _still_to_ask(question.if_confirmed, relay, finding, answers)
+    return question if finding.undetermined else None
 
 
 def _has_to_wait(question: Question, open_kinds: set[QuestionKind]) -> bool:
@@ -210,20 +245,33 @@ def _id(identity: str, question: Question, digest_letters: int) -> str:
     return f"{question.kind}-{subject}-{ending}"
 
 
-def _merged(handle: QuestionHandle, raised: Sequence[_Asked], columns: KnownColumns) -> OpenQuestion:
+def _merged(
+    handle: QuestionHandle, raised: Sequence[_Asked], columns: KnownColumns, rows: _RowsByCircuit
+) -> OpenQuestion:
     telling = next((asked for asked in raised if asked.decides), raised[0])
-    question = telling.question
+    question = telling.question._replace(suggested=telling.question.suggested or _written_elsewhere(telling, rows))
     text = question.text or _value_text(question, columns)
     text = text.replace(RELAY_MARK, telling.relay.id).replace(CIRCUIT_MARK, _circuit_name(raised))
-    is_suggested_for_all = all(asked.question.suggested == question.suggested for asked in raised)
+    is_suggested_for_all = all(asked.question.suggested == telling.question.suggested for asked in raised)
     return OpenQuestion(
         id=handle.id,
         question=question._replace(
             text=text, suggested=question.suggested if is_suggested_for_all else None, handle=handle
         ),
-        by_relay=tuple((asked.relay.id, asked.question) for asked in raised),
+        by_relay=tuple({asked.relay.id: asked.question for asked in raised}.items()),
         verdicts_decided=sum(asked.decides for asked in raised),
     )
+
+
+def _written_elsewhere(asked: _Asked, rows: _RowsByCircuit) -> str | None:
+    """The value that another row of the circuit has in the cell that is asked for."""
+    relay, question, _ = asked
+    if question.sharing is not Sharing.CIRCUIT or not relay.row.circuit or question.subject in relay.row.values:
+        return None
+    for row in rows[circuit_key(relay.row)]:
+        if question.subject in row.values and question.subject not in row.joined:
+            return row.cells.get(row.place_of(question.subject).header)
+    return None
 
 
 def _value_text(question: Question, columns: KnownColumns) -> str:

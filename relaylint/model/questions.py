@@ -105,7 +105,9 @@ class Question(NamedTuple):
     """For an `output`: those that trip while `trip_outputs` is empty, and that a filled cell has to list too."""
     unused_ratings: UnusedRatings | None = None
     relays: tuple[str, ...] = ()
-    """The ids of the relays concerned, on a finding about the table or a source rather than about one relay."""
+    """The ids of the relays that are asked, if the finding is about the table, a source or another relay."""
+    if_confirmed: "Question | None" = None
+    """For a doubted `value`: what to ask instead, once the user has answered that the cell is right as it is."""
     handle: QuestionHandle | None = None
     """The finished audit gives each open question one. A question that waits for another's answer has none."""
 

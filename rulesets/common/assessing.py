@@ -4,10 +4,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Generic, NamedTuple
 
 from relaylint.model.figures import Limit
+from relaylint.model.questions import value_question
 from relaylint.model.relay import Element
 from relaylint.model.results import Assessment, Finding, doubt_finding
 from relaylint.model.ruleset import LoadPoint
 from relaylint.model.settings import Cause, Doubt
+from relaylint.model.standard import Case
 from relaylint.model.words import listed
 
 from .judged import JudgedGroup, JudgedT, Yardstick, headroom
@@ -71,6 +73,20 @@ def _lacks(yardstick: Yardstick) -> Iterator[Doubt]:
     case = yardstick.case
     row = case.facility
     if case.blank.facility and not row.side_kv:
-        absent = [f"`{column}`" for column in row.side_kv_columns if not getattr(row, column)]
-        yield Doubt(Cause.MISSING_DATA, f"the row gives no {listed(absent, 'or')}", "Fill it in.")
+        absent = [column for column in row.side_kv_columns if not getattr(row, column)]
+        message = f"the row gives no {listed((f'`{column}`' for column in absent), 'or')}"
+        why = "The voltage decides whether the standard applies, and at which current each zone trips."
+        questions = tuple(value_question(column, why, suggested=_kv_in_export(case, column)) for column in absent)
+        yield Doubt(Cause.MISSING_DATA, message, "Fill it in.", questions=questions)
     yield from yardstick.lacks
+
+
+def _kv_in_export(case: Case, column: str) -> str | None:
+    """The voltage that a line relay's PT is made for, as a suggestion for its `kv`."""
+    if column != "kv" or case.facility.type != "line":
+        return None
+    for group in case.groups.values():
+        for winding in group.windings.values():
+            if winding.pt_nominal_kv:
+                return f"{winding.pt_nominal_kv:.3g}"
+    return None

@@ -1,15 +1,16 @@
 """Builds findings. Every standard uses `finding_at` and `finding_on`, and the rest is for limits in amperes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from relaylint.engine.trips import Trip
 from relaylint.model.figures import Label, Limit
+from relaylint.model.questions import Question
 from relaylint.model.regions import Sector
 from relaylint.model.relay import Element
 from relaylint.model.results import Advice, Finding
 from relaylint.model.ruleset import Severity
 from relaylint.model.settings import Setting
-from relaylint.model.words import amperes, bits_entry
+from relaylint.model.words import amperes
 
 from .group import GroupWithRow
 from .judged import JudgedGroup
@@ -32,16 +33,6 @@ def finding_on(
 
 def main_setting(element: Element) -> Setting | None:
     return element.parameters[0].setting if element.parameters else None
-
-
-def arming_advice(trips: Sequence[Trip]) -> Iterator[str]:
-    """The `[[bits]]` entries that would rule out the first of the trips, if it rests on free bits."""
-    if not trips:
-        return
-    for arming in trips[0].arming:
-        if arming.bit:
-            entry = bits_entry(arming.bit, not arming.state)
-            yield f"it needs that {arming.text}; if that never holds in service, say so in relaylint.toml:{entry}"
 
 
 def circuit_name(judged: JudgedGroup, limit: Limit, element: Element) -> str:
@@ -85,7 +76,7 @@ def explained(
     def advise() -> Advice:
         from .suggestions import advice_on
 
-        return advice_on(judged, violation, goal, trips)
+        return advice_on(judged, violation, goal)
 
     judged.case.request_advice(finding, advise)
     if judged.case.is_trial:
@@ -96,7 +87,25 @@ def explained(
     approximations = dict.fromkeys(trip.approximation for trip in trips)
     notes = (judged.citation(element), *judged.limit_notes(element, limit), *approximations, *finding.notes)
     labels = with_supporting_labels(finding.labels, judged, violation, trips)
-    return finding._replace(labels=labels, notes=tuple(note for note in notes if note))
+    return finding._replace(
+        labels=labels,
+        notes=tuple(note for note in notes if note),
+        questions=_bit_questions(judged, finding, violation, trips),
+    )
+
+
+def _bit_questions(
+    judged: JudgedGroup, finding: Finding, violation: Violation, told: Sequence[Trip]
+) -> tuple[Question, ...]:
+    """`told` holds the trips that the finding tells of. The element may have others that fail too."""
+    if not (told and told[0].arming):
+        return ()
+    from .arming import arming_questions
+
+    element, _, closing_only = violation
+    others = judged.trips.of(element) if closing_only else judged.trips.in_service(element)
+    failing = [told[0], *(trip for trip in others if judged.limit(trip).falls_short())]
+    return arming_questions(judged, failing, finding.message)
 
 
 def trip_violation(judged: JudgedGroup, rule: str, severity: Severity, violation: Violation, note: str = "") -> Finding:

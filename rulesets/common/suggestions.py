@@ -6,7 +6,6 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from relaylint.advice.search import KIND_OF_ROLE, Changes, Trial, scaled_magnitude
 from relaylint.advice.steps import change_to
 from relaylint.engine.geometry import reach_ohm
-from relaylint.engine.trips import Trip
 from relaylint.model.figures import Limit
 from relaylint.model.relay import Element, ElementKind
 from relaylint.model.remedies import Change, Remedy, RemedyKind, RemedyTarget
@@ -17,7 +16,6 @@ from relaylint.model.settings import Parameter, Role, Setting
 from .advice import blocking_duty, other_ways, with_lost_coverage
 from .derivation import crossed_parameter, entry_a
 from .evidence import is_load_area
-from .findings import arming_advice
 from .judged import JudgedGroup
 from .violations import Goal, Violation, trips_on_load
 
@@ -33,7 +31,7 @@ _WHAT_MOVES = {
 }
 
 
-def advice_on(judged: JudgedGroup, violation: Violation, goal: Goal, trips: Sequence[Trip]) -> Advice:
+def advice_on(judged: JudgedGroup, violation: Violation, goal: Goal) -> Advice:
     element, limit, closing_only = violation
     search = _LoadSearch(judged, element, goal)
     suggestions = tuple(with_lost_coverage(search, found) for found in search.suggestions(closing_only))
@@ -43,7 +41,7 @@ def advice_on(judged: JudgedGroup, violation: Violation, goal: Goal, trips: Sequ
     ways = list(blocking_duty(judged, element, suggestions))
     if goal is trips_on_load:
         ways += other_ways(judged, element, limit, suggestions)
-    return Advice(suggestions, other_ways=(*ways, *arming_advice(trips)), notes=tuple(notes))
+    return Advice(suggestions, other_ways=tuple(ways), notes=tuple(notes))
 
 
 class _LoadSearch(Trial[JudgedGroup]):

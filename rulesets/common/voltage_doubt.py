@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from relaylint.model.facility import Facility
+from relaylint.model.questions import CIRCUIT_MARK, RELAY_MARK, Choice, Question, value_question
 from relaylint.model.relay import Element, ElementKind, Group, Winding
 from relaylint.model.results import Assessment, Finding
 from relaylint.model.ruleset import Scope
@@ -81,7 +82,27 @@ def _doubt_finding(mismatch: _Mismatch, message: str, groups: Sequence[int], row
         setting=setting,
         advice=(advice,),
         undetermined=True,
+        questions=(_voltage_question(mismatch, row),),
     )
+
+
+def _voltage_question(mismatch: _Mismatch, row: Facility) -> Question:
+    """Asks for the voltage. Only once the user has confirmed that, and the side, is the PT ratio asked for.
+
+    In the other order, a true PT ratio would confirm a mistyped voltage.
+    """
+    question = value_question(
+        "pt_ratio",
+        text=f"You have confirmed the voltage. What is the ratio of the PT that feeds {RELAY_MARK}?",
+        suggested=f"{mismatch.pt_ratio:g}" if mismatch.setting else None,
+    )
+    if row.transformer:
+        sides = (Choice("high", "The high side"), Choice("low", "The low side"))
+        text = f"On which side of {CIRCUIT_MARK} is the PT of {RELAY_MARK}?"
+        question = value_question("side", text=text, choices=sides)._replace(if_confirmed=question)
+    column = row.side_kv_columns[0]
+    suggested = None if row.on_generator_bus or row.transformer else f"{mismatch.kv:.3g}"
+    return value_question(column, suggested=suggested)._replace(if_confirmed=question)
 
 
 def _in_doubt(result: Assessment, mismatch: _Mismatch, doubt: Finding) -> Assessment:
@@ -107,7 +128,12 @@ def _with_winding_doubt(case: Case, result: Assessment, assess: Assess) -> Asses
     if not (_fails(trial) or _needs_a_rating(trial)):
         return result
     reason = f"its windings are set for {high_kv:g} and {low_kv:g} kV"
-    doubt = warning._replace(notes=(f"{reason}, at which it is in scope and does not pass",), undetermined=True)
+    high_side = value_question("kv", suggested=f"{high_kv:g}")
+    doubt = warning._replace(
+        notes=(f"{reason}, at which it is in scope and does not pass",),
+        undetermined=True,
+        questions=(value_question("low_kv", suggested=f"{low_kv:g}")._replace(if_confirmed=high_side),),
+    )
     others = [finding for finding in result.findings if finding.rule != NAME and not finding.is_violation]
     return result._replace(scope=Scope(True, reason), findings=(doubt, *others), may_trip_lower=True)
 

@@ -37,6 +37,7 @@ def lacking_reverse_data(judged: LoadabilityGroup) -> Iterator[Finding]:
         groups=(judged.number,),
         advice=(lack.remedy,),
         undetermined=True,
+        questions=lack.questions,
     )
 
 

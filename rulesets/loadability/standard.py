@@ -58,6 +58,10 @@ class Loadability(NamedTuple):
     def assess(self, case: Case, circuit: OtherRelays) -> Assessment:
         relay = LoadabilityRelay(case, circuit, self.parameters)
         findings = rule_findings(StandardFamily.PRC_023, relay.groups, relay)
+        if case.facility.transformer:
+            from .tertiary import with_tertiary_doubts
+
+            findings = with_tertiary_doubts(findings, relay.groups)
         withstand, _ = relay.damage
         result = assessment(relay.yardstick, relay.groups, findings)
         return result._replace(scope=relay.scope, capability=relay.capability, withstand=withstand)

@@ -11,7 +11,8 @@ from relaylint.model.results import Advice, Finding
 from relaylint.model.ruleset import Margin
 from relaylint.model.settings import Parameter, Role
 
-from ..common.findings import arming_advice, finding_on
+from ..common.arming import arming_questions
+from ..common.findings import finding_on
 from ..registry import severity_of
 from .judged import TITLE, SwingGroup
 from .tripping import SwingTrip
@@ -28,7 +29,12 @@ def swing_violation(
     labels = [Label(parameter.setting, "") for parameter in element.parameters[:1]]
     labels += [Label(equation, way.description) for equation in way.equations[:1]]
     finding = finding_on(judged, rule, severity_of(rule), message, element, *notes)
-    finding = finding._replace(margin=margin, labels=tuple(labels), advice=(_EXEMPTIONS, *arming_advice([found.trip])))
+    finding = finding._replace(
+        margin=margin,
+        labels=tuple(labels),
+        advice=(_EXEMPTIONS,),
+        questions=arming_questions(judged, [found.trip], message),
+    )
     judged.case.request_advice(finding, partial(_advice, judged, element, margin))
     return finding
 

@@ -7,6 +7,7 @@ from relaylint.files.notation import BadCell, Notation
 from relaylint.files.spelling import quoted
 from relaylint.model.errors import InputError, InputProblem
 from relaylint.model.questions import YES
+from relaylint.model.words import group_list
 
 from .given import CheckedAnswer, ProjectFiles
 
@@ -33,6 +34,11 @@ def record_groups(answer: CheckedAnswer, files: ProjectFiles) -> None:
     for relay, _ in answer.relays:
         # The word `all` reads as no numbers. An empty cell would leave the question open.
         in_service = numbers or relay.chosen_groups.numbers
+        if set(in_service).isdisjoint(relay.chosen_groups.numbers):
+            message = (
+                f"the export of {relay.id} holds {group_list(relay.chosen_groups.numbers)}, and the answer names none"
+            )
+            raise InputError(InputProblem(message, "Name a group that it holds, or export the one that is in service."))
         files.rows.set_cell(relay, "groups", " ".join(map(str, in_service)))
 
 

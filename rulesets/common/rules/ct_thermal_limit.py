@@ -4,15 +4,15 @@ from collections.abc import Iterator
 
 from relaylint.model.relay import Winding
 from relaylint.model.results import Finding
-from relaylint.model.ruleset import Severity
 from relaylint.model.words import amperes
 
+from ...registry import severity_of
 from ..findings import finding_at
 from ..judged import JudgedGroup
 from ..windings import described_windings
 
 NAME = "ct-thermal-limit"
-SEVERITY = Severity.WARNING
+SEVERITY = severity_of(NAME)
 
 # If no one states the CT's secondary rating, the larger of the usual two is assumed: it raises no false alarm.
 _ASSUMED_SECONDARY_A = 5

@@ -6,6 +6,7 @@ The delay of a trip and the required current follow from a standard's test point
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from relaylint.model.questions import value_question
 from relaylint.model.relay import ElementKind, Winding
 from relaylint.model.results import Finding
 from relaylint.model.ruleset import Demand
@@ -75,6 +76,7 @@ def _small_requirement(judged: StandardGroup) -> Iterator[Finding]:
         line=row.row,
         notes=() if highest.is_stated else (inferred,),
         advice=(f"check the {highest.demand.basis} and its unit, in {where}",),
+        questions=tuple(value_question(column) for column in row.ratings if column not in row.joined),
     )
 
 

@@ -6,15 +6,15 @@ from typing import NamedTuple
 from relaylint.engine.geometry import sector_spare_deg
 from relaylint.model.regions import Sector, shapes
 from relaylint.model.results import Finding
-from relaylint.model.ruleset import Severity
 from relaylint.model.words import amperes
 
+from ...registry import severity_of
 from ..findings import finding_at, nearer_edge
 from ..judged import JudgedGroup
 from ..violations import exposed_by
 
 NAME = "load-encroachment-angle"
-SEVERITY = Severity.WARNING
+SEVERITY = severity_of(NAME)
 
 
 class _CloseEdge(NamedTuple):

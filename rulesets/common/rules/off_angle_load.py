@@ -7,15 +7,15 @@ from relaylint.engine.geometry import reach_ohm
 from relaylint.model.figures import Limit
 from relaylint.model.relay import Element, ElementKind
 from relaylint.model.results import Finding
-from relaylint.model.ruleset import Severity
 from relaylint.model.words import amperes
 
+from ...registry import severity_of
 from ..findings import circuit_name, finding_on
 from ..judged import JudgedGroup
 from ..violations import exposed_by
 
 NAME = "off-angle-load"
-SEVERITY = Severity.WARNING
+SEVERITY = severity_of(NAME)
 
 
 def check(judged: JudgedGroup) -> Iterator[Finding]:

@@ -6,14 +6,14 @@ from relaylint.engine.trace import route, telling
 from relaylint.model.figures import Label
 from relaylint.model.relay import PathKind
 from relaylint.model.results import Finding
-from relaylint.model.ruleset import Severity
 
+from ...registry import severity_of
 from ..findings import element_finding, on_load
 from ..judged import JudgedGroup
 from ..violations import carries_pickup
 
 NAME = "output-on-load"
-SEVERITY = Severity.WARNING
+SEVERITY = severity_of(NAME)
 
 
 def check(judged: JudgedGroup) -> Iterator[Finding]:

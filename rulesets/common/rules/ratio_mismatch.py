@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from relaylint.model.facility import RatioValue
+from relaylint.model.questions import value_question
 from relaylint.model.relay import Ratio
 from relaylint.model.results import Finding, WaiverTerms
 from relaylint.model.words import figure
@@ -46,4 +47,5 @@ def _compare(given: InputGroup, kind: str, listed: RatioValue, ratios: Sequence[
         waiver_terms=WaiverTerms(values),
         notes=("every limit is worked out from the relay's ratio",),
         advice=(f"correct the setting, or `{column}` at {place.path}:{place.line}",),
+        questions=(value_question(column),),
     )

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 from relaylint.model.relay import Winding
 from relaylint.model.results import Finding
-from relaylint.model.ruleset import Severity
 from relaylint.model.words import amperes, figure
 
+from ...registry import severity_of
 from ..findings import finding_at
 from ..judged import JudgedGroup
 
 NAME = "relay-thermal-limit"
-SEVERITY = Severity.WARNING
+SEVERITY = severity_of(NAME)
 
 _CONTINUOUS_TIMES_NOMINAL = 3
 _ASSUMED_NOMINAL_A = 5.0

@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 
 from relaylint.model.results import Finding
-from relaylint.model.ruleset import Severity
 
+from ...registry import severity_of
 from ..findings import trip_violation
 from ..judged import JudgedGroup
 from ..violations import violations
 
 NAME = "sotf-fault-detector"
-SEVERITY = Severity.ERROR
+SEVERITY = severity_of(NAME)
 
 
 def check(judged: JudgedGroup) -> Iterator[Finding]:

@@ -7,12 +7,13 @@ from relaylint.model.results import Finding
 from relaylint.model.ruleset import Severity
 from relaylint.model.words import amperes
 
+from ...registry import severity_of
 from ..findings import finding_at
 from ..judged import JudgedGroup
 from ..violations import exposed_by
 
 NAME = "sotf-voltage-supervision"
-SEVERITY = Severity.NOTE
+SEVERITY = severity_of(NAME)
 
 
 def check(judged: JudgedGroup) -> Iterator[Finding]:

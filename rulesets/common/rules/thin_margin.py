@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 
 from relaylint.model.results import Finding
-from relaylint.model.ruleset import Severity
 from relaylint.model.words import amperes
 
+from ...registry import severity_of
 from ..findings import element_finding
 from ..judged import JudgedGroup
 
 NAME = "thin-margin"
-SEVERITY = Severity.NOTE
+SEVERITY = severity_of(NAME)
 
 
 def check(judged: JudgedGroup) -> Iterator[Finding]:

@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 
 from relaylint.model.results import Finding
-from relaylint.model.ruleset import Severity
 from relaylint.model.words import listed
 
+from ...registry import severity_of
 from ..findings import finding_at
 from ..judged import JudgedGroup
 
 NAME = "trips-without-load"
-SEVERITY = Severity.NOTE
+SEVERITY = severity_of(NAME)
 
 
 def check(judged: JudgedGroup) -> Iterator[Finding]:

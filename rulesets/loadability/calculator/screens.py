@@ -6,7 +6,7 @@ from ...common.calculator.calculation import CalculatedFigure, Calculation
 from ..columns import LoadabilityRow
 from ..criteria.figures import cos_deg, figure
 from ..criteria.lines import A_15MIN_RATING, A_RATING
-from ..criteria.steps import Steps, lacking
+from ..criteria.steps import Need, Steps, lacking
 from ..parameters import LoadabilityRuleset
 from .required import load_ohm, require_factor
 
@@ -22,10 +22,10 @@ def quick_screens(
         figures += _any_zone(facility, ruleset, steps)
     if mta_deg is not None or line_angle_deg is not None:
         if mta_deg is None or line_angle_deg is None:
-            raise lacking("the zone 1 screen", "`mta_deg`", "`line_angle_deg`")
+            raise lacking("the zone 1 screen", Need.of("mta_deg"), Need.of("line_angle_deg"))
         figures.append(_zone_1(mta_deg, line_angle_deg, ruleset, steps))
     if not figures:
-        raise lacking("a screen", f"{A_RATING}, {A_15MIN_RATING}, or `mta_deg` and `line_angle_deg`")
+        raise lacking("a screen", Need(f"{A_RATING.words}, {A_15MIN_RATING.words}, or `mta_deg` and `line_angle_deg`"))
     note = "a plain mho zone set under such a reach needs no further review; one set above it may still pass"
     return Calculation(f"{ruleset.title}: quick screens", tuple(steps), tuple(figures), (note,))
 
@@ -33,7 +33,7 @@ def quick_screens(
 def _any_zone(facility: LoadabilityRow, ruleset: LoadabilityRuleset, steps: list[str]) -> list[CalculatedFigure]:
     """The load impedance at the required current. A mho with a shorter reach passes at any torque angle."""
     if facility.kv is None:
-        raise lacking("the screen for any zone", "`kv`")
+        raise lacking("the screen for any zone", Need.of("kv"))
     sheet, figures = Steps(facility, ruleset, "", facility.kv, "the screen for any zone"), []
     for key, factor, duration, ratings in (
         ("any_zone_ohm", "rating", "4-hour", sheet.ratings()),

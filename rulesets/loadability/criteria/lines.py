@@ -5,10 +5,10 @@ are those of Beyond Zone 3 (2005), appendix A.
 """
 
 from .figures import ROOT_2, figure
-from .steps import Demands, Rating, Steps
+from .steps import Demands, Need, Rating, Steps
 
-A_RATING = "a rating (`rating_a` or `rating_mva`)"
-A_15MIN_RATING = "a 15-minute rating (`rating_15min_a` or `rating_15min_mva`)"
+A_RATING = Need("a rating (`rating_a` or `rating_mva`)", ("rating_a",))
+A_15MIN_RATING = Need("a 15-minute rating (`rating_15min_a` or `rating_15min_mva`)", ("rating_15min_a",))
 
 
 def thermal_rating(sheet: Steps) -> Demands:
@@ -52,7 +52,8 @@ def flow_from_load_centre(sheet: Steps) -> Demands:
         sheet.steps.append("load in reverse flows into the load centre, so a `reverse_flow_a` of 0 is not used")
     if ratings := sheet.ratings():
         return forward, sheet.demand(factors["rating"], sheet.highest(ratings), "required in reverse")
-    sheet.reverse_lacks = sheet.lacks(f"`reverse_flow_a` above 0 or {A_RATING} for load in reverse").doubt
+    need = A_RATING._replace(words=f"`reverse_flow_a` above 0 or {A_RATING.words} for load in reverse")
+    sheet.reverse_lacks = sheet.lacks(need).doubt
     sheet.steps.append("no current is given for load in reverse, which is enough only if nothing can trip in reverse")
     return forward, None
 

@@ -10,7 +10,7 @@ from ..columns import LoadabilityRow
 from ..parameters import LoadabilityRuleset
 from .figures import amps, cos_deg, figure
 from .lines import A_15MIN_RATING, A_RATING
-from .steps import Demands, Steps, lacking
+from .steps import Demands, Need, Steps, lacking
 
 
 def long_line(sheet: Steps) -> Demands:
@@ -44,11 +44,17 @@ def bounding_ohm(facility: LoadabilityRow, is_multi_terminal: bool, purpose: str
     if is_multi_terminal or facility.apparent_r_ohm or facility.apparent_x_ohm:
         if not facility.apparent_x_ohm or not facility.apparent_ohm:
             need = "the apparent impedance to the farthest terminal or tap (`apparent_r_ohm`, `apparent_x_ohm`)"
-            raise lacking(purpose, need)
+            raise lacking(purpose, Need(need, _empty_of(facility, "apparent_r_ohm", "apparent_x_ohm")))
         return facility.apparent_ohm
     if not facility.line_ohm:
-        raise lacking(purpose, "the line's impedance (`line_r_ohm`, `line_x_ohm`)")
+        need = "the line's impedance (`line_r_ohm`, `line_x_ohm`)"
+        raise lacking(purpose, Need(need, _empty_of(facility, "line_r_ohm", "line_x_ohm")))
     return facility.line_ohm
+
+
+def _empty_of(facility: LoadabilityRow, resistance: str, reactance: str) -> tuple[str, ...]:
+    """The columns to ask for where an impedance lacks its reactance."""
+    return (resistance, reactance) if getattr(facility, resistance) is None else (reactance,)
 
 
 def _note_reach(sheet: Steps, is_multi_terminal: bool) -> None:

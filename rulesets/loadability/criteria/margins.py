@@ -16,7 +16,7 @@ from ..parameters import LoadabilityRuleset, LoadRequirement
 from .figures import amps, at_point, figure
 from .lines import A_RATING
 from .scope import load_point
-from .steps import Rating, Steps, row_problem
+from .steps import Need, Rating, Steps, row_problem
 from .transformers import emergency_rating, nameplate_rating, own_mva, rated_a
 
 
@@ -59,7 +59,9 @@ def margin_requirement(sheet: Steps) -> LoadRequirement:
 def _highest_rating(sheet: Steps) -> Rating:
     ratings = [] if own_mva(sheet) else [*sheet.ratings(), *sheet.ratings_15min()]
     ratings += filter(None, (nameplate_rating(sheet), emergency_rating(sheet)))
-    return sheet.highest(ratings, f"`nameplate_mva` or {A_RATING}" if sheet.facility.transformer else A_RATING)
+    if sheet.facility.transformer:
+        return sheet.highest(ratings, Need(f"`nameplate_mva` or {A_RATING.words}", ("nameplate_mva",)))
+    return sheet.highest(ratings, A_RATING)
 
 
 def _overcurrent_demand(sheet: Steps, rating: Rating) -> Demand:

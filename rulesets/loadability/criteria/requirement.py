@@ -12,7 +12,7 @@ from ..parameters import LoadabilityRuleset, LoadRequirement, Method
 from .catalogue import BASE_RULES, CRITERIA, EXCEPTIONS, LINE_DEFAULT, TRANSFORMER_DEFAULT, Criterion
 from .figures import at_point
 from .scope import load_point
-from .steps import Steps, row_problem
+from .steps import Need, Steps, row_problem
 from .transformers import rated_a
 
 
@@ -69,7 +69,7 @@ def requirement_for(facility: LoadabilityRow, ruleset: LoadabilityRuleset, windi
         sheet.steps.append(f"criterion {facility.criterion} has no place in {ruleset.title}: give an `exception`")
     requirement = _work_out(sheet, choice)
     if choice.catalogue[choice.number].needs_agreement and not facility.agreed_by:
-        raise sheet.lacks("the Reliability Coordinator's agreement (`agreed_by`)")
+        raise sheet.lacks(Need("the Reliability Coordinator's agreement (`agreed_by`)", ("agreed_by",)))
     return requirement
 
 

@@ -5,17 +5,19 @@ from typing import NamedTuple
 
 from relaylint.model.errors import InputProblem
 from relaylint.model.power import amperes_of
-from relaylint.model.questions import value_question
+from relaylint.model.questions import Question, value_question
 from relaylint.model.ruleset import Demand, LacksData
 from relaylint.model.settings import Cause, Doubt
 from relaylint.model.words import listed
 
 from ..columns import LoadabilityRow
-from ..parameters import LoadabilityRuleset
+from ..parameters import LoadabilityRuleset, Method
 from .figures import amps, figure
 
 Demands = tuple[Demand, Demand | None]
 """Forward and reverse. A formula that gives no reverse demand sets `Steps.reverse_lacks`."""
+
+_OF_THE_CIRCUIT = ("capacitor_emergency_a", "practical_limit_a", "agreed_by")
 
 
 class Rating(NamedTuple):
@@ -28,10 +30,27 @@ class Rating(NamedTuple):
     in_mva: bool
 
 
-def lacking(purpose: str, *needs: str) -> LacksData:
-    """The error for data that a row lacks. Each need names its columns in backticks."""
+class Need(NamedTuple):
+    """Something that a formula needs and a row lacks."""
+
+    words: str
+    """It names the columns in backticks, such as "a rating (`rating_a` or `rating_mva`)"."""
+    columns: tuple[str, ...] = ()
+    """The cells that the user is asked for."""
+
+    @classmethod
+    def of(cls, column: str) -> "Need":
+        return cls(f"`{column}`", (column,))
+
+
+def lacking(purpose: str, *needs: Need) -> LacksData:
+    """The error for data that a row lacks, with a question for each cell."""
+    message = f"{purpose} needs {listed(need.words for need in needs)}"
     remedy = f"Fill in {'that value' if len(needs) == 1 else 'those values'} in the facilities table."
-    return LacksData(Doubt(Cause.MISSING_DATA, f"{purpose} needs {listed(needs)}", remedy))
+    questions: list[Question] = []
+    for need in needs:
+        questions += [value_question(column, of_circuit=column in _OF_THE_CIRCUIT) for column in need.columns]
+    return LacksData(Doubt(Cause.MISSING_DATA, message, remedy, questions=tuple(questions)))
 
 
 def row_problem(facility: LoadabilityRow, message: str, remedy: str) -> InputProblem:
@@ -60,14 +79,19 @@ class Steps:
         self.long_line_ohm: complex | None = None
         self.reverse_lacks: Doubt | None = None
 
-    def lacks(self, *needs: str) -> LacksData:
+    @property
+    def chosen_in(self) -> str:
+        """The column that names the row's criterion or exception under this ruleset."""
+        return "exception" if self.ruleset.method is Method.EXCEPTIONS else "criterion"
+
+    def lacks(self, *needs: Need) -> LacksData:
         return lacking(self.purpose, *needs)
 
     def given(self, *columns: str) -> list[float]:
         """The values of some columns. Raises LacksData for an empty cell or a zero, which no formula can use."""
         values = [getattr(self.facility, column) for column in columns]
         if not all(values):
-            raise self.lacks(*(f"`{column}`" for column, value in zip(columns, values, strict=True) if not value))
+            raise self.lacks(*(Need.of(column) for column, value in zip(columns, values, strict=True) if not value))
         return values
 
     def in_amperes(self, name: str, current_a: float) -> Rating:
@@ -96,10 +120,10 @@ class Steps:
             ratings.append(self.in_mva("15-minute rating", rating_mva))
         return ratings
 
-    def highest(self, ratings: list[Rating], *needs: str) -> Rating:
+    def highest(self, ratings: list[Rating], *needs: Need) -> Rating:
         """Writes down each rating, and returns the highest. `needs` says what the row lacks if there is none."""
         if not ratings:
-            raise LacksData(self.lacks(*needs).doubt._replace(questions=(value_question("rating_a"),)))
+            raise self.lacks(*needs)
         for rating in ratings:
             self.note(rating)
         return max(ratings)
@@ -109,7 +133,7 @@ class Steps:
         if rating.in_mva:
             working = f"{figure(rating.given)} MVA / (√3 × {self.kv:g} kV) = "
         elif self.facility.transformer and self.facility.side_kv is None:
-            raise self.lacks("`low_kv`" if self.facility.side == "low" else "`kv`")
+            raise self.lacks(Need.of("low_kv" if self.facility.side == "low" else "kv"))
         elif self.table_kv != self.kv:
             working = f"{amps(rating.given)} × {self.table_kv:g} kV / {self.kv:g} kV = "
         else:

@@ -3,16 +3,18 @@
 import math
 
 from relaylint.model.power import ROOT3, amperes_of
+from relaylint.model.questions import value_question
 from relaylint.model.regions import phase_deg
 from relaylint.model.ruleset import LacksData
 from relaylint.model.settings import Cause, Doubt
 
 from .figures import ROOT_2, figure
-from .steps import Demands, Rating, Steps
+from .steps import Demands, Need, Rating, Steps
 
 Sources = tuple[complex, complex]
 """The impedances behind the local and the remote bus."""
 
+_FOR_CAPACITORS = {"criterion": "4", "exception": "5"}
 _NAME = "current at greatest power transfer"
 
 
@@ -36,7 +38,7 @@ def transfer_behind_breakers(sheet: Steps) -> Demands:
 def transfer_behind_studied_sources(sheet: Steps) -> Demands:
     """Exception 4: as section 1.3, but the row must give both sources."""
     columns = ("line_x_ohm", "source_x_ohm", "remote_source_x_ohm")
-    if missing := [f"`{column}`" for column in columns if getattr(sheet.facility, column) is None]:
+    if missing := [Need.of(column) for column in columns if getattr(sheet.facility, column) is None]:
         raise sheet.lacks(*missing)
     return transfer(sheet)
 
@@ -61,7 +63,9 @@ def _with_capacitor(sheet: Steps, sources: Sources | None) -> Demands:
 def _required(sheet: Steps, sources: Sources | None) -> Demands:
     if sheet.facility.series_compensated:
         message = "the line has a series capacitor, which lets it carry more than its reactance alone would"
-        raise LacksData(Doubt(Cause.MISSING_DATA, message, "Use criterion 4, and give `capacitor_emergency_a`."))
+        remedy = "Use criterion 4, and give `capacitor_emergency_a`."
+        question = value_question(sheet.chosen_in, suggested=_FOR_CAPACITORS[sheet.chosen_in], of_circuit=True)
+        raise LacksData(Doubt(Cause.MISSING_DATA, message, remedy, questions=(question,)))
     factor = sheet.ruleset.factors["transfer_with_sources" if sources else "transfer"]
     return sheet.both_ways(factor, _transfer_current(sheet, sources))
 

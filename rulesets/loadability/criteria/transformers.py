@@ -5,14 +5,14 @@ from relaylint.model.power import amperes_of
 
 from ..parameters import LoadabilityRuleset
 from .figures import figure
-from .steps import Demands, Rating, Steps, lacking
+from .steps import Demands, Need, Rating, Steps, lacking
 
 
 def transformer_load(sheet: Steps) -> Demands:
     """Sections 1.10 and 1.11: the greater of a multiple of the nameplate and of the emergency rating."""
     nameplate = nameplate_rating(sheet)
     if nameplate is None:
-        raise sheet.lacks("the top nameplate rating (`nameplate_mva`)")
+        raise sheet.lacks(Need("the top nameplate rating (`nameplate_mva`)", ("nameplate_mva",)))
     sheet.note(nameplate)
     choices = [(sheet.ruleset.factors["nameplate"], nameplate)]
     if emergency := emergency_rating(sheet):
@@ -62,11 +62,11 @@ def greatest_fault_a(facility: Facility, kv: float) -> tuple[float, float]:
     """IEEE C57.109: the self-cooled current, and the greatest through-fault current."""
     base_mva, impedance_pct, source_pct = facility.base_mva, facility.impedance_pct, facility.source_pct
     if not base_mva or not impedance_pct or source_pct is None:
-        given = {"`base_mva`": base_mva, "`impedance_pct`": impedance_pct}
-        missing = [column for column, value in given.items() if not value]
+        given = {"base_mva": base_mva, "impedance_pct": impedance_pct}
+        missing = [Need.of(column) for column, value in given.items() if not value]
         # An infinite source moves the range of faults up, where relays are faster: it is not the cautious guess.
         if source_pct is None:
-            missing.append("`source_pct` (0 for an infinite source)")
+            missing.append(Need("`source_pct` (0 for an infinite source)", ("source_pct",)))
         raise lacking("the transformer's damage curve", *missing)
     base_a = amperes_of(base_mva, kv)
     return base_a, base_a * 100 / (impedance_pct + source_pct)

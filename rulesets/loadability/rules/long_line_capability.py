@@ -4,17 +4,17 @@ from collections.abc import Iterator, Sequence
 
 from relaylint.model.figures import Capability
 from relaylint.model.results import Finding
-from relaylint.model.ruleset import Severity
 from relaylint.model.words import amperes
 
 from ...common.coverage import tripping_zones
 from ...common.findings import element_finding
+from ...registry import severity_of
 from ..capability import ElementLimit
 from ..group import LoadabilityGroup
 from ..long_lines import full_reach_capability_a, has_torque_angle, line_requirement, long_line_ohm
 
 NAME = "long-line-capability"
-SEVERITY = Severity.NOTE
+SEVERITY = severity_of(NAME)
 
 
 def check(

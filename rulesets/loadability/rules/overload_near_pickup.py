@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 
 from relaylint.model.results import Finding
-from relaylint.model.ruleset import Severity
 from relaylint.model.words import duration
 
 from ...common.findings import element_finding
 from ...common.violations import overload_allowed_s, overload_seconds, trips_on_load
+from ...registry import severity_of
 from ..group import LoadabilityGroup
 
 NAME = "overload-near-pickup"
-SEVERITY = Severity.WARNING
+SEVERITY = severity_of(NAME)
 
 
 def check(judged: LoadabilityGroup) -> Iterator[Finding]:

@@ -16,10 +16,11 @@ from relaylint.model.ruleset import Severity
 from relaylint.model.settings import Setting
 from relaylint.model.words import folded, listed
 
+from ...registry import severity_of
 from ..group import LoadabilityGroup
 
 NAME = "pilot-credit"
-SEVERITY = Severity.WARNING
+SEVERITY = severity_of(NAME)
 
 
 _Relay = Sequence[LoadabilityGroup]

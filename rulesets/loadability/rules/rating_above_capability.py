@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 from relaylint.model.figures import Capability
 from relaylint.model.results import Finding
-from relaylint.model.ruleset import Margin, Severity
+from relaylint.model.ruleset import Margin
 from relaylint.model.words import amperes
 
+from ...registry import severity_of
 from ..columns import LoadabilityRow
 from ..criteria.steps import Steps
 from ..criteria.traits import is_rated_by_capability
@@ -14,7 +15,7 @@ from ..criteria.transformers import rated_a
 from ..parameters import LoadabilityRuleset
 
 NAME = "rating-above-capability"
-SEVERITY = Severity.WARNING
+SEVERITY = severity_of(NAME)
 
 
 def check(

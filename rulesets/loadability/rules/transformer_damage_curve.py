@@ -6,6 +6,7 @@ from functools import partial
 
 from relaylint.advice.search import Trial, scaled_magnitude
 from relaylint.model.figures import Withstand
+from relaylint.model.questions import RELAY_MARK, Question, value_question
 from relaylint.model.relay import Element
 from relaylint.model.remedies import RemedyKind
 from relaylint.model.results import Advice, Finding, WaiverTerms
@@ -62,8 +63,11 @@ def _worst_fault(faults: ThroughFaults, judged: LoadabilityGroup, element: Eleme
 
 
 def _not_known(faults: ThroughFaults, judged: LoadabilityGroup, element: Element, unread: int) -> Finding:
+    questions: tuple[Question, ...] = ()
     if faults.doubted:
         remedy = f"An alarm earns no credit. Fill in `trip_outputs` for {listed(faults.doubted)}."
+        text = f"Which outputs of {RELAY_MARK} trip a breaker? Give all their names, with commas between."
+        questions = (value_question("trip_outputs", text=text)._replace(relays=tuple(faults.doubted)),)
     elif unread:
         remedy = "The relays that were read are too slow. Correct the export of the transformer's other relay."
     else:
@@ -71,7 +75,7 @@ def _not_known(faults: ThroughFaults, judged: LoadabilityGroup, element: Element
     fault, withstood = _worst_fault(faults, judged, element)
     message = f"it is not known whether {fault} is cleared in time; {withstood}"
     finding = finding_at(judged, Cause.MISSING_SETTING, SEVERITY, message, _setting(element))
-    return finding._replace(undetermined=True, advice=(remedy,))
+    return finding._replace(undetermined=True, advice=(remedy,), questions=questions)
 
 
 def _too_slow(faults: ThroughFaults, judged: LoadabilityGroup, element: Element) -> Finding:

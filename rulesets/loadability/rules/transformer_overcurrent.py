@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 
 from relaylint.model.results import Finding
-from relaylint.model.ruleset import Severity
 
 from ...common.findings import trip_violation
 from ...common.violations import overcurrent_violations
+from ...registry import severity_of
 from ..group import LoadabilityGroup
 
 NAME = "transformer-overcurrent"
-SEVERITY = Severity.ERROR
+SEVERITY = severity_of(NAME)
 
 
 def check(judged: LoadabilityGroup) -> Iterator[Finding]:
