@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from relaylint.engine.trips import Trip
 from relaylint.model.figures import Label, Limit
 from relaylint.model.questions import Question
-from relaylint.model.regions import Sector
 from relaylint.model.relay import Element
 from relaylint.model.results import Advice, Finding
 from relaylint.model.ruleset import Severity
@@ -123,10 +122,3 @@ def trip_violation(judged: JudgedGroup, rule: str, severity: Severity, violation
     if note:
         finding = finding._replace(notes=(note,))
     return explained(judged, finding, violation, trips_on_load, trips)
-
-
-def nearer_edge(sector: Sector, angle_deg: float) -> Setting | None:
-    """The setting of whichever edge of a load area is nearer to an angle."""
-    from_away_deg = abs((sector.from_deg - angle_deg + 180) % 360 - 180)
-    to_away_deg = abs((sector.to_deg - angle_deg + 180) % 360 - 180)
-    return sector.from_setting if from_away_deg < to_away_deg else sector.to_setting

@@ -14,7 +14,6 @@ from relaylint.model.settings import Parameter, Role, Setting
 from relaylint.model.words import amperes, figure
 
 from .derivation import last_entry_a, limiting_shape, setting_of
-from .findings import nearer_edge
 from .judged import JudgedGroup
 from .violations import Violation
 
@@ -134,3 +133,10 @@ def _near_miss(load_area: Sector, angle_deg: float) -> Iterator[Label]:
     if edge and -_NEAR_MISS_DEG < spare_deg < 1e-9:
         where = "at" if spare_deg > -1e-9 else "short of"
         yield Label(edge, f"load encroachment ends {where} the test angle: no credit")
+
+
+def nearer_edge(sector: Sector, angle_deg: float) -> Setting | None:
+    """The setting of whichever edge of a load area is nearer to an angle."""
+    from_away_deg = abs((sector.from_deg - angle_deg + 180) % 360 - 180)
+    to_away_deg = abs((sector.to_deg - angle_deg + 180) % 360 - 180)
+    return sector.from_setting if from_away_deg < to_away_deg else sector.to_setting

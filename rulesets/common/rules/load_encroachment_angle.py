@@ -9,8 +9,9 @@ from relaylint.model.results import Finding
 from relaylint.model.words import amperes
 
 from ...registry import severity_of
-from ..findings import finding_at, nearer_edge
+from ..findings import finding_at
 from ..judged import JudgedGroup
+from ..labels import nearer_edge
 from ..violations import exposed_by
 
 NAME = "load-encroachment-angle"

@@ -1,38 +1,83 @@
 """Load closes an output contact outside the trip logic."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from relaylint.engine.trace import route, telling
-from relaylint.model.figures import Label
-from relaylint.model.relay import PathKind
+from relaylint.engine.trips import Trip
+from relaylint.model.figures import Label, Limit
+from relaylint.model.relay import Element, PathKind, TripPath
 from relaylint.model.results import Finding
 
 from ...registry import severity_of
 from ..findings import element_finding, on_load
 from ..judged import JudgedGroup
-from ..violations import carries_pickup
+from ..unlisted_outputs import is_said_not_to_trip, question_about, sign_of_tripping
+from ..violations import carries_pickup, violations
 
 NAME = "output-on-load"
 SEVERITY = severity_of(NAME)
 
 
+class _Closing(NamedTuple):
+    """An element closes an output on load that must be carried."""
+
+    output: TripPath
+    element: Element
+    trips: list[Trip]
+    limit: Limit
+    sign: str
+    """Why the output probably trips a breaker. Empty if nothing shows that it does."""
+
+
 def check(judged: JudgedGroup) -> Iterator[Finding]:
-    if not carries_pickup(judged, judged.falling_short):
+    """One finding for each element, about an output that probably trips if the element closes such an output."""
+    failing_keys = {violation.element.key for violation in violations(judged)}
+    if not carries_pickup(judged, besides=failing_keys):
         return
-    reported_keys = set()
+    by_element: dict[str, list[_Closing]] = {}
+    for closing in _closings(judged, failing_keys):
+        by_element.setdefault(closing.element.key, []).append(closing)
+    for closings in by_element.values():
+        probable = [closing for closing in closings if closing.sign]
+        yield _finding(judged, probable or closings)
+
+
+def _closings(judged: JudgedGroup, failing_keys: set[str]) -> Iterator[_Closing]:
     for output, element, trips in judged.trips.driving(PathKind.OUTPUT):
-        if element.key in reported_keys:
+        if element.key in failing_keys or is_said_not_to_trip(judged, output):
             continue
         limit = judged.limits(trips)[0]
-        if not limit.falls_short() or _belongs_to_another_rule(judged, element.key):
+        if not limit.falls_short():
             continue
-        reported_keys.add(element.key)
-        message = on_load(judged, element, limit, f"closes {output.name} on")
-        finding = element_finding(judged, NAME, SEVERITY, message, element, limit)
-        way = route(judged.load, telling(trips, limit.angle_deg)[0])
-        equation_labels = [Label(setting, way.description) for setting in way.equations[:1]]
-        advice = f"if {output.name} trips a breaker, list it in the table's `trip_outputs`"
-        yield finding._replace(labels=(*finding.labels, *equation_labels), advice=(advice,))
+        would_fail = any(_would_fail(judged, trip) for trip in trips)
+        sign = sign_of_tripping(judged, output, element) if would_fail else ""
+        if sign or not _belongs_to_another_rule(judged, element.key):
+            yield _Closing(output, element, trips, limit, sign)
+
+
+def _would_fail(judged: JudgedGroup, trip: Trip) -> bool:
+    return trip.delay_s < judged.conditions.exempt_delay_s and judged.limit(trip).falls_short()
+
+
+def _finding(judged: JudgedGroup, closings: list[_Closing]) -> Finding:
+    """The finding tells of the first output, and asks about each."""
+    output, element, trips, limit, sign = closings[0]
+    message = on_load(judged, element, limit, f"closes {output.name} on")
+    finding = element_finding(judged, NAME, SEVERITY, message, element, limit)
+    way = route(judged.load, telling(trips, limit.angle_deg)[0])
+    equation_labels = [Label(setting, way.description) for setting in way.equations[:1]]
+    questions = []
+    for closing in closings:
+        consequence = on_load(judged, element, closing.limit, f"closes {closing.output.name} on")
+        questions.append(question_about(judged, closing.output, consequence, closing.sign))
+    return finding._replace(
+        labels=(*finding.labels, *equation_labels),
+        notes=(f"{output.name} probably trips a breaker: {sign}",) if sign else (),
+        advice=(f"list {output.name} in the table's `trip_outputs` if it trips a breaker, or else in `other_outputs`",),
+        undetermined=bool(sign),
+        questions=tuple(questions),
+    )
 
 
 def _belongs_to_another_rule(judged: JudgedGroup, element_key: str) -> bool:

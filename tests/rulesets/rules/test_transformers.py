@@ -120,7 +120,13 @@ def test_the_2005_programme_has_no_damage_curve(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("more", "verdict"), [({}, "fail"), ({"winding_Y_mva": 40}, "pass"), ({"winding_Y_left_out": "buried"}, "pass")]
+    ("more", "verdict"),
+    [
+        ({}, "undetermined"),
+        ({"winding_Y_mva": 50}, "fail"),
+        ({"winding_Y_mva": 40}, "pass"),
+        ({"winding_Y_left_out": "buried"}, "pass"),
+    ],
 )
 def test_a_tertiary_has_its_own_rating_or_is_left_out(tmp_path, more, verdict):
     elements = [
@@ -130,4 +136,5 @@ def test_a_tertiary_has_its_own_rating_or_is_left_out(tmp_path, more, verdict):
     ]
     relay = judged(tmp_path, (elements, BANK | {"side": "high"} | more))
     assert relay["verdict"] == verdict
-    assert relay["limit_a"] == pytest.approx(3000 if verdict == "fail" else 1600)
+    # 1.5 × 50 MVA is 3,138 A at 13.8 kV, and 1.5 × 40 MVA is 2,510 A.
+    assert relay["limit_a"] == pytest.approx(1600 if verdict == "pass" else 3000)

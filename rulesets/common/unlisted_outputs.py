@@ -1,0 +1,39 @@
+"""What is known about an output that the facilities table does not list as tripping."""
+
+from relaylint.engine.reasons import is_read_by
+from relaylint.model.questions import YES, Question, output_question
+from relaylint.model.relay import Element, ElementKind, TripPath
+
+from .group import StandardGroup
+
+
+def is_said_not_to_trip(judged: StandardGroup, output: TripPath) -> bool:
+    # Some makers' outputs have names with spaces, which the table's reader splits.
+    whole_names = [" ".join(name.split()) for name in judged.case.adjustments.other_outputs.upper().split(",")]
+    return output.name.upper() in (*judged.facility.other_outputs, *whole_names)
+
+
+def sign_of_tripping(judged: StandardGroup, output: TripPath, element: Element) -> str:
+    """Why an output that an element closes probably trips a breaker, as a clause. Empty if nothing shows it."""
+    if judged.group.trip_outputs is not None:
+        return ""  # The reader has worked out which outputs trip, and raises its own doubts.
+    if judged.is_operated_by_trip_bit(output):
+        return "the relay's trip bit closes it too"
+    if element.kind is ElementKind.DISTANCE and not _trips_by_some_zone(judged):
+        return "it carries a zone, and no zone reaches a trip equation"
+    return ""
+
+
+def _trips_by_some_zone(judged: StandardGroup) -> bool:
+    zones = [element for element in judged.group.elements.values() if element.kind is ElementKind.DISTANCE]
+    return any(is_read_by(judged.group, judged.trip_paths, zone) for zone in zones)
+
+
+def question_about(judged: StandardGroup, output: TripPath, consequence: str, sign: str) -> Question:
+    """`consequence` is a clause such as `zone 4 closes OUT201 on load at 1,600 A`."""
+    why = f"{consequence[:1].upper()}{consequence[1:]}."
+    if sign:
+        why += f" {output.name} probably trips, as {sign}."
+    counted = judged.group.trip_outputs
+    question = output_question(output.name, why, implied_outputs=counted.names if counted else ())
+    return question._replace(suggested=YES) if sign else question
