@@ -12,14 +12,15 @@ def main() -> None:
     gc.set_threshold(100_000, 20, 100)
     try:
         from relaylint.cli.main import run
+        from relaylint.cli.shell import with_folders_unquoted, with_wildcards_expanded
     except KeyboardInterrupt:
         sys.exit(128 + 2)  # As a shell reports SIGINT. Nothing has begun, so there is nothing to say.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="relaylint.spell")
-    arguments = sys.argv[1:]
+    arguments = with_folders_unquoted(sys.argv[1:])
     if os.name == "nt":
-        arguments = _with_globs_expanded(arguments)
+        arguments = with_wildcards_expanded(arguments)
     code = run(arguments)
     # Python flushes again as it ends; after a closed pipe or a full disk that would print a second complaint.
     try:
@@ -29,17 +30,6 @@ def main() -> None:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     gc.freeze()  # Spares a last sweep over everything as the process ends.
     sys.exit(code)
-
-
-def _with_globs_expanded(arguments: list[str]) -> list[str]:
-    """Windows shells leave `*.rdb` to the program."""
-    from glob import glob
-
-    expanded = []
-    for argument in arguments:
-        matches = sorted(glob(argument)) if "*" in argument else []
-        expanded += matches or [argument]
-    return expanded
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ from relaylint.model.results import Audit
 from relaylint.outputs import text
 from relaylint.outputs.wording import printable, trial_line
 
-from .console import emit, finish, progress_bar
+from .console import as_utf8, emit, finish, progress_bar
 from .options import PATH, with_request, with_selection
 
 _FORMATS = ("text", "concise", "json", "sarif", "github", "gitlab", "junit", "csv")
@@ -57,7 +57,8 @@ def command(
         emit(_failing_findings(audit, output_format, strict), output)
     elif output_format != "text":
         module = _MODULES.get(output_format, output_format)
-        emit(import_module(f"relaylint.outputs.{module}").render(audit), output)
+        results = import_module(f"relaylint.outputs.{module}").render(audit)
+        emit(as_utf8(results) if output_format == "csv" else results, output)
     elif audit.relays or audit.findings or output:
         emit(text.render(audit, verbose), output)
     finish(audit.problems, not exit_zero and audit.objects(strict))

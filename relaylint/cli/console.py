@@ -52,12 +52,17 @@ def finish(problems: Sequence[InputProblem], has_findings: bool = False) -> NoRe
     raise click.exceptions.Exit(EXIT_FINDINGS if has_findings else 0)
 
 
+def as_utf8(text: str) -> bytes:
+    """For results that another program reads. Windows would write redirected text in its local code page."""
+    return text.encode("utf-8", "backslashreplace")
+
+
 def emit(text: str | bytes, output: Path | None = None) -> None:
     """Writes results to standard output, or to a file."""
     if output and str(output) != "-":
         from relaylint.files.writing import write_atomically
 
-        data = text if isinstance(text, bytes) else click.unstyle(text).encode("utf-8", "backslashreplace")
+        data = text if isinstance(text, bytes) else as_utf8(click.unstyle(text))
         write_atomically(output, data)
         return
     try:

@@ -13,7 +13,7 @@ from relaylint.model.settings import Digest
 from relaylint.model.standard import ReportTable, Standards
 from relaylint.model.words import counted, folded, listed
 from relaylint.outputs.wording import OMITTED_NOUNS, left_out_counts
-from relaylint.vcs.git import git_or_none
+from relaylint.vcs.git import git_or_none, is_distrusted
 
 from .overview import fails_if_in_scope
 from .ratings import rating_list
@@ -181,6 +181,9 @@ def _provenance(audit: Audit, made: datetime) -> tuple[tuple[str, str], ...]:
     read = {path.rpartition("/")[2] for path in audit.paths_read}
     entries = [entry.decode(errors="replace") for entry in (changes or b"").split(b"\0") if entry]
     is_clean = changes is not None and all(e.startswith("??") and e[3:].rpartition("/")[2] not in read for e in entries)
+    no_revision, no_tree = "none: the project is in no git history", "not under git"
+    if not revision and is_distrusted(root):
+        no_revision = no_tree = "unknown: git distrusts the repository, because another account owns its folder"
     owner = audit.config.owner
     stated = (("Owner", owner.name), ("Registration", owner.registration), ("Audit period", owner.audit_period))
     return (
@@ -188,6 +191,6 @@ def _provenance(audit: Audit, made: datetime) -> tuple[tuple[str, str], ...]:
         ("Made by", f"relaylint {__version__}"),
         *(("Ruleset", f"{one.title} ({one.name}): {one.test}") for one in audit.rulesets),
         ("Date", made.strftime("%Y-%m-%d %H:%M %z")),
-        ("Git revision", revision.decode().strip() if revision else "none: the project is in no git history"),
-        ("Working tree", ("clean" if is_clean else "has uncommitted changes") if revision else "not under git"),
+        ("Git revision", revision.decode().strip() if revision else no_revision),
+        ("Working tree", ("clean" if is_clean else "has uncommitted changes") if revision else no_tree),
     )

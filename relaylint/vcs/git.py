@@ -8,6 +8,10 @@ from pathlib import Path
 from relaylint.model.errors import InputError, InputProblem
 
 
+class DistrustedFolder(InputError):
+    """Git refuses to read a repository that another account owns, as one on a network share often is."""
+
+
 def git(folder: Path, *arguments: str, given: bytes = b"", variables: Mapping[str, str | None] | None = None) -> bytes:
     """Runs git and returns its output, or raises InputError with git's own message. None unsets a variable."""
     wanted = {**os.environ, "GIT_OPTIONAL_LOCKS": "0", **(variables or {})}
@@ -17,6 +21,11 @@ def git(folder: Path, *arguments: str, given: bytes = b"", variables: Mapping[st
     except OSError as error:
         message = f"git cannot be run: {error.strerror}"
         raise InputError(InputProblem(message, "Install git, and put it on PATH.")) from error
+    # Git names this setting in every language.
+    if done.returncode and b"safe.directory" in done.stderr:
+        message = "git distrusts this repository, because another account owns its folder"
+        remedy = "If you trust it, run `git status` there, and then the `safe.directory` command that git prints."
+        raise DistrustedFolder(InputProblem(message, remedy))
     if done.returncode:
         complaint = done.stderr.decode(errors="replace").strip().partition("\n")[0].removeprefix("fatal: ")
         raise InputError(InputProblem(f"git {arguments[0]}: {complaint}"))
@@ -36,9 +45,25 @@ def file_names(listing: bytes) -> list[str]:
 
 
 def repository_root(folder: Path) -> Path | None:
-    """The repository's root, with links left unresolved so that it compares with other paths under `folder`."""
-    up = git_or_none(folder, "rev-parse", "--show-cdup")
-    return None if up is None else Path(os.path.abspath(folder / os.fsdecode(up).strip()))
+    """The repository's root, with links left unresolved so that it compares with other paths under `folder`.
+
+    None if the folder is in no repository. Raises DistrustedFolder.
+    """
+    try:
+        up = git(folder, "rev-parse", "--show-cdup")
+    except DistrustedFolder:
+        raise
+    except InputError:
+        return None
+    return Path(os.path.abspath(folder / os.fsdecode(up).strip()))
+
+
+def is_distrusted(folder: Path) -> bool:
+    try:
+        repository_root(folder)
+    except DistrustedFolder:
+        return True
+    return False
 
 
 def commit_id(folder: Path, revision: str) -> str | None:
