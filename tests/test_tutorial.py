@@ -66,7 +66,11 @@ def test_the_tutorial_leads_to_a_guarded_repository_and_a_report(tmp_path):
         elif language != "console":  # Installing needs the network, so the relaylint under test stands in.
             reader.save(prose, text)
 
-    assert reader.refused == [("relaylint check", 1), ('git commit -a -m "Uprate Alder-Birch"', 1)]
+    assert reader.refused == [
+        ("relaylint questions", 1),
+        ("relaylint check", 1),
+        ('git commit -a -m "Uprate Alder-Birch"', 1),
+    ]
     reader.printed = ""
     reader.type("git status --short")
     assert reader.printed == ""

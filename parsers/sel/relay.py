@@ -104,6 +104,7 @@ def _without_groups(export: SelExport, name: str, model: str, family: Family | N
         has_setting=partial(_has_setting, export, family),
         selector=settings.selector,
         firmware=settings.fid,
+        from_event=settings.from_event,
     )
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from relaylint.model.questions import Question
+from relaylint.model.questions import Question, in_service_question
 from relaylint.model.remedies import Change
 from relaylint.model.results import Assessment, Finding, Verdict, doubt_finding, settled
 from relaylint.model.ruleset import Scope
@@ -47,8 +47,11 @@ def _doubts(prepared: Prepared, context: AuditContext) -> list[Doubt]:
 
 def _no_row(prepared: Prepared, context: AuditContext) -> Doubt:
     if context.table:
-        remedy = f"Add a row with `file` {prepared.name.file}; `relaylint init` does that."
-        return Doubt(Cause.MISSING_FACILITY, f"{prepared.name.id} has no row in {context.table}", remedy)
+        message = f"{prepared.name.id} has no row in {context.table}"
+        remedy = (
+            "Say whether it is in service: `relaylint questions` asks. `relaylint init` adds rows for many at once."
+        )
+        return Doubt(Cause.MISSING_FACILITY, message, remedy, questions=(in_service_question(prepared.name.id),))
     remedy = "Give --kv with --rating-a or --rating-mva, or run `relaylint init` to start a facilities table."
     return Doubt(Cause.MISSING_FACILITY, f"no rating is known for {prepared.name.id}", remedy)
 

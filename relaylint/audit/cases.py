@@ -10,7 +10,7 @@ from relaylint.model.config import Config
 from relaylint.model.exclusions import Exclusion, ExclusionKind
 from relaylint.model.facility import Facility
 from relaylint.model.logic import Fixed
-from relaylint.model.relay import Adjustments
+from relaylint.model.relay import Adjustments, Relay
 from relaylint.model.results import Assessment, ChosenGroups, Device, Verdict
 from relaylint.model.ruleset import Ruleset
 from relaylint.model.settings import Cause, Digest, Doubt
@@ -68,7 +68,7 @@ def prepare(pairing: RelayWithRow, context: AuditContext, changes: NewValues | N
     """`changes` are the values that `fix` tries in place of the export's own."""
     relay, part, row = pairing
     facility, config = row or Facility(), context.config
-    name = RelayName(relative(relay.path, config.root), f"{relay.selector}/{part}" if part else relay.selector)
+    name = RelayName(relative(relay.path, config.root), pairing.inside)
     choice = choose_groups(relay, facility, config)
     case = Case(
         blank=_blank_assessment(pairing, name, choice, context),
@@ -112,6 +112,18 @@ def _as_written(facility: Facility, column: str, names: tuple[str, ...]) -> str:
     return facility.cells.get(facility.place_of(column).header, ",".join(names))
 
 
+def device_of(relay: Relay, part: str) -> Device:
+    return Device(
+        name=f"{relay.name}/{part}" if part else relay.name,
+        model=relay.model,
+        format=relay.format,
+        firmware=relay.firmware,
+        protective=relay.protective,
+        station=relay.station,
+        from_event=relay.from_event,
+    )
+
+
 def _blank_assessment(pairing: RelayWithRow, name: RelayName, choice: GroupChoice, context: AuditContext) -> Assessment:
     relay, part, row = pairing
     if context.detail:
@@ -120,11 +132,10 @@ def _blank_assessment(pairing: RelayWithRow, name: RelayName, choice: GroupChoic
     else:
         sources = tuple(Digest(source.path, "") for source in relay.sources)
         factory = ()
-    device_name = f"{relay.name}/{part}" if part else relay.name
     return Assessment(
         id=name.id,
         path=relay.path,
-        device=Device(device_name, relay.model, relay.format, relay.firmware, relay.protective),
+        device=device_of(relay, part),
         verdict=Verdict.NOT_APPLICABLE,
         facility=row,
         sources=sources,

@@ -2,15 +2,16 @@
 
 import os
 from collections.abc import Collection, Iterable, Sequence
-from fnmatch import fnmatchcase
 from pathlib import Path
 
 from relaylint import plugins
-from relaylint.files.reading import archive_of, exists, is_folder, list_folder, shown, unreadable
+from relaylint.files.reading import archive_of, as_on_disk, exists, is_folder, list_folder, shown, unreadable
 from relaylint.model.config import Config
 from relaylint.model.errors import InputError, InputProblem
 from relaylint.model.results import Omission, Omitted
 from relaylint.model.words import folded
+
+from .excluding import EXCLUDED_REASON, ExcludedNames
 
 HIDDEN_PREFIXES = (".", "~$")
 """The prefixes of hidden files, and of a spreadsheet program's lock files."""
@@ -20,10 +21,6 @@ _MARKS_OF_TOOLS = ("pyvenv.cfg", "CACHEDIR.TAG")
 
 def absolute(path: str | Path) -> str:
     return os.path.abspath(path)
-
-
-def _normal_glob(pattern: str) -> str:
-    return folded(pattern).replace("\\", "/").removeprefix("./").strip("/")
 
 
 class Discovery:
@@ -39,24 +36,15 @@ class Discovery:
         self.problems: list[InputProblem] = []
         self.archives: list[str] = []
         """Zip archives that were met in a folder. They are read only if something names them."""
-        self.own_files = own_files
-        self._root = str(config.root)
-        self._excluded = list(map(_normal_glob, config.exclude))
+        self.own_files = set(map(as_on_disk, own_files))
+        self._config = config
+        self._excluded = ExcludedNames(config.root, config.exclude)
         self._members: dict[str, frozenset[str]] = {}
         self._walked: set[tuple[int, int] | str] = set()
 
     def is_excluded(self, path: str) -> bool:
-        """Whether `exclude` fits the path or a folder above it. A glob with no slash fits a name anywhere."""
-        if not self._excluded or not (path + os.sep).startswith(self._root.rstrip(os.sep) + os.sep):
-            return False
-        parts = folded(path[len(self._root) :]).strip(os.sep).split(os.sep)
-        prefixes = ["/".join(parts[:end]) for end in range(1, len(parts) + 1)]
-        for pattern in self._excluded:
-            for glob in {pattern, pattern.removeprefix("**/")}:
-                candidates = prefixes if "/" in glob else parts
-                if any(fnmatchcase(name, glob) for name in candidates):
-                    return True
-        return False
+        """Whether `exclude` fits the path, a folder above it, or the whole export that it is."""
+        return self._excluded.fits_path(path) or self._excluded.fits_export(path)
 
     def members(self, folder: str, names: Sequence[str] | None = None) -> frozenset[str]:
         """The names in a folder that make it one export; none if it is no export. `names` saves listing it again."""
@@ -81,7 +69,7 @@ class Discovery:
 
     def add(self, paths: Iterable[Path]) -> None:
         """Searches folders. A file that is named is taken as an export, so that reading it reports if it is none."""
-        for path in map(absolute, paths):
+        for path in map(as_on_disk, paths):
             try:
                 if archive := archive_of(path):
                     list_folder(archive)  # Raises OSError for a damaged archive.
@@ -98,7 +86,7 @@ class Discovery:
 
     def below(self, path: str, heeding_exclude: bool = True) -> "Discovery":
         """A separate search of one folder or archive, which adds nothing to this one."""
-        config = Config(Path(self._root), exclude=tuple(self._excluded) if heeding_exclude else ())
+        config = Config(self._config.root, exclude=self._config.exclude if heeding_exclude else ())
         inner = Discovery(config)
         inner.add([Path(path)])
         return inner
@@ -117,12 +105,18 @@ class Discovery:
                 continue
             members = self.members(folder, names)
             if members:
-                self.exports[folder] = None
+                self._add_export(folder)
             paths = [os.path.join(folder, name) for name in names if name not in members]
             subfolders = [path for path in paths if self._visit(path)]
             # Real folders are walked before links to them, so that a relay is known by its own path.
             subfolders.sort(key=os.path.islink)
             folders += reversed(subfolders)
+
+    def _add_export(self, export: str) -> None:
+        if self._excluded.fits_export(export):
+            self.left_out.append(Omission(Omitted.EXCLUDED, shown(Path(export)), EXCLUDED_REASON))
+        else:
+            self.exports[export] = None
 
     def _visit(self, path: str) -> bool:
         """Notes one entry of a folder, or the problem with it. Returns whether it is a folder to walk."""
@@ -137,14 +131,14 @@ class Discovery:
     def _classify(self, path: str) -> bool:
         if _belongs_to_a_tool(path):
             return False
-        if os.path.basename(path).startswith(".") or self.is_excluded(path):
+        if os.path.basename(path).startswith(".") or self._excluded.fits_path(path):
             self.left_out += self._set_aside(path)
         elif archive_of(path) == path:
             self.archives.append(path)
         elif is_folder(path):
             return True
         elif plugins.parsers().is_export(Path(path)):
-            self.exports[path] = None
+            self._add_export(path)
         elif path not in self.own_files:
             from .passed_over import passed_over
 
@@ -156,10 +150,9 @@ class Discovery:
         exports = self._possible_exports(path)
         if not self.is_excluded(path):
             return [_hidden(export) for export in exports]
-        reason = "`exclude` leaves it out"
         if exports or os.path.basename(path).startswith(".") or path in self.own_files:
-            return [Omission(Omitted.EXCLUDED, shown(Path(export)), reason) for export in exports]
-        return [Omission(Omitted.FILE, shown(Path(path)), reason)]
+            return [Omission(Omitted.EXCLUDED, shown(Path(export)), EXCLUDED_REASON) for export in exports]
+        return [Omission(Omitted.FILE, shown(Path(path)), EXCLUDED_REASON)]
 
     def _possible_exports(self, path: str) -> list[str]:
         if is_folder(path):

@@ -18,6 +18,7 @@ from relaylint.model.words import group_list
 
 from .assess import assess
 from .cases import AuditContext, Prepared, prepare
+from .excluded_sets import without_excluded_sets
 from .plan import Item, Job
 from .rows import circuit_key, is_far_end, pair
 
@@ -50,6 +51,9 @@ def run_job(
     for item in job:
         try:
             pairings, problems = pair(read(Path(item.export)), item.rows)
+            if item.heeds_exclude:
+                pairings, excluded = without_excluded_sets(pairings, context.config)
+                outcome.left_out.extend(excluded)
             relays += [(item, prepare(pairing, context, changes_of(pairing.relay))) for pairing in pairings]
             outcome.problems.extend(problems)
             outcome.left_out.extend(_sheets_left_out(item))
@@ -142,6 +146,7 @@ class _FarEnds:
             if not self._read[export]:
                 return None
             pairings, _ = pair(self._read[export], [row])
+            pairings, _ = without_excluded_sets(pairings, self._context.config)
             self._prepared[key] = [prepare(pairing, self._context) for pairing in pairings if pairing.row]
         return self._prepared.get(key, [])
 

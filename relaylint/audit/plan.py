@@ -10,12 +10,11 @@ from relaylint.files.reading import archive_of, shown
 from relaylint.model.errors import InputError, InputProblem
 from relaylint.model.facility import Facility
 from relaylint.model.results import Finding, Omission
-from relaylint.model.ruleset import Severity
 from relaylint.model.words import folded
 
 from .discovery import Discovery, absolute
 from .request import Project, Request
-from .rows import circuit_key, exports_of, is_far_end, is_glob, row_target
+from .rows import circuit_key, exports_of, is_far_end, is_glob, row_target, row_wins_warning
 
 # More rows than this under one name are no single line.
 _MOST_ROWS_OF_A_LINE = 32
@@ -33,6 +32,8 @@ class Item(NamedTuple):
     """False for an export that is read only because another's verdict depends on it."""
     far_ends: tuple[FarEnd, ...] = ()
     """The other ends of its lines. They are read only if a rule asks for them."""
+    heeds_exclude: bool = True
+    """False if the user asks for one of its sets by name, which is then judged even if `exclude` fits it."""
 
 
 Job = tuple[Item, ...]
@@ -63,7 +64,7 @@ def make_plan(request: Request, project: Project) -> AuditPlan:
     circuits = table.circuits_of(reported)
     if request.with_circuits:
         reported = list(dict.fromkeys(chain(reported, *circuits)))
-    jobs = _jobs(reported, circuits, table, request.facility)
+    jobs = _jobs(reported, circuits, table, request)
 
     problems = [*discovery.problems, *table.problems]
     if not jobs and not problems:
@@ -197,7 +198,8 @@ def _selected(exports: list[str], request: Request, table: _TableIndex) -> list[
     return selected
 
 
-def _jobs(reported: list[str], circuits: list[list[str]], table: _TableIndex, stand_in: Facility | None) -> list[Job]:
+def _jobs(reported: list[str], circuits: list[list[str]], table: _TableIndex, request: Request) -> list[Job]:
+    stand_in = request.facility
     far_ends = {} if stand_in else table.far_ends_of(reported)
     # The ends of a line share a job, so that neither is read twice. Files of several relays would chain all into one.
     with_one_row = {export for export in reported if len(table.rows_of(export)) == 1}
@@ -206,10 +208,17 @@ def _jobs(reported: list[str], circuits: list[list[str]], table: _TableIndex, st
         ends = far_ends.get(export, []) if export in with_one_row else []
         together.append([export, *(other for other, _ in ends if other in with_one_row)])
     reported_exports = set(reported)
+    with_named_set = {absolute(path) for path, _ in request.relays}
 
     def item_of(export: str) -> Item:
         rows = (stand_in,) if stand_in else tuple(table.rows_of(export))
-        return Item(export, rows, reported=export in reported_exports, far_ends=tuple(far_ends.get(export, ())))
+        return Item(
+            export,
+            rows,
+            reported=export in reported_exports,
+            far_ends=tuple(far_ends.get(export, ())),
+            heeds_exclude=export not in with_named_set,
+        )
 
     return [tuple(map(item_of, exports)) for exports in joined(together)]
 
@@ -248,13 +257,9 @@ def _copies_of_tables(project: Project, discovery: Discovery) -> Iterator[Omissi
 
 
 def _excluded_but_named(exports: Iterable[str], table: _TableIndex) -> Iterator[Finding]:
-    advice = ("remove the row, or narrow `exclude`",)
     for export in filter(table.discovery.is_excluded, exports):
-        message = f"`exclude` fits {shown(Path(export))}, but this row names it, so it is judged"
         for row in table.rows_of(export):
-            yield Finding(
-                "unused-configuration", Severity.WARNING, message, path=row.table, line=row.row, advice=advice
-            )
+            yield row_wins_warning(shown(Path(export)), row)
 
 
 def _still_left_out(left_out: Sequence[Omission], exports: Sequence[str]) -> list[Omission]:

@@ -20,6 +20,7 @@ from relaylint.model.standard import Standards
 
 if TYPE_CHECKING:
     from relaylint.facilities.columns import Columns
+    from relaylint.facilities.sources import OpenSource
 
 DEFAULT_RULESET = "prc-023-6"
 
@@ -73,6 +74,7 @@ class Project(NamedTuple):
     rows: tuple[Facility, ...] = ()
     table: Path | None = None
     sources: tuple[Source, ...] = ()
+    ratings: Sequence["OpenSource"] = ()
     left_out: tuple[Omission, ...] = ()
     exists: Callable[[str], bool] = reading.exists
     """Whether the project has a path. Of a git revision, only the files that are audited are on the disk."""
@@ -162,7 +164,7 @@ def _with_ratings_sources(project: Project, has_all_rows: bool) -> Project:
     rows = join(project.rows, ratings)
     files = dict.fromkeys(source.source for source in ratings)
     left_out = (*project.left_out, *left_out_of(ratings, project.standard.rulesets, has_all_rows))
-    return project._replace(rows=rows, sources=(*project.sources, *files), left_out=left_out)
+    return project._replace(rows=rows, sources=(*project.sources, *files), ratings=ratings, left_out=left_out)
 
 
 def table_columns(config: Config) -> "Columns":

@@ -8,10 +8,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from relaylint import plugins
-from relaylint.files.reading import archive_of, exists, is_folder, list_folder
+from relaylint.files.reading import archive_of, as_on_disk, exists, is_folder, list_folder, name_on_disk
 from relaylint.model.errors import InputError, InputProblem
 from relaylint.model.facility import Facility
 from relaylint.model.relay import Relay
+from relaylint.model.results import Finding
+from relaylint.model.ruleset import Severity
 from relaylint.model.words import folded, listed
 
 from .discovery import HIDDEN_PREFIXES, Discovery
@@ -64,9 +66,15 @@ def _row_error(row: Facility, message: str, remedy: str) -> InputError:
     return InputError(InputProblem(message, remedy, row.table, row.row))
 
 
+def row_wins_warning(name: str, row: Facility) -> Finding:
+    message = f"`exclude` fits {name}, but this row names it, so it is judged"
+    advice = ("remove the row, or narrow `exclude`",)
+    return Finding("unused-configuration", Severity.WARNING, message, path=row.table, line=row.row, advice=advice)
+
+
 def spelled_on_disk(path: str) -> list[str]:
     """What an absolute path names, whatever its letter case and Unicode form."""
-    return [path] if exists(path) else _matches(path, literal=True)
+    return [as_on_disk(path)] if exists(path) else _matches(path, literal=True)
 
 
 def _is_archive(path: str) -> bool:
@@ -136,7 +144,7 @@ def _warn_if_meant_as_export(path: str, row: Facility, discovery: Discovery) -> 
 def _matches(pattern: str, literal: bool) -> list[str]:
     """The paths that fit an absolute pattern in any letter case. With `literal`, `*`, `?` and `[` are no wildcards."""
     anchor, *parts = Path(pattern).parts
-    found = [anchor]
+    found = [as_on_disk(anchor)]
     for part in parts:
         deeper: list[str] = []
         for folder in found:
@@ -150,7 +158,7 @@ def _matches(pattern: str, literal: bool) -> list[str]:
 
 def _names_that_fit(folder: str, part: str, literal: bool) -> list[str]:
     if exists(os.path.join(folder, part)):
-        return [part]
+        return [name_on_disk(folder, part)]
     try:
         names = list_folder(folder)
     except OSError:
@@ -167,6 +175,11 @@ class RelayWithRow(NamedTuple):
     relay: Relay
     part: str
     row: Facility | None
+
+    @property
+    def inside(self) -> str:
+        """What the table's `relay` column calls it."""
+        return f"{self.relay.selector}/{self.part}" if self.part else self.relay.selector
 
 
 def pair(relays: Sequence[Relay], rows: Sequence[Facility]) -> tuple[list[RelayWithRow], list[InputProblem]]:
@@ -195,10 +208,15 @@ def pair(relays: Sequence[Relay], rows: Sequence[Facility]) -> tuple[list[RelayW
 
 
 def _parts_by_name(relays: Sequence[Relay]) -> dict[str, list[tuple[int, str]]]:
-    """For each name that `relay` may hold: the relay's index, and the part's name or "" for the whole relay."""
+    """For each name that `relay` may hold: the relay's index, and the part's name or "" for the whole relay.
+
+    A set's name means that set alone, even if the relay in an older set calls itself the same.
+    """
     by_name: dict[str, list[tuple[int, str]]] = {}
+    set_names = {folded(relay.selector) for relay in relays}
     for index, relay in enumerate(relays):
-        for name in {folded(relay.selector), folded(relay.name)} - {""}:
+        own_names = {folded(relay.name)} - set_names
+        for name in {folded(relay.selector), *own_names} - {""}:
             by_name.setdefault(name, []).append((index, ""))
             for part in relay.parts:
                 by_name.setdefault(f"{name}/{folded(part)}", []).append((index, part))

@@ -8,10 +8,12 @@ from collections.abc import Callable, Iterator, Sequence
 from relaylint.files.reading import shown
 from relaylint.model.config import Config
 from relaylint.model.errors import InputProblem
+from relaylint.model.questions import QuestionKind
 from relaylint.model.results import Assessment, Audit, Finding, Omission, Omitted
 from relaylint.model.ruleset import Ruleset, Severity
 
 from .cases import AuditContext
+from .excluded_sets import excluded_but_named_sets
 from .jobs import JobResult, run_job
 from .plan import AuditPlan, make_plan
 from .pool import run_jobs
@@ -46,7 +48,7 @@ def run_audit(
     audit = Audit(
         ruleset=_first_applied(project, results.assessments),
         config=project.config,
-        relays=tuple(_with_distinct_ids(results.assessments)),
+        relays=_with_suggested_answers(tuple(_with_distinct_ids(results.assessments)), project),
         problems=(*plan.problems, *results.problems, *_unknown_overrides(context, results)),
         left_out=(*project.left_out, *plan.left_out, *results.left_out),
         sources=project.sources,
@@ -57,7 +59,9 @@ def run_audit(
         from .selection import with_selected_relays
 
         audit = with_selected_relays(audit, request)
-    problems = dict.fromkeys((*audit.problems, *_rating_without_row(request, audit.relays)))
+    problems = dict.fromkeys(
+        (*audit.problems, *_rating_without_row(request, audit.relays), *_every_set_excluded(audit, plan))
+    )
     audit = audit._replace(problems=tuple(problems), left_out=_omissions_to_list(audit.left_out, plan))
     findings = _project_findings(audit, request, project, plan, results.used)
     audit = audit._replace(project_findings=tuple(finding.graded_by(project.ruleset) for finding in findings))
@@ -86,6 +90,23 @@ def _run_all_jobs(plan: AuditPlan, context: AuditContext, workers: int | None, p
         if progress:
             progress(done, len(plan.jobs))
     return total
+
+
+def _with_suggested_answers(relays: tuple[Assessment, ...], project: Project) -> tuple[Assessment, ...]:
+    """Completes the questions whose likely answers depend on other relays or on the ratings sources."""
+    kinds: set[QuestionKind] = set()
+    for relay in relays:
+        for finding in relay.findings:
+            kinds.update(question.kind for question in finding.questions)
+    if QuestionKind.IN_SERVICE in kinds:
+        from .in_service import with_service_suggestions
+
+        relays = with_service_suggestions(relays)
+    if QuestionKind.CIRCUIT in kinds:
+        from .circuit_choices import with_circuit_choices
+
+        relays = with_circuit_choices(relays, project.rows, project.ratings)
+    return relays
 
 
 def _has_waivers(config: Config) -> bool:
@@ -124,6 +145,11 @@ def _unknown_overrides(context: AuditContext, results: JobResult) -> Iterator[In
             yield InputProblem(message, "`relaylint show` prints the names.")
 
 
+def _every_set_excluded(audit: Audit, plan: AuditPlan) -> Iterator[InputProblem]:
+    if plan.whole_project and plan.jobs and not audit.relays:
+        yield InputProblem("no relay was found that `exclude` does not leave out", "Narrow `exclude`.")
+
+
 def _rating_without_row(request: Request, relays: Sequence[Assessment]) -> Iterator[InputProblem]:
     if request.ratings and relays and not any(relay.facility for relay in relays):
         remedy = "Give --kv too, the circuit's nominal voltage."
@@ -147,6 +173,7 @@ def _project_findings(
 ) -> Iterator[Finding]:
     """The findings about the table, the configuration and what was left out."""
     yield from plan.findings
+    yield from excluded_but_named_sets(audit)
     if project.rows:
         from .row_checks import row_findings
 

@@ -6,26 +6,14 @@ from pathlib import Path
 import click
 
 from relaylint.files.reading import shown
-from relaylint.model.settings import Cause
+from relaylint.model.results import Audit, Omitted
 from relaylint.model.words import counted
 from relaylint.outputs.wording import printable
 from relaylint.project.adoption import Adoption, adopt
 
 from .console import emit, finish, progress_bar
 
-_PLACES_LISTED = 8
-_HOOK = """\
-  default_install_hook_types: [pre-commit, pre-merge-commit, pre-push]
-  repos:
-    - repo: local
-      hooks:
-        - id: relaylint
-          name: relaylint
-          entry: relaylint hook
-          language: system
-          always_run: true
-          require_serial: true
-          verbose: true"""
+_LINES_LISTED = 8
 
 
 @click.command("init")
@@ -38,10 +26,10 @@ _HOOK = """\
     help="The planners' workbook, CSV or PSS/E case to take ratings from. Repeatable.",
 )
 def command(path: Path, ratings: tuple[Path, ...]) -> None:
-    """Find the relays, and write a configuration and a facilities table to fill in.
+    """Find the relays, and write a configuration and a facilities table.
 
     Run again, it adds rows for new relays and changes nothing that is there. With ratings files, it also
-    fills in each empty `circuit` that the names settle.
+    fills in each empty `circuit` about which the names leave no doubt. `relaylint questions` asks the rest.
     """
     with progress_bar("Reading") as progress:
         adoption = adopt(path, progress, ratings)
@@ -50,50 +38,52 @@ def command(path: Path, ratings: tuple[Path, ...]) -> None:
 
 
 def _lines(adoption: Adoption) -> Iterator[str]:
-    table, relays = shown(adoption.table), counted(adoption.added, "relay")
-    if adoption.wrote_config:
-        yield f"wrote {shown(adoption.wrote_config)}"
-    if adoption.written_to is None:
-        yield f"every relay has its row in {table}"
-    elif adoption.written_to == adoption.table:
-        yield f"added {relays} to {table}; check `kv` and `type`, which are read from the settings"
-    else:
-        yield f"{table} is a workbook, and was left as it is: paste in {relays} from {shown(adoption.written_to)}"
-    yield from _section(
-        "Columns, guessed from the headers. Check them: too low a rating passes a relay that fails.", adoption.mapping
-    )
-    yield from _section(
-        f"Circuits, guessed from the relays' names. Check them, and correct them in {table}.", adoption.circuits
-    )
-    yield from _section("Left to fill in or settle:", _open_questions(adoption))
-    yield from _section(
-        "Groups that look like unused factory settings. They count until `groups` leaves them out:",
-        adoption.factory_groups,
-    )
-    yield from ("", "Next: `relaylint check`, then `relaylint baseline` to accept today's violations.")
-    yield from ("To guard commits, put this in .pre-commit-config.yaml and run `pre-commit install`:", "")
-    yield from _HOOK.split("\n")
+    table = shown(adoption.table)
+    for path in adoption.files_written:
+        yield f"wrote {shown(path)}"
+    yield _rows_line(adoption)
+    if adoption.mapping:
+        yield from (
+            "",
+            "Ratings columns, guessed from the headers. Check them: too low a rating passes a relay that fails.",
+        )
+        yield from (f"  {line}" for line in adoption.mapping)
+    circuits = [f"{relay_id}: {circuit.description}" for relay_id, circuit in adoption.circuits]
+    yield from _section(f"{counted(len(circuits), 'circuit')} matched by name:", circuits)
+    if adoption.cells_to_type:
+        yield from ("", f"{table} is a workbook, which relaylint never rewrites. Open it, and then:")
+        yield from (f"  {line}" for line in adoption.cells_to_type)
+    withheld = [f"{relay_id}: {doubt.why}" for relay_id, doubt in adoption.rows.withheld.items()]
+    yield from _section("These get no row until you say that they are in service:", withheld)
+    yield from _section("These were not read:", _unread(adoption.audit))
+    yield from ("", _next_step(adoption.audit))
+
+
+def _rows_line(adoption: Adoption) -> str:
+    table, rows = shown(adoption.table), adoption.rows
+    relays = counted(rows.added, "relay")
+    if rows.written_to is None:
+        return f"added no row to {table}"
+    if rows.written_to != adoption.table:
+        return f"{table} is a workbook, and was left as it is: paste in {relays} from {shown(rows.written_to)}"
+    return f"added {relays} to {table}; check `kv` and `type`, which are read from the settings"
 
 
 def _section(heading: str, lines: Sequence[str]) -> list[str]:
     if not lines:
         return []
+    if len(lines) > _LINES_LISTED + 1:
+        lines = [*lines[:_LINES_LISTED], f"and {len(lines) - _LINES_LISTED:,} more"]
     return ["", heading, *(f"  {line}" for line in lines)]
 
 
-def _open_questions(adoption: Adoption) -> list[str]:
-    """Each question once, with the rows or relays that it is about."""
-    places_by_message: dict[str, list[str]] = {}
-    for finding in adoption.open_questions:
-        if finding.rule in (Cause.UNREADABLE, Cause.MISSING_FACILITY):
-            continue
-        is_in_table = finding.line and finding.path == shown(adoption.table)
-        place = f"row {finding.line}" if is_in_table else finding.relay or finding.path
-        places_by_message.setdefault(finding.message, []).append(place)
-    return [f"{message} ({_first_few(places)})" for message, places in places_by_message.items()]
+def _unread(audit: Audit) -> list[str]:
+    """What may hold settings or ratings."""
+    kinds = (Omitted.SETTINGS, Omitted.TABLE_PART)
+    return [f"{part.path}: {part.reason}" for part in audit.left_out if part.rule and part.kind in kinds]
 
 
-def _first_few(places: list[str]) -> str:
-    places = list(dict.fromkeys(places))
-    first, unlisted = ", ".join(places[:_PLACES_LISTED]), len(places) - _PLACES_LISTED
-    return f"{first} and {unlisted:,} more" if unlisted > 0 else first
+def _next_step(audit: Audit) -> str:
+    if not audit.questions:
+        return "Next: `relaylint check`. There is nothing for `relaylint questions` to ask."
+    return f"Next, to answer {counted(len(audit.questions), 'open question')}: `relaylint questions`"

@@ -243,6 +243,7 @@ class CaseSource:
             in_scope=None,
             sheet="",
             line=branch.line,
+            ends=tuple(bus.name for bus in buses),
         )
 
     def unread_sheets(self, read_by_others: Collection[str]) -> Iterator[Omission]:

@@ -1,149 +1,130 @@
-"""Guessing which of a source's circuits a relay protects, from the words in its path and names."""
+"""Finds the circuit that a relay protects, where their names leave no doubt. A wrong match could pass a relay."""
 
 import re
-import unicodedata
-from bisect import bisect_left
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Collection, Iterator, Sequence
+from itertools import pairwise
 
-from relaylint.model.facility import Facility
+from .circuit_list import OfferedCircuit
+from .circuit_names import CircuitName, RelayNames, circuit_name
+from .name_parts import NamePart, PartKind
 
-from .sources import ListedCircuit, name_key
-
-_FILLER_WORDS = re.compile(
-    r"lines?|ln|l|ckt|circuit|cct|to|no|sub|substation|station|relays?|settings?|exports?|set|group|primary|backup|"
-    r"main|pri|bu|new|old|copy|final|rev|as|left|found|t|tr|tx|xfmr|transformer|bank|auto|kv|txt|csv|[a-z]"
-)
-# A voltage, a date, or a device number such as 21A or 87L is no circuit's number.
-_NO_CIRCUIT_NUMBER = re.compile(
-    r"(?i)\d+(?:\.\d+)? ?kv|\d{4}-\d\d-\d\d|(?<![a-z\d])(?:11|21|50|51|67|87)[a-z]{1,2}\d?(?![a-z\d])|\b(?:rev|v) ?\d+"
-)
-_TRANSFORMER_NAME = r"(?i)\b(bank|xfmr|transformer|auto|tr?x? ?\d)\b"
-_TRANSFORMER_PATH = r"(?i)bank|xfmr|transf|auto|(?<![a-z])tr?x?\W?\d"
-_VOLTAGE_TOLERANCE = 0.07
-_SHORTEST_ABBREVIATION = 3
-
-
-class Match(NamedTuple):
-    circuits: Sequence[ListedCircuit]
-    """Those that fit best."""
-    is_settled: bool = False
-    """One circuit fits best, and none of the relay's words speaks against it."""
-    is_weak: bool = False
-    """Only one word fits, and no other circuit of that voltage has it."""
-
-
-class _Score(NamedTuple):
-    """How well a circuit fits a relay. Shared names count first, and shared numbers break a tie."""
-
-    names: int
-    names_and_numbers: int
-
-
-def _telling_words(text: str) -> set[str]:
-    """The names and numbers that may identify a circuit: `AlderBirch_L012_21A` gives alder, birch and 12."""
-    if not text.isascii():
-        without_accents = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
-        text = without_accents or text
-    text = _NO_CIRCUIT_NUMBER.sub(" ", text)
-    split_at_capitals = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
-    found = re.findall(r"[^\W\d_]+|\d+", split_at_capitals.casefold())
-    return {word.lstrip("0") for word in found if not _FILLER_WORDS.fullmatch(word)} - {""}
-
-
-def _numbers(words: set[str]) -> set[str]:
-    return {word for word in words if word.isdigit()}
+_YEAR = re.compile(r"(?:19|20)\d\d")
+_TELLING_DIGITS = 3
+"""A shorter number may as well count relays, panels or breakers."""
 
 
 class CircuitIndex:
-    """The sources' circuits, indexed by the words of their names."""
+    """The sources' circuits, each known by its position, and found by its stations and its number."""
 
-    def __init__(self, circuits: Iterable[ListedCircuit]) -> None:
-        distinct = {(name_key(circuit.key), circuit.kv): circuit for circuit in circuits}
-        self._circuits = list(distinct.values())
-        self._words = [_telling_words(circuit.label) for circuit in self._circuits]
-        self._indexes_by_word: dict[str, list[int]] = {}
-        for index, circuit_words in enumerate(self._words):
-            for word in circuit_words:
-                self._indexes_by_word.setdefault(word, []).append(index)
-        self._vocabulary = sorted(self._indexes_by_word)
+    def __init__(self, circuits: Sequence[OfferedCircuit]) -> None:
+        self.circuits = circuits
+        self.names = [circuit_name(circuit.listed, circuit.column == "branch") for circuit in circuits]
+        self.by_station: dict[str, list[int]] = {}
+        """By the letters of a station's name."""
+        self.by_number: dict[str, list[int]] = {}
+        for position, name in enumerate(self.names):
+            for end in _letters_of_ends(name):
+                self.by_station.setdefault(end, []).append(position)
+            if name.line_number:
+                self.by_number.setdefault(name.line_number, []).append(position)
 
-    def match(self, row: Facility, name: str, model: str) -> Match:
-        """The circuits that share the most words with a relay's path, name and stations."""
-        relay_words = self._relay_words(row, name, model)
-        scores = self._scores(row, relay_words)
-        top = max(scores.values(), default=_Score(0, 0))
-        best = [index for index, score in scores.items() if score == top]
-        # `Alder-Birch` wins over `Alder-Birch 2`, unless the relay has a number that may mean another circuit.
-        fully_named = [index for index in best if self._words[index] <= relay_words]
-        if fully_named and top.names_and_numbers > 1 and not _numbers(relay_words):
-            best = fully_named
-        circuits = [self._circuits[index] for index in best]
-        if len(best) != 1:
-            return Match(circuits)
-        circuit_words = self._words[best[0]]
-        return Match(
-            circuits,
-            is_settled=not _may_be_another_circuit(relay_words, circuit_words),
-            is_weak=top.names_and_numbers < 2 and not circuit_words <= relay_words,
-        )
+    def settled(self, relay: RelayNames) -> OfferedCircuit | None:
+        """The one circuit that the relay names by its number or by its stations, if no other name speaks against it."""
+        found = {*self._by_own_number(relay), *self._by_stations(relay)}
+        if len(found) != 1:
+            return None
+        position = found.pop()
+        return None if self._is_contradicted(relay, self.names[position]) else self.circuits[position]
 
-    def _relay_words(self, row: Facility, name: str, model: str) -> set[str]:
-        """A relay's words as the circuits spell them, without its model and its voltages."""
-        suffix = "." + row.file.rpartition(".")[2]
-        text = " ".join((row.file.removesuffix(suffix), row.relay, name, row.station, row.remote_station))
-        relay_words = set()
-        for word in _telling_words(text) - _telling_words(model):
-            relay_words.update(self._in_vocabulary(word))
-        return relay_words - {f"{row.kv or 0:g}", f"{row.low_kv or 0:g}"}
+    def _by_own_number(self, relay: RelayNames) -> Iterator[int]:
+        marked = relay.texts(PartKind.LINE)
+        unmarked = {text for text in relay.texts(PartKind.NUMBER) if _may_be_line_number(text)}
+        for number in marked | unmarked:
+            positions = [at for at in self.by_number.get(number, ()) if relay.could_protect(self.names[at])]
+            if len(positions) != 1:
+                continue
+            name = self.names[positions[0]]
+            # Each station may have its own `Line 12`.
+            speaks_for_itself = number in marked and len(number) >= _TELLING_DIGITS
+            if speaks_for_itself or not name.ends or self._ends_named(relay, name):
+                yield positions[0]
 
-    def _in_vocabulary(self, word: str) -> list[str]:
-        """The circuits' words for one of a relay's: `ald` may stand for alder, and `alderbirch` for alder and birch."""
-        if word in self._indexes_by_word or word.isdigit():
-            return [word]
-        start = bisect_left(self._vocabulary, word)
-        longer = [known for known in self._vocabulary[start : start + 2] if known.startswith(word)]
-        if len(longer) == 1 and len(word) >= _SHORTEST_ABBREVIATION:
-            return longer
-        for cut in range(3, len(word) - 2):
-            first, second = word[:cut], word[cut:]
-            if first in self._indexes_by_word and second in self._indexes_by_word:
-                return [first, second]
+    def _by_stations(self, relay: RelayNames) -> list[int]:
+        at_stations: set[int] = set()
+        for place in relay.places:
+            for count in range(1, len(place.words) + 1):
+                at_stations.update(self.by_station.get("".join(place.words[:count]), ()))
+        possible = [position for position in at_stations if relay.could_protect(self.names[position])]
+        if relay.is_transformer:
+            return [position for position in possible if self._names_bank(relay, self.names[position])]
+        named = {position: self._ends_named(relay, self.names[position]) for position in possible}
+        between = [position for position in possible if len(named[position]) > 1]
+        if len(between) > 1:
+            between = [position for position in between if _names_parallel_number(relay, self.names[position])]
+        if len(between) == 1 and len(named[between[0]]) == len(self.names[between[0]].ends):
+            return between
         return []
 
-    def _scores(self, row: Facility, relay_words: set[str]) -> dict[int, _Score]:
-        """By index, the score of each circuit that shares a word with the relay and could be protected by it."""
-        relay_names = relay_words - _numbers(relay_words)
-        candidates: set[int] = set()
-        for word in relay_words:
-            # A short number, such as 1, tells only between circuits that share a name.
-            if word in relay_names or len(word) >= 3:
-                candidates.update(self._indexes_by_word.get(word, ()))
-        scores = {}
-        for index in sorted(candidates):
-            if _can_protect(row, self._circuits[index]):
-                circuit_words = self._words[index]
-                scores[index] = _Score(len(circuit_words & relay_names), len(circuit_words & relay_words))
-        return scores
+    def _names_bank(self, relay: RelayNames, name: CircuitName) -> bool:
+        has_number = relay.texts(PartKind.BANK) == {name.bank_number}
+        return has_number and len(self._ends_named(relay, name)) == len(name.ends)
 
+    def _ends_named(self, relay: RelayNames, name: CircuitName) -> set[str]:
+        """The circuit's ends that the relay spells out. The station Maple Grove is not the line from Maple to Grove."""
+        ends = _letters_of_ends(name)
+        alone = {place.letters for place in relay.places} & ends
+        named = set(alone)
+        for place in relay.places:
+            is_one_station = place.letters == relay.station or place.letters in self.by_station
+            if not is_one_station and (alone or "-" in place.text):
+                named.update(_split_into(place.letters, ends))
+        return named
 
-def _may_be_another_circuit(relay_words: set[str], circuit_words: set[str]) -> bool:
-    """Whether the two have different numbers, or share at most one name while each has another of its own."""
-    relay_numbers, circuit_numbers = _numbers(relay_words), _numbers(circuit_words)
-    if relay_numbers and circuit_numbers and relay_numbers.isdisjoint(circuit_numbers):
-        return True
-    relay_names, circuit_names = relay_words - relay_numbers, circuit_words - circuit_numbers
-    each_has_another = bool(relay_names - circuit_names and circuit_names - relay_names)
-    return len(relay_names & circuit_names) < 2 and each_has_another
-
-
-def _can_protect(row: Facility, circuit: ListedCircuit) -> bool:
-    """False if one is of a line and the other of a transformer, or if their voltages differ."""
-    if circuit.transformer or re.search(_TRANSFORMER_NAME, circuit.key):
-        if not row.transformer and not re.search(_TRANSFORMER_PATH, row.file):
+    def _is_contradicted(self, relay: RelayNames, name: CircuitName) -> bool:
+        if any(self._is_other_place(place, name) for place in relay.places):
+            return True
+        if name.is_transformer:
             return False
-    elif row.transformer and (circuit.transformer is False or "-" in circuit.key):
-        return False
-    if row.kv and circuit.kv:
-        return abs(row.kv / circuit.kv - 1) < _VOLTAGE_TOLERANCE
-    return True
+        marked = {text for text in relay.texts(PartKind.LINE) if len(text) > 1}
+        unmarked = {text for text in relay.texts(PartKind.NUMBER) if text in self.by_number}
+        if name.line_number and (marked | unmarked) - {name.line_number}:
+            return True
+        digits = {text for text in relay.texts(PartKind.LINE, PartKind.NUMBER) if len(text) == 1}
+        return bool((digits | relay.texts(PartKind.CIRCUIT)) - {name.parallel_number or "1", name.line_number})
+
+    def _is_other_place(self, place: NamePart, name: CircuitName) -> bool:
+        """Whether the words name a station that is no end of the circuit, as `Birch Creek` is not Birch."""
+        if not name.ends or _split_into(place.letters, _letters_of_ends(name)):
+            return False
+        if not set(place.words).isdisjoint(" ".join(name.ends).split()):
+            return True
+        return any(station in self.by_station for station in (place.letters, *place.text.replace(" ", "").split("-")))
+
+
+def _letters_of_ends(name: CircuitName) -> set[str]:
+    return {end.replace(" ", "") for end in name.ends}
+
+
+def _may_be_line_number(text: str) -> bool:
+    return len(text) >= _TELLING_DIGITS and not _YEAR.fullmatch(text)
+
+
+def _split_into(letters: str, ends: Collection[str]) -> list[str]:
+    """The ends of which the letters consist: alder and birch for `birchalder`. Empty if any letters are left over."""
+    if letters in ends:
+        return [letters]
+    for end in ends:
+        if letters.startswith(end) and (rest := _split_into(letters.removeprefix(end), set(ends) - {end})):
+            return [end, *rest]
+    return []
+
+
+def _names_parallel_number(relay: RelayNames, name: CircuitName) -> bool:
+    """Whether the relay says `ckt 2`, or the whole name `Alder-Birch 2`. A mere `Birch 2` may be a second relay."""
+    if name.parallel_number in relay.texts(PartKind.CIRCUIT):
+        return True
+    for place, number in pairwise(relay.parts):
+        is_number = number.kind in (PartKind.NUMBER, PartKind.LINE) and number.text == name.parallel_number
+        if is_number and place.kind is PartKind.PLACE and len(_split_into(place.letters, _letters_of_ends(name))) > 1:
+            return True
+    return False

@@ -164,7 +164,11 @@ class SourceSheet:
         label = name
         for index in label_indexes:
             label += f" {row.cells[index]}"
-        return ListedCircuit(name, label, kv, low_kv, transformer, in_scope, self.table.sheet, row.number)
+        ends = tuple(row.cells[index] for index in self.ends or ())
+        station = row.cells[self.indexes["station"]] if "station" in self.indexes else ""
+        return ListedCircuit(
+            name, label, kv, low_kv, transformer, in_scope, self.table.sheet, row.number, ends, station
+        )
 
     @cached_property
     def unmapped(self) -> list[int]:

@@ -55,6 +55,9 @@ class ListedCircuit(NamedTuple):
     in_scope: bool | None
     sheet: str
     line: int
+    ends: tuple[str, ...] = ()
+    """Its stations or buses, where the source gives each a place of its own."""
+    station: str = ""
 
 
 class OpenSource(Protocol):

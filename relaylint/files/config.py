@@ -7,7 +7,7 @@ from pathlib import Path
 from relaylint.model.config import Config
 from relaylint.model.errors import InputError, InputProblem
 
-from .reading import shown
+from .reading import as_on_disk, shown
 
 CONFIG_NAME = "relaylint.toml"
 TABLE_NAMES = tuple(f"facilities.{suffix}" for suffix in ("csv", "xlsx", "xlsm", "xlsb", "xls", "ods"))
@@ -19,11 +19,11 @@ BASELINE_NAME = "relaylint-baseline.toml"
 
 def load_config(start: Path, explicit: Path | None = None) -> Config:
     """The configuration that governs a file or folder. All its paths are absolute."""
-    start = Path(os.path.abspath(start))
-    file = Path(os.path.abspath(explicit)) if explicit else _nearest(start, (CONFIG_NAME,))
+    start = Path(as_on_disk(start))
+    file = Path(as_on_disk(explicit)) if explicit else _nearest(start, (CONFIG_NAME,))
     if file is None:
         table = _nearest(start, TABLE_NAMES)
-        config = Config(table.parent if table else Path.cwd(), facilities=table)
+        config = Config(table.parent if table else Path(as_on_disk(os.curdir)), facilities=table)
     else:
         from .config_file import read_config
 

@@ -5,11 +5,12 @@ import io
 import re
 from collections.abc import Sequence
 
-from .table import CsvDialect
+from .table import CsvDialect, Row
 
 _END_OF_FILE = "\x1a"
 _BYTE_ORDER_MARK = "\ufeff"
-_FORMULA_STARTS = ("=", "+", "-", "@")
+FORMULA_STARTS = ("=", "+", "-", "@")
+"""A spreadsheet program takes a cell that begins with one of these for a formula."""
 
 
 class _Record:
@@ -42,7 +43,8 @@ class CsvEditor:
         try:
             return (self._start + text + self._end).encode(self._dialect.encoding, self._errors)
         except UnicodeError:
-            return text.encode("utf-8-sig", "replace")
+            valid_text = re.sub(r"[\udc80-\udcff]", "\ufffd", text)  # As the reader shows a byte that is no letter.
+            return valid_text.encode("utf-8-sig", "replace")
 
     def row_numbers(self) -> list[int]:
         return list(self._records)
@@ -60,6 +62,27 @@ class CsvEditor:
         cells += [""] * (index + 1 - len(cells))
         cells[index] = self._spelled(text)
 
+    def header_numbers(self, header: Row) -> list[int]:
+        """The header's row and its repeats, which tables that were pasted together have."""
+        spellings = (_comparable(self.texts(header.number)), _comparable(header.cells))
+        return [number for number in self._records if _comparable(self.texts(number)) in spellings]
+
+    def add_column(self, header: Row, index: int, name: str) -> None:
+        """Names a new column in each repeat of the header too, since a repeat is skipped only while it is equal."""
+        for number in self.header_numbers(header):
+            self.set_cell(number, index, name)
+        # In a file with no last line end, a last row that is shorter than all the others would look cut short.
+        self.end_last_line()
+
+    def common_width(self, header: Row) -> int:
+        """The number of cells that all rows under the header have; 0 if they differ.
+
+        If all rows end in spare separators, a new one must too, or the reader would suspect split numbers.
+        """
+        rows = [self.texts(number) for number in self._records if number > header.number]
+        widths = {len(texts) for texts in rows if any(texts)}
+        return widths.pop() if len(widths) == 1 else 0
+
     def remove_cell(self, number: int, index: int) -> None:
         del self._records[number].cells[index : index + 1]
 
@@ -68,23 +91,29 @@ class CsvEditor:
         self.end_last_line()
         record = _Record(self._dialect.newline, self._dialect.separator)
         record.cells = [self._spelled(text) for text in texts]
-        number = max(self._records) + 1
+        number = max(self._records, default=0) + 1
         self._records[number] = record
         return number
 
     def end_last_line(self) -> None:
-        last = self._records[max(self._records)]
-        last.line_end = last.line_end or self._dialect.newline
+        if self._records:
+            last = self._records[max(self._records)]
+            last.line_end = last.line_end or self._dialect.newline
 
     def remove_row(self, number: int) -> None:
         del self._records[number]
 
     def _spelled(self, text: str) -> str:
-        if text.startswith(_FORMULA_STARTS) and len(text) > 1:
+        if text.startswith(FORMULA_STARTS) and len(text) > 1:
             text = f" {text}"  # A spreadsheet program takes a cell that starts with a space for text.
         if any(mark in text for mark in (self._dialect.separator, '"', "\n", "\r")):
             return '"' + text.replace('"', '""') + '"'
         return text
+
+
+def _comparable(cells: Sequence[str]) -> str:
+    """A row's cells as one text, without differences in spacing or in empty cells at the end."""
+    return "\0".join(" ".join(cell.split()) for cell in cells).rstrip("\0")
 
 
 def _read_records(text: str, separator: str) -> dict[int, _Record]:

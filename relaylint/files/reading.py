@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from relaylint.model.errors import InputError, InputProblem
 from relaylint.model.settings import Digest, Source
+from relaylint.model.words import folded
 
 if TYPE_CHECKING:
     from .archives import Archive
@@ -43,6 +44,31 @@ def relative(path: str | Path, start: str | Path) -> str:
 def shown(path: Path) -> str:
     """A path as outputs give it: relative to the working directory."""
     return relative(path, os.curdir)
+
+
+def as_on_disk(path: str | Path) -> str:
+    """The absolute path, with each name spelled as its folder lists it.
+
+    Windows and macOS open `birch` for `Birch`. Without this, the two spellings would count as two files.
+    """
+    anchor, *names = Path(os.path.abspath(path)).parts
+    found = anchor.upper() if anchor[1:2] == ":" else anchor
+    for name in names:
+        found = os.path.join(found, name_on_disk(found, name))
+    return found
+
+
+def name_on_disk(folder: str, name: str) -> str:
+    """The folder's own spelling of a name by which one of its entries can be opened."""
+    if name.isascii() and not os.path.lexists(os.path.join(folder, name.swapcase())):
+        return name  # The disk heeds letter case, or has no such entry. This spares listing a large folder.
+    try:
+        listed_names = os.listdir(folder)
+    except (OSError, ValueError):
+        return name
+    if name in listed_names or not os.path.lexists(os.path.join(folder, name)):
+        return name
+    return next((other for other in listed_names if folded(other) == folded(name)), name)
 
 
 def unreadable(path: str | Path, error: OSError) -> InputError:

@@ -315,6 +315,8 @@ class Relay(NamedTuple):
     firmware: str = ""
     as_model: Callable[[str], "Relay"] | None = None
     """For an export that does not name its model: gives the relay under the `model` of its row in the table."""
+    from_event: bool = False
+    """Whether the settings come from the record of an event, and so may have changed since."""
 
     def with_copy_test(self, copy_of: Callable[[int, int], Move | None]) -> "Relay":
         """The relay with another test of whether one group is a copy of another."""

@@ -234,6 +234,8 @@ class Device(NamedTuple):
     firmware: str = ""
     protective: bool = True
     """False for a device with no load-responsive function at all, such as a meter."""
+    station: str = ""
+    from_event: bool = False
 
 
 class ChosenGroups(NamedTuple):

@@ -1,11 +1,14 @@
-"""Starting a project: a configuration, and a facilities table with all that the exports tell."""
+"""Starting a project: a configuration, and a facilities table with all that the exports tell. It prints nothing."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from relaylint import plugins
+from relaylint.audit.cases import device_of
 from relaylint.audit.discovery import absolute
+from relaylint.audit.excluded_sets import without_excluded_sets
+from relaylint.audit.in_service import FoundSet, ServiceDoubt, service_doubts
 from relaylint.audit.plan import Item, make_plan
 from relaylint.audit.request import DEFAULT_RULESET, Project, Request, open_project
 from relaylint.audit.rows import pair
@@ -13,21 +16,15 @@ from relaylint.audit.run import Progress, run_audit
 from relaylint.facilities.appending import add_rows
 from relaylint.facilities.mapping import GuessedEntry, described
 from relaylint.files.config import CONFIG_NAME, TABLE_NAMES, load_config
-from relaylint.files.reading import relative, shown
+from relaylint.files.reading import as_on_disk, read_bytes, relative
 from relaylint.files.writing import unicode_problem, write_atomically
+from relaylint.model.answers import RowName
 from relaylint.model.errors import InputError, InputProblem
-from relaylint.model.facility import Facility
-from relaylint.model.relay import Adjustments, Relay
-from relaylint.model.results import Finding
-from relaylint.model.words import group_list
+from relaylint.model.results import Audit
 
-from .linking import add_entries, link_rows, new_entries
+from .linking import FilledCircuit, add_entries, link_rows, new_entries
+from .new_rows import new_row
 
-_DISTRIBUTION_KV = (4.16, 12.47, 13.2, 13.8, 20, 24.9, 33, 34.5, 46, 60, 66, 69)
-_NOMINAL_KV = (*_DISTRIBUTION_KV, 110, 115, 132, 138, 161, 220, 230, 275, 287, 330, 345, 380, 400, 500, 735, 765)
-_LINE_COLUMNS = ("file", "relay", "name", "model", "station", "circuit", "type", "kv", "in_scope", "groups", "rating_a")
-_TRANSFORMER_COLUMNS = ("low_kv", "nameplate_mva", "emergency_mva", "base_mva", "impedance_pct", "source_pct")
-_RULES_TO_SETTLE = ("scope-unconfirmed", "unread-settings", "table-column")
 _CONFIG = f'''\
 version = 1
 ruleset = "{DEFAULT_RULESET}"
@@ -37,30 +34,43 @@ facilities = "{{table}}"
 # groups = [1]           # setting groups that can be in service, where the table names none
 # margin_pct = 5         # a relay that passes by less gets a note
 '''
+_KEEP_BYTES = b"* -text"
+_WHY_KEEP_BYTES = (
+    b"# Git must not convert line ends here, or the checksums in relaylint's report would differ between clones."
+)
+
+
+class NewRows(NamedTuple):
+    added: int
+    written_to: Path | None
+    """The table, or a file beside it if it is a workbook."""
+    withheld: dict[str, ServiceDoubt]
+    """By id, the exports and sets that got no row, because they may not be in service."""
 
 
 class Adoption(NamedTuple):
     """What `init` wrote, and what it leaves to the user."""
 
-    wrote_config: Path | None
     table: Path
-    written_to: Path | None
-    """Where the new rows went: the table, or a file beside a workbook."""
-    added: int
-    factory_groups: list[str]
-    open_questions: list[Finding]
-    problems: list[InputProblem]
-    mapping: Sequence[str] = ()
+    files_written: list[Path]
+    """The configuration and `.gitattributes`, unless they were there already."""
+    rows: NewRows
+    mapping: list[str]
     """What was guessed from the headers of each new ratings file."""
-    circuits: Sequence[str] = ()
-    """What was guessed for each row that named no circuit."""
+    circuits: list[FilledCircuit]
+    cells_to_type: list[str]
+    """The table is a workbook, so these circuits were not written into it."""
+    audit: Audit
+    """Of the project as it now is, with its open questions."""
+    problems: list[InputProblem]
 
 
 class _Survey(NamedTuple):
     """What reading the exports gave."""
 
-    new_rows: list[dict[str, str]]
-    factory_remarks: list[str]
+    sets: list[FoundSet]
+    new_rows: dict[str, dict[str, str]]
+    """By id, for each set that has no row."""
     problems: list[InputProblem]
 
 
@@ -68,34 +78,33 @@ def adopt(folder: Path, progress: Progress, ratings: Sequence[Path] = ()) -> Ado
     """Adds a row for each relay that has none, writes a configuration if there is none, and ties in ratings files."""
     request = Request(paths=(folder,), no_waivers=True, advice=False)
     project = open_project(request)
-    root = project.config.root if project.config.source or project.table else Path(absolute(folder))
+    root = project.config.root if project.config.source or project.table else Path(as_on_disk(folder))
     table = project.table or root / TABLE_NAMES[0]
     entries = new_entries(project.config, ratings)
-    survey = _survey(_exports_found(request, project), table, project.ruleset.scope_kv or 0.0, progress)
+    survey = _survey(_exports_found(request, project), project, root, table, progress)
+    withheld = service_doubts(survey.sets)
+    new_rows = [row for relay_id, row in survey.new_rows.items() if relay_id not in withheld]
 
-    written_to = add_rows(table, plugins.rulesets().columns(), survey.new_rows) if survey.new_rows else None
-    new_config = _write_config(project, root, table, entries)
-    circuits = _link_circuits(folder, [table, written_to or table], survey.new_rows)
+    written_to = None
+    if new_rows or (withheld and not table.exists()):
+        written_to = add_rows(table, plugins.rulesets().columns(), new_rows)
+    files_written = [_write_config(project, root, table, entries), _write_git_attributes(root)]
+    circuits, cells_to_type = _link_circuits(folder, [table, written_to or table], new_rows)
 
     audit = run_audit(request, progress)
     mapping: list[str] = []
     for entry in entries:
         mapping += described(entry, root)
     return Adoption(
-        wrote_config=new_config,
         table=table,
-        written_to=written_to,
-        added=len(survey.new_rows),
-        factory_groups=list(dict.fromkeys(survey.factory_remarks)),
-        open_questions=list(filter(_is_open_question, audit.findings)),
-        problems=[*survey.problems, *audit.problems],
+        files_written=list(filter(None, files_written)),
+        rows=NewRows(len(new_rows), written_to, withheld),
         mapping=mapping,
         circuits=circuits,
+        cells_to_type=cells_to_type,
+        audit=audit,
+        problems=[*survey.problems, *audit.problems],
     )
-
-
-def _is_open_question(finding: Finding) -> bool:
-    return finding.undetermined or finding.rule in _RULES_TO_SETTLE
 
 
 def _exports_found(request: Request, project: Project) -> list[Item]:
@@ -109,8 +118,8 @@ def _exports_found(request: Request, project: Project) -> list[Item]:
     return items
 
 
-def _survey(items: Sequence[Item], table: Path, scope_kv: float, progress: Progress) -> _Survey:
-    survey = _Survey(new_rows=[], factory_remarks=[], problems=[])
+def _survey(items: Sequence[Item], project: Project, root: Path, table: Path, progress: Progress) -> _Survey:
+    survey = _Survey(sets=[], new_rows={}, problems=[])
     for done, item in enumerate(items, 1):
         try:
             pairings, _ = pair(plugins.parsers().read(Path(item.export)), item.rows)
@@ -120,10 +129,15 @@ def _survey(items: Sequence[Item], table: Path, scope_kv: float, progress: Progr
         if problem := unicode_problem(file):
             survey.problems.append(problem)
             continue
-        for relay, part, row in pairings:
-            survey.factory_remarks.extend(_factory_remark(relay, row))
-            if row is None and relay.protective:
-                survey.new_rows.append(new_row(relay, part, file, scope_kv))
+        pairings, _ = without_excluded_sets(pairings, project.config)
+        for pairing in pairings:
+            relay, part, row = pairing
+            if not relay.protective:
+                continue
+            found = FoundSet(relative(item.export, root), pairing.inside, device_of(relay, part), row is not None)
+            survey.sets.append(found)
+            if row is None:
+                survey.new_rows[found.id] = new_row(relay, part, file, project.ruleset.scope_kv or 0.0)
         progress(done, len(items))
     return survey
 
@@ -143,57 +157,29 @@ def _write_config(project: Project, root: Path, table: Path, entries: Sequence[G
     return path
 
 
-def _link_circuits(folder: Path, tables: Sequence[Path], new_rows: Sequence[dict[str, str]]) -> list[str]:
+def _write_git_attributes(root: Path) -> Path | None:
+    """Tells git to keep every file's bytes, after whatever the file says already. Returns None if it says that too."""
+    path = root / ".gitattributes"
+    content = read_bytes(path) if path.exists() else b""
+    if _KEEP_BYTES in map(bytes.strip, content.splitlines()) or not (root / CONFIG_NAME).exists():
+        return None
+    newline = b"\r\n" if b"\r\n" in content else b"\n"
+    if content and not content.endswith(b"\n"):
+        content += newline
+    write_atomically(path, content + _WHY_KEEP_BYTES + newline + _KEEP_BYTES + newline)
+    return path
+
+
+def _link_circuits(
+    folder: Path, tables: Sequence[Path], new_rows: Sequence[dict[str, str]]
+) -> tuple[list[FilledCircuit], list[str]]:
     config = load_config(folder)
-    if not config.ratings:
-        return []
-    new_files = {row["file"] for row in new_rows}
-    choices: list[str] = []
+    circuits: list[FilledCircuit] = []
+    cells_to_type: list[str] = []
+    row_names = {RowName(row["file"], row["relay"]) for row in new_rows}
     for table in dict.fromkeys(tables):
-        if table.exists():
-            choices += link_rows(config, table, new_files)
-    return choices
-
-
-def _nominal(kv: float) -> str:
-    """The usual system voltage within 5% of `kv`; if there is none, `kv` itself."""
-    nearest = min(_NOMINAL_KV, key=lambda nominal: abs(nominal / kv - 1))
-    return f"{nearest:g}" if abs(nearest / kv - 1) < 0.05 else f"{kv:.4g}"
-
-
-def _voltages_kv(relay: Relay, part: str) -> list[float]:
-    """The voltages of the relay's windings, highest first. If the settings state none, the voltage of its PT."""
-    numbers = relay.group_facts.pinned or relay.groups
-    if not numbers:
-        return []
-    windings = relay.build(numbers[0], Adjustments(part=part)).windings.values()
-    if stated := {winding.kv.primary for winding in windings if winding.kv}:
-        return sorted(stated, reverse=True)
-    return [winding.pt_nominal_kv for winding in windings if winding.pt_nominal_kv][:1]
-
-
-def new_row(relay: Relay, part: str, file: str, scope_kv: float) -> dict[str, str]:
-    voltages_kv = _voltages_kv(relay, part)
-    row = dict.fromkeys(_LINE_COLUMNS, "")
-    row.update(file=file, name=relay.name, model=relay.model, station=relay.station, type="line")
-    row["relay"] = f"{relay.selector}/{part}" if part else relay.selector
-    if relay.transformer or len(voltages_kv) > 1:
-        row.update(dict.fromkeys(_TRANSFORMER_COLUMNS, ""), type="transformer")
-    # A lower voltage would take the relay out of the audit on the word of one setting.
-    in_scope = [kv for kv in map(_nominal, voltages_kv) if float(kv) >= scope_kv]
-    row.update(zip(("kv", "low_kv"), in_scope, strict=False))
-    return row
-
-
-def _factory_remark(relay: Relay, row: Facility | None) -> Iterator[str]:
-    """Names the groups that look like the maker's defaults, unless the groups in service are known."""
-    if relay.group_facts.pinned or (row and row.groups):
-        return
-    factory = relay.group_facts.factory()
-    if not factory:
-        return
-    name = f"{relay.path}#{relay.selector}" if relay.selector else shown(Path(relay.path))
-    if used := " ".join(str(number) for number in relay.groups if number not in factory):
-        yield f"{name}: {group_list(factory)}; if never in service, write `{used}` in `groups`"
-    else:
-        yield f"{name}: every group; is this a template rather than a relay in service?"
+        if config.ratings and table.exists():
+            filled, to_type = link_rows(config, table, row_names)
+            circuits += filled
+            cells_to_type += to_type
+    return circuits, cells_to_type

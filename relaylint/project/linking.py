@@ -1,34 +1,35 @@
 """Tying a project to its ratings files: their entries in the configuration, and each row's circuit."""
 
-from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
-from itertools import chain
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from relaylint.audit.discovery import absolute
 from relaylint.audit.request import table_columns
+from relaylint.audit.rows import is_glob
+from relaylint.facilities.circuit_list import OfferedCircuit, all_circuits
+from relaylint.facilities.circuit_names import relay_names
 from relaylint.facilities.columns import KnownColumns
-from relaylint.facilities.filling import fill_cells
 from relaylint.facilities.joining import open_sources
 from relaylint.facilities.mapping import GuessedEntry, guess_entries
-from relaylint.facilities.matching import CircuitIndex, Match
-from relaylint.facilities.sources import ListedCircuit, OpenSource, name_key
+from relaylint.facilities.matching import CircuitIndex
+from relaylint.facilities.sources import OpenSource
 from relaylint.facilities.table import read_facilities
 from relaylint.files.config_file import read_config
-from relaylint.files.reading import encoding_of, read_bytes, reading_copies, shown
-from relaylint.files.spelling import quoted
+from relaylint.files.reading import as_on_disk, encoding_of, exists, read_bytes, reading_copies, relative
 from relaylint.files.writing import locked, write_atomically
+from relaylint.model.answers import RowName
 from relaylint.model.config import Config
 from relaylint.model.facility import Facility
-from relaylint.model.words import listed
+from relaylint.model.questions import NO_CIRCUIT, QuestionKind
 
-_CANDIDATES_LISTED = 4
+from .answers.table_edits import TableEdits
 
 
 def new_entries(config: Config, files: Sequence[Path]) -> list[GuessedEntry]:
     """A `[[ratings]]` entry for each file that the configuration does not name yet. Raises InputError."""
-    configured = {entry.path for entry in config.ratings}
-    given = dict.fromkeys(Path(absolute(file)) for file in files)
+    configured = {Path(as_on_disk(entry.path)) for entry in config.ratings}
+    given = dict.fromkeys(Path(as_on_disk(file)) for file in files)
     paths = [path for path in given if path not in configured]
     return guess_entries(paths, KnownColumns(table_columns(config)))
 
@@ -46,91 +47,102 @@ def add_entries(file: Path, entries: Sequence[GuessedEntry]) -> None:
     write_atomically(file, data)
 
 
-def link_rows(config: Config, table: Path, new_files: Collection[str]) -> list[str]:
-    """Fills in each empty `circuit` and `branch` that the names settle, and says what it chose.
+class FilledCircuit(NamedTuple):
+    relay_id: str
+    circuit: OfferedCircuit
 
-    The rows of `new_files` were just written, so their voltage and type are guesses that the source may correct.
+
+class ProjectCircuits:
+    """The circuits of a project's ratings sources, such as those of `Project.ratings`."""
+
+    def __init__(self, sources: Sequence[OpenSource]) -> None:
+        self._sources = sources
+        self._indexes: dict[str, CircuitIndex] = {}
+
+    @property
+    def columns(self) -> list[str]:
+        """The columns by which a row names its circuit in the sources: `circuit`, `branch` or both."""
+        return list(dict.fromkeys(source.key_column for source in self._sources))
+
+    def offered(self, column: str) -> Sequence[OfferedCircuit]:
+        """Every circuit that answers a `circuit` question about this column."""
+        return self._index(column).circuits
+
+    def _index(self, column: str) -> CircuitIndex:
+        if column not in self._indexes:
+            self._indexes[column] = CircuitIndex(all_circuits(self._sources, column))
+        return self._indexes[column]
+
+    def settled(self, row: Facility, name: str, model: str) -> list[OfferedCircuit]:
+        """For each of the row's empty `columns`, the circuit about which the names leave no doubt, if there is one."""
+        names = relay_names(row, name, model)
+        found = (self._index(column).settled(names) for column in self.columns if not getattr(row, column))
+        return list(filter(None, found))
+
+    def cells_for_new_row(self, cells: Mapping[str, str]) -> dict[str, str]:
+        row = Facility(
+            file=cells["file"],
+            relay=cells["relay"],
+            station=cells["station"],
+            type=cells["type"],
+            kv=float(cells["kv"]) if cells["kv"] else None,
+        )
+        added: dict[str, str] = {}
+        for circuit in self.settled(row, cells["name"], cells["model"]):
+            added |= _cells_to_fill(row, circuit, is_new=True)
+        return added
+
+
+def link_rows(config: Config, path: Path, new_rows: Collection[RowName]) -> tuple[list[FilledCircuit], list[str]]:
+    """Fills in each empty `circuit` and `branch` that the names settle.
+
+    Returns those circuits and, for a workbook, what the user has to type.
     """
-    table, columns = Path(absolute(table)), table_columns(config)
-    sources, read = open_sources(config, columns), read_facilities(table, columns)
-    cells_by_row: dict[int, dict[str, str]] = {}
-    choices: list[str] = []
-    for column in dict.fromkeys(source.key_column for source in sources):
-        rows = [row for row in read.rows if not getattr(row, column)]
-        keyed_by_column = [source for source in sources if source.key_column == column]
-        for row, match in zip(rows, _matches(rows, keyed_by_column, KnownColumns(columns)), strict=True):
-            name = f"{row.file}#{row.relay}" if row.relay else row.file
-            choices.append(f"{name}: {_choice(match, column)}")
-            cells = _cells_to_fill(row, match, column, is_new=row.file.removeprefix("./") in new_files)
-            if row.row and cells:
-                cells_by_row.setdefault(row.row, {}).update(cells)
-    if not cells_by_row:
-        return choices
-    if not read.sheets[0].dialect:
-        return [*choices, f"{shown(table)} is a workbook, and was left as it is: type these in"]
-    with locked(table):
-        fill_cells(table, columns, cells_by_row)
-    return choices
+    path, columns = Path(absolute(path)), table_columns(config)
+    circuits = ProjectCircuits(open_sources(config, columns))
+    known = KnownColumns(columns)
+    filled = []
+    with locked(path):
+        table = TableEdits(path, columns)
+        for row in read_facilities(path, columns).rows:
+            if not _may_be_linked(row, path, config):
+                continue
+            row_name = RowName(row.file, row.relay)
+            cells = {known.name_of(header): text for header, text in row.cells.items()}
+            is_new = row_name._replace(file=row.file.removeprefix("./")) in new_rows
+            for circuit in circuits.settled(row, cells.get("name", ""), cells.get("model", "")):
+                filled.append(FilledCircuit(_relay_id(row, path, config), circuit))
+                for column, text in _cells_to_fill(row, circuit, is_new).items():
+                    table.set_cell(row_name, column, text)
+        if content := table.content():
+            write_atomically(path, content)
+    return filled, table.cells_to_type
 
 
-def _matches(rows: Sequence[Facility], sources: Sequence[OpenSource], known: KnownColumns) -> list[Match]:
-    """For each row, the sources' circuits that its names fit."""
-    if not rows:
-        return []
-    index = CircuitIndex(chain.from_iterable(source.circuits() for source in sources))
-    matches = []
-    for row in rows:
-        cells = {known.name_of(header): text for header, text in row.cells.items()}
-        matches.append(index.match(row, f"{cells.get('name', '')} {row.circuit}", cells.get("model", "")))
-    return list(_without_rivals(rows, matches))
+def _relay_id(row: Facility, table: Path, config: Config) -> str:
+    file = relative(table.parent / row.file, config.root)
+    return f"{file}#{row.relay}" if row.relay else file
 
 
-def _without_rivals(rows: Sequence[Facility], matches: Sequence[Match]) -> Iterator[Match]:
-    """Unsettles a weak match if another relay of the same station has the same circuit.
-
-    Say the source lists one line at Alder, and three relays there fit it by the word "Alder" alone. Two of them may
-    well be on lines that the source does not list.
-    """
-
-    def claim(row: Facility, match: Match) -> tuple[str, str]:
-        station = row.station or row.file.rpartition("/")[0]
-        return name_key(station), match.circuits[0].key
-
-    pairs = list(zip(rows, matches, strict=True))
-    claims = Counter(claim(row, match) for row, match in pairs if match.is_settled)
-    for row, match in pairs:
-        has_rival = match.is_weak and claims[claim(row, match)] > 1
-        yield match._replace(is_settled=False) if has_rival else match
+def _may_be_linked(row: Facility, table: Path, config: Config) -> bool:
+    """A glob may cover relays of several circuits, and the user's answer `none` stands."""
+    if is_glob(row) and not exists(table.parent / row.file):
+        return False
+    answers = (answer for answer in config.answers if answer.kind is QuestionKind.CIRCUIT)
+    relay_id = _relay_id(row, table, config)
+    return not any(answer.value == NO_CIRCUIT and relay_id in answer.relays for answer in answers)
 
 
-def _cells_to_fill(row: Facility, match: Match, column: str, is_new: bool) -> dict[str, str]:
-    if not match.is_settled:
-        # An empty cell adds the column, which the user needs in order to fill it in.
-        return {} if column in row.places else {column: ""}
-    circuit = match.circuits[0]
-    cells = {column: " ".join(circuit.key.split())}
+def _cells_to_fill(row: Facility, circuit: OfferedCircuit, is_new: bool) -> dict[str, str]:
+    """The voltage and type of a new row were guessed from the settings, so the source may correct them."""
+    cells = circuit.cells_for(row)
     if not is_new:
         return cells
-    if circuit.kv:
-        cells["kv"] = f"{circuit.kv:g}"
-    if circuit.low_kv:
-        cells["low_kv"] = f"{circuit.low_kv:g}"
-    if circuit.transformer:
+    listed = circuit.listed
+    if listed.kv:
+        cells["kv"] = f"{listed.kv:g}"
+    if listed.low_kv:
+        cells["low_kv"] = f"{listed.low_kv:g}"
+    if listed.transformer:
         cells["type"] = "transformer"
     return cells
-
-
-def _choice(match: Match, column: str) -> str:
-    """What was written in a row's cell, or which circuits the user may choose from."""
-    names = [_circuit_name(circuit, column) for circuit in match.circuits[:_CANDIDATES_LISTED]]
-    if match.is_settled:
-        return f"{names[0]}, a GUESS from one word and the voltage" if match.is_weak else names[0]
-    if not names:
-        return f"`{column}` is LEFT EMPTY: no name fits"
-    if unlisted := len(match.circuits) - len(names):
-        names.append(f"{unlisted:,} more")
-    return f"`{column}` is LEFT EMPTY: perhaps {listed(names, 'or')}"
-
-
-def _circuit_name(circuit: ListedCircuit, column: str) -> str:
-    return f"{quoted(circuit.key)} ({circuit.label})" if column == "branch" else quoted(circuit.key)

@@ -59,7 +59,8 @@ def test_circuits_are_filled_in_only_where_the_names_settle_them(tmp_path):
     names = ["Alder - Birch", "Alder - Elm 1", "Alder - Elm 2", "Cedar - Dogwood 1", "Oak - Pine"]
     expected = {
         "birch/to alder 21A": "Alder - Birch",
-        "ALD-ELM_2": "Alder - Elm 2",
+        "Alder-Elm_2": "Alder - Elm 2",
+        "ALD-BIR": "",
         "AlderElm": "",
         "alder/line 5": "",
         "cedar-dogwood 2": "",
@@ -68,7 +69,7 @@ def test_circuits_are_filled_in_only_where_the_names_settle_them(tmp_path):
     }
     said = init(tmp_path, "\n".join(["Line,kV,LTE (A)", *(f"{name},230,1000" for name in names)]), *expected)
     assert circuits(tmp_path) == expected
-    assert "perhaps `Alder - Elm 1` or `Alder - Elm 2`" in said
+    assert "2 circuits matched by name" in said
 
 
 def test_a_name_in_parts(tmp_path):
@@ -95,7 +96,7 @@ def test_a_case_gives_branches_and_leaves_the_rating_to_the_user(tmp_path):
     buses, line = "1,'ALDER',230\n2,'BIRCH',230\n", "1,2,'1',0.01,0.1,0,500,600,700\n"
     (tmp_path / "w.raw").write_text(f"0,100,33\n\n\n{buses}0\n0\n0\n0\n{line}0\n0\nQ\n")
     write_table(tmp_path / "birch-alder.csv", [stage(9000)])
-    assert "birch-alder.csv: `1-2-1` (ALDER - BIRCH 1)" in run(tmp_path, "init", "--ratings", "w.raw").stdout
+    assert "birch-alder.csv: ALDER - BIRCH 1, 230 kV" in run(tmp_path, "init", "--ratings", "w.raw").stdout
     result = check(tmp_path)
     assert result["relays"][0]["verdict"] == "undetermined"
     assert "RATEB 600 MVA" in result["findings"][0]["notes"][0]

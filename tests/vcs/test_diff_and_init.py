@@ -76,8 +76,7 @@ def test_init_writes_what_the_exports_tell(tmp_path):
         shutil.copytree(DEMO / name, tmp_path / name)
     said = run(tmp_path, "init").stdout
     table = (tmp_path / "facilities.csv").read_text("utf-8-sig")
-    assert "rating_a" in said
-    assert "nameplate_mva" in said
+    assert said.endswith("`relaylint questions`\n")
     assert (",line,230," in table, ",transformer,345," in table) == (True, True)
     assert {finding["rule"] for finding in check(tmp_path)["findings"]} == {"missing-facility-data"}
 

@@ -8,7 +8,9 @@ import pytest
 import yaml
 
 from support.cli import run
+from support.questions import answer, asked
 from support.repository import commit, demo_repository, git, replace
+from support.untidy import line_relay, write_database
 
 RELAY = "birch/line-12"
 GROUP = f"{RELAY}/SET_S1.TXT"
@@ -128,3 +130,17 @@ def test_a_waiver_for_a_path_with_a_number_sign_checks_that_relay_alone(reposito
     run(repository, "waive", "Line #2", "--basis", "Radial", "--review", "2099-01-01")
     done = commit(repository)
     assert (done.returncode, "1 relay under" in done.stdout) == (0, True)
+
+
+def test_the_hook_heeds_an_answer_only_once_it_is_staged(repository):
+    write_database(repository / "a.rdb", {"Rev 2 old": line_relay("ALDER", "21P", 100)})
+    git(repository, "add", "-A")
+    assert run(repository, "hook").exit_code == 1
+    answer(repository, asked(repository, "in-service"), "no")
+    assert run(repository, "hook").exit_code == 1
+    git(repository, "add", "-A")
+    assert run(repository, "hook").exit_code == 0
+    git(repository, "commit", "--no-verify", "-m", "Answer")
+    write_database(repository / "a.rdb", {"Rev 2 old": line_relay("ALDER", "21P", 120)})
+    git(repository, "add", "-A")
+    assert run(repository, "hook").exit_code == 0

@@ -10,6 +10,7 @@ from relaylint.model.questions import OpenQuestion, Question, QuestionKind
 from relaylint.model.results import Assessment, Audit
 from relaylint.model.words import folded, listed
 
+from ..linking import ProjectCircuits
 from .config_edits import ConfigEdits
 from .relay_rows import RelayRows
 from .table_edits import TableEdits
@@ -45,6 +46,7 @@ class ProjectFiles(NamedTuple):
     table: TableEdits
     rows: RelayRows
     config: ConfigEdits
+    circuits: ProjectCircuits
 
 
 def checked(answer: Answer, audit: Audit) -> CheckedAnswer:

@@ -16,6 +16,7 @@ from relaylint.model.questions import QuestionKind
 from relaylint.model.results import Audit
 from relaylint.model.words import folded
 
+from ..linking import ProjectCircuits
 from .cells import record_groups, record_output, record_value
 from .circuits import record_circuit
 from .config_edits import ConfigEdits
@@ -68,7 +69,7 @@ def record_answers(request: Request, project: Project, audit: Audit, answers: Se
     checked_answers = [checked(answer, audit) for answer in answers]
     records = []
     with _editing(request, project) as (table, config):
-        files = ProjectFiles(project, audit, table, RelayRows(table, audit), config)
+        files = ProjectFiles(project, audit, table, RelayRows(table, audit), config, ProjectCircuits(project.ratings))
         for answer in checked_answers:
             if record := _record(answer, files):
                 records.append(record)

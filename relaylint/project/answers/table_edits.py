@@ -101,7 +101,8 @@ class TableEdits:
             self.cells_to_type.append(f"In sheet {quoted(self._sheet.sheet)}, add a row with {typed}.")
             return
         by_index = {self._index_for_writing(column): text for column, text in named.items()}
-        number = self._editor.add_row([by_index.get(index, "") for index in range(self._row_width())])
+        width = max(len(self._headers), self._editor.common_width(self._sheet.header))
+        number = self._editor.add_row([by_index.get(index, "") for index in range(width)])
         self._row_numbers[_row_key(row)] = [number]
         self._touched_rows.add(_row_key(row))
         self.changes.append(AddedRow(row, filled))
@@ -157,17 +158,6 @@ class TableEdits:
         index = self._index_of(column)
         return "" if index is None else "".join(texts[index : index + 1])
 
-    def _row_width(self) -> int:
-        """The header's width, or more where every row ends in the same spare separators."""
-        assert self._editor
-        widths = {len(self._editor.texts(numbers[0])) for numbers in self._row_numbers.values()}
-        return max(len(self._headers), *widths) if len(widths) == 1 else len(self._headers)
-
-    def _header_numbers(self, editor: CsvEditor) -> list[int]:
-        """The header's row and its repeats, which tables that were pasted together have."""
-        header = editor.texts(self._sheet.header.number)
-        return [number for number in editor.row_numbers() if editor.texts(number) == header]
-
     def _index_for_writing(self, column: str) -> int:
         """The column's index. A column that the table lacks is added on the right."""
         assert self._editor
@@ -175,11 +165,8 @@ class TableEdits:
         if index is not None:
             return index
         index = len(self._headers)
-        for number in self._header_numbers(self._editor):
-            self._editor.set_cell(number, index, column)
+        self._editor.add_column(self._sheet.header, index, column)
         self._headers.append(column)
-        # In a file with no last line end, a last row that is shorter than all the others would look cut short.
-        self._editor.end_last_line()
         self.changes.append(AddedColumn(column))
         return index
 
@@ -187,7 +174,7 @@ class TableEdits:
         index = self._index_of(column)
         if index is None:
             return
-        header_numbers = self._header_numbers(editor)
+        header_numbers = editor.header_numbers(self._sheet.header)
         other_numbers = [number for number in editor.row_numbers() if number not in header_numbers]
         if any(self._cell_in(editor.texts(number), column) for number in other_numbers):
             return
