@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, Protocol
 from relaylint.model.standard import Explanation, Standard, Standards
 
 from .combined import Combined
-from .registry import RULES
+from .registry import RULES, StandardFamily
 
 if TYPE_CHECKING:
     from click import Command
 
     from relaylint.facilities.columns import Columns
+    from relaylint.model.ruleset import Ruleset
 
 
 class Folder(Protocol):
@@ -75,6 +76,16 @@ def columns() -> Columns:
 
 def rule_names() -> list[str]:
     return [rule.name for rule in RULES]
+
+
+def rules_of(ruleset: Ruleset) -> set[str]:
+    """The names of the rules that an audit under this ruleset can raise."""
+    family = StandardFamily.PRC_023  # A company's own ruleset extends one of this family.
+    if ruleset.source is None and ruleset.name in _prc025().NAMES:
+        family = StandardFamily.PRC_025
+    elif ruleset.source is None and ruleset.name in _prc026().NAMES:
+        family = StandardFamily.PRC_026
+    return {rule.name for rule in RULES if family in rule.standards}
 
 
 def explanations() -> dict[str, Explanation]:

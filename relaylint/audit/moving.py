@@ -26,7 +26,7 @@ def with_moves(
     Returns the relays with that advice, and the same advice by the vanished relay's id.
     """
     audited = {absolute(relay.path) for relay in relays}
-    vanished = [entries for entries in unclaimed if _is_gone(entries[0].relay, root, audited, exists)]
+    vanished = [entries for entries in unclaimed if is_gone(entries[0].relay, root, audited, exists)]
     advised = []
     advice_by_old_id: dict[str, str] = {}
     for relay in relays:
@@ -39,7 +39,7 @@ def with_moves(
     return advised, advice_by_old_id
 
 
-def _is_gone(identifier: str, root: Path, audited: set[str], exists: Callable[[str], bool]) -> bool:
+def is_gone(identifier: str, root: Path, audited: set[str], exists: Callable[[str], bool]) -> bool:
     """Whether the relay's file is gone, or was audited and no longer holds it."""
     # Any `#` in the id may be the one that ends the path.
     parts = identifier.split("#")

@@ -107,12 +107,13 @@ def today() -> date:
     return now().date()
 
 
-def open_project(request: Request, near: Collection[str] | None = None) -> Project:
+def open_project(request: Request, near: Collection[str] | None = None, config: Config | None = None) -> Project:
     """Reads the configuration, ruleset and table. Raises InputError with all that is wrong with the table.
 
     Given the names of some files and folders as `near`, it reads only the rows that may bear on those.
+    A `config` stands in for the one that the request leads to.
     """
-    config = _config(request)
+    config = config or _config(request)
     names = request.rulesets or config.rulesets or (DEFAULT_RULESET,)
     standard = plugins.rulesets().open_standards(names, config.margin_pct)
     sources = [config.source, *(ruleset.source for ruleset in standard.rulesets)]

@@ -1,16 +1,20 @@
 """Applying waivers and the baseline to an audit's violations."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from datetime import date
 from itertools import chain
 
+from relaylint import plugins
 from relaylint.files.waivers import read_waivers
 from relaylint.model.config import Config
 from relaylint.model.results import Assessment, Audit, Finding, Verdict, Waiver, WaiverKind, settled
 from relaylint.model.ruleset import Margin, Ruleset, Severity
 from relaylint.model.settings import Source
 from relaylint.model.words import folded, group_list
+
+from .discovery import absolute
+from .moving import is_gone, with_moves
 
 # A figure that was copied from a message is rounded to the ampere; the files keep two decimals of any unit.
 _ROUNDING_A, _ROUNDING = 0.5, 0.005
@@ -25,17 +29,17 @@ def with_waivers(audit: Audit, today: date, whole_project: bool, exists: Callabl
     relays = []
     for relay in audit.relays:
         own_waivers = unclaimed.pop(relay_key(relay.id), [])
-        relays.append(waived(relay, own_waivers, today, audit.ruleset))
+        relays.append(waived(relay, own_waivers, today, audit.ruleset, audit.rulesets))
     advice_by_old_id: dict[str, str] = {}
     if unclaimed and any(relay.verdict is Verdict.FAIL for relay in relays):
-        from .moving import with_moves
-
         relays, advice_by_old_id = with_moves(relays, unclaimed.values(), audit.config.root, exists, is_for)
     findings = list(audit.project_findings)
     # An entry's relay may be among those that were not audited, or could not be read.
     if whole_project and not audit.problems:
+        audited = {absolute(relay.path) for relay in relays}
         for waiver in chain(*unclaimed.values()):
-            findings.append(_orphan(waiver, advice_by_old_id.get(waiver.relay)).graded_by(audit.ruleset))
+            has_vanished = is_gone(waiver.relay, audit.config.root, audited, exists)
+            findings.append(_orphan(waiver, has_vanished, advice_by_old_id.get(waiver.relay)).graded_by(audit.ruleset))
     return audit._replace(
         relays=tuple(relays),
         project_findings=tuple(findings),
@@ -66,14 +70,16 @@ def is_for(waiver: Waiver, finding: Finding) -> bool:
     return waiver.rule == finding.rule and finding.is_about(waiver.element)
 
 
-def waived(relay: Assessment, waivers: Sequence[Waiver], today: date, ruleset: Ruleset) -> Assessment:
-    """A relay with its own waivers applied, and the verdict that follows."""
+def waived(
+    relay: Assessment, waivers: Sequence[Waiver], today: date, ruleset: Ruleset, all_rulesets: Sequence[Ruleset] = ()
+) -> Assessment:
+    """A relay with its own waivers applied, and the verdict that follows. `all_rulesets` are those of the run."""
     if not waivers:
         return relay
     findings = [_with_waiver(finding, waivers, today) for finding in relay.findings]
     remarks = [
         remark.graded_by(ruleset)._replace(relay=relay.id, inside=relay.inside)
-        for remark in _remarks(relay, findings, waivers, today)
+        for remark in _remarks(relay, findings, waivers, today, all_rulesets or (ruleset,))
     ]
     return settled(relay, (*findings, *remarks))
 
@@ -85,6 +91,7 @@ def _with_waiver(finding: Finding, waivers: Sequence[Waiver], today: date) -> Fi
         return finding
     # A waiver's terms replace the baseline's, or its expiry would mean nothing.
     named = [waiver for waiver in named if waiver.kind is not WaiverKind.BASELINE] or named
+    named.sort(key=lambda waiver: _is_renewed(waiver, waivers, finding.groups))
     holding = [waiver for waiver in named if not _why_lapsed(waiver, finding, today)]
     uncovered = [number for number in finding.groups if not _cover_group(holding, number)]
     if holding and not uncovered:
@@ -95,6 +102,41 @@ def _with_waiver(finding: Finding, waivers: Sequence[Waiver], today: date) -> Fi
     else:
         cited, why = named[0], f"does not cover {group_list(uncovered)}"
     return finding._replace(notes=(f"{_title(cited)} ({cited.path}:{cited.line}) {why}", *finding.notes))
+
+
+def is_covered(finding: Finding, waivers: Sequence[Waiver], today: date) -> bool:
+    """Whether some of a relay's entries hold for one of its violations."""
+    return _with_waiver(finding, waivers, today).leniency.waiver is not None
+
+
+def _is_renewed(waiver: Waiver, own_waivers: Sequence[Waiver], failing_groups: Collection[int]) -> bool:
+    """Whether waivers of the same relay with later dates have taken over from this one, in the groups that fail."""
+    if waiver.until is None:
+        return False
+    subject = (waiver.rule, folded(waiver.element))
+    rivals = [other for other in own_waivers if (other.rule, folded(other.element)) == subject]
+    later = [other for other in rivals if other.until and other.until > waiver.until]
+    groups = [number for number in failing_groups if _cover_group([waiver], number)] or waiver.groups
+    if not groups:
+        return any(not other.groups for other in later)
+    return all(_cover_group(later, number) for number in groups)
+
+
+def expired_without_renewal(waivers: Sequence[Waiver], today: date) -> Iterator[Waiver]:
+    for waiver in waivers:
+        if not has_expired(waiver, today):
+            continue
+        own_waivers = [other for other in waivers if relay_key(other.relay) == relay_key(waiver.relay)]
+        if not _is_renewed(waiver, own_waivers, waiver.groups):
+            yield waiver
+
+
+def was_judged(entry: Waiver, relay: Assessment, rulesets: Sequence[Ruleset]) -> bool:
+    """Whether an audit under these rulesets would have found the entry's violation, if the relay still has it."""
+    if relay.applies and any(finding.undetermined for finding in relay.findings):
+        return False
+    is_known_rule = entry.rule in plugins.rulesets().rule_names()
+    return not is_known_rule or any(entry.rule in plugins.rulesets().rules_of(ruleset) for ruleset in rulesets)
 
 
 def _cover_group(waivers: Sequence[Waiver], number: int) -> bool:
@@ -148,21 +190,30 @@ def _unused(waiver: Waiver, why: str) -> Finding:
     return _warning_about(waiver, "waiver-unused", f"is unused: {why}", advice)
 
 
-def _orphan(waiver: Waiver, carry_over: str | None) -> Finding:
+def _orphan(waiver: Waiver, has_vanished: bool, carry_over: str | None) -> Finding:
     unused = _unused(waiver, "the project has no such relay")
-    return unused._replace(advice=(carry_over,)) if carry_over else unused
+    if carry_over:
+        return unused._replace(advice=(carry_over,))
+    if has_vanished:
+        return unused
+    # `baseline` keeps the entries of an export that is still there, such as an excluded one.
+    return unused._replace(advice=("remove it, unless the relay will be audited again",))
 
 
-def _remarks(relay: Assessment, findings: list[Finding], waivers: Sequence[Waiver], today: date) -> Iterator[Finding]:
+def _remarks(
+    relay: Assessment, findings: list[Finding], waivers: Sequence[Waiver], today: date, rulesets: Sequence[Ruleset]
+) -> Iterator[Finding]:
     """Warnings about the waivers themselves. `findings` are the relay's, with the waivers applied."""
     for waiver in waivers:
-        if not any(is_for(waiver, finding) and finding.is_violation for finding in relay.findings):
-            if relay.verdict is not Verdict.UNDETERMINED:
+        violations = [finding for finding in relay.findings if is_for(waiver, finding) and finding.is_violation]
+        failing_groups = set(chain.from_iterable(finding.groups for finding in violations))
+        if not violations:
+            if was_judged(waiver, relay, rulesets):
                 yield _unused(waiver, "there is no such violation")
         elif has_expired(waiver, today):
-            yield _warning_about(
-                waiver, "waiver-lapsed", f"expired on {waiver.until}", "carry out its plan, or renew it"
-            )
+            if not _is_renewed(waiver, waivers, failing_groups):
+                advice = "carry out its plan, or renew it with `relaylint waive`"
+                yield _warning_about(waiver, "waiver-lapsed", f"expired on {waiver.until}", advice)
         elif waiver.until and today > waiver.until and any(finding.leniency.waiver is waiver for finding in findings):
             text = f"was due for review on {waiver.until}"
             yield _warning_about(waiver, "waiver-lapsed", text, "it still holds: review its basis, and set a new date")

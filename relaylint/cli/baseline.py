@@ -8,7 +8,7 @@ from relaylint.files.reading import shown
 from relaylint.model.errors import InputError
 from relaylint.model.results import Assessment, Audit
 from relaylint.model.words import counted
-from relaylint.project.recording import write_baseline
+from relaylint.project.waivers_and_baseline import write_baseline
 
 from .console import emit, progress_bar
 from .options import PATH, with_request
@@ -35,11 +35,15 @@ def _has_undetermined(relay: Assessment) -> bool:
 def command(request: Request) -> None:
     """Record today's violations, so that only new or worse ones fail. They show as waived, never as a pass."""
     audit = audit_to_record(request)
-    recorded, waived = write_baseline(audit, whole_project=not request.paths)
+    counts = write_baseline(audit, whole_project=not request.paths)
     assert audit.config.baseline
-    lines = [f"recorded {counted(recorded, 'violation')} in {shown(audit.config.baseline)}"]
-    if waived:
-        lines.append(f"left {counted(waived, 'violation')} to the waivers that name them")
+    lines = [f"recorded {counted(counts.recorded, 'violation')} in {shown(audit.config.baseline)}"]
+    if counts.left_to_waivers:
+        lines.append(f"left {counted(counts.left_to_waivers, 'violation')} to the waivers that name them")
+    if counts.dropped:
+        lines.append(f"dropped {counted(counts.dropped, 'earlier violation')} that the audit no longer finds")
+    if counts.not_judged:
+        lines.append(f"kept {counted(counts.not_judged, 'earlier violation')} that this run did not judge")
     if unjudged := sum(map(_has_undetermined, audit.relays)):
         lines.append(
             f"no baseline covers what is undetermined in {counted(unjudged, 'relay')}; `relaylint check` says why"

@@ -7,8 +7,9 @@ import click
 
 from relaylint.audit.inputs import files_read, refuse_to_replace
 from relaylint.audit.request import Request
+from relaylint.files.signals import stops_held_off
 from relaylint.fix.presenting import as_diff, as_json, as_markdown, as_text, beside_diff
-from relaylint.fix.results import Choices, Fixes, Preference
+from relaylint.fix.results import Choices, Fixes, Preference, Status
 from relaylint.fix.run import find_fixes
 from relaylint.fix.writing import write_fixes
 from relaylint.model.errors import InputError
@@ -54,15 +55,41 @@ def command(
     if output:
         refuse_to_replace(output, files_read(fixes.audit, request))
     if write:
-        fixes = write_fixes(fixes)
+        fixes = _write_and_report(fixes, output_format, output)
+    else:
+        _report(fixes, output_format, output, was_written=False)
+    finish(fixes.problems, fixes.needs_a_person)
+
+
+def _write_and_report(fixes: Fixes, output_format: str, output: Path | None) -> Fixes:
+    """A request to stop waits for the relay in hand, and for the sheets, which are the record of what changed."""
+    with stops_held_off() as stop_requests:
+        fixes = write_fixes(fixes, stop_requests)
+        try:
+            _report(fixes, output_format, output, was_written=True)
+        finally:
+            if stop_requests:
+                _say_what_was_written(fixes)
+    return fixes
+
+
+def _say_what_was_written(fixes: Fixes) -> None:
+    written = [sheet.before.id for sheet in fixes.relays if sheet.status is Status.WRITTEN]
+    waiting = [sheet.before.id for sheet in fixes.relays if sheet.status is Status.WRITABLE]
+    lines = [f"written before the interruption: {', '.join(written) or 'no relay'}"]
+    if waiting:
+        lines.append(f"not written: {', '.join(waiting)}. Run `relaylint fix --write` again.")
+    click.echo("\n".join(map(printable, lines)), err=True)
+
+
+def _report(fixes: Fixes, output_format: str, output: Path | None, was_written: bool) -> None:
     results = _FORMATS[output_format](fixes)
     try:
         if fixes.audit.relays or output or output_format != "text":
             emit(results, output)
     except InputError:
-        if write and output:  # The exports have changed, and this is the only record of how.
+        if was_written and output:  # The exports have changed, and this is the only record of how.
             emit(results)
         raise
     if output_format == "diff":
         click.echo("\n".join(map(printable, beside_diff(fixes))), err=True)
-    finish(fixes.problems, fixes.needs_a_person)

@@ -38,15 +38,21 @@ class _HookCommand(click.Command):
 def command(request: Request, files: tuple[str, ...], strict: bool, push: bool) -> None:
     """Check what a commit or a push can affect, as git records it. This is what the pre-commit hook runs.
 
-    A FILE with no staged change is checked as it is in the working tree.
+    A FILE with no staged change is checked as it is in the working tree. With --push, give the arguments that git
+    gives its hook in place of files: the remote's name and address.
     """
-    call = HookCall(list(pushed_changes(sys.stdin))) if push else hook_call(files)
+    if push:
+        remote = files[0] if files else None
+        call = HookCall(list(pushed_changes(sys.stdin, remote)))
+    else:
+        call = hook_call(files)
     judgements: list[Judgement] = []
     for change in call.changes:
         with progress_bar("Checking") as progress:
             judgement = judge(change, request, strict, render, progress)
         # After the working tree, the index is worth a word only if it alone stops the commit.
-        if push or not judgements or (judgement.stops and not judgements[0].stops):
+        is_worth_a_word = push or not judgements or (judgement.stops and not judgements[0].stops)
+        if is_worth_a_word and judgement not in judgements:
             judgements.append(judgement)
     if call.reports:
         for judgement in judgements:

@@ -7,7 +7,7 @@ import click
 from relaylint.audit.request import Request, today
 from relaylint.files.reading import shown
 from relaylint.outputs.wording import printable
-from relaylint.project.recording import add_waivers
+from relaylint.project.waivers_and_baseline import add_waivers
 
 from .baseline import audit_to_record
 from .console import emit

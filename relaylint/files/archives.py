@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 MAX_BYTES = 512 * 2**20
 """The limit on the archive's own size, and on the total size of its members."""
-MAX_MEMBERS = 20_000
+MAX_FILES = 20_000
 MAX_DEPTH = 3
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, ValueError, RuntimeError, OverflowError)
 _ENCRYPTED = 0x1
@@ -38,7 +38,7 @@ class Archive:
         self.folders: dict[str, dict[str, None]] = {"": {}}
         """The names in each folder, in the archive's order."""
         self.files: dict[str, _PackedFile] = {}
-        self._members = self._unpacked_bytes = 0
+        self._file_count = self._unpacked_bytes = 0
         try:
             self._add(data, [], 1)
         except _DAMAGE as error:
@@ -49,17 +49,17 @@ class Archive:
         if depth > MAX_DEPTH:
             raise _refused(f"holds archives nested over {MAX_DEPTH} deep")
         packed = zipfile.ZipFile(io.BytesIO(data))
-        members = packed.infolist()
-        self._members += len(members)
+        members = [member for member in packed.infolist() if not member.filename.endswith(("/", "\\"))]
+        self._file_count += len(members)
         self._unpacked_bytes += sum(member.file_size for member in members)
-        if self._members > MAX_MEMBERS:
-            raise _refused(f"has over {MAX_MEMBERS:,} members")
+        if self._file_count > MAX_FILES:
+            raise _refused(f"has over {MAX_FILES:,} files")
         if self._unpacked_bytes > MAX_BYTES:
             raise _refused(f"unpacks to over {MAX_BYTES // 2**20} MiB")
         for member in members:
             name = member.filename.replace("\\", "/")
             parts = [*above, *(part for part in name.split("/") if part not in ("", "."))]
-            if name.endswith("/") or parts == above or "__MACOSX" in parts:
+            if parts == above or "__MACOSX" in parts:
                 continue
             self._admit(member, parts)
             if name.lower().endswith(".zip"):

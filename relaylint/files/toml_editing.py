@@ -8,6 +8,7 @@ import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 import tomlkit
@@ -29,6 +30,8 @@ class TomlEditor:
         if self._has_windows_line_ends:
             text = text.replace("\r\n", "\n")
         self._sections = _split_into_sections(text)
+        # A baseline has thousands of sections, and each edit looks through them all.
+        self._keys_of = cache(tomllib.loads)
 
     def content(self) -> bytes:
         text = "".join(self._sections)
@@ -93,11 +96,11 @@ class TomlEditor:
         self._sections[position - 1] = above + remarks
 
     def _is_written_inline(self, key: str) -> bool:
-        return key in tomllib.loads(self._sections[0])
+        return key in self._keys_of(self._sections[0])
 
     def _positions_of(self, key: str) -> list[int]:
         headed_sections = list(enumerate(self._sections))[1:]
-        return [position for position, section in headed_sections if key in tomllib.loads(section)]
+        return [position for position, section in headed_sections if key in self._keys_of(section)]
 
 
 def _split_into_sections(text: str) -> list[str]:

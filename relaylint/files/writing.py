@@ -1,42 +1,176 @@
-"""Writing a file so that a failure leaves the earlier one whole, and two runs lose none of each other's work."""
+"""Writing files so that a failure leaves the earlier ones whole, and two runs lose none of each other's work."""
 
 import contextlib
 import os
 import shutil
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import BinaryIO
 
 from relaylint.model.errors import InputError, InputProblem
 
 from .reading import shown
+from .signals import stops_held_off
 
 _LOCK_WAIT_S = 60.0
 _REPLACE_WAIT_S = 2.0 if os.name == "nt" else 0.0
 _RETRY_S = 0.02
+_ANY_WRITE_BIT = 0o222
 
 
 def write_atomically(path: Path, data: bytes) -> None:
-    """Writes a scratch file beside the target, then renames it over the target. Raises InputError."""
-    target = Path(os.path.realpath(path))
-    scratch = target.with_name(f".{target.name}.{os.getpid()}.tmp")
-    try:
-        if path.exists() and not path.is_file():  # A device or pipe is written to, never replaced.
+    """Writes one file as `write_together` does. A device or pipe is written to, never replaced. Raises InputError."""
+    with _naming_errors(path):
+        if path.exists() and not path.is_file():
             path.write_bytes(data)
             return
-        target.parent.mkdir(parents=True, exist_ok=True)
-        with open(scratch, "wb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        if target.exists():
-            shutil.copymode(target, scratch)
-        _replace(scratch, target)
-    except OSError as error:
-        raise _unwritable(path, error) from error
+    write_together({path: data})
+
+
+def write_together(contents: Mapping[Path, bytes]) -> None:
+    """Writes all the files, in this order, or none of them. Raises InputError.
+
+    A read-only file is refused. Each file keeps its mode, its group and its hard links. The bytes are written as given,
+    so the caller keeps the encoding. A request to stop takes effect after the last file.
+    """
+    _require_distinct(contents)
+    with stops_held_off(), contextlib.ExitStack() as scratch_files:
+        updates = [scratch_files.enter_context(_prepared(path, data)) for path, data in contents.items()]
+        begun: list[_Update] = []
+        try:
+            for update in updates:
+                begun.append(update)
+                update.apply()
+        except BaseException as error:
+            _restore(begun, error)
+            raise
+
+
+def _require_distinct(contents: Mapping[Path, bytes]) -> None:
+    """Two names of one file cannot be given different contents."""
+    first_names: dict[object, Path] = {}
+    for path, data in contents.items():
+        first = first_names.setdefault(file_identity(path), path)
+        if contents[first] != data:
+            message = f"is linked to {shown(first)}, and the link cannot be kept, as the two need different changes"
+            raise InputError(InputProblem(message, "Replace one of them with a copy.", shown(path)))
+
+
+def file_identity(path: str | Path) -> object:
+    """A value that is equal for two names of the same file."""
+    with contextlib.suppress(OSError):
+        status = os.stat(path)
+        if status.st_ino:  # Some network drives number every file 0.
+            return status.st_dev, status.st_ino
+    return os.path.realpath(path)
+
+
+class _Update:
+    """New content for one file. It is written to a scratch file first, which then takes the file's place."""
+
+    def __init__(self, path: Path, data: bytes) -> None:
+        self.path, self._data = path, data
+        self._target = Path(os.path.realpath(path))
+        self.scratch = self._target.with_name(f".{self._target.name}.{os.urandom(4).hex()}.tmp")
+        self._old_data: bytes | None = None
+        self._in_place = False
+        """Only writing into the file itself keeps a hard link, or a group that this user cannot give to a file."""
+
+    def prepare(self) -> None:
+        self._target.parent.mkdir(parents=True, exist_ok=True)
+        if self._target.exists():
+            self._require_writable()
+            self._old_data = self._target.read_bytes()
+        self._write_scratch(self._data)
+
+    def _require_writable(self) -> None:
+        # Replacing a file needs only its folder's permission, and an administrator needs none.
+        if not self._target.stat().st_mode & _ANY_WRITE_BIT or not os.access(self._target, os.W_OK):
+            remedy = "Nothing was changed. Make it writable, and run this again."
+            raise InputError(InputProblem("is read-only", remedy, shown(self.path)))
+
+    def _write_scratch(self, data: bytes) -> None:
+        """This also shows that the disk has room, before a file is written in place."""
+        with open(self.scratch, "wb") as file:
+            if self._old_data is not None:
+                self._in_place = not _can_take_over(self.scratch, self._target)
+            _fill(file, data)
+
+    def apply(self) -> None:
+        with _naming_errors(self.path):
+            self._put(self._data)
+
+    def _put(self, data: bytes) -> None:
+        if not self._in_place:
+            _replace(self.scratch, self._target)
+            return
+        self.scratch.unlink()
+        with open(self._target, "r+b") as file:
+            _fill(file, data)
+
+    def undo(self) -> None:
+        if self._old_data is None:
+            self._target.unlink(missing_ok=True)
+        elif self._target.read_bytes() != self._old_data:
+            self._write_scratch(self._old_data)
+            self._put(self._old_data)
+
+
+@contextlib.contextmanager
+def _prepared(path: Path, data: bytes) -> Iterator[_Update]:
+    update = _Update(path, data)
+    try:
+        with _naming_errors(path):
+            update.prepare()
+        yield update
     finally:
         with contextlib.suppress(OSError):
-            scratch.unlink()
+            update.scratch.unlink()
+
+
+def _can_take_over(scratch: Path, target: Path) -> bool:
+    """Gives the scratch file the target's owner, group and permissions. False if it still cannot stand in for it."""
+    status = target.stat()
+    if hasattr(os, "chown"):
+        # Only an administrator may give a file to another owner, so the group is set apart from that.
+        for owner, group in ((-1, status.st_gid), (status.st_uid, -1)):
+            with contextlib.suppress(OSError):
+                os.chown(scratch, owner, group)
+    with contextlib.suppress(OSError):  # Some network drives have no permissions to set.
+        shutil.copystat(target, scratch)
+        os.utime(scratch)
+    copy = scratch.stat()
+    return status.st_nlink <= 1 and (copy.st_gid, copy.st_mode) == (status.st_gid, status.st_mode)
+
+
+def _fill(file: BinaryIO, data: bytes) -> None:
+    file.write(data)
+    file.truncate()
+    file.flush()
+    os.fsync(file.fileno())
+
+
+def _restore(begun: Sequence[_Update], cause: BaseException) -> None:
+    """Raises InputError, which names the cause too, if a file cannot be put back."""
+    stuck = []
+    for update in begun:
+        try:
+            update.undo()
+        except OSError:
+            message = "was changed by a write that failed, and could not be put back"
+            stuck.append(InputProblem(message, "Restore it from version control or a backup.", shown(update.path)))
+    if stuck:
+        first_problems = cause.problems if isinstance(cause, InputError) else ()
+        raise InputError(*stuck, *(problem._replace(remedy="") for problem in first_problems)) from cause
+
+
+@contextlib.contextmanager
+def _naming_errors(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise _unwritable(path, error) from error
 
 
 def _unwritable(path: Path, error: OSError) -> InputError:
@@ -70,6 +204,16 @@ def locked(path: Path) -> Iterator[None]:
             with contextlib.suppress(OSError):
                 lock.unlink()
         os.close(handle)
+
+
+@contextlib.contextmanager
+def all_locked(paths: Iterable[Path]) -> Iterator[None]:
+    """As `locked`, for several files. Every run takes them in the same order, so that no two wait for each other."""
+    by_real_path = {os.path.realpath(path): path for path in paths}
+    with contextlib.ExitStack() as locks:
+        for real_path in sorted(by_real_path):
+            locks.enter_context(locked(by_real_path[real_path]))
+        yield
 
 
 def _wait_for_lock(lock: Path, guarded: Path) -> int:

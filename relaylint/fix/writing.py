@@ -1,28 +1,36 @@
 """Replacing the files of a batch: all of them, or none."""
 
-import contextlib
-import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence, Sized
 from pathlib import Path
 
 from relaylint.files.reading import digest, unreadable
-from relaylint.files.writing import write_atomically
+from relaylint.files.writing import all_locked, file_identity, write_together
 from relaylint.model.errors import InputError, InputProblem
 from relaylint.model.settings import Digest, Source
 
-from .results import Batch, Fixes, Patch, Status
+from .results import Batch, Fixes, Status
 
 
-def write_fixes(fixes: Fixes) -> Fixes:
-    return fixes._replace(batches=tuple(map(_written, fixes.batches)))
+def write_fixes(fixes: Fixes, stop_requests: Sized = ()) -> Fixes:
+    """Once `stop_requests` holds anything, no further batch is begun. Those that are left stay `writable`."""
+    names_by_file: dict[object, list[str]] = {}
+    for path in sorted(fixes.audit.paths_read):
+        names_by_file.setdefault(file_identity(path), []).append(path)
+    batches = []
+    for batch in fixes.batches:
+        batches.append(batch if stop_requests else _written(batch, names_by_file))
+    return fixes._replace(batches=tuple(batches))
 
 
-def _written(batch: Batch) -> Batch:
+def _written(batch: Batch, names_by_file: Mapping[object, list[str]]) -> Batch:
     if not batch.patches:
         return batch
+    contents = {Path(patch.path): patch.new for patch in batch.patches}
     try:
-        _require_unchanged(batch.sources)
-        _replace_together(batch.patches)
+        _require_unshared(batch, names_by_file)
+        with all_locked(contents):
+            _require_unchanged(batch.sources)
+            write_together(contents)
     except InputError as error:
         status, reason = Status.BY_HAND, f"{error.problems[0].path} {error.problems[0].message}"
         batch = batch._replace(patches=(), problems=(*batch.problems, *error.problems))
@@ -45,31 +53,11 @@ def _require_unchanged(sources: Sequence[Digest]) -> None:
             raise InputError(InputProblem("changed while relaylint ran", remedy, source.path))
 
 
-def _replace_together(patches: Sequence[Patch]) -> None:
-    for patch in patches:
-        # Replacing a file needs only its folder's permission, and would get round the file's own.
-        if not os.stat(patch.path).st_mode & 0o222 or not os.access(patch.path, os.W_OK):
-            raise InputError(
-                InputProblem("is read-only", "Make it writable, or enter the changes by hand.", patch.path)
-            )
-    begun: list[Patch] = []
-    try:
-        for patch in patches:
-            begun.append(patch)
-            write_atomically(Path(patch.path), patch.new)
-    except BaseException:
-        _restore(begun)
-        raise
-
-
-def _restore(patches: Sequence[Patch]) -> None:
-    stuck = []
-    for patch in patches:
-        with contextlib.suppress(OSError, InputError):
-            if Path(patch.path).read_bytes() != patch.old:
-                write_atomically(Path(patch.path), patch.old)
-            continue
-        message = "may hold the new values, though its relay's other files do not"
-        stuck.append(InputProblem(message, "Restore it from version control or a backup.", patch.path))
-    if stuck:
-        raise InputError(*stuck)
+def _require_unshared(batch: Batch, names_by_file: Mapping[object, list[str]]) -> None:
+    """Writing through a link would also change a relay or a group for which the change was never audited."""
+    patched = {patch.path for patch in batch.patches}
+    for path in sorted(patched):
+        others = [name for name in names_by_file.get(file_identity(path), ()) if name not in patched]
+        if others:
+            message = f"is linked to {others[0]}, and the link cannot be kept, as only one of them is to change"
+            raise InputError(InputProblem(message, "Replace one of them with a copy.", path))

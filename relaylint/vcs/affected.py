@@ -1,7 +1,8 @@
 """Which relays a set of changed files can affect."""
 
+import glob
 import os
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from functools import partial
 from pathlib import Path
 from typing import TypeVar
@@ -9,14 +10,24 @@ from typing import TypeVar
 from relaylint.audit.discovery import HIDDEN_PREFIXES, Discovery, absolute
 from relaylint.audit.request import Project
 from relaylint.audit.rows import is_glob
-from relaylint.files.reading import archive_of
+from relaylint.files.reading import archive_of, exists
+from relaylint.model.config import BitState, Config
 from relaylint.model.errors import InputError
 from relaylint.model.facility import Facility
 from relaylint.model.results import Waiver
 from relaylint.model.ruleset import Severity
 from relaylint.model.words import folded
 
-from .exports import RowsByPath, export_folder, export_of, is_part_by_name, may_be_member, provide_exports
+from .differences import deciding_values
+from .exports import (
+    RowsByPath,
+    export_folder,
+    export_of,
+    holds_settings,
+    is_part_by_name,
+    may_be_member,
+    provide_exports,
+)
 from .partial_audit import depends_on_circuit, names_near, rows_of_circuits
 from .projects import ProjectInTree, with_file
 from .trees import PROJECT_NAMES, Tree, lies_in, with_parents
@@ -41,15 +52,18 @@ def affected(site: ProjectInTree, changed: Collection[str], other: Tree) -> set[
     A deleted export that a row still names is included, so that the audit reports it.
     """
     files = [path for path in changed if path not in site.inputs]
-    has_changed_input = bool(_changed_inputs(site, changed))
-    touches_project = has_changed_input or any(map(site.owns, files))
+    changed_bits = _changed_bits(site, changed, other)
+    # A configuration that differs in nothing but its bits, or its record of answers, is no change for other relays.
+    accounted = set() if changed_bits is None else {_config_path(site)}
+    has_changed_input = bool(changed_bits or _changed_inputs(site, changed) - accounted)
+    own_files = list(filter(site.owns, files))
     try:
         project = site.opened(None if has_changed_input else names_near(site.tree, files))
     except InputError:
-        if touches_project or _changed_inputs(site, changed):
+        if changed_bits or _changed_inputs(site, changed) - accounted or _may_bear_on_relays(site, own_files, other):
             raise
-        return set()  # It was as bad before, and is no concern of this change.
-    inputs = _changed_inputs(site, changed)  # Opening the project may have found further inputs.
+        return set()  # It was as bad before, or a share is offline. That is no concern of this change.
+    inputs = _changed_inputs(site, changed) - accounted  # Opening the project may have found further inputs.
     # A configuration or table that comes or goes decides which project the exports under it belong to.
     homes = [os.path.dirname(path) for path in files if os.path.basename(path).lower() in PROJECT_NAMES]
     if _bears_on_every_relay(site, inputs, homes):
@@ -61,7 +75,8 @@ def affected(site: ProjectInTree, changed: Collection[str], other: Tree) -> set[
     for home in filter(site.owns, homes):
         paths.update(_exports_in(site, home))
     paths.update(_affected_by_inputs(site, project, rows, inputs, other))
-    if (touches_project or paths) and _has_whole_project_errors(project):
+    paths.update(_affected_by_bits(site, rows, changed_bits or ()))
+    if (has_changed_input or own_files or paths) and _has_whole_project_errors(project.ruleset.severities):
         return {site.top}
     has_emptied_table = inputs and site.table and not project.rows
     return {site.top} if has_emptied_table else paths
@@ -86,8 +101,52 @@ def _bears_on_every_relay(site: ProjectInTree, changed_inputs: set[str], changed
     return site.is_declared and any(lies_in(site.top, home) for home in changed_homes)
 
 
-def _has_whole_project_errors(project: Project) -> bool:
-    return any(project.ruleset.severities.get(rule) is Severity.ERROR for rule in _WHOLE_PROJECT_RULES)
+def _has_whole_project_errors(severities: Mapping[str, Severity]) -> bool:
+    return any(severities.get(rule) is Severity.ERROR for rule in _WHOLE_PROJECT_RULES)
+
+
+def _may_bear_on_relays(site: ProjectInTree, files: Collection[str], other: Tree) -> bool:
+    """Whether some changed files may matter to a project whose rows cannot be read. Notes and drawings do not."""
+    if not files:
+        return False
+    if _has_whole_project_errors(site.config.severities or {}) or holds_settings(site.tree, files, site.config):
+        return True
+    with other.entered():
+        return holds_settings(other, [other.path(site.tree.name(path)) for path in files], Config(other.top))
+
+
+def _config_path(site: ProjectInTree) -> str:
+    return absolute(site.config.source.path) if site.config.source else ""
+
+
+def _changed_bits(site: ProjectInTree, changed: Collection[str], other: Tree) -> set[BitState] | None:
+    """The `[[bits]]` entries that came or went. None unless the configuration changed, and in no other deciding key."""
+    if _config_path(site) not in _changed_inputs(site, changed):
+        return None
+    earlier = _read_in_other(site, other, lambda old_site: [old_site.config])
+    if not earlier or _without_bits(earlier[0]) != _without_bits(site.config):
+        return None
+    old_bits, new_bits = earlier[0].bits, site.config.bits
+    # Of two entries that fit one relay, their order decides which counts.
+    if [bit for bit in old_bits if bit in new_bits] != [bit for bit in new_bits if bit in old_bits]:
+        return None
+    return set(old_bits) ^ set(new_bits)
+
+
+def _without_bits(config: Config) -> object:
+    if config.source is None:
+        return None
+    return config.source.path, deciding_values(config.source) | {"bits": None}
+
+
+def _affected_by_bits(site: ProjectInTree, rows: RowsByPath, bits: Iterable[BitState]) -> Iterator[str]:
+    for bit in bits:
+        path = None if glob.has_magic(bit.relay) else relay_path(site, bit.relay)
+        yield from _relay_if_audited(site, rows, path or site.top)
+
+
+def _relay_if_audited(site: ProjectInTree, rows: RowsByPath, path: str) -> Iterable[str]:
+    return [path] if path == site.top else _still_audited(site, rows, [path])
 
 
 def _is_discovered(site: ProjectInTree, path: str, discovery: Discovery) -> bool:
@@ -266,8 +325,7 @@ def _affected_by_waivers(site: ProjectInTree, rows: RowsByPath, other: Tree, bas
     old, new = set(_read_in_other(site, other, read)), set(read(site))
     for entry in old ^ new:
         if path := relay_path(site, entry.relay):
-            provide_exports(site.tree, [path])
-            yield from _still_audited(site, rows, [path]) if site.tree.exists(path) else [site.top]
+            yield from _relay_if_audited(site, rows, path)
         elif entry in new:
             yield site.top  # Its audit says that there is no such relay.
 
@@ -285,7 +343,14 @@ def _waivers_as_written(site: ProjectInTree, baseline: bool) -> list[Waiver]:
 
 
 def relay_path(site: ProjectInTree, identifier: str) -> str | None:
-    """The path of the relay with an id; None if there is no such path."""
+    """The path of the relay with an id, put on the disk. None if there is no such path.
+
+    An id may spell its path in another letter case. Only the whole project's audit then finds it, so this is its top.
+    """
     while identifier and not site.tree.exists(absolute(site.config.root / identifier)):
         identifier = identifier.rpartition("#")[0]
-    return absolute(site.config.root / identifier) if identifier else None
+    if not identifier:
+        return None
+    path = absolute(site.config.root / identifier)
+    provide_exports(site.tree, [path])
+    return path if exists(path) else site.top

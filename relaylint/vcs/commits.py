@@ -11,6 +11,7 @@ from relaylint.files.reading import relative
 from relaylint.model.errors import InputError, InputProblem
 
 from .git import commit_id, file_names, git, git_or_none, merge_base, repository_root
+from .pushes import bases_of_push, remote_names
 from .records import INDEX, NOTHING, Repository
 
 # pre-commit starts another call only when a command line is full, which takes more than this on every system.
@@ -28,6 +29,11 @@ class GitChange(NamedTuple):
     unchanged: Sequence[str] = ()
     """Files that were named although git sees no change in them, as under `--all-files`."""
     in_git: bool = True
+    upstream: Sequence[str] = ()
+    """Further commits of the remote on which a pushed `tip` is built. Adding no error to one of them is enough."""
+
+    def from_base(self, base: str) -> "GitChange":
+        return GitChange(self.root, base, self.tip, Repository(self.root).changes(base, self.tip))
 
 
 class HookCall(NamedTuple):
@@ -45,13 +51,14 @@ def hook_call(files: Sequence[str]) -> HookCall:
     if root is None:
         names = [relative(file, os.curdir) for file in files]
         return HookCall([GitChange(Path.cwd(), NOTHING, None, names, unchanged=names, in_git=False)])
-    base, tip = _sides(root)
-    changed = Repository(root).changes(base, tip)
-    recorded = GitChange(root, base, tip, changed)
+    pushed = _announced_push(root)
+    recorded = pushed or _range_or_index(root)
+    base, tip, changed = recorded.base, recorded.tip, recorded.names
+    assert tip
     names = [relative(file, root) for file in files]
     # pre-commit names a submodule's folder, where git has named the files in it.
     known = {*changed, *_folders_above(changed)}
-    if known.issuperset(names):
+    if pushed or known.issuperset(names):
         return HookCall([] if _repeats_a_call(root, names, [base, tip, *changed]) else [recorded])
 
     names, is_last_call = _share_of_all_files(root, names)
@@ -120,18 +127,32 @@ def _repeats_a_call(root: Path, names: list[str], change: list[str]) -> bool:
     return repeats
 
 
-def _sides(root: Path) -> tuple[str, str]:
-    """The base and the tip: those of the range or push that pre-commit announces, or else HEAD and the index."""
-    start, end, pushed = (os.environ.get(f"PRE_COMMIT_{name}") for name in ("FROM_REF", "TO_REF", "LOCAL_BRANCH"))
+def _announced_push(root: Path) -> GitChange | None:
+    """The push for which pre-commit calls the hook, if it is one."""
+    start, end, branch = (os.environ.get(f"PRE_COMMIT_{name}") for name in ("FROM_REF", "TO_REF", "LOCAL_BRANCH"))
+    if not branch:
+        return None
+    if not (start and end):  # The remote has none of this history.
+        return _change(root, [NOTHING], _commit(root, branch))
+    remote, remote_branch = (os.environ.get(f"PRE_COMMIT_REMOTE_{name}", "") for name in ("NAME", "BRANCH"))
+    tip = _commit(root, end)
+    return _change(root, bases_of_push(root, remote, remote_branch, _commit(root, start), tip), tip)
+
+
+def _change(root: Path, bases: Sequence[str], tip: str) -> GitChange:
+    *upstream, base = bases
+    return GitChange(root, base, tip, Repository(root).changes(base, tip), upstream=upstream)
+
+
+def _range_or_index(root: Path) -> GitChange:
+    """The range of commits that pre-commit announces, or else what is staged."""
+    start, end = (os.environ.get(f"PRE_COMMIT_{name}") for name in ("FROM_REF", "TO_REF"))
     if start and end:
         base, tip = _commit(root, start), _commit(root, end)
-        # A push replaces what the remote has, even where that is no ancestor.
-        return (base if pushed else merge_base(root, base, tip) or base), tip
-    if pushed:  # The remote has none of this history.
-        return NOTHING, _commit(root, pushed)
+        return _change(root, [merge_base(root, base, tip) or base], tip)
     if git_or_none(root, "ls-files", "--unmerged"):
         raise InputError(InputProblem("a merge has conflicts that are not settled", "Settle them, and `git add` each."))
-    return commit_id(root, "HEAD") or NOTHING, INDEX
+    return _change(root, [commit_id(root, "HEAD") or NOTHING], INDEX)
 
 
 def _commit(root: Path, revision: str) -> str:
@@ -140,22 +161,21 @@ def _commit(root: Path, revision: str) -> str:
     raise InputError(InputProblem(f"{revision} is no commit of this clone", "In CI, fetch the whole history."))
 
 
-def pushed_changes(lines: Iterable[str]) -> Iterator[GitChange]:
-    """A change for each line that git gives a pre-push hook: the local name and commit, then the remote's."""
+def pushed_changes(lines: Iterable[str], remote: str | None) -> Iterator[GitChange]:
+    """A change for each line that git gives a pre-push hook: the local name and commit, then the remote's.
+
+    If the remote is not named, the push has to be innocent whichever of the clone's remotes it goes to.
+    """
     root = repository_root(Path.cwd()) or Path.cwd()
+    remotes = [remote] if remote else remote_names(root)
     for line in filter(str.strip, lines):
         fields = line.rsplit(maxsplit=3)
         if len(fields) < 4:
             raise InputError(InputProblem(f"{line.strip()!r} is no line of git's", "Use --push in a pre-push hook."))
-        if tip := commit_id(root, fields[1]):
-            base = commit_id(root, fields[3]) or _last_pushed(root, tip)
-            yield GitChange(root, base, tip, Repository(root).changes(base, tip))
-
-
-def _last_pushed(root: Path, tip: str) -> str:
-    """The nearest ancestor that some remote has."""
-    commits = git(root, "rev-list", "--boundary", tip, "--not", "--remotes").decode().split()
-    if not commits:
-        return tip
-    boundary = [commit.removeprefix("-") for commit in commits if commit.startswith("-")]
-    return boundary[0] if boundary else NOTHING
+        _, local_id, remote_branch, remote_id = fields
+        tip, replaced = commit_id(root, local_id), commit_id(root, remote_id)
+        if tip is None:  # The push deletes the branch.
+            continue
+        possible_bases = [tuple(bases_of_push(root, name, remote_branch, replaced, tip)) for name in remotes or [""]]
+        for bases in dict.fromkeys(possible_bases):
+            yield _change(root, bases, tip)

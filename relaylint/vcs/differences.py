@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from relaylint.files.reading import decode
 from relaylint.model.results import Assessment, Audit
+from relaylint.model.settings import Source
 
 # Stands for the group's number, for a value that belongs to no setting group.
 _NO_GROUP = 0
@@ -72,8 +73,15 @@ def _configured_values(audit: Audit) -> dict[str, str]:
     values = {}
     for source in [audit.config.source, *(ruleset.source for ruleset in audit.rulesets)]:
         if source:
-            for key, text in _flattened(tomllib.loads(decode(source.content)), ""):
+            for key, text in _flattened(deciding_values(source), ""):
                 values[f"{source.path}: {key}"] = text
+    return values
+
+
+def deciding_values(source: Source) -> dict[str, object]:
+    """The keys of a configuration or ruleset, without `[[answers]]`, which only records why other values changed."""
+    values = tomllib.loads(decode(source.content))
+    values.pop("answers", None)
     return values
 
 

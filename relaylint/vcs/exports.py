@@ -12,11 +12,12 @@ from relaylint.audit.discovery import Discovery
 from relaylint.audit.request import Project
 from relaylint.audit.rows import exports_of, is_glob, row_target
 from relaylint.files.reading import archive_of
+from relaylint.model.config import Config
 from relaylint.model.errors import InputError
 from relaylint.model.facility import Facility
 from relaylint.model.words import folded
 
-from .trees import Tree, with_parents
+from .trees import PROJECT_NAMES, Tree, with_parents
 
 # A folder with more text files than this is a collection of exports, and not one export with renamed files.
 _MOST_TEXT_FILES = 100
@@ -57,6 +58,18 @@ def export_of(path: str, discovery: Discovery) -> str | None:
         return export if export != path or plugins.parsers().is_export(Path(path)) else None
     folder = export_folder(path)
     return folder if not os.path.lexists(path) and may_be_member(path) and discovery.members(folder) else None
+
+
+def holds_settings(tree: Tree, paths: Collection[str], config: Config) -> bool:
+    """Whether any path is a part of an export or a project's own file, or is a folder or archive that may hold one."""
+    provide_exports(tree, paths)
+    discovery = Discovery(config)
+    for path in filter(os.path.lexists, paths):
+        if os.path.basename(path).lower() in PROJECT_NAMES or os.path.isdir(path) or archive_of(path):
+            return True
+        if is_part_by_name(path) or export_of(path, discovery):
+            return True
+    return False
 
 
 class RowsByPath:

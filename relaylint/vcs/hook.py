@@ -3,6 +3,7 @@
 import os
 import tempfile
 from collections.abc import Callable, Collection, Iterator
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -83,6 +84,18 @@ def judge(
     change: GitChange, request: Request, strict: bool, render: Callable[[Audit], str], progress: Progress
 ) -> Judgement:
     """Audits what a change can affect, with the files as git records them."""
+    stopped = []
+    for variant in chain(map(change.from_base, change.upstream), [change]):
+        judgement = _judge_against_base(variant, request, strict, render, progress)
+        if not judgement.stops:
+            return judgement
+        stopped.append(judgement)
+    return stopped[0]  # It holds the least of other people's work.
+
+
+def _judge_against_base(
+    change: GitChange, request: Request, strict: bool, render: Callable[[Audit], str], progress: Progress
+) -> Judgement:
     if not change.names:
         return Judgement(reports=[], problems=[], objects=False, files_to_add=[])
     with tempfile.TemporaryDirectory(prefix="relaylint-") as folder:
@@ -122,8 +135,8 @@ def _with_expired_waivers(site: ProjectInTree) -> list[str]:
     file = site.config.waivers
     if site.request.no_waivers or not (file and file.exists()):
         return []
-    from relaylint.audit.waiving import has_expired
+    from relaylint.audit.waiving import expired_without_renewal
     from relaylint.files.waivers import read_waivers
 
     waivers, _ = read_waivers(file)
-    return [relay_path(site, waiver.relay) or site.top for waiver in waivers if has_expired(waiver, today())]
+    return [relay_path(site, waiver.relay) or site.top for waiver in expired_without_renewal(waivers, today())]

@@ -1,7 +1,7 @@
 """The projects of a tree, each opened with no more of the tree written out than it needs."""
 
 import os
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from functools import partial
 from pathlib import Path
 
@@ -9,6 +9,7 @@ from relaylint.audit.discovery import absolute
 from relaylint.audit.inputs import named_files
 from relaylint.audit.request import Project, Request, open_project
 from relaylint.files.config import load_config
+from relaylint.files.reading import shown
 from relaylint.model.config import Config
 from relaylint.model.errors import InputError
 from relaylint.model.facility import Facility
@@ -27,13 +28,17 @@ class ProjectInTree:
         config_file = _in_tree(tree, request.config)
         if config_file:
             tree.provide([str(config_file)])
-        self.config = load_config(Path(home), config_file)
-        has_own_table = not request.facilities and _has_own_table(home, self.config, config_file)
+        as_written = load_config(Path(home), config_file)
+        self.config = _config_in_tree(tree, as_written)
+        has_own_table = not request.facilities and _has_own_table(home, as_written, config_file)
         self.top = home if has_own_table else str(self.config.root)
         """The folder that an audit of the whole project covers."""
         self.table = None if request.facility else _in_tree(tree, request.facilities or self.config.facilities)
-        self.request = request._replace(paths=(Path(self.top),), config=config_file, facilities=self.table)
-        tree.provide(map(absolute, request.rulesets))
+        rulesets = _rulesets_in_tree(tree, request.rulesets)
+        self.request = request._replace(
+            paths=(Path(self.top),), config=config_file, facilities=self.table, rulesets=rulesets
+        )
+        tree.provide(map(absolute, rulesets))
         self.inputs = named_files(self.config, self.request)
         """The files that it depends on, beside its exports. Opening it adds any others that were read."""
         self._project: Project | None = None
@@ -60,7 +65,7 @@ class ProjectInTree:
         while True:
             self.tree.provide(self.inputs)
             try:
-                project = open_project(self.request, self._near)
+                project = open_project(self.request, self._near, self.config)
                 break
             except InputError as error:
                 # One input may name another, which was not written out.
@@ -79,6 +84,26 @@ class ProjectInTree:
 
 def _in_tree(tree: Tree, path: Path | None) -> Path | None:
     return tree.counterpart(absolute(path)) if path else None
+
+
+def _config_in_tree(tree: Tree, config: Config) -> Config:
+    """A configuration may name a file by its absolute path, and that path must lead to the tree's own version."""
+    return config._replace(
+        rulesets=_rulesets_in_tree(tree, config.rulesets),
+        facilities=_in_tree(tree, config.facilities),
+        waivers=_in_tree(tree, config.waivers),
+        baseline=_in_tree(tree, config.baseline),
+        ratings=tuple(source._replace(path=tree.counterpart(source.path)) for source in config.ratings),
+    )
+
+
+def _rulesets_in_tree(tree: Tree, names: Iterable[str]) -> tuple[str, ...]:
+    """A built-in name stays as it is, like a path that already leads into the tree."""
+    translated = []
+    for name in names:
+        path = tree.counterpart(absolute(name))
+        translated.append(name if str(path) == absolute(name) else shown(path))
+    return tuple(translated)
 
 
 def _has_own_table(home: str, config: Config, config_file: Path | None) -> bool:

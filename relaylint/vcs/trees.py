@@ -16,11 +16,12 @@ from relaylint.files.reading import exists, relative
 from relaylint.model.errors import InputError, InputProblem
 from relaylint.model.words import folded
 
-from .records import INDEX, LINK_MODE, NOTHING, SUBMODULE_MODE, Repository, name_in, object_in
+from .records import ATTRIBUTES_NAME, INDEX, LINK_MODE, NOTHING, SUBMODULE_MODE, Repository, name_in, object_in
 
 PROJECT_NAMES = (CONFIG_NAME, *TABLE_NAMES)
 """A file of one of these names makes its folder the home of a project."""
 _FILE_MODE_START = "10"
+_CHECKOUT_NAMES = (ATTRIBUTES_NAME, ".lfsconfig")
 
 
 def with_parents(path: str) -> Iterator[str]:
@@ -56,7 +57,7 @@ class _Listing:
         self.repositories: dict[str, Repository] = {}
         """By `_Entry.prefix`."""
         self.attributes: dict[str, list[str]] = {}
-        """The records of each repository's `.gitattributes` files, by `_Entry.prefix`."""
+        """The records of each repository's files that steer a checkout, by `_Entry.prefix`."""
         self.links: list[str] = []
         self.project_files: list[str] = []
         self.unavailable: list[str] = []
@@ -73,7 +74,7 @@ class _Listing:
         # Folding all names as one text is much quicker than folding each.
         keys = folded("\0".join([prefix + name_in(record) for record in records])).split("\0")
         self._sorted += zip(keys, repeat(prefix), records, strict=False)
-        notable_endings = (*PROJECT_NAMES, ".gitattributes")
+        notable_endings = (*PROJECT_NAMES, *_CHECKOUT_NAMES)
         for key, record in zip(keys, records, strict=False):
             if not record.startswith(_FILE_MODE_START) or key.endswith(notable_endings):
                 self._note(_Entry(key, prefix, record))
@@ -89,7 +90,7 @@ class _Listing:
             self.links.append(entry.name)
         if entry.key.rpartition("/")[2] in PROJECT_NAMES:
             self.project_files.append(entry.name)
-        elif entry.key.endswith(".gitattributes"):
+        elif entry.key.endswith(_CHECKOUT_NAMES):
             self.attributes[entry.prefix].append(entry.record)
 
     def _between(self, first: str, end: str) -> list[tuple[str, str, str]]:
@@ -168,7 +169,18 @@ class Tree:
 
     def counterpart(self, path: str | Path) -> Path:
         """Where this tree has what the user's own disk has at an absolute path."""
-        return Path(path)
+        return self._by_way_of_repository(Path(path))
+
+    def _by_way_of_repository(self, path: Path) -> Path:
+        """A path that reaches the repository through a link or a mapped drive, spelt as git knows it."""
+        if path.is_relative_to(self.repository):
+            return path
+        real_repository = os.path.realpath(self.repository)
+        for start in (*reversed(path.parents), path):
+            real = Path(os.path.realpath(start))
+            if real.is_relative_to(real_repository):
+                return self.repository / real.relative_to(real_repository) / path.relative_to(start)
+        return path
 
     def original(self, path: str | Path) -> Path:
         """The reverse of `counterpart`."""
@@ -213,13 +225,30 @@ class RecordedTree(Tree):
             folder.mkdir(parents=True, exist_ok=True)
         listing = self._listing
         self._write(chain.from_iterable(map(listing.at, (*listing.links, *listing.project_files))))
+        for link in map(self.path, listing.links):
+            self._keep_in_tree(Path(link))
         above = [folder / name for folder, name in product(self.repository.parents, PROJECT_NAMES)]
-        self.provide([*self.project_files(), *(str(self.counterpart(path)) for path in above if path.is_file())])
+        self.provide([*self.project_files(), *(str(self._on_drive(path)) for path in above if path.is_file())])
+
+    def _keep_in_tree(self, link: Path) -> None:
+        """A link that names a file of the repository by its absolute path would lead to the working tree."""
+        if not (link.is_symlink() and link.readlink().is_absolute()):
+            return
+        target = self.counterpart(link.readlink())
+        if target.is_relative_to(self.top):
+            link.unlink()
+            link.symlink_to(target)
 
     def counterpart(self, path: str | Path) -> Path:
         path = Path(path)
-        if path.anchor != self.repository.anchor or path.is_relative_to(self._drive):
+        if path.is_relative_to(self._drive):
             return path
+        path = self._by_way_of_repository(path)
+        if path.anchor != self.repository.anchor:
+            return path
+        return self._on_drive(path)
+
+    def _on_drive(self, path: Path) -> Path:
         return self._drive.joinpath(*path.parts[1:])
 
     def original(self, path: str | Path) -> Path:

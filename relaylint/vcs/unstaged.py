@@ -15,6 +15,7 @@ from relaylint.model.results import Audit, Verdict
 
 from .exports import export_of
 from .git import file_names, git_or_none
+from .records import ATTRIBUTES_NAME
 from .trees import PROJECT_NAMES, Tree, lies_in, with_parents
 
 
@@ -31,6 +32,8 @@ def files_to_add(tree: Tree, audits: Sequence[Audit], problems: Sequence[InputPr
         files.update([os.path.join(export, name) for name in members] or [export])
     # A table or a configuration above an export may be what the commit lacks.
     files.update(os.path.join(folder, name) for folder, name in product(folders, PROJECT_NAMES))
+    for problem in problems:  # An export cannot be read if the commit lacks the attribute that has Git LFS fill it.
+        files.update(os.path.join(folder, ATTRIBUTES_NAME) for folder in with_parents(absolute(problem.path)))
     files = {path for path in files - (folders - exports) if lies_in(path, tree.top)}
     tree.provide(files)
     lacking = {path for path in files if _differs(str(tree.original(path)), path, discovery)}

@@ -83,16 +83,22 @@ def test_an_archive_that_a_row_leads_into_is_read_whole(tmp_path, file):
         ({"a.csv": "x", "./a.csv": "y"}, "twice"),
         ({"a.zip": zipped({"b.zip": zipped({"c.zip": zipped({"d": "x"})})})}, "nested over 3"),
         ({"a.zip": zipped({"big": "0" * 600_000}), "big": "0" * 600_000}, "unpacks to over 1 MiB"),
-        ({str(number): "" for number in range(11)}, "over 10 members"),
+        ({str(number): "" for number in range(11)}, "over 10 files"),
     ],
 )
 def test_an_archive_past_a_limit_is_refused(tmp_path, monkeypatch, members, cause):
     monkeypatch.setattr(archives, "MAX_BYTES", 2**20)
-    monkeypatch.setattr(archives, "MAX_MEMBERS", 10)
+    monkeypatch.setattr(archives, "MAX_FILES", 10)
     (tmp_path / "x.zip").write_bytes(zipped(members))
     result = run(tmp_path, "check", "x.zip")
     assert result.exit_code == 2
     assert cause in result.stderr
+
+
+def test_an_archive_s_folders_do_not_count_as_files(monkeypatch):
+    monkeypatch.setattr(archives, "MAX_FILES", 2)
+    archive = archives.Archive(zipped({"a/": "", "a/x": "1", "b\\": "", "b\\y": "2"}))
+    assert list(archive.files) == ["a/x", "b/y"]
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,9 @@
+import tomllib
+
 import pytest
 
 from support.cli import check, run
-from support.project import lay_out, stage
+from support.project import lay_out, stage, zone
 
 ROW = {"rating_a": 1000}
 TEMPORARY = ["--justification", 'Needs an "outage"', "--plan", "Reset it", "--expires", "2030-06-30"]
@@ -113,3 +115,72 @@ def test_a_remark_on_a_waiver_names_the_relay_inside_its_file(tmp_path):
     lay_out(tmp_path, ([stage(2000, relay="North")], ROW))
     (place,) = (line for line in run(tmp_path, "check").stdout.splitlines() if "--> relaylint-waivers.toml" in line)
     assert place.endswith("(North)")
+
+
+@pytest.mark.parametrize("terms", [TEMPORARY, TECHNICAL])
+@pytest.mark.parametrize("old_groups", ["groups = [1]\n", "groups = [1, 2]\n", ""])
+def test_a_renewed_waiver_stays_as_a_record_and_warns_no_more(tmp_path, terms, old_groups):
+    recorded(tmp_path, ["waive", "r1.csv", *terms])
+    path = tmp_path / "relaylint-waivers.toml"
+    lapsed = path.read_text().replace("2030-06-30", "2029-01-01").replace("groups = [1]\n", old_groups)
+    path.write_text(lapsed)
+    assert run(tmp_path, "check", "--strict").exit_code == 1
+    run(tmp_path, "waive", "r1.csv", *terms)
+    assert (run(tmp_path, "check", "--strict").exit_code, path.read_text().startswith(lapsed)) == (0, True)
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("ending", ["", "\r\n\r\n\r\n"])
+def test_waive_only_appends_in_the_file_s_own_encoding(tmp_path, encoding, ending):
+    lay_out(tmp_path, ([stage(1200)], ROW))
+    path, typed = tmp_path / "relaylint-waivers.toml", f"# Révisé\r\nversion = 1{ending}".encode(encoding)
+    path.write_bytes(typed)
+    assert run(tmp_path, "waive", "r1.csv", "--basis", "Łódź é", "--review", "2031-01-01").exit_code == 0
+    text = path.read_bytes().decode(encoding)
+    assert (path.read_bytes().startswith(typed), text.count("\n")) == (True, text.count("\r\n"))
+    assert tomllib.loads(text)["waiver"][0]["basis"] == "Łódź é"
+
+
+def baseline_limits(folder):
+    entries = tomllib.loads((folder / "relaylint-baseline.toml").read_text()).get("violation", [])
+    return {(entry["relay"], entry["element"]): entry["limit_a"] for entry in entries}
+
+
+@pytest.mark.parametrize("ruleset", ["prc-026-2", "prc-025-2", "ieee-psrc"])
+def test_a_baseline_under_another_ruleset_keeps_the_project_s_own_entries(tmp_path, ruleset):
+    recorded(tmp_path, ["baseline"])
+    before = (tmp_path / "relaylint-baseline.toml").read_bytes()
+    assert run(tmp_path, "baseline", "--ruleset", ruleset).exit_code == 0
+    assert (tmp_path / "relaylint-baseline.toml").read_bytes().startswith(before)
+    assert run(tmp_path, "check").exit_code == 0
+
+
+def test_a_standard_that_only_the_command_line_names_keeps_its_entries(tmp_path):
+    row = {"rating_a": 500, "prc_026": "yes", "source_x_ohm": 10, "line_x_ohm": 20, "remote_source_x_ohm": 20}
+    lay_out(tmp_path, ([zone(100, delay_s=0.1)], row))
+    assert "recorded 1 violation" in run(tmp_path, "baseline", "--ruleset", "prc-026-2").stdout
+    assert "kept 1 earlier violation" in run(tmp_path, "baseline").stdout
+    assert run(tmp_path, "check", "--ruleset", "prc-026-2").exit_code == 0
+    assert "waiver-unused" not in run(tmp_path, "check").stdout
+
+
+@pytest.mark.parametrize("other_pickup_a", [9000, 1300])
+def test_what_is_undetermined_today_keeps_its_entry(tmp_path, other_pickup_a):
+    lay_out(tmp_path, ([stage(1200, "A")], ROW))
+    run(tmp_path, "baseline")
+    lay_out(tmp_path, ([stage("x", "A"), stage(other_pickup_a, "B")], ROW))
+    run(tmp_path, "baseline")
+    assert baseline_limits(tmp_path)["r1.csv", "A"] == 1200
+    assert "waiver-unused" not in run(tmp_path, "check").stdout
+
+
+def test_the_baseline_drops_the_fixed_and_the_deleted_and_keeps_the_rest_with_its_comments(tmp_path):
+    lay_out(tmp_path, *[([stage(1200, "A")], ROW)] * 4)
+    run(tmp_path, "baseline")
+    path = tmp_path / "relaylint-baseline.toml"
+    path.write_text(path.read_text().replace('"r2.csv"', '"r2.csv"  # Ask planning'))
+    lay_out(tmp_path, ([stage(2000, "A")], ROW), ([stage(1300, "A")], ROW), config='exclude = ["r3.csv"]\n')
+    (tmp_path / "r4.csv").unlink()
+    assert "dropped 2 earlier violations" in run(tmp_path, "baseline").stdout
+    assert baseline_limits(tmp_path) == {("r2.csv", "A"): 1300, ("r3.csv", "A"): 1200}
+    assert "# Ask planning" in path.read_text()

@@ -11,7 +11,6 @@ import pytest
 
 import relaylint
 from relaylint.fix import writing
-from relaylint.model.errors import InputError, InputProblem
 from support import scl
 from support.cli import check, run
 from support.project import V, cos, inverse, lay_out, load_area, stage, write_table, zone
@@ -244,14 +243,14 @@ def test_a_copy_that_does_not_stand_the_audit_is_not_written(tmp_path):
 
 def test_a_failed_write_restores_the_relay_s_other_files(tmp_path, monkeypatch):
     sel(tmp_path, "Z2MP=30.00")
-    before, write = snapshot(tmp_path), writing.write_atomically
+    before, replace = snapshot(tmp_path), os.replace
 
-    def full_disk(path, data):
+    def full_disk(scratch, path):
         if path.name == "SET_S2.TXT":
-            raise InputError(InputProblem("cannot be written", path=str(path)))
-        write(path, data)
+            raise OSError(28, "No space left on device")
+        replace(scratch, path)
 
-    monkeypatch.setattr(writing, "write_atomically", full_disk)
+    monkeypatch.setattr(os, "replace", full_disk)
     code, (relay,) = fix(tmp_path, "--write")
     assert (code, relay["status"], snapshot(tmp_path)) == (2, "by-hand", before)
 
@@ -269,9 +268,9 @@ def test_a_relay_whose_file_changed_meanwhile_is_left_alone(tmp_path, monkeypatc
     path, write = tmp_path / "relay" / name, writing._written
     expected = snapshot(tmp_path) | {path: path.read_bytes() + b"\r\n"}
 
-    def after_an_editor(batch):
+    def after_an_editor(*arguments):
         path.write_bytes(expected[path])
-        return write(batch)
+        return write(*arguments)
 
     monkeypatch.setattr(writing, "_written", after_an_editor)
     result = run(tmp_path, "fix", "--write")

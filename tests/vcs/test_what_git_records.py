@@ -89,6 +89,73 @@ def test_a_table_outside_the_repository_is_read_where_it_lies(top):
             assert run(top, "hook").exit_code == exit_code
 
 
+@pytest.mark.parametrize("through_a_link", [False, True])
+def test_an_unstaged_waiver_that_is_named_by_its_absolute_path_excuses_nothing(top, through_a_link):
+    named = top
+    if through_a_link:
+        if sys.platform == "win32":
+            pytest.skip("links need a privilege")
+        named = top.parent / "link"
+        named.symlink_to(top)
+    append(top / "relays/relaylint.toml", f'waivers = "{named.as_posix()}/relays/w.toml"\n')
+    commit(top)
+    write_table(top / "relays/r1.csv", BAD)
+    run(top, "waive", "relays/r1.csv", *WAIVE)
+    git(top, "add", "-u")
+    result = run(top, "hook")
+    assert (result.exit_code, files_to_add(result.stdout)) == (1, ["relays/w.toml"])
+    git(top, "add", "-A")
+    assert run(top, "hook").exit_code == 0
+
+
+def test_an_export_that_is_damaged_while_the_share_is_offline_is_stopped(top):
+    append(top / "relays/relaylint.toml", 'facilities = "../../offline/table.csv"\n')
+    commit(top)
+    (top / "relays/r1.csv").write_text("junk")
+    git(top, "add", "-u")
+    assert run(top, "hook").exit_code == 2
+
+
+def test_a_push_that_goes_back_to_before_a_fix_is_stopped(top, monkeypatch):
+    write_table(top / "relays/r1.csv", BAD)
+    commit(top)
+    git(top, "update-ref", "refs/remotes/origin/main", "HEAD")
+    write_table(top / "relays/r1.csv", GOOD)
+    commit(top)
+    git(top, "update-ref", "refs/remotes/origin/mine", "HEAD")
+    push = {"FROM_REF": "HEAD", "TO_REF": "HEAD~1", "REMOTE_NAME": "origin"}
+    for name, value in (push | {"LOCAL_BRANCH": "mine", "REMOTE_BRANCH": "refs/heads/mine"}).items():
+        monkeypatch.setenv(f"PRE_COMMIT_{name}", value)
+    assert run(top, "hook").exit_code == 1
+
+
+ANSWER = '\n[[answers]]\nid = "q1"\nkind = "bit"\nsubject = "IN1"\nrelays = ["r1.csv"]\nvalue = "either"\n'
+
+
+def test_the_record_of_an_answer_alone_is_no_change(top):
+    write_table(top / "relays/r2.csv", BAD)
+    commit(top)
+    append(top / "relays/relaylint.toml", ANSWER)
+    git(top, "add", "-u")
+    assert run(top, "hook") == (0, "", "")
+    write_table(top / "relays/r1.csv", [stage(2100, groups="1 2")])
+    said = run(top, "diff").stdout
+    assert ("1 relay changed" in said, "answers" in said) == (True, False)
+
+
+@pytest.mark.parametrize(("relay", "exit_code"), [("r1.csv", 0), ("r2.csv", 1), ("R2.CSV", 1), ("r*", 1)])
+def test_an_answered_bit_has_its_own_relays_checked(top, relay, exit_code):
+    write_table(top / "relays/r2.csv", BAD)
+    commit(top)
+    bit = f'[[bits]]\nrelay = "{relay}"\nbit = "IN1"\nstate = "either"\n'
+    for text in (f"version = 1\n{bit}{ANSWER}", "version = 1\n"):
+        (top / "relays/relaylint.toml").write_text(text)
+        git(top, "add", "-u")
+        result = run(top, "hook")
+        assert (result.exit_code, " under " in result.stdout) == (exit_code, True)
+        commit(top)
+
+
 def test_each_branch_of_a_push_is_judged(top):
     base = git(top, "rev-parse", "HEAD").stdout.strip()
     write_table(top / "relays/r1.csv", BAD)

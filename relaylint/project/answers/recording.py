@@ -9,7 +9,7 @@ from relaylint.audit.request import Project, Request, open_project, table_column
 from relaylint.files.config import CONFIG_NAME
 from relaylint.files.reading import reading_copies, shown
 from relaylint.files.spelling import quoted
-from relaylint.files.writing import locked, write_atomically
+from relaylint.files.writing import locked, write_together
 from relaylint.model.answers import AddedToConfig, RecordedAnswer
 from relaylint.model.errors import InputError, InputProblem
 from relaylint.model.questions import QuestionKind
@@ -149,23 +149,9 @@ def _editing(request: Request, project: Project) -> Iterator[tuple[TableEdits, C
         new_table, new_config = table.content(), config.content()
         if new_config is None:
             return
-        contents = {str(config_path): new_config}
-        if new_table is not None:
-            contents[str(table_path)] = new_table
-        with reading_copies(contents):
+        contents = {config_path: new_config}
+        if new_table is not None:  # The table goes first, since Excel may hold it open.
+            contents = {table_path: new_table, **contents}
+        with reading_copies({str(path): content for path, content in contents.items()}):
             open_project(request._replace(config=config_path))
-        _write_both(table_path, new_table, config_path, new_config)
-
-
-def _write_both(table_path: Path, new_table: bytes | None, config_path: Path, new_config: bytes) -> None:
-    """The table goes first, since Excel may hold it open. It is restored if the configuration cannot be written."""
-    if new_table is None:
-        write_atomically(config_path, new_config)
-        return
-    old_table = table_path.read_bytes()
-    write_atomically(table_path, new_table)
-    try:
-        write_atomically(config_path, new_config)
-    except BaseException:
-        write_atomically(table_path, old_table)
-        raise
+        write_together(contents)
