@@ -379,7 +379,7 @@ def _relay(relay: results.Assessment) -> Relay:
         required_a=relay.required_a,
         elements=tuple(_element(result, group.numbers) for group in relay.groups for result in group.elements),
         findings=tuple(map(_finding, relay.findings)),
-        capability_a=relay.capability.known_a if relay.capability else None,
+        capability_a=relay.exhibits.current_a("capability_a"),
     )
 
 

@@ -94,3 +94,10 @@ def test_only_loadability_names_the_parts_of_a_criterion():
     paths = [path for layer in MAY_IMPORT for path in modules(layer) if "loadability" not in path.parts]
     words = {(path.name, word) for path in paths for word in CRITERION_PARTS.findall(path.read_text(encoding="utf-8"))}
     assert words == set()
+
+
+def test_no_output_reads_what_only_one_standard_has():
+    paths = [path for layer in ("outputs", "report", "api", "cli") for path in modules(layer)]
+    paths += (ROOT / "relaylint" / "report" / "templates").glob("*.html")
+    own_results = re.compile(r"\.(?:bound|withstand|capability)\b|\bimport .*\b(?:Withstand|Capability)\b")
+    assert [path.name for path in paths if own_results.search(path.read_text(encoding="utf-8"))] == []

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from .assumptions import Assumption
 from .curves import Curve
 from .exclusions import Exclusion
+from .exhibits import Exhibits
 from .power import mva_of, phase_volts
 from .regions import Region
 from .relay import Element, Excluded, PathKind, Winding
@@ -104,15 +105,6 @@ class ElementResult(NamedTuple):
         return f"{'may trip' if self.may_trip else 'does not trip'}: {self.reason}"
 
 
-class Bound(NamedTuple):
-    """An area of the impedance plane that the zones must stay inside."""
-
-    legend: str
-    parts: tuple[Region, ...]
-    """It is their union."""
-    steps: tuple[str, ...]
-
-
 class Ground(NamedTuple):
     """Something that a result rests on, with the settings that show it."""
 
@@ -140,8 +132,7 @@ class GroupResult(NamedTuple):
     """The trip equations and outputs, each with its kind."""
     settings: tuple[Setting, ...]
     """Every setting that the result depends on."""
-    bound: Bound | None = None
-    """Under a standard that sets one in place of a load to be carried."""
+    exhibits: Exhibits = Exhibits()
     grounds: tuple[Ground, ...] = ()
     permission: Region | None = None
     """Under a pilot credit: where the remote end's zones see the load too."""

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from .config import Config
 from .errors import InputProblem
+from .exhibits import Exhibits
 from .facility import Facility
-from .figures import Capability, GroupResult, Label, Limit, Withstand
+from .figures import Capability, GroupResult, Label, Limit
 from .questions import OpenQuestion, Question
 from .regions import Region
 from .remedies import Change, RemedyKind
@@ -268,11 +269,11 @@ class Assessment(NamedTuple):
     chosen_groups: ChosenGroups = ChosenGroups()
     groups: tuple[GroupResult, ...] = ()
     """Only in an audit that was asked for detail."""
-    withstand: Withstand | None = None
+    exhibits: Exhibits = Exhibits()
     inside: str = ""
     """What follows the path and its `#` in `id`. A path may hold that sign too, as in `Line #2`."""
     capability: Capability | None = None
-    """Of its circuit, where the standard asks for one."""
+    """Of its circuit, where the standard asks for one. Outputs take it from `exhibits`."""
     may_trip_lower: bool = False
     """Something that could not be read may trip below `limit`."""
     standards: tuple["Assessment", ...] = ()

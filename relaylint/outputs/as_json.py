@@ -75,7 +75,7 @@ def relay_json(relay: Assessment) -> Json:
         "limit_mva": rounded(limit.mva) if limit and limit.kv else None,
         "margin_pct": rounded(limit.margin_pct) if limit else None,
         "supported_rating_a": rounded(limit.supported_a) if limit else None,
-        "capability_a": rounded(relay.capability.known_a) if relay.capability else None,
+        "capability_a": rounded(relay.exhibits.current_a("capability_a")),
         "limited_by": relay.limited_by or None,
         "duties": [duty.requirement for duty in relay.requirement.duties] if relay.requirement else [],
         "sourced_values": list(_sourced_values(relay.row)),

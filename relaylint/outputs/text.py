@@ -199,7 +199,7 @@ def _verdict_table(relays: Sequence[Assessment]) -> Iterator[str]:
     for relay in sorted(relays, key=lambda relay: worst_first.index(relay.verdict)):
         verdict = style(f"{relay.verdict:<{verdict_width}}", fg=VERDICT_COLOURS[relay.verdict])
         names = f"{printable(relay.shown_id):<{id_width}}  {printable(relay.device.model):<{model_width}}"
-        standing = "; ".join(filter(None, [_standing(relay) + _capability(relay), _cause(relay)]))
+        standing = "; ".join(filter(None, [_standing(relay), *_named_currents(relay), _cause(relay)]))
         yield f"{verdict}  {names}  {standing}".rstrip()
 
 
@@ -214,9 +214,10 @@ def _cause(relay: Assessment) -> str:
     return ", ".join(dict.fromkeys(rules))
 
 
-def _capability(relay: Assessment) -> str:
-    known_a = relay.capability.known_a if relay.capability and _standing(relay) else None
-    return f"; circuit's capability {amperes(known_a)}" if known_a else ""
+def _named_currents(relay: Assessment) -> list[str]:
+    if not _standing(relay):
+        return []
+    return [f"{current.label} {amperes(current.amperes)}" for current in relay.exhibits.currents]
 
 
 def _standing(relay: Assessment) -> str:

@@ -128,7 +128,7 @@ def _view_of(group: GroupResult, zones: Sequence[ElementResult], marks: Sequence
 
     others = [
         *(zone.element.region for zone in zones if zone not in deciding),
-        *(group.bound.parts if group.bound else ()),
+        *(group.exhibits.area.parts if group.exhibits.area else ()),
     ]
     points = [*near((zone.element.region for zone in deciding), 2.5), *near(others, 1.5)]
     return _View([0j, *points, *(ohm for ohm in marks if abs(ohm) < _FURTHEST_MARK * largest_ohm)])
@@ -167,10 +167,11 @@ def _plot(relay: Assessment, group: GroupResult, winding: str, zones: list[Eleme
 
 
 def _backgrounds(group: GroupResult, winding: str, view: _View) -> Iterator[Trace]:
-    bound = [(winding, part) for part in group.bound.parts] if group.bound else []
+    bound = [(winding, part) for part in group.exhibits.area.parts] if group.exhibits.area else []
     remote = [(winding, group.permission)] if group.permission else []
+    name = group.exhibits.area and group.exhibits.area.name
     for style, regions, legend in (
-        ("bound", bound, f"{group.bound and group.bound.legend} (shaded): fast zones must stay inside it"),
+        ("bound", bound, f"{name} (shaded): fast zones must stay inside it"),
         ("area", group.load_areas, "load encroachment (shaded): the elements that it supervises are blocked"),
         ("blinder", group.blinders, "blinders: the elements that they supervise operate only inside them"),
         ("remote", remote, "the remote end's pilot zone, seen from here: the scheme trips only inside both zones"),
@@ -201,7 +202,7 @@ def _zone_trace(group: GroupResult, zone: ElementResult, number: int, view: _Vie
     if delays_s := [one.delay_s for one in zone.routes if zone.trips and one.kind in (PathKind.TRIP, PathKind.PILOT)]:
         facts.append(duration(min(delays_s)) if min(delays_s) else "no delay")
     if is_bad:
-        facts.append(f"leaves the {group.bound.legend}" if group.bound else "trips on the required load")
+        facts.append(f"leaves the {group.exhibits.area.name}" if group.exhibits.area else "trips on the required load")
     elif not zone.trips:
         facts.append("not shown to trip")
     tag = f"Z{reach.zone}" if reach and reach.zone else tag_of(element.key, number)

@@ -32,7 +32,7 @@ def _groups_with_plots(relay: Assessment) -> list[tuple[GroupResult, list[Plot]]
 
 
 def _plots(relay: Assessment, group: GroupResult) -> list[Plot]:
-    return [*impedance_plots(relay, group), *(() if group.bound else time_plots(relay, group))]
+    return [*impedance_plots(relay, group), *time_plots(relay, group)]
 
 
 def _is_moved(result: ElementResult, deciding: GroupResult) -> bool:

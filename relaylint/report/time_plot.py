@@ -58,12 +58,12 @@ def time_plots(relay: Assessment, group: GroupResult) -> Iterator[Plot]:
     stages = [one for one in group.elements if one.element.kind is ElementKind.OVERCURRENT and one.limit and one.trips]
     has_zones = any(one.element.kind is not ElementKind.OVERCURRENT for one in group.elements)
     is_timed = any(route.curve for stage in stages for route in stage.routes)
-    if relay.withstand or (stages and (is_timed or not has_zones or any(stage.violates for stage in stages))):
+    if relay.exhibits.curves or (stages and (is_timed or not has_zones or any(stage.violates for stage in stages))):
         yield _plot(relay, group, stages)
 
 
 def _plot(relay: Assessment, group: GroupResult, stages: list[ElementResult]) -> Plot:
-    damage = relay.withstand
+    damage = next(iter(relay.exhibits.curves), None)
     kv = damage.kv if damage else next(stage.limit.kv for stage in stages if stage.limit)
 
     def referred(current_a: float, own_kv: float) -> float:
@@ -76,7 +76,7 @@ def _plot(relay: Assessment, group: GroupResult, stages: list[ElementResult]) ->
         if demand
     }
     starts = [referred(stage.limit.amperes, stage.limit.kv) for stage in stages if stage.limit]
-    axes, canvas = _Axes([*starts, *loads, *([damage.greatest_fault_a] if damage else [])]), Canvas()
+    axes, canvas = _Axes([*starts, *loads, *([damage.points[-1][0]] if damage else [])]), Canvas()
     for load_a, requirement in loads.items():
         foot = axes.at(load_a, _FASTEST_S).real
         places = (complex(foot + side, HEIGHT - rise) for rise in (22, 38, 200) for side in (-32, 32))
@@ -88,9 +88,9 @@ def _plot(relay: Assessment, group: GroupResult, stages: list[ElementResult]) ->
         if overload_s := requirement.overload_s:
             canvas.add(Trace("load", marker(point), f"it may be carried for {duration(overload_s)}"))
     if damage:
-        ends = [axes.at(*end) for end in damage.curve]
-        legend = "damage curve, from " + " to ".join(f"{amperes(a)} for {duration(s)}" for a, s in damage.curve)
-        canvas.add(Trace("damage", path_of(ends), legend, "damage"), (sum(ends) / 2 + o for o in (22 - 18j, -22 + 18j)))
+        ends = [axes.at(*end) for end in damage.points]
+        trace = Trace("damage", path_of(ends), damage.legend, damage.tag)
+        canvas.add(trace, (sum(ends) / 2 + offset for offset in (22 - 18j, -22 + 18j)))
     for number, (stage, start_a) in enumerate(zip(stages, starts, strict=True)):
         assert stage.limit
         pickup_a = referred(stage.element.pickup_at(ROOT3 * stage.limit.volts) or stage.limit.amperes, stage.limit.kv)

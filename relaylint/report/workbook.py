@@ -82,7 +82,7 @@ def _terminal(relay: Assessment) -> _Row:
         relay.device.model,
         " ".join(map(str, relay.chosen_groups.numbers)),
         "; ".join(requirement.steps) if requirement else None,
-        relay.capability.known_a if relay.capability else None,
+        relay.exhibits.current_a("capability_a"),
         relay.device.firmware,
     )
 

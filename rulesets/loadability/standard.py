@@ -17,6 +17,7 @@ from ..registry import StandardFamily
 from .columns import LoadabilityRow
 from .criteria import check_facility
 from .criteria.traits import asks_pilot_credit, capability_factor, is_transformer_protection
+from .exhibits import exhibits_of
 from .parameters import LoadabilityRuleset
 from .relay import LoadabilityRelay
 
@@ -64,4 +65,5 @@ class Loadability(NamedTuple):
             findings = with_tertiary_doubts(findings, relay.groups)
         withstand, _ = relay.damage
         result = assessment(relay.yardstick, relay.groups, findings)
-        return result._replace(scope=relay.scope, capability=relay.capability, withstand=withstand)
+        exhibits = exhibits_of(relay.capability, withstand)
+        return result._replace(scope=relay.scope, capability=relay.capability, exhibits=exhibits)

@@ -4,7 +4,8 @@ from collections.abc import Hashable, Iterator, Sequence
 
 from relaylint.engine.trace import route
 from relaylint.model.assumptions import Assumption, AssumptionKind
-from relaylint.model.figures import Bound, ElementResult, GroupResult
+from relaylint.model.exhibits import AllowedArea, Exhibits, Working
+from relaylint.model.figures import ElementResult, GroupResult
 from relaylint.model.relay import Element, ElementKind
 from relaylint.model.words import amperes, duration, figure, listed
 
@@ -39,11 +40,19 @@ def group_results(groups: Sequence[SwingGroup]) -> tuple[GroupResult, ...]:
         elements = [_element_result(judged, element) for element in judged.group.elements.values()]
         facts = tuple(map(_facts, elements))
         if not results.add_to_twin(facts, judged.number):
-            system = judged.system
-            bound = Bound("unstable swing region", system.unstable_parts, tuple(system_steps(system)))
             result = group_result(judged, elements, judged.worst.outcome.checks, _guesses(judged))
-            results.add(facts, result._replace(line_ohm=system.line_ohm, bound=bound))
+            results.add(facts, result._replace(line_ohm=judged.system.line_ohm, exhibits=_exhibits(judged, elements)))
     return results.all()
+
+
+def _exhibits(judged: SwingGroup, elements: Sequence[ElementResult]) -> Exhibits:
+    system = judged.system
+    how_many = "an" if any(result.violates for result in elements) else "no"
+    return Exhibits(
+        outcome=f"{how_many} element is shown to trip on a swing",
+        workings=(Working("the unstable swing region", tuple(system_steps(system))),),
+        area=AllowedArea("unstable swing region", system.unstable_parts),
+    )
 
 
 def _facts(result: ElementResult) -> Hashable:
