@@ -259,7 +259,7 @@ def answer(
 
     It is for all the question's relays, or for those in `relays`. Raises InputError, and then changes nothing.
     """
-    request = _request([path], facilities, config, None)._replace(jobs=jobs)
+    request = _request([path], facilities, config, None)._replace(jobs=jobs, stops_at_bad_cells=False)
     relay_ids = [relays] if isinstance(relays, str) else relays
     return _answer_result(answering.give_answer(request, Answer(question_id, str(value), reason, relay_ids)))
 
@@ -268,7 +268,7 @@ def undo_answer(
     question_id: str, *, path: _Path = ".", facilities: _Path | None = None, config: _Path | None = None, jobs: int = 1
 ) -> AnswerResult:
     """Take an answer back, as `relaylint answer --undo` does. Raises InputError, and then changes nothing."""
-    request = _request([path], facilities, config, None)._replace(jobs=jobs)
+    request = _request([path], facilities, config, None)._replace(jobs=jobs, stops_at_bad_cells=False)
     return _answer_result(answering.undo_answer(request, question_id))
 
 
@@ -325,6 +325,7 @@ def _request(
         paths=tuple(map(Path, paths)),
         config=None if config is None else Path(config),
         facilities=None if facilities is None else Path(facilities),
+        stops_at_bad_cells=True,
         rulesets=[str(Path(one)) for one in ([ruleset] if isinstance(ruleset, str | PathLike) else ruleset or ())],
     )
 

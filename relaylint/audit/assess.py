@@ -9,6 +9,7 @@ from relaylint.model.ruleset import Scope
 from relaylint.model.settings import Cause, Doubt, Setting
 from relaylint.model.standard import AdviceRequests, Case, OtherRelays, RecentWork
 
+from .bad_cells import stopped_by_bad_cells
 from .cases import AuditContext, Prepared, absent_outputs
 from .finishing import finished
 from .groups import GroupChoice, groups_not_judged, named_but_absent
@@ -18,6 +19,8 @@ def assess(prepared: Prepared, circuit: OtherRelays, context: AuditContext) -> A
     case = prepared.case
     if not case.relay.protective:
         return case.blank._replace(scope=Scope(False, "the device has no function that responds to load"))
+    if case.facility.cell_problems:
+        return stopped_by_bad_cells(case.blank)
     requests, recent = AdviceRequests(), RecentWork()
     if context.advice:
         case = case._replace(advice_requests=requests, recent=recent)
@@ -26,6 +29,10 @@ def assess(prepared: Prepared, circuit: OtherRelays, context: AuditContext) -> A
     not_judged = groups_not_judged(case.relay, case.blank.facility, prepared.groups, case.adjustments)
     findings += [doubt_finding(doubt, case.relay.path) for doubt in _doubts(prepared, context)]
     findings = _with_row_sources([*findings, *not_judged], case, result)
+    if case.facility.rivals:
+        from .rival_ratings import rival_findings
+
+        findings += rival_findings(case, circuit, result, context)
     findings = _proven(_merged(findings), case, circuit, context)
     # These hold groups that refer back to the case. Emptied now, they are freed without the garbage collector.
     requests.clear()
@@ -62,7 +69,7 @@ def _with_row_sources(findings: list[Finding], case: Case, result: Assessment) -
     if row and (row.joined or row.doubts or row.remarks or row.hints):
         from .joined_row import with_sources
 
-        findings = list(with_sources(findings, row, result.scope))
+        findings = list(with_sources(findings, case.id, row, result.scope))
     if result.applies:
         return findings
     return [finding for finding in findings if finding.rule != Cause.MISSING_DATA or finding.groups]

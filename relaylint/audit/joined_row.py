@@ -9,13 +9,14 @@ from relaylint.model.ruleset import Scope, Severity
 from relaylint.model.settings import Cause
 
 
-def with_sources(findings: Sequence[Finding], row: Facility, scope: Scope | None) -> Iterator[Finding]:
+def with_sources(findings: Sequence[Finding], relay_id: str, row: Facility, scope: Scope | None) -> Iterator[Finding]:
     """A relay's findings with the sources cited, between the doubts and the remarks that the sources raise."""
     is_in_scope = scope is None or scope.applies
     for doubt in row.doubts:
         # A relay that is out of scope needs no rating.
         if is_in_scope or doubt.cause is not Cause.MISSING_DATA:
-            yield doubt_finding(row.cited(doubt), row.table)
+            named = doubt._replace(message=f"for {relay_id}, {doubt.message}")
+            yield doubt_finding(row.cited(named), row.table)
     citations = tuple(_citations(row))
     for finding in findings:
         yield _with_notes(_with_circuit_questions(finding, row), row.hints, citations)

@@ -52,6 +52,8 @@ class Request(NamedTuple):
 
     Without advice, the violations of two groups that differ only in their suggestions merge into one finding.
     """
+    stops_at_bad_cells: bool = False
+    """Raise InputError for a cell that cannot be used. Otherwise only its own relay goes unjudged."""
 
     @property
     def trial(self) -> tuple[str, ...]:
@@ -78,6 +80,8 @@ class Project(NamedTuple):
     left_out: tuple[Omission, ...] = ()
     exists: Callable[[str], bool] = reading.exists
     """Whether the project has a path. Of a git revision, only the files that are audited are on the disk."""
+    problems: tuple[InputProblem, ...] = ()
+    """The cells of the table and of the ratings sources that cannot be used."""
 
     @property
     def own_files(self) -> set[str]:
@@ -108,7 +112,7 @@ def today() -> date:
 
 
 def open_project(request: Request, near: Collection[str] | None = None, config: Config | None = None) -> Project:
-    """Reads the configuration, ruleset and table. Raises InputError with all that is wrong with the table.
+    """Reads the configuration, ruleset and table. Raises InputError if one of them cannot be read as a whole.
 
     Given the names of some files and folders as `near`, it reads only the rows that may bear on those.
     A `config` stands in for the one that the request leads to.
@@ -131,12 +135,23 @@ def open_project(request: Request, near: Collection[str] | None = None, config: 
         project = _with_ratings_sources(project, has_all_rows=near is None)
     if request.ratings:
         project = project._replace(rows=tuple(row.with_ratings(request.ratings) for row in project.rows))
-    problems: list[InputProblem] = []
-    for row in project.rows:
-        problems += standard.row_problems(row)
-    if problems:
-        raise InputError(*problems)
-    return project
+    return _with_bad_cells(project, request.stops_at_bad_cells)
+
+
+def _with_bad_cells(project: Project, stops: bool) -> Project:
+    """Lets the standards check each row, and gathers the problems of all cells."""
+    from relaylint.files.table import shortened
+
+    from .bad_cells import checked_by
+
+    rows = tuple(checked_by(project.standard, row) for row in project.rows)
+    problems = list(project.problems)
+    for row in rows:
+        problems += [cell.problem for cell in row.cell_problems]
+    distinct = shortened(list(dict.fromkeys(problems)))
+    if distinct and stops:
+        raise InputError(*distinct)
+    return project._replace(rows=rows, problems=distinct)
 
 
 def _with_table(project: Project, table: Path, near: Collection[str] | None) -> Project:
@@ -144,7 +159,7 @@ def _with_table(project: Project, table: Path, near: Collection[str] | None) -> 
     from relaylint.facilities.table import read_facilities
 
     columns = table_columns(project.config)
-    read = read_facilities(table, columns, near)
+    read = read_facilities(table, columns, near, allows_bad_cells=True)
     left_out = list(read.left_out)
     # A workbook that also gives ratings has its other sheets accounted for with the ratings sources.
     gives_ratings = any(os.path.abspath(table) == str(source.path) for source in project.config.ratings)
@@ -153,7 +168,9 @@ def _with_table(project: Project, table: Path, near: Collection[str] | None) -> 
 
         left_out += [other_sheet(sheet, KnownColumns(columns)) for sheet in read.other_sheets]
     sources = (*project.sources, read.source)
-    return project._replace(table=table, rows=read.rows, sources=sources, left_out=tuple(left_out))
+    return project._replace(
+        table=table, rows=read.rows, sources=sources, left_out=tuple(left_out), problems=read.problems
+    )
 
 
 def _with_ratings_sources(project: Project, has_all_rows: bool) -> Project:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from relaylint.files.spelling import quoted, squashed
 from relaylint.model.facility import Facility
 from relaylint.model.power import amperes_of
+from relaylint.model.questions import value_question
 from relaylint.model.results import Assessment, Finding
 from relaylint.model.ruleset import Severity
 from relaylint.model.words import amperes, folded
@@ -32,6 +33,17 @@ class _Entry(NamedTuple):
     row: Facility
 
 
+class _Slip(NamedTuple):
+    rule: str
+    row: Facility
+    column: str
+    message: str
+    advice: str
+    suggested: str | None = None
+    can_be_answered: bool = True
+    """Whether a new value in this cell can end it."""
+
+
 def _key(row: Facility) -> _RowKey:
     return row.sheet, row.row
 
@@ -40,8 +52,13 @@ def row_findings(rows: Sequence[Facility], relays: Sequence[Assessment]) -> Iter
     """Warnings about the rows of the audited relays. `rows` is the whole table."""
     relays_by_row: dict[_RowKey, list[Assessment]] = {}
     for relay in relays:
-        if relay.row.table:
+        if relay.row.table and not relay.row.cell_problems:
             relays_by_row.setdefault(_key(relay.row), []).append(relay)
+    for slip in _slips([row for row in rows if not row.cell_problems], relays_by_row):
+        yield _warning(slip, relays_by_row)
+
+
+def _slips(rows: Sequence[Facility], relays_by_row: Mapping[_RowKey, Sequence[Assessment]]) -> Iterator[_Slip]:
     in_scope: dict[_RowKey, bool] = {}
     for key, own_relays in relays_by_row.items():
         row = own_relays[0].row
@@ -65,11 +82,21 @@ def _rows_of_each_line(rows: Sequence[Facility]) -> list[list[Facility]]:
     return list(lines.values())
 
 
-def _warning(rule: str, row: Facility, column: str, message: str, advice: str) -> Finding:
-    place = row.place_of(column)
+def _warning(slip: _Slip, relays_by_row: Mapping[_RowKey, Sequence[Assessment]]) -> Finding:
+    """A cell of the facilities table is asked about. A cell of a ratings source has to be corrected there."""
+    row = slip.row
+    place = row.place_of(slip.column)
+    message = slip.message
     if place.sheet:
         message += f" (sheet {quoted(place.sheet)})"
-    return Finding(rule, Severity.WARNING, message, path=place.path, line=place.line, advice=(advice,))
+    finding = Finding(slip.rule, Severity.WARNING, message, path=place.path, line=place.line, advice=(slip.advice,))
+    if slip.column in row.joined:
+        return finding._replace(advice=(slip.advice, f"the value comes from {place.cited}: correct it there"))
+    relay_ids = tuple(relay.id for relay in relays_by_row.get(_key(row), ()))
+    if not (slip.can_be_answered and relay_ids):
+        return finding
+    question = value_question(slip.column, f"{message}.", suggested=slip.suggested)
+    return finding._replace(questions=(question._replace(relays=relay_ids),))
 
 
 def _ratings_a(row: Facility, fifteen_minute: bool) -> dict[str, float]:
@@ -89,7 +116,7 @@ def _season(column: str) -> str:
     return re.sub(r"rating|_15min|_(?:a|mva)$", "", column)
 
 
-def _implausible_line_ratings(row: Facility) -> Iterator[Finding]:
+def _implausible_line_ratings(row: Facility) -> Iterator[_Slip]:
     """A 15-minute rating should not be under the 4-hour rating of its season."""
     for column, short_a in _ratings_a(row, fifteen_minute=True).items():
         four_hour_a = _ratings_a(row, fifteen_minute=False)
@@ -100,18 +127,18 @@ def _implausible_line_ratings(row: Facility) -> Iterator[Finding]:
             message = (
                 f"`{column}`, {amperes(short_a)}, is under the 4-hour `{highest}`, {amperes(four_hour_a[highest])}"
             )
-            yield _warning("implausible-data", row, column, message, _CHECK_RATINGS)
+            yield _Slip("implausible-data", row, column, f"for {row.file}, {message}", _CHECK_RATINGS)
 
 
-def _implausible_transformer_ratings(row: Facility) -> Iterator[Finding]:
+def _implausible_transformer_ratings(row: Facility) -> Iterator[_Slip]:
     for column, other, kind in _TRANSFORMER_RATINGS:
         mva, other_mva = getattr(row, column), getattr(row, other)
         if mva and other_mva and mva < other_mva:
             message = f"`{column}`, {mva:g} MVA, is under the {kind} rating in `{other}`, {other_mva:g} MVA"
-            yield _warning("implausible-data", row, column, message, _CHECK_RATINGS)
+            yield _Slip("implausible-data", row, column, f"for {row.file}, {message}", _CHECK_RATINGS)
 
 
-def _names_of_another_relay(row: Facility, relays: Sequence[Assessment]) -> Iterator[Finding]:
+def _names_of_another_relay(row: Facility, relays: Sequence[Assessment]) -> Iterator[_Slip]:
     """The row's `name` and `model` should be those that its export gives."""
     if is_glob(row):
         return
@@ -121,7 +148,7 @@ def _names_of_another_relay(row: Facility, relays: Sequence[Assessment]) -> Iter
         if squashed(written) and exported and not any(_is_same_name(written, text) for text in exported):
             message = f"`{column}` is {quoted(written)}, but {row.file} calls itself {quoted(exported[0])}"
             advice = "check that the export is this row's relay; if it is, correct or empty the cell"
-            yield _warning("implausible-data", row, column, message, advice)
+            yield _Slip("implausible-data", row, column, message, advice, suggested=exported[0])
 
 
 def _is_same_name(first: str, second: str) -> bool:
@@ -133,7 +160,7 @@ def _is_same_name(first: str, second: str) -> bool:
     return bool(re.search(rf"(?<!\d){letters}(?!\d)", folded(longer)))
 
 
-def _mismatches(ends: Sequence[Facility], in_scope: Mapping[_RowKey, bool]) -> Iterator[Finding]:
+def _mismatches(ends: Sequence[Facility], in_scope: Mapping[_RowKey, bool]) -> Iterator[_Slip]:
     """The rows of one line should agree. `in_scope` holds what the audit found, for the rows that it judged."""
     if len(ends) < 2:
         return
@@ -152,7 +179,7 @@ def _mismatches(ends: Sequence[Facility], in_scope: Mapping[_RowKey, bool]) -> I
             values = f"{least.text} for {least.row.file}, {most.text} for {most.row.file}"
             message = f"the rows of {least.row.circuit} differ in {what}: {values}"
             advice = "give every row of a line the same figures, or give two lines two names in `circuit`"
-            yield _warning("circuit-mismatch", least.row, least.column, message, advice)
+            yield _Slip("circuit-mismatch", least.row, least.column, message, advice)
 
 
 def _highest_ratings(rows: Sequence[Facility], fifteen_minute: bool) -> Iterator[_Entry]:
@@ -169,7 +196,7 @@ def _scopes(rows: Sequence[Facility], in_scope: Mapping[_RowKey, bool]) -> Itera
             yield _Entry(float(applies), "in scope" if applies else "out of scope", "in_scope", row)
 
 
-def _missing_terminals(judged: Sequence[Facility], ends: Sequence[Facility], stations: set[str]) -> Iterator[Finding]:
+def _missing_terminals(judged: Sequence[Facility], ends: Sequence[Facility], stations: set[str]) -> Iterator[_Slip]:
     """If a line ends at another station of the table, that station should have a row for it."""
     accounted_for = {folded(row.station) for row in ends}
     for row in judged:
@@ -178,7 +205,7 @@ def _missing_terminals(judged: Sequence[Facility], ends: Sequence[Facility], sta
                 accounted_for.add(folded(remote))
                 message = f"{row.circuit} ends at {remote}, which is in the table but has no row for this circuit"
                 advice = f"add the export and the row of the relay at {remote}, or spell `circuit` alike in both rows"
-                yield _warning("terminal-missing", row, "remote_station", message, advice)
+                yield _Slip("terminal-missing", row, "remote_station", message, advice, can_be_answered=False)
 
 
 def _remote_stations(row: Facility, stations: set[str]) -> list[str]:

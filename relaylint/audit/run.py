@@ -49,7 +49,7 @@ def run_audit(
         ruleset=_first_applied(project, results.assessments),
         config=project.config,
         relays=_with_suggested_answers(tuple(_with_distinct_ids(results.assessments)), project),
-        problems=(*plan.problems, *results.problems, *_unknown_overrides(context, results)),
+        problems=(*project.problems, *plan.problems, *results.problems, *_unknown_overrides(context, results)),
         left_out=(*project.left_out, *plan.left_out, *results.left_out),
         sources=project.sources,
         rulesets=project.standard.rulesets,

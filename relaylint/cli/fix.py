@@ -51,7 +51,7 @@ def command(
         raise click.UsageError(f"the files do not hold {', '.join(request.trial)}: try that with `check`")
     choices = Choices(Preference(prefer) if prefer else None, not no_margin)
     with progress_bar("Fixing") as progress:
-        fixes = find_fixes(request, choices, progress)
+        fixes = find_fixes(request._replace(stops_at_bad_cells=write), choices, progress)
     if output:
         refuse_to_replace(output, files_read(fixes.audit, request))
     if write:

@@ -12,8 +12,9 @@ from relaylint.model.facility import Facility, ValuePlace, is_4_hour_rating
 from relaylint.model.results import Omission, Omitted
 from relaylint.model.words import figure, listed
 
+from .case_figures import CaseFigures
 from .network_case import Branch, NetworkCase, RatedRecord
-from .sources import CircuitValues, Given, ListedCircuit, is_for_transformers
+from .sources import CircuitValues, Given, ListedCircuit, UnusedFigure, is_for_transformers
 
 _SECTION = re.compile(r"(\d{1,7})-(\d{1,7})(?:-(\d{1,7})(?=-))?(?:-'?([^-']{1,3})'?)?")
 _FORM = "Write it as FROM-TO-CIRCUIT, such as 101-102-1, with + between the sections of a line."
@@ -36,17 +37,16 @@ class CaseSource:
     key_column = "branch"
     sheets_read = ()
 
-    def __init__(self, entry: RatingsSource, config_path: str) -> None:
+    def __init__(self, entry: RatingsSource, entry_index: int, config_path: str) -> None:
         """Raises InputError if the case cannot be read, or does not fit its entry."""
         self.entry = entry
         self._config_path = config_path
-        self.problems: list[InputProblem] = []
         self.left_out: list[Omission] = []
         self._case = NetworkCase(entry.path)
         self.source = self._case.source
-        suffixes = "ABC" if self._case.version == 33 else range(1, 13)
-        self.rating_names = [f"RATE{suffix}" for suffix in suffixes]
+        self.rating_names = self._case.rating_names
         self._rating_indexes = {column: self._rating_index(column, header) for column, header in entry.columns.items()}
+        self._figures = CaseFigures(self._case, entry, entry_index, self._rating_indexes)
         if entry.key or entry.sheet:
             raise self._misfit("a case has no `key` or `sheet`", "Remove it: the table's `branch` names the circuit.")
         self._select = self._selected_numbers()
@@ -95,7 +95,27 @@ class CaseSource:
             others = self._line_values(line_sections)
         else:
             others = self._transformer_values(sections[0], row, ratings)
-        return CircuitValues([*ratings, *others], hints=[self._hint(section) for section in sections])
+        self.left_out += self._note_if_out_of_service(sections)
+        return CircuitValues(
+            values=[*ratings, *others],
+            hints=[self._hint(section) for section in sections],
+            unused_figures=[*self._figures.in_other_columns(sections), *self._figures_of_successors(sections)],
+        )
+
+    def _figures_of_successors(self, sections: Sequence[Branch]) -> Iterator[UnusedFigure]:
+        """A line that was rebuilt often stays in the case, out of service, beside its successor."""
+        for position, section in enumerate(sections):
+            if self._case.owners_in_service(section):
+                continue
+            for other in self._branches_at_bus[section.buses[0]]:
+                if set(other.buses) == set(section.buses) and self._case.owners_in_service(other):
+                    yield from self._figures.of_successor(sections, position, other)
+
+    def _note_if_out_of_service(self, sections: Sequence[Branch]) -> Iterator[Omission]:
+        for section in sections:
+            if not self._case.owners_in_service(section):
+                reason = f"the branch {section.key} is out of service in the case, so its ratings may be out of date"
+                yield Omission(Omitted.TABLE_PART, self.source.path, reason, section.line)
 
     def _find_branch(self, name: str) -> Branch:
         found = _SECTION.fullmatch(re.sub("[–—−_]", "-", name))
@@ -143,21 +163,16 @@ class CaseSource:
                 yield rating
 
     def _limiting_rating(self, sections: Sequence[Branch], column: str, index: int) -> Given | None:
-        """A transformer carries what its largest winding does, and a line what its weakest section does."""
-
-        def mva_of(rated: RatedRecord) -> float:
-            return rated.mva[index]
-
-        largest = [max(self._case.ratings_mva(section), key=mva_of) for section in sections]
-        rated_sections = [rated for rated in largest if mva_of(rated) > 0]
+        rated_sections = self._case.rated_sections(sections, index)
         if not rated_sections:
             return None
-        weakest = min(rated_sections, key=mva_of)
+        weakest = rated_sections[0]
+        mva = weakest.mva[index]
         header = self.rating_names[index]
         if len(rated_sections) > 1:
             header += f", the lowest of {len(rated_sections)} sections"
         header += f"; the record holds {self._ratings_text(weakest)}"
-        return Given(column, mva_of(weakest), f"{mva_of(weakest):g}", self._place(weakest.record.line, header))
+        return Given(column, mva, f"{mva:g}", self._place(weakest.record.line, header))
 
     def _warn_of_higher_normal_rating(self, sections: Sequence[Branch], ratings: Sequence[Given]) -> Iterator[Omission]:
         """The first rating is by custom the normal one, and a 4-hour rating under it is probably stale."""

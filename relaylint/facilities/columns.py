@@ -16,7 +16,7 @@ from relaylint.files.cells import (
     read_text,
 )
 from relaylint.files.notation import BadCell, Notation
-from relaylint.files.quantities import CT_RATIO, PT_RATIO, Quantity
+from relaylint.files.quantities import CT_RATIO, PT_RATIO, CoolingStages, Quantity
 from relaylint.files.spelling import squashed, words
 from relaylint.model.facility import PLANT_TYPES, Facility
 
@@ -58,7 +58,9 @@ def declared_by(view: type[Facility]) -> Columns:
 LOWEST_RATING_A = 10
 RATING_A = Quantity("A", units.AMPERES, LOWEST_RATING_A, 100_000).read
 FLOW_A = Quantity("A", units.AMPERES, LOWEST_RATING_A, 500_000).read
-MVA = Quantity("MVA", units.MVA, 0.1, 50_000).read
+_MVA = Quantity("MVA", units.MVA, 0.1, 50_000)
+MVA = _MVA.read
+_STAGES = CoolingStages(_MVA)
 _KV = Quantity("kV", units.KILOVOLTS, 0.2, 1200).read
 _OHM = Quantity("ohm", units.OHMS, 0.001, 5000).read
 _OHM_OR_ZERO = Quantity("ohm", units.OHMS, 0, 5000).read
@@ -134,9 +136,9 @@ COMMON: Columns = {
     "nearest_z_ohm": number(_OHM, "The impedance to the nearest terminal."),
     "end_fault_a": number(FLOW_A, "The three-phase fault current at the line's end."),
     "min_fault_a": number(FLOW_A, "The weakest close-in fault."),
-    "nameplate_mva": number(MVA, "A transformer's top nameplate rating."),
+    "nameplate_mva": number(_STAGES.top, "A transformer's top nameplate rating."),
     "emergency_mva": number(MVA, "A transformer's highest emergency rating."),
-    "base_mva": number(MVA, "The self-cooled rating."),
+    "base_mva": number(_STAGES.self_cooled, "The self-cooled rating."),
     "impedance_pct": number(_PCT, "The transformer's impedance on that rating."),
     "source_pct": number(_PCT_OR_ZERO, "The source's impedance on that rating; 0 for an infinite source."),
 }
@@ -173,6 +175,8 @@ class KnownColumns:
             return None
         if name.endswith("_left_out"):
             return Column(read_text, "Why the winding carries no through-load.", None)
+        if name.startswith("winding_"):
+            return number(_STAGES.top, "The winding's own top rating.")
         return COMMON["rating_mva" if name.endswith("_mva") else "rating_a"]
 
 

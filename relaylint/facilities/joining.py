@@ -1,13 +1,14 @@
 """Joining the values of the ratings sources into the rows of the facilities table."""
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from relaylint.files.spelling import nearest, quoted
 from relaylint.files.table import raise_problems
 from relaylint.model.config import Config, RatingsSource
 from relaylint.model.errors import InputError, InputProblem
-from relaylint.model.facility import Facility, Remark, is_4_hour_rating
+from relaylint.model.facility import CellProblem, Facility, Remark
 from relaylint.model.power import amperes_of, mva_of
 from relaylint.model.questions import Question, circuit_question
 from relaylint.model.settings import Cause, Doubt
@@ -15,7 +16,8 @@ from relaylint.model.words import listed
 
 from .columns import LOWEST_RATING_A, Columns, KnownColumns, is_circuit_mva
 from .merging import is_rating, merge, rating_differences
-from .sources import CASE_SUFFIX, Given, OpenSource, is_for_transformers
+from .rivals import rivals_of
+from .sources import CASE_SUFFIX, Given, OpenSource, UnusedFigure, is_for_transformers, refuse_other_case_forms
 
 _NAMING_THE_ROW = ("file", "relay", "circuit", "name", "model", "format_version")
 _OF_ANY_CIRCUIT = ("kv", "type", "station", "in_scope", "criterion", "branch")
@@ -37,6 +39,8 @@ class _Answers(NamedTuple):
     missing: list[_MissingCircuit]
     is_found: bool
     """Whether any source has the circuit."""
+    unused_figures: list[UnusedFigure]
+    problems: list[CellProblem]
 
 
 def open_sources(config: Config, of_standards: Columns) -> list[OpenSource]:
@@ -48,24 +52,40 @@ def open_sources(config: Config, of_standards: Columns) -> list[OpenSource]:
     config_path = config.source.path if config.source else ""
     sources: list[OpenSource] = []
     problems: list[InputProblem] = []
-    for entry in sorted(config.ratings, key=is_case):
+    for entry_index, entry in sorted(enumerate(config.ratings), key=lambda numbered: is_case(numbered[1])):
         try:
-            sources.append(_open_source(entry, known, config_path))
+            sources.append(_open_source(entry, entry_index, known, config_path))
         except InputError as error:
             problems += error.problems
     raise_problems(problems)
+    if not all(map(is_case, config.ratings)):
+        _watch_other_tables(sources, config.ratings)
     return sources
 
 
-def _open_source(entry: RatingsSource, known: KnownColumns, config_path: str) -> OpenSource:
+def _open_source(entry: RatingsSource, entry_index: int, known: KnownColumns, config_path: str) -> OpenSource:
+    refuse_other_case_forms(entry.path)
     entry = _with_known_columns(entry, known, config_path)
     if is_case(entry):
         from .case_source import CaseSource
 
-        return CaseSource(entry, config_path)
+        return CaseSource(entry, entry_index, config_path)
     from .table_source import TableSource
 
-    return TableSource(entry, known, config_path)
+    return TableSource(entry, entry_index, known, config_path)
+
+
+def _watch_other_tables(sources: Sequence[OpenSource], entries: Sequence[RatingsSource]) -> None:
+    """The first entry of each file looks into the sheets that none reads, and into the files beside it."""
+    from .table_source import TableSource
+
+    by_file: dict[str, list[TableSource]] = {}
+    for source in sources:
+        if isinstance(source, TableSource):
+            by_file.setdefault(source.source.path, []).append(source)
+    for of_file in by_file.values():
+        sheets_read = set(chain.from_iterable(source.sheets_read for source in of_file))
+        of_file[0].watch_other_tables(entries, sheets_read)
 
 
 def is_case(entry: RatingsSource) -> bool:
@@ -94,15 +114,8 @@ def _with_known_columns(entry: RatingsSource, known: KnownColumns, config_path: 
 
 
 def join(rows: Sequence[Facility], sources: Sequence[OpenSource]) -> tuple[Facility, ...]:
-    """The rows with the sources' values. Raises one InputError with every needed cell that cannot be read."""
-    joined = tuple(_join_row(row, sources) for row in rows)
-    problems: list[InputProblem] = []
-    for source in sources:
-        problems += source.problems
-    for row in joined:
-        problems += _implausible_ratings(row)
-    raise_problems(list(dict.fromkeys(problems)))
-    return joined
+    """The rows with the sources' values, doubts and bad cells."""
+    return tuple(_join_row(row, sources) for row in rows)
 
 
 def _join_row(table_row: Facility, sources: Sequence[OpenSource]) -> Facility:
@@ -126,8 +139,12 @@ def _join_row(table_row: Facility, sources: Sequence[OpenSource]) -> Facility:
         hints.append(remark.advice)
         if any(map(is_rating, table_row.values)):
             remarks.append(remark)
-    return row.with_join_results(
-        doubts=tuple(doubts), remarks=tuple(remarks), hints=tuple(dict.fromkeys(hints)), circuit_questions=questions
+    return row.with_cell_problems(*answers.problems, *_implausible_ratings(row)).with_join_results(
+        doubts=tuple(doubts),
+        remarks=tuple(remarks),
+        hints=tuple(dict.fromkeys(hints)),
+        circuit_questions=questions,
+        rivals=rivals_of(row, answers.unused_figures),
     )
 
 
@@ -159,6 +176,8 @@ def _look_up(table_row: Facility, sources: Sequence[OpenSource]) -> tuple[Facili
     values: list[Given] = []
     hints: list[str] = []
     missing = []
+    figures: list[UnusedFigure] = []
+    problems: list[CellProblem] = []
     is_found = False
     for source in sources:
         if not getattr(row, source.key_column):
@@ -170,8 +189,12 @@ def _look_up(table_row: Facility, sources: Sequence[OpenSource]) -> tuple[Facili
             is_found = True
         values += answer.values
         hints += answer.hints
+        problems += answer.problems
+        # A file that stands beside two sources is asked about only once.
+        seen = {figure.place for figure in figures}
+        figures += [figure for figure in answer.unused_figures if figure.place not in seen]
         row, _ = merge(table_row, values)
-    return row, _Answers(values, hints, missing, is_found)
+    return row, _Answers(values, hints, missing, is_found, figures, problems)
 
 
 def _missing_circuit_message(missing: _MissingCircuit, row: Facility) -> str:
@@ -215,20 +238,23 @@ def _should_hold(entry: RatingsSource, row: Facility) -> bool:
 
 
 def _as_emergency_ratings(row: Facility, values: Sequence[Given]) -> Iterator[Given]:
-    """Planners list transformers under the lines' headers. A 4-hour rating is then the transformer's emergency one."""
-    if not row.transformer or any(given.column == "emergency_mva" for given in values):
+    """Planners list transformers under the lines' headers. The highest such rating is the emergency one."""
+    if not row.transformer:
         return
+    stated_mva = max((given.value for given in values if given.column == "emergency_mva"), default=0.0)
+    ratings = []
     for given in values:
-        if not is_4_hour_rating(given.column):
+        if not given.column.startswith("rating_"):
             continue
         if given.column.endswith("_mva"):
-            yield given._replace(column="emergency_mva")
+            ratings.append(given._replace(column="emergency_mva"))
         elif row.side_kv:
             mva = mva_of(given.value, row.side_kv)
-            yield Given("emergency_mva", mva, f"{mva:.5g}", given.place)
+            ratings.append(Given("emergency_mva", mva, f"{mva:.5g}", given.place))
+    yield from (rating for rating in ratings if rating.value > stated_mva)
 
 
-def _implausible_ratings(row: Facility) -> Iterator[InputProblem]:
+def _implausible_ratings(row: Facility) -> Iterator[CellProblem]:
     """A problem for each joined rating in MVA that is too low for the row's voltage."""
     kv = row.low_kv or row.kv
     if not kv:
@@ -239,4 +265,4 @@ def _implausible_ratings(row: Facility) -> Iterator[InputProblem]:
         if amperes < LOWEST_RATING_A:
             place = row.place_of(column)
             message = f"{quoted(place.header)}: {mva:g} MVA is only {amperes:.1f} A at {kv:g} kV"
-            yield InputProblem(message, "Check its unit and decimal mark.", place.path, place.line)
+            yield CellProblem(InputProblem(message, "Check its unit and decimal mark.", place.path, place.line))

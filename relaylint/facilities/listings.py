@@ -100,6 +100,10 @@ class Listings:
             return Found(remedy=f"`select` leaves out its {first.sheet.table.place(first.row.number)}.")
         return Found()
 
+    def has_name(self, name: str) -> bool:
+        keys = [name_key(name), *keys_from_other_end(name)]
+        return any(key in self._by_key or key in self._by_other_key for key in keys)
+
     def identifying_name(self, listing: Listing) -> str:
         """The shortest name that finds this circuit and no other."""
         key = name_key(listing.name)

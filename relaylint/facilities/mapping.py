@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterator, Sequence
+from operator import itemgetter
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,15 +12,25 @@ from relaylint.files.headers import JoinedHeader
 from relaylint.files.notation import BadCell, Notation
 from relaylint.files.reading import relative, shown
 from relaylint.files.spelling import quoted, squashed, words
-from relaylint.files.table import Table
+from relaylint.files.table import StoredNumber, Table
 from relaylint.files.table_file import read_tables
 from relaylint.model.errors import InputError, InputProblem
 from relaylint.model.words import listed
 
 from .columns import KnownColumns
+from .line_ends import CIRCUIT_NUMBER_HEADER, end_columns
 from .rating_guesses import Guess, guess_ratings
-from .rating_headers import RatingHeader, rating_in, transformer_column, unit_of
-from .sources import CASE_SUFFIX, name_key
+from .rating_headers import (
+    POWER_UNITS,
+    RatingHeader,
+    names_another_quantity,
+    rating_in,
+    season_in,
+    transformer_column,
+    unit_of,
+)
+from .sheet_units import SheetUnits
+from .sources import CASE_SUFFIX, name_key, refuse_other_case_forms
 
 _THING = "line|circuit|ckt|facility|branch|element|equipment|asset|transformer|xfmr|bank"
 _NAME_HEADERS = (
@@ -30,7 +41,6 @@ _NAME_HEADERS = (
 """The headers under which circuits are named, the likeliest first."""
 _WORDS_OF_NO_NAME = frozenset({"limiting", "season", "type", "duration"})
 _END_HEADERS = [rf"{end}(?: (?:bus|station|substation|sub|terminal))?(?: name)?" for end in ("from", "to")]
-_CIRCUIT_NUMBER = r"(?:ckt|circuit|cct)(?: id| no| number)?"
 _ABOUT_KV = "nominal|nom|base|rated|system|line|operating|high|side|hv|primary|class|level|kv|voltage"
 _HEADERS_BY_COLUMN = {
     "low_kv": r"(?=.*\b(?:low|lv|secondary)\b)(?=.*\b(?:kv|voltage)\b).*",
@@ -41,6 +51,7 @@ _HEADERS_BY_COLUMN = {
     "type": rf"(?:(?:{_THING}) )?(?:type|kind)",
     "station": r"station|substation",
 }
+_OTHER_KNOWN_HEADER = re.compile("|".join((*_NAME_HEADERS, *_END_HEADERS, *_HEADERS_BY_COLUMN.values())))
 _BY_OWN_NAME = ("end_fault_a", "min_fault_a", "source_pct", "source_x_ohm", "remote_source_x_ohm", "line_b_half_s")
 """Columns that are taken only from a header that spells their own name."""
 _ROWS_SAMPLED = 2000
@@ -56,6 +67,8 @@ class GuessedEntry(NamedTuple):
     names: frozenset[str] = frozenset()
     """Those of the circuits that it lists, each as its `name_key`."""
     partial: bool = False
+    seasons: frozenset[str] = frozenset()
+    """Those that its headers, its sheet or its file name."""
 
     def as_toml(self, root: Path) -> str:
         lines = ["[[ratings]]", f"file = {_toml(relative(self.path, root))}"]
@@ -92,37 +105,65 @@ def guess_entries(paths: Sequence[Path], known: KnownColumns) -> list[GuessedEnt
 
 
 def _is_partial(entry: GuessedEntry, entries: Sequence[GuessedEntry]) -> bool:
-    """Whether an entry lacks over half of another's circuits, as a list of another region or kind of circuit does."""
-    return bool(entry.names) and any(len(other.names - entry.names) > len(other.names) / 2 for other in entries)
+    """Whether an entry lacks over half of another's circuits, as a list of another region or kind of circuit does.
+
+    The list of another season is no region: a circuit that it lacks has a rating missing.
+    """
+    for other in entries:
+        is_other_season = entry.seasons and other.seasons and entry.seasons != other.seasons
+        if entry.names and not is_other_season and len(other.names - entry.names) > len(other.names) / 2:
+            return True
+    return False
 
 
 def _entries_of(path: Path, known: KnownColumns) -> list[GuessedEntry]:
+    refuse_other_case_forms(path)
     if path.suffix.lower() == CASE_SUFFIX:
         return [_case_entry(path)]
-    tables = read_tables(path, _header_score)
-    entries = []
-    for table in tables:
-        if table.hidden:
-            continue
-        key = _key_indexes(table)
-        guesses = list(_guesses(table, known))
-        if key and any(guess.column.endswith(("_a", "_mva")) for guess in guesses):
-            key_headers = [table.header.cells[index] for index in key]
-            sheet = table.sheet if len(tables) > 1 else ""
-            entries.append(GuessedEntry(path, guesses, key_headers, sheet, _names(table, key)))
+    tables = [table for table in read_tables(path, header_score) if not table.hidden]
+    entries = list(filter(None, (_sheet_entry(path, table, known) for table in tables)))
     if not entries:
         message = "has no header row that names both the circuits and their ratings, as `Line` and `Emergency (A)` do"
-        remedy = (
-            'Write its [[ratings]] entry in relaylint.toml, with `file`, `key` and columns = {rating_a = "HEADER"}.'
-        )
+        remedy = "Give it such headers, or save a copy that has them."
         raise InputError(InputProblem(message, remedy, shown(path)))
-    return entries
+    return list(_without_needless_sheets(entries))
+
+
+def _sheet_entry(path: Path, table: Table, known: KnownColumns) -> GuessedEntry | None:
+    guesses = list(_guesses(table, known))
+    if not any(guess.column.endswith(("_a", "_mva")) for guess in guesses):
+        return None
+    key = _key_indexes(table)
+    if not key:
+        return None
+    texts = [path.stem, table.sheet, *(guess.header for guess in guesses)]
+    return GuessedEntry(
+        path=path,
+        guesses=guesses,
+        key=[table.header.cells[index] for index in key],
+        sheet=table.sheet,
+        names=_names(table, key),
+        seasons=frozenset(filter(None, map(season_in, texts))),
+    )
+
+
+def _without_needless_sheets(entries: Sequence[GuessedEntry]) -> Iterator[GuessedEntry]:
+    """Sheets with one key and the same columns share an entry that names no sheet, and so reads later ones too."""
+    by_key: dict[tuple[str, ...], list[GuessedEntry]] = {}
+    for entry in entries:
+        by_key.setdefault(tuple(map(squashed, entry.key)), []).append(entry)
+    for alike in by_key.values():
+        first = alike[0]
+        if all(entry.guesses == first.guesses and entry.seasons == first.seasons for entry in alike):
+            yield first._replace(sheet="", names=frozenset().union(*(entry.names for entry in alike)))
+        else:
+            yield from alike
 
 
 def _case_entry(path: Path) -> GuessedEntry:
     from .network_case import NetworkCase
 
-    first, second = ("RATEA", "RATEB") if NetworkCase(path).version == 33 else ("RATE1", "RATE2")
+    first, second = NetworkCase(path).rating_names[:2]
     guesses = (
         Guess("rating_mva", second, "a case does not say how long its ratings last: is this the 4-hour one?", False),
         Guess("nameplate_mva", first, "is this each transformer's top nameplate rating?", False),
@@ -130,26 +171,30 @@ def _case_entry(path: Path) -> GuessedEntry:
     return GuessedEntry(path, guesses)
 
 
-def _header_score(cells: Sequence[str]) -> int:
+def header_score(cells: Sequence[str]) -> int:
     """How much a row looks like the header of a list of ratings.
 
     A rating scores more for stating its unit, season and duration, so that a header over two rows beats either alone.
     """
     filled = [cell for cell in cells if cell]
-    other_patterns = (*_NAME_HEADERS, *_END_HEADERS, *_HEADERS_BY_COLUMN.values())
-    rating_score = other_score = 0
-    for header in {squashed(cell): cell for cell in filled}.values():
-        text = " ".join(words(header))
-        if rating := rating_in(header):
-            details = (rating.unit, rating.season, rating.hours or rating.is_emergency)
-            rating_score += 1 + sum(map(bool, details))
-        elif transformer_column(header):
-            rating_score += 3
-        elif any(re.fullmatch(pattern, text) for pattern in other_patterns):
-            other_score += 3
-    if not rating_score or len(filled) < 2:
+    if len(filled) < 2:
         return 0
-    return rating_score + other_score
+    texts = {squashed(cell): cell for cell in filled if not isinstance(cell, StoredNumber)}.values()
+    rating_score = sum(map(_rating_score, texts))
+    if not rating_score:
+        return 0
+    return rating_score + 3 * sum(map(_is_other_known_header, texts))
+
+
+def _rating_score(header: str) -> int:
+    if rating := rating_in(header):
+        details = (rating.unit, rating.season, rating.hours or rating.is_emergency)
+        return 1 + sum(map(bool, details))
+    return 3 if transformer_column(header) else 0
+
+
+def _is_other_known_header(header: str) -> bool:
+    return not _rating_score(header) and _OTHER_KNOWN_HEADER.fullmatch(" ".join(words(header))) is not None
 
 
 def _sampled_cells(table: Table, index: int) -> list[str]:
@@ -169,36 +214,40 @@ def _columns_headed(table: Table, pattern: str) -> list[int]:
 def _key_indexes(table: Table) -> list[int]:
     """The column that names the circuits, or the columns of their two ends and number. Empty if there is none."""
     headers = table.header.cells
-    candidates = [key for key in _possible_keys(table) if _WORDS_OF_NO_NAME.isdisjoint(words(headers[key[0]]))]
+    candidates = [key for key in possible_keys(table) if _WORDS_OF_NO_NAME.isdisjoint(words(headers[key[0]]))]
     # A column that repeats a few words, as an owner's or the limiting equipment's does, names nothing.
-    most_names = max((len(_names(table, key)) for key in candidates[:5]), default=0)
+    most_names = max((_count_of_names(table, key) for key in candidates[:5]), default=0)
     for key in candidates:
-        if len(_names(table, key)) > most_names / 2:
+        if _count_of_names(table, key) > most_names / 2:
             return key
     return []
 
 
-def _possible_keys(table: Table) -> Iterator[list[int]]:
-    """The likeliest come first: a column of names, then the From and To columns, then any column of words."""
-    from_columns, to_columns = (_columns_headed(table, pattern) for pattern in _END_HEADERS)
-    has_ends = from_columns and to_columns
-    # Beside From and To, a `Circuit` column holds 1 or 2, and is no name by itself.
-    circuit_number = _columns_headed(table, _CIRCUIT_NUMBER)[:1] if has_ends else []
+def possible_keys(table: Table) -> Iterator[list[int]]:
+    """The likeliest come first: a column of names, then the two ends, then any column of words."""
+    ends = end_columns(table)
+    # Beside the two ends, a `Circuit` column holds 1 or 2, and is no name by itself.
+    circuit_number = _columns_headed(table, CIRCUIT_NUMBER_HEADER)[:1] if ends else []
     for pattern in _NAME_HEADERS:
         for index in _columns_headed(table, pattern):
-            if index not in circuit_number:
+            if index not in (*circuit_number, *(ends or ())):
                 yield [index]
-    if has_ends:
-        yield [from_columns[0], to_columns[0], *circuit_number]
+    if ends:
+        yield [*ends, *circuit_number]
     for index, header in enumerate(table.header.cells):
         if header and any(text[0].isalpha() for text in _sampled_cells(table, index)):
             yield [index]
 
 
+def _count_of_names(table: Table, key: Sequence[int]) -> int:
+    name_of = itemgetter(*key)
+    return len({name_of(row.cells) for row in table.rows if row.cells[key[0]]})
+
+
 def _names(table: Table, key: Sequence[int]) -> frozenset[str]:
     names = set()
     for row in table.rows:
-        names.add(name_key("".join(row.cells[index] for index in key)))
+        names.add(name_key(" ".join(row.cells[index] for index in key)))
     return frozenset(names - {""})
 
 
@@ -213,6 +262,17 @@ def _guesses(table: Table, known: KnownColumns) -> Iterator[Guess]:
         if index not in indexes.values() and (rating := _rating_in_column(table, index)):
             ratings[header] = rating
     yield from guess_ratings(ratings)
+    for index, header in enumerate(table.header.cells):
+        if index not in indexes.values() and header not in ratings and _may_be_a_seasons_rating(table, index):
+            column = f"rating_{season_in(header)}_{'mva' if unit_of(header) in POWER_UNITS else 'a'}"
+            yield Guess(column, header, "it names a season, and does not look like a rating", False)
+
+
+def _may_be_a_seasons_rating(table: Table, index: int) -> bool:
+    header = table.header.cells[index]
+    if not season_in(header) or names_another_quantity(header):
+        return False
+    return any(text[0].isdigit() for text in _sampled_cells(table, index))
 
 
 def _indexes_besides_ratings(table: Table, known: KnownColumns) -> dict[str, int]:
@@ -241,11 +301,11 @@ def _rating_in_column(table: Table, index: int) -> RatingHeader | None:
     rating = rating_in(table.header.cells[index])
     if rating is None:
         return None
-    figures = [text for text in _sampled_cells(table, index) if text[0].isdigit()]
-    if not figures:
+    first = next((row for row in table.rows if row.cells[index][:1].isdigit()), None)
+    if first is None:
         return None
     if not rating.unit:
-        rating = rating._replace(unit=unit_of(re.sub(r"[\d.,]", "", figures[0])))
+        rating = rating._replace(unit=SheetUnits(table).of_cell(first, index))
     if not rating.season and (of_sheet := rating_in(table.sheet)):
         rating = rating._replace(season=of_sheet.season)
     return rating
@@ -274,7 +334,7 @@ def described(entry: GuessedEntry, root: Path) -> Iterator[str]:
     for guess in entry.guesses:
         line = f"  {guess.column:{width}}  {quoted(guess.header)}"
         if not guess.is_used:
-            line += " is NOT USED until you remove its `#` in relaylint.toml"
+            line += " is NOT USED; you are asked about it if it could fail a relay"
         if guess.remark:
             line += f": {guess.remark}"
         yield line

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from relaylint.files.cells import is_given
 from relaylint.model.facility import Facility, RatioValue, Remark
 from relaylint.model.power import amperes_of
+from relaylint.model.questions import Choice, value_question
 from relaylint.model.settings import Cause, Doubt, Setting
 from relaylint.model.words import listed
 
@@ -47,7 +48,7 @@ def merge(table_row: Facility, values: Sequence[Given]) -> tuple[Facility, list[
         else:
             chosen, doubt = _agreed_value([*from_table, *from_sources])
             if doubt:
-                doubts.append(doubt)
+                doubts.append(_with_question(doubt, from_sources) if from_table else doubt)
         if chosen not in from_table:
             row = row.with_value(column, chosen.value, chosen.place, chosen.text)
     return row, doubts
@@ -71,6 +72,16 @@ def _agreed_value(candidates: Sequence[Given]) -> tuple[Given, Doubt | None]:
         if not _agree(first.column, other.value, first.value):
             return _keeping_in_scope(candidates), _contradiction(first, other)
     return first, None
+
+
+def _with_question(doubt: Doubt, from_sources: Sequence[Given]) -> Doubt:
+    """The table's cell can be answered, if the sources agree among themselves. Otherwise one of them needs repair."""
+    given, disagreement = _agreed_value(from_sources)
+    if disagreement:
+        return doubt
+    choice = Choice(given.text, f"As in {given.place.cited}")
+    remedy = f"Correct the facilities table by an answer, or else {given.place.cited}."
+    return doubt._replace(remedy=remedy, questions=(value_question(given.column, choices=(choice,)),))
 
 
 def _keeping_in_scope(candidates: Sequence[Given]) -> Given:
@@ -97,7 +108,8 @@ def _agree(column: str, first: object, second: object) -> bool:
 def _contradiction(first: Given, second: Given) -> Doubt:
     message = f"`{first.column}` is {first.text} at {first.place.cited} and {second.text} at {second.place.cited}"
     place = Setting("", "", second.place.path, second.place.line)
-    return Doubt(Cause.CONTRADICTORY_DATA, message, "Correct one of them, or keep the value in one file only.", place)
+    remedy = f"Correct {first.place.cited} or {second.place.cited}, or keep the value in one file only."
+    return Doubt(Cause.CONTRADICTORY_DATA, message, remedy, place)
 
 
 def rating_differences(row: Facility, table_row: Facility, values: Sequence[Given]) -> Iterator[Remark]:
@@ -121,7 +133,9 @@ def rating_differences(row: Facility, table_row: Facility, values: Sequence[Give
             same_unit = low.column.endswith("_mva") == high.column.endswith("_mva")
             tolerance = _EXACT_TOLERANCE if same_unit else _ROUNDED_TOLERANCE
             if not math.isclose(size(low), size(high), rel_tol=tolerance):
-                yield _difference_remark(row, low, high)
+                remark = _difference_remark(row, low, high)
+                typed = [rating.column for rating in (low, high) if rating in from_table]
+                yield remark._replace(questions=tuple(map(value_question, typed)))
 
 
 def _comparable_groups(ratings: Iterable[Given], kv: float | None) -> list[list[Given]]:
@@ -175,6 +189,6 @@ def _difference_remark(row: Facility, low: Given, high: Given) -> Remark:
     return Remark(
         rule="rating-difference",
         message=f"the ratings of {row.circuit or row.branch} differ: {listed(both)}",
-        advice="the highest counts; correct or remove the other",
+        advice=f"the highest counts; correct or remove the other, at {low.place.cited}",
         place=low.place,
     )

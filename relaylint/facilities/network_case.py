@@ -1,9 +1,9 @@
-"""PSS/E RAW cases of versions 33 to 35: their buses, lines and transformers. A record is split only when it is used."""
+"""PSS/E RAW cases of versions 32 to 36: their buses, lines and transformers. A record is split only when it is used."""
 
 import math
 import re
 from collections.abc import Iterator, Sequence
-from itertools import combinations, repeat
+from itertools import combinations, islice, repeat
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,13 +11,19 @@ from relaylint.files.reading import read_text
 from relaylint.files.spelling import quoted
 from relaylint.model.errors import InputError, InputProblem
 
-_VERSIONS = (33, 34, 35)
+_VERSIONS = range(32, 37)
+_OWNER_FIELDS = 8
+"""A branch has up to four owners, each followed by its share."""
 _MAX_BYTES = 512 * 2**20
 _END_OF_SECTION = re.compile(r"\n[ \t]*(?:0[ \t,]*(?:/[^\n]*)?|[Qq][ \t]*)(?=\n|\Z)")
 _FIELD = re.compile(r"""\s*('[^']*'|"[^"]*"|[^,\s/]*)\s*(,|/.*|)""")
+# Where commas part the fields, a name may hold an apostrophe, as in `'O'Donnell'`.
+_FIELD_BEFORE_COMMA = re.compile(r"""\s*('.*?'(?=\s*(?:[,/]|$))|"[^"]*"|[^,\s/]*)\s*(,|/.*|)""")
+_NO_RATING_MVA = 9999
+"""Planners write this, or more nines, for a branch whose rating they do not model."""
 # The case's first record and two lines of titles, with any `@!` comments.
 _HEADING = r"(?:[ \t]*@![^\n]*\n)*([^\n]*)\n(?:[ \t]*@![^\n]*\n)*[^\n]*\n[^\n]*"
-_SAVE_AGAIN = "Save the case again as a RAW file of version 33, 34 or 35."
+_SAVE_AGAIN = "Save the case again as a RAW file of a version from 32 to 36."
 
 
 class Record(NamedTuple):
@@ -59,7 +65,7 @@ class Branch(NamedTuple):
 
 
 class RatedRecord(NamedTuple):
-    """A line's or a winding's record, with its ratings in the case's order. A rating of 0 is not given."""
+    """A line's or a winding's record, with its ratings in the case's order. A rating that is not given is 0."""
 
     record: Record
     mva: list[float]
@@ -71,6 +77,35 @@ class LinePerUnit(NamedTuple):
     r: float
     x: float
     b: float
+
+
+class _Layout(NamedTuple):
+    """Where a version keeps what is read. Fields count from 0."""
+
+    rating_names: Sequence[str]
+    sections_before_lines: int
+    """Those between the buses and the lines: loads, fixed shunts and generators, and two more in version 36."""
+    first_line_rating: int
+    line_status: int
+    first_line_owner: int
+    most_bus_fields: int = 13
+    most_winding_fields: int = 17
+
+
+def _layout_of(version: int) -> _Layout:
+    if version <= 33:
+        names = ["RATEA", "RATEB", "RATEC"]
+        return _Layout(names, sections_before_lines=3, first_line_rating=6, line_status=13, first_line_owner=16)
+    layout = _Layout(
+        rating_names=[f"RATE{number}" for number in range(1, 13)],
+        sections_before_lines=3,
+        first_line_rating=7,
+        line_status=23,
+        first_line_owner=26,
+        most_winding_fields=27,
+    )
+    # Version 36 has a bypass flag after a line's status.
+    return layout if version < 36 else layout._replace(sections_before_lines=5, first_line_owner=27)
 
 
 class _Section(NamedTuple):
@@ -89,12 +124,14 @@ def _fields(text: str) -> list[str]:
     pieces = text.split("'")
     outside_quotes = "x".join(pieces[::2])
     inside_quotes = "".join(pieces[1::2])
-    if "/" not in outside_quotes and '"' not in outside_quotes and "," not in inside_quotes:
+    has_paired_quotes = len(pieces) % 2 == 1
+    if has_paired_quotes and "/" not in outside_quotes and '"' not in outside_quotes and "," not in inside_quotes:
         fields = text.split(",")
         if len(outside_quotes.replace(",", " ").split()) == len(fields):
             return fields
     fields = []
-    for found in _FIELD.finditer(text):
+    has_commas = "," in pieces[0]
+    for found in (_FIELD_BEFORE_COMMA if has_commas else _FIELD).finditer(text):
         fields.append(found[1])
         if found[2].startswith("/") or found.end() == len(text):
             break
@@ -127,12 +164,13 @@ class NetworkCase:
             raise self._damaged(Record(1, ""), "is no PSS/E RAW case")
         first_record = Record(text.count("\n", 0, heading.start(1)) + 1, heading[1])
         self.system_mva, self.version = self._base_and_version(first_record)
-        self.rating_count = 3 if self.version == 33 else 12
+        self._layout = _layout_of(self.version)
+        self.rating_names = self._layout.rating_names
         sections = self._sections(text, heading.end())
         self._bus_records = self._take_buses(sections)
         self._buses: dict[int, Bus] = {}
         self._owners: dict[tuple[str, ...], set[int] | None] = {}
-        _loads, _shunts, _generators, lines = (next(sections) for _ in range(4))
+        *_, lines = islice(sections, self._layout.sections_before_lines + 1)
         transformers = self._take_transformers(sections)
         self.branches = [*map(self._line, lines.records()), *self._transformers(transformers)]
 
@@ -178,7 +216,7 @@ class NetworkCase:
 
     def _take_transformers(self, sections: Iterator[_Section]) -> list[Record]:
         records = next(sections).records()
-        if self.version == 33 or _are_transformers(records):
+        if self.version <= 33 or _are_transformers(records):
             return records
         records = next(sections).records()  # Switching devices came first.
         return records if _are_transformers(records) else []
@@ -194,6 +232,26 @@ class NetworkCase:
         if not math.isfinite(value):
             raise self._damaged(record, f"field {index + 1}, {quoted(text)}, is no number")
         return value
+
+    def _counted_fields(self, record: Record, most: int) -> list[str]:
+        """A record may leave out its last fields. One with too many has a field that was split, and is shifted."""
+        fields = _fields(record.text)
+        while fields and not fields[-1].strip():
+            fields.pop()
+        if len(fields) > most:
+            message = f"the record has {len(fields)} fields, and version {self.version} has at most {most} there"
+            raise self._damaged(record, message)
+        return fields
+
+    def _line_fields(self, record: Record) -> list[str]:
+        layout = self._layout
+        fields = self._counted_fields(record, layout.first_line_owner + _OWNER_FIELDS)
+        # A field too few or too many shows where the name or the status should stand.
+        name = fields[6].strip() if self.version > 33 and len(fields) > 6 else ""
+        status = _unquoted(fields, layout.line_status)
+        if name[:1].isdigit() or status not in ("", "0", "1"):
+            raise self._damaged(record, f"the line's fields do not stand where version {self.version} has them")
+        return fields
 
     def _bus_number(self, record: Record, text: str) -> int:
         try:
@@ -227,7 +285,7 @@ class NetworkCase:
             if number not in self._bus_records:
                 raise self._damaged(branch.records[0], f"bus {number} is not among the buses")
             record = self._bus_records[number]
-            fields = _fields(record.text)
+            fields = self._counted_fields(record, self._layout.most_bus_fields)
             area, zone, owner = (int(self._number(record, fields, index, 1)) for index in (4, 5, 6))
             self._buses[number] = Bus(_unquoted(fields, 1), self._number(record, fields, 2), area, zone, owner)
         return self._buses[number]
@@ -241,11 +299,9 @@ class NetworkCase:
         fields = _fields(record.text)
         if branch.is_transformer:
             status, first_owner = 11, 12
-        elif self.version == 33:
-            status, first_owner = 13, 16
         else:
-            status, first_owner = 23, 26
-        end = first_owner + 8  # There are four owners, each followed by its share.
+            status, first_owner = self._layout.line_status, self._layout.first_line_owner
+        end = first_owner + _OWNER_FIELDS
         written = (*fields[status : status + 1], *fields[first_owner:end:2])
         if written not in self._owners:  # Most branches repeat the same few texts, which are read only once.
             numbers = {int(self._number(record, fields, index)) for index in range(first_owner, end, 2)}
@@ -259,19 +315,29 @@ class NetworkCase:
     def ratings_mva(self, branch: Branch) -> Iterator[RatedRecord]:
         """A line's ratings, or those of each winding that has some. Of two windings, only the first has."""
         if not branch.is_transformer:
-            records = branch.records
-            first_field = 6 if self.version == 33 else 7
-        else:
-            records = branch.records[2:3] if len(branch.buses) == 2 else branch.records[2:]
-            first_field = 3
-        for record in records:
-            fields = _fields(record.text)
-            mva = [self._number(record, fields, first_field + index) for index in range(self.rating_count)]
-            yield RatedRecord(record, mva)
+            record = branch.records[0]
+            yield self._rated(record, self._line_fields(record), self._layout.first_line_rating)
+            return
+        windings = branch.records[2:3] if len(branch.buses) == 2 else branch.records[2:]
+        for record in windings:
+            yield self._rated(record, self._counted_fields(record, self._layout.most_winding_fields), first_field=3)
+
+    def rated_sections(self, sections: Sequence[Branch], index: int) -> list[RatedRecord]:
+        """The sections that have the rating at an index, the weakest first. A transformer's largest winding counts."""
+
+        def mva_of(rated: RatedRecord) -> float:
+            return rated.mva[index]
+
+        largest = [max(self.ratings_mva(section), key=mva_of) for section in sections]
+        return sorted((rated for rated in largest if mva_of(rated) > 0), key=mva_of)
+
+    def _rated(self, record: Record, fields: Sequence[str], first_field: int) -> RatedRecord:
+        written = [self._number(record, fields, first_field + index) for index in range(len(self.rating_names))]
+        return RatedRecord(record, [mva if mva < _NO_RATING_MVA else 0.0 for mva in written])
 
     def line_pu(self, branch: Branch) -> LinePerUnit:
         record = branch.records[0]
-        fields = _fields(record.text)
+        fields = self._line_fields(record)
         return LinePerUnit._make(self._number(record, fields, index) for index in (3, 4, 5))
 
     def transformer_pu_per_mva(self, branch: Branch, between: Sequence[int]) -> float:

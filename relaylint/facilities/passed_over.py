@@ -24,7 +24,7 @@ def passed_over(sheet: SourceSheet, position: int, unused_headers: Sequence[str]
     table = sheet.table
     row = table.rows[position]
     yield from map(table_warning, _unmapped_figures(sheet, row, unused_headers))
-    yield from map(table_warning, _unnamed_rows_below(sheet, position))
+    yield from map(table_warning, _unnamed_row_problems(sheet, position))
     if table.struck:
         keys = {table.header.cells[index].lower(): index for index in sheet.keys}
         yield from struck_cells(table._replace(rows=[row]), {**keys, **sheet.indexes})
@@ -81,19 +81,25 @@ def _exceeds_mapped_ratings(sheet: SourceSheet, row: Row, unmapped_index: int) -
     if not filled or any(unit_of(headers[index]) != unit for index in filled.values()):
         return False
     first_column = next(iter(filled))
-    value = sheet.read_or_none(first_column, row.cells[unmapped_index])
-    mapped_values = [sheet.read_or_none(column, row.cells[index]) for column, index in filled.items()]
+    value = sheet.read_or_none(*sheet.in_stated_unit(first_column, row, unmapped_index))
+    mapped_values = [sheet.read_or_none(*sheet.in_stated_unit(column, row, index)) for column, index in filled.items()]
     return bool(value) and all(mapped and value > mapped for mapped in mapped_values)
 
 
-def _unnamed_rows_below(sheet: SourceSheet, position: int) -> Iterator[InputProblem]:
+def unnamed_rows_below(sheet: SourceSheet, position: int) -> Iterator[Row]:
     """Planners often name a circuit once, and leave the name out in the rows of its other seasons."""
-    table = sheet.table
-    for later in range(position + 1, len(table.rows)):
-        below = table.rows[later]
+    rows = sheet.table.rows
+    for later in range(position + 1, len(rows)):
+        below = rows[later]
         if name_key(sheet.name(below)) not in _DITTOS:
             return
-        if any(below.cells[index][:1].isdigit() for index in _mapped_ratings(sheet).values()):
-            message = f"{table.place(below.number)} has ratings and no name, and was not read"
-            remedy = f"If they belong to {quoted(sheet.name(table.rows[position]))} above, repeat that name."
-            yield InputProblem(message, remedy, table.source.path, below.number)
+        if any(below.cells[index][:1].isdigit() for index in sheet.rating_indexes):
+            yield below
+
+
+def _unnamed_row_problems(sheet: SourceSheet, position: int) -> Iterator[InputProblem]:
+    table = sheet.table
+    for below in unnamed_rows_below(sheet, position):
+        message = f"{table.place(below.number)} has ratings and no name, and was not read"
+        remedy = f"If they belong to {quoted(sheet.name(table.rows[position]))} above, repeat that name."
+        yield InputProblem(message, remedy, table.source.path, below.number)

@@ -2,6 +2,7 @@
 
 import math
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from relaylint.files.spelling import words
@@ -9,6 +10,7 @@ from relaylint.files.spelling import words
 SHORT_TIME_H = 0.25
 NORMAL_H = math.inf
 """A normal rating may be carried without end."""
+POWER_UNITS = ("mva", "kva", "mw")
 _UNITS = {"a": "a", "ka": "ka", "mva": "mva", "kva": "kva", "mw": "mw", "ampacity": "a", "current": "a"}
 _SEASONS = {
     **{season: season for season in ("summer", "winter", "spring", "fall", "autumn", "shoulder")},
@@ -21,19 +23,26 @@ _SEASONS = {
 }
 _DURATIONS_H = (
     (r"normal|norm|nor|continuous|cont|ratea|rate1|sn|wn", NORMAL_H),
-    (r"ste|short(?: term| time)?|load dump|dal|drastic|ratec|rate3", SHORT_TIME_H),
-    (r"lte|long(?: term| time)?", 4.0),
+    (r"[sw]?ste|short(?: term| time)?|load dump|dal|drastic|ratec|rate3", SHORT_TIME_H),
+    (r"[sw]?lte|long(?: term| time)?", 4.0),
 )
 _EMERGENCY = r"emergency|emerg|emer|emg|contingency|rateb|rate2|se|we"
 _STATED_TIME = r"(\d+(?: 5)?|four|fifteen) ?(h|hrs?|hours?|mins?|m)"
 _RATING = r"ratings?|rated|rate|limit|ampacity|capacity|thermal"
 _NO_RATING = (
     r"date|by|notes?|comments?|remarks?|factor|ct|pt|relay|loadability|fault|short circuit|breaker|interrupting|"
-    r"flow|peak|pct|id|method|basis|status|source|old|previous|prior|change"
+    r"flow|peak load|demand|pct|id|method|basis|status|source|old|previous|prior|change"
 )
 _NO_RATING_WITHOUT_UNIT = r"element|equipment|kv|voltage|temp|temperature|ambient|year"
 _NAMEPLATE = r"nameplate|name plate|top|onaf ?2?|ofaf|odaf|foa|fa"
 _SELF_COOLED = r"self cooled|onan|oa|base"
+_OTHER_QUANTITIES = (
+    r"bus|buses|node|id|no|num|number|length|mi|miles?|km|ft|feet|conductors?|kcmil|mcm|awg|"
+    r"rev|revision|area|zone|owner|ohm|pu|pct|r1?|x1?|z1?|impedance|resistance|reactance|ratio"
+)
+_DATES = r"(?<!all )year(?! round)|yr|date|built"
+_CONDITIONS = r"kv|voltage|temp|temperature|ambient|deg|c|f"
+"""With a number, as in `0 °C` or `230 kV`, such a header tells when or where the figures under it hold."""
 
 
 class RatingHeader(NamedTuple):
@@ -55,6 +64,7 @@ def _has(pattern: str, text: str) -> re.Match[str] | None:
     return re.search(rf"\b(?:{pattern})\b", text)
 
 
+@lru_cache(4096)
 def unit_of(header: str) -> str:
     """The unit of current or power that a header names; empty if it names none, or several.
 
@@ -66,6 +76,7 @@ def unit_of(header: str) -> str:
     return units.pop() if len(units) == 1 else ""
 
 
+@lru_cache(4096)
 def transformer_column(header: str) -> str | None:
     """`base_mva` or `nameplate_mva`, if the header names a transformer's self-cooled or top rating."""
     text = " ".join(words(header))
@@ -78,6 +89,7 @@ def transformer_column(header: str) -> str | None:
     return None
 
 
+@lru_cache(4096)
 def rating_in(header: str) -> RatingHeader | None:
     """What a header says of its thermal rating. None if it heads anything else."""
     header_words = words(_with_rate_letters_joined(header))
@@ -96,6 +108,27 @@ def rating_in(header: str) -> RatingHeader | None:
     return None
 
 
+def is_short_time(header: str) -> bool:
+    """Whether a header plainly says 30 minutes or less. `Rate C` does so only by custom."""
+    text = " ".join(words(header))
+    if _has(_STATED_TIME, text):
+        return all((_duration_h(stated[0]) or 0) <= 0.5 for stated in re.finditer(rf"\b{_STATED_TIME}\b", text))
+    return bool(_has(r"[sw]?ste|short (?:term|time)", text)) and not _has(r"[sw]?lte|long", text)
+
+
+@lru_cache(4096)
+def names_another_quantity(header: str) -> bool:
+    """Whether a header plainly names something that is no rating, such as a bus number, a length or a year."""
+    text = " ".join(words(header))
+    if unit_of(header):
+        return False
+    if _has(_DATES, text):
+        return True
+    if rating_in(header) or _has(f"{_RATING}|{_EMERGENCY}|lte", text):
+        return False
+    return bool(_has(_OTHER_QUANTITIES, text) or (_has(_CONDITIONS, text) and not re.search(r"\d", text)))
+
+
 def _duration_h(text: str) -> float | None:
     """A stated time, such as `4 hr`, or else the time that a word such as `LTE` stands for."""
     if stated := _has(_STATED_TIME, text):
@@ -109,11 +142,16 @@ def _duration_h(text: str) -> float | None:
     return None
 
 
+def season_in(name: str) -> str:
+    """The season that a header, a sheet or a file names; empty if it names none."""
+    return _season(" ".join(words(name)))
+
+
 def _season(text: str) -> str:
     for word in text.split():
         if word in _SEASONS:
             return _SEASONS[word]
-    # SN, SE, WN and WE are the summer and winter normal and emergency ratings.
-    if initials := _has("([sw])[en]", text):
+    # SN, SE, WN and WE are the summer and winter normal and emergency ratings, and WLTE is the winter LTE.
+    if initials := _has("([sw])(?:[en]|[ls]te)", text):
         return "summer" if initials[1] == "s" else "winter"
     return ""

@@ -1,23 +1,25 @@
 """One sheet of a ratings source: finding the columns that its entry maps, and reading them in a row."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cache, cached_property
+from itertools import dropwhile
 from typing import Any, NamedTuple
 
 from relaylint.files.cells import read_cell
 from relaylint.files.headers import JoinedHeader
 from relaylint.files.notation import BadCell, Notation
 from relaylint.files.spelling import quoted, squashed, words
-from relaylint.files.table import Row, Table, column_letters
+from relaylint.files.table import Row, Table, column_letters, with_unit
 from relaylint.model.config import RatingsSource
 from relaylint.model.errors import InputProblem
-from relaylint.model.facility import ValuePlace
+from relaylint.model.facility import CellProblem, ValuePlace, is_4_hour_rating
 from relaylint.model.words import listed
 
 from .columns import KnownColumns
 from .line_ends import distinguishing_columns, end_columns
-from .rating_headers import rating_in, unit_of
+from .rating_headers import POWER_UNITS, rating_in, unit_of
+from .sheet_units import SheetUnits
 from .sources import Given, ListedCircuit, name_key
 
 _TWO_VOLTAGES = re.compile(r"(?i)([\d.,]+) ?(?:kv)? ?[/:-] ?([\d.,]+)(?: ?(?:kv)? ?[/:-] ?[\d.,]+)? ?(?:kv)?")
@@ -36,7 +38,23 @@ def header_indexes(headers: Sequence[str], wanted: str) -> list[int]:
             whole.append(index)
         elif isinstance(header, JoinedHeader) and squashed(header.lowest) == name:
             by_lowest_part.append(index)
-    return whole or by_lowest_part
+    return whole or by_lowest_part or _index_by_letters(headers, wanted)
+
+
+def _index_by_letters(headers: Sequence[str], wanted: str) -> list[int]:
+    """A column whose header is empty or stands twice goes by its letters, as in `column E`."""
+    if not wanted.startswith("column "):
+        return []
+    names = [squashed(header) for header in headers]
+    unnamed = [index for index, name in enumerate(names) if not name or names.count(name) > 1]
+    return [index for index in unnamed if wanted == f"column {column_letters(index)}"]
+
+
+def entry_header_score(entry: RatingsSource, cells: Sequence[str]) -> int:
+    """One point for having any of the entry's headers, and one more for each that stands exactly once."""
+    wanted = [*entry.key, *entry.columns.values(), *entry.select]
+    counts = [len(header_indexes(cells, header)) for header in wanted]
+    return 1 + counts.count(1) if any(counts) else 0
 
 
 class _CircuitKind(NamedTuple):
@@ -51,6 +69,8 @@ class _CircuitKind(NamedTuple):
 class SourceSheet:
     def __init__(self, table: Table, entry: RatingsSource, known: KnownColumns) -> None:
         self.table = table
+        self.entry = entry
+        self.units = SheetUnits(table)
         self._known = known
         self.problems = list(table.problems)
         self.keys = [index for index in map(self._index, entry.key) if index is not None]
@@ -62,8 +82,8 @@ class SourceSheet:
         for header, values in entry.select.items():
             if (index := self._index(header)) is not None:
                 self._select.append((index, set(map(name_key, values))))
-        self._notation = Notation(table, list(self.indexes.values()))
-        self._units = {column: unit_of(table.header.cells[index]) for column, index in self.indexes.items()}
+        self.notation = Notation(table, list(self.indexes.values()))
+        self.rating_indexes = [index for column, index in self.indexes.items() if is_4_hour_rating(column)]
         kind_columns = ("type", "low_kv", "in_scope", "kv")
         self._kind_indexes = {column: self.indexes[column] for column in kind_columns if column in self.indexes}
         self._cached_kind = cache(self._kind)  # A long list has few different kinds.
@@ -105,12 +125,9 @@ class SourceSheet:
         return not self._select or all(name_key(row.cells[index]) in values for index, values in self._select)
 
     def _read(self, column: str, text: str) -> Any:
-        """Reads a text as a cell of the facilities table. Under a header in kA or kVA, a bare figure has that unit."""
-        unit = self._units.get(column)
-        if unit in ("ka", "kva") and not column.endswith("_ka") and text[-1:].isdigit():
-            text = type(text)(f"{text} {unit}")  # A StoredNumber must stay one.
+        """Reads a text as a cell of the facilities table."""
         reader = self._known.get(column)
-        return read_cell(reader.read, text, self._notation) if reader else None
+        return read_cell(reader.read, text, self.notation) if reader else None
 
     def read_or_none(self, column: str, text: str) -> Any:
         try:
@@ -125,21 +142,42 @@ class SourceSheet:
             return {"kv": high, "low_kv": low, "type": "transformer"}
         return {column: text}
 
-    def values(self, row: Row) -> Iterator[Given]:
-        """The values of a row's mapped cells. A cell that cannot be read is added to `problems`."""
+    def place(self, row: Row, index: int) -> ValuePlace:
         table = self.table
+        return ValuePlace(table.source.path, table.sheet, row.number, column_letters(index), table.header.cells[index])
+
+    def values(self, row: Row) -> tuple[list[Given], list[CellProblem]]:
+        """The values of a row's mapped cells, and a problem for each cell that cannot be read."""
+        if problem := self._second_table_problem(row):
+            return [], [CellProblem(problem)]
+        values = []
+        problems = []
         for mapped, index in self.indexes.items():
-            header = table.header.cells[index]
-            place = ValuePlace(table.source.path, table.sheet, row.number, column_letters(index), header)
-            for column, text in self._texts_by_column(mapped, row.cells[index]).items():
+            place = self.place(row, index)
+            for column, text in self._texts_by_column(*self.in_stated_unit(mapped, row, index)).items():
                 try:
                     value = self._read(column, text)
                 except BadCell as bad:
-                    label = f"{place.letters}, {table.label(index, mapped)}"
-                    self.problems.append(table.problem(row.number, label, f"{quoted(text)} {bad.problem}", bad.remedy))
+                    label = f"{place.letters}, {self.table.label(index, mapped)}"
+                    message = f"{quoted(text)} {bad.problem}"
+                    problems.append(CellProblem(self.table.problem(row.number, label, message, bad.remedy)))
                     continue
                 if value is not None:
-                    yield Given(column, value, str(text), place)
+                    values.append(Given(column, value, str(text), place))
+        return values, problems
+
+    def in_stated_unit(self, column: str, row: Row, index: int) -> tuple[str, str]:
+        """The column and text that a cell gives. A figure that the sheet states in MVA is not read as amperes."""
+        text = row.cells[index]
+        stem, _, column_unit = column.rpartition("_")
+        if column_unit not in ("a", "mva") or not (unit := self.units.of_cell(row, index)):
+            return column, text
+        stated_unit = "mva" if unit in POWER_UNITS else "a"
+        if column.startswith("rating_"):
+            column, column_unit = f"{stem}_{stated_unit}", stated_unit
+        if unit in ("ka", "kva") or stated_unit != column_unit:
+            text = with_unit(text, unit)
+        return column, text
 
     def _kind(self, cells: Sequence[str]) -> _CircuitKind:
         values = {}
@@ -188,20 +226,24 @@ class SourceSheet:
         """The first row in which a mapped column of ratings holds the header of another rating."""
         headers = self.table.header.cells
         indexes = [index for column, index in self.indexes.items() if column.endswith(("_a", "_mva"))]
-        for row in self.table.rows:
+        # Rows between the header and the first circuit belong to the header, and may give the units.
+        for row in dropwhile(lambda row: not self._has_figures(row, indexes), self.table.rows):
             for index in indexes:
                 text = row.cells[index]
                 if text[:1].isalpha() and _names_another_rating(text, headers[index]):
                     return row
         return None
 
-    def refuse_if_in_second_table(self, row: Row) -> None:
-        """Adds a problem if the row stands under other headers than those by which its cells would be read."""
+    def _has_figures(self, row: Row, indexes: Sequence[int]) -> bool:
+        return any(row.cells[index][:1].isdigit() for index in indexes)
+
+    def _second_table_problem(self, row: Row) -> InputProblem | None:
+        """A problem if the row stands under other headers than those by which its cells would be read."""
         header = self._second_header
-        if header and header.number < row.number:
-            message = f"{self.table.place(header.number)} begins a second table, whose headers differ from the first's"
-            remedy = "Give it a sheet or file of its own."
-            self.problems.append(InputProblem(message, remedy, self.table.source.path, header.number))
+        if header is None or header.number >= row.number:
+            return None
+        message = f"{self.table.place(header.number)} begins a second table, whose headers differ from the first's"
+        return InputProblem(message, "Give it a sheet or file of its own.", self.table.source.path, header.number)
 
 
 def _names_another_rating(text: str, header: str) -> bool:

@@ -4,15 +4,29 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
+from enum import Enum, auto
+from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
+from relaylint.files.reading import shown
+from relaylint.files.spelling import without_footnote_marks
 from relaylint.model.config import RatingsSource
-from relaylint.model.errors import InputProblem
-from relaylint.model.facility import Facility, ValuePlace
+from relaylint.model.errors import InputError, InputProblem
+from relaylint.model.facility import CellProblem, Facility, ValuePlace
+from relaylint.model.questions import Evidence, UnusedRatings
 from relaylint.model.results import Omission
 from relaylint.model.settings import Source
 
 CASE_SUFFIX = ".raw"
+TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+_OTHER_CASE_FORMS = {
+    ".epc": "a PSLF case",
+    ".aux": "a PowerWorld auxiliary file",
+    ".pwb": "a PowerWorld case",
+    ".rawx": "a PSS/E case in the RAWX form",
+    ".sav": "a saved case",
+    ".m": "a MATPOWER case",
+}
 TRANSFORMER_COLUMNS = ("low_kv", "side", "nameplate_mva", "emergency_mva", "base_mva", "impedance_pct", "source_pct")
 _ASCII_PUNCTUATION = bytes(code for code in range(128) if not chr(code).isalnum())
 _BETWEEN_DIGITS = re.compile(r"(?<=\d)[\W_]+(?=\d)")
@@ -30,6 +44,32 @@ class Given(NamedTuple):
     place: ValuePlace
 
 
+class FigureKind(Enum):
+    """What a header says of the figures under it."""
+
+    RATING = auto()
+    SHORT_TIME = auto()
+    """A rating that lasts 30 minutes or less."""
+    NAMEPLATE = auto()
+    UNKNOWN = auto()
+
+
+class UnusedFigure(NamedTuple):
+    """A number that a source holds for a circuit, that is not used, and that could be a rating."""
+
+    value: float
+    unit: str
+    """As `unit_of` gives it. Empty if the sheet states none."""
+    kind: FigureKind
+    season: str
+    place: ValuePlace
+    subject: str
+    """The header, sheet, file or branch that the user is asked about."""
+    part: UnusedRatings | None
+    """None for a row with no name, which no answer can tie to a circuit."""
+    evidence: Evidence
+
+
 class CircuitValues(NamedTuple):
     """What a source holds for one circuit."""
 
@@ -40,6 +80,9 @@ class CircuitValues(NamedTuple):
     """Values that the source holds and its entry does not map, which a finding about missing data points out."""
     is_ambiguous: bool = False
     """The source lacks the circuit because it has several of that name."""
+    unused_figures: Sequence[UnusedFigure] = ()
+    problems: Sequence[CellProblem] = ()
+    """The circuit's mapped cells that cannot be read."""
 
 
 class ListedCircuit(NamedTuple):
@@ -68,10 +111,7 @@ class OpenSource(Protocol):
     key_column: str
     """The column of the facilities table that names a circuit in this source."""
     left_out: list[Omission]
-    """Warnings about what was not used. This list and `problems` grow as circuits are looked up."""
-
-    @property
-    def problems(self) -> Sequence[InputProblem]: ...
+    """Warnings about what was not used. This list grows as circuits are looked up."""
 
     @property
     def sheets_read(self) -> Sequence[str]: ...
@@ -87,6 +127,13 @@ class OpenSource(Protocol):
         """The user's own circuits that no row has named."""
 
 
+def refuse_other_case_forms(path: Path) -> None:
+    """Raises InputError for a network case in a form that is not read."""
+    if form := _OTHER_CASE_FORMS.get(path.suffix.lower()):
+        remedy = "Save it as a PSS/E RAW file, or its table of branches as CSV, and name that file."
+        raise InputError(InputProblem(f"is {form}, which relaylint does not read", remedy, shown(path)))
+
+
 def is_for_transformers(column: str) -> bool:
     return column in TRANSFORMER_COLUMNS or column.startswith("winding_")
 
@@ -94,6 +141,7 @@ def is_for_transformers(column: str) -> bool:
 def name_key(name: str) -> str:
     """A name without its letter case, spaces, punctuation and Unicode form. Numbers stay apart: `23-1` is not `231`."""
     if not name.isascii():
+        name = without_footnote_marks(name)
         name = unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", name).casefold())
     return "-".join(map(_letters_and_digits, _BETWEEN_DIGITS.split(name)))
 

@@ -8,14 +8,14 @@ from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from relaylint.files.cells import read_cell, read_date
+from relaylint.files.cells import is_given, read_cell, read_date
 from relaylint.files.notation import BadCell, Notation
 from relaylint.files.reading import shown
 from relaylint.files.spelling import quoted
-from relaylint.files.table import Row, Table, column_letters, raise_problems
+from relaylint.files.table import Row, Table, column_letters, raise_problems, with_unit
 from relaylint.files.table_file import read_tables
 from relaylint.model.errors import InputError, InputProblem
-from relaylint.model.facility import Facility, ValuePlace
+from relaylint.model.facility import CellProblem, Facility, ValuePlace
 from relaylint.model.power import amperes_of
 from relaylint.model.results import Omission, Omitted
 from relaylint.model.settings import Source
@@ -36,12 +36,17 @@ class FacilityTable(NamedTuple):
     """A CSV file's one table, or each sheet that was read. New rows follow their layout."""
     other_sheets: tuple[Table, ...] = ()
     """The sheets that are not empty, but have no header with a `file` column."""
+    problems: tuple[InputProblem, ...] = ()
+    """The cells that cannot be used. A row that names its relay also holds its own."""
 
 
-def read_facilities(path: Path, of_standards: Columns, near: Collection[str] | None = None) -> FacilityTable:
+def read_facilities(
+    path: Path, of_standards: Columns, near: Collection[str] | None = None, *, allows_bad_cells: bool = False
+) -> FacilityTable:
     """Reads the table, or raises one InputError with all of its problems.
 
-    To save time, `near` can list file or folder names. Only the rows that may bear on those are then read.
+    To save time, `near` can list file or folder names. Only the rows that may bear on those are then read. With
+    `allows_bad_cells`, it raises only if the table's layout is damaged.
     """
     known = KnownColumns(of_standards)
     other_sheets: list[Table] = []
@@ -49,6 +54,7 @@ def read_facilities(path: Path, of_standards: Columns, near: Collection[str] | N
     tables = _visible_tables(found, path)
     left_out = [_hidden_sheet_warning(table) for table in found if table.hidden]
     problems: list[InputProblem] = []
+    is_damaged = False
     by_relay: dict[tuple[str, str], _ReadRow] = {}
     rows_to_read = [table.rows for table in tables] if near is None else _rows_near(tables, known, near)
     for table, rows in zip(tables, rows_to_read, strict=True):
@@ -58,16 +64,19 @@ def read_facilities(path: Path, of_standards: Columns, near: Collection[str] | N
             relay = (folded(posixpath.normpath(row.facility.file)), folded(row.facility.relay))
             first = by_relay.setdefault(relay, row)
             if first is not row:
-                reader.require_same_values(first, row)
+                by_relay[relay] = reader.with_repeat(first, row)
+        is_damaged = is_damaged or reader.is_damaged
         problems += sorted(reader.problems, key=lambda problem: problem.line or 0)
         left_out += reader.unused_parts()
-    raise_problems(problems)
+    if is_damaged or not allows_bad_cells:
+        raise_problems(problems)
     return FacilityTable(
         rows=tuple(row.facility for row in by_relay.values()),
         source=tables[0].source,
         left_out=tuple(left_out),
         sheets=tables,
         other_sheets=tuple(other_sheets),
+        problems=tuple(problems),
     )
 
 
@@ -140,6 +149,8 @@ class _SheetReader:
         self._known = known
         self.problems = list(table.problems)
         self._indexes = table.columns(known.name_of, self.problems)
+        self.is_damaged = bool(self.problems)
+        """Whether some row or header does not fit the table's layout."""
         columns = {name: column for name in self._indexes if (column := known.get(name))}
         self._number_indexes = [self._indexes[name] for name, column in columns.items() if column.holds_figures]
         date_indexes = [self._indexes[name] for name, column in columns.items() if column.read is read_date]
@@ -159,20 +170,22 @@ class _SheetReader:
         self._titles = _distinct_titles(table.header.cells)
 
     def read(self, rows: Sequence[Row]) -> Iterator[_ReadRow]:
-        """The rows that describe a relay and have no problem."""
+        """The rows that name a relay."""
         table = self._table
         origin = {"table": table.source.path, "sheet": table.sheet, "places": self._places}
         for row in rows:
             if self._is_remark(row):
                 self._note_remark(row)
                 continue
-            values = self._values(row)
-            if values is None:
+            values, problems = self._values(row)
+            self.problems += [cell.problem for cell in problems]
+            if "file" not in values:
                 continue
             cells = {title: str(cell) for title, cell in zip(self._titles, row.cells, strict=True) if cell}
             # A cell that spells out the default, such as `line`, must leave the row equal to one without it.
             given = {name: value for name, value in values.items() if value != self._defaults[name]}
-            yield _ReadRow(Facility(row=row.number, cells=cells, **origin, **given), values, table)
+            facility = Facility(row=row.number, cells=cells, **origin, **given)
+            yield _ReadRow(facility.with_cell_problems(*problems), values, table)
 
     def _is_remark(self, row: Row) -> bool:
         """Whether a row is a title, a footnote, a row of units or a total, and so describes no relay."""
@@ -197,56 +210,64 @@ class _SheetReader:
         reason = f"{self._table.place(row.number)} is taken for a remark or a total: {quoted(text)}"
         self._remarks.append(Omission(Omitted.REMARK, self._table.source.path, reason, row.number))
 
-    def _values(self, row: Row) -> dict[str, Any] | None:
-        """A row's values by column; None if it has problems."""
-        earlier_problems = len(self.problems)
+    def _values(self, row: Row) -> tuple[dict[str, Any], list[CellProblem]]:
+        """A row's values by column, and a problem for each cell that gives none or does not fit the others."""
         values: dict[str, Any] = {}
+        problems = []
         for name, index, read in self._readers:
             text = row.cells[index]
             if not text:
                 continue
+            if name.endswith(("_a", "_mva")) and (unit := self._table.format_units.get((row.number, index))):
+                text = with_unit(text, unit)
             try:
                 value = read(text)
             except BadCell as bad:
-                self._report(row.number, name, f"{quoted(text)} {bad.problem}", bad.remedy)
-                values[name] = None
+                problems.append(self._problem(row.number, name, f"{quoted(text)} {bad.problem}", bad.remedy))
                 continue
             if value is not None:
                 values[name] = value
-        self._check_across_cells(row.number, values)
-        return values if len(self.problems) == earlier_problems else None
+        if not is_given(row.cells[self._indexes["file"]]):
+            remedy = "Name the relay's export, or delete the row."
+            problems.append(self._problem(row.number, "file", "it is empty", remedy))
+        return values, [*problems, *self._misfits(row.number, values)]
 
-    def _check_across_cells(self, row: int, values: Mapping[str, Any]) -> None:
-        """Reports values that do not fit together. A value of None is a bad cell, which is already reported."""
-        if "file" not in values:
-            self._report(row, "file", "it is empty", "Name the relay's export, or delete the row.")
+    def _misfits(self, row: int, values: Mapping[str, Any]) -> Iterator[CellProblem]:
+        """A problem for each value that does not fit the row's voltage."""
         kv, low_kv = values.get("kv"), values.get("low_kv")
         if not kv:
             return
         if low_kv and low_kv > kv:
-            self._report(row, "low_kv", f"{low_kv:g} kV is above the {kv:g} kV of `kv`", "Give the high side in `kv`.")
+            problem = f"{low_kv:g} kV is above the {kv:g} kV of `kv`"
+            yield self._problem(row, "low_kv", problem, "Give the high side in `kv`.")._replace(
+                columns=("kv", "low_kv")
+            )
         for name in self._circuit_mva_columns:
             mva = values.get(name)
             if mva and (amperes := amperes_of(mva, low_kv or kv)) < LOWEST_RATING_A:
                 problem = f"{mva:g} MVA is only {amperes:.1f} A at this voltage"
-                self._report(row, name, problem, "Check its unit and decimal mark.")
+                yield self._problem(row, name, problem, "Check its unit and decimal mark.")
 
-    def _report(self, row: int, name: str, problem: str, remedy: str) -> None:
+    def _problem(self, row: int, name: str, problem: str, remedy: str) -> CellProblem:
         label = self._table.label(self._indexes[name], name) if name in self._indexes else quoted(name)
-        self.problems.append(self._table.problem(row, label, problem, remedy))
+        return CellProblem(self._table.problem(row, label, problem, remedy), (name,))
 
-    def require_same_values(self, first: _ReadRow, again: _ReadRow) -> None:
-        """Reports a second row for one relay, unless it only repeats the first."""
+    def with_repeat(self, first: _ReadRow, again: _ReadRow) -> _ReadRow:
+        """A relay's first row, with the problems of a second one. The second may only repeat the first."""
+        if first.facility.cell_problems or again.facility.cell_problems:
+            return first._replace(facility=first.facility.with_cell_problems(*again.facility.cell_problems))
         names = [name for name in {**first.values, **again.values} if name not in ("file", "relay")]
         differing = [name for name in names if first.values.get(name) != again.values.get(name)]
         if not differing:
-            return
+            return first
         place = first.table.place(first.facility.row or 0)
-        problem = f"{place} is for {quoted(again.facility.file)} too, and differs here"
+        message = f"{place} is for {quoted(again.facility.file)} too, and differs here"
         if len(differing) > 1:
-            problem += f", as in {', '.join(differing[1:])}"
+            message += f", as in {', '.join(differing[1:])}"
         remedy = "Keep one row for each relay. Where a file holds several, name each in the `relay` column."
-        self._report(again.facility.row or 0, differing[0], problem, remedy)
+        problem = self._problem(again.facility.row or 0, differing[0], message, remedy).problem
+        self.problems.append(problem)
+        return first._replace(facility=first.facility.with_cell_problems(CellProblem(problem)))
 
     def unused_parts(self) -> Iterator[Omission]:
         """Warnings about unknown columns and struck-through cells, and the rows that were taken for remarks."""

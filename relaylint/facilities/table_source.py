@@ -6,20 +6,22 @@ from itertools import chain
 from relaylint.files.cells import is_given
 from relaylint.files.reading import shown
 from relaylint.files.spelling import nearest, quoted, squashed, words
-from relaylint.files.table import Row, Table
-from relaylint.files.table_file import read_tables
+from relaylint.files.table import Row, Table, raise_problems
+from relaylint.files.table_file import read_sheets, with_header
 from relaylint.model.config import RatingsSource
 from relaylint.model.errors import InputError, InputProblem
-from relaylint.model.facility import Facility
+from relaylint.model.facility import CellProblem, Facility
 from relaylint.model.results import Omission, Omitted
 from relaylint.model.words import listed
 
 from .columns import KnownColumns
 from .listings import Listing, Listings
+from .other_tables import OtherTables
 from .passed_over import passed_over
 from .rating_headers import rating_in, unit_of
-from .source_sheet import SourceSheet, header_indexes
+from .source_sheet import SourceSheet, entry_header_score, header_indexes
 from .sources import CircuitValues, Given, ListedCircuit, is_for_transformers, name_key
+from .unused_figures import in_other_columns
 
 _HEADER_ROWS = 20
 _FITTING_UNITS = {"a": ("a", "ka"), "mva": ("mva", "kva", "mw")}
@@ -34,10 +36,14 @@ class TableSource:
 
     key_column = "circuit"
 
-    def __init__(self, entry: RatingsSource, known: KnownColumns, config_path: str) -> None:
+    def __init__(self, entry: RatingsSource, entry_index: int, known: KnownColumns, config_path: str) -> None:
         """Raises InputError if the file does not fit its entry."""
         self.entry = entry
+        self._entry_index = entry_index
+        self._known = known
         self._config_path = config_path
+        self._other_tables: OtherTables | None = None
+        self._sheets_read_by_all: Collection[str] = ()
         self.left_out: list[Omission] = []
         self._unread_tables: list[Table] = []
         self._near_misses: dict[str, str] = {}
@@ -49,23 +55,17 @@ class TableSource:
         # A sheet of remarks may name the circuits too, and must not hide that the list of ratings lacks one.
         with_values = [sheet for sheet in self._sheets if sheet.indexes or sheet.has_unmapped_ratings]
         self._sheets = with_values or self._sheets
+        raise_problems(list(chain.from_iterable(sheet.problems for sheet in self._sheets)))
         self._listings = Listings(self._sheets)
         self._looked_up: set[Listing] = set()
         if entry.select and not any(map(_selects_any_row, self._sheets)):
             raise self._misfit(f"`select` fits no row of {self.source.path}", "Give values that its rows have.")
 
-    @property
-    def problems(self) -> list[InputProblem]:
-        return list(chain.from_iterable(sheet.problems for sheet in self._sheets))
-
     def _misfit(self, message: str, remedy: str) -> InputError:
         return InputError(InputProblem(message, remedy, self._config_path, self.entry.line))
 
     def _header_score(self, cells: Sequence[str]) -> int:
-        """One point for having any of the entry's headers, and one more for each that stands exactly once."""
-        wanted = [*self.entry.key, *self.entry.columns.values(), *self.entry.select]
-        counts = [len(header_indexes(cells, header)) for header in wanted]
-        return 1 + counts.count(1) if any(counts) else 0
+        return entry_header_score(self.entry, cells)
 
     def _tables_to_read(self) -> list[Table]:
         """The sheets that have the entry's key. The others are noted, to be listed as unread."""
@@ -73,9 +73,7 @@ class TableSource:
         path = shown(entry.path)
         if not entry.key:
             raise self._misfit(f"the entry for {path} has no `key`", "Give the header above the circuits' names.")
-        tables = read_tables(entry.path, self._header_score, self._unread_tables.append)
-        if entry.sheet:
-            tables = self._named_sheet(tables)
+        tables = self._tables_with_headers()
         chosen = []
         for table in tables:
             if self._has_key(table) and (entry.sheet or not table.hidden):
@@ -90,19 +88,23 @@ class TableSource:
         missing_key = next(key for key in entry.key if not header_indexes(headers, key))
         raise self._no_column(missing_key, headers)
 
-    def _named_sheet(self, tables: Sequence[Table]) -> list[Table]:
-        """The table that the entry's `sheet` names. A CSV file has no sheets, and always counts."""
-        sheet = self.entry.sheet
-        named = []
-        for table in tables:
-            if table.dialect or name_key(table.sheet) == name_key(sheet):
-                named.append(table)
+    def _tables_with_headers(self) -> list[Table]:
+        """The sheets that have any of the entry's headers: all of them, or the one that `sheet` names."""
+        sheets = read_sheets(self.entry.path, self._header_score)
+        tables = []
+        for sheet in sheets:
+            # A CSV file has no sheets, and always counts.
+            is_wanted = not self.entry.sheet or sheet.dialect or name_key(sheet.sheet) == name_key(self.entry.sheet)
+            if is_wanted and (table := with_header(sheet, self._header_score)):
+                tables.append(table)
             else:
-                self._unread_tables.append(table)
-        if tables and not named:
-            remedy = f"They are in {listed(quoted(table.sheet) for table in tables)}."
-            raise self._misfit(f"{shown(self.entry.path)} has no sheet {quoted(sheet)} with these headers", remedy)
-        return named
+                self._unread_tables.append(sheet)
+        if tables or not self.entry.sheet:
+            return tables
+        if others := [quoted(sheet.sheet) for sheet in sheets if with_header(sheet, self._header_score)]:
+            message = f"{shown(self.entry.path)} has no sheet {quoted(self.entry.sheet)} with these headers"
+            raise self._misfit(message, f"They are in {listed(others)}.")
+        return []
 
     def _has_key(self, table: Table) -> bool:
         return all(header_indexes(table.header.cells, key) for key in self.entry.key)
@@ -136,19 +138,28 @@ class TableSource:
 
     def look_up(self, row: Facility) -> CircuitValues:
         listings, remedy, is_ambiguous = self._listings.find(row)
+        figures = list(self._other_tables.figures(row, self._sheets_read_by_all)) if self._other_tables else []
         if is_ambiguous or not listings:
-            return CircuitValues(lack=remedy or self._listings.similar_names(row.circuit), is_ambiguous=is_ambiguous)
+            remedy = remedy or self._listings.similar_names(row.circuit)
+            return CircuitValues(lack=remedy, is_ambiguous=is_ambiguous, unused_figures=figures)
+        values: list[Given] = []
+        hints: list[str] = []
+        problems: list[CellProblem] = []
         for listing in listings:
             if listing not in self._looked_up:
                 self._looked_up.add(listing)
                 self.left_out += passed_over(listing.sheet, listing.position, self.entry.unused)
-            listing.sheet.refuse_if_in_second_table(listing.row)
-        values: list[Given] = []
-        hints: list[str] = []
-        for listing in listings:
-            values += listing.sheet.values(listing.row)
+            own_values, own_problems = listing.sheet.values(listing.row)
+            values += own_values
+            problems += own_problems
             hints += _hints(listing)
-        return CircuitValues(values, hints=hints)
+            figures += in_other_columns(listing, self._entry_index, self.entry.unused)
+        return CircuitValues(values, hints=hints, unused_figures=figures, problems=problems)
+
+    def watch_other_tables(self, entries: Sequence[RatingsSource], sheets_read_by_all: Collection[str]) -> None:
+        """Makes this the one entry of its file that also looks into the unread sheets, and the files beside it."""
+        self._other_tables = OtherTables(entries, self._entry_index, self._known, self._listings)
+        self._sheets_read_by_all = sheets_read_by_all
 
     @property
     def sheets_read(self) -> list[str]:
@@ -156,12 +167,15 @@ class TableSource:
 
     def unread_sheets(self, read_by_others: Collection[str]) -> Iterator[Omission]:
         """Lists each sheet that no entry reads. One that may have been meant to count is a warning."""
+        if self._other_tables is None:  # Another entry of this file lists them.
+            return
         path = self.source.path
         remedy = "Name the sheet that counts with `sheet`, in an entry for each."
         for table in self._unread_tables:
+            if table.sheet in read_by_others:
+                continue
             top_cells = _top_cells(table)
-            is_facilities_table = "file" in map(squashed, top_cells)
-            if table.sheet in read_by_others or is_facilities_table:
+            if "file" in map(squashed, top_cells):  # It is the facilities table.
                 continue
             sheet = f"sheet {quoted(table.sheet)}"
             if suspicion := self._why_it_may_count(table, top_cells):
@@ -171,6 +185,8 @@ class TableSource:
                 yield Omission(Omitted.TABLE_PART, path, f"{sheet} was not read", None, "", remedy)
 
     def _why_it_may_count(self, table: Table, top_cells: Collection[str]) -> str | None:
+        if self._other_tables and self._other_tables.is_unused(table.sheet):
+            return None
         if table.sheet in self._near_misses:
             return self._near_misses[table.sheet]
         # An entry that names its `sheet` has chosen.

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
-from datetime import date
+from datetime import date, timedelta
 from typing import Generic, TypeVar
 
 from .notation import NUMERIC_DATE, BadCell, Notation
@@ -15,6 +15,9 @@ _SPREADSHEET_ERROR = r"#(?:[A-ZÄÖÜ/0_¡¿]{2,14}[!?]|N/[AD]|NV|#+)|Err:\d+"
 _HIGHEST_GROUP = 99
 _MONTHS = "january february march april may june july august september october november december"
 _TIME = r"(?:[ T]\d\d?:\d\d.*)?"
+_SERIAL_DATE = r"([2-7]\d{4})(?:[.,]\d+)?"
+"""A spreadsheet stores a date as a count of days, which shows if the cell's format is lost. These are 1954 to 2119."""
+_SERIAL_DAY_ZERO = date(1899, 12, 30)
 _DATE_REMEDY = "Write it as year-month-day, such as 2027-06-30."
 
 CellReader = Callable[[str, Notation], _Value]
@@ -93,6 +96,8 @@ def _parse_date(text: str, notation: Notation) -> date:
         return date(year=_year(found[3]), month=_month(found[2]), day=int(found[1]))
     if found := re.fullmatch(r"([A-Za-z]{3,9})\.? (\d\d?),? (\d{4})", text):
         return date(year=int(found[3]), month=_month(found[1]), day=int(found[2]))
+    if found := re.fullmatch(_SERIAL_DATE, text):
+        return _SERIAL_DAY_ZERO + timedelta(days=int(found[1]))
     raise ValueError(text)
 
 

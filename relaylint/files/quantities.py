@@ -8,7 +8,7 @@ from typing import NamedTuple
 from relaylint.model.facility import RatioValue
 
 from .notation import BadCell, Notation, decimal_mark_of, other_mark, reads_two_ways
-from .spelling import quoted
+from .spelling import quoted, without_footnote_marks
 from .table import StoredNumber
 
 Units = Mapping[str, float]
@@ -33,6 +33,9 @@ _NUMBER = r"([-+−–]?) ?([.,]?\d[\d.,]*+(?:[\s'’]\d{3}[\d.,]*+)*+)([eE][-+]
 _WELL_GROUPED = r"\d*|[1-9]\d{0,2}(\D)\d{3}(?:\1\d{3})*"
 _ROOT_3 = r"(?i)\s*/\s*(?:√\s*3|sqrt\s*\(?3\)?)"
 _TIME_OR_DATE = r"(?i)\d+:\d\d:\d\d|:0\d|\d+[-/.]\d+[-/.]\d+|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|days?,"
+_DATE_WITH_SLASHES = r"\d\d?/\d\d?/\d{4}"
+_RATIO_AS_TIME = r"(\d+):0([15])(?::00)?"
+"""A spreadsheet takes 2000:5 for 2,000 hours and 5 minutes, and writes 2000:05:00."""
 _LONGEST_NUMBER = 60
 
 
@@ -68,7 +71,7 @@ class Quantity(NamedTuple):
 
     def _parse(self, text: str, notation: Notation) -> float:
         """A number that may have a sign, grouped thousands, a decimal comma, an exponent or a unit."""
-        found = re.fullmatch(_NUMBER, text) if len(text) <= _LONGEST_NUMBER else None
+        found = re.fullmatch(_NUMBER, without_footnote_marks(text)) if len(text) <= _LONGEST_NUMBER else None
         if found is None:
             raise BadCell("is no number", f"Give one number, in {self.unit}." if self.unit else "Give one number.")
         sign, figure, exponent, unit = found.groups("")
@@ -127,6 +130,30 @@ def _plain(value: float) -> str:
     return f"{value:f}".rstrip("0").rstrip(".")
 
 
+class CoolingStages(NamedTuple):
+    """Reads a transformer's rating, which a nameplate gives for each stage of cooling, as in `240/320/400`."""
+
+    rating: Quantity
+
+    def top(self, text: str, notation: Notation) -> float:
+        return max(self._stages(text, notation))
+
+    def self_cooled(self, text: str, notation: Notation) -> float:
+        stages = self._stages(text, notation)
+        if stages != sorted(set(stages)):
+            raise BadCell("does not rise from the self-cooled rating to the top one", "Give the self-cooled one alone.")
+        return stages[0]
+
+    def _stages(self, text: str, notation: Notation) -> list[float]:
+        if "/" not in text or len(text) > _LONGEST_NUMBER or re.fullmatch(_DATE_WITH_SLASHES, text):
+            return [self.rating.read(text, notation)]
+        unit = text.lstrip("0123456789.,/ ")  # In `15000/20000 kVA`, the unit is that of every stage.
+        stages = [stage.strip() for stage in text.split("/")]
+        if not unit.isalpha():
+            unit = ""
+        return [self.rating.read(stage.removesuffix(unit) + unit, notation) for stage in stages]
+
+
 class RatioColumn(NamedTuple):
     """A column of instrument transformer ratios: `400`, `2000:5`, `2000/5 A` or `230 kV:115 V`."""
 
@@ -136,6 +163,8 @@ class RatioColumn(NamedTuple):
     example: str
 
     def read(self, text: str, notation: Notation) -> RatioValue:
+        if as_time := re.fullmatch(_RATIO_AS_TIME, text):
+            text = f"{as_time[1]}:{as_time[2]}"
         if re.search(_TIME_OR_DATE, text[:_LONGEST_NUMBER]):
             raise self._mistaken_for_time()
         # A PT's ratio may have /√3 on both sides, where it cancels.

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
 from relaylint.model.words import folded
 
@@ -16,6 +17,7 @@ _SYNONYMS = {
     "degrees": "deg",
     "percent": "pct",
 }
+_FOOTNOTE_MARKS = re.compile(r"(?<=\S) ?⁽?[⁰¹²³⁴-⁹]{1,2}(?:,[⁰¹²³⁴-⁹]{1,2}){0,3}⁾?(?=[^\d]{0,12}$)")
 _LONGEST_HEADER = 200
 
 
@@ -25,6 +27,7 @@ def words(header: str) -> list[str]:
     return [_SYNONYMS.get(word, word) for word in re.findall(r"[^\W_]+", text)]
 
 
+@lru_cache(4096)
 def squashed(header: str) -> str:
     """A header's words run together, for comparing: `Rating (Amps)` and `rating_a` both give `ratinga`."""
     return "".join(words(header))
@@ -50,6 +53,11 @@ def nearest(word: str, known: Iterable[str], likeness: float = 0.6) -> str | Non
     # Comparing is quadratic, and no name is this long.
     matches = get_close_matches(folded(word[:100]), by_folded, 1, likeness)
     return by_folded[matches[0]] if matches else None
+
+
+def without_footnote_marks(text: str) -> str:
+    """A name or figure without raised digits at its end: `2400¹` is 2400, and not 24001."""
+    return text if text.isascii() else _FOOTNOTE_MARKS.sub("", text)
 
 
 def quoted(text: str) -> str:

@@ -13,7 +13,7 @@ from .workbook_survey import (
     SurveyBuilder,
     link_targets,
     password_error,
-    percent_styles,
+    units_by_style,
 )
 
 _ERROR_VALUES = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
@@ -72,9 +72,9 @@ def survey_xls(data: bytes, path: str) -> dict[str, SheetSurvey]:
         elif kind == _XLS_STRINGS and struct.unpack_from("<I", record, 4)[0] > len(stream):
             raise ValueError("it counts more texts than it holds")
     builder = SurveyBuilder(path)
-    percent = percent_styles(formats, style_formats)
+    units = units_by_style(formats, style_formats)
     for name, start in sheet_starts.items():
-        _survey_xls_sheet(name, _xls_records(stream, start), percent, builder)
+        _survey_xls_sheet(name, _xls_records(stream, start), units, builder)
     return builder.surveys
 
 
@@ -114,7 +114,7 @@ def _xls_text(length: int, data: bytes) -> str:
 
 
 def _survey_xls_sheet(
-    name: str, records: Iterable[tuple[int, bytes]], percent: set[int], builder: SurveyBuilder
+    name: str, records: Iterable[tuple[int, bytes]], units: Mapping[int, str], builder: SurveyBuilder
 ) -> None:
     height = width = 0
     for kind, record in records:
@@ -130,11 +130,11 @@ def _survey_xls_sheet(
             builder.valueless[CellIndex(row, column)] = _error_value(record[6])
         elif kind == _XLS_FORMULA and _xls_formula_gave_error(record):
             builder.valueless[CellIndex(row, column)] = _error_value(record[8])
-        if not percent:
+        if not units:
             continue
         for offset in range(count):
-            if _two_byte_number(record, 4 + 6 * offset) in percent:
-                builder.percentages.append(CellIndex(row, column + offset))
+            if unit := units.get(_two_byte_number(record, 4 + 6 * offset)):
+                builder.units[CellIndex(row, column + offset)] = unit
     builder.finish_sheet(name, height, width)
 
 
@@ -150,7 +150,7 @@ def _xls_formula_gave_error(record: bytes) -> bool:
 
 
 def survey_xlsb(parts: dict[str, bytes], path: str) -> dict[str, SheetSurvey]:
-    percent = _xlsb_percent_styles(parts)
+    units = _xlsb_units(parts)
     builder = SurveyBuilder(path)
     targets = link_targets(parts["xl/_rels/workbook.bin.rels"])
     for kind, record in _xlsb_records(parts["xl/workbook.bin"]):
@@ -158,7 +158,7 @@ def survey_xlsb(parts: dict[str, bytes], path: str) -> dict[str, SheetSurvey]:
             link, name_start = _xlsb_text(record, 8)
             name, _ = _xlsb_text(record, name_start)
             sheet = parts[targets.pop(link)] if link else b""
-            _survey_xlsb_sheet(name, sheet, percent, builder)
+            _survey_xlsb_sheet(name, sheet, units, builder)
     return builder.surveys
 
 
@@ -194,7 +194,7 @@ def _xlsb_text(record: bytes, start: int) -> tuple[str, int]:
     return record[start + 4 : end].decode("utf-16-le"), end
 
 
-def _xlsb_percent_styles(parts: Mapping[str, bytes]) -> set[int]:
+def _xlsb_units(parts: Mapping[str, bytes]) -> dict[int, str]:
     formats: dict[int, str] = {}
     style_formats: list[int] = []
     in_cell_styles = False
@@ -207,10 +207,10 @@ def _xlsb_percent_styles(parts: Mapping[str, bytes]) -> set[int]:
             in_cell_styles = False
         elif kind == _XLSB_STYLE and in_cell_styles:
             style_formats.append(_two_byte_number(record, 2))
-    return percent_styles(formats, style_formats)
+    return units_by_style(formats, style_formats)
 
 
-def _survey_xlsb_sheet(name: str, sheet: bytes, percent: set[int], builder: SurveyBuilder) -> None:
+def _survey_xlsb_sheet(name: str, sheet: bytes, units: Mapping[int, str], builder: SurveyBuilder) -> None:
     row = height = width = 0
     for kind, record in _xlsb_records(sheet):
         if kind == _XLSB_ROW:
@@ -220,8 +220,8 @@ def _survey_xlsb_sheet(name: str, sheet: bytes, percent: set[int], builder: Surv
             height, width = max(height, row + 1), max(width, column + 1)
             if kind in _XLSB_ERROR_CELLS:
                 builder.valueless[CellIndex(row, column)] = _error_value(record[8])
-            elif style in percent:
-                builder.percentages.append(CellIndex(row, column))
+            elif style in units:
+                builder.units[CellIndex(row, column)] = units[style]
         elif kind == _XLSB_MERGED:
             top, bottom, left, right = struct.unpack_from("<4I", record)
             builder.merged.append((CellIndex(top, left), CellIndex(bottom, right)))

@@ -8,17 +8,19 @@ import re
 from itertools import product, starmap
 
 from .table import UNCALCULATED
-from .workbook_survey import CellIndex, SheetSurvey, SurveyBuilder, password_error
+from .workbook_survey import PERCENT, SHOWN_UNIT, CellIndex, SheetSurvey, SurveyBuilder, password_error
 
-_CELL_TAG = re.compile(r"<table:(?:covered-)?table-cell\b([^>]*)>")
+_FIGURE_WITH_UNIT = rf"<text:p>[\d.,\s]++(?i:({SHOWN_UNIT}))</text:p>"
+_CELL_TAG = re.compile(rf"<table:(?:covered-)?table-cell\b([^>]*)>(?:\s*{_FIGURE_WITH_UNIT})?")
 _REPEATED_COLUMNS = re.compile(r"""number-columns-repeated\s*=\s*["'](\d+)""")
-_NEEDS_A_LOOK = re.compile(r"""["'](?:error|percentage)["']|rows-spanned|table:formula""")
+_NEEDS_A_LOOK = re.compile(r"""["'](?:error|percentage)["']|s-spanned|table:formula""")
 
 
 def survey_ods(parts: dict[str, bytes], path: str) -> dict[str, SheetSurvey]:
     if b"encryption-data" in parts.get("meta-inf/manifest.xml", b""):
         raise password_error(path)
     content = parts["content.xml"].decode()
+    parts["content.xml"] = _without_raised_footnotes(content).encode()
     builder = SurveyBuilder(path)
     # A run of spaces is stored as a count too, and could exhaust memory as cells could.
     space_counts = re.findall(r"""text:c\s*=\s*["'](\d+)""", content)
@@ -26,6 +28,16 @@ def survey_ods(parts: dict[str, bytes], path: str) -> dict[str, SheetSurvey]:
     for sheet in re.split(r"<table:table(?=[\s>])", content)[1:]:
         _survey_sheet(sheet, builder)
     return builder.surveys
+
+
+def _without_raised_footnotes(content: str) -> str:
+    """Removes each raised footnote mark that follows other text, since calamine would read `2400¹` as 24001."""
+    raised = r"""<style:style ([^<>]*)>\s*<style:text-properties [^<>]*text-position=["'](?:super|[1-9])"""
+    for tag in re.findall(raised, content):
+        name = re.escape(_attribute(tag, "style:name"))
+        mark = rf"""(?<!<text:p>)<text:span text:style-name=["']{name}["']>[\d\s,()*]*+[a-z]?\)?</text:span>"""
+        content = re.sub(mark, "", content)
+    return content
 
 
 def _survey_sheet(sheet: str, builder: SurveyBuilder) -> None:
@@ -36,7 +48,7 @@ def _survey_sheet(sheet: str, builder: SurveyBuilder) -> None:
         if filled := _up_to_last_value(row_xml):
             height, width = row + repeats, max(width, _column_count(filled))
             builder.require_room(height * width)
-            if _NEEDS_A_LOOK.search(filled):
+            if _NEEDS_A_LOOK.search(filled) or re.search(_FIGURE_WITH_UNIT, filled):
                 _survey_row(filled, range(row, row + repeats), builder)
         row += repeats
     builder.finish_sheet(_attribute(_opening_tag(sheet), "table:name"), height, width)
@@ -56,7 +68,8 @@ def _up_to_last_value(row_xml: str) -> str:
     last = max(row_xml.rfind("office:value"), row_xml.rfind("table:formula"))
     if last < 0:
         return ""
-    return row_xml[: row_xml.index(">", last) + 1]
+    next_cell = _CELL_TAG.search(row_xml, last)
+    return row_xml[: next_cell.start()] if next_cell else row_xml
 
 
 def _column_count(row_xml: str) -> int:
@@ -67,11 +80,13 @@ def _column_count(row_xml: str) -> int:
 
 def _survey_row(row_xml: str, rows: range, builder: SurveyBuilder) -> None:
     column = 0
-    for tag in _CELL_TAG.findall(row_xml):
+    for tag, unit in _CELL_TAG.findall(row_xml):
         repeated = _REPEATED_COLUMNS.search(tag)
         count = int(repeated[1]) if repeated else 1
-        if _NEEDS_A_LOOK.search(tag):
+        if unit or _NEEDS_A_LOOK.search(tag):
             cells = list(starmap(CellIndex, product(rows, range(column, column + count))))
+            if unit:
+                builder.units.update(dict.fromkeys(cells, unit))
             _survey_cells(tag, cells, builder)
         column += count
 
@@ -83,7 +98,8 @@ def _survey_cells(tag: str, cells: list[CellIndex], builder: SurveyBuilder) -> N
     elif "office:value" not in tag and "table:formula" in tag and tag.endswith("/"):
         builder.valueless.update(dict.fromkeys(cells, UNCALCULATED))
     elif _attribute(tag, "office:value-type") == "percentage":
-        builder.percentages += cells
-    rows_spanned = int(_attribute(tag, "rows-spanned") or 1)
-    if rows_spanned > 1:
-        builder.merged += [(cell, CellIndex(cell.row + rows_spanned - 1, cell.column)) for cell in cells]
+        builder.units.update(dict.fromkeys(cells, PERCENT))
+    rows_below = int(_attribute(tag, "rows-spanned") or 1) - 1
+    columns_beside = int(_attribute(tag, "columns-spanned") or 1) - 1
+    if rows_below or columns_beside:
+        builder.merged += [(cell, CellIndex(cell.row + rows_below, cell.column + columns_beside)) for cell in cells]

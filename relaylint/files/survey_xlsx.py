@@ -13,16 +13,15 @@ from xml.etree.ElementTree import Element
 from .spelling import quoted
 from .table import UNCALCULATED
 from .workbook_survey import (
-    BUILT_IN_PERCENT_FORMATS,
     MAX_CELLS,
     MAX_UNPACKED_BYTES,
     CellIndex,
     SheetSurvey,
-    is_percent_format,
     link_targets,
     local_name,
     plain_xml,
     too_large,
+    units_by_style,
     xml_elements,
 )
 
@@ -30,6 +29,10 @@ _STRINGS = "xl/sharedstrings.xml"
 _WHOLE_CELL = re.compile(rb"(?s)<c [^>]*+(?<!/)>.*?</c>")
 _ROW_OF_USUAL_CELL = rb'<c r="[A-Z]{1,3}+(\d{1,7}+)"(?: s="\d++")?+(?: t="\w++")?+/?>'
 _FORMULA_WITH_ZERO_OR_NO_VALUE = rb"<f(?![^<]*(?:</f>)?<v>(?!0<)[^<])[\s>/]"
+_RAISED_FOOTNOTE = re.compile(
+    rb"(?<=</r>)\s*<r>\s*<rPr>(?:\s*<\w[^<>]*/>)*?\s*<vertAlign val=.superscript.\s*/>(?:\s*<\w[^<>]*/>)*+\s*</rPr>"
+    rb"\s*<t[^<>]*>[\d\s,()\[\]*]*+[a-z]?[)\]]?</t>\s*</r>"
+)
 
 
 class _SkimmedSheet(NamedTuple):
@@ -41,9 +44,11 @@ class _SkimmedSheet(NamedTuple):
 
 
 def survey_xlsx(parts: dict[str, bytes], path: str) -> dict[str, SheetSurvey]:
-    """Each sheet's survey. This also removes the declared number of shared strings from `parts`."""
+    """Each sheet's survey. This also removes footnote marks and the declared number of shared strings from `parts`."""
     surveyor = _XlsxSurveyor(parts, path)
     sheets = {name: surveyor.survey_sheet(name, xml) for name, xml in _named_sheets(parts)}
+    for name, xml in parts.items():
+        parts[name] = _without_raised_footnotes(xml)
     if _STRINGS in parts:
         # calamine reserves memory for the declared number of strings, and aborts the process if there is not enough.
         parts[_STRINGS] = re.sub(rb"""(?<=\s)uniqueCount\s*=\s*["'][^"'<>]*["']""", b"", parts[_STRINGS])
@@ -58,15 +63,20 @@ def _named_sheets(parts: Mapping[str, bytes]) -> Iterator[tuple[str, bytes]]:
             yield sheet.attrib["name"], parts[targets.pop(link)]
 
 
-def _percent_styles(styles: bytes) -> set[str]:
-    percent_formats = set(map(str, BUILT_IN_PERCENT_FORMATS))
-    style_formats: list[str] = []
+def _units_by_style(styles: bytes) -> dict[str, str]:
+    formats: dict[int, str] = {}
+    style_formats: list[int] = []
     for element in xml_elements(styles, "numFmt", "cellXfs"):
         if element.tag == "cellXfs":
-            style_formats = [style.get("numFmtId", "") for style in element]
-        elif is_percent_format(element.get("formatCode", "")):
-            percent_formats.add(element.get("numFmtId", ""))
-    return {str(index) for index, number in enumerate(style_formats) if number in percent_formats}
+            style_formats = [int(style.get("numFmtId") or 0) for style in element]
+        else:
+            formats[int(element.get("numFmtId") or 0)] = element.get("formatCode", "")
+    return {str(index): unit for index, unit in units_by_style(formats, style_formats).items()}
+
+
+def _without_raised_footnotes(xml: bytes) -> bytes:
+    """Removes each raised footnote mark that follows other text, since calamine would read `2400¹` as 24001."""
+    return _RAISED_FOOTNOTE.sub(b"", xml) if b"superscript" in xml else xml
 
 
 def _has_strike(element: Element) -> bool:
@@ -109,7 +119,7 @@ class _XlsxSurveyor:
     def __init__(self, parts: Mapping[str, bytes], path: str) -> None:
         self._path = path
         styles = parts.get("xl/styles.xml", b"")
-        self._percent_styles = _percent_styles(styles)
+        self._units = _units_by_style(styles)
         self._struck_styles = _struck_styles(styles)
         strings = plain_xml(parts.get(_STRINGS, b""))
         self._struck_strings = _struck_strings(strings)
@@ -122,7 +132,7 @@ class _XlsxSurveyor:
 
     def survey_sheet(self, name: str, xml: bytes) -> SheetSurvey:
         valueless: dict[CellIndex, str] = {}
-        percentages: list[CellIndex] = []
+        units: dict[CellIndex, str] = {}
         struck: list[CellIndex] = []
         xml, height, width = self._skim(xml)
         for row, column, cell in _filled_cells(xml):
@@ -138,10 +148,10 @@ class _XlsxSurveyor:
                 valueless[CellIndex(row, column)] = UNCALCULATED
             elif kind == "s" and value:
                 self._count_string(int(value))
-            elif kind == "n" and value and cell.get("s") in self._percent_styles:
-                percentages.append(CellIndex(row, column))
+            elif kind == "n" and value and cell.get("s") in self._units:
+                units[CellIndex(row, column)] = self._units[cell.attrib["s"]]
         self._cell_count += height * width
-        return SheetSurvey(valueless, percentages, struck)
+        return SheetSurvey(valueless, units, struck)
 
     def _is_struck(self, cell: Element, kind: str, value: str | None) -> bool:
         if cell.get("s") in self._struck_styles:
@@ -194,9 +204,9 @@ class _XlsxSurveyor:
         return sum(self._string_lengths[int(index)] for index in indexes)
 
     def _cells_to_look_at(self, xml: bytes, start: int, end: int) -> bytes:
-        """The XML of the cells that may be errors, uncalculated formulas, percentages or struck through."""
+        """The XML of the cells that may be errors, uncalculated formulas, shown with a unit or struck through."""
         signs = [rb't="e"', _FORMULA_WITH_ZERO_OR_NO_VALUE]
-        if styles := self._percent_styles | self._struck_styles:
+        if styles := self._struck_styles.union(self._units):
             signs.append(rb's="(?:%s)"' % "|".join(styles).encode())
         if self._struck_strings:
             signs.append(rb't="s"><v>(?:%s)<' % "|".join(self._struck_strings).encode())

@@ -1,7 +1,7 @@
 """Tables as people keep them: a header somewhere near the top of a CSV file, or of each of a workbook's sheets."""
 
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from relaylint.model.errors import InputError, InputProblem
@@ -23,6 +23,11 @@ class StoredNumber(str):
     """The text of a cell that a workbook stores as a number. Its point is always a decimal point."""
 
     __slots__ = ()
+
+
+def with_unit(text: str, unit: str) -> str:
+    """A bare figure with a unit after it. A `StoredNumber` stays one."""
+    return type(text)(f"{text} {unit}") if text[-1:].isdigit() else text
 
 
 class Row(NamedTuple):
@@ -56,6 +61,10 @@ class Table(NamedTuple):
     header: Row = Row(0, ())
     struck: Collection[tuple[int, int]] = ()
     """The row's number and the column's index of each cell with struck-through text, where the file shows that."""
+    format_units: Mapping[tuple[int, int], str] = {}
+    """Likewise, the unit that a cell's number format shows after its figure, such as `MVA`."""
+    above: Sequence[Row] = ()
+    """The rows above the header: titles, and headings that were not joined to it."""
 
     def place(self, row: int) -> str:
         return f"sheet {quoted(self.sheet)}, row {row}" if self.sheet else f"row {row}"
@@ -110,8 +119,13 @@ def column_letters(index: int) -> str:
 
 def raise_problems(problems: Sequence[InputProblem]) -> None:
     """Raises one InputError with a table's problems, if it has any."""
-    if len(problems) > _MOST_PROBLEMS:
-        message = f"has {len(problems) - _MOST_PROBLEMS:,} more problems"
-        problems = [*problems[:_MOST_PROBLEMS], InputProblem(message, "Mend these first.", problems[0].path)]
     if problems:
-        raise InputError(*problems)
+        raise InputError(*shortened(problems))
+
+
+def shortened(problems: Sequence[InputProblem]) -> tuple[InputProblem, ...]:
+    """As many problems as anyone would read, and a count of the rest."""
+    if len(problems) <= _MOST_PROBLEMS:
+        return tuple(problems)
+    message = f"has {len(problems) - _MOST_PROBLEMS:,} more problems"
+    return (*problems[:_MOST_PROBLEMS], InputProblem(message, "Mend these first.", problems[0].path))

@@ -17,6 +17,17 @@ def read_tables(path: Path, score: HeaderScore, pass_over: Callable[[Table], Non
 
     `pass_over` is called with each sheet that has rows but no such header.
     """
+    tables = []
+    for sheet in read_sheets(path, score):
+        if table := with_header(sheet, score):
+            tables.append(table)
+        elif pass_over:
+            pass_over(sheet)
+    return tables
+
+
+def read_sheets(path: Path, score: HeaderScore) -> list[Table]:
+    """The sheets that have rows, with no header set apart yet. `score` serves to find a CSV file's separator."""
     shown_path = shown(path)
     if path.name.startswith("~$"):
         message = "is the lock file of an open workbook, not the workbook"
@@ -25,21 +36,21 @@ def read_tables(path: Path, score: HeaderScore, pass_over: Callable[[Table], Non
     if source.content.startswith((ZIP_MARK, COMPOUND_FILE_MARK)):
         from .workbook import read_workbook
 
-        found = read_workbook(source)
+        sheets = read_workbook(source)
     else:
         from .delimited import read_delimited
 
-        found = [read_delimited(source, score)]
-    tables = []
-    for table in found:
-        if not table.rows:
-            continue
-        header, below = find_header(table.rows, score)
-        if score(header.cells):
-            tables.append(table._replace(header=header, rows=list(_data_rows(header, table.rows[below:]))))
-        elif pass_over:
-            pass_over(table)
-    return tables
+        sheets = (read_delimited(source, score),)
+    return [sheet for sheet in sheets if sheet.rows]
+
+
+def with_header(sheet: Table, score: HeaderScore) -> Table | None:
+    """The sheet as a table under the header that `score` finds; None if it finds none."""
+    header, below = find_header(sheet.rows, score)
+    if not score(header.cells):
+        return None
+    above = [row for row in sheet.rows[:below] if row.number < header.number]
+    return sheet._replace(header=header, rows=list(_data_rows(header, sheet.rows[below:])), above=above)
 
 
 def _data_rows(header: Row, rows: Sequence[Row]) -> Iterator[Row]:

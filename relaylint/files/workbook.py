@@ -1,6 +1,7 @@
 """Reading a workbook's sheets as tables. The calamine library reads the values, after `workbook_survey`'s checks."""
 
 import io
+import re
 from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
 from functools import lru_cache
@@ -10,17 +11,21 @@ from python_calamine import CalamineWorkbook, SheetMetadata, SheetTypeEnum, Shee
 from relaylint.model.errors import InputError, InputProblem
 from relaylint.model.settings import Source
 
-from .table import Row, StoredNumber, Table
+from .table import HEADER_SEARCH_ROWS, Row, StoredNumber, Table
 from .workbook_forms import survey_workbook
-from .workbook_survey import SAVE_AGAIN, SheetSurvey
+from .workbook_survey import PERCENT, SAVE_AGAIN, SHOWN_UNIT, SheetSurvey
+
+_FIGURE = re.compile(rf"(?i)\d[\d.,/ ]*(?:{SHOWN_UNIT}|kV)?")
 
 
-def read_workbook(source: Source) -> list[Table]:
+# Each entry of the configuration that names a sheet reads the whole workbook, and `init` reads it several times.
+@lru_cache(2)
+def read_workbook(source: Source) -> tuple[Table, ...]:
     surveyed, surveys = survey_workbook(source.content, source.path)
     try:
         with CalamineWorkbook.from_filelike(io.BytesIO(surveyed)) as book:
             sheets = {sheet.name: sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet}
-            return [_table(source, book, sheet, surveys[name]) for name, sheet in sheets.items()]
+            return tuple(_table(source, book, sheet, surveys[name]) for name, sheet in sheets.items())
     except (KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # A panic in calamine's Rust is no `Exception`.
@@ -34,6 +39,7 @@ def _table(source: Source, book: CalamineWorkbook, sheet: SheetMetadata, survey:
         sheet=sheet.name,
         hidden=sheet.visible != SheetVisibleEnum.Visible,
         struck={(cell.row + 1, cell.column) for cell in survey.struck},
+        format_units={(cell.row + 1, cell.column): unit for cell, unit in survey.units.items() if unit != PERCENT},
     )
 
 
@@ -43,8 +49,8 @@ def _rows(book: CalamineWorkbook, name: str, survey: SheetSurvey) -> list[Row]:
     values = sheet.to_python(skip_empty_area=False)
     text_of = lru_cache(None, typed=True)(_text)  # A long list repeats most of its values.
     cells = [list(map(text_of, row)) for row in values]
-    for row, column in survey.percentages:
-        if row < len(values) and column < len(values[row]):
+    for (row, column), unit in survey.units.items():
+        if unit == PERCENT and row < len(values) and column < len(values[row]):
             fraction = values[row][column]
             if isinstance(fraction, int | float):
                 cells[row][column] = StoredNumber(f"{fraction * 100:.15g}%")
@@ -63,14 +69,30 @@ def _set_cell(cells: list[list[str]], row: int, column: int, text: str) -> None:
 
 
 def _fill_merged_cells(cells: list[list[str]], ranges: Iterable[tuple[tuple[int, int], tuple[int, int]]]) -> None:
-    """Repeats a cell that is merged downwards in each of its rows, since it holds for all of them."""
+    """Repeats a merged cell in each of its rows, since it holds for all of them, and a figure in each column too."""
     filled: set[tuple[int, int]] = set()
-    for (top, column), (bottom, _) in ranges:
-        for row in range(top + 1, min(bottom + 1, len(cells))):
-            if (row, column) in filled or column >= min(len(cells[row]), len(cells[top])):
-                break
-            filled.add((row, column))
-            cells[row][column] = cells[top][column]
+    for (top, left), (bottom, right) in ranges:
+        if top >= len(cells) or left >= len(cells[top]):
+            continue
+        for column in _columns_to_fill(cells, top, left, right):
+            for row in range(top, min(bottom + 1, len(cells))):
+                if (row, column) in filled or column >= len(cells[row]):
+                    break
+                filled.add((row, column))
+                cells[row][column] = cells[top][left]
+
+
+def _columns_to_fill(cells: list[list[str]], top: int, left: int, right: int) -> list[int]:
+    """One rating may stand across `Summer` and `Winter`. A title, a header or a note is merged only for its looks."""
+    if right == left or not _FIGURE.fullmatch(cells[top][left]):
+        return [left]
+    rows_above = cells[: min(top, HEADER_SEARCH_ROWS)]
+    beside = range(left + 1, min(right + 1, len(cells[top])))
+    return [left, *(column for column in beside if _has_heading(rows_above, column))]
+
+
+def _has_heading(rows_above: list[list[str]], column: int) -> bool:
+    return any(column < len(row) and row[column] for row in rows_above)
 
 
 def _text(value: float | str | date | time | timedelta) -> str:

@@ -2,7 +2,8 @@
 
 It has two purposes. It refuses a workbook that would exhaust memory: calamine unpacks without limit, and lays a sheet
 out as one rectangle that reaches to the farthest stray cell. And it notes what calamine would hide: an error value or
-an uncalculated formula comes out as an empty cell, and 10% as 0.1.
+an uncalculated formula comes out as an empty cell, 10% as 0.1, and `1000 MVA` as 1000 if the unit is in
+the number format.
 
 This module holds what the surveys of all forms share.
 """
@@ -24,7 +25,9 @@ MAX_UNPACKED_BYTES = 128 * 2**20
 MAX_CELLS = 5_000_000
 SAVE_AGAIN = "Save it again from a spreadsheet program, as .xlsx or CSV."
 _PARTS = (".xml", ".rels", ".bin", "mimetype")
-BUILT_IN_PERCENT_FORMATS = frozenset((9, 10))
+PERCENT = "%"
+SHOWN_UNIT = r"k?A|[kM]VA|MW|amps?|amperes"
+_BUILT_IN_FORMATS = {9: "0%", 10: "0.00%"}
 DAMAGE = (zipfile.BadZipFile, zlib.error, ParseError, EOFError, OSError, LookupError, ValueError, RuntimeError)
 
 
@@ -37,7 +40,8 @@ class CellIndex(NamedTuple):
 class SheetSurvey(NamedTuple):
     valueless: Mapping[CellIndex, str]
     """Error values and uncalculated formulas, each with the text that stands for it."""
-    percentages: Sequence[CellIndex]
+    units: Mapping[CellIndex, str]
+    """What a number format shows after a figure: `PERCENT`, or a unit of current or power."""
     struck: Sequence[CellIndex] = ()
     merged: Sequence[tuple[CellIndex, CellIndex]] = ()
     """The first and last cell of each merged range, in the forms for which calamine does not give them."""
@@ -61,7 +65,7 @@ class SurveyBuilder:
         self._cell_count = 0
         # These three are of the sheet in hand.
         self.valueless: dict[CellIndex, str] = {}
-        self.percentages: list[CellIndex] = []
+        self.units: dict[CellIndex, str] = {}
         self.merged: list[tuple[CellIndex, CellIndex]] = []
 
     def require_room(self, cells: int) -> None:
@@ -71,8 +75,8 @@ class SurveyBuilder:
     def finish_sheet(self, name: str, height: int, width: int) -> None:
         self.require_room(height * width)
         self._cell_count += height * width
-        self.surveys[name] = SheetSurvey(self.valueless, self.percentages, merged=self.merged)
-        self.valueless, self.percentages, self.merged = {}, [], []
+        self.surveys[name] = SheetSurvey(self.valueless, self.units, merged=self.merged)
+        self.valueless, self.units, self.merged = {}, {}, []
 
 
 def may_mention(data: bytes, path: str, words: Sequence[bytes]) -> bool:
@@ -146,13 +150,19 @@ def link_targets(links: bytes) -> dict[str, str]:
     return targets
 
 
-def is_percent_format(code: str) -> bool:
-    """Whether a number format shows 0.1 as 10%. A percent sign that is quoted or escaped is only text."""
-    return "%" in re.sub(r'"[^"]*"|[\\_*].', "", code)
+def _unit_in_format(code: str) -> str:
+    """What a number format shows after a figure. A percent sign that is quoted or escaped is only text."""
+    placeholders = re.sub(r'"[^"]*"|[\\_*].', "", code)
+    if PERCENT in placeholders:
+        return PERCENT
+    if re.search(r"[0#],(?![0#])", placeholders):
+        return ""  # The format divides by 1,000, so its unit is not that of the stored number.
+    for_positive_numbers = code.partition(";")[0]
+    text = re.sub(r'[_*].|\[[^$\]]*\]|[\[\]$"\\\s0#?.,]|General', "", for_positive_numbers)
+    return text if re.fullmatch(SHOWN_UNIT, text, re.IGNORECASE) else ""
 
 
-def percent_styles(formats: Mapping[int, str], style_formats: Iterable[int]) -> set[int]:
-    """The indexes of the styles that show percentages, given the formats' codes by number and each style's format."""
-    custom = {number for number, code in formats.items() if is_percent_format(code)}
-    percent_formats = BUILT_IN_PERCENT_FORMATS | custom
-    return {index for index, number in enumerate(style_formats) if number in percent_formats}
+def units_by_style(formats: Mapping[int, str], style_formats: Iterable[int]) -> dict[int, str]:
+    """The unit of each style that shows one, given the formats' codes by number and each style's format."""
+    units = {number: _unit_in_format(code) for number, code in {**_BUILT_IN_FORMATS, **formats}.items()}
+    return {index: units[number] for index, number in enumerate(style_formats) if units.get(number)}

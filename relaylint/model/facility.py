@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Any, NamedTuple, Self
 
+from .errors import InputProblem
 from .questions import Question
 from .settings import Doubt, Setting
 
@@ -46,6 +47,27 @@ class Remark(NamedTuple):
     questions: tuple[Question, ...] = ()
 
 
+class CellProblem(NamedTuple):
+    """A cell that cannot be used, in the facilities table or in a ratings source. Its relay is not judged."""
+
+    problem: InputProblem
+    columns: tuple[str, ...] = ()
+    """The columns of the facilities table in which a new value may mend it. With none, a file must be repaired."""
+
+
+class RivalRating(NamedTuple):
+    """An unused figure of a ratings source, read as a rating that is higher than the one in use."""
+
+    column: str
+    value: float
+    place: ValuePlace
+    description: str
+    """A clause such as "r.csv:C2 holds 2,400 A under `Cold Weather`"."""
+    remedy: str
+    question: Question | None
+    """None if only a repair of the file can settle it."""
+
+
 class RatioValue(NamedTuple):
     """A CT or PT ratio. `2000:5` has the value 400 and the primary 2000."""
 
@@ -77,6 +99,8 @@ class RowOrigin:
     remarks: tuple[Remark, ...] = ()
     hints: tuple[str, ...] = ()
     """Unused values in the sources, which a finding about missing data points out."""
+    cell_problems: tuple[CellProblem, ...] = ()
+    rivals: tuple[RivalRating, ...] = ()
     circuit_questions: tuple[Question, ...] = ()
     """The row names no circuit of the sources. These are asked if a verdict needs a value of the circuit."""
 
@@ -243,13 +267,20 @@ class Facility(RowOrigin, RelayColumns, CircuitColumns, LineColumns, Transformer
         """A copy with new values for some fields of `RowOrigin`."""
         return self._with(**results)
 
+    def with_cell_problems(self, *problems: CellProblem) -> Self:
+        return self._with(cell_problems=(*self.cell_problems, *problems)) if problems else self
+
+    def without(self, *columns: str) -> Self:
+        """A copy in which some cells are empty."""
+        return self.__class__(**{name: value for name, value in self.__dict__.items() if name not in columns})
+
     def with_ratings(self, ratings: Mapping[str, float]) -> Self:
         """A copy in which `ratings` replace all of the row's 4-hour ratings."""
         replaced = {*self.ratings, *ratings}
         values = {name: value for name, value in self.__dict__.items() if name not in replaced}
         places = {name: place for name, place in self.places.items() if name not in replaced}
         joined = {name: text for name, text in self.joined.items() if name not in replaced}
-        return self.__class__(**{**values, **ratings, "places": places, "joined": joined, "remarks": ()})
+        return self.__class__(**{**values, **ratings, "places": places, "joined": joined, "remarks": (), "rivals": ()})
 
     def _columns_named(self, start: str, end: str = "") -> dict[str, Any]:
         return {name: value for name, value in self.__dict__.items() if name.startswith(start) and name.endswith(end)}

@@ -66,6 +66,8 @@ class RatingsPart(Enum):
     COLUMN = auto()
     SHEET = auto()
     FILE = auto()
+    BRANCH = auto()
+    """A branch of a network case that is in service, beside the row's own that is not."""
 
 
 class UnusedRatings(NamedTuple):
@@ -74,6 +76,14 @@ class UnusedRatings(NamedTuple):
     entry_index: int
     """The position of the source's `[[ratings]]` entry in the configuration, from 0."""
     part: RatingsPart
+    columns: tuple[tuple[str, str], ...] = ()
+    """The entry's columns with their headers. For a sheet or file, only those that it has."""
+    key: tuple[str, ...] = ()
+    sheet: str = ""
+    selects: bool = False
+    """These three are for an entry that would read the sheet or file. The last says that `select` fits there too."""
+    branch: str = ""
+    """For a branch: what the row's `branch` would be."""
 
 
 class QuestionHandle(NamedTuple):

@@ -291,7 +291,9 @@ def _rows_as_written(site: ProjectInTree) -> list[Facility]:
 
 def _meaning(row: Facility) -> object:
     """All that a row says, without where in the table it stands."""
-    return frozenset(row.values.items()), tuple(doubt.message for doubt in row.doubts), bool(row.remarks)
+    doubts = tuple(doubt.message for doubt in row.doubts)
+    rivals = frozenset((rival.column, rival.value) for rival in row.rivals)
+    return frozenset(row.values.items()), doubts, rivals, bool(row.remarks), bool(row.cell_problems)
 
 
 def _exports_of_rows(site: ProjectInTree, rows: RowsByPath, changed: Collection[Facility]) -> set[str]:

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
+from relaylint.audit.bad_cells import refuse_new_bad_cells
 from relaylint.audit.request import Project, Request, open_project, table_columns, today
 from relaylint.files.config import CONFIG_NAME
 from relaylint.files.reading import reading_copies, shown
@@ -117,7 +118,7 @@ def take_back(request: Request, project: Project, question_id: str, position: in
     all recorded answers. Without it, the latest is taken back.
     """
     require_project(request, project)
-    with _editing(request, project) as (table, config):
+    with _editing(request, project, is_undoing=True) as (table, config):
         indexes = [index for index, answer in enumerate(config.answers) if folded(answer.id) == folded(question_id)]
         if position is not None:
             indexes = [index for index in indexes if index == position]
@@ -135,7 +136,7 @@ def take_back(request: Request, project: Project, question_id: str, position: in
 
 
 @contextmanager
-def _editing(request: Request, project: Project) -> Iterator[tuple[TableEdits, ConfigEdits]]:
+def _editing(request: Request, project: Project, is_undoing: bool = False) -> Iterator[tuple[TableEdits, ConfigEdits]]:
     """Reads both files afresh while other runs wait, and writes them once the project is known to open with them."""
     assert project.table
     table_path = project.table.absolute()
@@ -153,5 +154,7 @@ def _editing(request: Request, project: Project) -> Iterator[tuple[TableEdits, C
         if new_table is not None:  # The table goes first, since Excel may hold it open.
             contents = {table_path: new_table, **contents}
         with reading_copies({str(path): content for path, content in contents.items()}):
-            open_project(request._replace(config=config_path))
+            changed = open_project(request._replace(config=config_path))
+        if not is_undoing:
+            refuse_new_bad_cells(project.rows, changed.rows)
         write_together(contents)

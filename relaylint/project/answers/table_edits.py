@@ -30,7 +30,7 @@ class TableEdits:
         self.cells_to_type: list[str] = []
         self._of_standards = of_standards
         self._known = KnownColumns(of_standards)
-        self._before = read_facilities(path, of_standards)
+        self._before = read_facilities(path, of_standards, allows_bad_cells=True)
         self._touched_rows: set[tuple[str, str]] = set()
         self._sheet = self._before.sheets[0]
         self._headers = list(self._sheet.header.cells)
@@ -126,7 +126,7 @@ class TableEdits:
         if self._editor is None or (content := self._editor.content()) == self._before.source.content:
             return None
         with reading_copies({str(self.path): content}):
-            after = read_facilities(self.path, self._of_standards)
+            after = read_facilities(self.path, self._of_standards, allows_bad_cells=True)
         values_after = {_row_key(RowName(row.file, row.relay)): row.values for row in after.rows}
         for row in self._before.rows:
             key = _row_key(RowName(row.file, row.relay))
