@@ -50,6 +50,22 @@ def add_table(folder: Path, name: str, count: int) -> Path:
     return folder
 
 
+def write_workbook_of_sheets(path: Path, sheets: int, rows: int) -> Path:
+    """A grid operator's workbook: a sheet for each owner, with a title, and lines named by their two ends."""
+    chance = random.Random(1)
+    seasons = [f"{season} {kind} (MVA)" for season in ("Summer", "Winter") for kind in ("Normal", "LTE", "STE")]
+    with xlsxwriter.Workbook(path) as book:
+        for owner in range(sheets):
+            sheet = book.add_worksheet(f"Owner {owner}")
+            sheet.write(0, 0, f"Facility ratings of owner {owner}")
+            sheet.write_row(2, 0, ["Node 1", "Node 2", "Ckt", "kV", "Length (mi)", *seasons, "Limiting Element"])
+            for number in range(rows):
+                ends = [f"Station {owner * rows + number + step}" for step in (0, 1)]
+                ratings = sorted(chance.randrange(200, 800) for _ in seasons)
+                sheet.write_row(3 + number, 0, [*ends, 1, 230, round(chance.uniform(1, 90), 2), *ratings, "Conductor"])
+    return path
+
+
 def add_case(folder: Path, buses: int, select: str = "") -> Path:
     """In version 35, with about as many records of each kind to a bus as a continent's case has."""
     rates, shares = "  500.00,  600.00,  700.00," + "    0.00," * 9, ",1.0000,   0,1.0000,   0,1.0000,   0,1.0000"

@@ -1,6 +1,6 @@
 """Times whole relaylint processes beside their baselines, in one run, and prints a Markdown table. Needs Linux.
 
-.venv/bin/python benchmarks/run.py [one] [fleet] [fix] [station] [ratings] [scaling] [report] [largest]
+.venv/bin/python benchmarks/run.py [one] [fleet] [fix] [station] [ratings] [workbook] [scaling] [report] [largest]
 """
 
 import compileall
@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from fleets import most_failing, write_fleet, write_station, write_zones
-from planning import add_case, add_table
+from planning import add_case, add_table, write_workbook_of_sheets
 
 CHECKOUT = Path(__file__).resolve().parent.parent
 RELAYLINT = str(Path(sys.executable).with_name("relaylint"))
@@ -130,6 +130,21 @@ def ratings(scratch: Path) -> Iterator[str]:
         yield f"| ratings from {kind} | {times} | adds {added.seconds - without.seconds:.1f} s | at most 2 s |"
 
 
+def workbook(scratch: Path) -> Iterator[str]:
+    book = write_workbook_of_sheets(scratch / "ratings.xlsx", sheets=31, rows=520)
+    loading = f"import python_calamine as calamine; book = calamine.load_workbook({str(book)!r})\n"
+    loading += "for name in book.sheet_names: book.get_sheet_by_name(name).to_python()"
+    # `init` maps a file only once, so each round has a fleet of its own.
+    runs = []
+    for number in range(3):
+        folder = write_fleet(scratch / f"workbook-{number}", 5)
+        (folder / "facilities.csv").unlink()
+        runs += [([RELAYLINT, "init", "--ratings", str(book)], folder), ([sys.executable, "-c", loading], folder)]
+    costs = measured(1, *runs)
+    ours, theirs = statistics.median_low(costs[::2]), statistics.median_low(costs[1::2])
+    yield ratio(f"`init` with 31 sheets of ratings, {book.stat().st_size / 1e6:.1f} MB", ours, theirs, "calamine", 30)
+
+
 def scaling(scratch: Path) -> Iterator[str]:
     whole, single = [RELAYLINT, "check", "--jobs", "1"], [RELAYLINT, "check", "station-0/line-0"]
     kinds: list[tuple[str, int, Callable[[Path, int], Path], Command]] = [
@@ -165,7 +180,8 @@ def largest(scratch: Path, copied: bool) -> Iterator[str]:
 
 def main() -> None:
     benchmarks = {
-        function.__name__: function for function in (one, fleet, fix, station, ratings, scaling, report, largest)
+        function.__name__: function
+        for function in (one, fleet, fix, station, ratings, workbook, scaling, report, largest)
     }
     if unknown := set(sys.argv[1:]) - set(benchmarks):
         raise SystemExit(f"no benchmark {', '.join(unknown)}: choose from {', '.join(benchmarks)}")

@@ -181,6 +181,8 @@ def _with_ratings_sources(project: Project, has_all_rows: bool) -> Project:
     ratings = open_sources(project.config, table_columns(project.config))
     rows = join(project.rows, ratings)
     files = dict.fromkeys(source.source for source in ratings)
+    for source in ratings:
+        files.update(dict.fromkeys(source.files_beside))
     left_out = (*project.left_out, *left_out_of(ratings, project.standard.rulesets, has_all_rows))
     return project._replace(rows=rows, sources=(*project.sources, *files), ratings=ratings, left_out=left_out)
 

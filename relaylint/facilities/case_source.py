@@ -36,6 +36,7 @@ class CaseSource:
 
     key_column = "branch"
     sheets_read = ()
+    files_beside = ()
 
     def __init__(self, entry: RatingsSource, entry_index: int, config_path: str) -> None:
         """Raises InputError if the case cannot be read, or does not fit its entry."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from relaylint.model.config import RatingsSource
 from relaylint.model.errors import InputError
 from relaylint.model.facility import Facility
 from relaylint.model.questions import RatingsPart, UnusedRatings
+from relaylint.model.settings import Source
 from relaylint.model.words import folded
 
 from .columns import KnownColumns
@@ -31,47 +33,62 @@ class _OtherTable(NamedTuple):
     subject: str
     """The sheet's or the file's name, as `unused` takes it."""
     part: UnusedRatings
+    source: Source
 
 
 class OtherTables:
     """The unread tables near one ratings file. They are read when the first circuit is looked up in them."""
 
     def __init__(
-        self, entries: Sequence[RatingsSource], entry_index: int, known: KnownColumns, own_names: Listings
+        self,
+        entries: Sequence[RatingsSource],
+        entry_index: int,
+        known: KnownColumns,
+        own_names: Listings,
+        sheets_read: Collection[str],
     ) -> None:
         """`entries` are all the project's. `own_names` are the circuits of the one at `entry_index`."""
         self._entry = entries[entry_index]
         self._entry_index = entry_index
         self._known = known
         self._own_names = own_names
+        self._sheets_read = sheets_read
         self._configured = {folded(str(entry.path)) for entry in entries}
         self._unused: list[str] = []
         for entry in entries:
             if entry.path.parent == self._entry.path.parent:
                 self._unused += entry.unused if entry.path == self._entry.path else filter(_is_file_name, entry.unused)
-        self._tables: list[_OtherTable] | None = None
 
-    def figures(self, row: Facility, sheets_read: Collection[str]) -> Iterator[UnusedFigure]:
-        if self._tables is None:
-            self._tables = [*self._other_sheets(sheets_read), *self._other_files()]
-        for listings, subject, part in self._tables:
+    @property
+    def files_beside(self) -> list[Source]:
+        return list(dict.fromkeys(table.source for table in self._in_other_files))
+
+    def figures(self, row: Facility) -> Iterator[UnusedFigure]:
+        for listings, subject, part, _ in (*self._in_other_sheets, *self._in_other_files):
             for listing in listings.find(row).listings:
                 yield from in_unread_row(listing, subject, part, self._unused)
 
     def is_unused(self, name: str) -> bool:
         return folded(name) in map(folded, self._unused)
 
-    def _other_sheets(self, sheets_read: Collection[str]) -> Iterator[_OtherTable]:
-        if self._entry.path.suffix.lower() == ".csv":
-            return
+    @cached_property
+    def _in_other_sheets(self) -> list[_OtherTable]:
+        is_csv_file = "" in self._sheets_read
+        return [] if is_csv_file else list(self._other_sheets())
+
+    @cached_property
+    def _in_other_files(self) -> list[_OtherTable]:
+        return list(self._other_files())
+
+    def _other_sheets(self) -> Iterator[_OtherTable]:
         for raw in read_sheets(self._entry.path, self._header_score):
-            if raw.sheet in sheets_read or self.is_unused(raw.sheet):
+            if raw.sheet in self._sheets_read or self.is_unused(raw.sheet):
                 continue
             if sheet := self._with_same_key(raw) or self._with_other_key(raw):
-                yield _OtherTable(Listings([sheet]), raw.sheet, self._part(RatingsPart.SHEET, sheet))
+                yield _OtherTable(Listings([sheet]), raw.sheet, self._part(RatingsPart.SHEET, sheet), raw.source)
 
     def _other_files(self) -> Iterator[_OtherTable]:
-        for path in tables_beside(self._entry.path):
+        for path in _tables_beside(self._entry.path):
             if folded(str(path)) in self._configured or self.is_unused(path.name):
                 continue
             with suppress(InputError):  # What cannot be read is no table with the source's headers.
@@ -88,7 +105,7 @@ class OtherTables:
         part = self._part(RatingsPart.FILE, first)
         for raw, sheet in zip(raw_sheets, same, strict=True):
             if sheet := sheet or self._with_other_key(raw):
-                yield _OtherTable(Listings([sheet]), path.name, part)
+                yield _OtherTable(Listings([sheet]), path.name, part, raw.source)
 
     def _has_same_headers(self, sheet: SourceSheet) -> bool:
         """Whether a sheet with the source's key also has one of its ratings, or any rating if none is mapped."""
@@ -138,7 +155,7 @@ class OtherTables:
         )
 
 
-def tables_beside(source: Path) -> list[Path]:
+def _tables_beside(source: Path) -> list[Path]:
     try:
         names = sorted(list_folder(source.parent))
     except OSError:

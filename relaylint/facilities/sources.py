@@ -116,6 +116,10 @@ class OpenSource(Protocol):
     @property
     def sheets_read(self) -> Sequence[str]: ...
 
+    @property
+    def files_beside(self) -> Sequence[Source]:
+        """The files beside it that have its headers. No entry names them, and yet they can decide a verdict."""
+
     def unread_sheets(self, read_by_others: Collection[str]) -> Iterator[Omission]:
         """The workbook's sheets that no entry reads. Call this after all circuits have been looked up."""
 

@@ -12,6 +12,7 @@ from relaylint.model.config import RatingsSource
 from relaylint.model.errors import InputError, InputProblem
 from relaylint.model.facility import CellProblem, Facility
 from relaylint.model.results import Omission, Omitted
+from relaylint.model.settings import Source
 from relaylint.model.words import listed
 
 from .columns import KnownColumns
@@ -43,7 +44,6 @@ class TableSource:
         self._known = known
         self._config_path = config_path
         self._other_tables: OtherTables | None = None
-        self._sheets_read_by_all: Collection[str] = ()
         self.left_out: list[Omission] = []
         self._unread_tables: list[Table] = []
         self._near_misses: dict[str, str] = {}
@@ -138,7 +138,7 @@ class TableSource:
 
     def look_up(self, row: Facility) -> CircuitValues:
         listings, remedy, is_ambiguous = self._listings.find(row)
-        figures = list(self._other_tables.figures(row, self._sheets_read_by_all)) if self._other_tables else []
+        figures = list(self._other_tables.figures(row)) if self._other_tables else []
         if is_ambiguous or not listings:
             remedy = remedy or self._listings.similar_names(row.circuit)
             return CircuitValues(lack=remedy, is_ambiguous=is_ambiguous, unused_figures=figures)
@@ -158,8 +158,11 @@ class TableSource:
 
     def watch_other_tables(self, entries: Sequence[RatingsSource], sheets_read_by_all: Collection[str]) -> None:
         """Makes this the one entry of its file that also looks into the unread sheets, and the files beside it."""
-        self._other_tables = OtherTables(entries, self._entry_index, self._known, self._listings)
-        self._sheets_read_by_all = sheets_read_by_all
+        self._other_tables = OtherTables(entries, self._entry_index, self._known, self._listings, sheets_read_by_all)
+
+    @property
+    def files_beside(self) -> Sequence[Source]:
+        return self._other_tables.files_beside if self._other_tables else ()
 
     @property
     def sheets_read(self) -> list[str]:

@@ -8,6 +8,7 @@ from pathlib import Path
 from relaylint.audit.discovery import absolute
 from relaylint.audit.inputs import named_files
 from relaylint.audit.request import Project, Request, open_project
+from relaylint.facilities.sources import TABLE_SUFFIXES
 from relaylint.files.config import load_config
 from relaylint.files.reading import shown
 from relaylint.model.config import Config
@@ -61,7 +62,13 @@ class ProjectInTree:
             return True
         return names is not None and set(names).issubset(self._near)
 
+    def _provide_tables_beside_sources(self) -> None:
+        """A file beside a ratings source may be its next revision, and the audit looks into it."""
+        for folder in {str(source.path.parent) for source in self.config.ratings}:
+            self.tree.provide(path for path in self.tree.unprovided(folder) if path.lower().endswith(TABLE_SUFFIXES))
+
     def _open(self) -> Project:
+        self._provide_tables_beside_sources()
         while True:
             self.tree.provide(self.inputs)
             try:

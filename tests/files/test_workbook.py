@@ -77,7 +77,7 @@ def test_a_cell_means_what_it_shows(path, column, value, number_format, expected
     ("value", "number_format"),
     [
         (timedelta(hours=2000, minutes=115), "[h]:mm:ss"),
-        (timedelta(hours=2000, minutes=115), "General"),
+        (timedelta(hours=2000, minutes=5), "General"),
         (date(2000, 5, 1), "mmm-yy"),
     ],
 )
