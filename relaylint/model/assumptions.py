@@ -22,6 +22,26 @@ class AssumptionKind(Enum):
     FOR_RELAY = auto()
     """The export leaves something open, and the reading that is used may favour the relay."""
 
+    # The kinds below favour the relay, and nobody is asked. docs/assumptions.md has an entry for each.
+    POTENTIAL_HEALTHY = auto()
+    CHANNELS_HEALTHY = auto()
+    NO_BREAKER_FAILURE = auto()
+    THERMAL_MODEL_EXCLUDED = auto()
+    UNLISTED_OUTPUT = auto()
+    TRIPS_WITHOUT_LOAD = auto()
+    EXPORT_COMPLETE = auto()
+    USUAL_MEANING = auto()
+    USUAL_WIRING = auto()
+    USUAL_TIMING = auto()
+    EVEN_SPLIT = auto()
+    PLANT_EXPORTS = auto()
+    EMPTY_RESISTANCE = auto()
+    SWINGS_NOTICED = auto()
+
+    @property
+    def favours_relay(self) -> bool:
+        return self.value >= AssumptionKind.FOR_RELAY.value
+
 
 class Assumption(NamedTuple):
     kind: AssumptionKind

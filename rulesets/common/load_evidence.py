@@ -17,6 +17,7 @@ from relaylint.model.words import duration, listed
 from .derivation import crossed_parameter, limiting_shape, setting_of, steps
 from .evidence import GroupResults, group_result, left_out_result, stated_bit
 from .grounds import grounds, settings_of
+from .in_service import service_assumptions
 from .judged import JudgedGroup, headroom
 from .violations import trips_on_load
 
@@ -87,7 +88,8 @@ def _assumed_of_logic(judged: JudgedGroup) -> Iterator[Assumption]:
     for path in judged.trip_paths:
         if names := true_without_load(judged.load, path, measured=False):
             words = f"what makes {path.name} true with no load is left out: {listed(names)}"
-            yield Assumption(AssumptionKind.FOR_RELAY, words)
+            yield Assumption(AssumptionKind.TRIPS_WITHOUT_LOAD, words)
+    yield from service_assumptions(judged)
     for approximation in judged.worst.outcome.approximations:
         yield Assumption(AssumptionKind.SIMPLIFIED_LOGIC, approximation)
 

@@ -60,9 +60,10 @@ class Loadability(NamedTuple):
         relay = LoadabilityRelay(case, circuit, self.parameters)
         findings = rule_findings(StandardFamily.PRC_023, relay.groups, relay)
         if case.facility.transformer:
-            from .tertiary import with_tertiary_doubts
+            from .transformer_questions import with_low_side_question, with_tertiary_doubts
 
             findings = with_tertiary_doubts(findings, relay.groups)
+            findings = with_low_side_question(findings, case.facility, self.parameters)
         withstand, _ = relay.damage
         result = assessment(relay.yardstick, relay.groups, findings)
         exhibits = exhibits_of(relay.capability, withstand)

@@ -1,7 +1,8 @@
-"""A tertiary winding cannot carry the whole bank's rating, so its own is asked for where that decides a verdict."""
+"""The facts about a transformer that are asked for only where a violation rests on them."""
 
 from collections.abc import Sequence
 
+from relaylint.model.facility import Facility
 from relaylint.model.questions import RELAY_MARK, value_question
 from relaylint.model.results import Finding
 from relaylint.model.settings import Cause, Doubt
@@ -9,10 +10,25 @@ from relaylint.model.words import amperes, figure
 
 from ..common.windings import TransformerSide, side_of
 from .group import LoadabilityGroup
+from .parameters import LoadabilityRuleset
+
+
+def with_low_side_question(findings: Sequence[Finding], row: Facility, ruleset: LoadabilityRuleset) -> list[Finding]:
+    """A transformer with no `low_kv` is taken to be in scope. A violation or a doubt then asks for that voltage."""
+    if not (row.kv and ruleset.scope_kv) or row.low_kv or row.in_scope is not None:
+        return list(findings)
+    why = f"{ruleset.title} applies to a listed transformer, or one whose low side is {ruleset.scope_kv:g} kV or more."
+    question = value_question("low_kv", why)
+    return [
+        finding._replace(questions=(question, *finding.questions))
+        if finding.is_violation or finding.undetermined
+        else finding
+        for finding in findings
+    ]
 
 
 def with_tertiary_doubts(findings: Sequence[Finding], groups: Sequence[LoadabilityGroup]) -> list[Finding]:
-    """Replaces each violation of a tertiary that has no rating of its own by a question for that rating."""
+    """A tertiary cannot carry the whole bank's rating. Where it would fail on that, its own rating is asked for."""
     by_number = {judged.number: judged for judged in groups}
     results = []
     for finding in findings:
