@@ -86,7 +86,7 @@ def _spellings(relay: RelayNames) -> set[str]:
     spellings = set()
     for place in relay.places:
         spellings.add(place.letters)
-        if place.letters != relay.station:
+        if place.letters not in relay.own_stations:
             spellings.update(place.words)
             spellings.update(first + second for first, second in pairwise(place.words))
     return spellings

@@ -1,7 +1,7 @@
 """What the names of a listed circuit, and those of a relay, say about stations and numbers."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import chain
 from typing import NamedTuple
 
@@ -23,12 +23,18 @@ class CircuitName(NamedTuple):
     is_transformer: bool
     kv: float | None
 
+    def fits_voltages(self, voltages_kv: Collection[float]) -> bool:
+        """Whether one of the voltages is the circuit's. With either side unknown, nothing speaks against it."""
+        if not (self.kv and voltages_kv):
+            return True
+        return any(abs(kv / self.kv - 1) < _VOLTAGE_TOLERANCE for kv in voltages_kv)
+
 
 class RelayNames(NamedTuple):
     parts: list[NamePart]
     """Those of its path, its set, its own name and its stations. A part of the kind `OTHER` ends each of these."""
-    station: str
-    """The letters of its own station's name."""
+    own_stations: frozenset[str]
+    """The letters of its station's name, and of its top folder's, which is most often the station's too."""
     is_transformer: bool
     voltages_kv: frozenset[float]
 
@@ -43,9 +49,7 @@ class RelayNames(NamedTuple):
         """False if one is of a line and the other of a transformer, or if their voltages differ."""
         if circuit.is_transformer != self.is_transformer:
             return False
-        if not (circuit.kv and self.voltages_kv):
-            return True
-        return any(abs(kv / circuit.kv - 1) < _VOLTAGE_TOLERANCE for kv in self.voltages_kv)
+        return circuit.fits_voltages(self.voltages_kv)
 
 
 def circuit_name(circuit: ListedCircuit, is_branch: bool) -> CircuitName:
@@ -115,22 +119,40 @@ def _line_number(readings: Sequence[list[NamePart]], has_ends: bool) -> str:
 
 def relay_names(row: Facility, name: str, model: str) -> RelayNames:
     """`name` and `model` are what the export calls itself."""
-    path = re.sub(r"(?i)\.[a-z]{3,4}$", "", row.file)
+    station = _letters(row.station)
+    path = _without_regions(re.sub(r"(?i)\.[a-z]{3,4}$", "", row.file).split("/"), station)
     parts: list[NamePart] = []
-    for text in (*path.split("/"), row.relay, name, row.station, row.remote_station, row.circuit):
+    for text in (*path, row.relay, name, row.station, row.remote_station, row.circuit):
         parts += name_parts(_without_model(text, model), of_relay=True)
         parts.append(NamePart(PartKind.OTHER, ""))
     voltages_kv = {row.kv} if row.kv else set(map(float, texts_of(parts, PartKind.VOLTAGE)))
     no_lines_number = {f"{kv:g}" for kv in (*voltages_kv, row.low_kv) if kv}
     parts = [part for part in parts if part.kind is not PartKind.NUMBER or part.text not in no_lines_number]
-    station_parts = name_parts(row.station, of_relay=True)
+    top_folders = [_letters(folder) for folder in path[:-1] if _is_plain_place(folder)][:1]
     has_bank_number = any(texts_of(parts, PartKind.BANK)) and not any(texts_of(parts, PartKind.LINE))
     return RelayNames(
         parts=parts,
-        station="".join(part.letters for part in station_parts if part.kind is PartKind.PLACE),
+        own_stations=frozenset((station, *top_folders)),
         is_transformer=row.transformer or has_bank_number or bool(_TRANSFORMER_WORD.search(row.file)),
         voltages_kv=frozenset(voltages_kv),
     )
+
+
+def _letters(name: str) -> str:
+    return "".join(part.letters for part in name_parts(name, of_relay=True) if part.kind is PartKind.PLACE)
+
+
+def _is_plain_place(folder: str) -> bool:
+    """Whether a folder is named like `Maple Grove`, and not like the line `Alder-Birch` or `Birch line`."""
+    return not re.search(r"(?i)[-–—\d]|\b(?:to|line)\b", folder) and bool(_letters(folder))
+
+
+def _without_regions(path: list[str], station: str) -> list[str]:
+    """In `Birch/Alder/21P`, a relay at Alder lies in the district of Birch. That is no far end of its line."""
+    for index, folder in enumerate(path):
+        if station and _letters(folder) == station:
+            return [above for above in path[:index] if not _is_plain_place(above)] + path[index:]
+    return path
 
 
 def _without_model(text: str, model: str) -> str:

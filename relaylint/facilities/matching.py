@@ -46,7 +46,9 @@ class CircuitIndex:
             name = self.names[positions[0]]
             # Each station may have its own `Line 12`.
             speaks_for_itself = number in marked and len(number) >= _TELLING_DIGITS
-            if speaks_for_itself or not name.ends or self._ends_named(relay, name):
+            # A folder `345` may be a voltage or a relay's model.
+            is_all_there_is = not name.ends and (number in marked or len(number) > _TELLING_DIGITS)
+            if speaks_for_itself or is_all_there_is or self._ends_named(relay, name):
                 yield positions[0]
 
     def _by_stations(self, relay: RelayNames) -> list[int]:
@@ -59,11 +61,22 @@ class CircuitIndex:
             return [position for position in possible if self._names_bank(relay, self.names[position])]
         named = {position: self._ends_named(relay, self.names[position]) for position in possible}
         between = [position for position in possible if len(named[position]) > 1]
-        if len(between) > 1:
+        if len(between) > 1 or any(self._has_look_alike(position, possible) for position in between):
             between = [position for position in between if _names_parallel_number(relay, self.names[position])]
         if len(between) == 1 and len(named[between[0]]) == len(self.names[between[0]].ends):
             return between
         return []
+
+    def _has_look_alike(self, position: int, others: Sequence[int]) -> bool:
+        """`Alder-Birch East` may run beside `Alder-Birch`, unless other circuits show that Birch East is a station."""
+        name = self.names[position]
+        for other in others:
+            other_name = self.names[other]
+            if _words_of_ends(name) < _words_of_ends(other_name):
+                other_ends = _letters_of_ends(other_name) - _letters_of_ends(name)
+                if all(len(self.by_station[end]) == 1 for end in other_ends):
+                    return True
+        return False
 
     def _names_bank(self, relay: RelayNames, name: CircuitName) -> bool:
         has_number = relay.texts(PartKind.BANK) == {name.bank_number}
@@ -75,7 +88,7 @@ class CircuitIndex:
         alone = {place.letters for place in relay.places} & ends
         named = set(alone)
         for place in relay.places:
-            is_one_station = place.letters == relay.station or place.letters in self.by_station
+            is_one_station = place.letters in relay.own_stations or place.letters in self.by_station
             if not is_one_station and (alone or "-" in place.text):
                 named.update(_split_into(place.letters, ends))
         return named
@@ -85,6 +98,8 @@ class CircuitIndex:
             return True
         if name.is_transformer:
             return False
+        if not name.fits_voltages([float(text) for text in relay.texts(PartKind.VOLTAGE)]):
+            return True
         marked = {text for text in relay.texts(PartKind.LINE) if len(text) > 1}
         unmarked = {text for text in relay.texts(PartKind.NUMBER) if text in self.by_number}
         if name.line_number and (marked | unmarked) - {name.line_number}:
@@ -96,13 +111,17 @@ class CircuitIndex:
         """Whether the words name a station that is no end of the circuit, as `Birch Creek` is not Birch."""
         if not name.ends or _split_into(place.letters, _letters_of_ends(name)):
             return False
-        if not set(place.words).isdisjoint(" ".join(name.ends).split()):
+        if not set(place.words).isdisjoint(_words_of_ends(name)):
             return True
         return any(station in self.by_station for station in (place.letters, *place.text.replace(" ", "").split("-")))
 
 
 def _letters_of_ends(name: CircuitName) -> set[str]:
     return {end.replace(" ", "") for end in name.ends}
+
+
+def _words_of_ends(name: CircuitName) -> set[str]:
+    return set(" ".join(name.ends).split())
 
 
 def _may_be_line_number(text: str) -> bool:

@@ -27,6 +27,9 @@ KEYS = (
     "Fir Bank 1",
     "Fir Bank 2",
     "Peña - Elm",
+    "Yew - Ash",
+    "Yew - Ash II",
+    "345",
 )
 
 
@@ -90,6 +93,11 @@ def test_names_that_leave_no_doubt(file, station, circuit):
         ("Fir/bank/87-1", "FIR"),
         ("Elm/Bank 1", "ELM"),
         ("ALD-ELM", ""),
+        ("Maple Grove/21P", "MAPLE"),
+        ("Elm/Alder/Spruce line", "ALDER"),
+        ("Alder/Elm 115 kV", "ALDER"),
+        ("Yew/Ash line", "YEW"),
+        ("345/x", ""),
     ],
 )
 def test_names_that_leave_a_doubt(file, station):
