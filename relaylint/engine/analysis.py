@@ -31,7 +31,11 @@ class Trips:
         self.outcome = outcome(load, paths)
         """Everything that the engine found, including what is exempt or left out."""
         exempt_s = load.conditions.exempt_delay_s
-        self.possible = [possible for possible in self.outcome.possible if possible.delay_s < exempt_s]
+        self.possible = [
+            possible
+            for possible in self.outcome.possible
+            if possible.delay_s < exempt_s and possible.element not in left_out
+        ]
         self.too_slow = {trip.element for trip in self.outcome.trips if trip.delay_s >= exempt_s}
         """The elements with a way to trip that is exempt for its delay."""
         self.pilot_only = _tripping_only_by_pilot(self.outcome.trips)

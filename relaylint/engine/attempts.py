@@ -61,6 +61,7 @@ def _free_bits_to_untie(plan: EvaluationPlan, most_free_bits: int) -> list[froze
     """For each attempt that follows time: the free bits that it approximates."""
     numbers = plan.network.behind([*plan.numbers, *plan.facts])
     free = frozenset(number for number in numbers if plan.network.gates[number].op is Op.FREE)
+    free |= frozenset(plan.changed_by_fault)
     attempts: list[frozenset[int]] = []
     if len(free) <= most_free_bits:
         attempts.append(frozenset())
@@ -82,7 +83,7 @@ def approximation_note(network: LogicNetwork, approximated: frozenset[int], equa
         return f"{_UNTIED}, and timers, latches and edges give no delay and forget nothing"
     gates = [network.gates[number] for number in network.behind(equation) if number in approximated]
     notes = []
-    if any(gate.op is Op.FREE for gate in gates):
+    if any(gate.op is not Op.FEEDBACK for gate in gates):
         notes.append(_UNTIED)
     toggling = [network.shown(gate.data) or "an element" for gate in gates if gate.op is Op.FEEDBACK]
     if toggling:

@@ -7,6 +7,7 @@ Each gets its own copy of the gates, exactly as compiling would have made them, 
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
+from relaylint.model.logic import Or
 from relaylint.model.relay import Group, TripPath
 
 from .bounded_cache import BoundedCache
@@ -40,6 +41,7 @@ def compiled_logic(group: Group, trip_paths: Sequence[TripPath], thermal_models_
 
 
 def _compile(network: LogicNetwork, trip_paths: Sequence[TripPath]) -> _Compiled:
+    network.note_memory(Or(tuple(path.expr for path in trip_paths)))
     equations = [network.equations(path) for path in trip_paths]
     if any(of_path[0].armed != OFF for of_path in equations):
         network.service_facts()

@@ -79,6 +79,7 @@ class _Evaluation:
         for way in result.ways:
             if network.gates[way.source].op is Op.PICKUP:
                 trips.append(self._trip(way, paths[way.equation], notes[way.equation]))
+                possible += self._doubted_states(way)
             else:
                 possible.append(self._possible_trip(way, paths[way.equation]))
         true_without_load = []
@@ -120,8 +121,16 @@ class _Evaluation:
             doubt = self._network.doubt(way.source)
         else:
             doubt = _check_acts_alone(self._network, path, way.source)
+        return self._in_doubt(way, doubt)
+
+    def _doubted_states(self, way: Way) -> list[PossibleTrip]:
+        """A doubt for each bit that the way needs in its improbable state, such as a disconnect that is open."""
+        key = self._network.gates[way.source].data.key
+        return [self._in_doubt(way, self._network.doubt(number), key) for number in way.improbable]
+
+    def _in_doubt(self, way: Way, doubt: Doubt, element: str = "") -> PossibleTrip:
         lowest_a, _ = self._axis.currents(way.cells, 1.0)[0]
-        return PossibleTrip(doubt, self._load.flows[way.flow], lowest_a, self._delay_s(way))
+        return PossibleTrip(doubt, self._load.flows[way.flow], lowest_a, self._delay_s(way), element)
 
     def _arming(self, way: Way) -> tuple[Arming, ...]:
         bits = self._network.free_bits
@@ -170,12 +179,18 @@ class _Evaluation:
 
 def _always_true(path: TripPath) -> Doubt:
     message = f"{path.name} is true with no load, whatever the state of the inputs"
-    remedy = "Check the equation, the `[[bits]]` entries that bear on it, and the settings of the bits that it reads."
+    remedy = (
+        "Correct the equation or the settings of the bits that it reads, and export the settings again. "
+        "If you have answered a question about one of those bits, check that answer."
+    )
     return Doubt(Cause.UNKNOWN_LOGIC, message, remedy, path.setting)
 
 
 def _check_acts_alone(network: LogicNetwork, path: TripPath, check: int) -> Doubt:
     name = network.name_of(check) or "a direction or load area"
     message = f"load can make {path.name} true through {name} alone, which has no pickup that keeps it off load"
-    remedy = "Join it by AND to a current or distance element, or take it out of the equation."
+    remedy = (
+        "Join it by AND to a current or distance element, or take it out of the equation, and export the settings "
+        "again. If the logic is as intended, enter the relay's phase elements in an element table."
+    )
     return Doubt(Cause.UNSUPPORTED_FUNCTION, message, remedy, path.setting)

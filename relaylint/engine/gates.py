@@ -18,6 +18,7 @@ class Op(Enum):
     CLOSED = "the breaker is closed"
     DURING = "true during the `Moment` that is its data"
     JUST_CLOSED = "true in the window after closing"
+    FAULT = "false, except that the fault before a reclose may make it true"
     UNKNOWN = "something that could not be read"
     NOT = "the opposite of its input"
     AND = "all of its inputs are true"
@@ -25,8 +26,8 @@ class Op(Enum):
     PICKUP = "an element is picked up; its input is the supervision, and its data is a `Sensing`"
     TIMER = "its input, delayed; its data is a `Timing`"
     PULSE = "an edge of its input; its data is True for the rising edge"
-    LATCH = "set by its first input, and reset by its second"
-    FEEDBACK = "the last state of the signal or element that is its data"
+    LATCH = "set by its first input, and reset by its second; a third is its state at the start"
+    FEEDBACK = "the last state of the signal or element that is its data; an input is its state at the start"
 
     # Enum's own hash is written in Python, and gates are hashed all the time.
     __hash__ = object.__hash__
@@ -48,6 +49,8 @@ class Freedom(NamedTuple):
     is_received: bool
     is_told_when_clear: bool
     is_told_when_set: bool
+    is_probably_set: bool
+    """A trip that needs it clear is only a doubt."""
 
     def is_told(self, state: bool) -> bool:
         """Whether a finding that rests on this state of the bit says so."""
@@ -141,7 +144,9 @@ class GateNetwork:
         stack = list(found)
         while stack:
             number = stack.pop()
-            sources = (self.fed_by[number],) if number in self.fed_by else self.gates[number].inputs
+            sources = self.gates[number].inputs
+            if number in self.fed_by:
+                sources = (*sources, self.fed_by[number])
             for source in sources:
                 if source not in found:
                     found.add(source)
@@ -163,6 +168,24 @@ class GateNetwork:
                 stack += reversed(alternatives)
             else:
                 found.append(term)
+        return found
+
+    def plainly_implies(self, first: int, second: int) -> bool:
+        """Whether each alternative of one gate is also an alternative of another, as with `A` and `A OR B`."""
+        return first == OFF or second == ON or self._joined_by_or(first) <= self._joined_by_or(second)
+
+    def _joined_by_or(self, root: int) -> set[int]:
+        found = set()
+        seen = {root}
+        stack = [root]
+        while stack:
+            number = stack.pop()
+            op, inputs = self._without_negation(number)
+            if op is Op.OR:
+                stack += set(inputs) - seen
+                seen.update(inputs)
+            else:
+                found.add(number)
         return found
 
     def _alternatives(self, number: int, guard: int, may_split: bool) -> list[tuple[int, int]]:
@@ -209,11 +232,12 @@ class RestingStates:
         if gate.op is Op.NOT:
             return _opposite(inputs[0])
         if gate.op is Op.LATCH:
-            return _all_true([inputs[0], _opposite(inputs[1])])
+            sets, resets, *at_start = inputs
+            return _all_true([_any_true([sets, *at_start]), _opposite(resets)])
         if gate.op in (Op.AND, Op.TIMER):
             return _all_true(inputs)
         if gate.op is Op.OR:
-            return _opposite(_all_true([_opposite(state) for state in inputs]))
+            return _any_true(inputs)
         if gate.op is Op.FREE:
             return gate.reads == READS_BREAKER or self._free_state
         if gate.op in (Op.CHECK, Op.UNKNOWN):
@@ -231,3 +255,7 @@ def _all_true(states: list[bool | None]) -> bool | None:
     if False in states:
         return False
     return None if None in states else True
+
+
+def _any_true(states: list[bool | None]) -> bool | None:
+    return _opposite(_all_true([_opposite(state) for state in states]))

@@ -15,11 +15,15 @@ All stories pass through the same four phases together:
     kind            for ever            until all is still    up to the closing                       from then on
     no load         no load             no load               no load                                 the case's load
     lighter load    no load, or open    the earlier load      the earlier load                        the case's load
+    a short stay    no load, or open    the same              the earlier load, for a while           the case's load
     closing         open                open                  open, then the close command            the case's load
-    reclosing       no load             the earlier load      a trip, the open interval, the command  the case's load
+    reclosing       no load             the earlier load      a fault, the open interval, the command the case's load
+
+A short stay counts as a lighter load or, if it begins with the breaker open, as a closing. During the fault, each
+measurement and ground bit that the logic can remember is a free bit. `durations` gives the lengths of stays and faults.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise, product
 from typing import NamedTuple
 
@@ -27,6 +31,8 @@ from relaylint.model.logic import Moment
 
 from .clock import to_ticks
 from .current_axis import BitLayout, lowest_bit
+from .decision_diagrams import Mask, mapped
+from .durations import Durations
 from .gates import Gate, Op
 from .plan import Memory
 from .processor import Given
@@ -63,6 +69,7 @@ class _Situation(NamedTuple):
     """The pickups and checks whose regions are entered."""
     closed: bool = True
     moments: tuple[Moment, ...] = ()
+    faulted: bool = False
 
 
 class _Story(NamedTuple):
@@ -73,6 +80,15 @@ class _Story(NamedTuple):
     """The cell of the earlier load. The load that trips is no lower."""
     events: tuple[tuple[int, _Situation], ...] = ()
     """The situations that follow, earliest first, each with the ticks by which it begins before the closing."""
+    is_short_stay: bool = False
+    """It cuts short the earlier load of the last story before it that is no short stay."""
+
+
+def _short_stays(
+    history: History, start: _Situation, load: _Situation, cell: int, stays: Sequence[int]
+) -> Iterator[_Story]:
+    for ticks in stays:
+        yield _Story(history, start, start, cell, events=((ticks, load),), is_short_stay=True)
 
 
 class _Storyteller:
@@ -86,17 +102,20 @@ class _Storyteller:
         self._unloaded = _Situation(frozenset(found.gate for found in measurements if found.holds_without_load))
         self._dead = _Situation(frozenset(found.gate for found in measurements if found.when_dead), closed=False)
 
-    def stories(self, open_intervals_s: Sequence[float]) -> Iterator[_Story]:
+    def stories(self, open_intervals_s: Sequence[float], durations: Durations) -> Iterator[_Story]:
         yield _Story(History.NO_LOAD, self._unloaded, self._unloaded)
         if not self._memory.anything:
             yield _Story(History.CLOSING, self._unloaded, self._unloaded)
             return
         loads = self._earlier_loads()
-        yield from self._lighter_loads(loads)
+        yield from self._lighter_loads(loads, durations.of_earlier_load)
         yield from self._closings()
-        for open_ticks in self._open_intervals(open_intervals_s):
+        shortest_fault = self._ticks(_CLEARING_CYCLES)
+        faults = sorted({max(ticks, shortest_fault) for ticks in (0, *durations.of_fault)})
+        for open_ticks, fault_ticks in product(self._open_intervals(open_intervals_s), faults):
             for load, cell in loads.items():
-                yield _Story(History.RECLOSING, self._unloaded, load, cell, self._reclose(load, open_ticks))
+                events = self._reclose(load, fault_ticks, open_ticks)
+                yield _Story(History.RECLOSING, self._unloaded, load, cell, events)
 
     def _earlier_loads(self) -> dict[_Situation, int]:
         """Each set of regions that a load can be inside, at nominal or the test voltage, with its lowest cell."""
@@ -113,12 +132,14 @@ class _Storyteller:
                 lowest_cells.setdefault(inside, cell)
         return {_Situation(inside): cell for inside, cell in lowest_cells.items()}
 
-    def _lighter_loads(self, loads: dict[_Situation, int]) -> Iterator[_Story]:
+    def _lighter_loads(self, loads: dict[_Situation, int], stays: Sequence[int]) -> Iterator[_Story]:
         for load, cell in loads.items():
             if load != self._unloaded:
                 yield _Story(History.LIGHTER_LOAD, self._unloaded, load, cell)
-            if self._memory.for_ever:  # A latch may still hold what it saw while the line was dead.
+                yield from _short_stays(History.LIGHTER_LOAD, self._unloaded, load, cell, stays)
+            if self._memory.for_ever or stays:  # The logic may still hold what it saw while the line was dead.
                 yield _Story(History.LIGHTER_LOAD, self._dead, load, cell)
+                yield from _short_stays(History.CLOSING, self._dead, load, cell, stays)
 
     def _closings(self) -> Iterator[_Story]:
         """A breaker closes on command onto a dead line, or onto one that the other end has energised."""
@@ -134,14 +155,17 @@ class _Storyteller:
         intervals = [to_ticks(seconds) for seconds in open_intervals_s] or [self._ticks(_USUAL_OPEN_CYCLES)]
         return list(dict.fromkeys(max(ticks, _SHORTEST_OPEN_TICKS) for ticks in intervals))
 
-    def _reclose(self, load: _Situation, open_ticks: int) -> tuple[tuple[int, _Situation], ...]:
-        tripping = _Situation(load.inside, moments=(Moment.TRIP,))
+    def _reclose(self, load: _Situation, fault_ticks: int, open_ticks: int) -> tuple[tuple[int, _Situation], ...]:
+        faulted = _Situation(load.inside, faulted=True)
+        tripping = _Situation(load.inside, moments=(Moment.TRIP,), faulted=True)
         cleared = _Situation(self._unloaded.inside, moments=(Moment.TRIP,))
         pole_open = _Situation(self._dead.inside, closed=False, moments=(Moment.POLE_OPEN,))
         commanded = _Situation(self._dead.inside, closed=False, moments=(Moment.POLE_OPEN, Moment.CLOSE_COMMAND))
+        cleared_ticks = open_ticks + self._ticks(_TRIP_CYCLES - _CLEARING_CYCLES)
         return (
-            (open_ticks + self._ticks(_TRIP_CYCLES), tripping),
-            (open_ticks + self._ticks(_TRIP_CYCLES - _CLEARING_CYCLES), cleared),
+            (cleared_ticks + fault_ticks, faulted),
+            (cleared_ticks + self._ticks(_CLEARING_CYCLES), tripping),
+            (cleared_ticks, cleared),
             (open_ticks, pole_open),
             (min(self._ticks(_COMMAND_CYCLES), open_ticks // 2), commanded),
         )
@@ -160,11 +184,13 @@ class Histories:
         memory: Memory,
         open_intervals_s: Sequence[float],
         cycle_s: float,
+        durations: Durations,
     ) -> None:
         self._layout = layout
         self._measurements = {measurement.gate: measurement for measurement in measurements}
-        self._stories = list(_Storyteller(layout, measurements, memory, cycle_s).stories(open_intervals_s))
+        self._stories = list(_Storyteller(layout, measurements, memory, cycle_s).stories(open_intervals_s, durations))
         self._blocks = [layout.all << index * layout.size for index in range(len(self._stories))]
+        self._short_stays = self._find_short_stays()
         self.cases = layout.size * len(self._stories)
         self._every_case = (1 << self.cases) - 1
         self._first_of_each_block = self._every_case // layout.all
@@ -189,11 +215,39 @@ class Histories:
     def in_every_story(self, axis_mask: int) -> int:
         return axis_mask * self._first_of_each_block
 
+    def with_short_stays(self, cases: Mask) -> Mask:
+        """The cases, together with the same cases in each story that cuts their earlier load short."""
+        if not self._short_stays:
+            return cases
+        return mapped(cases, self._with_short_stays)
+
+    def _with_short_stays(self, cases: int) -> int:
+        for block, copies in self._short_stays.items():
+            cases |= (cases & block) * copies
+        return cases
+
+    def _find_short_stays(self) -> dict[int, int]:
+        """For the block of each story that has short stays: the factor that copies it into their blocks."""
+        factors: dict[int, int] = {}
+        whole_index = 0
+        for index, story in enumerate(self._stories):
+            if not story.is_short_stay:
+                whole_index = index
+                continue
+            block = self._blocks[whole_index]
+            factors[block] = factors.get(block, 0) | 1 << (index - whole_index) * self._layout.size
+        return factors
+
     def at_start(self, inputs: Sequence[tuple[int, Gate]]) -> Given:
         return self._given(inputs, [story.start for story in self._stories])
 
-    def before_load(self, inputs: Sequence[tuple[int, Gate]]) -> Iterator[tuple[Given, int | None]]:
-        """The earlier load, which lasts until all is still. Then each phase up to the closing, with its ticks."""
+    def before_load(
+        self, inputs: Sequence[tuple[int, Gate]], in_fault: Mapping[int, Mask]
+    ) -> Iterator[tuple[Given, int | None]]:
+        """The earlier load, which lasts until all is still. Then each phase up to the closing, with its ticks.
+
+        `in_fault` gives the value during a fault of each input that the fault can change.
+        """
         situations = [story.earlier for story in self._stories]
         yield self._given(inputs, situations), None
         changes_at: dict[int, dict[int, _Situation]] = {0: {}}
@@ -203,7 +257,20 @@ class Histories:
         for ticks, next_ticks in pairwise(sorted(changes_at, reverse=True)):
             for index, situation in changes_at[ticks].items():
                 situations[index] = situation
-            yield self._given(inputs, situations), ticks - next_ticks
+            given = self._given(inputs, situations)
+            yield given | self._during_faults(given, situations, in_fault), ticks - next_ticks
+
+    def _during_faults(self, given: Given, situations: Sequence[_Situation], in_fault: Mapping[int, Mask]) -> Given:
+        """The inputs that a fault changes. What only the fault picks up is no cause of a trip on load."""
+        if not in_fault:
+            return {}
+        blocks = [block for situation, block in zip(situations, self._blocks, strict=True) if situation.faulted]
+        faulted = self._certainly(sum(blocks))
+        changed: Given = {}
+        for number, value in in_fault.items():
+            under_load, counts_as_cause = given[number]
+            changed[number] = (under_load & ~faulted) | (value & faulted), counts_as_cause
+        return changed
 
     def under_load(self, inputs: Sequence[tuple[int, Gate]]) -> Given:
         given: Given = {}
@@ -239,7 +306,7 @@ class Histories:
             if situation.closed:
                 closed |= block
         # The window after closing is armed for as long as the breaker is open.
-        of_breaker = {Op.CLOSED: closed, Op.JUST_CLOSED: self._every_case & ~closed}
+        of_status = {Op.CLOSED: closed, Op.JUST_CLOSED: self._every_case & ~closed, Op.FAULT: 0}
         given: Given = {}
         for number, gate in inputs:
             if number in inside:
@@ -247,6 +314,6 @@ class Histories:
             elif gate.op is Op.DURING:
                 cases = during.get(gate.data, 0)
             else:
-                cases = of_breaker[gate.op]
-            given[number] = self._certainly(cases), 0
+                cases = of_status[gate.op]
+            given[number] = self._certainly(cases), (cases if gate.op is Op.PICKUP else 0)
         return given

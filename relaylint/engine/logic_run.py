@@ -6,9 +6,11 @@ A state in which an equation trips with no load is not one of those. In `TR = Z1
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from .causes import UNTIMED
 from .clock import Delays
 from .current_axis import BitLayout
 from .decision_diagrams import EVERY_CASE, Mask, StateSpace, mapped
+from .durations import Durations, durations_to_try
 from .gates import ArmedGate, Op
 from .histories import Histories, Measurement
 from .plan import EvaluationPlan
@@ -23,6 +25,7 @@ _INPUTS_IN_SERVICE = {
     Op.CHECK: _MAY_WHEN_IDLE | _MAY_WITH_PICKUPS,
     Op.CLOSED: _MAY_WHEN_IDLE | _MAY_WITH_PICKUPS | _MUST_WHEN_IDLE | _MUST_WITH_PICKUPS,
     Op.DURING: 0,
+    Op.FAULT: 0,
     Op.JUST_CLOSED: 0,
 }
 
@@ -65,7 +68,7 @@ class LogicRun:
         """For each equation's gate: a mask that is full in the states of service, and empty in the others."""
         self.layout = BitLayout(inputs.flow_count, inputs.cells)
         self.histories = Histories(
-            self.layout, inputs.measurements, plan.memory, inputs.open_intervals_s, inputs.cycle_s
+            self.layout, inputs.measurements, plan.memory, inputs.open_intervals_s, inputs.cycle_s, self._durations()
         )
         self.processor = self._new_processor(plan.numbers, self.histories.cases)
         self.earlier_scans: list[int] = []
@@ -73,6 +76,11 @@ class LogicRun:
         self.load_scan = 0
         """The scan in which the load under test arrives."""
         self._run_histories()
+
+    def _durations(self) -> Durations:
+        if UNTIMED in self._approximated or not self.plan.memory.anything:
+            return Durations()
+        return durations_to_try(self.plan, dict(self.inputs.delays), self.inputs.cycle_s)
 
     def _run_histories(self) -> None:
         plan, processor, histories = self.plan, self.processor, self.histories
@@ -82,8 +90,18 @@ class LogicRun:
             return
         processor.start(unchanging | histories.at_start(plan.inputs))
         if plan.memory.anything:
-            self.earlier_scans = [processor.run(given, ticks) for given, ticks in histories.before_load(plan.inputs)]
+            in_fault = {number: self._free_value(processor, number) for number in plan.changed_by_fault}
+            phases = histories.before_load(plan.inputs, in_fault)
+            self.earlier_scans = [processor.run(given, ticks) for given, ticks in phases]
         self.load_scan = processor.run(histories.under_load(plan.inputs))
+
+    def probable_states(self, equation: ArmedGate) -> Mask:
+        """A mask that is full where each bit that is probably set is so. If service rules that out, it is all full."""
+        states: Mask = EVERY_CASE
+        for number in self.plan.probably_set:
+            if number not in self._approximated:
+                states = states & self._space.split(number, 0, EVERY_CASE)
+        return states if states & self.service_states[equation.gate] else EVERY_CASE
 
     def truth(self, equation: ArmedGate) -> Truth:
         states = self.service_states[equation.gate]
@@ -115,7 +133,7 @@ class LogicRun:
                 given[number] = processor.may, processor.may
         return given
 
-    def _free_value(self, processor: Processor, number: int, is_received: bool) -> Mask:
+    def _free_value(self, processor: Processor, number: int, is_received: bool = False) -> Mask:
         if is_received and self.inputs.isolated:
             return 0
         if number in self._approximated:

@@ -1,7 +1,9 @@
 """Turns a group's logic into gates, as far as it is asked for, and decides what counts as a free bit.
 
 Besides the inputs, whatever inputs alone drive is free if it has a memory: a latch that two push buttons set and reset
-may be in either state, whatever the buttons are now.
+may be in either state, whatever the buttons are now. If an element drives it as well, only its state at the start is free.
+
+A ground bit and its like are constants, except in logic that can remember the fault before a reclose.
 
 `compiling` hands these gates to other groups. Whatever is read from the group here must be part of its key there.
 """
@@ -19,6 +21,7 @@ from relaylint.model.logic import (
     Expr,
     Fixed,
     FreeBit,
+    HeldCount,
     JustClosed,
     Latch,
     Not,
@@ -49,7 +52,7 @@ from .gates import (
 )
 from .input_bindings import Binding, input_bindings
 from .outlines import Detail, Details, identity_of, outline_of
-from .wiring import Node, NodeCluster, clusters_behind, expression_of
+from .wiring import Node, NodeCluster, clusters_behind, expression_of, remembered_nodes
 
 _DEEPEST_RECURSION = 40
 _FOLDING_ROUNDS = 3
@@ -63,6 +66,7 @@ class OpenChoice(NamedTuple):
     name: str = ""
     """The bit that a user can declare, to rule the state out."""
     received: bool = False
+    is_probably_set: bool = False
 
     def text(self, state: bool) -> str:
         return self.if_set if state else self.if_clear
@@ -85,6 +89,7 @@ class LogicNetwork(GateNetwork):
         self._gate_of_node: dict[Node, int] = {}
         self._loop_inputs: dict[Node | None, Mapping[Node, int]] = {}
         """For a node in a loop: the gates through which it reads the loop's feedback."""
+        self._remembered: frozenset[Node] = frozenset()
         self._names_shown: dict[str, str] = {}
         self._fact_gates: tuple[int, ...] | None = None
         self._equations: dict[int, tuple[TripPath, tuple[ArmedGate, ...]]] = {}
@@ -104,6 +109,7 @@ class LogicNetwork(GateNetwork):
         twin._gate_of_node = self._gate_of_node.copy()
         twin._loop_inputs = self._loop_inputs.copy()
         twin._names_shown = self._names_shown.copy()
+        twin._remembered = self._remembered
         twin._fact_gates = self._fact_gates
         return twin
 
@@ -124,7 +130,11 @@ class LogicNetwork(GateNetwork):
         return cast(Timer, self._details.in_slot[self._slot_of_gate[number]])
 
     def doubt(self, number: int) -> Doubt:
-        return cast(Unknown, self._details.in_slot[self._slot_of_gate[number]]).doubt
+        """The doubt of something that could not be read, or of a free bit that is probably set."""
+        detail = self._details.in_slot[self._slot_of_gate[number]]
+        if isinstance(detail, FreeBit):
+            return cast(Doubt, detail.doubt_if_clear)
+        return cast(Unknown, detail).doubt
 
     def shown(self, node: Node | None) -> str:
         """A signal's name as the export writes it. Empty for anything else."""
@@ -141,6 +151,10 @@ class LogicNetwork(GateNetwork):
         return ""
 
     # Asking for gates.
+
+    def note_memory(self, root: Expr) -> None:
+        """Finds the logic behind an expression that can remember a fault. Call it before asking for the gates."""
+        self._remembered |= remembered_nodes(self.group, root, self._gate_of_node)
 
     def gate(self, expr: Expr, owner: Node | None = None) -> int:
         try:
@@ -161,6 +175,7 @@ class LogicNetwork(GateNetwork):
         return self._equations[id(path)][1]
 
     def _build_equations(self, path: TripPath) -> tuple[ArmedGate, ...]:
+        self.note_memory(path.expr)
         gate = armed = self.gate(path.expr)
         if path.kind is PathKind.SOTF:
             armed = self.all_of(gate, self.gate(JustClosed()))
@@ -200,6 +215,7 @@ class LogicNetwork(GateNetwork):
         outlines = [outline_of(expr)]
         for outline in outlines:  # The list grows as it is read.
             if outline.elements:
+                self.note_memory(expr)
                 return bool(self.gates[self.gate(expr)].reads & READS_ELEMENT)
             for name in outline.signals:
                 if name not in seen:
@@ -233,11 +249,21 @@ class LogicNetwork(GateNetwork):
         node = expr.name if isinstance(expr, Ref) else expr
         if self._loop_inputs and node in self._loop_inputs.get(owner, ()):
             return self._loop_inputs[owner][node]
+        if owner in self._remembered and isinstance(node, str):
+            meaning = self.group.signals[node].expr
+            if isinstance(meaning, Fixed) and meaning.can_change_in_fault:
+                return self._fault_bit(node, meaning)
         number = self._gate_of_node.get(node)
         return self._build_node(node, depth) if number is None else number
 
     def _build_fixed(self, expr: Fixed, owner: Node | None, depth: int) -> int:
+        if owner in self._remembered and expr.can_change_in_fault:
+            return self._fault_bit(owner, expr)
         return ON if expr.state else OFF
+
+    def _fault_bit(self, node: Node | None, under_load: Fixed) -> int:
+        changed = self.add(Op.FAULT, reads=READS_BREAKER, key=node)
+        return self.negated(changed) if under_load.state else changed
 
     def _build_or(self, expr: Or, owner: Node | None, depth: int) -> int:
         return self.any_of(*[self._build(part, owner, depth + 1) for part in expr.operands])
@@ -284,7 +310,22 @@ class LogicNetwork(GateNetwork):
             return ON
         if self._is_steady(set_by, reset_by):
             return self._named_free_bit(owner, (set_by, reset_by), "a latch")
-        return self.add(Op.LATCH, (set_by, reset_by))
+        reads = self.gates[set_by].reads | self.gates[reset_by].reads
+        return self.add(Op.LATCH, (set_by, reset_by, *self._state_at_start(owner, reads)))
+
+    def _state_at_start(self, owner: Node | None, reads: int) -> tuple[int, ...]:
+        """A free bit for a latch or seal-in that free bits have a part in. Any other starts clear, and gets none."""
+        if reads & READS_FREE:
+            return (self._named_free_bit(owner, "loop", "a latch"),)
+        return ()
+
+    def _build_held_count(self, count: HeldCount, owner: Node | None, depth: int) -> int:
+        counting = self._build(count.counting, owner, depth + 1)
+        reset_by = self._build(count.reset, owner, depth + 1)
+        if self._is_steady(counting) or self.plainly_implies(self.negated(counting), reset_by):
+            return OFF
+        words = f"earlier overloads have nearly run out {self.shown(owner) or 'a timer'}"
+        return self._free_bit((owner, counting, reset_by), OpenChoice(if_set=words))
 
     def _build_edge(self, edge: Edge, owner: Node | None, depth: int) -> int:
         """An edge comes from a change in the load or the breaker, or from a free bit that changes at any time."""
@@ -314,7 +355,9 @@ class LogicNetwork(GateNetwork):
             return self._free_bit((owner, slot), OpenChoice())
         binding = self._bindings.get(owner)
         if binding is None:
-            return self._named_free_bit(owner, slot, bit.what, bit.received)
+            number = self._free_bit((owner, slot), self._choice_of(owner, bit))
+            self._slot_of_gate[number] = slot
+            return number
         if binding.state is not None:
             follows = self._build(binding.breaker, owner, 0) if binding.breaker else ON
             return follows if binding.state else self.negated(follows)
@@ -347,15 +390,24 @@ class LogicNetwork(GateNetwork):
     # Free bits.
 
     def _free_bit(self, key: Hashable, words: OpenChoice, reads: int = READS_FREE) -> int:
-        freedom = Freedom(words.received, bool(words.if_clear), bool(words.if_set))
+        freedom = Freedom(words.received, bool(words.if_clear), bool(words.if_set), words.is_probably_set)
         number = self.add(Op.FREE, data=freedom, reads=reads, key=key)
         self.free_bits.setdefault(number, words)
         return number
 
-    def _named_free_bit(self, owner: Node | None, key: Hashable, what: str, received: bool = False) -> int:
+    def _named_free_bit(self, owner: Node | None, key: Hashable, what: str) -> int:
+        return self._free_bit((owner, key), self._choice_of(owner, FreeBit(what)))
+
+    def _choice_of(self, owner: Node | None, bit: FreeBit) -> OpenChoice:
         name = self.shown(owner)
-        subject = name or what or "a free bit"
-        return self._free_bit((owner, key), OpenChoice(f"{subject} is clear", f"{subject} is set", name, received))
+        subject = name or bit.what or "a free bit"
+        return OpenChoice(
+            if_clear=f"{subject} is clear",
+            if_set=f"{subject} is set",
+            name=name,
+            received=bit.received,
+            is_probably_set=bit.doubt_if_clear is not None,
+        )
 
     def _free_edge(self, operand: int, rising: bool, owner: Node | None) -> int:
         name = self.name_of(operand)
@@ -415,7 +467,10 @@ class LogicNetwork(GateNetwork):
             self.fed_by[number] = self._gate_of_node[node]
 
     def _feedback_gates(self, nodes: Sequence[Node], reads: int) -> dict[Node, int]:
-        return {node: self.add(Op.FEEDBACK, data=node, reads=reads, key=(node, reads)) for node in nodes}
+        gates = {}
+        for node in nodes:
+            gates[node] = self.add(Op.FEEDBACK, self._state_at_start(node, reads), node, reads, key=(node, reads))
+        return gates
 
     def _build_with_feedback(self, loop: NodeCluster, feedback: dict[Node, int]) -> None:
         """Builds the loop's nodes. They read the given gates as feedback, and any other feedback as false."""
@@ -439,6 +494,7 @@ _BUILDERS: dict[type, Callable[[LogicNetwork, Any, Node | None, int], int]] = {
     JustClosed: LogicNetwork._build_just_closed,
     Timer: LogicNetwork._build_timer,
     Latch: LogicNetwork._build_latch,
+    HeldCount: LogicNetwork._build_held_count,
     Edge: LogicNetwork._build_edge,
     FreeBit: LogicNetwork._build_input,
 }

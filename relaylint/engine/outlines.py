@@ -85,7 +85,9 @@ def _own_shape(expr: Expr, operand_count: int) -> str:
     if type(expr) is Check:
         return "Check"
     if type(expr) is Fixed:
-        return f"Fixed({expr.state})"
+        return f"Fixed({expr.state} {expr.can_change_in_fault})"
+    if type(expr) is FreeBit:
+        return f"FreeBit({expr.what!r} {expr.received} {expr.hidden} {expr.doubt_if_clear is None})"
     if type(expr) is Timer:
         return f"Timer({expr.takes_time} {expr.pickup_s > 0} {expr.dropout_s > 0} {expr.curve is not None})"
     if type(expr) is Unknown:

@@ -24,7 +24,9 @@ from .gates import (
 )
 
 _MOST_ROUTES = 1000
-_DRIVEN_BY_HISTORY = (Op.PICKUP, Op.CHECK, Op.CLOSED, Op.DURING, Op.JUST_CLOSED)
+_DRIVEN_BY_HISTORY = (Op.PICKUP, Op.CHECK, Op.CLOSED, Op.DURING, Op.JUST_CLOSED, Op.FAULT)
+_CHANGED_BY_FAULT = (Op.PICKUP, Op.CHECK, Op.FAULT)
+_WITH_STATE = (Op.TIMER, Op.LATCH, Op.PULSE, Op.FEEDBACK)
 
 
 class Memory(NamedTuple):
@@ -49,15 +51,26 @@ class EvaluationPlan:
         """The gates that are true in service."""
         gates = network.gates
         self.numbers = network.behind(chain.from_iterable(equations))
-        self.memory = _memory(gates, self.numbers)
+        remembering = _remembering_gates(gates, self.numbers)
+        self.memory = _memory(gates, self.numbers, [gates[number] for number in remembering])
+        self.outlasting_fault = _outlasting_fault(gates, self.numbers, remembering)
+        """The gates in which a fault can leave a trace that lasts through the open interval."""
+        self.changed_by_fault = [
+            number for number in network.behind(self.outlasting_fault) if gates[number].op in _CHANGED_BY_FAULT
+        ]
+        """The inputs of those gates that take either state during the fault."""
         self.terms = [self._terms_of(equation) for equation in equations]
         """The alternatives of each equation."""
+        self.passing_terms = self._passing_terms()
+        """The terms that an earlier load may arm only for a while."""
         self.numbers = network.behind(chain(self.numbers, *self.terms))
         self.inputs = [(number, gates[number]) for number in self.numbers if gates[number].op in _DRIVEN_BY_HISTORY]
         self.pickups = self._gates_of_kind(Op.PICKUP)
         self.checks = self._gates_of_kind(Op.CHECK)
         self.free = self._gates_of_kind(Op.FREE)
         self.timers = self._gates_of_kind(Op.TIMER)
+        self.probably_set = self._probably_set()
+        """The free bits, such as those of disconnects, that only a doubt can rest on being clear."""
         self.elements = frozenset(gates[number].data.key for number in self.pickups)
         self.sums_delays = not self.memory.anything and self._route_count() <= _MOST_ROUTES
         """No time need pass in the run: each trip notes the timers on its way, and their delays are added up."""
@@ -69,6 +82,16 @@ class EvaluationPlan:
         if not self.memory.anything:
             return [equation.armed]
         return [self.network.all_of(term, guard) for term, guard in self.network.terms(equation.armed)]
+
+    def _passing_terms(self) -> list[int]:
+        if not self.memory.anything:
+            return []
+        return [term for term in chain.from_iterable(self.terms) if _is_armed_for_a_while(self.network, term)]
+
+    def _probably_set(self) -> list[int]:
+        gates = self.network.gates
+        numbers = self.network.behind([*self.numbers, *self.facts])
+        return [number for number in numbers if gates[number].op is Op.FREE and gates[number].data.is_probably_set]
 
     def _gates_of_kind(self, op: Op) -> list[int]:
         return [number for number in self.numbers if self.network.gates[number].op is op]
@@ -111,8 +134,7 @@ def _shared_plan(
     return EvaluationPlan(network, equations, facts)
 
 
-def _memory(gates: Sequence[Gate], numbers: Sequence[int]) -> Memory:
-    remembering = _remembering_gates(gates, numbers)
+def _memory(gates: Sequence[Gate], numbers: Sequence[int], remembering: Sequence[Gate]) -> Memory:
     return Memory(
         anything=bool(remembering),
         load=any(gate.reads & (READS_ELEMENT | READS_CHECK) for gate in remembering),
@@ -121,7 +143,7 @@ def _memory(gates: Sequence[Gate], numbers: Sequence[int]) -> Memory:
     )
 
 
-def _remembering_gates(gates: Sequence[Gate], numbers: Sequence[int]) -> list[Gate]:
+def _remembering_gates(gates: Sequence[Gate], numbers: Sequence[int]) -> list[int]:
     """Latches, edges, feedback, dropout delays, and the pickup delays that can run out without causing a trip.
 
     The timer in `TR = Z2PT` remembers nothing, because a load that had run it out would have tripped. In
@@ -133,13 +155,42 @@ def _remembering_gates(gates: Sequence[Gate], numbers: Sequence[int]) -> list[Ga
         gate = gates[number]
         is_timer_with_memory = gate.op is Op.TIMER and (gate.data.delays_dropout or number in can_wait)
         if is_timer_with_memory or gate.op in (Op.LATCH, Op.PULSE, Op.FEEDBACK):
-            remembering.append(gate)
+            remembering.append(number)
         if number in can_wait or gate.op in (Op.NOT, Op.PICKUP):
             can_wait.update(gate.inputs)
         elif gate.op is Op.AND:
             following_load = {source for source in gate.inputs if gates[source].reads & FOLLOWS_LOAD}
             can_wait.update(source for source in gate.inputs if following_load - {source})
     return remembering
+
+
+def _outlasting_fault(gates: Sequence[Gate], numbers: Sequence[int], remembering: Sequence[int]) -> list[int]:
+    """An edge is over at once, and the open interval resets a timer that needs a pickup. All other memory lasts."""
+    reset_while_open: set[int] = set()
+    for number in numbers:
+        gate = gates[number]
+        holds_output = gate.op is Op.TIMER and gate.data.delays_dropout
+        if not holds_output and _is_true_only_with_pickup(gate, reset_while_open):
+            reset_while_open.add(number)
+    return [number for number in remembering if number not in reset_while_open and gates[number].op is not Op.PULSE]
+
+
+def _is_armed_for_a_while(network: GateNetwork, term: int) -> bool:
+    """Whether the passing of time can both arm a term and disarm it again.
+
+    That takes two gates with a state, and a timer that can take something away: by its dropout, or through a NOT, a
+    latch, an edge or a loop. Otherwise either the shortest or the longest wait is the worst.
+    """
+    gates = [network.gates[number] for number in network.behind([term])]
+    if sum(gate.op in _WITH_STATE for gate in gates) < 2:
+        return False
+    inverted: list[int] = []
+    for gate in gates:
+        if gate.op is Op.FEEDBACK or (gate.op is Op.TIMER and gate.data.delays_dropout):
+            return True
+        if gate.op in (Op.NOT, Op.LATCH, Op.PULSE):
+            inverted += gate.inputs
+    return any(network.gates[number].op is Op.TIMER for number in network.behind(inverted))
 
 
 def _run_out_without_load(gates: Sequence[Gate], numbers: Sequence[int]) -> set[int]:
@@ -161,7 +212,7 @@ def _is_true_only_with_pickup(gate: Gate, needs_pickup: set[int]) -> bool:
         return not needs_pickup.isdisjoint(gate.inputs)
     if gate.op in (Op.OR, Op.TIMER):
         return needs_pickup.issuperset(gate.inputs)
-    return gate.op is Op.PICKUP
+    return gate.op in (Op.PICKUP, Op.FAULT)
 
 
 def _times_the_command(gates: Sequence[Gate], numbers: Sequence[int]) -> bool:

@@ -17,7 +17,7 @@ One pass over the gates is a scan. A set of gates is held as an integer, with on
 from collections.abc import Callable, Container, Mapping, Sequence
 from typing import NamedTuple
 
-from .causes import NO_CAUSES, UNTIMED, CauseJoiner, Causes, GateCause, merged, of_kind, through_timer, within
+from .causes import NO_CAUSES, UNTIMED, CauseJoiner, Causes, GateCause, extent, merged, of_kind, through_timer, within
 from .clock import Clock, Delays
 from .decision_diagrams import Mask, StateSpace, in_state, mapped
 from .gates import GateNetwork, Op, Timing
@@ -117,6 +117,9 @@ class Processor:
         self._given = dict(given)
         self._stale = _EVERY_GATE
         self._output_at_start = timer_output
+        for number, _ in self._feedback:
+            for at_start in self._gates[number].inputs:
+                self._update(number, (given[at_start][0], NO_CAUSES, NO_CAUSES))
         self._settle(toggles={})
         self._has_started = True
 
@@ -208,9 +211,9 @@ class Processor:
 
     def _pickup(self, number: int, supervision: Reading) -> _State:
         """The element is the cause, and not what supervises it. But a doubt in the supervision stays a cause."""
-        inside, _ = self._given[number]
+        inside, counts_as_cause = self._given[number]
         value = inside & supervision.value
-        picked_up = value & self.may
+        picked_up = value & counts_as_cause
         why_true = {GateCause(number): picked_up} if picked_up else NO_CAUSES
         if not (supervision.why_true or supervision.why_false):
             return value, why_true, NO_CAUSES
@@ -265,11 +268,14 @@ class Processor:
         return driven
 
     def _latch(self, number: int, sets: Reading, resets: Reading) -> _State:
+        was_set = self._now[number].value
+        if self._now[number] is _UNREAD:
+            was_set = extent(self._now[at_start].value for at_start in self._gates[number].inputs[2:])
         if number in self._approximated:
             why_true = merged([sets.why_true, resets.why_false])
             why_false = merged([sets.why_false, resets.why_true])
-            return self._approximate(number, sets.value, why_true, why_false)
-        value = (self._now[number].value | sets.value) & self.opposite(resets.value)
+            return self._approximate(number, was_set | sets.value, why_true, why_false)
+        value = (was_set | sets.value) & self.opposite(resets.value)
         _, why_true, why_false = self._remembered(number, value, sets, resets)
         # Load can also hold a latch by lifting its reset, or keep it clear by lifting its set.
         why_true = merged([why_true, within(resets.why_false, value)])

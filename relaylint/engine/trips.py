@@ -25,7 +25,7 @@ class Conditions(NamedTuple):
     spare_deg: float = 0.0
     """Load counts as inside a load area only if its angle is this far inside the area's edge."""
     certain: bool = False
-    """Gives only the trips that happen whatever the state of any logic that could not be read."""
+    """Gives only the trips that rest on no doubt: not on logic that could not be read, nor on an open disconnect."""
     isolated: bool = False
     """Takes every signal from another relay as clear."""
     timed_at_ka_kv: float | None = None
@@ -108,6 +108,8 @@ class PossibleTrip(NamedTuple):
     lowest_a: float
     """In amperes at the load's reference voltage."""
     delay_s: float
+    element: str = ""
+    """The key of the element that trips, where the doubt is only about the state that arms it."""
 
 
 class Outcome(NamedTuple):

@@ -6,12 +6,13 @@ earlier load above 50P2 would itself have tripped the relay, so that history can
 """
 
 from collections.abc import Iterator
+from itertools import product
 from typing import NamedTuple
 
 from .causes import GateCause, extent, of_kind
 from .clock import TICKS_PER_S
 from .current_axis import CellRuns, cell_runs, lowest_bit
-from .decision_diagrams import Mask, Split, essential_bits, example_state, in_some_state, mapped
+from .decision_diagrams import EVERY_CASE, Mask, Split, essential_bits, example_state, in_some_state, mapped
 from .gates import ArmedGate, Op
 from .logic_run import LogicRun
 from .processor import Reading, Witness
@@ -34,6 +35,8 @@ class Way(NamedTuple):
     joined_to: frozenset[str]
     arming: tuple[BitState, ...]
     witness: Witness
+    improbable: tuple[int, ...] = ()
+    """The free bits that are probably set, and that this way needs to be clear."""
 
 
 class _Onset(NamedTuple):
@@ -42,6 +45,8 @@ class _Onset(NamedTuple):
     cause: GateCause
     scan: int
     cases: Mask
+    in_probable_states: Mask
+    """The part of `cases` in which each free bit that is probably set is so."""
 
 
 class _VoidHistories:
@@ -77,15 +82,17 @@ class _VoidHistories:
         self.for_all = self._tripped & ~(self._tripped_in_time & fails_anyway)
 
     def _note_earlier_trips(self, term: int, readings: list[Reading], states: Mask, true_before: Mask) -> None:
+        """A load that trips in the end is no earlier load, even for a short stay."""
+        with_short_stays = self._run.histories.with_short_stays
         for reading in readings:
             caused = self._caused_by_elements(reading) & states
             if not caused:
                 continue
             surely = caused & self._run.processor.surely(reading.value)
-            self.for_term[term] = self.for_term.get(term, 0) | surely
-            self._tripped = self._tripped | (surely & ~true_before)
+            self.for_term[term] = self.for_term.get(term, 0) | with_short_stays(surely)
+            self._tripped = self._tripped | with_short_stays(surely & ~true_before)
             if self._is_in_time(reading, self._run.earlier_scans[0]):
-                self._tripped_in_time = self._tripped_in_time | caused
+                self._tripped_in_time = self._tripped_in_time | with_short_stays(caused)
 
     def _note_failing_loads(self, term: int, states: Mask) -> None:
         run = self._run
@@ -110,11 +117,15 @@ def find_ways(run: LogicRun) -> Iterator[Way]:
             for cause, scan, cases in _onsets(run, term, possible & ~void.for_term.get(term, 0)):
                 by_scan = by_cause.setdefault(cause, {})
                 by_scan[scan] = by_scan.get(scan, 0) | cases
+        probable = run.probable_states(equation) if run.plan.probably_set else EVERY_CASE
         for cause, by_scan in by_cause.items():
-            yield from _distinct_ways(run, index, [_Onset(cause, scan, by_scan[scan]) for scan in sorted(by_scan)])
+            onsets = [_Onset(cause, scan, by_scan[scan], by_scan[scan] & probable) for scan in sorted(by_scan)]
+            yield from _distinct_ways(run, index, onsets)
+            if probable != EVERY_CASE and not run.inputs.certain:
+                yield from _improbable_ways(run, index, onsets)
 
 
-def _onsets(run: LogicRun, term: int, possible: Mask) -> Iterator[_Onset]:
+def _onsets(run: LogicRun, term: int, possible: Mask) -> Iterator[tuple[GateCause, int, Mask]]:
     """Each cause of a term under load, with the scan and the cases in which it first appears."""
     readings = run.processor.between(term, run.load_scan)
     left_over = _left_over_from_before(run, readings)
@@ -128,7 +139,7 @@ def _onsets(run: LogicRun, term: int, possible: Mask) -> Iterator[_Onset]:
                 cases = cases & ~_caused_by_more_than_checks(run, reading)
             seen[cause] = before | cases
             if new := cases & possible & ~(before | left_over.get(cause.source, 0)):
-                yield _Onset(cause, max(reading.scan, run.load_scan), new)
+                yield cause, max(reading.scan, run.load_scan), new
 
 
 def _caused_by_more_than_checks(run: LogicRun, reading: Reading) -> Mask:
@@ -164,24 +175,39 @@ def _distinct_ways(run: LogicRun, equation: int, onsets: list[_Onset]) -> Iterat
     told: list[tuple[int, int]] = []
     for history in sorted(histories.of_kind):
         for onset in onsets:
-            currents = histories.in_any_story(in_some_state(onset.cases) & histories.of_kind[history])
+            currents = _currents(run, onset.in_probable_states, history)
             for told_ticks, told_currents in told:
                 if told_ticks <= ticks[onset.scan]:
                     currents &= ~told_currents
             for row in layout.rows_of(currents):
-                way = _way(run, equation, onset, history, row)
+                way = _way(run, equation, onset, history, row, onset.in_probable_states)
                 if not way.arming:
                     told.append((ticks[onset.scan], row))
                 yield way
 
 
-def _way(run: LogicRun, index: int, onset: _Onset, history: History, row: int) -> Way:
-    """`row` holds the currents of one flow. The lowest of them serves as the example."""
+def _improbable_ways(run: LogicRun, equation: int, onsets: list[_Onset]) -> Iterator[Way]:
+    """The ways of one cause at the currents at which it trips only while, say, a disconnect is open."""
+    for history, onset in product(sorted(run.histories.of_kind), onsets):
+        currents = _currents(run, onset.cases, history) & ~_currents(run, onset.in_probable_states, history)
+        for row in run.layout.rows_of(currents):
+            way = _way(run, equation, onset, history, row, onset.cases)
+            clear = [number for number in run.plan.probably_set if way.witness.state.get(number) is False]
+            needed = [number for number in clear if (number, False) in way.arming]
+            yield way._replace(improbable=tuple(needed or clear))
+
+
+def _currents(run: LogicRun, cases: Mask, history: History) -> int:
+    return run.histories.in_any_story(in_some_state(cases) & run.histories.of_kind[history])
+
+
+def _way(run: LogicRun, index: int, onset: _Onset, history: History, row: int, examples: Mask) -> Way:
+    """`row` holds the currents of one flow. The lowest of them serves as the example, in a state of `examples`."""
     equation, histories = run.plan.equations[index], run.histories
     flow = (row.bit_length() - 1) // run.layout.cells
     at_lowest_current = histories.in_every_story(lowest_bit(row)) & histories.of_kind[history]
-    case = lowest_bit(at_lowest_current & in_some_state(onset.cases))
-    state = example_state(onset.cases, case)
+    case = lowest_bit(at_lowest_current & in_some_state(examples))
+    state = example_state(examples, case)
     return Way(
         equation=index,
         source=onset.cause.source,
@@ -203,7 +229,8 @@ def _arming(
     if not isinstance(tripping, Split):
         return ()
     gates = run.plan.network.gates
-    told = [number for number, is_set in state.items() if gates[number].data.is_told(is_set)]
+    free = [number for number in state if gates[number].op is Op.FREE]  # The others are what a fault asserted.
+    told = [number for number in free if gates[number].data.is_told(state[number])]
     not_tripping = run.service_states[equation.gate] & case & ~tripping
     needed = essential_bits(state, not_tripping, told)
     return tuple((number, needed[number]) for number in sorted(needed) if number in told)

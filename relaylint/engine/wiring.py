@@ -3,7 +3,7 @@
 from collections.abc import Container, Iterable, Iterator
 from typing import NamedTuple
 
-from relaylint.model.logic import Expr, Pickup, Ref, operands
+from relaylint.model.logic import Expr, Fixed, Latch, Pickup, Ref, Timer, operands
 from relaylint.model.relay import Group
 
 Node = str | Pickup
@@ -107,3 +107,28 @@ def clusters_behind(group: Group, root: Expr, done: Container[Node]) -> list[Nod
             taken.update(nodes)
             clusters.append(NodeCluster(tuple(nodes), feedback=tuple(filter(is_read_early, nodes))))
     return clusters[::-1]
+
+
+def remembered_nodes(group: Group, root: Expr, done: Container[Node]) -> set[Node]:
+    """The nodes behind an expression that hold a timer, a latch or a loop, or that feed one.
+
+    What a fault does to the bits that they read can outlast it. Constants and nodes that are `done` are left out.
+    """
+    named_by_root = set(nodes_in(root)) if _has_memory(root) else set()
+    remembered = set(named_by_root)
+    found = set()
+    for cluster in reversed(clusters_behind(group, root, done)):
+        for node in cluster.nodes:
+            expr = expression_of(group, node)
+            if isinstance(expr, Fixed) and node not in named_by_root:
+                continue
+            if cluster.feedback or node in remembered or _has_memory(expr):
+                found.add(node)
+                remembered.update(nodes_in(expr))
+    return found
+
+
+def _has_memory(expr: Expr) -> bool:
+    if isinstance(expr, Latch) or (isinstance(expr, Timer) and expr.takes_time):
+        return True
+    return any(map(_has_memory, operands(expr)))

@@ -9,9 +9,16 @@ from enum import Enum
 from typing import NamedTuple
 
 from .curves import Curve
-from .exclusions import Exclusion
+from .exclusions import Exclusion, ExclusionKind
 from .regions import Region, compare_by_type
 from .settings import Doubt, Setting
+
+_OPERATED_BY_FAULTS = (
+    ExclusionKind.GROUND,
+    ExclusionKind.GROUND_OR_NEGATIVE_SEQUENCE,
+    ExclusionKind.NEGATIVE_SEQUENCE,
+    ExclusionKind.DIFFERENTIAL,
+)
 
 
 class Fixed(NamedTuple):
@@ -20,6 +27,12 @@ class Fixed(NamedTuple):
     state: bool
     reason: Exclusion | str = ""
     """Completes "<bit> is false: ...". It is an `Exclusion` if the bit belongs to a function that is left out."""
+    follows_faults: bool = False
+    """A fault can change it. Ground, negative-sequence and differential bits need not say so: their `reason` does."""
+
+    @property
+    def can_change_in_fault(self) -> bool:
+        return self.follows_faults or (isinstance(self.reason, Exclusion) and self.reason.kind in _OPERATED_BY_FAULTS)
 
 
 class FreeBit(NamedTuple):
@@ -34,6 +47,8 @@ class FreeBit(NamedTuple):
     """It is a signal from another relay, which protection against a fault cannot count on."""
     hidden: bool = False
     """It is a choice inside the relay, which a finding does not mention and a user cannot declare."""
+    doubt_if_clear: Doubt | None = None
+    """For a bit that is probably set, as a disconnect is probably closed. A trip that needs it clear is this doubt."""
 
 
 class Unknown(NamedTuple):
@@ -126,9 +141,22 @@ class Edge(NamedTuple):
 
 
 class Latch(NamedTuple):
-    """A bit that one expression sets and another resets. If both are true, it is reset."""
+    """A bit that one expression sets and another resets. If both are true, it is reset.
+
+    If a free bit has a part in either expression, the latch may already be set when a history begins.
+    """
 
     set: "Expr"
+    reset: "Expr"
+
+
+class HeldCount(NamedTuple):
+    """An accumulating timer may hold nearly its whole delay from earlier overloads. See `accumulating_timer`.
+
+    It is a free bit, unless the timer is reset whenever it stops counting. Then it is false.
+    """
+
+    counting: "Expr"
     reset: "Expr"
 
 
@@ -148,6 +176,7 @@ Expr = (
     | Timer
     | Edge
     | Latch
+    | HeldCount
 )
 compare_by_type(Expr)
 
@@ -182,4 +211,14 @@ def operands(expr: Expr) -> tuple[Expr, ...]:
         return (expr.operand,)
     if type(expr) is Latch:
         return (expr.set, expr.reset)
+    if type(expr) is HeldCount:
+        return (expr.counting, expr.reset)
     return ()
+
+
+def accumulating_timer(timed: Expr, counting: Expr, reset: Expr) -> Expr:
+    """A timer that keeps its count while `counting` is false, and its output until `reset` is true.
+
+    `timed` is the output of an ordinary timer of the same delay, which starts from nothing.
+    """
+    return Latch(Or((timed, And((counting, HeldCount(counting, reset))))), reset)

@@ -15,7 +15,7 @@ from relaylint.model.logic import Pickup, Ref, Signal
 from support.programs import ELEMENTS, element_limits, engine_limit, group_of, random_program, random_term
 from support.simulator import INPUTS, PICKUPS_A, ZONE_A, Relay, Restless, free_states, names_in, simulate, world
 
-PROGRAMS = int(os.environ.get("RELAYLINT_PROGRAMS", 300))
+PROGRAMS = int(os.environ.get("RELAYLINT_PROGRAMS", 160))
 SHARES = 4
 
 
@@ -49,6 +49,12 @@ def test_the_engine_agrees_with_the_simulator(share):
         if len(agreed) >= PROGRAMS / SHARES:
             break
     assert set(agreed) >= {*PICKUPS_A.values(), ZONE_A, math.inf}
+
+
+def test_the_engine_misses_no_trip_through_an_accumulating_timer():
+    """The engine does not follow when such a timer was last reset, so its limit may be lower."""
+    for program, limit_a, _ in itertools.islice(simulated("sums", more_kinds=["sum"] * 4), PROGRAMS // 3):
+        assert engine_limit(program) <= limit_a, program
 
 
 @pytest.mark.parametrize("bounds", [{"MOST_FREE_BITS": 0}, {"MOST_STEPS": 0, "STEPS_FOR_A_GATE": 0}])

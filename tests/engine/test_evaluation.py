@@ -6,6 +6,7 @@ import pytest
 
 from relaylint.engine.trips import History
 from relaylint.model.curves import Curve, PowerLaw
+from relaylint.model.exclusions import Exclusion, ExclusionKind
 from relaylint.model.logic import (
     FALSE,
     TRUE,
@@ -14,6 +15,7 @@ from relaylint.model.logic import (
     Check,
     During,
     Edge,
+    Fixed,
     FreeBit,
     JustClosed,
     Latch,
@@ -26,6 +28,7 @@ from relaylint.model.logic import (
     Signal,
     Timer,
     Unknown,
+    accumulating_timer,
 )
 from relaylint.model.regions import CurrentAbove, HalfPlane, VoltageAbove
 from relaylint.model.relay import Element, ElementKind, Group, PathKind, Service, TripPath
@@ -126,7 +129,7 @@ IN_SERVICE = {
     "a check supervises": (both(A, Check(CurrentAbove(1500))), {"A": 1500}),
     "a doubt": (either(B, Unknown(DOUBT)), {"B": 2000, DOUBT: 0}),
     "a doubt behind an element": (both(B, Not(Unknown(DOUBT))), {"B": 2000, DOUBT: 2000}),
-    "a doubt in a reset": (Latch(B, Unknown(DOUBT)), {"B": 2000, DOUBT: 2000}),
+    "a doubt in a reset": (Latch(B, Unknown(DOUBT)), {"B": 2000, DOUBT: 0}),
     "a doubt that has run a timer out": (both(B, Timer(Unknown(DOUBT), SLOW_S)), {"B": 2000, DOUBT: 2000}),
     "a harmless doubt": (both(FALSE, Unknown(DOUBT)), {}),
     "a thermal model": (Unknown(DOUBT, thermal_model=True), {}),
@@ -152,7 +155,7 @@ def test_in_service(name):
         (Timer(Not(Check(VoltageAbove(1000))), 5, 0.2), History.CLOSING),
         (Timer(TRIP, 0, 1), History.RECLOSING),
         (Timer(During(Moment.POLE_OPEN), 0.1, 0.2), History.RECLOSING),
-        (Latch(TRIP, IN1), History.RECLOSING),
+        (Latch(TRIP, C), History.RECLOSING),
     ],
 )
 def test_a_window_after_closing(window, history):
@@ -361,3 +364,59 @@ def test_a_curve_is_timed_on_request():
     """13.5 / (M - 1) at 2,500 A is 9 s, which runs beside the other timer and not after it."""
     trip = both(Timer(A, curve=CURVE), Timer(B, 4))
     assert timings(trip, timed_at_ka_kv=2.5 * KV) == {("A", 9, "A"), ("B", 9, "A")}
+
+
+GROUND = Fixed(False, Exclusion(ExclusionKind.GROUND))
+
+
+@pytest.mark.parametrize(
+    ("window", "trips"),
+    [
+        (Timer(C, 0, 10), True),
+        (Timer(Timer(C, 1), 0, 10), True),
+        (Timer(Ref("GROUND"), 0, 10), True),
+        (Not(Timer(Not(Ref("GROUND")), 10)), True),
+        (either(Ref("GROUND"), both(X, Not(B))), True),
+        (Timer(Ref("GROUND"), 0, 0.2), False),
+        (Timer(Timer(Ref("GROUND"), SLOW_S), 0, 10), False),
+        (Timer(Fixed(False, Exclusion(ExclusionKind.LOSS_OF_POTENTIAL)), 0, 10), False),
+        (Ref("GROUND"), False),
+    ],
+)
+def test_the_fault_before_a_reclose_can_arm_a_stage(window, trips):
+    """The element that the fault picked up is no cause: only A trips at 1,000 A."""
+    found = outcome_of(group(both(A, X), {"X": window, "GROUND": GROUND})).trips
+    at_pickup = {(trip.element, trip.history) for trip in found if trip.lowest_a == 1000}
+    assert at_pickup == ({("A", History.RECLOSING)} if trips else set())
+
+
+@pytest.mark.parametrize(("from_s", "to_s", "expected"), [(1200, 1800, {"A": 2000, "B": 2000}), (1800, 1200, {})])
+def test_a_stage_that_a_lighter_load_arms_for_a_while(from_s, to_s, expected):
+    assert limits(group(both(Timer(B, 0.3), Timer(A, from_s), Not(Timer(A, to_s))))) == expected
+
+
+def test_a_load_that_trips_in_the_end_is_no_earlier_load_even_for_a_while():
+    assert limits(group(both(Timer(A, 1200), Not(Timer(A, 1800))))) == {}
+
+
+def test_a_latch_that_a_free_bit_has_a_part_in_may_start_set():
+    [trip, *_] = outcome_of(group(both(A, X), {"X": Latch(C, IN1)})).trips
+    assert (trip.lowest_a, trip.history) == (1000, History.NO_LOAD)
+    assert "X is set" in [arming.text for arming in trip.arming]
+    assert limits(group(both(A, X), {"X": either(C, both(X, Not(IN1)))}))["A"] == 1000
+    assert limits(group(both(A, X), {"X": Latch(C, either(IN1, Not(A)))}))["A"] == 3000
+
+
+@pytest.mark.parametrize(
+    ("reset_by", "expected"), [(IN1, {"B": 2000}), (Not(A), {"B": 2000}), (Not(B), {}), (either(IN1, Not(B)), {})]
+)
+def test_an_accumulating_timer_is_no_delay_unless_each_pause_resets_it(reset_by, expected):
+    found = limits(group(accumulating_timer(Timer(both(B, Not(reset_by)), SLOW_S), B, reset_by)))
+    assert {key: found[key] for key in found.keys() - {"A"}} == expected
+
+
+def test_a_trip_that_needs_a_disconnect_open_is_a_doubt():
+    built = group(either(both(A, Not(X)), both(B, X), C), {"X": FreeBit(doubt_if_clear=DOUBT)})
+    assert {(possible.doubt, possible.lowest_a) for possible in outcome_of(built).possible} == {(DOUBT, 1000)}
+    certain = {trip.element: [arming.text for arming in trip.arming] for trip in outcome_of(built, certain=True).trips}
+    assert certain == {"B": ["X is set"], "C": []}

@@ -7,6 +7,7 @@ from relaylint.engine.evaluation import outcome
 from relaylint.engine.load import Load
 from relaylint.engine.trips import Conditions
 from relaylint.model import logic
+from relaylint.model.exclusions import Exclusion, ExclusionKind
 from relaylint.model.regions import CurrentAbove, Disc, VoltageAbove
 from relaylint.model.relay import Element, ElementKind, Group, PathKind, Service, TripPath
 from support import simulator
@@ -15,7 +16,7 @@ from support.simulator import INPUTS, PICKUPS_A, sources
 KV = 230
 ELEMENTS = (*PICKUPS_A, "Z")
 _MOMENTS = {"TRIP": logic.Moment.TRIP, "POLE": logic.Moment.POLE_OPEN, "CLOSE": logic.Moment.CLOSE_COMMAND}
-_STATUS = ("LOW", "CLOSED", *_MOMENTS)
+_STATUS = ("LOW", "CLOSED", "GROUND", *_MOMENTS)
 
 
 def random_term(random, names, depth, negations=0.2):
@@ -26,14 +27,17 @@ def random_term(random, names, depth, negations=0.2):
     return (random.choice(["and", "and", "or"]), *(random_term(random, names, depth - 1) for _ in range(2)))
 
 
-def random_program(random, slow_timers=True):
-    """A few timers, latches, edges, seal-ins and variables, then one or two trip equations."""
+def random_program(random, slow_timers=True, more_kinds=()):
+    """A few timers, latches, edges, seal-ins and variables, then one or two trip equations.
+
+    `more_kinds` may hold "sum", for accumulating timers.
+    """
     names = [*ELEMENTS, *random.sample(INPUTS, random.randint(0, 3)), *random.sample(_STATUS, random.randint(0, 2))]
     delays = [0, 1, 2, 4, 7, 10, 10, 13] if slow_timers else [0, 1, 2]
     program = []
     for number in range(random.randint(0, 4)):
         name = f"V{number}"
-        program.append((name, _random_line(random, program, name, names, delays)))
+        program.append((name, _random_line(random, program, name, names, delays, more_kinds)))
         names += [name] * 3
     for number in range(random.choice([1, 1, 1, 2])):
         term = ("and", random.choice(names[-3:]), random_term(random, names, 1))
@@ -41,12 +45,14 @@ def random_program(random, slow_timers=True):
     return program
 
 
-def _random_line(random, program, name, names, delays):
-    kind = random.choice(["timer", "timer", "timer", "latch", "edge", "seal-in", "variable"])
+def _random_line(random, program, name, names, delays, more_kinds):
+    kind = random.choice(["timer", "timer", "timer", "latch", "edge", "seal-in", "variable", *more_kinds])
     first = random_term(random, names, random.randint(0, 2))
     second = random_term(random, names, random.randint(0, 2))
     if kind == "timer":
         return ("timer", first, random.choice(delays), random.choice([0, 0, 0, 3, 6, 11, 30]))
+    if kind == "sum":
+        return ("sum", first, random.choice(delays), second)
     if kind == "latch":
         return ("latch", first, second)
     if kind == "seal-in":
@@ -71,6 +77,10 @@ def _expression(line):
     kind, *parts = line
     if kind == "timer":
         return logic.Timer(_expression(parts[0]), parts[1] / 60, parts[2] / 60)
+    if kind == "sum":
+        counting, reset_by = _expression(parts[0]), _expression(parts[2])
+        timed = logic.Timer(logic.And((counting, logic.Not(reset_by))), parts[1] / 60)
+        return logic.accumulating_timer(timed, counting, reset_by)
     if kind == "edge":
         return logic.Edge(_expression(parts[0]), parts[1])
     operands = tuple(map(_expression, parts))
@@ -88,6 +98,7 @@ def group_of(program):
     expressions = {name: logic.FreeBit() for name in INPUTS}
     expressions |= {name: logic.During(moment) for name, moment in _MOMENTS.items()}
     expressions["LOW"] = logic.Not(logic.Check(VoltageAbove(simulator.LOW_VOLTAGE_PU * KV * 1000)))
+    expressions["GROUND"] = logic.Fixed(False, Exclusion(ExclusionKind.GROUND))
     expressions["CLOSED"] = logic.BreakerClosed()
     expressions |= {name: _expression(line) for name, line in program}
     return Group(
