@@ -101,7 +101,7 @@ def _mho_or_lens(numbers: RowNumbers, shape: Shape, turn_deg: float) -> ZoneShap
 
 
 def _quadrilateral(numbers: RowNumbers, turn_deg: float) -> ZoneShape:
-    """A top and a right blinder, closed by a left blinder and a bottom, or else by directional limits."""
+    """A top and a right blinder, closed by a left blinder and a bottom, or else by a line through the origin."""
     by_reactance = numbers.row.has("reactance_ohm")
     top = numbers.ohms("reactance_ohm" if by_reactance else "reach_ohm", Role.REACH)
     angle = _angle(numbers)
@@ -115,18 +115,14 @@ def _quadrilateral(numbers: RowNumbers, turn_deg: float) -> ZoneShape:
     if offset_ohm:
         edges.append(line_through(polar(-offset_ohm, aim_deg), 270 + turn_deg, numbers.row.setting("offset_ohm")))
     else:
-        edges.append(_directional_limits(numbers, angle.value, turn_deg))
+        edges.append(HalfPlane(aim_deg + 180, 0.0))
+        numbers.assumptions.append(
+            Assumption(
+                AssumptionKind.FOR_RELAY, "its directional limits are taken at 90 deg to either side of angle_deg"
+            )
+        )
     aim = Reach(reach_ohm, angle.value, reverse=bool(turn_deg), mho=False, angle_setting=angle.setting)
     return ZoneShape(AllOf(tuple(edges)), aim)
-
-
-def _directional_limits(numbers: RowNumbers, angle_deg: float, turn_deg: float) -> Region:
-    """A quadrilateral's limits: 90 degrees to either side of its angle, or the widest that a maker uses if wider."""
-    widest_from_deg, widest_to_deg = elements.WIDEST_FORWARD_DEG
-    from_deg, to_deg = min(angle_deg - 90, widest_from_deg), max(angle_deg + 90, widest_to_deg)
-    words = f"its directional limits are not given, so they are taken as wide as {from_deg:g} to {to_deg:g} deg"
-    numbers.assumptions.append(Assumption(AssumptionKind.AGAINST_RELAY, words))
-    return wedge(from_deg + turn_deg, to_deg + turn_deg)
 
 
 def _blinder(numbers: RowNumbers, column: str, side_deg: float) -> HalfPlane:

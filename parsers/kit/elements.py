@@ -22,8 +22,6 @@ from relaylint.model.regions import (
 from relaylint.model.relay import Element, ElementKind, PathKind, Reach, Restraint, TripPath
 from relaylint.model.settings import Parameter, Setting
 
-WIDEST_FORWARD_DEG = (-30, 122)
-"""The widest directional limits that any known maker gives a polygon."""
 Timing = float | Curve | None
 """A definite delay in seconds, an inverse-time curve, or None where the export gives neither."""
 

@@ -8,7 +8,7 @@ from relaylint.model.assumptions import AssumptionKind
 from relaylint.model.regions import AllOf, AnyOf, Disc, HalfPlane, Region, line_through, mho, phase_deg, polar, wedge
 from relaylint.model.settings import Parameter, Role
 
-from ..kit.elements import WIDEST_FORWARD_DEG, blinder
+from ..kit.elements import blinder
 from . import quantities
 from .context import IedContext
 from .data_objects import invalid
@@ -16,6 +16,8 @@ from .devices import LogicalNode
 from .overcurrent import DIRECTIONS
 from .values import NoValues
 
+_FORWARD_DEG = (-30, 122)
+"""The widest directional limits that any known maker gives a polygon."""
 _SELECTABLE_SHAPES = ("Quadrilateral", "Mho (circular)", "Mho Dir line", "Offset Dir line", "Bullet (combi)")
 
 
@@ -199,7 +201,7 @@ def _polygon(
         bottom = HalfPlane(270 + turn_deg, behind.primary, behind.setting)
     edges = [top, right, left, bottom]
     if direction in ("forward", "reverse"):
-        from_deg, to_deg = WIDEST_FORWARD_DEG
+        from_deg, to_deg = _FORWARD_DEG
         edges.append(wedge(from_deg + turn_deg, to_deg + turn_deg))
     parameters = quantities.given(*reach.parameters, behind)
     return Characteristic(AllOf(tuple(edges)), parameters, reach.ohm, direction, is_circle=False)
