@@ -90,7 +90,7 @@ def _assessed(standard: Standard, case: Case, circuit: OtherRelays, inputs: Sequ
         # With no row, nobody knows which standard applies, and the audit reports the missing row.
         return case.blank._replace(scope=Scope(False, reason) if case.blank.facility else None)
     if circuit.cases or circuit.unread:
-        circuit = circuit if standard.depends_on_circuit(case.facility) else OtherRelays(far_ends=circuit.far_ends)
+        circuit = circuit if standard.depends_on_circuit(case.facility) else circuit._replace(cases=(), unread=0)
 
     def assess(tried: Case) -> Assessment:
         return with_input_findings(standard.assess(tried, circuit), inputs)

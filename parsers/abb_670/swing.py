@@ -9,7 +9,7 @@ from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.regions import AllOf, HalfPlane, Outside, Region, line_through, phase_deg, polar
 from relaylint.model.relay import ElementKind, SwingBlocking
 from relaylint.model.remedies import Change
-from relaylint.model.settings import Parameter, Role
+from relaylint.model.settings import Parameter, Role, Unusable
 
 from ..kit import elements
 from ..kit.values import Range
@@ -18,6 +18,7 @@ from .function import OHMS_OR_ZERO, AbbFunction
 from .load import LOAD_ANGLE, area_remedy
 from .stage import AbbStage
 
+_DELAY = Range("s", 0.001, 60, 0.001)
 _INNER_SHARE = Range("", 0.5, 0.9, 0.01)
 # A wider outer zone counts against the relay under load, but for it where the zone must enclose a tripping zone.
 _NOT_HALVED = Assumption(
@@ -81,8 +82,16 @@ def characteristics(function: AbbFunction) -> Iterator[AbbStage]:
 
 def blocking(function: AbbFunction) -> SwingBlocking:
     """The timer tR2 ends a block that lasts, unless the input BLKI01 is wired to prevent that."""
-    timer = function.find("tR2") if function.is_stated_false("BLKI01") else None
-    return SwingBlocking(f"{function.scope}.OUTER", f"{function.scope}.INNER", timer)
+    frees_itself = function.find("tR2") if function.is_stated_false("BLKI01") else None
+    return SwingBlocking(f"{function.scope}.OUTER", f"{function.scope}.INNER", frees_itself, timer=_timer(function))
+
+
+def _timer(function: AbbFunction) -> Parameter | None:
+    """tP1 times the first swing. No verdict rests on it, so one that cannot be read is simply not known."""
+    try:
+        return function.number("tP1", _DELAY)
+    except Unusable:
+        return None
 
 
 def _read_settings(function: AbbFunction) -> _SwingSettings:

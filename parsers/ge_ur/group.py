@@ -271,7 +271,8 @@ def _supervised(element: Element, unblocked: Expr, measurements: Iterable[Superv
 def _swing_blocking(logic: Logic, functions: Sequence[_AddedFunction]) -> SwingBlocking | None:
     if swing.OUTER not in logic.built.elements:
         return None
-    return SwingBlocking(swing.OUTER, swing.INNER, _unblocking_setting(logic, functions))
+    detector = next(added.enabled.function for added in functions if added.model is logic.models["POWER SWING"])
+    return SwingBlocking(swing.OUTER, swing.INNER, _unblocking_setting(logic, functions), timer=swing.timer(detector))
 
 
 def _unblocking_setting(logic: Logic, functions: Sequence[_AddedFunction]) -> Setting | None:

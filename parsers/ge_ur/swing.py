@@ -5,7 +5,7 @@ from relaylint.model.logic import Check, Pickup
 from relaylint.model.regions import AllOf, Region, line_through, offset_lens, polar
 from relaylint.model.relay import Element, ElementKind, PathKind, TripPath
 from relaylint.model.remedies import Remedy, RemedyKind
-from relaylint.model.settings import Role
+from relaylint.model.settings import Parameter, Role, Unusable
 
 from ..kit.elements import blinder, current_above
 from ..kit.remedies import reshapings
@@ -16,6 +16,7 @@ from .functions import PICKUP, UrFunction, UrFunctionModel
 OUTER, INNER = "POWER SWING OUTER", "POWER SWING INNER"
 TRIP = "POWER SWING TRIP"
 _REACH = Range("ohm secondary", 0.1, 500, 0.01, "ohm")
+_DELAY = Range("s", 0.001, 65.535, 0.001)
 _RCA = Range("deg", 40, 90, 1)
 _LIMIT_ANGLE = Range("deg", 40, 140, 1)
 _BLINDERS = Assumption(
@@ -29,6 +30,16 @@ def power_swing(function: UrFunction, banks: Banks) -> UrFunctionModel:
     inner = _characteristic(function, banks, "INNER")
     path = TripPath(TRIP, PathKind.TRIP, Pickup(INNER), function.setting("FUNCTION"))
     return UrFunctionModel((outer, inner), path, (function.setting("SHAPE"),))
+
+
+def timer(function: UrFunction) -> Parameter | None:
+    """The blocking delay of two-step mode. Three-step mode times the way to a middle zone, which is not read."""
+    try:
+        if function.choice("MODE", ("Two Step", "Three Step")) != "Two Step":
+            return None
+        return function.number("DELAY_1_PICKUP", _DELAY)
+    except Unusable:  # No verdict rests on the timer.
+        return None
 
 
 def narrowings(zone: Element) -> list[Remedy]:

@@ -9,10 +9,12 @@ from relaylint.model.relay import Element, ElementKind, SwingBlocking, SwingSupe
 from relaylint.model.settings import Parameter, Role, Setting, Unusable
 
 from ..kit import elements
+from ..kit.values import as_number
 from .builder import SelGroupBuilder, off
 from .family import INSTANT_AMPS, SWING_OHMS, Bit, Swing, SwingZone
 from .inputs import line, line_angle
 from .retuning import ElementShape
+from .service import cycle_s
 from .values import Absent, SelValues
 
 _GEOMETRY = Assumption(
@@ -50,7 +52,16 @@ def _blocking(builder: SelGroupBuilder, table: Swing) -> SwingBlocking:
     for element in (_zone(builder, table, table.outer, "outer"), _zone(builder, table, table.inner, "inner")):
         builder.elements[element.key] = element
         builder.states[element.key] = Pickup(element.key)
-    return SwingBlocking(table.outer.right, table.inner.right, frees_itself, tuple(unblocked))
+    return SwingBlocking(table.outer.right, table.inner.right, frees_itself, tuple(unblocked), _timer(builder, table))
+
+
+def _timer(builder: SelGroupBuilder, table: Swing) -> Parameter | None:
+    """The blocking delay. No verdict rests on it, so one that cannot be read is simply not known."""
+    name = f"OSBD{table.suffix}"
+    cycles = as_number(builder.values.text_or_empty(name))
+    if cycles is None or cycles <= 0:
+        return None
+    return Parameter(builder.values.setting(name), cycles, "cycles", to_primary=cycle_s(builder))
 
 
 def _setting_that_ends_block(values: SelValues, table: Swing) -> Setting | None:

@@ -12,10 +12,12 @@ from relaylint.model.standard import AdviceRequests, Case, NewValues
 from relaylint.model.words import listed
 
 from .reaudit import Effect, Reaudit
+from .worsening import consequence
 
 # Where more elements than this have the same remedy, they share this many audits, so that time grows in proportion.
 _MOST_AUDITS = 8
 _WARNINGS_TOLD = 3
+_JOINT = "; and "
 
 
 class _Slot(NamedTuple):
@@ -75,7 +77,9 @@ def _with_what_holds(finding: Finding, finding_index: int, proofs: Mapping[_Slot
             suggestion = suggestion._replace(limit_a=suggestion.margin_limit_a, region=None, caveat=caveat)
             proof, margin_proof = margin_proof, None
         if proof.obstacle:
-            remarks.append(f"{suggestion.purpose} is no way out: {_assignments(suggestion.changes)} {proof.obstacle}")
+            remarks.append(
+                f"{suggestion.purpose} is no way out: it needs {_assignments(suggestion.changes)}, but {proof.obstacle}"
+            )
             continue
         kept.append(_with_margin_proof(_with_proof(suggestion, proof, case), margin_proof, case))
         if proof.note:
@@ -86,31 +90,28 @@ def _with_what_holds(finding: Finding, finding_index: int, proofs: Mapping[_Slot
 
 def _with_proof(suggestion: Suggestion, proof: _Proof, case: Case) -> Suggestion:
     untold = [warning for warning in proof.warnings if warning.rule not in suggestion.raises]
-    caveats = [caveat for caveat in (suggestion.caveat, _raising(untold, case)) if caveat]
+    caveats = [caveat for caveat in (suggestion.caveat, _consequences(untold, case)) if caveat]
     rules = dict.fromkeys([*suggestion.raises, *(warning.rule for warning in untold)])
-    return suggestion._replace(changes=proof.changes, caveat="; and it ".join(caveats), raises=tuple(rules))
+    return suggestion._replace(changes=proof.changes, caveat=_JOINT.join(caveats), raises=tuple(rules))
 
 
 def _with_margin_proof(suggestion: Suggestion, proof: _Proof | None, case: Case) -> Suggestion:
     if proof is None or proof.obstacle:
         return suggestion._replace(with_margin=(), margin_caveat="")
     untold = [warning for warning in proof.warnings if warning.rule not in suggestion.raises]
-    caveat = _raising(untold, case) or suggestion.margin_caveat
+    caveat = _consequences(untold, case) or suggestion.margin_caveat
     return suggestion._replace(with_margin=proof.changes, margin_caveat=caveat)
 
 
-def _raising(findings: Iterable[Finding], case: Case) -> str:
-    """Such as: raises pickup-above-fault (51P1 picks up at 3,004 A, and misses the line-end fault of 2,600 A)."""
+def _consequences(findings: Iterable[Finding], case: Case) -> str:
+    """Such as: then 51P1 picks up at 3,004 A, and misses the line-end fault of 2,600 A."""
     first: dict[tuple[str, str, str], Finding] = {}
     for finding in findings:
         first.setdefault((finding.relay, finding.rule, finding.element), finding)
-    told = []
-    for finding in first.values():
-        where = "" if finding.relay == case.id else f" in {finding.relay}"
-        told.append(f"{finding.rule}{where} ({finding.message})")
+    told = [consequence(finding, case.id) for finding in first.values()]
     if len(told) > _WARNINGS_TOLD + 1:
-        told[_WARNINGS_TOLD:] = [f"{len(told) - _WARNINGS_TOLD} more"]
-    return f"raises {listed(told)}" if told else ""
+        told[_WARNINGS_TOLD:] = [f"{len(told) - _WARNINGS_TOLD} more findings follow"]
+    return _JOINT.join(told)
 
 
 def _assignments(changes: Iterable[Change]) -> str:
@@ -152,15 +153,15 @@ class _Prover:
         finding, changes = proposal.finding, proposal.changes
         effect = self._effect(changes)
         if _still_standing([finding], effect):
-            return _Proof(changes, obstacle=f"still leaves {finding.rule}")
+            return _Proof(changes, obstacle="that does not clear this finding")
         if not effect.new_errors:
             return _Proof(changes, warnings=effect.new_warnings)
-        obstacle = _raising(effect.new_errors, self._case)
+        obstacle = _consequences(effect.new_errors, self._case)
         if added := self._changes_for_new_errors(changes):
             effect = self._effect((*changes, *added))
             if not (effect.new_errors or _still_standing([finding], effect)):
                 names = listed(change.setting.key for change in added)
-                note = f"{names} has to change with it, because {_assignments(changes)} alone {obstacle}"
+                note = f"{names} has to change with it: {_assignments(changes)} would do alone, but {obstacle}"
                 return _Proof((*changes, *added), warnings=effect.new_warnings, note=note)
         return _Proof(changes, obstacle=obstacle)
 

@@ -18,6 +18,7 @@ class Effect(NamedTuple):
     new_errors: Sequence[Finding]
     """Violations and undetermined findings that the relay or its circuit did not have before."""
     new_warnings: Sequence[Finding]
+    """New warnings, and new notes that tell of weaker protection."""
 
 
 class _EarlierFindings:
@@ -57,7 +58,7 @@ class Reaudit:
         for other in self._others:
             new += self._new_in(other, changed)
         errors = [finding for finding in new if finding.severity is Severity.ERROR or finding.undetermined]
-        warnings = [finding for finding in new if finding.severity is Severity.WARNING and not finding.undetermined]
+        warnings = [finding for finding in new if finding.is_cost and finding not in errors]
         return Effect(own, errors, warnings)
 
     def _new_in(self, other: Case, changed: Case) -> list[Finding]:

@@ -58,6 +58,13 @@ def predecessors(finding: Finding, earlier: Iterable[Finding], same_model: bool 
     return [old for old in of_rule if _subject(old) == _subject(finding)]
 
 
+def consequence(finding: Finding, changed_relay: str) -> str:
+    """A finding told as what follows from a change to some relay. It names its own relay, if that is another."""
+    if finding.relay == changed_relay:
+        return f"then {finding.message}"
+    return f"then, in {finding.relay}, {finding.message}"
+
+
 def violates(finding: Finding) -> bool:
     """Whether a finding is a violation, even one that is waived, lowered or out of scope."""
     return finding.is_violation or finding.is_waived or bool(finding.leniency.out_of_scope)

@@ -19,6 +19,7 @@ from relaylint.model.words import group_list
 from .assess import assess
 from .cases import AuditContext, Prepared, prepare
 from .excluded_sets import without_excluded_sets
+from .next_lines import is_at_remote_station
 from .plan import Item, Job
 from .rows import circuit_key, is_far_end, pair
 
@@ -108,6 +109,8 @@ class _Circuits:
             circuit = _other_relays(self._relays[key], prepared, self._unread.count(key))
         if ends := [(export, row) for export, row in item.far_ends if is_far_end(facility, row)]:
             circuit = circuit._replace(far_ends=partial(self._far_ends.relays_of, ends, prepared))
+        if lines := [(export, row) for export, row in item.next_lines if is_at_remote_station(facility, row)]:
+            circuit = circuit._replace(next_lines=partial(self._far_ends.relays_of, lines, prepared))
         return circuit
 
 

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from relaylint.model.results import Finding, Omission
 from relaylint.model.words import folded
 
 from .discovery import Discovery, absolute
+from .next_lines import NextLines
 from .request import Project, Request
 from .rows import circuit_key, exports_of, is_far_end, is_glob, row_target, row_wins_warning
 
@@ -34,6 +36,8 @@ class Item(NamedTuple):
     """The other ends of its lines. They are read only if a rule asks for them."""
     heeds_exclude: bool = True
     """False if the user asks for one of its sets by name, which is then judged even if `exclude` fits it."""
+    next_lines: tuple[FarEnd, ...] = ()
+    """The relays of the lines that go on from those ends. They too are read only on demand."""
 
 
 Job = tuple[Item, ...]
@@ -133,6 +137,18 @@ class _TableIndex:
             far_ends.setdefault(export, []).extend(self._far_ends(row, lines.get(circuit_key(row), [])))
         return far_ends
 
+    def next_lines_of(self, export: str) -> Iterator[FarEnd]:
+        """The relays of the next lines, for each row of an export."""
+        for row in self.rows_of(export):
+            if not row.remote_station:
+                continue
+            for other in self._next_lines.after(row):
+                yield from ((path, other) for path in self._exports_if_any(other))
+
+    @cached_property
+    def _next_lines(self) -> NextLines:
+        return NextLines(self.project.rows)
+
     def _far_ends(self, row: Facility, line: Sequence[Facility]) -> Iterator[FarEnd]:
         if len(line) > _MOST_ROWS_OF_A_LINE:
             return
@@ -218,6 +234,7 @@ def _jobs(reported: list[str], circuits: list[list[str]], table: _TableIndex, re
             reported=export in reported_exports,
             far_ends=tuple(far_ends.get(export, ())),
             heeds_exclude=export not in with_named_set,
+            next_lines=() if stand_in else tuple(table.next_lines_of(export)),
         )
 
     return [tuple(map(item_of, exports)) for exports in joined(together)]

@@ -27,6 +27,7 @@ CELSIUS: Units = {"c": 1, "°c": 1, "ºc": 1, "degc": 1}
 PERCENT: Units = {"%": 1, "pct": 1, "percent": 1}
 PER_UNIT: Units = {"pu": 1, "p.u.": 1, "%": 0.01}
 SECONDS: Units = {"s": 1, "sec": 1, "seconds": 1, "ms": 1e-3, "min": 60}
+HERTZ: Units = {"hz": 1, "hertz": 1}
 MILES: Units = {"mi": 1, "mile": 1, "miles": 1, "km": 1 / 1.609344}
 
 _NUMBER = r"([-+−–]?) ?([.,]?\d[\d.,]*+(?:[\s'’]\d{3}[\d.,]*+)*+)([eE][-+]?\d{1,3})?\s*(\D*)"

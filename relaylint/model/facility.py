@@ -203,6 +203,10 @@ class LineColumns:
     nearest_z_ohm: float | None = None
     end_fault_a: float | None = None
     min_fault_a: float | None = None
+    backup_r_ohm: float | None = None
+    backup_x_ohm: float | None = None
+    fault_r_ohm: float | None = None
+    max_slip_hz: float | None = None
 
     @property
     def line_ohm(self) -> complex | None:
@@ -211,6 +215,18 @@ class LineColumns:
     @property
     def apparent_ohm(self) -> complex | None:
         return _impedance(self.apparent_r_ohm, self.apparent_x_ohm)
+
+    @property
+    def source_ohm(self) -> complex | None:
+        return _impedance(self.source_r_ohm, self.source_x_ohm)
+
+    @property
+    def remote_source_ohm(self) -> complex | None:
+        return _impedance(self.remote_source_r_ohm, self.remote_source_x_ohm)
+
+    @property
+    def backup_ohm(self) -> complex | None:
+        return _impedance(self.backup_r_ohm, self.backup_x_ohm)
 
 
 def _impedance(r_ohm: float | None, x_ohm: float | None) -> complex | None:

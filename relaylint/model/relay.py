@@ -140,6 +140,8 @@ class SwingBlocking(NamedTuple):
     """The setting, such as an unblocking timer, by which the relay ends a block on its own. It may have none."""
     unblocked: tuple[str, ...] = ()
     """The keys of the distance zones that the scheme is known not to block."""
+    timer: Parameter | None = None
+    """The least time from the outer zone to the inner one that marks a swing. Its `primary` is in seconds."""
 
 
 class Pilot(NamedTuple):

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from datetime import date
-from enum import StrEnum
+from enum import Enum, StrEnum, auto
 from typing import NamedTuple
 
 from .config import Config
@@ -38,7 +38,7 @@ class Suggestion(NamedTuple):
     with_margin: tuple[Change, ...] = ()
     """The same remedy with the configured margin to spare, where that differs."""
     caveat: str = ""
-    """What the change costs, such as `covers only 82% of the line`."""
+    """What the change costs, as a clause such as `zone 2 then covers only 82% of the line`."""
     region: Region | None = None
     """The element's characteristic after the change, where the change alters it."""
     raises: tuple[str, ...] = ()
@@ -115,6 +115,14 @@ class Leniency(NamedTuple):
     """The user has given the violation's rule a lower severity, which waives it."""
 
 
+class ProtectionLoss(Enum):
+    """Marks a finding that tells of weaker protection. Even as a note, it is the caveat of a change that raises it."""
+
+    KNOWN = auto()
+    ESTIMATED = auto()
+    """It rests on an estimated fault current, and so stays a note whatever severity its rule is given."""
+
+
 class Finding(NamedTuple):
     rule: str
     severity: Severity
@@ -142,6 +150,7 @@ class Finding(NamedTuple):
     """In a run of several standards, the names of those that found it; empty if it holds under all."""
     questions: tuple[Question, ...] = ()
     """What only the user can say, and may remove or settle the finding."""
+    loss: ProtectionLoss | None = None
 
     @property
     def limit_a(self) -> float | None:
@@ -162,13 +171,20 @@ class Finding(NamedTuple):
     def is_waived(self) -> bool:
         return self.leniency.waiver is not None or self.leniency.lowered
 
+    @property
+    def is_cost(self) -> bool:
+        """Whether a change that raises this finding has to answer for it."""
+        return self.severity is not Severity.NOTE or self.loss is not None
+
     def stops(self, strict: bool) -> bool:
         return self.severity is Severity.ERROR or (strict and self.severity is Severity.WARNING)
 
     def graded_by(self, ruleset: Ruleset) -> "Finding":
         """With the severity that the ruleset or the configuration gives its rule, if either does."""
         severity = ruleset.severities.get(self.rule)
-        return self if severity is None else self._replace(severity=severity)
+        if severity is None or self.loss is ProtectionLoss.ESTIMATED:
+            return self
+        return self._replace(severity=severity)
 
 
 def doubt_finding(doubt: Doubt, path: str, groups: tuple[int, ...] = ()) -> Finding:

@@ -188,6 +188,8 @@ class OtherRelays(NamedTuple):
     """How many more there are, of which no group could be built."""
     far_ends: "Callable[[], OtherRelays] | None" = None
     """Reads the relays at a line's other ends, on which no verdict depends. None if the table names none."""
+    next_lines: "Callable[[], OtherRelays] | None" = None
+    """Reads the relays of the other lines at the remote station, apart from parallel circuits. It is None likewise."""
 
 
 class Judge(Protocol):

@@ -167,6 +167,7 @@ def _suggestions(finding: Finding) -> Iterator[Json]:
                 "value_with_margin": with_margin.get(change.setting.key),
                 "limit_a": rounded(suggestion.limit_a),
                 "caveat": suggestion.caveat or None,
+                "raises": suggestion.raises,
                 "caveat_with_margin": suggestion.margin_caveat or None,
             }
 

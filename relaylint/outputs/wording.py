@@ -60,7 +60,7 @@ def suggestion_line(suggestion: Suggestion, margin_pct: float) -> str:
 
 
 def _cost(caveat: str) -> str:
-    return f", but that {caveat}" if caveat else ""
+    return f", but {caveat}" if caveat else ""
 
 
 def waiver_line(finding: Finding) -> str:

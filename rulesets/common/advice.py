@@ -62,7 +62,7 @@ class ZoneDuties:
             return ""
         covered = coverage(region, self._line_ohm)
         needed = min(self._overreaching[zone.key] * (1 - STEP_TOLERANCE), self._wanted)
-        return f"covers only {100 * covered:.0f}% of the line" if covered < needed else ""
+        return f"{zone.label} then covers only {100 * covered:.0f}% of the line" if covered < needed else ""
 
     def is_backup(self, zone: Element) -> bool:
         """Whether no pilot scheme uses the zone, and it looks backwards or a shorter zone covers the line."""

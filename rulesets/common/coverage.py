@@ -23,6 +23,11 @@ def own_line_ohm(judged: JudgedGroup) -> complex | None:
     return judged.facility.line_ohm or judged.group.line_ohm or judged.facility.apparent_ohm
 
 
+def nearest_bus_ohm(judged: JudgedGroup, line_ohm: complex) -> complex:
+    """The impedance to the nearest remote terminal, at the line's angle."""
+    return line_ohm * (judged.facility.nearest_z_ohm or abs(line_ohm)) / abs(line_ohm)
+
+
 def ends_at_a_bus(judged: JudgedGroup) -> bool:
     """False for a transformer, and for a line that ends in one, into which its zones are meant to reach."""
     if judged.facility.transformer or judged.facility.type == "generator":

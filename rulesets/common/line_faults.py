@@ -1,20 +1,52 @@
-"""Bolted three-phase faults along a line, and the zones that trip for them once their supervision is counted."""
+"""Three-phase faults along a line, and the zones that trip for them once their supervision is counted."""
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from relaylint.engine.geometry import Solution, solve, unit_ray
 from relaylint.engine.load import RegionQuery
 from relaylint.engine.trips import Trip
+from relaylint.model.facility import Facility
 from relaylint.model.power import phase_volts
 from relaylint.model.regions import AllOf, AnyOf, CurrentAbove, Disc, Outside, Region, Sector, phase_deg, shapes
-from relaylint.model.relay import Element, ElementKind
+from relaylint.model.relay import Element, ElementKind, PathKind
+from relaylint.model.results import ProtectionLoss
 
 from .coverage import own_line_ohm
 from .judged import JudgedGroup
 
 Span = tuple[float, float]
 """From and to, as fractions of the line."""
+
+
+class RowFault(NamedTuple):
+    """A fault whose current the row gives, or lets us estimate."""
+
+    name: str
+    amperes: float
+    loss: ProtectionLoss = ProtectionLoss.KNOWN
+    """How a finding that rests on this fault is marked."""
+    notes: tuple[str, ...] = ()
+
+
+def line_end_fault(row: Facility) -> RowFault | None:
+    """The row's own figure, or else an estimate from the line's and the source's impedance at nominal voltage."""
+    if row.end_fault_a:
+        return RowFault("line-end fault", row.end_fault_a)
+    if row.source_x_ohm is None or row.transformer:
+        return None
+    line_ohm, kv = row.line_ohm, row.side_kv
+    if not line_ohm or not kv:
+        return None
+    estimate_a = phase_volts(kv, 1.0) / abs(line_ohm + (row.source_ohm or 0j))
+    note = "the fault is estimated from the line's and the source's impedance: give `end_fault_a` to have it checked"
+    return RowFault("estimated line-end fault", estimate_a, ProtectionLoss.ESTIMATED, (note,))
+
+
+def current_in_winding_a(judged: JudgedGroup, element: Element, table_a: float) -> float:
+    """Refers a current of the table, which is at the voltage of the row's side, to the element's winding."""
+    return table_a * judged.load.reference_kv / judged.load.kv(element.winding)
 
 
 class LineFaults:
@@ -28,7 +60,7 @@ class LineFaults:
         if facility.end_fault_a:
             self._source_ohm = max(self._volts / facility.end_fault_a - abs(own_line_ohm(judged) or line_ohm), 0.0)
         else:
-            self._source_ohm = abs(complex(facility.source_r_ohm or 0.0, facility.source_x_ohm or 0.0))
+            self._source_ohm = abs(facility.source_ohm or 0j)
 
     def _in_ohms(self, region: Region) -> Region:
         """A current detector sees the faults up to some distance, as a circle about the origin does."""
@@ -57,6 +89,17 @@ class LineFaults:
             for zone in zones:
                 spans += self.inside(zone.region)
         return spans
+
+    def farthest_tripped(self, with_pilot: bool) -> float:
+        """The farthest fault, up to the line's end, for which a zone trips. It is 1 if the fault at the end trips."""
+        farthest = 0.0
+        for trip in self.trips():
+            if trip.path.kind is PathKind.PILOT and not with_pilot:
+                continue
+            for near, far in self._spans(trip.currents, self._test_volts(trip)):
+                if near <= 1:
+                    farthest = max(farthest, min(far, 1.0))
+        return farthest
 
     def _test_volts(self, trip: Trip) -> float:
         return phase_volts(self._judged.load.kv(self._judged.group.elements[trip.element].winding), 1.0)

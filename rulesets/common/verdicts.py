@@ -42,3 +42,17 @@ def check_far_ends(relay: RelayOnCircuit) -> Iterable[Finding]:
     from .rules import pilot_coordination
 
     return pilot_coordination.check(relay.groups, relay.circuit)
+
+
+def check_grading(relay: RelayOnCircuit) -> Iterable[Finding]:
+    """Runs `zone-grading` on each group, and then against the next lines. A trial has no use for those."""
+    from .rules import zone_grading
+
+    findings: list[Finding] = []
+    for judged in relay.groups:
+        findings += zone_grading.check(judged)
+    if relay.circuit.next_lines and relay.groups and not relay.groups[0].case.is_trial:
+        from . import next_lines
+
+        findings += next_lines.check(relay.groups, relay.circuit)
+    return findings

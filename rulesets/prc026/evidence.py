@@ -10,6 +10,7 @@ from relaylint.model.relay import Element, ElementKind
 from relaylint.model.words import amperes, duration, figure, listed
 
 from ..common.evidence import GroupResults, group_result, left_out_result
+from ..common.swing_slip import slip_statement
 from .judged import SwingGroup
 from .swings import System
 from .tripping import is_plain_overcurrent
@@ -69,7 +70,7 @@ def _guesses(judged: SwingGroup) -> Iterator[Assumption]:
     words = f"15 cycles are taken as {duration(judged.swing_trips.fast_s)}, at {1 / group.cycle_s:.0f} Hz"
     yield Assumption(AssumptionKind.MEANING, words)
     if group.swing_supervision.elements or group.swing_supervision.bits:
-        words = "swing blocking is taken to notice every swing: its timers and current detector are not checked"
+        words = "swing blocking is taken to notice every swing: no verdict rests on its timers or current detector"
         yield Assumption(AssumptionKind.FOR_RELAY, words)
 
 
@@ -91,9 +92,12 @@ def _element_result(judged: SwingGroup, element: Element) -> ElementResult:
 def _why_not(judged: SwingGroup, element: Element) -> str:
     key = element.key
     if key in judged.group.swing_supervision.elements:
-        return "swing blocking supervises it"
+        return f"swing blocking supervises it; {slip_statement(judged.group, judged.facility)}"
     if key not in judged.worst.outcome.elements:
-        return "it reaches no trip equation while a swing is blocked"
+        reason = "it reaches no trip equation while a swing is blocked"
+        if judged.group.swing_supervision.bits:
+            reason += f"; {slip_statement(judged.group, judged.facility)}"
+        return reason
     if key in judged.swing_trips.slow:
         return f"it takes {duration(judged.swing_trips.slow[key])}, which is 15 cycles or more"
     if element.kind is ElementKind.OVERCURRENT and not is_plain_overcurrent(element):

@@ -48,7 +48,7 @@ def test_a_pickup_that_leaves_the_transformer_to_a_slow_relay_is_not_offered(tmp
     other = [stage(600, delay_s=30)], weak
     found = finding(judged(tmp_path, ([stage(400, delay_s=1)], weak), other), "transformer-overcurrent")
     assert found["suggestions"] == []
-    assert any("raises transformer-damage-curve in r2.csv" in note for note in found["notes"])
+    assert any("then, in r2.csv, the fastest protection" in note for note in found["notes"])
 
 
 def test_a_remedy_without_a_caveat_comes_first(tmp_path):
@@ -68,7 +68,10 @@ def test_the_value_with_a_margin_has_its_own_caveat(tmp_path):
 def test_a_backup_zone_does_not_excuse_the_shortest_overreaching_one(tmp_path):
     relay = judged(tmp_path, ([zone(100), zone(200, "Z3")], line(80)))
     caveats = {one["element"]: one["suggestions"][0]["caveat"] for one in relay["findings"]}
-    assert caveats == {"Z2": f"covers only {V / (3000 * cos(50)) / 80:.0%} of the line", "Z3": None}
+    assert caveats == {
+        "Z2": f"distance element Z2 then covers only {V / (3000 * cos(50)) / 80:.0%} of the line",
+        "Z3": None,
+    }
 
 
 def test_a_row_that_groups_share_is_proven_in_the_group_that_passes(tmp_path):
@@ -81,7 +84,7 @@ def test_a_row_that_groups_share_is_proven_in_the_group_that_passes(tmp_path):
     ]
     found = finding(judged(tmp_path, (elements, line(55))), "zone-overreach")
     assert found["groups"] == [1]
-    assert "zone-coverage" in offered(found)["Z3.reach_ohm"]["caveat"]
+    assert "zone-coverage" in offered(found)["Z3.reach_ohm"]["raises"]
 
 
 def test_what_is_undetermined_does_not_stand_in_the_way(tmp_path):

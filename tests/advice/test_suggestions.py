@@ -56,7 +56,9 @@ def test_a_reach_that_loses_the_line_says_so_and_a_load_area_keeps_it(tmp_path):
     relay = judged(tmp_path, ([zone(100, supervised_by="LE"), load_area(5, 30, enabled="no")], row))
     offered = {one["key"]: one for one in finding(relay, "zone-overreach")["suggestions"]}
     assert offered["Z2.reach_ohm"]["value"] == floor(V / (3000 * cos(50)))
-    assert offered["Z2.reach_ohm"]["caveat"] == f"covers only {V / (3000 * cos(50)) / 80:.0%} of the line"
+    assert offered["Z2.reach_ohm"]["caveat"].endswith(
+        f"Z2 then covers only {V / (3000 * cos(50)) / 80:.0%} of the line"
+    )
     assert (offered["LE.load_ohm"]["value"], offered["LE.load_angle_deg"]["value"]) == (floor(V / 3000), 35)
 
 

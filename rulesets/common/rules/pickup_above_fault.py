@@ -7,13 +7,14 @@ from relaylint.engine.wiring import reached
 from relaylint.model.logic import Check, Not
 from relaylint.model.regions import CurrentAbove
 from relaylint.model.relay import Element, ElementKind, PathKind
-from relaylint.model.results import Finding
+from relaylint.model.results import Finding, ProtectionLoss
 from relaylint.model.ruleset import Severity
 from relaylint.model.words import amperes
 
 from ..coverage import is_reverse, tripping_zones
-from ..findings import finding_at, finding_on
+from ..findings import finding_at, main_setting
 from ..judged import JudgedGroup
+from ..line_faults import RowFault, current_in_winding_a, line_end_fault
 
 NAME = "pickup-above-fault"
 SEVERITY = Severity.WARNING
@@ -23,55 +24,49 @@ _LEAST_BACKUP_DELAY_S = 0.1
 
 
 def check(judged: JudgedGroup) -> Iterator[Finding]:
-    if judged.facility.min_fault_a or judged.facility.end_fault_a:
-        yield from _check_overcurrent_elements(judged)
-    if judged.facility.end_fault_a:
-        yield from _check_fault_detectors(judged, judged.facility.end_fault_a)
+    end_fault = line_end_fault(judged.facility)
+    if judged.facility.min_fault_a or end_fault:
+        yield from _check_overcurrent_elements(judged, end_fault)
+    if end_fault:
+        yield from _check_fault_detectors(judged, end_fault)
 
 
-def _check_overcurrent_elements(judged: JudgedGroup) -> Iterator[Finding]:
+def _check_overcurrent_elements(judged: JudgedGroup, end_fault: RowFault | None) -> Iterator[Finding]:
     for key, trips in judged.trips.by_element.items():
         element = judged.group.elements[key]
         if element.kind is not ElementKind.OVERCURRENT or not element.pickup_a:
             continue
-        for fault_name, fault_a in _faults_to_detect(judged, trips):
-            seen_a = _current_in_winding_a(judged, element, fault_a)
-            if _misses(element.pickup_a, seen_a):
-                message = _message(element.label, element.pickup_a, fault_name, seen_a)
-                yield finding_on(judged, NAME, SEVERITY, message, element)
+        level = CurrentAbove(element.pickup_a, main_setting(element))
+        for fault in _faults_to_detect(judged, trips, end_fault):
+            yield from _check_level(judged, element, element.label, level, fault)
 
 
-def _check_fault_detectors(judged: JudgedGroup, end_fault_a: float) -> Iterator[Finding]:
+def _check_fault_detectors(judged: JudgedGroup, end_fault: RowFault) -> Iterator[Finding]:
     for zone in tripping_zones(judged):
         if is_reverse(zone):
             continue
-        seen_a = _current_in_winding_a(judged, zone, end_fault_a)
         for detector in _fault_detectors(judged, zone):
-            if _misses(detector.pickup_a, seen_a):
-                message = _message(f"the fault detector of {zone.label}", detector.pickup_a, "line-end fault", seen_a)
-                yield finding_at(judged, NAME, SEVERITY, message, detector.setting)._replace(element=zone.key)
+            yield from _check_level(judged, zone, f"the fault detector of {zone.label}", detector, end_fault)
 
 
-def _faults_to_detect(judged: JudgedGroup, trips: list[Trip]) -> Iterator[tuple[str, float]]:
-    """The name and current of each of the row's faults that an element with these trips is there to detect."""
-    facility = judged.facility
-    if facility.min_fault_a and any(_is_on_closing(trip) for trip in trips):
-        yield "weakest close-in fault", facility.min_fault_a
-    if facility.end_fault_a and any(_guards_line_end(judged, trip) for trip in trips):
-        yield "line-end fault", facility.end_fault_a
+def _faults_to_detect(judged: JudgedGroup, trips: list[Trip], end_fault: RowFault | None) -> Iterator[RowFault]:
+    """The row's faults that an element with these trips is there to detect."""
+    if judged.facility.min_fault_a and any(_is_on_closing(trip) for trip in trips):
+        yield RowFault("weakest close-in fault", judged.facility.min_fault_a)
+    if end_fault and any(_guards_line_end(judged, trip) for trip in trips):
+        yield end_fault
 
 
-def _current_in_winding_a(judged: JudgedGroup, element: Element, table_a: float) -> float:
-    """Refers a current of the table, which is at the voltage of the row's side, to the element's winding."""
-    return table_a * judged.load.reference_kv / judged.load.kv(element.winding)
-
-
-def _misses(pickup_a: float, fault_a: float) -> bool:
-    return 0 < fault_a * (1 - 1e-9) <= pickup_a
-
-
-def _message(subject: str, pickup_a: float, fault_name: str, fault_a: float) -> str:
-    return f"{subject} picks up at {amperes(pickup_a)}, and misses the {fault_name} of {amperes(fault_a)}"
+def _check_level(
+    judged: JudgedGroup, element: Element, subject: str, level: CurrentAbove, fault: RowFault
+) -> Iterator[Finding]:
+    seen_a = current_in_winding_a(judged, element, fault.amperes)
+    if level.pickup_a < seen_a * (1 - 1e-9):
+        return
+    message = f"{subject} picks up at {amperes(level.pickup_a)}, and misses the {fault.name} of {amperes(seen_a)}"
+    severity = Severity.NOTE if fault.loss is ProtectionLoss.ESTIMATED else SEVERITY
+    finding = finding_at(judged, NAME, severity, message, level.setting)
+    yield finding._replace(element=element.key, notes=fault.notes, loss=fault.loss)
 
 
 def _is_on_closing(trip: Trip) -> bool:

@@ -11,6 +11,7 @@ from ..advice import COVERAGE_RULE
 from ..coverage import (
     coverage,
     ends_at_a_bus,
+    nearest_bus_ohm,
     own_line_ohm,
     protected_ohm,
     tripping_zones,
@@ -38,11 +39,10 @@ def check(judged: JudgedGroup) -> Iterator[Finding]:
 
 def _check_zone_1(judged: JudgedGroup, zones: list[Element], line_ohm: complex) -> Iterator[Finding]:
     """Zone 1 must stop short of the nearest remote bus, unless it trips only with a pilot signal."""
-    nearest_bus_ohm = line_ohm * (judged.facility.nearest_z_ohm or abs(line_ohm)) / abs(line_ohm)
     for zone in zones:
         if not zone.reach or zone.reach.zone != 1 or zone.key in judged.worst.pilot_only:
             continue
-        share = unaided_coverage(zone, nearest_bus_ohm)
+        share = unaided_coverage(zone, nearest_bus_ohm(judged, line_ohm))
         if share >= 1:
             message = f"{zone.label} reaches {100 * share:.0f}% of the way to the nearest remote bus"
             finding = finding_on(judged, NAME, SEVERITY, message, zone, "it can trip for faults beyond the line")

@@ -155,7 +155,7 @@ def test_a_zone_too_narrow_for_load_still_covers_its_line(tmp_path):
 def test_a_faster_dial_is_not_offered_if_it_then_trips_on_overload(tmp_path):
     found = finding(judged(tmp_path, ([inverse(1400, 6)], BANK | {"criterion": 11})), "transformer-damage-curve")
     assert found["suggestions"] == []
-    assert any("raises transformer-overload" in note for note in found["notes"])
+    assert any("is no way out" in note and "then " in note for note in found["notes"])
     found = finding(judged(tmp_path, ([inverse(1600, 6)], BANK)), "transformer-damage-curve")
     assert [one["caveat"] for one in found["suggestions"]] == [None]
 

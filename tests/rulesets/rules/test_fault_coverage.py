@@ -126,7 +126,7 @@ def test_a_shorter_blocking_zone_is_held_against_the_remote_pilot_zone(tmp_path)
     row = LINE | {"circuit": "Alder-Birch", "rating_a": 2000}
     relays = (blocking_scheme(50, 80), row | {"station": "A"}), (blocking_scheme(110, 20), row | {"station": "B"})
     found = finding(judged(tmp_path, *relays), "blocking-zone-on-load")
-    assert "pilot-coordination" in found["suggestions"][0]["caveat"]
+    assert "pilot-coordination" in found["suggestions"][0]["raises"]
     assert any("outreach the remote pilot zone" in note for note in found["notes"])
 
 
