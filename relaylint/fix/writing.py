@@ -36,9 +36,11 @@ def _written(batch: Batch, names_by_file: Mapping[object, list[str]]) -> Batch:
         batch = batch._replace(patches=(), problems=(*batch.problems, *error.problems))
     else:
         status, reason = Status.WRITTEN, ""
-    relays = (
-        one._replace(status=status, reason=reason) if one.status is Status.WRITABLE else one for one in batch.relays
-    )
+    relays = []
+    for sheet in batch.relays:
+        if sheet.status is Status.WRITABLE:
+            sheet = sheet._replace(status=status, reason=reason)
+        relays.append(sheet)
     return batch._replace(relays=tuple(relays))
 
 

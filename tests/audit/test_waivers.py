@@ -114,7 +114,7 @@ def test_a_remark_on_a_waiver_names_the_relay_inside_its_file(tmp_path):
     run(tmp_path, *RECORDINGS[1])
     lay_out(tmp_path, ([stage(2000, relay="North")], ROW))
     (place,) = (line for line in run(tmp_path, "check").stdout.splitlines() if "--> relaylint-waivers.toml" in line)
-    assert place.endswith("(North)")
+    assert place.endswith("(r1.csv#North)")
 
 
 @pytest.mark.parametrize("terms", [TEMPORARY, TECHNICAL])
