@@ -69,3 +69,16 @@ def test_none_stands_when_init_runs_again(tmp_path):
     answer(tmp_path, asked(tmp_path, "circuit"), "none")
     run(tmp_path, "init")
     assert [question["subject"] for question in questions(tmp_path)] == ["rating_a"]
+
+
+def test_a_branch_may_be_given_in_sections_from_either_end(tmp_path):
+    buses = "1,'ALDER',230\n2,'TAP',230\n3,'BIRCH',230\n"
+    lines = "1,2,'1',0.01,0.1,0,500,800,900\n2,3,'1',0.01,0.1,0,500,600,700\n"
+    (tmp_path / "w.raw").write_text(f"0,100,33\n\n\n{buses}0\n0\n0\n0\n{lines}0\n0\nQ\n")
+    write_table(tmp_path / "a.csv", [stage(9000)])
+    (tmp_path / "facilities.csv").write_text("file,kv\na.csv,230\n")
+    (tmp_path / "relaylint.toml").write_text('[[ratings]]\nfile = "w.raw"\ncolumns = {rating_mva = "RATEB"}\n')
+    question = asked(tmp_path, "circuit")
+    assert run(tmp_path, "answer", question["id"], "1-3-1").exit_code == 2
+    answer(tmp_path, question, "3-2-1 + 2-1-1")
+    assert required_a(tmp_path) == pytest.approx(1.5 * 600e3 / (3**0.5 * 230), rel=1e-3)

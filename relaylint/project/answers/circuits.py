@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from relaylint.facilities.circuit_list import OfferedCircuit, circuits_named
-from relaylint.facilities.sources import name_key, nearest_keys
+from relaylint.facilities.sources import OpenSource, name_key, nearest_keys
 from relaylint.files.spelling import quoted
 from relaylint.model.errors import InputError, InputProblem
 from relaylint.model.facility import Facility
@@ -15,12 +15,25 @@ from .given import CheckedAnswer, ProjectFiles
 
 def record_circuit(answer: CheckedAnswer, files: ProjectFiles) -> None:
     for relay, question in answer.relays:
-        cells = {question.subject: ""}
-        if answer.value != NO_CIRCUIT:
-            circuit = _circuit_meant(answer.value, files.circuits.offered(question.subject), relay.row)
-            cells = circuit.cells_for(relay.row)
-        for column, text in cells.items():
+        for column, text in _cells(question.subject, answer.value, relay.row, files).items():
             files.rows.set_cell(relay, column, text)
+
+
+def _cells(column: str, name: str, row: Facility, files: ProjectFiles) -> dict[str, str]:
+    if name == NO_CIRCUIT:
+        return {column: ""}
+    circuits = files.circuits.offered(column)
+    if column == "branch" and not circuits_named(name, circuits):
+        _require_branch(name, files.project.ratings)
+        return {column: name}
+    return _circuit_meant(name, circuits, row).cells_for(row)
+
+
+def _require_branch(name: str, sources: Sequence[OpenSource]) -> None:
+    """A branch may be named from either bus, or by its sections. Raises InputError if no case has it."""
+    lacks = [source.look_up(Facility(branch=name)).lack for source in sources if source.key_column == "branch"]
+    if all(lacks):
+        raise InputError(InputProblem(f"the network case has no branch {quoted(name)}", lacks[0]))
 
 
 def _circuit_meant(name: str, circuits: Sequence[OfferedCircuit], row: Facility) -> OfferedCircuit:
