@@ -1,31 +1,39 @@
-"""Sources, and the CT and VT banks behind them.
+"""The CT and VT banks behind one source.
 
-Each element measures a source, such as `SRC 1`, and each source names its banks by a code. relaylint cannot tell which
-bank a code means. If all banks have one ratio, that does not matter. If they differ, the ratio
-in the facilities table picks the bank.
+Each element measures a source, such as `SRC 1`. The source names its banks by a bit mask, in the order of the modules:
+F1 is 1, F5 is 2, M1 is 4 and M5 is 8, so 5 is the sum of F1 and M1. If the mask cannot be matched with the file's
+banks and those differ, the ratio in the facilities table picks one.
 """
 
-from collections.abc import Sequence
+import re
 from functools import cached_property
 from typing import NamedTuple
 
 from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.power import ROOT3
-from relaylint.model.relay import Ratio, Winding
+from relaylint.model.questions import bit_question, value_question
+from relaylint.model.relay import Ratio
 from relaylint.model.settings import Cause, Doubt, Setting, Unusable
 
-from ..kit.ratios import CT, PT
+from ..kit import ratios
+from ..kit.doubts import REPLACE_WITH_ELEMENT_TABLE
 from ..kit.values import Range
-from .functions import UrFunction
+from .export import UrExport
+from .functions import UrFunction, code_of
+from .operands import operand_of, stated_state
 
 SOURCES = tuple(f"SRC {number}" for number in range(1, 7))
-_NO_BANK = "0"
+CT, VT = "CT", "VT"
 _CT_PRIMARY = Range("A", 1, 65000, 1)
 _VT_RATIO = Range("", 1, 24000, 0.01)
 _VT_SECONDARY = Range("V", 25, 240, 0.1)
+_MODULE_SLOTS = "FMU"
+# The two banks of each CT/VT module, by the letter that ends its type: `8L` has a CT bank and a VT bank.
+_MODULE_BANKS = {**dict.fromkeys("ABFGLM", (CT, VT)), **dict.fromkeys("CDHJNR", (CT, CT)), "V": (VT, VT)}
+_VOLTAGE_TOLERANCE = 0.1
 
 
-class _Bank(NamedTuple):
+class Bank(NamedTuple):
     ratio: Ratio
     secondary: float
     """Rated amperes, or nominal volts as the setting gives them."""
@@ -33,127 +41,196 @@ class _Bank(NamedTuple):
     to_line: float = 1.0
     """Turns a VT's nominal voltage into that from line to line."""
 
+    @property
+    def rated(self) -> float:
+        """The primary amperes of a CT, or the primary volts of a VT from line to line."""
+        return self.ratio.value * self.secondary * self.to_line
 
-class _BankInUse(NamedTuple):
-    ratio: float
-    """The bank's ratio, or the facilities table's if the export's banks differ."""
-    bank: _Bank
 
-
-def _ct_bank(bank: UrFunction) -> _Bank:
+def _ct_bank(bank: UrFunction) -> Bank:
     primary = bank.number("PRIMARY", _CT_PRIMARY)
     secondary_a = 1 if bank.choice("SECONDARY", ("1 A", "5 A")) == "1 A" else 5
     ratio = Ratio(primary.value / secondary_a, primary.setting, primary.value)
-    return _Bank(ratio, secondary_a, (primary.setting, bank.setting("SECONDARY")))
+    return Bank(ratio, secondary_a, (primary.setting, bank.setting("SECONDARY")))
 
 
-def _vt_bank(bank: UrFunction) -> _Bank:
+def _vt_bank(bank: UrFunction) -> Bank:
     ratio = bank.number("RATIO", _VT_RATIO)
     secondary = bank.number("SECONDARY", _VT_SECONDARY)
     to_line = ROOT3 if bank.choice("CONNECTION", ("Wye", "Delta")) == "Wye" else 1.0
     settings = (ratio.setting, secondary.setting, bank.setting("CONNECTION"))
-    return _Bank(Ratio(ratio.value, ratio.setting), secondary.value, settings, to_line)
+    return Bank(Ratio(ratio.value, ratio.setting), secondary.value, settings, to_line)
+
+
+_READERS = {CT: _ct_bank, VT: _vt_bank}
+
+
+def _bank_bits(export: UrExport, kind: str) -> list[int]:
+    """The mask's bit for each bank of a kind, in order. Empty if the order code has a module that is not known."""
+    modules = [part for part in export.order_code.upper().split("-")[3:] if re.fullmatch(r"[A-Z]8\w", part)]
+    slots = "".join(module[0] for module in modules)
+    if not _MODULE_SLOTS.startswith(slots) or any(module[2] not in _MODULE_BANKS for module in modules):
+        return []
+    kinds: list[str] = []
+    for module in modules:
+        kinds += _MODULE_BANKS[module[2]]
+    return [1 << position for position, bank_kind in enumerate(kinds) if bank_kind == kind]
+
+
+def is_same_voltage(first: float, second: float) -> bool:
+    return abs(first / second - 1) <= _VOLTAGE_TOLERANCE
 
 
 class Banks:
-    """The CT and VT ratios of one group. Each is read only when an element needs it."""
+    """One source's CT and VT ratios. Each is read only when an element needs it."""
 
-    def __init__(self, settings: UrFunction) -> None:
-        self._settings = settings
-        self._used: dict[str, _Bank] = {}
-        self._banks_differ = False
+    def __init__(self, source: UrFunction, side_kv: float | None = None, all_sides_kv: tuple[float, ...] = ()) -> None:
+        """The voltages are those of a transformer's windings: the one that this source measures, and all of them."""
+        self._source = source
+        self._side_kv = side_kv
+        self._all_sides_kv = all_sides_kv
+        self.used: dict[str, Bank] = {}
+        self.idle_ct: Bank | None = None
+        """The CT that is not judged, of a source that can switch between two."""
+        self.is_ratio_from_table = False
         self.assumptions: list[Assumption] = []
+        self.doubts: list[Doubt] = []
+        self.settings: list[Setting] = []
 
     @cached_property
-    def _ct(self) -> _BankInUse:
-        banks = [_ct_bank(bank) for bank in self._settings.ungrouped("PHASE_CT_X_").instances("PRIMARY", "SECONDARY")]
-        # Of two banks with one ratio, the lower rating gives the lower pickups.
-        banks.sort(key=lambda bank: bank.secondary)
-        return self._bank_in_use("CT", banks, CT, self._settings.adjustments.ct_ratio)
+    def _ct(self) -> Bank:
+        return self._in_use(CT, ratios.CT, self._source.adjustments.ct_ratio)
 
     @cached_property
-    def _vt(self) -> _BankInUse:
-        banks = [_vt_bank(bank) for bank in self._settings.ungrouped("PHASE_VT_X_").instances("RATIO", "SECONDARY")]
-        # Of two banks with one ratio, the higher voltage gives voltage checks the less credit.
-        banks.sort(key=lambda bank: -bank.secondary * bank.to_line)
-        return self._bank_in_use("VT", banks, PT, self._settings.adjustments.pt_ratio)
+    def _vt(self) -> Bank:
+        return self._in_use(VT, ratios.PT, self._source.adjustments.pt_ratio)
 
-    def _bank_in_use(self, kind: str, banks: Sequence[_Bank], column: str, table_ratio: float | None) -> _BankInUse:
+    def _instances(self, kind: str) -> list[UrFunction]:
+        return self._source.ungrouped(f"PHASE_{kind}_X_").instances("PRIMARY", "RATIO", "SECONDARY")
+
+    def mask(self, ending: str) -> int:
+        setting = self._source.find(ending)
+        if setting is None:
+            return 0
+        return code_of(setting.text) or 0
+
+    def named(self, kind: str, ending: str = "") -> Bank | None:
+        """The bank that the source's mask names, if that is certain. Summed CTs are scaled to the largest."""
+        mask = self.mask(ending or f"PHASE_{kind}")
+        bits = _bank_bits(self._source.export, kind)
+        instances = self._instances(kind)
+        is_whole = [bank.slot.instance for bank in instances] == list(range(1, len(bits) + 1))
+        if not mask or not is_whole or mask & ~sum(bits):
+            return None
+        banks = [_READERS[kind](bank) for bank, bit in zip(instances, bits, strict=True) if mask & bit]
+        return max(banks, key=lambda bank: bank.rated)
+
+    def _in_use(self, kind: str, column: str, table_ratio: float | None) -> Bank:
+        normal = self.named(kind)
+        if normal is None:
+            return self._by_ratio(kind, column, table_ratio)
+        self.settings.append(self._source.setting(f"PHASE_{kind}"))
+        return self._record(kind, self._normal_or_alternate(kind, normal))
+
+    def _record(self, kind: str, bank: Bank) -> Bank:
+        self.used[kind] = bank
+        self.settings += bank.settings
+        return bank
+
+    def _normal_or_alternate(self, kind: str, normal: Bank) -> Bank:
+        """An operand can switch the source to another bank, as for a transfer breaker."""
+        switch = self._source.find(f"SWITCH_ALT_{kind}")
+        if switch is None:
+            return normal
+        is_switched = stated_state(switch, self._source.adjustments)
+        ending = f"ALT_PHASE_{kind}"
+        if is_switched is False or not self.mask(ending):
+            return normal
+        alternate = self.named(kind, ending)
+        if alternate is None:
+            raise self._source.invalid(self._source.setting(ending), f"names no phase {kind} bank of this relay")
+        self.settings += (switch, self._source.setting(ending))
+        if is_switched:
+            return alternate
+        if (alternate.ratio.value, alternate.rated) == (normal.ratio.value, normal.rated):
+            return normal
+        if kind == CT and alternate.secondary == normal.secondary and not self._source.export.is_for_transformers:
+            return self._smaller_ct(switch, normal, alternate)
+        self.doubts.append(self._switching_doubt(kind, switch))
+        return normal
+
+    def _smaller_ct(self, switch: Setting, *banks: Bank) -> Bank:
+        """Every load limit is in proportion to the CT ratio, so the smaller CT gives the lowest of each."""
+        smaller, self.idle_ct = sorted(banks, key=lambda bank: bank.rated)
+        clause = (
+            f"{operand_of(switch).label} switches the source between CTs of {smaller.ratio.value:g}:1 and "
+            f"{self.idle_ct.ratio.value:g}:1, and the smaller one is judged"
+        )
+        self.assumptions.append(Assumption(AssumptionKind.AGAINST_RELAY, clause))
+        return smaller
+
+    def _switching_doubt(self, kind: str, switch: Setting) -> Doubt:
+        """Neither of two VTs is always the worse. Nor is either CT of a transformer, which must also trip in time."""
+        operand = operand_of(switch)
+        message = f"{operand.label} switches a source to a {kind} of another ratio, and relaylint judges only one"
+        if operand.name in self._source.adjustments.either_bits:
+            return Doubt(Cause.UNSUPPORTED_FUNCTION, message, REPLACE_WITH_ELEMENT_TABLE, switch)
+        remedy = f"Say which state {operand.label} has in service."
+        return Doubt(Cause.UNSUPPORTED_FUNCTION, message, remedy, switch, (bit_question(operand.name),))
+
+    def _by_ratio(self, kind: str, column: str, table_ratio: float | None) -> Bank:
+        """For a source whose mask names no known bank: any bank if all are alike, or else the table's."""
+        banks = [_READERS[kind](bank) for bank in self._instances(kind)]
         if not banks:
             message = f"the export holds no phase {kind} bank"
             raise Unusable(Doubt(Cause.MISSING_SETTING, message, "Export the whole relay, with its system setup."))
-        ratios = sorted({bank.ratio.value for bank in banks})
-        if len(ratios) == 1:
-            self._used[kind] = banks[0]
-            return _BankInUse(ratios[0], banks[0])
-        listed = ", ".join(f"{ratio:g}:1" for ratio in ratios)
+        # Of banks with one ratio, the lowest rated CT gives the lowest pickups, and the highest VT the least credit.
+        banks.sort(key=lambda bank: bank.secondary * bank.to_line, reverse=kind == VT)
+        values = sorted({bank.ratio.value for bank in banks})
+        if len(values) == 1:
+            return self._record(kind, banks[0])
+        listed = ", ".join(f"{value:g}:1" for value in values)
         if table_ratio is None:
             message = f"the phase {kind} banks differ ({listed}), and the table gives no `{column}` to choose one"
             remedy = f"Give the ratio of the protection's source as `{column}` in the facilities table."
-            raise Unusable(Doubt(Cause.MISSING_SETTING, message, remedy, banks[0].ratio.setting))
-        self._banks_differ = True
-        self._used[kind] = min(banks, key=lambda bank: abs(bank.ratio.value - table_ratio))
-        self.assumptions.append(
-            Assumption(
-                AssumptionKind.FROM_TABLE,
-                f"the phase {kind} banks differ ({listed}), so the table's `{column}` is used",
-            )
-        )
-        return _BankInUse(table_ratio, self._used[kind])
+            setting = banks[0].ratio.setting
+            raise Unusable(Doubt(Cause.MISSING_SETTING, message, remedy, setting, (value_question(column),)))
+        self.is_ratio_from_table = True
+        clause = f"the phase {kind} banks differ ({listed}), so the table's `{column}` is used"
+        self.assumptions.append(Assumption(AssumptionKind.FROM_TABLE, clause))
+        nearest = self._record(kind, min(banks, key=lambda bank: abs(bank.ratio.value - table_ratio)))
+        return nearest._replace(ratio=nearest.ratio._replace(value=table_ratio))
+
+    @property
+    def _vt_ratio(self) -> float:
+        """The VT's ratio as seen from the source's own winding. The VT may stand on the transformer's other side."""
+        vt_kv = self.vt_kv
+        if self._side_kv and not is_same_voltage(vt_kv, self._side_kv):
+            for other_kv in self._all_sides_kv:
+                if is_same_voltage(vt_kv, other_kv):
+                    return self._vt.ratio.value * self._side_kv / other_kv
+        return self._vt.ratio.value
+
+    @property
+    def vt_kv(self) -> float:
+        return self._vt.rated / 1000
 
     @property
     def ohm_factor(self) -> float:
         """Turns secondary ohms into primary ohms."""
-        return self._vt.ratio / self._ct.ratio
+        return self._vt_ratio / self._ct.ratio.value
 
     @property
     def base_a(self) -> float:
         """One per unit of current, in primary amperes."""
-        ratio, bank = self._ct
-        return ratio * bank.secondary
+        return self._ct.rated
 
     @property
     def base_v(self) -> float:
         """One per unit of voltage, in primary volts from line to line."""
-        ratio, bank = self._vt
-        return ratio * bank.secondary * bank.to_line
+        return self._vt_ratio * self._vt.secondary * self._vt.to_line
 
     @property
     def sequence_base_v(self) -> float:
         """As `base_v`, for an element that measures from phase to ground whatever the VTs' connection."""
-        ratio, bank = self._vt
-        return ratio * bank.secondary * ROOT3
-
-    @property
-    def settings(self) -> tuple[Setting, ...]:
-        """The settings of the banks that have been used."""
-        settings: list[Setting] = []
-        for bank in self._used.values():
-            settings += bank.settings
-        return tuple(settings)
-
-    @property
-    def winding(self) -> Winding:
-        ct = self._used.get("CT")
-        vt = self._used.get("VT")
-        ct_ratio = ct.ratio if ct else None
-        if vt is None:
-            return Winding("", ct_ratio)
-        return Winding("", ct_ratio, vt.ratio, pt_nominal_kv=self.base_v / 1000)
-
-    def same_input(self, first: str, second: str, bank: str = "PHASE_CT") -> bool:
-        """Whether two sources are known to measure the same currents, or with `PHASE_VT` the same voltages."""
-        if first == second:
-            return True
-        first_code = self._bank_code(first, bank)
-        return first_code == self._bank_code(second, bank) and first_code != _NO_BANK
-
-    def _bank_code(self, source: str, bank: str) -> str:
-        code = self._settings.ungrouped("SOURCE_X_", SOURCES.index(source) + 1).find(bank)
-        return code.text if code else _NO_BANK
-
-    def need_separate_rows(self, sources: Sequence[str], transformer: bool) -> bool:
-        """Whether the sources may differ in ratio or voltage, so that each needs a row of the facilities table."""
-        if not self._banks_differ and not transformer:
-            return False
-        return not all(self.same_input(sources[0], other) for other in sources)
+        return self._vt_ratio * self._vt.secondary * ROOT3

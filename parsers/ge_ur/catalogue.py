@@ -10,6 +10,7 @@ from relaylint.model.exclusions import Exclusion, ExclusionKind
 from relaylint.model.logic import And, BreakerClosed, During, Fixed, FreeBit, Moment, Not, Signal
 from relaylint.model.settings import Cause, Doubt, Unusable
 
+from ..kit.unmodelled import asking_about
 from . import breakers, contacts, control, measuring, others, schemes
 from .logic import Logic, perhaps, switched_off
 from .operands import words
@@ -49,7 +50,7 @@ def _peer(logic: Logic, name: Match[str]) -> Signal:
     logic.built.assumptions.append(
         Assumption(AssumptionKind.FOR_RELAY, "each device whose state the logic reads is configured and on line")
     )
-    return Signal(Fixed(True, "the channel is healthy"))
+    return Signal(Fixed(True, Exclusion(ExclusionKind.LOSS_OF_COMMUNICATIONS, "the channel is healthy")))
 
 
 def _differential_blocked(logic: Logic, name: Match[str]) -> Signal:
@@ -86,9 +87,10 @@ _PROTECTION: tuple[tuple[str, _Reading], ...] = (
     (r"POWER SWING (OUTER|MIDDLE|INNER|TRIP|(?:UN/)?BLOCK|50DD|TMR\d PKP|INCOMING|OUTGOING)", measuring.power_swing),
     (r"LINE PICKUP (OP|PKP|DPO|RCL TRIP|UV PKP|LEO PKP|I<[ABC])", measuring.line_pickup),
     (rf"({'|'.join(schemes.SCHEMES)}) (OP|TRIP (?:[ABC]|3P)|TX\d?|TX INIT|TX STOP)", schemes.pilot_scheme),
-    (r"TRIP (?:[13]-POLE|PHASE [ABC]|AR INIT 3-POLE)", schemes.trip_output),
+    (r"TRIP (?:[13]-POLE|PHASE [ABC]|AR INIT 3-POLE|OUTPUT OP)", schemes.trip_output),
+    (r"TRIP Z2PH TMR INIT", measuring.zone_2_timer_start),
     (r"LOSS EXCIT (?:STG([12]) )?(PKP|OP|DPO)", measuring.loss_of_excitation),
-    (_GROUND, _quiet(ExclusionKind.NOT_LOAD_RESPONSIVE, "it responds to ground or unbalanced quantities")),
+    (_GROUND, _quiet(ExclusionKind.GROUND_OR_NEGATIVE_SEQUENCE, "it responds to ground or unbalanced quantities")),
     (_DIFFERENTIAL, _quiet(ExclusionKind.DIFFERENTIAL, "through-load makes no differential current")),
     (
         rf"(?:(?:UNDER|OVER)FREQ|FREQ RATE) \d+ {_STATE}",
@@ -144,7 +146,7 @@ _OTHER: tuple[tuple[str, _Reading], ...] = (
     (r"87L DIFF BLOCKED", _differential_blocked),
     (
         r"87L DIFF (?:PFLL|CH1) (?:FAIL|LOSTPKT|CRCFAIL|ID FAIL)|RXGOOSE OFFLINE",
-        _quiet(ExclusionKind.NOT_LOAD_RESPONSIVE, "the channel is healthy"),
+        _quiet(ExclusionKind.LOSS_OF_COMMUNICATIONS, "the channel is healthy"),
     ),
     # A second channel that is not in use may show as failed.
     (
@@ -185,5 +187,5 @@ def define(logic: Logic, name: str) -> Signal:
     logic.unknown.add(name)
     shown = logic.label(name)[:60]
     message = f"the logic reads {shown}, an operand that relaylint does not know"
-    remedy = f"If you know its state under load, state the bit `{shown}` in the configuration."
-    raise Unusable(Doubt(Cause.UNKNOWN_LOGIC, message, remedy, logic.named_at.get(name)))
+    doubt = Doubt(Cause.UNKNOWN_LOGIC, message, "", logic.named_at.get(name))
+    raise Unusable(asking_about(name, doubt, logic.settings.adjustments))

@@ -187,4 +187,4 @@ def _transformer_compensation(function: UrFunction) -> list[Setting]:
         f"zone {function.slot.instance} looks through a transformer ({in_use[0].key}) "
         "with its CTs and VTs not known to be on one side, which is not modelled"
     )
-    raise doubts.unsupported(in_use[0], message, "Enter the zone, as seen from the circuit, in an element table.")
+    raise doubts.unsupported(in_use[0], message, doubts.REPLACE_WITH_ELEMENT_TABLE)

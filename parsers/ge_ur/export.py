@@ -21,6 +21,7 @@ _VALUE = re.compile(r"(?:[^,\n]*,){6}[^\S\n]*(.*?)[^\S\n]*$", re.M)
 _LIKE_A_ROW = re.compile(r"DATA *(?:,|$)", re.I)
 _MOST_GROUPS = 8
 _TRANSFORMER_MODELS = ("T35", "T60")
+_GENERATOR_MODELS = ("G30", "G60")
 _T = TypeVar("_T")
 
 
@@ -60,6 +61,10 @@ class UrExport(NamedTuple):
     @property
     def is_for_transformers(self) -> bool:
         return self.model in _TRANSFORMER_MODELS
+
+    @property
+    def is_for_generators(self) -> bool:
+        return self.model in _GENERATOR_MODELS
 
     @property
     def model(self) -> str:

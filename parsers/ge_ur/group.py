@@ -5,11 +5,13 @@ from functools import partial
 from typing import NamedTuple
 
 from relaylint.model.assumptions import Assumption, AssumptionKind
+from relaylint.model.exclusions import ExclusionKind
 from relaylint.model.logic import And, Expr, FreeBit, Pickup, Signal
 from relaylint.model.relay import (
     Adjustments,
     Element,
     ElementKind,
+    Excluded,
     Group,
     PathKind,
     Pilot,
@@ -38,7 +40,7 @@ _NO_LOGIC = Assumption(
 )
 _SWING_TRIPS = Assumption(
     AssumptionKind.AGAINST_RELAY,
-    "POWER SWING TRIP is taken to trip; if it is not used, state that bit as false in the configuration",
+    "POWER SWING TRIP is taken to trip, although the relay may use only its swing blocking",
 )
 
 
@@ -85,13 +87,12 @@ def build_group(
     """`other_labels` enable the protection that is not modelled."""
     settings = UrFunction(export, adjustments, Slot(number))
     built = GroupBuilder(adjustments)
-    banks = Banks(settings)
-    logic = Logic(built, settings, banks, define)
+    logic = Logic(built, settings, define)
     functions = _add_functions(logic, sources_in_file)
     sources = sorted(set(logic.sources.values()))
-    if banks.need_separate_rows(sources, export.is_for_transformers):
+    if logic.setup.need_separate_rows(sources):
         _refuse_mixed_sources(built, export, sources)
-        return built.group({"": banks.winding})
+        return built.group(logic.setup.windings())
     logic.complete()
     outputs = read_outputs(logic)
     pilot = None
@@ -104,9 +105,8 @@ def build_group(
     service = service_facts(logic)
     add_others(logic, other_labels, has_logic=outputs is not None)
     logic.complete()
-    built.assumptions += banks.assumptions
-    built.settings += banks.settings
-    return built.group({"": banks.winding}, has_logic=outputs is not None)._replace(
+    logic.setup.add_notes(built)
+    return built.group(logic.setup.windings(), has_logic=outputs is not None)._replace(
         swing=_swing_blocking(logic, functions),
         swing_supervision=SwingSupervision(bits=_swing_block_bits(logic)),
         pilot=pilot,
@@ -166,7 +166,7 @@ def _add_functions(logic: Logic, sources_in_file: Sequence[str]) -> list[_AddedF
 
 def _add_function(logic: Logic, enabled: _EnabledFunction) -> _AddedFunction:
     function_type, function, source, choices = enabled
-    model = function_type.build(function, logic.banks)
+    model = _on_its_winding(logic, source, function_type.build(function, logic.setup.banks(source)))
     unblocked = logic.unblocked(function, function_type.phases)
     logic.models[function_type.operands.format(function.slot.instance)] = model
     load_area_can_help = model.path.kind is not PathKind.SOTF and function_type.prefix != generator.EXCITATION_PREFIX
@@ -180,6 +180,17 @@ def _add_function(logic: Logic, enabled: _EnabledFunction) -> _AddedFunction:
         logic.sources[element.key] = source
     logic.built.settings += (*choices, *model.settings)
     return _AddedFunction(enabled, model, unblocked)
+
+
+def _on_its_winding(logic: Logic, source: str, model: UrFunctionModel) -> UrFunctionModel:
+    winding = logic.setup.winding_name(source)
+    if not winding:
+        return model
+    elements = tuple(
+        element._replace(winding=winding, supervision=logic.measured(source, element.supervision))
+        for element in model.elements
+    )
+    return model._replace(elements=elements, path=model.path._replace(expr=logic.measured(source, model.path.expr)))
 
 
 def _refuse_mixed_sources(built: GroupBuilder, export: UrExport, sources: Sequence[str]) -> None:
@@ -211,7 +222,7 @@ def _check_sources_of_measurements(logic: Logic, output: Expr) -> None:
     sources = {logic.sources[key] for key in keys if key in logic.sources}
     for name, measurement in _measurements_behind(logic, output).items():
         logic.built.assumptions += measurement.assumptions
-        if not all(logic.banks.same_input(measurement.source, source) for source in sources):
+        if not all(logic.setup.same_input(measurement.source, source) for source in sources):
             logic.assume(AssumptionKind.NO_CREDIT, f"{name} is used with elements of two sources, and earns no credit")
             logic.signals[name] = Signal(FreeBit("a measurement of another source"))
 
@@ -238,14 +249,21 @@ def _trip_on_every_element(logic: Logic, functions: Sequence[_AddedFunction]) ->
 
 def _exclude_if_stated_false(built: GroupBuilder, model: UrFunctionModel) -> bool:
     """Lists a function as excluded if the configuration says that it does not trip, and tells whether it did."""
-    return built.excuses(model.path.name, model.path.name, model.path.setting)
+    exclusion = built.stated_exclusion(model.path.name)
+    if exclusion is None:
+        return False
+    if model.path.name == generator.EXCITATION_TRIP:
+        # That load cannot trip it says nothing of a power swing.
+        exclusion = exclusion._replace(kind=ExclusionKind.LOSS_OF_FIELD)
+    built.excluded.append(Excluded(model.path.name, exclusion, model.path.setting))
+    return True
 
 
 def _apply_block(logic: Logic, function: _AddedFunction) -> None:
     """Supervises a function's elements with its BLOCK setting, unless that measures another source."""
     source = function.enabled.source
     measurements = _measurements_behind(logic, function.unblocked)
-    foreign = [name for name, measured in measurements.items() if not logic.banks.same_input(source, measured.source)]
+    foreign = [name for name, measured in measurements.items() if not logic.setup.same_input(source, measured.source)]
     for element in function.model.elements:
         if foreign:
             clause = f"{foreign[0]} measures another source than {source}, so the block earns no credit"

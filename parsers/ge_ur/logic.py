@@ -26,10 +26,11 @@ from relaylint.model.logic import (
 )
 from relaylint.model.settings import Parameter, Setting, Unusable
 
+from ..kit.elements import measured_on
 from ..kit.group import GroupBuilder
-from .banks import Banks
 from .functions import UrFunction, UrFunctionModel
 from .operands import OFF, ON, holds_operand, operand_of, words
+from .sources import Sources
 
 COPY_MARK = "\n"
 """In the name of a copied signal, this separates the original's name from the purpose of the copy."""
@@ -45,11 +46,12 @@ class SupervisingSettings(NamedTuple):
 
 class Logic:
     def __init__(
-        self, built: GroupBuilder, settings: UrFunction, banks: Banks, define: Callable[["Logic", str], Signal]
+        self, built: GroupBuilder, settings: UrFunction, define: Callable[["Logic", str], Signal]
     ) -> None:
         self.built = built
         self.settings = settings
-        self.banks = banks
+        self.setup = Sources(settings)
+        """The banks and the winding of each source."""
         self.signals = built.signals
         self.models: dict[str, UrFunctionModel] = {}
         """The enabled functions that this build judges, by the start of their operands, such as `PH DIST Z2`."""
@@ -89,6 +91,10 @@ class Logic:
         self.signals[name] = Signal(stated)
         if name.endswith((" OP", " PKP", " TRIP")):
             self.protective.add(name)
+
+    def measured(self, source: str, expr: Expr) -> Expr:
+        """The expression with each of its checks on the winding of a source."""
+        return measured_on(expr, self.setup.winding_name(source))
 
     def assume(self, kind: AssumptionKind, clause: str) -> None:
         self.built.assumptions.append(Assumption(kind, clause))

@@ -43,6 +43,8 @@ _PREFIXES = {
     "LOSS EXCIT": EXCITATION_PREFIX,
 }
 SWING_BLOCKS = ("POWER SWING BLOCK", "POWER SWING UN/BLOCK")
+_ZONE_2 = "PH DIST Z2"
+_ZONE_2_STARTS = r"(?=\w*(?:Z2_?PH|PH\w*Z_?2))(?=\w*(?:TMR|TIMER))\w*(?:START|INIT)\w*"
 _LOAD_OPERAND = "LOAD ENCHR OP"
 _LOAD_ANGLE = Range("deg", 5, 50, 1)
 _LOAD_REACH = Range("ohm secondary", 0.02, 250, 0.01, "ohm")
@@ -72,7 +74,7 @@ def element(logic: Logic, name: Match[str]) -> Signal:
     if state == "SUPN":
         pickup = model.elements[0].parameters[-1]
         detector = elements.overcurrent(name[0], f"zone {number} current supervision", pickup)
-        logic.built.add(detector)
+        logic.built.add(detector._replace(winding=model.elements[0].winding))
         return Signal(Pickup(detector.key))
     if state == "PKP":
         return Signal(Pickup(key))
@@ -83,7 +85,23 @@ def element(logic: Logic, name: Match[str]) -> Signal:
     if isinstance(operated, Timer) and (reset := function.find("RESET_DELAY")):
         logic.built.settings.append(reset)
         operated = operated._replace(dropout_s=function.checked(reset, reset.text, DELAY))
+    if key == _ZONE_2 and isinstance(operated, Timer):
+        return Signal(_with_early_start(logic, operated), model.path.setting)
     return Signal(operated, model.path.setting)
+
+
+def zone_2_timer_start(logic: Logic, name: Match[str]) -> Signal:
+    return Signal(logic.inputs(logic.operands_matching(_ZONE_2_STARTS)))
+
+
+def _with_early_start(logic: Logic, timer: Timer) -> Expr:
+    """Other operands can start zone 2's timer, so the delay may have run out by the time that the zone picks up."""
+    starts = logic.operands_matching(_ZONE_2_STARTS)
+    if not starts:
+        return timer
+    clause = f"{starts[0].key} can start zone 2's timer, so its delay may have run out before it picks up"
+    logic.assume(AssumptionKind.AGAINST_RELAY, clause)
+    return Or((timer, And((timer.operand, logic.inputs(starts), elements.timer_has_run()))))
 
 
 def power_swing(logic: Logic, name: Match[str]) -> Signal:
@@ -123,7 +141,9 @@ def line_pickup(logic: Logic, name: Match[str]) -> Signal:
     if state == "LEO PKP":  # Line end open
         return Signal(Or((Not(BreakerClosed()), JustClosed())))
     if state == "UV PKP":
-        return Signal(elements.undervoltage(undervoltage_level(function, logic.banks)))
+        source = logic.sources["LINE PICKUP"]
+        level = undervoltage_level(function, logic.setup.banks(source))
+        return Signal(logic.measured(source, elements.undervoltage(level)))
     picked_up = And((JustClosed(), Pickup("LINE PICKUP")))
     if state == "PKP":
         return Signal(picked_up)
@@ -148,8 +168,8 @@ def _line_pickup_trip(logic: Logic, function: UrFunction, state: str) -> Signal:
     return Signal(And((JustClosed(), any_of(*trips))), path.setting)
 
 
-def _measures_the_load(logic: Logic, source: str, bank: str = "PHASE_CT") -> bool:
-    return any(logic.banks.same_input(source, other, bank) for other in logic.sources.values())
+def _measures_the_load(logic: Logic, source: str) -> bool:
+    return any(logic.setup.same_input(source, other) for other in logic.sources.values())
 
 
 def _in_state(state: str, picked_up: Expr, operated: Expr) -> Expr:
@@ -174,9 +194,9 @@ def load_encroachment(logic: Logic, name: Match[str]) -> Signal:
     source = load.choice("SOURCE", SOURCES)
     if not _measures_the_load(logic, source):
         return _of_another_source(logic, name[0], source)
-    reach = _load_reach(load, logic.banks)
+    reach = _load_reach(load, logic.setup.banks(source))
     angle = load.number("ANGLE", _LOAD_ANGLE)
-    level = load.number("MIN_VOLT", VOLTAGE, to_primary=logic.banks.sequence_base_v)
+    level = load.number("MIN_VOLT", VOLTAGE, to_primary=logic.setup.banks(source).sequence_base_v)
     sides = tuple(elements.load_sector(axis_deg, reach, angle) for axis_deg in (0, 180))
     inside = And((Check(AnyOf(sides)), Check(elements.voltage_above(level)), logic.unblocked(load)))
     logic.built.settings += load.present("PKP_DELAY", "RST_DELAY")
@@ -185,7 +205,7 @@ def load_encroachment(logic: Logic, name: Match[str]) -> Signal:
         AssumptionKind.MEANING, "load encroachment begins at a vertical line, where the resistance equals its reach"
     )
     logic.measurements[name[0]] = SupervisingSettings(source, (reach, angle, level), (assumption,))
-    return Signal(_in_state(name[1], inside, operated), load.setting("FUNCTION"))
+    return Signal(logic.measured(source, _in_state(name[1], inside, operated)), load.setting("FUNCTION"))
 
 
 def _optional_delay_s(function: UrFunction, ending: str) -> float:
@@ -201,11 +221,12 @@ def direction(logic: Logic, name: Match[str]) -> Signal:
     if not _measures_the_load(logic, source):
         return _of_another_source(logic, name[0], source)
     angle = unit.number("ECA", _ECA)
-    level = unit.number("POL_V_THRESHOLD", VOLTAGE, to_primary=logic.banks.base_v)
+    level = unit.number("POL_V_THRESHOLD", VOLTAGE, to_primary=logic.setup.banks(source).base_v)
     logic.measurements[name[0]] = SupervisingSettings(source, (angle, level))
     # The polarising voltage is in quadrature, so torque is greatest for a current that lags by 90 - ECA.
     backwards = Outside(wedge(-angle.value, 180 - angle.value))
-    return Signal(And((Check(backwards), Check(elements.voltage_above(level)), logic.unblocked(unit))), angle.setting)
+    blocks = And((Check(backwards), Check(elements.voltage_above(level)), logic.unblocked(unit)))
+    return Signal(logic.measured(source, blocks), angle.setting)
 
 
 def phase_voltage(logic: Logic, name: Match[str]) -> Signal:
@@ -214,10 +235,12 @@ def phase_voltage(logic: Logic, name: Match[str]) -> Signal:
     if off := disabled(unit):
         return off
     source = unit.choice("SIGNAL_SOURCE" if kind == "UV" else "SOURCE", SOURCES)
-    if not _measures_the_load(logic, source, "PHASE_VT"):
+    sharing_vt = [other for other in logic.sources.values() if logic.setup.same_input(source, other, "PHASE_VT")]
+    if not sharing_vt:
         return Signal(FreeBit(_ELSEWHERE))
+    source = sharing_vt[0]  # Only a source that has an element is sure to have a winding.
     try:
-        base_v = logic.banks.base_v
+        base_v = logic.setup.banks(source).base_v
     except Unusable:
         return Signal(FreeBit("a voltage whose VT ratio is not known"))
     level = unit.number("PICKUP", VOLTAGE, to_primary=base_v)
@@ -238,18 +261,18 @@ def phase_voltage(logic: Logic, name: Match[str]) -> Signal:
     )
     is_definite = curve is None or "DEFINITE" in words(curve)
     operated = elements.timed(picked_up, delay.value if is_definite else None)
-    return Signal(_in_state(state, picked_up, operated), level.setting)
+    return Signal(logic.measured(source, _in_state(state, picked_up, operated)), level.setting)
 
 
 def load_area(logic: Logic, function: UrFunction, phases: int, source: str) -> Iterator[LoadArea]:
     """The relay's load encroachment, with the changes that would make it block this function."""
     load = function.sibling(LOAD_PREFIX)
     enabling = [] if load.is_on() else [Change(load.setting("FUNCTION"), ENABLED)]
-    if not logic.banks.same_input(source, load.choice("SOURCE", SOURCES)):
+    if not logic.setup.same_input(source, load.choice("SOURCE", SOURCES)):
         if load.is_on():
             return  # Other elements rely on its present source.
         enabling.append(Change(load.setting("SOURCE"), source))
-    reach = _load_reach(load, logic.banks)
+    reach = _load_reach(load, logic.setup.banks(source))
     angle = load.number("ANGLE", _LOAD_ANGLE)
     unwired = [block for block in block_settings(function, phases) if not _reads_load_area(logic, logic.read(block))]
     wiring = [Change(block, _LOAD_OPERAND) for block in unwired]

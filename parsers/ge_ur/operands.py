@@ -4,6 +4,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
+from relaylint.model.relay import Adjustments
 from relaylint.model.settings import Setting, Unusable
 
 from ..kit import doubts
@@ -27,6 +28,8 @@ _RESPELLINGS = (
     (r"^TRIP BUS ", "TRIPBUS "),
     (r"^FLEXELEMENT ", "FXE "),
     (r"^LOAD ENC\w* ", "LOAD ENCHR "),
+    (r"^HYBRID POTT ", "HYB POTT "),
+    (r" TX\d STOP$", " TX STOP"),
     # Balanced load gives all phases one state.
     (r" (PKP|OP|DPO|BLK|SUPN) (?:I?(?:AB|BC|CA)|[ABC])$", r" \1"),
 )
@@ -89,6 +92,19 @@ def operand_of(setting: Setting) -> Operand:
     if not agrees:
         raise _invalid(setting, "has a code and a text that disagree")
     return operand
+
+
+def stated_state(switch: Setting, adjustments: Adjustments) -> bool | None:
+    """The state of a setting's operand if it is Off or On, or if the user has stated it. Otherwise None."""
+    bits = adjustments.fixed_bits
+    text = words(switch)
+    if text in (OFF, ON):
+        return text == ON
+    if text in bits:
+        return bits[text].state
+    operand = named(text)
+    stated = bits.get(operand.name) or bits.get(operand.label)
+    return None if stated is None else stated.state != operand.negated
 
 
 def _invalid(setting: Setting, problem: str) -> Unusable:

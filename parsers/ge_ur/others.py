@@ -14,12 +14,13 @@ from relaylint.model.relay import Excluded, PathKind, TripPath
 from relaylint.model.settings import Doubt, Setting, Unusable
 
 from ..kit import doubts
+from ..kit.unmodelled import asking_about
 from . import generator
 from .export import UrExport
 from .functions import UrFunction, display
 from .logic import Logic, switched_off
 from .operands import OFF, is_switched_on, words
-from .schemes import has_trip_output
+from .schemes import has_trip_output, is_recognised
 
 
 class _UrFunctionKind(Enum):
@@ -31,20 +32,26 @@ class _UrFunctionKind(Enum):
     DIFFERENTIAL = "it responds to a difference of currents, which through-load does not make"
     BREAKER = "it acts only when a breaker or disconnect is open or fails"
     SCHEME = "it only passes on the operands of other elements"
+    PILOT = "it is a pilot scheme, which passes on the operands of other elements"
+    LOSS_OF_FIELD = "it responds to a loss of field"
+    FIELD = "it measures the field current, and not the load"
     THERMAL = "it is a thermal model"
     RESPONSIVE = "it can respond to load"
     UNKNOWN = "relaylint does not know whether it responds to load"
 
 
 _EXCLUSION_KINDS = {
+    _UrFunctionKind.GROUND: ExclusionKind.GROUND_OR_NEGATIVE_SEQUENCE,
+    _UrFunctionKind.LOSS_OF_FIELD: ExclusionKind.LOSS_OF_FIELD,
     _UrFunctionKind.DIFFERENTIAL: ExclusionKind.DIFFERENTIAL,
     _UrFunctionKind.BREAKER: ExclusionKind.BREAKER_FAILURE,
 }
-_LOSS_OF_FIELD = "LOSS_OF_(?:FIELD|EXCITATION)|UNDER_?EXCITATION"
 # The first match counts. Each alternative matches whole words of the label.
 _WORDS = (
     (_UrFunctionKind.RESPONSIVE, "DIRECTIONAL_POWER|ACCIDENTAL_ENERGIZATION|UNDERPOWER|MECHANICAL_JAM"),
-    (_UrFunctionKind.RESPONSIVE, "UNDERCURRENT|OVERLOAD_ALARM|ACCELERATION|POWER_FACTOR|FIELD_CURRENT"),
+    (_UrFunctionKind.RESPONSIVE, "UNDERCURRENT|OVERLOAD_ALARM|ACCELERATION|POWER_FACTOR"),
+    (_UrFunctionKind.LOSS_OF_FIELD, "LOSS_OF_(?:FIELD|EXCITATION)|UNDER_?EXCITATION"),
+    (_UrFunctionKind.FIELD, "FIELD_CURRENT"),
     (_UrFunctionKind.THERMAL, "THERMAL|HOTTEST_SPOT|AGING_FACTOR|LOSS_OF_LIFE|XFMR_(?:HST|AAF|LOL)"),
     (
         _UrFunctionKind.NO_PROTECTION,
@@ -83,10 +90,8 @@ _WORDS = (
     (_UrFunctionKind.VOLTAGE, "OV|UV|(?:OVER|UNDER)_?(?:VOLTAGE|FREQUENCY)|FREQ|FREQUENCY_RATE|VHZ|VOLTS_PER_HERTZ"),
     (_UrFunctionKind.DIFFERENTIAL, r"DIFF(?:ERENTIAL)?|87\w*|SPLIT_PHASE|BUS_ZONE|INTERTURN|CT_TROUBLE|INHIBIT"),
     (_UrFunctionKind.BREAKER, "BREAKER_FAIL(?:URE)?|FLASHOVER|STUB_BUS|OPEN_POLE|POLE_DISCREPANCY"),
-    (
-        _UrFunctionKind.SCHEME,
-        r"POTT\d?|PUTT|DUTT|DCUB|DCB|(?:UN)?BLOCKING|PILOT|TRIP_BUS|TRIP_OUTPUT|DIGITAL_ELEMENT|LATCH",
-    ),
+    (_UrFunctionKind.PILOT, r"(?:POTT|PUTT|DUTT|DCUB|DCB|(?:UN)?BLOCKING|SCHEME)\d?|DIR_BLOCK|PILOT|PERMISSIVE"),
+    (_UrFunctionKind.SCHEME, "TRIP_BUS|TRIP_OUTPUT|DIGITAL_ELEMENT|LATCH"),
 )
 # Analogue operands that through-load does not move: voltages, frequency, unbalance, differentials and transducers.
 _STILL_INPUT = (
@@ -113,6 +118,7 @@ _ONLY_WHEN = {
 }
 _MAY_RESPOND = (_UrFunctionKind.RESPONSIVE, _UrFunctionKind.UNKNOWN, _UrFunctionKind.THERMAL)
 _FLEX_ELEMENT = "FLEXELEMENT"
+_UNLESS_READ = Exclusion(ExclusionKind.NEVER_TRIPS, "it is not modelled, and counts only where an output reads it")
 _EITHER_STATE = "a function that is not modelled"
 
 
@@ -160,7 +166,15 @@ def add_others(logic: Logic, labels: Sequence[str], has_logic: bool) -> None:
             with logic.built.doubting():
                 function = _other_function(settings, label)
                 if function.is_enabled:
+                    _refuse_unrecognised_scheme(function, label)
                     _add(logic, function, has_logic)
+
+
+def _refuse_unrecognised_scheme(function: _OtherFunction, label: str) -> None:
+    """A scheme can trip with a zone from inside the relay, so no statement about a bit settles it."""
+    if function.kind is _UrFunctionKind.PILOT and not is_recognised(label):
+        message = f"{function.enable.key} enables a pilot scheme that relaylint does not recognise"
+        raise doubts.unsupported(function.enable, message, doubts.REPLACE_WITH_ELEMENT_TABLE)
 
 
 def _add(logic: Logic, function: _OtherFunction, has_logic: bool) -> None:
@@ -168,13 +182,13 @@ def _add(logic: Logic, function: _OtherFunction, has_logic: bool) -> None:
     why = _why_it_may_respond(function)
     if why is None:
         # The trip logic is followed through a scheme, so that is not left out.
-        if not (has_logic and function.kind is _UrFunctionKind.SCHEME):
+        if not (has_logic and function.kind in (_UrFunctionKind.SCHEME, _UrFunctionKind.PILOT)):
             built.excluded.append(Excluded(function.bit, _exclusion_as_unresponsive(function), function.enable))
         return
     if built.excuses(function.bit, function.bit, function.enable):
         return
     if has_logic and not _may_trip_unwired(logic, function):
-        built.excluded.append(Excluded(function.bit, _exclusion_unless_read(function), function.enable))
+        built.excluded.append(Excluded(function.bit, _UNLESS_READ, function.enable))
     elif function.is_partly_known:
         built.paths.append(TripPath(function.bit, PathKind.TRIP, _may_operate(logic, function, why), function.enable))
     else:
@@ -191,11 +205,6 @@ def _exclusion_as_unresponsive(function: _OtherFunction) -> Exclusion:
     if function.stem == _FLEX_ELEMENT:
         return Exclusion(ExclusionKind.NOT_LOAD_RESPONSIVE, "its inputs do not follow balanced load")
     return Exclusion(_EXCLUSION_KINDS.get(function.kind, ExclusionKind.NOT_LOAD_RESPONSIVE), function.kind.value)
-
-
-def _exclusion_unless_read(function: _OtherFunction) -> Exclusion:
-    kind = ExclusionKind.LOSS_OF_FIELD if re.search(_LOSS_OF_FIELD, function.stem) else ExclusionKind.NEVER_TRIPS
-    return Exclusion(kind, "it is not modelled, and counts only where an output reads it")
 
 
 def flex_element(logic: Logic, name: Match[str]) -> Signal:
@@ -270,9 +279,19 @@ def _moves_with_load(analogue_operand: str) -> bool:
 
 
 def _doubt(function: _OtherFunction, why: str) -> Doubt:
-    bit = function.bit
-    remedy = f"Check it by hand. If load cannot trip through it, state the bit `{bit}` as false in the configuration."
-    return doubts.unsupported(function.enable, f"{bit} is enabled and not modelled: {why}", remedy).doubt
+    message = f"{function.bit} is enabled and not modelled: {why}"
+    doubt = doubts.unsupported(function.enable, message, doubts.REPLACE_WITH_ELEMENT_TABLE).doubt
+    if function.kind is _UrFunctionKind.UNKNOWN and not _compares_load(function):
+        return asking_about(function.bit, doubt, function.settings.adjustments)
+    return doubt
+
+
+def _compares_load(function: _OtherFunction) -> bool:
+    """Whether a FlexElement is known to read a source's current or power."""
+    if function.stem != _FLEX_ELEMENT:
+        return False
+    inputs = function.settings.present("FLEXELEMENT_INPUTP", "FLEXELEMENT_INPUTM")
+    return any(re.fullmatch(_SOURCE_LOAD, words(setting)) for setting in inputs)
 
 
 def _may_operate(logic: Logic, function: _OtherFunction, why: str) -> Expr:

@@ -5,17 +5,18 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from relaylint.model.assumptions import Assumption, AssumptionKind
-from relaylint.model.logic import Expr, Fixed, Unknown
+from relaylint.model.logic import And, Expr, Fixed, Unknown
+from relaylint.model.questions import output_question, value_question
 from relaylint.model.relay import PathKind, TripPath
 from relaylint.model.settings import Cause, Doubt, Unusable
 
 from . import contacts
-from .export import UrExport
 from .functions import UrFunction, display
 from .logic import Logic
-from .operands import holds_operand, named
+from .operands import named
 from .pilot_routes import split_by_pilot
 from .program import program_of
+from .published import loose_operands, operands_in_settings
 from .schemes import TRIP_OUTPUT, has_trip_output
 
 # The labels of settings that send an operand over a channel, such as a direct output or a GOOSE bit.
@@ -23,13 +24,14 @@ _SENT = (
     r"(?!CONTACT_OUTPUT|VIRTUAL_|TRIP_|DCMA|DNP|\w*(?:ANALOG|OUT_OF|RESET))"
     r"(?:\w*_)?(?:OUTPUTS?|OUT|TXGOOSE|GGIO1|DNA|USERST|DTT)(?:_\w*)?"
 )
+_SEPARATORS = r"[,;\n]"
 _ALL_TRIP = Assumption(
     AssumptionKind.AGAINST_RELAY,
     "every contact and sent bit is taken to trip; the table's `trip_outputs` can name those that do",
 )
 _GOOSE = Assumption(
     AssumptionKind.FOR_RELAY,
-    "GOOSE data sets cannot be read; if an operand is published to trip, name it in the table's `trip_outputs`",
+    "GOOSE data sets cannot be read, so an operand that shows no sign of tripping is taken not to be published",
 )
 _UNREAD = Assumption(
     AssumptionKind.AGAINST_RELAY,
@@ -49,6 +51,8 @@ class _Output(NamedTuple):
     path: TripPath
     aliases: set[str]
     """What the table's `trip_outputs` may call it, in upper case."""
+    name: str
+    """The one of these that an answer writes there."""
 
 
 def read_outputs(logic: Logic) -> Outputs | None:
@@ -65,15 +69,44 @@ def read_outputs(logic: Logic) -> Outputs | None:
         del built.settings[setting_count:]
         return None
     built.doubts += doubts
+    not_tripping = _names_not_tripping(logic, outputs)
     table_decides = bool(listed) and not doubts
-    if not table_decides:
+    if table_decides:
+        known_trips = [output for output in outputs if output.path in listed]
+    else:
+        known_trips = [output for output in outputs if output.aliases.isdisjoint(not_tripping)]
         built.assumptions.append(_ALL_TRIP)
     built.assumptions.append(_GOOSE)
     _note_program_flaws(logic)
-    tripping_paths = listed if table_decides else paths
-    tripping = {path.name for path in tripping_paths}
-    is_guess = not table_decides and _count_distinct_trips(logic, paths) > 1
-    return Outputs(_paths_to_judge(logic, paths, tripping), tuple(sorted(tripping)), is_guess)
+    tripping_paths = [output.path for output in known_trips]
+    is_guess = not table_decides and _count_distinct_trips(logic, tripping_paths) > 1
+    likely_trips, other_paths = _loose_paths(logic, outputs, known_trips, not_tripping)
+    tripping = {path.name for path in (*tripping_paths, *likely_trips)}
+    judged = _paths_to_judge(logic, [*paths, *likely_trips, *other_paths], tripping)
+    return Outputs(judged, tuple(sorted(tripping)), is_guess)
+
+
+def _loose_paths(
+    logic: Logic, outputs: list[_Output], known_trips: list[_Output], not_tripping: set[str]
+) -> tuple[list[TripPath], list[TripPath]]:
+    """The paths of what GOOSE may publish: those that probably trip, each under a doubt, and the others."""
+    trip_exprs = [output.path.expr for output in known_trips]
+    loose = loose_operands(logic, trip_exprs, [output.path.expr for output in outputs])
+    implied = tuple(output.name for output in known_trips if _is_driven(logic, output.path.expr))
+    likely_trips = []
+    for name in loose.likely_trips:
+        if name not in not_tripping:
+            path = _operand_as_output(logic, name).path
+            doubt = _may_trip_by_goose(name, path, implied)
+            likely_trips.append(path._replace(expr=And((path.expr, Unknown(doubt)))))
+    return likely_trips, [_operand_as_output(logic, name).path for name in loose.others if name not in not_tripping]
+
+
+def _may_trip_by_goose(name: str, path: TripPath, implied_outputs: tuple[str, ...]) -> Doubt:
+    message = f"load operates {path.name}, which reaches no contact and may trip a breaker by GOOSE"
+    remedy = f"Look for {name} in the relay's GOOSE data sets, and say whether it trips."
+    question = output_question(name, implied_outputs=implied_outputs)
+    return Doubt(Cause.UNKNOWN_LOGIC, message, remedy, path.setting, (question,))
 
 
 def _carry_protection(logic: Logic, paths: list[TripPath]) -> bool:
@@ -113,11 +146,17 @@ def _paths_to_judge(logic: Logic, paths: list[TripPath], tripping: set[str]) -> 
 
 
 def _all_outputs(logic: Logic) -> list[_Output]:
-    outputs = [_Output(_contact_path(logic, contact), aliases) for contact, aliases in contacts.aliases(logic.settings)]
+    outputs = [_contact_output(logic, contact, aliases) for contact, aliases in contacts.aliases(logic.settings)]
     with logic.built.doubting():
         outputs += _sent_bits(logic)
         outputs += _possibly_published(logic, outputs)
     return outputs
+
+
+def _contact_output(logic: Logic, contact: UrFunction, aliases: set[str]) -> _Output:
+    path = _contact_path(logic, contact)
+    fits_in_a_list = not re.search(_SEPARATORS, path.name)
+    return _Output(path, aliases, path.name if fits_in_a_list else f"Cont Op {contact.slot.instance}")
 
 
 def _contact_path(logic: Logic, contact: UrFunction) -> TripPath:
@@ -134,7 +173,7 @@ def _sent_bits(logic: Logic) -> Iterator[_Output]:
     for setting in logic.operands_matching(_SENT):
         operand = named(display(setting.text))
         path = TripPath(setting.key, PathKind.OUTPUT, logic.read(setting), setting)
-        yield _Output(path, {setting.key, operand.name})
+        yield _Output(path, {setting.key, operand.name}, setting.key)
 
 
 def _possibly_published(logic: Logic, outputs: list[_Output]) -> list[_Output]:
@@ -146,7 +185,7 @@ def _possibly_published(logic: Logic, outputs: list[_Output]) -> list[_Output]:
     if not equations:
         return published
     export = logic.settings.export
-    operands_read = export.derived("operands", lambda: _operands_in_settings(export))
+    operands_read = export.derived("operands", lambda: operands_in_settings(export))
     uses_goose = any(name.startswith("RXG") for name in operands_read)
     if uses_goose:
         logic.built.assumptions.append(_UNREAD)
@@ -156,27 +195,17 @@ def _possibly_published(logic: Logic, outputs: list[_Output]) -> list[_Output]:
     return published
 
 
-def _operands_in_settings(export: UrExport) -> set[str]:
-    texts: set[str] = set()
-    for slots in export.rows.values():
-        texts.update(row.text for row in slots.values() if row.text.endswith(")"))
-    return {named(display(text)).name for text in texts if holds_operand(text)}
-
-
 def _operand_as_output(logic: Logic, name: str) -> _Output:
     expr = logic.ref(name)
     logic.complete()
-    return _Output(TripPath(logic.label(name), PathKind.OUTPUT, expr, logic.signals[name].setting), {name})
+    return _Output(TripPath(logic.label(name), PathKind.OUTPUT, expr, logic.signals[name].setting), {name}, name)
 
 
 def _listed_in_table(logic: Logic, outputs: list[_Output]) -> tuple[list[TripPath], list[Doubt]]:
     """The outputs that `trip_outputs` names, and a doubt for each item of it that cannot be a trip output."""
     listed = []
     doubts = []
-    for cell_part in re.split(r"[,;\n]", logic.built.adjustments.trip_outputs):
-        item = " ".join(cell_part.split())
-        if not item:
-            continue
+    for item in _items(logic.built.adjustments.trip_outputs):
         problems = []
         for name in _names_in(item.upper(), outputs):
             paths = _find_or_add(logic, name, outputs)
@@ -187,14 +216,29 @@ def _listed_in_table(logic: Logic, outputs: list[_Output]) -> tuple[list[TripPat
                 problems.append("nothing drives")
         if problems:
             remedy = "Name each by its name, position or number, with commas between: `Trip 1, H2, 5`."
-            doubts.append(Doubt(Cause.MISSING_SETTING, f"`trip_outputs` names {item}, which {problems[0]}", remedy))
+            message = f"`trip_outputs` names {item}, which {problems[0]}"
+            doubts.append(Doubt(Cause.MISSING_SETTING, message, remedy, questions=(value_question("trip_outputs"),)))
     return listed, doubts
+
+
+def _items(cell: str) -> list[str]:
+    return [" ".join(part.split()) for part in re.split(_SEPARATORS, cell) if part.strip()]
+
+
+def _names_not_tripping(logic: Logic, outputs: list[_Output]) -> set[str]:
+    """The names in `other_outputs`. One that the export lacks does no harm, as it takes nothing out of the audit."""
+    names: set[str] = set()
+    for item in _items(logic.built.adjustments.other_outputs):
+        names.update(_names_in(item.upper(), outputs))
+    return names
 
 
 def _names_in(item: str, outputs: list[_Output]) -> list[str]:
     """An item is one name, such as `TRIP 1`, or else several, such as `H1 AND H2` or `H1/H2`."""
     if _is_operand(item) or any(item in output.aliases for output in outputs):
         return [item]
+    if as_printed := re.fullmatch(r".* \((VO\d{1,3})\)", item):
+        return [as_printed[1]]
     parts = [word for word in re.split(r"[\s/+&|]+", item) if word not in ("", "AND")]
     return parts or [item]
 

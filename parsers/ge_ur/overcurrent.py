@@ -39,6 +39,8 @@ _CURVES = {
 _MULTIPLIER = Range("", 0, 600, 0.01)
 DELAY = Range("s", 0, 600, 0.01)
 _PER_UNIT = Assumption(AssumptionKind.MEANING, "the pickup is in per unit of the CT's primary rating")
+# The relay's menu has these settings under line pickup, but a D60 names them without that prefix.
+_COORDINATION = r"(?:LINE_PICKUP_)?(?:AR|AUTO_?RECLOSE)_CO\w*"
 # How much longer than the voltage reset a suggested wait is. The maker's defaults differ by the same time.
 _COORDINATION_LEAD_S = 0.005
 
@@ -78,27 +80,23 @@ class _Coordination(NamedTuple):
     """The settings that hold line pickup's trip back until returning voltage has disarmed it."""
 
     bypass: str
-    """The ending of the label of the switch that bypasses the wait."""
+    """The whole label of the switch that bypasses the wait."""
     wait: Parameter
     voltage_reset: Parameter
 
 
 def _coordination(function: UrFunction) -> _Coordination | None:
-    bypass = _ending_like(function, r"AR_CO\w*_BYPASS")
-    wait = _ending_like(function, r"AR_CO\w*_(?:PICKUP|PKP)_DELAY")
-    reset = _ending_like(function, r"OV_(?:PICKUP|PKP)_DELAY")
+    group = function.sibling("")
+    bypass = _label_like(function, rf"{_COORDINATION}_BYPASS")
+    wait = _label_like(function, rf"{_COORDINATION}_(?:PICKUP|PKP)_DELAY")
+    reset = _label_like(function, r"LINE_PICKUP_OV_(?:PICKUP|PKP)_DELAY")
     if bypass and wait and reset:
-        return _Coordination(bypass, function.number(wait, TIMER), function.number(reset, TIMER))
+        return _Coordination(bypass, group.number(wait, TIMER), group.number(reset, TIMER))
     return None
 
 
-def _ending_like(function: UrFunction, pattern: str) -> str | None:
-    """Finds one of a function's settings whose exact label is not known."""
-    for label in function.export.rows:
-        ending = label.removeprefix(function.prefix)
-        if label.startswith(function.prefix) and re.fullmatch(pattern, ending):
-            return ending
-    return None
+def _label_like(function: UrFunction, pattern: str) -> str | None:
+    return next(filter(re.compile(pattern).fullmatch, function.export.rows), None)
 
 
 def undervoltage_level(function: UrFunction, banks: Banks) -> Parameter:
@@ -113,9 +111,9 @@ def line_pickup(function: UrFunction, banks: Banks) -> UrFunctionModel:
     settings: tuple[Setting, ...] = ()
     offers: tuple[Offer, ...] = ()
     if timers:
-        settings = (function.setting(timers.bypass), timers.wait.setting, timers.voltage_reset.setting)
+        settings = (function.sibling("").setting(timers.bypass), timers.wait.setting, timers.voltage_reset.setting)
         offers = (partial(_voltage_check, function, banks, timers),)
-    if timers and not function.is_on(timers.bypass) and timers.wait.value > timers.voltage_reset.value:
+    if timers and not function.sibling("").is_on(timers.bypass) and timers.wait.value > timers.voltage_reset.value:
         level = undervoltage_level(function, banks)
         trips = And((trips, undervoltage(level)))
         element = element._replace(parameters=(pickup, level))
@@ -132,8 +130,8 @@ def line_pickup(function: UrFunction, banks: Banks) -> UrFunctionModel:
 def _voltage_check(function: UrFunction, banks: Banks, timers: _Coordination) -> Iterator[VoltageCheck]:
     """The remedy of making line pickup wait for the voltage, so that its undervoltage level supervises it."""
     enabling = []
-    if function.is_on(timers.bypass):
-        enabling.append(Change(function.setting(timers.bypass), DISABLED))
+    if function.sibling("").is_on(timers.bypass):
+        enabling.append(Change(function.sibling("").setting(timers.bypass), DISABLED))
     if timers.wait.value <= timers.voltage_reset.value:
         wait_s = timers.voltage_reset.value + _COORDINATION_LEAD_S
         enabling.append(Change(timers.wait.setting, f"{wait_s:.3f}", TIMER.unit))

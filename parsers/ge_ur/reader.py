@@ -8,11 +8,12 @@ from pathlib import Path
 from relaylint.model.relay import Adjustments, GroupFacts, Relay
 from relaylint.model.settings import Cause, Doubt, Setting, Unusable
 
+from ..kit.doubts import REPLACE_WITH_ELEMENT_TABLE
 from .export import SAVE_AGAIN, Slot, UrExport, name_and_scope, read_export
 from .functions import UrFunction, override_keys
 from .group import ELEMENT_PREFIXES, KNOWN_PREFIXES, build_group, sources_in_use
 from .measuring import ZONE_PREFIX
-from .operands import named, words
+from .operands import stated_state
 from .others import other_enables
 
 _GROUP_SWITCH = "SETTING_GROUPS_FUNCTION"
@@ -81,28 +82,15 @@ def _usable_switch(settings: UrFunction, label: str) -> Setting | None:
         switch = settings.find(label)
     except Unusable as contradicted:
         return contradicted.doubt.setting
-    if switch is None or _is_never_on(switch, settings.adjustments):
+    if switch is None or stated_state(switch, settings.adjustments) is False:
         return None
     return switch
-
-
-def _is_never_on(switch: Setting, adjustments: Adjustments) -> bool:
-    """Whether the switch is Off, or the configuration states that its operand is false."""
-    bits = adjustments.fixed_bits
-    text = words(switch)
-    if text == "OFF":
-        return True
-    if text in bits:
-        return not bits[text].state
-    operand = named(text)
-    stated = bits.get(operand.name) or bits.get(operand.label)
-    return stated is not None and stated.state == operand.negated
 
 
 def _missing_parts(export: UrExport, groups: tuple[int, ...]) -> tuple[Doubt, ...]:
     if not groups:
         message = f"this {export.model} export holds no phase distance or overcurrent setting that relaylint knows"
-        return (Doubt(Cause.UNSUPPORTED_MODEL, message, "Enter its phase elements in an element table."),)
+        return (Doubt(Cause.UNSUPPORTED_MODEL, message, REPLACE_WITH_ELEMENT_TABLE),)
     has_distance = export.model in _DISTANCE_MODELS or "DISTANCE_SIGNAL_SOURCE" in export.rows
     if has_distance and not any(label.startswith(ZONE_PREFIX) for label in export.rows):
         return (Doubt(Cause.MISSING_SETTING, "the export lacks the relay's phase distance zones", SAVE_AGAIN),)

@@ -1,4 +1,4 @@
-"""Pilot schemes and the trip output. Their exact labels are not known, so their settings are found by patterns."""
+"""Pilot schemes and the trip output. Their labels differ between models, so their settings are found by patterns."""
 
 import re
 from re import Match
@@ -9,6 +9,7 @@ from relaylint.model.logic import And, During, Expr, FreeBit, Moment, Not, Picku
 from relaylint.model.relay import PathKind, Pilot, TripPath
 from relaylint.model.settings import Cause, Doubt, Setting, Unusable
 
+from ..kit.doubts import REPLACE_WITH_ELEMENT_TABLE
 from .logic import Logic, any_of, perhaps, switched_off
 from .operands import is_switched_on
 
@@ -28,21 +29,29 @@ class _Scheme(NamedTuple):
     """Whether a reverse zone blocks it."""
 
 
+# A relay that can trip one pole, such as a D60, has `1P` in its labels. A `1` alone marks the ground scheme.
+_PHASE = "(?:1P_)?(?!1|SCHEME_?1)"
+_GROUND = "_?1_(?:1P_)?"
 SCHEMES = {
-    "DUTT": _Scheme("DUTT_", 1),
-    "PUTT": _Scheme("PUTT_"),
-    "POTT": _Scheme("POTT_(?!1)", permissive=True),
-    "POTT1": _Scheme("POTT_?1_", None, permissive=True),
-    "HYB POTT": _Scheme("HYB(?:RID)?_POTT_", permissive=True, reverse_zone=True),
-    "DIR BLOCK": _Scheme("(?:DIR_BLOCK|BLOCKING|BLOCK_SCHEME|DCB)_(?!1|SCHEME_?1)", reverse_zone=True),
-    "DIR BLOCK1": _Scheme("(?:DIR_BLOCK|BLOCKING|BLOCK|DCB)(?:_SCHEME)?_?1_", None),
-    "DCUB": _Scheme("(?:DCUB|UNBLOCKING)_(?!1)", permissive=True, reverse_zone=True),
-    "DCUB1": _Scheme("(?:DCUB|UNBLOCKING)_?1_", None, permissive=True),
+    "DUTT": _Scheme(f"DUTT_{_PHASE}", 1),
+    "PUTT": _Scheme(f"PUTT_{_PHASE}"),
+    "POTT": _Scheme(f"POTT_{_PHASE}", permissive=True),
+    "POTT1": _Scheme(f"POTT{_GROUND}", None, permissive=True),
+    "HYB POTT": _Scheme(f"HYB(?:RID)?_POTT_{_PHASE}", permissive=True, reverse_zone=True),
+    "DIR BLOCK": _Scheme(f"(?:DIR_BLOCK|BLOCKING|BLOCK(?=_SCHEME)|DCB)_(?:SCHEME_)?{_PHASE}", reverse_zone=True),
+    "DIR BLOCK1": _Scheme(f"(?:DIR_BLOCK|BLOCKING|BLOCK|DCB)(?:_SCHEME)?{_GROUND}", None),
+    "DCUB": _Scheme(f"(?:DCUB|UNBLOCKING)_(?:SCHEME_)?{_PHASE}", permissive=True, reverse_zone=True),
+    "DCUB1": _Scheme(f"(?:DCUB|UNBLOCKING){_GROUND}", None, permissive=True),
 }
+_ENABLE = "(?:SCHEME_)?FUNCTION"
+
+
+def is_recognised(enable_label: str) -> bool:
+    return any(re.fullmatch(scheme.labels + _ENABLE, enable_label) for scheme in SCHEMES.values())
 
 
 def _enables(logic: Logic, scheme: _Scheme) -> list[Setting]:
-    return list(logic.matching(rf"{scheme.labels}(?:SCHEME_)?FUNCTION"))
+    return list(logic.matching(scheme.labels + _ENABLE))
 
 
 def _is_on(enables: list[Setting]) -> bool:
@@ -51,10 +60,7 @@ def _is_on(enables: list[Setting]) -> bool:
 
 def _not_found(logic: Logic, operand: str, what: str) -> Unusable:
     message = f"the logic reads {operand}, and no setting in the export is recognised as {what}"
-    remedy = (
-        f"Check it by hand. If load cannot trip through it, state the bit `{operand}` as false in the configuration."
-    )
-    return Unusable(Doubt(Cause.UNKNOWN_LOGIC, message, remedy, logic.named_at.get(operand)))
+    return Unusable(Doubt(Cause.UNKNOWN_LOGIC, message, REPLACE_WITH_ELEMENT_TABLE, logic.named_at.get(operand)))
 
 
 def _reverse_elements(logic: Logic, scheme: _Scheme) -> Expr:

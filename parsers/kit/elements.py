@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from relaylint.model.assumptions import Assumption
 from relaylint.model.curves import UNKNOWN_DELAY, Curve
-from relaylint.model.logic import TRUE, And, Check, Expr, Not, Or, Pickup, Timer
+from relaylint.model.logic import FreeBit, TRUE, And, Check, Expr, Not, Or, Pickup, Timer
 from relaylint.model.power import ROOT3
 from relaylint.model.regions import (
     AllOf,
@@ -138,3 +138,8 @@ def timed(operand: Expr, timing: Timing, shown: str | None = None) -> Timer:
 def timed_path(name: str, key: str, timing: Timing, setting: Setting | None = None) -> TripPath:
     """The path by which the element of `key` trips directly."""
     return TripPath(name, PathKind.TRIP, timed(Pickup(key), timing), setting)
+
+
+def timer_has_run() -> FreeBit:
+    """Another zone may have run a shared timer out. Protection against a fault cannot count on that."""
+    return FreeBit("a timer that another zone has started", received=True, hidden=True)
