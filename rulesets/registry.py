@@ -95,6 +95,7 @@ RULES = (
     Rule("sotf-voltage-supervision", NOTE, StandardFamily.AT_LOAD_POINT),
     Rule("blocking-zone-on-load", WARNING, StandardFamily.AT_LOAD_POINT),
     Rule("output-on-load", WARNING, StandardFamily.AT_LOAD_POINT),
+    Rule("assumed-wiring", NOTE, StandardFamily.AT_LOAD_POINT),
     Rule("off-angle-load", WARNING, StandardFamily.PRC_023),
     _prc023("overload-near-pickup", WARNING),
     Rule("zone-coverage", WARNING, StandardFamily.PRC_023),

@@ -16,7 +16,10 @@ class AbbFunctionKind(Enum):
     DIFFERENTIAL = "it responds to a difference of currents, which through-load does not make"
     BREAKER = "it acts only when a breaker or disconnector is open or fails"
     SCHEME = "it passes on or supervises other functions, each of which is judged as if it tripped alone"
-    COMPARATOR = "it is logic, whose inputs the file does not show; check by hand that none is a current or power"
+    COMPARATOR = "it is logic, whose inputs the file does not show"
+    LOSS_OF_FIELD = "it responds to a loss of field"
+    ENERGISING = "it is armed only while the generator is off line"
+    UNDERCURRENT = "it operates on the loss of current"
     THERMAL = "it is a thermal model"
     RESPONSIVE = "it can respond to load"
     UNKNOWN = "relaylint does not know whether it responds to load"
@@ -24,22 +27,27 @@ class AbbFunctionKind(Enum):
     @property
     def exclusion(self) -> Exclusion:
         """The reason to leave out a function of this kind, for the kinds that load cannot operate."""
-        if self is AbbFunctionKind.DIFFERENTIAL:
-            return Exclusion(ExclusionKind.DIFFERENTIAL, self.value)
-        if self is AbbFunctionKind.BREAKER:
-            return Exclusion(ExclusionKind.BREAKER_FAILURE, self.value)
-        return Exclusion(ExclusionKind.NOT_LOAD_RESPONSIVE, self.value)
+        return Exclusion(_EXCLUSION_KINDS.get(self, ExclusionKind.NOT_LOAD_RESPONSIVE), self.value)
 
 
+_EXCLUSION_KINDS = {
+    AbbFunctionKind.GROUND: ExclusionKind.GROUND_OR_NEGATIVE_SEQUENCE,
+    AbbFunctionKind.DIFFERENTIAL: ExclusionKind.DIFFERENTIAL,
+    AbbFunctionKind.BREAKER: ExclusionKind.BREAKER_FAILURE,
+    AbbFunctionKind.LOSS_OF_FIELD: ExclusionKind.LOSS_OF_FIELD,
+}
 # Each row holds patterns for function types, with spaces between them. The first match counts.
 # Most types end in their IEC 61850 class, such as PTOV for overvoltage.
 _TYPES = (
-    (AbbFunctionKind.SCHEME, r"F[DMR]PSPDIS \w+RDIR ZSMGAPC PPL2?PHIZ \w+PSCH \w+PTRC TMAGAPC TMAGGIO LDRGFC"),
+    (AbbFunctionKind.SCHEME, r"F[DMR]PSPDIS \w+RDIR ZSMGAPC PPL2?PHIZ \w+PSCH ZCLCPLAL \w+PTRC TMAGAPC TMAGGIO LDRGFC"),
     (
         AbbFunctionKind.GROUND,
         r"EF4PTOC EFPIOC EFRWPIOC NS[24]PTOC BRCPTOC SDEPSDE LC[NZ]SPTOC ZMMA?PDIS (?:STEF|STTI|ROTI)PHIZ",
     ),
-    (AbbFunctionKind.RESPONSIVE, r"\w+(?:PDIS|PTOC|PIOC|PVOC|PDOP|PDUP|PPAM|PSOF|RPSB) AEGPVOC AEGGAPC CBPGAPC"),
+    (AbbFunctionKind.LOSS_OF_FIELD, r"LEXPDIS"),
+    (AbbFunctionKind.ENERGISING, r"AEGPVOC AEGGAPC"),
+    (AbbFunctionKind.UNDERCURRENT, r"\w+PTUC"),
+    (AbbFunctionKind.RESPONSIVE, r"\w+(?:PDIS|PTOC|PIOC|PVOC|PDOP|PDUP|PPAM|PSOF|RPSB) CBPGAPC"),
     (AbbFunctionKind.THERMAL, r"\w+PTTR"),
     (AbbFunctionKind.VOLTAGE, r"\w+(?:PTOV|PTUV|PTOF|PTUF|PFRC|PVPH) FTAQFVR"),
     (AbbFunctionKind.DIFFERENTIAL, r"\w+PDIF"),

@@ -6,7 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 from relaylint.model.assumptions import Assumption, AssumptionKind
-from relaylint.model.logic import And, Check
+from relaylint.model.logic import And, Check, Or, Pickup
 from relaylint.model.power import ROOT3
 from relaylint.model.regions import AllOf, AnyOf, Disc, HalfPlane, Region, mho, offset_lens, phase_deg, polar, wedge
 from relaylint.model.relay import Element, Excluded, Reach
@@ -29,7 +29,13 @@ _WIDEST_SECTOR_DEG = (-45.0, 175.0)
 _LOOP_OHMS = OHMS._replace(unit="ohm per loop")
 # A reverse zone operates at this share of its minimum operating current.
 _REVERSE_CURRENT_SHARE = 0.75
+_TIMER_SWITCHES = ("Timer tPP", "TimertPP", "OpModetPP")
+_PHASE_TIMER_OFF = ("Disable all", "Enable Ph-E", "Enable Ph-G", "Off")
+_OWN_TIMER = ("No Links", "LoopLink", "LoopLink (tPP-tPE)", "LoopLink (tPP-tPG)")
 
+_LINKED_TIMER = Assumption(
+    AssumptionKind.AGAINST_RELAY, "another zone can start its timer, so its delay may have run out before it picks up"
+)
 _CIRCLE_ABOUT_ORIGIN = Assumption(
     AssumptionKind.AGAINST_RELAY, "a non-directional mho is the circle of its reach about the origin"
 )
@@ -194,10 +200,32 @@ def _stage(function: AbbFunction, zone: str, shape: _Shape, direction: str, area
         assumptions=(*shape.assumptions, *area.assumptions),
     )
     path = elements.timed_path(key, key, delay.value, delay.setting)
+    if _shares_timer(function, zone):
+        path = path._replace(expr=Or((path.expr, And((Pickup(key), elements.timer_has_run())))))
+        undirected = undirected._replace(assumptions=(*undirected.assumptions, _LINKED_TIMER))
     offers: tuple[Offer, ...] = (*area.offers, partial(reshapings, shape.parameters))
+    stage = AbbStage(undirected, path, offers, has_timer=_has_timer(function, zone))
     if shape.sector_deg is None or direction == BOTH_WAYS:
-        return AbbStage(undirected, path, offers)
-    return AbbStage(_directed(undirected, shape.sector_deg, direction), path, offers, undirected)
+        return stage
+    return stage._replace(element=_directed(undirected, shape.sector_deg, direction), undirected=undirected)
+
+
+def _has_timer(function: AbbFunction, zone: str) -> bool:
+    """Whether the timer of the phase loops is on. Each type of zone has its own name for the switch."""
+    if zone:
+        mode = function.find(f"TimerMode{zone}")
+        function.consulted += function.present(f"TimerMode{zone}")
+        return mode is None or function.word_in(mode.text, _PHASE_TIMER_OFF) is None
+    return all(function.is_on(switch, if_absent="On") for switch in _TIMER_SWITCHES)
+
+
+def _shares_timer(function: AbbFunction, zone: str) -> bool:
+    """Whether another zone can start this zone's timer. A word that is not known may mean so."""
+    link = function.find(f"TimerLinks{zone}")
+    if link is None:
+        return False
+    function.consulted.append(link)
+    return function.word_in(link.text, _OWN_TIMER) is None
 
 
 def _least_current(function: AbbFunction, zone: str, direction: str) -> Parameter | None:

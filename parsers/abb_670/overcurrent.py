@@ -5,7 +5,6 @@ from functools import partial
 
 from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.curves import Curve, PowerLaw
-from relaylint.model.exclusions import Exclusion, ExclusionKind
 from relaylint.model.logic import TRUE, Check, Expr
 from relaylint.model.power import ROOT3
 from relaylint.model.regions import wedge
@@ -52,7 +51,7 @@ _LOOP_INPUTS = (
 )
 _UNBALANCE_INPUTS = ("NegSeq", "3*ZeroSeq", "UnbalancePh", "UnbalancePh-Ph")
 _OTHER_STEPS = {
-    "UC": Exclusion(ExclusionKind.NOT_LOAD_RESPONSIVE, "it operates on the loss of current"),
+    "UC": AbbFunctionKind.UNDERCURRENT.exclusion,
     "OV": AbbFunctionKind.VOLTAGE.exclusion,
     "UV": AbbFunctionKind.VOLTAGE.exclusion,
 }
@@ -165,8 +164,9 @@ def _general_step(function: AbbFunction, step: int) -> Iterator[AbbStage | Exclu
     assumptions += _uncredited_minimum(function, f"IMin{step}", pickup)
     key = f"{function.scope}.{suffix}"
     element = overcurrent(key, f"general overcurrent {name}", pickup, parameters, assumptions=assumptions)
-    advice = f'if it only feeds logic, say so in a [[bits]] entry with bit = "{key}" and state = false'
-    yield AbbStage(element._replace(advice=advice), timed_path(key, key, timing, parameters[0].setting))
+    advice = f"it may only feed logic, which the file does not show: if it trips no breaker, the bit {key} is false"
+    path = timed_path(key, key, timing, parameters[0].setting)
+    yield AbbStage(element._replace(advice=advice), path)
 
 
 def _pickup(function: AbbFunction, name: str, share: float = 1) -> Parameter:

@@ -6,6 +6,7 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
+from relaylint.model.questions import groups_question
 from relaylint.model.relay import Adjustments, Group, GroupFacts, Relay
 from relaylint.model.settings import Cause, Doubt, Setting, Unusable
 
@@ -14,7 +15,8 @@ from ..kit.values import Range
 from .catalogue import AbbFunctionKind, kind_of
 from .export import EVERY_GROUP, EXPORT_AGAIN, MOST_GROUPS, AbbExport, read_export
 from .function import AbbFunction
-from .group import build_group, spans_voltages
+from .group import build_group
+from .windings import spans_voltages
 
 _GROUP_NAMES = tuple(f"SettingGroup{number}" for number in range(1, MOST_GROUPS + 1))
 
@@ -96,7 +98,10 @@ def _build(export: AbbExport, number: int, adjustments: Adjustments) -> Group:
         return build_group(export, number, adjustments)
     message = f"a disturbance header holds only the group that was active, which is group {export.recorded_group}"
     remedy = f"{EXPORT_AGAIN} If no other group is ever in service, name that one in the table's `groups`."
-    return Group({}, (), has_logic=False, doubts=(Doubt(Cause.MISSING_SETTING, message, remedy),))
+    recorded = str(export.recorded_group)
+    question = groups_question("", suggested=recorded, likeness=f"only group {recorded} is in the file")
+    doubt = Doubt(Cause.MISSING_SETTING, message, remedy, questions=(question,))
+    return Group({}, (), has_logic=False, doubts=(doubt,))
 
 
 def _active_group(export: AbbExport, judged: Sequence[int], adjustments: Adjustments) -> dict[int, Setting]:

@@ -16,6 +16,8 @@ class AbbStage(NamedTuple):
     offers: Sequence[Offer] = ()
     undirected: Element | None = None
     """A zone's non-directional start, where that covers more than the zone. Switch-on-to-fault may use it."""
+    has_timer: bool = True
+    """False for a zone whose timer is switched off, so that it only starts."""
 
 
 StageReader = Callable[[], Iterable[AbbStage | Excluded]]

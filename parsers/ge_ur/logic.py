@@ -45,9 +45,7 @@ class SupervisingSettings(NamedTuple):
 
 
 class Logic:
-    def __init__(
-        self, built: GroupBuilder, settings: UrFunction, define: Callable[["Logic", str], Signal]
-    ) -> None:
+    def __init__(self, built: GroupBuilder, settings: UrFunction, define: Callable[["Logic", str], Signal]) -> None:
         self.built = built
         self.settings = settings
         self.setup = Sources(settings)

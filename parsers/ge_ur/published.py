@@ -1,4 +1,4 @@
-"""Operands that carry an element which no known output does. GOOSE may publish them, and its data sets cannot be read."""
+"""The operands by which an element may leave the relay unseen, since GOOSE data sets cannot be read."""
 
 import re
 from collections.abc import Sequence

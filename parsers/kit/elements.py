@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from relaylint.model.assumptions import Assumption
 from relaylint.model.curves import UNKNOWN_DELAY, Curve
-from relaylint.model.logic import FreeBit, TRUE, And, Check, Expr, Not, Or, Pickup, Timer
+from relaylint.model.logic import TRUE, And, Check, Expr, FreeBit, Not, Or, Pickup, Timer
 from relaylint.model.power import ROOT3
 from relaylint.model.regions import (
     AllOf,

@@ -8,7 +8,7 @@ from .doubts import REPLACE_WITH_ELEMENT_TABLE
 
 
 def asking_about(name: str, doubt: Doubt, adjustments: Adjustments) -> Doubt:
-    """The doubt with the question whether load can operate `name`. If the user has said so, an element table is left."""
+    """Adds the question whether load can operate `name`. Once that is answered, the way out is an element table."""
     is_answered = name.upper() in adjustments.either_bits or name.upper() in adjustments.fixed_bits
     if is_answered:
         return doubt._replace(remedy=REPLACE_WITH_ELEMENT_TABLE)

@@ -5,6 +5,7 @@ from datetime import date
 from fnmatch import fnmatchcase
 from typing import NamedTuple
 
+from relaylint.files.cells import is_given
 from relaylint.files.reading import digest, relative
 from relaylint.model.config import Config
 from relaylint.model.exclusions import Exclusion, ExclusionKind
@@ -101,6 +102,8 @@ def _adjustments(name: RelayName, facility: Facility, part: str, context: AuditC
         pt_ratio=facility.pt_ratio.value if facility.pt_ratio else None,
         kv=facility.side_kv,
         empty_kv_columns=tuple(column for column in facility.side_kv_columns if not getattr(facility, column)),
+        side_kvs=tuple(filter(None, (facility.kv, facility.low_kv, facility.side_kv))),
+        is_side_stated=is_given(facility.cells.get(facility.place_of("side").header, "")),
         part=part,
         described=context.detail,
         trip_outputs=_as_written(facility, "trip_outputs", facility.trip_outputs),

@@ -221,6 +221,8 @@ class Group(NamedTuple):
     trip_outputs: TripOutputs | None = None
     unseen_scheme: Callable[[], str] = str
     """Gives the name of a pilot or acceleration scheme that is on, if the export does not show which zones it uses."""
+    comparators: tuple[Setting, ...] = ()
+    """The thresholds of comparators that are in use, and whose inputs the export does not show."""
 
     @property
     def guesses_trip_outputs(self) -> bool:
@@ -252,6 +254,10 @@ class Adjustments(NamedTuple):
     """The table's `other_outputs` cell as written: the outputs that do not trip."""
     either_bits: frozenset[str] = frozenset()
     """The upper-case names of the bits that, by the user's word, can be in either state in service."""
+    side_kvs: tuple[float, ...] = ()
+    """Every voltage that the table gives for the circuit, such as both sides of a transformer."""
+    is_side_stated: bool = False
+    """Whether the table's `side` is filled in."""
 
     def override(self, name: str, scope: str = "") -> str | None:
         """The text that replaces a setting's own, if any."""

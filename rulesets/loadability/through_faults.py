@@ -5,11 +5,13 @@ Currents are fractions of the greatest through-fault, which is the same fraction
 
 import math
 from collections.abc import Iterable, Sequence
+from copy import copy
 from itertools import chain
 from typing import NamedTuple
 
 from relaylint.model.facility import Facility
 from relaylint.model.figures import Withstand
+from relaylint.model.relay import Element
 from relaylint.model.words import figure
 
 from ..common.derivation import time_formula
@@ -78,6 +80,13 @@ class ThroughFaults:
     def is_in_time(self, judged: LoadabilityGroup) -> bool:
         fraction, trip_s = self.worst(judged)
         return trip_s <= self.allowed_s(fraction) * (1 + 1e-6)
+
+    def depends_on(self, judged: LoadabilityGroup, element: Element) -> bool:
+        """Whether the group has other elements, and they would be too slow if this one did not trip."""
+        others = [self._credits(relay) for relay in self._other_relays(judged)]
+        credit = copy(self.credit(judged))
+        credit.stages = [stage for stage in credit.stages if stage.element.key != element.key]
+        return bool(credit.stages) and self._share_of_allowed_time(self._search_worst(credit, others)) > 1 + 1e-6
 
     def worst(self, judged: LoadabilityGroup) -> Clearing:
         """The fault that uses most of its allowed time while this group is active."""

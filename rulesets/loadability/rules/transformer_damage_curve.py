@@ -1,7 +1,7 @@
 """A transformer's protection is slower than its mechanical withstand."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 from relaylint.advice.search import Trial, scaled_magnitude
@@ -15,6 +15,7 @@ from relaylint.model.settings import Cause, Parameter, Role, Setting
 from relaylint.model.words import amperes, duration, listed
 
 from ...common.findings import finding_at, main_setting
+from ...common.rules import assumed_wiring
 from ...registry import severity_of
 from ..group import LoadabilityGroup
 from ..through_faults import ThroughFaults
@@ -34,6 +35,7 @@ def check(
     findings = []
     for judged in judged_groups:
         if faults.is_in_time(judged):
+            findings += _assumed_wiring(faults, judged)
             continue
         fraction, _ = faults.worst(judged)
         element = faults.credit(judged).responsible(fraction)
@@ -44,6 +46,19 @@ def check(
         else:
             findings.append(_too_slow(faults, judged, element))
     return faults.summary(judged_groups), findings
+
+
+def _assumed_wiring(faults: ThroughFaults, judged: LoadabilityGroup) -> Iterator[Finding]:
+    """A note for each element without which the curve is not met, where the export does not show that it trips."""
+    if judged.group.has_logic or judged.group.tells_schemes or judged.case.is_trial:
+        return
+    elements = {stage.element.key: stage.element for stage in faults.credit(judged).stages}
+    for element in elements.values():
+        if faults.depends_on(judged, element):
+            message = f"the damage curve is met only by {element.label}, which is assumed to be wired to trip"
+            advice = "check in the relay's logic that it trips, and is not only a blocking signal or an alarm"
+            finding = finding_at(judged, assumed_wiring.NAME, assumed_wiring.SEVERITY, message, main_setting(element))
+            yield finding._replace(element=element.key, advice=(advice,))
 
 
 def _dial(element: Element) -> Parameter | None:
