@@ -6,7 +6,7 @@ from functools import partial
 
 from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.exclusions import Exclusion, ExclusionKind
-from relaylint.model.logic import Pickup, Unknown
+from relaylint.model.logic import And, FreeBit, Pickup, Ref, Signal, Unknown
 from relaylint.model.relay import Adjustments, ElementKind, Excluded, Group, PathKind, SwingBlocking, TripPath
 from relaylint.model.settings import Setting
 
@@ -107,7 +107,11 @@ class _AbbGroupBuilder(GroupBuilder):
             return
         self.add(element, offers=stage.offers)
         if stage.path:
-            self.paths.append(stage.path._replace(expr=measured_on(stage.path.expr, winding)))
+            trips = measured_on(stage.path.expr, winding)
+            if stage.may_only_feed_logic and element.key not in self.adjustments.fixed_bits:
+                self.signals[element.key] = Signal(FreeBit("the step's wiring to a trip"))
+                trips = And((trips, Ref(element.key)))
+            self.paths.append(stage.path._replace(expr=trips))
 
     def add_zones_without_timer(self) -> None:
         """Such a zone only starts. A scheme may trip with it, or if it looks backwards, be held off by it."""

@@ -164,9 +164,9 @@ def _general_step(function: AbbFunction, step: int) -> Iterator[AbbStage | Exclu
     assumptions += _uncredited_minimum(function, f"IMin{step}", pickup)
     key = f"{function.scope}.{suffix}"
     element = overcurrent(key, f"general overcurrent {name}", pickup, parameters, assumptions=assumptions)
-    advice = f"it may only feed logic, which the file does not show: if it trips no breaker, the bit {key} is false"
+    advice = f"the step may only feed logic, which the file does not show; {key} stands for its being wired to trip"
     path = timed_path(key, key, timing, parameters[0].setting)
-    yield AbbStage(element._replace(advice=advice), path)
+    yield AbbStage(element._replace(advice=advice), path, may_only_feed_logic=True)
 
 
 def _pickup(function: AbbFunction, name: str, share: float = 1) -> Parameter:

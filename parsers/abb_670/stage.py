@@ -18,6 +18,8 @@ class AbbStage(NamedTuple):
     """A zone's non-directional start, where that covers more than the zone. Switch-on-to-fault may use it."""
     has_timer: bool = True
     """False for a zone whose timer is switched off, so that it only starts."""
+    may_only_feed_logic: bool = False
+    """True for a step of a general function. Whether it trips is then a free bit, which the user is asked about."""
 
 
 StageReader = Callable[[], Iterable[AbbStage | Excluded]]

@@ -80,7 +80,10 @@ def read_outputs(logic: Logic) -> Outputs | None:
     _note_program_flaws(logic)
     tripping_paths = [output.path for output in known_trips]
     is_guess = not table_decides and _count_distinct_trips(logic, tripping_paths) > 1
-    likely_trips, other_paths = _loose_paths(logic, outputs, known_trips, not_tripping)
+    likely_trips: list[TripPath] = []
+    other_paths: list[TripPath] = []
+    with built.doubting():
+        likely_trips, other_paths = _loose_paths(logic, outputs, known_trips, not_tripping)
     tripping = {path.name for path in (*tripping_paths, *likely_trips)}
     judged = _paths_to_judge(logic, [*paths, *likely_trips, *other_paths], tripping)
     return Outputs(judged, tuple(sorted(tripping)), is_guess)
@@ -93,13 +96,14 @@ def _loose_paths(
     trip_exprs = [output.path.expr for output in known_trips]
     loose = loose_operands(logic, trip_exprs, [output.path.expr for output in outputs])
     implied = tuple(output.name for output in known_trips if _is_driven(logic, output.path.expr))
+    settled = not_tripping.union(*(output.aliases for output in outputs))
     likely_trips = []
     for name in loose.likely_trips:
-        if name not in not_tripping:
+        if name not in settled:
             path = _operand_as_output(logic, name).path
             doubt = _may_trip_by_goose(name, path, implied)
             likely_trips.append(path._replace(expr=And((path.expr, Unknown(doubt)))))
-    return likely_trips, [_operand_as_output(logic, name).path for name in loose.others if name not in not_tripping]
+    return likely_trips, [_operand_as_output(logic, name).path for name in loose.others if name not in settled]
 
 
 def _may_trip_by_goose(name: str, path: TripPath, implied_outputs: tuple[str, ...]) -> Doubt:

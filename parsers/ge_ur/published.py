@@ -11,6 +11,7 @@ from .functions import display
 from .logic import Logic
 from .operands import holds_operand, named, operand_of
 from .program import program_of
+from .schemes import blocking_elements
 
 _ZONE, _STAGES = "PH DIST Z", ("PHASE TOC", "PHASE IOC")
 _TRIP_LED = "TRIP_LED_INPUT"
@@ -32,20 +33,20 @@ def loose_operands(logic: Logic, known_trips: Sequence[Expr], all_outputs: Seque
     zones = [key for key in logic.models if key.startswith(_ZONE)]
     stages = [key for key in logic.models if key.startswith(_STAGES)]
     tripping = _elements_behind(logic, known_trips)
-    leaving = _elements_behind(logic, all_outputs)
-    stranded = [key for key in (*zones, *stages) if key not in leaving and not logic.is_stated_false(f"{key} OP")]
-    if not stranded:
+    in_use = _elements_behind(logic, [*all_outputs, *blocking_elements(logic)])
+    not_tripping = [key for key in (*zones, *stages) if key not in tripping and not logic.is_stated_false(f"{key} OP")]
+    if not not_tripping:
         return LooseOperands([], [])
     export = logic.settings.export
     passed_on = export.derived("operands passed on", lambda: operands_in_settings(export, without=_SHOWING))
-    dead_ends = [name for name in _carriers(logic, stranded) if name not in passed_on]
+    carriers = _carriers(logic, not_tripping)
+    dead_ends = [name for name in carriers if name not in passed_on]
     if not tripping.isdisjoint(zones or stages):
         lighting = [operand_of(setting).name for setting in logic.operands_matching(_TRIP_LED)]
-        likely = [name for name in _carriers(logic, stranded) if name in lighting]
-    elif zones:
-        likely = _zone_carriers(logic, [key for key in stranded if key in zones])
+        likely = [name for name in carriers if name in lighting]
     else:
-        likely = dead_ends
+        unused_zones = [key for key in not_tripping if key in zones and key not in in_use]
+        likely = list(dict.fromkeys([*_zone_carriers(logic, unused_zones), *dead_ends]))
     return LooseOperands(likely, [name for name in dead_ends if name not in likely])
 
 
@@ -67,7 +68,7 @@ def _zone_carriers(logic: Logic, zones: Sequence[str]) -> list[str]:
     names: list[str] = []
     for zone in zones:
         names += _carriers(logic, [zone]) or [f"{zone} OP"]
-    return list(dict.fromkeys(names))
+    return names
 
 
 def _carriers(logic: Logic, element_keys: Sequence[str]) -> list[str]:

@@ -74,6 +74,12 @@ def _reverse_elements(logic: Logic, scheme: _Scheme) -> Expr:
     return any_of(*causes)
 
 
+def blocking_elements(logic: Logic) -> list[Expr]:
+    """What holds off each enabled scheme that has a reverse zone."""
+    blockable = [scheme for scheme in SCHEMES.values() if scheme.reverse_zone]
+    return [_reverse_elements(logic, scheme) for scheme in blockable if _is_on(_enables(logic, scheme))]
+
+
 def pilot_scheme(logic: Logic, name: Match[str]) -> Signal:
     """A scheme operates for its forward elements, as if the other end always agreed."""
     title, state = name.groups()

@@ -144,7 +144,7 @@ def test_every_suggestion_passes(tmp_path, monkeypatch, functions):
 
 def test_the_finding_on_a_general_step_offers_a_bit_that_works(tmp_path):
     audit(tmp_path, xrio(general()))
-    assert 'bit = "CVGAPC:1.OC1"' in run(tmp_path, "check").stdout
+    assert [question["subject"] for question in check(tmp_path)["questions"]] == ["CVGAPC:1.OC1"]
     assert outcome(audit(tmp_path, xrio(general()), bits=["CVGAPC:1.OC1"])) == ("pass", None)
 
 
