@@ -170,7 +170,11 @@ LIMITS = {
 
 @pytest.mark.parametrize(("changes", "limit_a"), LIMITS.values(), ids=LIMITS)
 def test_limit(tmp_path, changes, limit_a):
-    (relay,) = audit(tmp_path, urs(zone(), *changes))["relays"]
+    write(tmp_path, urs(zone(), *changes))
+    # Where the logic leaves zone 2 out, the row says that GOOSE does not publish it either.
+    (tmp_path / "facilities.csv").write_text("file,kv,rating_a,other_outputs\nrelay.urs,230,2400,PH DIST Z2 OP\n")
+    (tmp_path / "relaylint.toml").write_text("version = 1\n")
+    (relay,) = check(tmp_path)["relays"]
     assert relay["limit_a"] == (limit_a and pytest.approx(limit_a, rel=1e-4))
     assert relay["verdict"] == ("fail" if limit_a and limit_a <= 3600 else "pass")
 
@@ -246,8 +250,12 @@ def state(tmp_path, bit, value):
         ([zone(BLOCK=switch(1, "Off")), tripping(Z2)], "43 SW Off(H5a)", "true"),
         ([zone(BLOCK=virtual(7)), tripping(Z2)], "VO7", "true"),
         ([tripping(Z2, Z2_PICKUP, op("POTT OP"), gate("OR", 3)), POTT], "PH DIST Z2 OP", "false"),
-        ([tripping(op("Hot(FE1) OP")), enable("FLEXELEMENT_", INPUTP="7168 (SRC1 P)")], "FLEXELEMENT 1", "false"),
-        ([tripping(op("NOVEL 1 OP")), enable("NOVEL_X_")], "NOVEL 1", "false"),
+        (
+            [zone(FUNCTION=OFF), tripping(op("Hot(FE1) OP")), enable("FLEXELEMENT_", INPUTP="7168 (SRC1 P)")],
+            "FLEXELEMENT 1",
+            "false",
+        ),
+        ([zone(FUNCTION=OFF), tripping(op("NOVEL 1 OP")), enable("NOVEL_X_")], "NOVEL 1", "false"),
     ],
 )
 def test_a_stated_bit_holds_in_the_logic(tmp_path, changes, bit, value):
