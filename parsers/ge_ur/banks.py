@@ -92,6 +92,7 @@ class Banks:
         self.used: dict[str, Bank] = {}
         self.idle_ct: Bank | None = None
         """The CT that is not judged, of a source that can switch between two."""
+        self.alternate_ct_note = ""
         self.is_ratio_from_table = False
         self.assumptions: list[Assumption] = []
         self.doubts: list[Doubt] = []
@@ -162,11 +163,11 @@ class Banks:
     def _smaller_ct(self, switch: Setting, *banks: Bank) -> Bank:
         """Every load limit is in proportion to the CT ratio, so the smaller CT gives the lowest of each."""
         smaller, self.idle_ct = sorted(banks, key=lambda bank: bank.rated)
-        clause = (
+        self.alternate_ct_note = (
             f"{operand_of(switch).label} switches the source between CTs of {smaller.ratio.value:g}:1 and "
             f"{self.idle_ct.ratio.value:g}:1, and the smaller one is judged"
         )
-        self.assumptions.append(Assumption(AssumptionKind.AGAINST_RELAY, clause))
+        self.assumptions.append(Assumption(AssumptionKind.AGAINST_RELAY, self.alternate_ct_note))
         return smaller
 
     def _switching_doubt(self, kind: str, switch: Setting) -> Doubt:

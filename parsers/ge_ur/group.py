@@ -166,7 +166,8 @@ def _add_functions(logic: Logic, sources_in_file: Sequence[str]) -> list[_AddedF
 
 def _add_function(logic: Logic, enabled: _EnabledFunction) -> _AddedFunction:
     function_type, function, source, choices = enabled
-    model = _on_its_winding(logic, source, function_type.build(function, logic.setup.banks(source)))
+    banks = logic.setup.banks(source)
+    model = _on_its_winding(logic, source, function_type.build(function, banks))
     unblocked = logic.unblocked(function, function_type.phases)
     logic.models[function_type.operands.format(function.slot.instance)] = model
     load_area_can_help = model.path.kind is not PathKind.SOTF and function_type.prefix != generator.EXCITATION_PREFIX
@@ -176,7 +177,7 @@ def _add_function(logic: Logic, enabled: _EnabledFunction) -> _AddedFunction:
             offers = (partial(swing.narrowings, element),)
         elif load_area_can_help:
             offers = (partial(load_area, logic, function, function_type.phases, source), *offers)
-        logic.built.add(element, offers=offers)
+        logic.built.add(element._replace(advice=banks.alternate_ct_note or element.advice), offers=offers)
         logic.sources[element.key] = source
     logic.built.settings += (*choices, *model.settings)
     return _AddedFunction(enabled, model, unblocked)

@@ -32,7 +32,7 @@ def check(
         trusting = faults.trusting()
         if not all(map(trusting.is_in_time, judged_groups)):
             faults = trusting  # It is too slow whichever outputs trip.
-    findings = []
+    findings: list[Finding] = []
     for judged in judged_groups:
         if faults.is_in_time(judged):
             findings += _assumed_wiring(faults, judged)

@@ -172,7 +172,8 @@ LIMITS = {
 def test_limit(tmp_path, changes, limit_a):
     write(tmp_path, urs(zone(), *changes))
     # Where the logic leaves zone 2 out, the row says that GOOSE does not publish it either.
-    (tmp_path / "facilities.csv").write_text("file,kv,rating_a,other_outputs\nrelay.urs,230,2400,PH DIST Z2 OP\n")
+    unpublished = "" if limit_a else "PH DIST Z2 OP"
+    (tmp_path / "facilities.csv").write_text(f"file,kv,rating_a,other_outputs\nrelay.urs,230,2400,{unpublished}\n")
     (tmp_path / "relaylint.toml").write_text("version = 1\n")
     (relay,) = check(tmp_path)["relays"]
     assert relay["limit_a"] == (limit_a and pytest.approx(limit_a, rel=1e-4))
@@ -275,7 +276,7 @@ def test_a_finding_traces_the_path_and_names_the_input_that_arms_it(tmp_path):
     equation = read(tmp_path / "relay.urs")[0].build(1, Adjustments()).signals["VO1"].setting.quoted
     assert equation == "5.FLEXLOGIC_ENTRY: VO1 = TIMER 1[PH DIST Z2 OP AND 43 SW (H5a)]"
     assert "through TRIP (VO1) <- PH DIST Z2 OP after 0.5 s, armed when 43 SW (H5a) is set" in text
-    assert 'bit = "43 SW (H5a)"' in text
+    assert "Can 43 SW (H5a) be asserted" in text
 
 
 @pytest.mark.parametrize(
