@@ -28,7 +28,7 @@ def assess(prepared: Prepared, circuit: OtherRelays, context: AuditContext) -> A
     findings = [requests.advised(finding) for finding in result.findings]
     not_judged = groups_not_judged(case.relay, case.blank.facility, prepared.groups, case.adjustments)
     findings += [doubt_finding(doubt, case.relay.path) for doubt in _doubts(prepared, context)]
-    findings = _with_row_sources([*findings, *not_judged], case, result)
+    findings = _with_row_sources([*findings, *not_judged], case, result, context)
     if case.facility.rivals:
         from .rival_ratings import rival_findings
 
@@ -63,12 +63,13 @@ def _no_row(prepared: Prepared, context: AuditContext) -> Doubt:
     return Doubt(Cause.MISSING_FACILITY, f"no rating is known for {prepared.name.id}", remedy)
 
 
-def _with_row_sources(findings: list[Finding], case: Case, result: Assessment) -> list[Finding]:
+def _with_row_sources(findings: list[Finding], case: Case, result: Assessment, context: AuditContext) -> list[Finding]:
     """Adds what the ratings sources say. A relay that is out of scope needs no rating, so it is not asked for one."""
     row = case.blank.facility
     if row and (row.joined or row.doubts or row.remarks or row.hints):
-        from .joined_row import with_sources
+        from .joined_row import with_sources, without_settled_remarks
 
+        row = without_settled_remarks(row, case.id, context.config.answers)
         findings = list(with_sources(findings, case.id, row, result.scope))
     if result.applies:
         return findings

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
+from relaylint.model.answers import RecordedAnswer
 from relaylint.model.facility import Facility, Remark
-from relaylint.model.questions import Sharing
+from relaylint.model.questions import NO_CIRCUIT, QuestionKind, Sharing
 from relaylint.model.results import Finding, doubt_finding
 from relaylint.model.ruleset import Scope, Severity
 from relaylint.model.settings import Cause
@@ -22,6 +23,15 @@ def with_sources(findings: Sequence[Finding], relay_id: str, row: Facility, scop
         yield _with_notes(_with_circuit_questions(finding, row), row.hints, citations)
     if is_in_scope:
         yield from map(_remark_finding, row.remarks)
+
+
+def without_settled_remarks(row: Facility, relay_id: str, answers: Sequence[RecordedAnswer]) -> Facility:
+    """Once the user has said that no source lists the relay's circuit, its typed rating needs no warning."""
+    of_circuit = [answer for answer in answers if answer.kind is QuestionKind.CIRCUIT and relay_id in answer.relays]
+    if not row.circuit_questions or not of_circuit or of_circuit[-1].value != NO_CIRCUIT:
+        return row
+    remarks = tuple(remark for remark in row.remarks if remark.questions != row.circuit_questions)
+    return row.with_join_results(remarks=remarks, hints=())
 
 
 def _remark_finding(remark: Remark) -> Finding:

@@ -78,7 +78,7 @@ def circuit_name(circuit: ListedCircuit, is_branch: bool) -> CircuitName:
 def _without_ends(name: str, circuit: ListedCircuit) -> str:
     """A number in the column of an end, as in `Alder 2`, is the station's."""
     for end in filter(None, circuit.ends):
-        name = re.sub(rf"(?<!\S){re.escape(end)}(?!\S)", "/", name)
+        name = f" {name} ".replace(f" {end} ", " / ").strip()
     return name
 
 

@@ -29,9 +29,13 @@ _WORDS_OF_PLACES = frozenset(
 )
 _ABOUT_OTHER_THINGS = re.compile(
     r"\b(?:kv|voltage|owner\w*|area|zone|region|limit\w*|notes?|comments?|remarks?|status|date|season|type|kind|"
-    r"conductor|equipment|element|by|source|basis|rev\w*|duration|period|case|condition|scope|bes)\b"
+    r"conductor|equipment|element|by|source|basis|rev\w*|duration|period|case|condition|scope|bes|"
+    r"months?|day|time|temp\w*|ambient|weather|scenario|direction|units?)\b"
 )
 CIRCUIT_NUMBER_HEADER = r"(?:ckt|circuit|cct)(?: id| no| number)?"
+
+_TIME_OF_YEAR = re.compile(r"(?i)day|night|hot|cold|jan(?:uary)?|jul(?:y)?|dec(?:ember)?")
+_MOST_CONDITIONS = 12
 
 _BETWEEN_ENDS = re.compile(r"(?i)\s*[-–—/]\s*|\s+to\s+")
 _NO_STATION = r"(?:\d[\d.]* ?kv|lines?|ln|ckt|circuit|cct|no|[a-z]?\d+[a-z]?|[a-z])"
@@ -123,7 +127,7 @@ def _station_names(table: Table, index: int) -> set[str]:
     """A column's texts that may be stations. A column with words such as `Winter` or `LTE` has none."""
     texts = {row.cells[index] for row in table.rows[:_ROWS_SAMPLED]}
     names = [text for text in texts if text[:1].isalpha() and len(text) > 1]
-    if len(names) < 10 and any(map(rating_in, names)):
+    if len(names) <= _MOST_CONDITIONS and any(rating_in(name) or _TIME_OF_YEAR.fullmatch(name) for name in names):
         return set()
     return set(map(name_key, names))
 

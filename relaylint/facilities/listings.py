@@ -38,6 +38,19 @@ class Listing(NamedTuple):
         return " ".join(filter(None, [self.name, *(cells[index] for index in self.sheet.distinguishing)]))
 
     @property
+    def full_name_from_other_end(self) -> str:
+        indexes = [*self.sheet.keys, *self.sheet.distinguishing]
+        return " ".join(self.row.cells[self.sheet.opposite(index)] for index in indexes)
+
+    @property
+    def names(self) -> list[str]:
+        """The names under which another list may have it: its own, and that of its two ends in either order."""
+        sheet = self.sheet
+        if sheet.ends is None or not set(sheet.ends) <= set(sheet.keys):
+            return [self.name]
+        return [self.name, sheet.name_from_other_end(self.row)]
+
+    @property
     def is_selected(self) -> bool:
         return self.sheet.selects(self.row)
 
@@ -83,8 +96,8 @@ class Listings:
     def __iter__(self) -> Iterator[Listing]:
         return chain.from_iterable(self._by_key.values())
 
-    def find(self, row: Facility) -> Found:
-        of_that_name = self._of_name(row.circuit)
+    def find(self, row: Facility, other_names: Sequence[str] = ()) -> Found:
+        of_that_name = list(dict.fromkeys(chain.from_iterable(map(self._of_name, (row.circuit, *other_names)))))
         selected = [listing for listing in of_that_name if listing.is_selected]
         listings = _of_this_circuit(selected, row)
         if _are_several_circuits(listings):
@@ -121,7 +134,7 @@ class Listings:
         if not found:
             for key in keys:
                 found += self._full_keys().get(key, ())
-        return list(dict.fromkeys(found))
+        return found
 
     def _full_keys(self) -> dict[str, list[Listing]]:
         if self._by_full_key is None:
@@ -129,6 +142,7 @@ class Listings:
             for listing in self:
                 if listing.sheet.distinguishing:
                     self._by_full_key.setdefault(name_key(listing.full_name), []).append(listing)
+                    self._by_full_key.setdefault(name_key(listing.full_name_from_other_end), []).append(listing)
         return self._by_full_key
 
     def similar_names(self, circuit: str) -> str:
@@ -180,4 +194,9 @@ def _of_this_circuit(listings: list[Listing], row: Facility) -> list[Listing]:
 def _between_the_rows_stations(listings: Sequence[Listing], row: Facility) -> list[Listing]:
     """The listings that name no place other than the row's own stations."""
     stations = {name_key(row.station), name_key(row.remote_station), name_key(row.circuit)}
-    return [listing for listing in listings if listing.particulars | _own_end(listing) <= stations]
+    between = []
+    for listing in listings:
+        places = {name for name in listing.particulars | _own_end(listing) if not name.isdigit()}
+        if places <= stations:
+            between.append(listing)
+    return between

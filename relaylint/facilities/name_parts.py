@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from enum import StrEnum, auto
+from functools import lru_cache
 from typing import NamedTuple
 
 
@@ -61,6 +62,7 @@ _FILLER = re.compile(
 """Words that name no station. The letters N, E, S and W may be part of one's name."""
 
 
+@lru_cache(4096)  # A station stands in the names of several circuits.
 def name_parts(name: str, of_relay: bool) -> list[NamePart]:
     """Only a relay's name has device numbers: a line may well be called `21-1`."""
     text = _plain(name)

@@ -63,9 +63,10 @@ class OtherTables:
     def files_beside(self) -> list[Source]:
         return list(dict.fromkeys(table.source for table in self._in_other_files))
 
-    def figures(self, row: Facility) -> Iterator[UnusedFigure]:
+    def figures(self, row: Facility, other_names: Sequence[str]) -> Iterator[UnusedFigure]:
+        """`other_names` are those that the source itself has for the row's circuit."""
         for listings, subject, part, _ in (*self._in_other_sheets, *self._in_other_files):
-            for listing in listings.find(row).listings:
+            for listing in listings.find(row, other_names).listings:
                 yield from in_unread_row(listing, subject, part, self._unused)
 
     def is_unused(self, name: str) -> bool:
@@ -138,7 +139,7 @@ class OtherTables:
         return SourceSheet(table, self._entry._replace(key=key), self._known)
 
     def _known_names(self, table: Table, key: Sequence[int]) -> int:
-        names = {" ".join(row.cells[index] for index in key) for row in table.rows[:_ROWS_COMPARED]}
+        names = {" - ".join(row.cells[index] for index in key) for row in table.rows[:_ROWS_COMPARED]}
         return sum(map(self._own_names.has_name, filter(name_key, names)))
 
     def _part(self, part: RatingsPart, sheet: SourceSheet) -> UnusedRatings:

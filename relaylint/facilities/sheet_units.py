@@ -13,6 +13,8 @@ _UNIT_ALONE = re.compile(rf"(?i)[(\[]?(?:in )?{_UNIT}[)\]]?")
 _UNIT_AFTER_FIGURE = re.compile(rf"(?i)\d ?({_UNIT})$")
 _LABEL_A = re.compile(r"(?<![(\[])(?<!in )\bA\b(?=.)|(?<=.)(?<![(\[])(?<!in )\bA\b")
 """The A of `Appendix A` or `Region A`, which is no unit as that of `(A)` or `in A` is."""
+_NOT_ALL_IN_MVA = re.compile(r"(?i)\bbase\b|\bamp|\bin A\b|\(A\)")
+"""Such as `Impedances on a 100 MVA base`, or `Lines in amperes, banks in MVA`."""
 _HEADERS_OF_UNITS = frozenset(("unit", "units", "uom"))
 _ROWS_OF_HEADINGS = 2
 
@@ -87,8 +89,7 @@ class SheetUnits:
         titles = [" ".join(row.cells) for row in self._table.above if row not in self._headings]
         for text in (self.heading_above(index), *reversed(titles), self._table.sheet):
             if unit := _unit_in_heading(text):
-                is_system_base = "base" in words(text)
-                return unit if unit in POWER_UNITS and not is_system_base else ""
+                return unit if unit in POWER_UNITS and not _NOT_ALL_IN_MVA.search(text) else ""
         return ""
 
 

@@ -53,6 +53,10 @@ def _index_by_letters(headers: Sequence[str], wanted: str) -> list[int]:
 def entry_header_score(entry: RatingsSource, cells: Sequence[str]) -> int:
     """One point for having any of the entry's headers, and one more for each that stands exactly once."""
     wanted = [*entry.key, *entry.columns.values(), *entry.select]
+    # Most rows hold none of the headers, which one look at their texts shows.
+    texts = "".join(map(squashed, cells))
+    if not any(squashed(header) in texts for header in wanted):
+        return 0
     counts = [len(header_indexes(cells, header)) for header in wanted]
     return 1 + counts.count(1) if any(counts) else 0
 
@@ -110,9 +114,14 @@ class SourceSheet:
 
     def name_from_other_end(self, row: Row) -> str:
         """The row's name with the columns of its two ends exchanged."""
-        assert self.ends
-        opposite = dict((self.ends, self.ends[::-1]))
-        return " ".join([row.cells[opposite.get(index, index)] for index in self.keys]).strip()
+        return " ".join([row.cells[self.opposite(index)] for index in self.keys]).strip()
+
+    def opposite(self, index: int) -> int:
+        """For the column of one end, that of the other. Any other column stays."""
+        if self.ends is None or index not in self.ends:
+            return index
+        left, right = self.ends
+        return right if index == left else left
 
     @cached_property
     def distinguishing(self) -> list[int]:

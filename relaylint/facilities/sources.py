@@ -5,6 +5,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from enum import Enum, auto
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
@@ -142,6 +143,7 @@ def is_for_transformers(column: str) -> bool:
     return column in TRANSFORMER_COLUMNS or column.startswith("winding_")
 
 
+@lru_cache(2**16)  # `init` reads the names of a long list several times.
 def name_key(name: str) -> str:
     """A name without its letter case, spaces, punctuation and Unicode form. Numbers stay apart: `23-1` is not `231`."""
     if not name.isascii():

@@ -21,7 +21,7 @@ from .other_tables import OtherTables
 from .passed_over import passed_over
 from .rating_headers import rating_in, unit_of
 from .source_sheet import SourceSheet, entry_header_score, header_indexes
-from .sources import CircuitValues, Given, ListedCircuit, is_for_transformers, name_key
+from .sources import CircuitValues, Given, ListedCircuit, UnusedFigure, is_for_transformers, name_key
 from .unused_figures import in_other_columns
 
 _HEADER_ROWS = 20
@@ -138,7 +138,10 @@ class TableSource:
 
     def look_up(self, row: Facility) -> CircuitValues:
         listings, remedy, is_ambiguous = self._listings.find(row)
-        figures = list(self._other_tables.figures(row)) if self._other_tables else []
+        figures: list[UnusedFigure] = []
+        if self._other_tables:
+            other_names = [] if is_ambiguous else list(chain.from_iterable(listing.names for listing in listings))
+            figures += self._other_tables.figures(row, other_names)
         if is_ambiguous or not listings:
             remedy = remedy or self._listings.similar_names(row.circuit)
             return CircuitValues(lack=remedy, is_ambiguous=is_ambiguous, unused_figures=figures)

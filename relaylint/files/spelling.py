@@ -27,7 +27,7 @@ def words(header: str) -> list[str]:
     return [_SYNONYMS.get(word, word) for word in re.findall(r"[^\W_]+", text)]
 
 
-@lru_cache(4096)
+@lru_cache(2**14)
 def squashed(header: str) -> str:
     """A header's words run together, for comparing: `Rating (Amps)` and `rating_a` both give `ratinga`."""
     return "".join(words(header))

@@ -104,7 +104,7 @@ def link_rows(config: Config, path: Path, new_rows: Collection[RowName]) -> tupl
     filled = []
     with locked(path):
         table = TableEdits(path, columns)
-        for row in read_facilities(path, columns).rows:
+        for row in read_facilities(path, columns, allows_bad_cells=True).rows:
             if not _may_be_linked(row, path, config):
                 continue
             row_name = RowName(row.file, row.relay)

@@ -6,6 +6,7 @@ import pytest
 
 from support.cli import check, run
 from support.project import finding, judged, lay_out, stage
+from support.questions import answer, asked, questions
 
 SYSTEM_MVA = 200
 BUSES = {1: 230, 2: 230, 3: 230, 4: 345, 5: 13.8}
@@ -145,3 +146,48 @@ def test_a_damaged_case_is_refused(tmp_path, text, says):
 def test_a_normal_rating_above_the_one_in_use_is_named(tmp_path, ratings, warned):
     audit(tmp_path, "1-2-2", case(33).replace("800, 900, 950", ratings))
     assert [one["rule"] for one in check(tmp_path)["left_out"] if "RATEA" in one["reason"]] == ["table-column"] * warned
+
+
+def in_version_36():
+    """It has two more sections before the lines, and a bypass flag in each line."""
+    text = case(35).replace(", 35,", ", 36,").replace(",0,0,0,0,1,1,0,", ",0,0,0,0,1,0,1,0,")
+    return text.replace("0 / END\n" * 4, "0 / END\n" * 6)
+
+
+@pytest.mark.parametrize("text", [case(32), in_version_36(), case(34).replace("'N, 1/2'", "'O'Donnell 1/2'")])
+def test_other_versions_and_an_apostrophe(tmp_path, text):
+    relay = audit(tmp_path, "1-2-2", text.replace("'BUS/1, A'", "'O'Donnell'"), more=f"{RATED}\nselect = {{owner = 7}}")
+    assert relay["required_a"] == pytest.approx(1.5 * amperes(900))
+
+
+@pytest.mark.parametrize("text", [case(33).replace("800,", "0,800,"), case(34).replace("'N, 1/2',", "")])
+def test_a_record_with_shifted_fields_is_refused(tmp_path, text):
+    (tmp_path / "c.raw").write_text(text.replace(",7,1\n", ",7,1,0,1,0,1,0,1\n"))
+    lay_out(tmp_path, ([stage(100)], {"branch": "1-2-2"}), config=f'[[ratings]]\nfile = "c.raw"\n{RATED}\n')
+    assert "fields" in run(tmp_path, "check").stderr
+
+
+@pytest.mark.parametrize("name", ["c.epc", "c.aux", "c.rawx", "c.m"])
+def test_another_form_of_case_is_refused_by_its_name(tmp_path, name):
+    (tmp_path / name).write_text("Line,LTE (A)\nA-B,100\n")
+    lay_out(tmp_path, ([stage(100)], {}))
+    assert "Save it as a PSS/E RAW file" in run(tmp_path, "init", "--ratings", name).stderr
+
+
+def with_typed_rating(folder, text):
+    """The relay carries 150% of 650 MVA."""
+    (folder / "c.raw").write_text(text)
+    row = {"branch": "1-2-1", "rating_mva": 600}
+    lay_out(folder, ([stage(round(1.5 * amperes(650)))], row), config=f'[[ratings]]\nfile = "c.raw"\n{RATED}\n')
+
+
+@pytest.mark.parametrize(("chosen", "subjects"), [(600, []), (0, ["RATEC"]), (9999, ["RATEC"])])
+def test_the_chosen_column_stands_unless_it_holds_no_rating(tmp_path, chosen, subjects):
+    with_typed_rating(tmp_path, case(33).replace("500, 600, 700", f"500, {chosen}, 700"))
+    assert [question["subject"] for question in questions(tmp_path)] == subjects
+
+
+def test_a_branch_out_of_service_is_replaced_by_an_answer(tmp_path):
+    with_typed_rating(tmp_path, case(33).replace("700,0,0,0,0,1", "700,0,0,0,0,0"))
+    answer(tmp_path, asked(tmp_path, "source", "1-2-2"), "use")
+    assert check(tmp_path)["relays"][0]["required_a"] == pytest.approx(1.5 * amperes(900))
