@@ -59,10 +59,10 @@ def _outcome(relay_id: str, trial: Assessment, result: Assessment, context: Audi
 
 def _finding(rivals: Sequence[RivalRating], outcome: str) -> Finding:
     first = rivals[0]
-    message = f"{first.description}, which is not used; {outcome}"
+    message = f"{first.description}; {outcome}"
     questions = [rival.question for rival in rivals if rival.question]
     if questions:
         readings = dict.fromkeys(question.choices[0] for question in questions)
-        questions = [questions[0]._replace(choices=(*readings, *questions[0].choices[1:]), why=f"{message}.")]
+        questions = [questions[0]._replace(choices=(*readings, *questions[0].choices[1:]))]
     place = Setting("", "", first.place.path, first.place.line)
     return doubt_finding(Doubt(Cause.CONTRADICTORY_DATA, message, first.remedy, place, tuple(questions)), "")

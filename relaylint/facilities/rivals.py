@@ -83,16 +83,14 @@ def _columns_it_may_be(figure: UnusedFigure, row: Facility, in_use_a: dict[str, 
 
 
 def _rival(figure: UnusedFigure, reading: _Reading, column: str, row: Facility, kv: float) -> RivalRating:
-    shown = reading.text if figure.unit else f"{figure.value:,g}, which may be {reading.text}"
     under = f" under {quoted(figure.place.header)}" if figure.place.header else ""
-    description = f"{figure.place.cited} holds{under} {shown}"
+    description = f"the figure{under} at {figure.place.cited}, read as {reading.text}, is not used"
     value = mva_of(reading.amperes, kv) if column.endswith("_mva") else reading.amperes
     if figure.part is None:
         remedy = f"Its row has no name. If it belongs to {quoted(figure.subject)} above, repeat that name in the file."
         return RivalRating(column, value, figure.place, description, remedy, question=None)
     question = _question(figure, figure.part, _column_to_map(figure, reading, column, row))
-    remedy = "Say whether this figure is a rating: `relaylint questions` shows how."
-    return RivalRating(column, value, figure.place, description, remedy, question)
+    return RivalRating(column, value, figure.place, description, "", question)
 
 
 def _column_to_map(figure: UnusedFigure, reading: _Reading, column: str, row: Facility) -> str:

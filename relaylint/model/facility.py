@@ -62,8 +62,9 @@ class RivalRating(NamedTuple):
     value: float
     place: ValuePlace
     description: str
-    """A clause such as "r.csv:C2 holds 2,400 A under `Cold Weather`"."""
+    """A clause such as "the figure under `Cold Weather` at r.csv:C2, read as 2,400 A, is not used"."""
     remedy: str
+    """Empty where the question is the way out."""
     question: Question | None
     """None if only a repair of the file can settle it."""
 
