@@ -26,7 +26,7 @@ from relaylint.model.results import Assessment, Audit, Finding, Verdict
 from .request import table_columns
 from .rows import circuit_key
 
-_SUBJECT_LETTERS = 20
+_SUBJECT_LETTERS = 24
 _DIGEST_LETTERS = 6
 
 _Topic = tuple[QuestionKind, str, str]
@@ -239,7 +239,10 @@ def _ids(by_identity: dict[str, list[_Asked]]) -> dict[str, str]:
 def _id(identity: str, question: Question, digest_letters: int) -> str:
     digest = hashlib.sha256(identity.encode("utf-8", "replace")).digest()
     ending = base64.b32encode(digest).decode().lower()[:digest_letters]
-    subject = "-".join(re.findall(r"[A-Za-z0-9_]+", question.subject))[-_SUBJECT_LETTERS:].strip("-")
+    words = re.findall(r"[A-Za-z0-9_]+", question.subject)
+    while len("-".join(words)) > _SUBJECT_LETTERS:
+        del words[0]  # The end of a path tells the most.
+    subject = "-".join(words)
     if not subject or question.kind in (QuestionKind.GROUPS, QuestionKind.CIRCUIT):
         return f"{question.kind}-{ending}"
     return f"{question.kind}-{subject}-{ending}"
