@@ -19,8 +19,12 @@ from .sources import FigureKind, UnusedFigure
 _ANY_NUMBER = Quantity("", PLAIN, 0, 1e9)
 _NUMBER = r"\d+(?:[.,]\d+|[ '’]\d{3}\b)*"
 _FIGURE = re.compile(rf"(?i)(?<![\w.,])({_NUMBER})(?: ?(k?A|[kM]VA|MW|amps?|amperes)\b)?")
-_BARE_FIGURES = re.compile(rf"[~≈<>(]? ?{_NUMBER}(?: ?[/;\n] ?{_NUMBER})*[)*†‡ ]*(?:[(\[].*|[a-z]|[SW])?")
-"""Such as `2400`, `2000/2400`, `2400*` or `2400 (winter)`. `230 kV` and `795 ACSR` are something else."""
+_BEGINS_WITH_FIGURE = re.compile(r"(?i)(?:[~≈<>(]|about|approx\.?)? ?\d")
+_NO_RATING = re.compile(
+    r"(?i)^\d{1,4}([-/.])\d\d?\1\d{1,4}(?:$|[ T])"
+    r"|^[\d.,/ x-]+(?:kv|mi|miles?|km|ft|kcmil|mcm|acs[rs]|aac|ohms?|%)(?!\w)\D*$"
+)
+"""A date, or a figure in a unit of another kind, such as `230 kV` or `795 ACSR`."""
 _LONGEST_CELL = 300
 
 
@@ -109,10 +113,10 @@ def _kind(header: str, mapped_as: str) -> FigureKind:
 def _numbers_in(text: str, notation: Notation) -> Iterator[tuple[float, str]]:
     """Each number of a cell, with its unit if it has one. In a remark, only a number with a unit counts."""
     is_stored = isinstance(text, StoredNumber)
-    text = without_footnote_marks(text[:_LONGEST_CELL])
-    takes_bare_figures = _BARE_FIGURES.fullmatch(text) or _BARE_FIGURES.fullmatch(text.rstrip("kKMVAW "))
-    if re.search(r"(?i)\d ?kv$|^\d\d?/\d\d?/\d{4}", text):
+    text = " ".join(without_footnote_marks(text[:_LONGEST_CELL]).replace("\n", " ; ").split())
+    if _NO_RATING.search(text):
         return
+    takes_bare_figures = _BEGINS_WITH_FIGURE.match(text)
     for figure, unit in _FIGURE.findall(text):
         if not (unit or takes_bare_figures):
             continue
