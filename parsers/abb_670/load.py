@@ -17,7 +17,9 @@ from .function import AbbFunction
 LOAD_ANGLE = Range("deg", 5, 70, 1)
 _SHARE = Range("% of RLdFw", 1, 1000, 1, "ohm")
 _ENDS_AT_XLD = Assumption(AssumptionKind.MEANING, "the load area ends at a reactance of XLd")
-_CUT_OUT_OF_MHO = Assumption(AssumptionKind.FOR_RELAY, "the load area is cut out of a mho, as out of a quadrilateral")
+_CUT_OUT_OF_MHO = Assumption(
+    AssumptionKind.USUAL_MEANING, "the load area is cut out of a mho, as out of a quadrilateral"
+)
 
 
 class LoadSupervision(NamedTuple):
@@ -51,7 +53,7 @@ def quadrilateral_area(zone: AbbFunction) -> LoadSupervision:
     if not is_on or selector.is_on("OperationI>", if_absent="Off"):
         return _no_credit(f"{selector.scope} is off or releases on current, so its load area earns no credit")
     wiring = f"{selector.scope} releases the zone, as the manual requires it to be wired"
-    return _area(selector, "RLdFw", "RLdRv", Assumption(AssumptionKind.FOR_RELAY, wiring))
+    return _area(selector, "RLdFw", "RLdRv", Assumption(AssumptionKind.USUAL_WIRING, wiring))
 
 
 def mho_area(zone: AbbFunction) -> LoadSupervision:
@@ -62,7 +64,7 @@ def mho_area(zone: AbbFunction) -> LoadSupervision:
         return _no_credit("no load area earns credit: that takes LoadEncMode and one FMPSPDIS")
     if zone.is_on("LoadEncMode"):
         wiring = f"{selector.scope} is wired to the zone's input LDCND"
-        return _area(selector, "RLd", "RLd", Assumption(AssumptionKind.FOR_RELAY, wiring))
+        return _area(selector, "RLd", "RLd", Assumption(AssumptionKind.USUAL_WIRING, wiring))
 
     def switch_on() -> list[LoadArea]:
         limit = selector.ohms("RLd", Role.LOAD_LIMIT)

@@ -22,13 +22,13 @@ _DELAY = Range("s", 0.001, 60, 0.001)
 _INNER_SHARE = Range("", 0.5, 0.9, 0.01)
 # A wider outer zone counts against the relay under load, but for it where the zone must enclose a tripping zone.
 _NOT_HALVED = Assumption(
-    AssumptionKind.FOR_RELAY, "R1FInFw and R1FInRv are not halved, though some manuals give them per loop"
+    AssumptionKind.USUAL_MEANING, "R1FInFw and R1FInRv are not halved, though some manuals give them per loop"
 )
 _SHIFTED_EDGES = Assumption(
     AssumptionKind.MEANING,
     "the sloping edges of the outer load area lie closer to the R axis than the inner one's, by the width of the band",
 )
-_LIKE_ZMRPSB = Assumption(AssumptionKind.FOR_RELAY, "it has the characteristics of ZMRPSB")
+_LIKE_ZMRPSB = Assumption(AssumptionKind.USUAL_MEANING, "it has the characteristics of ZMRPSB")
 
 
 class _SwingSettings(NamedTuple):

@@ -50,7 +50,7 @@ _LABELS = {
 _SWINGS = (RowFunction.SWING_BLOCKING, RowFunction.SWING_TRIPPING)
 _SHOWN = ("function", "enabled", "units", "shape", "direction", "supervised_by", "delay_s", "curve", "echo", "blocks")
 _TABLE_IS_COMPLETE = Assumption(
-    AssumptionKind.FOR_RELAY,
+    AssumptionKind.EXPORT_COMPLETE,
     "the settings were typed into an element table, which is taken to list every element and all supervision",
 )
 

@@ -118,7 +118,7 @@ def _quadrilateral(numbers: RowNumbers, turn_deg: float) -> ZoneShape:
         edges.append(HalfPlane(aim_deg + 180, 0.0))
         numbers.assumptions.append(
             Assumption(
-                AssumptionKind.FOR_RELAY, "its directional limits are taken at 90 deg to either side of angle_deg"
+                AssumptionKind.USUAL_MEANING, "its directional limits are taken at 90 deg to either side of angle_deg"
             )
         )
     aim = Reach(reach_ohm, angle.value, reverse=bool(turn_deg), mho=False, angle_setting=angle.setting)

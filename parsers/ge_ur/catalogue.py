@@ -48,7 +48,7 @@ def _fuse_failure(logic: Logic, name: Match[str]) -> Signal:
 
 def _peer(logic: Logic, name: Match[str]) -> Signal:
     logic.built.assumptions.append(
-        Assumption(AssumptionKind.FOR_RELAY, "each device whose state the logic reads is configured and on line")
+        Assumption(AssumptionKind.CHANNELS_HEALTHY, "each device whose state the logic reads is configured and on line")
     )
     return Signal(Fixed(True, Exclusion(ExclusionKind.LOSS_OF_COMMUNICATIONS, "the channel is healthy")))
 

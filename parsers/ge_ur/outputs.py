@@ -30,7 +30,7 @@ _ALL_TRIP = Assumption(
     "every contact and sent bit is taken to trip; the table's `trip_outputs` can name those that do",
 )
 _GOOSE = Assumption(
-    AssumptionKind.FOR_RELAY,
+    AssumptionKind.UNLISTED_OUTPUT,
     "GOOSE data sets cannot be read, so an operand that shows no sign of tripping is taken not to be published",
 )
 _UNREAD = Assumption(

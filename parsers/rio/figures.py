@@ -224,7 +224,7 @@ def _bordered_shape(section: RioSection, ohms: OhmUnit, is_load_area: bool) -> Z
     if joined.as_marked:
         return figure
     words = "its LEFT and RIGHT marks do not all point inwards; the area that its borders enclose is used"
-    return figure._replace(assumptions=(Assumption(AssumptionKind.FOR_RELAY, words),))
+    return figure._replace(assumptions=(Assumption(AssumptionKind.USUAL_MEANING, words),))
 
 
 def _overlap(section: RioSection, borders: Sequence[Border], ohms: OhmUnit) -> ZoneFigure:

@@ -27,7 +27,7 @@ _WHAT_RIO_LACKS = (
         AssumptionKind.NO_LOGIC, "a RIO file has no trip logic, so every active zone and stage is taken to trip"
     ),
     Assumption(
-        AssumptionKind.FOR_RELAY,
+        AssumptionKind.EXPORT_COMPLETE,
         "a RIO file holds no swing blocking or switch-on-to-fault, and may lack a load cut-out: check those apart",
     ),
 )

@@ -139,7 +139,7 @@ def ohms(context: IedContext, number: Number, role: Role) -> Parameter:
 def _ohms_to_primary(context: IedContext, number: Number) -> float:
     if context.dialect.primary_ohms:
         # An unknown maker might write secondary ohms, which would make its zones larger than they are taken to be.
-        kind = AssumptionKind.MEANING if context.dialect.maker else AssumptionKind.FOR_RELAY
+        kind = AssumptionKind.MEANING if context.dialect.maker else AssumptionKind.USUAL_MEANING
         context.values.assume(kind, "ohms in the file are primary")
         return 1.0
     known_ratios = ratios(context)

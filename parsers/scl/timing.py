@@ -62,7 +62,7 @@ def stage_curve(context: IedContext, node: LogicalNode) -> CurveSettings | None:
         return CurveSettings(Curve(setting.text, None))
     if "ansi" in name or name in ("1", "2", "4"):
         words = "the ANSI curve has the constants of IEEE C37.112, with the dial as a plain factor"
-        context.values.assume(AssumptionKind.FOR_RELAY, words)
+        context.values.assume(AssumptionKind.USUAL_MEANING, words)
     minimum_s = 0.0
     if minimum_time and not is_endless(minimum_time):
         minimum_s = minimum_time.primary
