@@ -9,6 +9,7 @@ from relaylint.model.formulas import Angle, Formula, MathFunction, Term, Variabl
 from relaylint.model.logic import FreeBit, Not, Ref, Signal
 from relaylint.model.settings import Cause, Doubt, Setting, Unusable
 
+from ..kit.doubts import USE_ELEMENT_TABLE
 from .builder import SelGroupBuilder
 from .catalogue import Catalogue, names_in_patterns
 from .program import Assignment
@@ -132,7 +133,8 @@ class Calculator:
         meaning = self.builder.family.bits[name]
         if meaning is None:
             message = f"{name} in {origin.setting.name} is no analog quantity that relaylint knows"
-            raise Unusable(Doubt(Cause.UNKNOWN_LOGIC, message, "Check its spelling.", origin.setting))
+            remedy = f"Check its spelling. If it is spelt correctly, relaylint cannot follow it. {USE_ELEMENT_TABLE}"
+            raise Unusable(Doubt(Cause.UNKNOWN_LOGIC, message, remedy, origin.setting))
         if self.states is None:
             if isinstance(meaning, Signal) and isinstance(meaning.expr, FreeBit):
                 return AnalogReading(varies=True)

@@ -5,6 +5,7 @@ from relaylint.model.logic import And, BreakerClosed, During, Fixed, FreeBit, Mo
 from ..kit.values import as_number
 from .builder import SelGroupBuilder, any_of, off
 from .family import Bit, Breaker
+from .selogic import SelogicEquation
 from .switching import NeedsState, States
 
 _MAIN_WINDINGS = 2
@@ -87,6 +88,18 @@ def load_shares(builder: SelGroupBuilder, states: States | None) -> dict[str, fl
 def is_absent(builder: SelGroupBuilder, breaker: Breaker) -> bool:
     """A line relay that is set for one breaker runs none of the second one's logic."""
     return not builder.family.transformer and builder.values.is_on(breaker.enables) is False
+
+
+def is_a_contact(builder: SelGroupBuilder, equation: SelogicEquation) -> bool:
+    """Whether an equation reads the very inputs that show a breaker's position.
+
+    The 487E leaves the factory with one input for both a disconnect and a breaker. It cannot be wired to both.
+    """
+    for breaker in builder.family.switchgear.breakers:
+        contact = builder.equation_with_names(breaker.a_contacts[0]) if breaker.a_contacts else None
+        if contact and contact.names == equation.names:
+            return True
+    return False
 
 
 def _breaker(builder: SelGroupBuilder, bit: Bit) -> Breaker:

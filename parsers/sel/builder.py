@@ -1,8 +1,8 @@
 """What is gathered while one setting group is built: its elements, its inputs, and the names that its logic reads."""
 
 from bisect import bisect_left
-from functools import lru_cache
-from typing import NamedTuple
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING, NamedTuple
 
 from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.logic import FALSE, TRUE, And, Expr, Fixed, Or, Pickup, Ref, Signal, Unknown
@@ -16,6 +16,9 @@ from .program import Assignment, SelogicProgram, aliases, missing_logic, read_pr
 from .retuning import Tunables
 from .selogic import AnalogComparison, Broken, SelogicEquation, constant_state, parse
 from .values import SelValues, malformed
+
+if TYPE_CHECKING:
+    from .disconnects import DisconnectWiring
 
 UNUSED = frozenset({"NA", "0", ""})
 """How an equation that does nothing is written."""
@@ -97,6 +100,18 @@ class SelGroupBuilder(group.GroupBuilder):
         self._programs: dict[str, SelogicProgram] = {}
         self._hertz: float | None = None
         self.feeding_sets: tuple[tuple[str, ...], ...] | None = None
+        self.disconnect_wiring: DisconnectWiring | None = None
+
+    @cached_property
+    def stated_bits(self) -> dict[str, Fixed]:
+        """The states that the user declares. One that is declared for an alias holds for the real bit too."""
+        declared = self.adjustments.fixed_bits
+        return {**declared, **{self.real_name(name): state for name, state in declared.items()}}
+
+    @cached_property
+    def either_bits(self) -> set[str]:
+        """The real names of the bits that, by the user's word, can be in either state."""
+        return set(map(self.real_name, self.adjustments.either_bits))
 
     def add_overcurrent(
         self, key: str, label: str, pickup: Parameter, measured: MeasuredCurrent, supervision: Expr = TRUE
@@ -141,6 +156,14 @@ class SelGroupBuilder(group.GroupBuilder):
         except Unusable as error:
             return unknown(error)
 
+    def equation_with_names(self, name: str) -> SelogicEquation | None:
+        """An equation setting that reads some bit. None if it is absent, damaged or constant."""
+        text = self.values.text_or_empty(name)
+        if text in UNUSED:
+            return None
+        equation = parse(text, self.family.dialect.keywords)
+        return equation if isinstance(equation, SelogicEquation) and equation.names else None
+
     def constant(self, name: str) -> bool | None:
         """The state of an equation setting that is just 1, 0 or NA. None for any other equation."""
         return constant_state(self.values.text_or_empty(name), self.family.dialect.keywords)
@@ -178,7 +201,7 @@ class SelGroupBuilder(group.GroupBuilder):
         lines = program.assignments.get(target)
         if not lines:
             if program.incomplete:
-                raise Unusable(missing_logic(self.values, target, program.incomplete))
+                raise Unusable(missing_logic(self.values, target, program.incomplete, self.either_bits))
             return None
         if before is None:
             return lines[-1]

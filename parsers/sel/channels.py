@@ -7,7 +7,7 @@ from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.logic import Fixed, FreeBit, Not, Signal
 from relaylint.model.settings import Cause, Doubt, Setting, Unusable
 
-from .builder import SelGroupBuilder
+from .builder import UNUSED, SelGroupBuilder
 from .family import Bit
 from .layouts.names import SERIAL_PORTS
 from .layouts.rows import filled
@@ -63,6 +63,9 @@ def _group_texts(values: SelValues) -> Iterator[str]:
 
 
 def _reads_received_bits(builder: SelGroupBuilder, channel: str) -> bool:
+    # The 321 has one channel, with no letter. It gives each received bit a function, as in `RMB1 = PT`.
+    if not channel and any(builder.values.text_or_empty(f"RMB{n}") not in UNUSED for n in range(1, 9)):
+        return True
     received = re.compile(rf"\bRMB[1-8]{channel}\b")
     aliases = [rf"\b{re.escape(alias)}\b" for alias, real in builder.aliases.items() if received.match(real)]
     by_any_name = re.compile("|".join([received.pattern, *aliases]))
@@ -71,14 +74,15 @@ def _reads_received_bits(builder: SelGroupBuilder, channel: str) -> bool:
 
 def mirrored_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     channel, meaning = bit.names
+    title = f"Mirrored Bits channel {channel}" if channel else "the Mirrored Bits channel"
     in_use = _runs_on_a_port(builder, channel)
     if in_use is None:
         in_use = _reads_received_bits(builder, channel)
         taken = "in use, as the logic reads its bits" if in_use else "unused, as the logic reads none of its bits"
-        words = f"the export lacks port settings: Mirrored Bits channel {channel} is taken as {taken}"
+        words = f"the export lacks port settings: {title} is taken as {taken}"
         builder.assumptions.append(Assumption(AssumptionKind.FOR_RELAY, words))
     if not in_use:
-        return Signal(Fixed(False, f"Mirrored Bits channel {channel} is not in use"))
+        return Signal(Fixed(False, f"{title} is not in use"))
     if meaning == "analog":
         return Signal(FreeBit("analog data on a channel"))
     return Signal(Fixed(True, _HEALTHY))

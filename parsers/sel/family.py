@@ -89,15 +89,36 @@ class Breaker(NamedTuple):
     """In place of `enables`: the breaker is in use if a contact input is assigned one of these functions."""
 
 
-class ServiceState(NamedTuple):
-    """Equations whose state is known while the circuit is in service, such as a disconnect's contacts."""
+class Disconnect(NamedTuple):
+    """The word bits of a disconnect. Its two contacts are also the equations that define it."""
 
-    equations: str
+    closed: str
+    opened: str
+    a_contact: str
+    b_contact: str
+    label: str
+    """The setting that holds the engineer's name for it."""
+
+
+class BreakerFailure(NamedTuple):
+    """One way in which a breaker's failure logic is started and trips."""
+
+    initiations: str
+    """The equations that start it, as patterns of a catalogue."""
+    enables: tuple[Enable, ...]
+    delay: str
+    detector: str = ""
+    """The word bit of the current detector that the failure trip needs."""
+    retrip_bits: str = ""
     """Patterns, as in a catalogue."""
-    state: bool
-    enables: tuple[Enable, ...] = ()
-    shared_class: str = ""
-    """The settings class that holds the equations for all groups, if one does."""
+    retrip_delay: str = ""
+
+
+class StubBus(NamedTuple):
+    """The equation that is true while the line's own disconnect is open, and so is false in service."""
+
+    equation: str
+    enables: tuple[Enable, ...]
 
 
 class Reclose(NamedTuple):
@@ -229,9 +250,10 @@ class BitKind(StrEnum):
     GROUP = "a setting group is active (number)"
     POSITION = "a breaker's position, or its a or b contact (breaker, closed|open|a|b)"
     CLOSE = "the command to close a breaker (breaker)"
-    SERVICE_STATE = "an equation whose state is known in service (equation, 1|0)"
+    DISCONNECT = "the position of the disconnect that this bit shows closed, or one of its contacts (bit)"
+    STUB_BUS = "the stub-bus condition, which is false in service (equation)"
     INITIATION = "breaker failure is initiated (equation)"
-    MIRRORED = "a Mirrored Bits channel is healthy (A|B, digital|analog)"
+    MIRRORED = "a Mirrored Bits channel is healthy (channel, digital|analog)"
     DIFFERENTIAL_CHANNEL = "a 411L's channel is active, healthy or required (1|2|3, AC|OK|RQ)"
     DIFFERENTIAL_ROLE = "a 411L's part in the differential scheme (master|outstation|standby|lost)"
     LETTERED_CHANNEL = "a 311L's channel is healthy (X|Y)"
@@ -248,6 +270,7 @@ class BitKind(StrEnum):
     ZONE = "a distance zone of one of these shapes is picked up (zone, mho|quad, mho|quad?)"
     BACKUP_ZONE = "a generator's backup distance zone is picked up (number, input)"
     FIELD_ZONE = "a loss-of-field zone is picked up (number, input)"
+    SLIP_ZONE = "the impedance is inside a generator's out-of-step zone (input)"
     GENERATOR_LOAD = "load is in the load-encroachment area of a generator's side (input)"
     STAGE = "a stage is picked up, and its torque control and direction allow it (stage)"
     UNSUPERVISED_STAGE = "a stage's current is above its pickup, whatever its supervision (stage)"
@@ -349,7 +372,11 @@ class Switchgear(NamedTuple):
     """The breakers and disconnects that a family watches, and how it recloses."""
 
     breakers: tuple[Breaker, ...] = ()
-    service_states: tuple[ServiceState, ...] = ()
+    failures: tuple[BreakerFailure, ...] = ()
+    disconnects: tuple[Disconnect, ...] = ()
+    class_of_disconnects: str = ""
+    """The settings class that holds their equations, for all groups."""
+    stub_bus: StubBus | None = None
     recloses: tuple[Reclose, ...] = ()
 
 

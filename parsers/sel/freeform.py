@@ -8,7 +8,20 @@ from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from relaylint.model.curves import Curve
-from relaylint.model.logic import FALSE, And, Edge, Expr, Fixed, FreeBit, Latch, Not, Or, Ref, Signal, Timer
+from relaylint.model.logic import (
+    FALSE,
+    And,
+    Edge,
+    Expr,
+    Fixed,
+    FreeBit,
+    Not,
+    Or,
+    Ref,
+    Signal,
+    Timer,
+    accumulating_timer,
+)
 from relaylint.model.settings import Cause, Doubt, Unusable
 
 from .builder import SelGroupBuilder
@@ -207,13 +220,13 @@ def timer_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
 
 
 def sequencer_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
-    """A sequencing timer holds its output until it is reset, and then starts afresh."""
+    """A sequencing timer adds up the time for which its input is true, and holds its output until it is reset."""
     timer = bit.names[0]
     if builder.assignment(timer + "IN") is None:
         return _UNASSIGNED
     reset_by = _input(builder, timer + "R").expr
     timed = _timer(builder, timer, timer + "PT", reset_by=reset_by)
-    return Signal(Latch(timed.expr, reset_by), timed.setting)
+    return Signal(accumulating_timer(timed.expr, builder.ref(timer + "IN"), reset_by), timed.setting)
 
 
 def counter_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:

@@ -1,10 +1,10 @@
-"""A generator relay's impedance elements: backup distance zones with their load area, and loss of field."""
+"""A generator relay's impedance elements: backup distance zones with their load area, loss of field and out-of-step."""
 
 from functools import partial
 
 from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.logic import Expr, Not, Pickup, Signal
-from relaylint.model.regions import mho, polar
+from relaylint.model.regions import AllOf, HalfPlane, mho, polar
 from relaylint.model.relay import Element, ElementKind, Reach
 from relaylint.model.settings import Parameter, Role
 
@@ -26,6 +26,13 @@ _BACKUP = (
 _FIELD = Assumption(
     AssumptionKind.NO_CREDIT,
     "the offset places the top of the circle on the X axis; directional supervision earns no credit",
+)
+_SLIP = (
+    Assumption(
+        AssumptionKind.MEANING,
+        "the circle runs from 78REV below the origin to 78FWD above it, and the blinders are parallel to the X axis",
+    ),
+    Assumption(AssumptionKind.NO_CREDIT, "the current detector and the sequence of crossings earn no credit"),
 )
 
 
@@ -71,6 +78,28 @@ def _field_circle(number: str, ohms: float, values: SelValues) -> ElementShape:
     offset = _offset(values, f"40XD{number}", ohms, -_LONGEST_OFFSET_OHM)
     region = mho(1j * (offset.primary - diameter.primary), 1j * offset.primary, diameter.setting)
     return ElementShape(region, (diameter, offset))
+
+
+def slip_zone_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
+    """The part of the out-of-step circle that lies between the blinders. No trip comes without passing through it."""
+    measured = impedances(builder, bit.names[0])
+    has_two_pairs = builder.values.choice("E78", ("1B", "2B")) == "2B"
+    key = "78R2" if has_two_pairs else "78R1"
+    shape = builder.tunables.shape(key, partial(_between_blinders, key, measured.ohms))
+    zone = _zone(key, "out-of-step zone", shape, builder.control("OOSTC", required=False), measured, _SLIP)
+    builder.elements[key] = zone._replace(kind=ElementKind.SWING)
+    return Signal(Pickup(key))
+
+
+def _between_blinders(right_blinder: str, ohms: float, values: SelValues) -> ElementShape:
+    """78R2 is the left blinder of the single-blinder scheme, and the inner pair of the double-blinder scheme."""
+    right = values.parameter(right_blinder, GENERATOR_OHMS, Role.BLINDER, ohms)
+    left = values.parameter("78R2", GENERATOR_OHMS, Role.BLINDER, ohms)
+    forward = values.parameter("78FWD", GENERATOR_OHMS, Role.REACH, ohms)
+    reverse = values.parameter("78REV", GENERATOR_OHMS, Role.REACH, ohms)
+    circle = mho(1j * forward.primary, -1j * reverse.primary, forward.setting)
+    blinders = HalfPlane(0, right.primary, right.setting), HalfPlane(180, left.primary, left.setting)
+    return ElementShape(AllOf((circle, *blinders)), tuple(dict.fromkeys((right, left, forward, reverse))))
 
 
 def _offset(values: SelValues, name: str, ohms: float, least_ohm: float) -> Parameter:

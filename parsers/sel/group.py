@@ -12,6 +12,7 @@ from relaylint.model.settings import Cause, Doubt, Setting, Unusable
 
 from ..kit.doubts import unsupported
 from . import inputs, schemes, service
+from .breaker_failure import failure_paths
 from .builder import SelGroupBuilder
 from .catalogue import names_in_patterns
 from .distance import build_zones
@@ -60,6 +61,8 @@ def _read_group(builder: SelGroupBuilder) -> Group:
     builder.paths += output_paths(builder)
 
     builder.pending += reversed(family.generator_zones)
+    resolve(builder)
+    builder.paths += failure_paths(builder, partial(resolve, builder))
     resolve(builder)
     in_service = Service(service.facts(builder, partial(resolve, builder)), service.open_intervals_s(builder))
     split_unsupervised_stages(builder)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.power import ROOT3
+from relaylint.model.questions import value_question
 from relaylint.model.relay import Ratio, Winding
 from relaylint.model.settings import Cause, Doubt, Parameter, Role, Unusable
 
@@ -65,9 +66,18 @@ class _ReadRatio(NamedTuple):
 
 
 def _ratio(builder: SelGroupBuilder, name: str, column: str, from_table: float | None) -> _ReadRatio:
-    if from_table and not builder.values.has(name):
-        builder.assumptions.append(taken_from_table(column, from_table))
-        return _ReadRatio(from_table, None)
+    """A ratio that the table's `column` can give if the export lacks it."""
+    if builder.values.has(name):
+        return _stated_ratio(builder, name)
+    if not from_table:
+        doubt = builder.values.missing(name).doubt
+        remedy = f"{doubt.remedy} Or give the ratio as `{column}` in the relay's row of the table."
+        raise Unusable(doubt._replace(remedy=remedy, questions=(value_question(column),)))
+    builder.assumptions.append(taken_from_table(column, from_table))
+    return _ReadRatio(from_table, None)
+
+
+def _stated_ratio(builder: SelGroupBuilder, name: str) -> _ReadRatio:
     value = builder.values.amount(name, 1, _MAX_RATIO)
     return _ReadRatio(value, Ratio(value, builder.values.setting(name)))
 
@@ -79,7 +89,7 @@ def _input_current(builder: SelGroupBuilder, input_name: str) -> MeasuredCurrent
     if table.members:
         return _combined_current(builder, table.members)
     if inputs.has_windings:
-        winding, ratio = input_name, _ratio(builder, table.ratio, CT, None)
+        winding, ratio = input_name, _stated_ratio(builder, table.ratio)
     else:
         winding, ratio = "", _ratio(builder, table.ratio, CT, builder.adjustments.ct_ratio)
     in_delta = _is_delta(builder, table.connection)
@@ -118,7 +128,8 @@ def _winding_kv(builder: SelGroupBuilder, name: str) -> Parameter:
     looks_unset = kv is None or (kv == _FACTORY_KV and not is_confirmed)
     if looks_unset and values.get("MVA") == "OFF":
         message = f"{name} does not give the winding's voltage, because MVA is OFF"
-        raise Unusable(Doubt(Cause.MISSING_SETTING, message, f"Give it with --set {name}=KV.", values.setting(name)))
+        remedy = f"Set MVA and {name} in the relay's settings and export them again, or give it with --set {name}=KV."
+        raise Unusable(Doubt(Cause.MISSING_SETTING, message, remedy, values.setting(name)))
     if kv is None:
         raise values.missing(name)
     return Parameter(values.setting(name), kv, "kV", Role.OTHER)

@@ -291,7 +291,7 @@ def any_stage_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
     elif all(stage.pickup in builder.absent_stages for stage in stages):
         return Signal(stage_state(builder, stages[0]))  # Every model has the first detector, so it is missing.
     if not members:
-        return Signal(Fixed(False, "none of its phase elements is on"))
+        return Signal(Fixed(False, "none of its phase elements is on", follows_faults=True))
     return Signal(any_of(*members))
 
 

@@ -1,12 +1,12 @@
 """The text of the 400 series' free-form logic and aliases, indexed once for every build."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
+from relaylint.model.questions import unknown_function_question
 from relaylint.model.settings import Cause, Doubt, Place, Setting, Stated, Unstated
-from relaylint.model.words import bits_entry
 
 from ..kit.values import as_number
 from .layouts.names import FREE_FORM_PREFIXES, class_title
@@ -260,7 +260,7 @@ def _readers(values: SelValues, variable: str) -> Iterator[_Reader]:
                 yield _Reader(found[0], key, section, name)
 
 
-def missing_logic(values: SelValues, target: str, why: str) -> Doubt:
+def missing_logic(values: SelValues, target: str, why: str, either_bits: Container[str]) -> Doubt:
     """The doubt for a target whose logic is absent, such as `AST01IN`. It names the bit that is read, `AST01Q`."""
     variable = _INPUT_ENDING.sub("", target)
     bit, setting = variable, None
@@ -270,6 +270,9 @@ def missing_logic(values: SelValues, target: str, why: str) -> Doubt:
     remedy = EXPORT_EVERY_CLASS
     if values.export.settings.from_event:
         remedy = "Check a QuickSet export of the relay instead: it holds all the logic."
-    if variable[1:3] != "MV":  # A math variable has no state to declare.
-        remedy += f" Or, if {bit} keeps one state under load, declare it in relaylint.toml:{bits_entry(bit, False)}"
-    return Doubt(Cause.UNKNOWN_LOGIC, f"{bit} cannot be followed: {why}", remedy, setting)
+    doubt = Doubt(Cause.UNKNOWN_LOGIC, f"{bit} cannot be followed: {why}", remedy, setting)
+    is_math_variable = variable[1:3] == "MV"
+    if is_math_variable or aliases(values).get(bit, bit) in either_bits:
+        return doubt
+    remedy += f" Or say whether load can operate {bit}."
+    return doubt._replace(remedy=remedy, questions=(unknown_function_question(bit),))

@@ -83,8 +83,7 @@ class AnalogReading(NamedTuple):
 
 
 def unmodelled(setting: Setting, what: str) -> Unusable:
-    remedy = "Judge it by hand, and state in the configuration that the bit which it drives is false under load."
-    return unsupported(setting, f"{setting.name} {what}, which is not modelled", remedy)
+    return unsupported(setting, f"{setting.name} {what}, which is not modelled")
 
 
 def unit_of(analog: Analog) -> str:

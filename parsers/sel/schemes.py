@@ -23,7 +23,7 @@ def _path(builder: SelGroupBuilder, name: str, kind: PathKind, supervision: Expr
     return TripPath(name, kind, all_of(expr, supervision), setting)
 
 
-def _is_set(values: SelValues, name: str) -> bool:
+def is_set(values: SelValues, name: str) -> bool:
     """Whether an equation is in use. A damaged one may be."""
     try:
         return (values.get(name) or "") not in UNUSED
@@ -41,7 +41,7 @@ def trip_paths(builder: SelGroupBuilder) -> Iterator[TripPath]:
         if enabled:
             yield _path(builder, name, PathKind.TRIP)
     for name in builder.family.optional_trips:
-        if _is_set(values, name):
+        if is_set(values, name):
             yield _path(builder, name, PathKind.TRIP)
 
 
@@ -52,7 +52,7 @@ def _never_armed(builder: SelGroupBuilder, table: SwitchOnToFault) -> str:
         return reason
     for timer in table.timers:
         values.cite(timer)
-    if all(values.get(timer) == "OFF" for timer in table.timers) and not _is_set(values, table.monitor):
+    if all(values.get(timer) == "OFF" for timer in table.timers) and not is_set(values, table.monitor):
         return f"{' and '.join(table.timers)} are OFF"
     return ""
 
@@ -80,7 +80,7 @@ def sotf_paths(builder: SelGroupBuilder) -> Iterator[TripPath]:
         if not _never_armed(builder, table):
             yield _path(builder, table.equation, PathKind.SOTF, _below_reset(builder, table))
     except Absent as error:
-        if _is_set(builder.values, table.equation):
+        if is_set(builder.values, table.equation):
             builder.doubts.append(error.doubt)
     except Unusable as error:
         builder.doubts.append(error.doubt)
@@ -97,7 +97,7 @@ def _scheme_name(builder: SelGroupBuilder, table: PilotScheme) -> str:
     """The pilot scheme that is on, such as POTT, or N."""
     values = builder.values
     if not any(map(values.has, table.choices)):
-        if _is_set(values, table.equations[0]):
+        if is_set(values, table.equations[0]):
             raise values.missing(table.choices[0])
         return "N"
     if len(table.choices) == 1:
@@ -144,7 +144,7 @@ def _pilot_paths(builder: SelGroupBuilder, table: PilotScheme, scheme: str) -> I
     required, *optional = table.equations
     yield _path(builder, required, PathKind.PILOT)
     for name in optional:
-        if _is_set(values, name):
+        if is_set(values, name):
             yield _path(builder, name, PathKind.PILOT)
     if values.has("DIR3") and values.setting("DIR3").text.upper() == "R":
         name = "DSTRT" if scheme == "DCB" else "Z3RB"

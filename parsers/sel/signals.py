@@ -3,11 +3,12 @@
 from collections.abc import Callable, Mapping
 from functools import cache, lru_cache
 
-from relaylint.model.logic import And, Fixed, Signal, Unknown
+from relaylint.model.logic import And, FreeBit, Signal, Unknown
+from relaylint.model.questions import unknown_function_question
 from relaylint.model.settings import Cause, Doubt, Unusable
-from relaylint.model.words import bits_entry
 
-from . import breakers, distance, freeform, load, outputs, overcurrent, schemes, service, swing, variables
+from ..kit.doubts import USE_ELEMENT_TABLE
+from . import breakers, disconnects, distance, freeform, load, outputs, overcurrent, schemes, service, swing, variables
 from .builder import SelGroupBuilder, off, unknown
 from .family import Bit, BitKind
 
@@ -29,7 +30,8 @@ _READERS: Mapping[BitKind, Reader] = {
     BitKind.TRANSMITTED: outputs.transmitted_bit,
     BitKind.POSITION: breakers.position_bit,
     BitKind.CLOSE: breakers.close_bit,
-    BitKind.SERVICE_STATE: service.service_state_bit,
+    BitKind.DISCONNECT: disconnects.disconnect_bit,
+    BitKind.STUB_BUS: service.stub_bus_bit,
     BitKind.INITIATION: service.initiation_bit,
     BitKind.RESET: overcurrent.reset_bit,
     BitKind.UNMODELLED: variables.unmodelled_bit,
@@ -65,7 +67,7 @@ def bit_name(signal: str) -> str:
 
 def resolve(builder: SelGroupBuilder) -> None:
     """Adds a signal for each pending name. It loops rather than recurses, since chains of variables can be long."""
-    stated = _stated_bits(builder)
+    stated = builder.stated_bits
     while builder.pending:
         name = builder.pending.pop()
         if name in builder.signals:
@@ -77,15 +79,6 @@ def resolve(builder: SelGroupBuilder) -> None:
             builder.signals[name] = _signal(builder, name)
         except Unusable as error:
             builder.signals[name] = unknown(error)
-
-
-def _stated_bits(builder: SelGroupBuilder) -> dict[str, Fixed]:
-    """The states that the user declares. One that is declared for an alias holds for the real bit too."""
-    declared = builder.adjustments.fixed_bits
-    if not declared:
-        return {}
-    by_real_name = {real: declared[alias] for alias, real in builder.aliases.items() if alias in declared}
-    return {**declared, **by_real_name}
 
 
 def _signal(builder: SelGroupBuilder, name: str) -> Signal:
@@ -103,7 +96,8 @@ def _signal(builder: SelGroupBuilder, name: str) -> Signal:
     if meaning is None:
         return Signal(Unknown(_unknown_word(builder, word)))
     if isinstance(meaning, Signal):
-        return variables.table_signal(builder, word, meaning)
+        tied = disconnects.tied_input(builder, word) if isinstance(meaning.expr, FreeBit) else None
+        return tied or variables.table_signal(builder, word, meaning)
     if meaning.enables and (signal := _signal_if_disabled(builder, meaning)):
         return signal
     read = _READERS.get(meaning.kind) or _rare_readers()[meaning.kind]
@@ -130,6 +124,7 @@ def _rare_readers() -> Mapping[BitKind, Reader]:
     return {
         BitKind.BACKUP_ZONE: generator.backup_zone_bit,
         BitKind.FIELD_ZONE: generator.field_zone_bit,
+        BitKind.SLIP_ZONE: generator.slip_zone_bit,
         BitKind.GENERATOR_LOAD: generator.generator_load_bit,
         BitKind.MIRRORED: channels.mirrored_bit,
         BitKind.DIFFERENTIAL_CHANNEL: channels.differential_channel_bit,
@@ -151,8 +146,12 @@ def _rare_readers() -> Mapping[BitKind, Reader]:
 
 
 def _unknown_word(builder: SelGroupBuilder, name: str) -> Doubt:
+    message, setting = f"{name} is no word bit that relaylint knows", builder.readers.get(name)
     remedy = "Check its spelling."
     if builder.family.dialect.free_form and "T" not in builder.values.export.settings.classes:
         remedy += " If it is an alias, add the alias settings (SET_T1.TXT, or SHO T) to the export."
-    remedy += f" If it is a bit that keeps one state under load, declare it in relaylint.toml:{bits_entry(name, False)}"
-    return Doubt(Cause.UNKNOWN_LOGIC, f"{name} is no word bit that relaylint knows", remedy, builder.readers.get(name))
+    if name in builder.either_bits:
+        remedy += f" You have answered that load may operate it. {USE_ELEMENT_TABLE}"
+        return Doubt(Cause.UNKNOWN_LOGIC, message, remedy, setting)
+    remedy += " If it is spelt correctly, say whether load can operate it."
+    return Doubt(Cause.UNKNOWN_LOGIC, message, remedy, setting, (unknown_function_question(name),))

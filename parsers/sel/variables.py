@@ -157,8 +157,7 @@ def unmodelled_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
             return Signal(off(f"{pickups[0]} = OFF"))
         if builder.values.has(pickups[0]):
             setting = builder.values.setting(pickups[0])
-    remedy = f"Judge it by hand, and state in the configuration that {name} is false under load."
-    raise unsupported(setting, f"{name} is {what}, which responds to load and is not modelled", remedy)
+    raise unsupported(setting, f"{name} is {what}, which responds to load and is not modelled")
 
 
 def thermal_model_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:

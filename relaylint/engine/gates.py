@@ -217,7 +217,10 @@ class RestingStates:
     """The state of each gate on a live circuit with no load. None means that it may be either."""
 
     def __init__(self, network: GateNetwork, free_state: bool | None) -> None:
-        """`free_state` is taken for every free bit, except that each breaker is closed."""
+        """`free_state` is taken for every free bit, except that each breaker is closed.
+
+        If it is False, a bit that is probably set is still taken as set.
+        """
         self._gates = network.gates
         self._free_state = free_state
         self._states: list[bool | None] = []
@@ -227,6 +230,13 @@ class RestingStates:
         for gate in self._gates[len(states) : number + 1]:
             states.append(self._settled(gate, [states[source] for source in gate.inputs]))
         return states[number]
+
+    def _of_free_bit(self, gate: Gate) -> bool | None:
+        if gate.reads == READS_BREAKER:
+            return True
+        if self._free_state is None:
+            return None
+        return self._free_state or bool(gate.data.is_probably_set)
 
     def _settled(self, gate: Gate, inputs: list[bool | None]) -> bool | None:
         if gate.op is Op.NOT:
@@ -239,7 +249,7 @@ class RestingStates:
         if gate.op is Op.OR:
             return _any_true(inputs)
         if gate.op is Op.FREE:
-            return gate.reads == READS_BREAKER or self._free_state
+            return self._of_free_bit(gate)
         if gate.op in (Op.CHECK, Op.UNKNOWN):
             return None
         if gate.op is Op.CONSTANT:

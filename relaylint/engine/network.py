@@ -1,7 +1,7 @@
 """Turns a group's logic into gates, as far as it is asked for, and decides what counts as a free bit.
 
 Besides the inputs, whatever inputs alone drive is free if it has a memory: a latch that two push buttons set and reset
-may be in either state, whatever the buttons are now. If an element drives it as well, only its state at the start is free.
+may be in either state, whatever the buttons are now. If an element drives it too, only its first state is free.
 
 A ground bit and its like are constants, except in logic that can remember the fault before a reclose.
 

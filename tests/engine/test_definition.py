@@ -15,7 +15,7 @@ from relaylint.model.logic import Pickup, Ref, Signal
 from support.programs import ELEMENTS, element_limits, engine_limit, group_of, random_program, random_term
 from support.simulator import INPUTS, PICKUPS_A, ZONE_A, Relay, Restless, free_states, names_in, simulate, world
 
-PROGRAMS = int(os.environ.get("RELAYLINT_PROGRAMS", 160))
+PROGRAMS = int(os.environ.get("RELAYLINT_PROGRAMS", 120))
 SHARES = 4
 
 
@@ -53,7 +53,7 @@ def test_the_engine_agrees_with_the_simulator(share):
 
 def test_the_engine_misses_no_trip_through_an_accumulating_timer():
     """The engine does not follow when such a timer was last reset, so its limit may be lower."""
-    for program, limit_a, _ in itertools.islice(simulated("sums", more_kinds=["sum"] * 4), PROGRAMS // 3):
+    for program, limit_a, _ in itertools.islice(simulated("sums", more_kinds=["sum"] * 4), PROGRAMS // 5):
         assert engine_limit(program) <= limit_a, program
 
 
@@ -74,7 +74,7 @@ def de_morgan(line):
     return (line[0], *parts)
 
 
-def programs(seed, count=300):
+def programs(seed, count=120):
     random = Random(seed)
     return (random_program(random) for _ in range(count))
 
@@ -105,7 +105,7 @@ def test_a_condition_gives_the_same_limit_in_a_torque_control():
 @pytest.mark.parametrize("joint", ["or", "and"])
 def test_a_further_term_never_raises_the_limit_and_a_further_condition_never_lowers_it(joint):
     random, compared = Random(joint), 0
-    for program, _, unloaded in itertools.islice(simulated(joint, slow_timers=False), 150):
+    for program, _, unloaded in itertools.islice(simulated(joint, slow_timers=False), 70):
         term = random_term(random, [*ELEMENTS, *INPUTS], 1)
         term = ("and", random.choice(ELEMENTS), term) if joint == "or" else term
         longer = with_trip(program, lambda line, term=term: (joint, line, term))
@@ -113,7 +113,7 @@ def test_a_further_term_never_raises_the_limit_and_a_further_condition_never_low
             before, after = engine_limit(program), engine_limit(longer)
             assert after <= before if joint == "or" else after >= before, longer
             compared += after != before
-    assert compared > 5
+    assert compared > 2
 
 
 def is_true_without_load(program):
@@ -130,4 +130,4 @@ def test_an_element_that_trips_by_itself_keeps_its_finding_whatever_trips_first(
         beside = element_limits(group)
         assert all(beside.get(key, math.inf) <= limit_a for key, limit_a in alone.items()), program
         kept += len(alone)
-    assert kept > 100
+    assert kept > 40

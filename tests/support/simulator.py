@@ -6,7 +6,8 @@ in order, of which those named TR... trip. An expression is a name or a tuple:
     ("not", x)  ("and", x, y)  ("or", x, y)
     ("timer", x, pickup, dropout)  ("latch", set, reset)  ("edge", name, rising)  ("sum", x, pickup, reset)
 
-A sum is an accumulating timer. A timer, latch, edge or sum is a whole line. Times are in cycles, on a small scale, so that a run stays short.
+A sum is an accumulating timer. A timer, latch, edge or sum is a whole line. Times are in cycles, on a small
+scale, so that a run stays short.
 """
 
 import copy

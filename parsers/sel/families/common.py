@@ -100,6 +100,11 @@ def never(reason: str, kind: ExclusionKind = ExclusionKind.NOT_LOAD_RESPONSIVE) 
     return Signal(Fixed(False, Exclusion(kind, reason)))
 
 
+def in_faults(reason: str) -> Signal:
+    """A bit that balanced load cannot operate, but the fault before a reclose can."""
+    return Signal(Fixed(False, Exclusion(ExclusionKind.NOT_LOAD_RESPONSIVE, reason), follows_faults=True))
+
+
 def always(reason: str) -> Signal:
     return Signal(Fixed(True, reason))
 
@@ -116,9 +121,9 @@ BREAKER_FAILURE_REASON = Exclusion(ExclusionKind.BREAKER_FAILURE, "it needs a tr
 GROUND = Signal(Fixed(False, GROUND_REASON))
 NEGATIVE = Signal(Fixed(False, NEGATIVE_REASON))
 DIFFERENTIAL = Signal(Fixed(False, DIFFERENTIAL_REASON))
-UNBALANCE = never("it responds to unbalance")
+UNBALANCE = in_faults("it responds to unbalance")
 HARMONIC = never("it needs harmonic current")
-FAULT_ONLY = never("it needs a fault")
+FAULT_ONLY = in_faults("it needs a fault")
 TRIPPED = Signal(During(Moment.TRIP))
 """A bit that follows a trip. The trip equations are judged directly, so under load it is false."""
 POLE_OPEN = Signal(During(Moment.POLE_OPEN))

@@ -4,6 +4,7 @@ from ..catalogue import Catalogue
 from ..family import (
     BitKind,
     Breaker,
+    BreakerFailure,
     CurrentInput,
     Dialect,
     Family,
@@ -12,7 +13,6 @@ from ..family import (
     Overcurrent,
     PilotScheme,
     Reclose,
-    ServiceState,
     StageNames,
     Switchgear,
     SwitchOnToFault,
@@ -38,7 +38,7 @@ SHARED = Family(
     overcurrent=Overcurrent(curves=c.CURVES),
     switchgear=Switchgear(
         breakers=(Breaker("1", ("52A", "52AA", "52AB", "52AC"), close="CL"),),
-        service_states=(ServiceState("BFI BFI{3P,A,B,C}", False, _BREAKER_FAILURE),),
+        failures=(BreakerFailure("BFI BFI{3P,A,B,C}", _BREAKER_FAILURE, "BFPU", "50BF", "RT", "RTPU"),),
         recloses=(Reclose("79OI1", count("E79", 1, 4)),),
     ),
     optional_trips=("TRQUAL", "DTT", "DTA", "DTB", "DTC"),

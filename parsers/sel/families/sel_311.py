@@ -4,7 +4,7 @@ from collections.abc import Container
 from functools import cache
 
 from ..catalogue import Catalogue
-from ..family import BitKind, Distance, Family, Overcurrent, StageNames, ZoneNames
+from ..family import BitKind, Distance, ExcludedFunction, Family, Overcurrent, StageNames, ZoneNames
 from . import common as c
 from . import line_bits as line
 from . import sel_300 as series
@@ -13,7 +13,7 @@ from .common import Bits, bit, count, like, yes
 _BITS: Bits = (
     ("M{1-4}P MABC{1-4}", like(BitKind.ZONE, "{0}", "mho")),
     ("M{AB,BC,CA}{1-4}", like(BitKind.ZONE, "{1}", "mho")),
-    ("MPP{1-4}", c.never("a phase-to-phase compensator element does not see balanced load")),
+    ("MPP{1-4}", c.in_faults("a phase-to-phase compensator element does not see balanced load")),
     ("M{1-4}PT", like(BitKind.DELAYED, "M{0}P", "Z{0}PD")),
     ("Z{1-4}T", like(BitKind.DELAYED, "M{0}P", "Z{0}D")),
     ("M2PSEQT", bit(BitKind.ANY_OF, "M2PT")),
@@ -38,8 +38,10 @@ _DIFFERENTIAL_BITS: Bits = (
     ("R{1-4}{X,Y}", c.RECEIVED),
     ("T{1-4}{X,Y}", c.TRANSMITTED),
     ("TEST{X,Y} CTAA CTAB CTAC 87LBLK", c.STATUS),
-    ("T5{0,1}P{,T}", bit(BitKind.UNMODELLED, "a tapped-load overcurrent element", enables=yes("ETAP"))),
-    ("T5{0,1}{G,Q}{,T}", c.UNBALANCE),
+    # The tapped-load elements measure the difference between the currents at the line's ends.
+    ("T5{0,1}{P,G,Q}{,T}", c.unless_off(c.DIFFERENTIAL, "ETAP")),
+    ("T51{P,G,Q}R", c.free("the reset of a time-overcurrent element")),
+    ("T5{0,1}{P,G,Q}TC", c.SETTABLE),
 )
 
 
@@ -71,6 +73,7 @@ def _table(model: str) -> Family:
         swing=line.swing(6, 5),
         sotf=series.SOTF._replace(enables=yes("ESOTF", if_absent=if_absent)),
         scheme=series.scheme("M3P"),
+        excluded=(*line.UNBALANCE_EXCLUDED, ExcludedFunction("ETAP", "tapped-load overcurrent", c.DIFFERENTIAL_REASON)),
         unsupported_values={"APP": ("221", "2PG")},
         factory_values={"CTR": 200, "PTR": 2000, "Z1MAG": 7.8, "Z1ANG": 84, "Z1P": 6.24, "Z2P": 9.36},
     )

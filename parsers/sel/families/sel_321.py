@@ -56,6 +56,8 @@ _BITS: Bits = (
     ("OUT{1-32}", c.OUTPUT),
     ("TMB{1-8}", c.TRANSMITTED),
     ("RMB{1-8}", c.RECEIVED),
+    ("ROK", bit(BitKind.MIRRORED, "", "digital")),
+    ("RBAD CBAD LBOK", c.CHANNEL_LOST),
     ("ATP{A,B,C}", c.TRIPPED),
     ("CC CLOSE", c.CLOSE_COMMAND),
     ("TCM{,A,B,C} TCMA{1,2}", c.STATUS),

@@ -2,7 +2,8 @@
 
 from relaylint.model.curves import PowerLaw
 
-from ..family import INVERSE_AMPS, Bit, BitKind, ServiceState, StageNames
+from ..catalogue import expand
+from ..family import INVERSE_AMPS, Bit, BitKind, Disconnect, StageNames
 from . import common as c
 from .common import Bits, bit, count, like
 
@@ -48,7 +49,9 @@ def _voltage(kind: BitKind, device: str) -> Bits:
     )
 
 
-DISCONNECTS = (ServiceState("89AM{01-20,1-9}", True, (), "B"), ServiceState("89BM{01-20,1-9}", False, (), "B"))
+DISCONNECTS = tuple(
+    Disconnect(f"89CL{n}", f"89OPN{n}", f"89AM{n}", f"89BM{n}", label=f"D{n:0>2}CTLN") for n in expand("{01-20,1-9}")
+)
 SERIES_BITS: Bits = (
     ("PSV{01-96} ASV{001-256}", bit(BitKind.FREE_FORM_VARIABLE)),
     ("PLT{01-64} ALT{01-80}", bit(BitKind.FREE_FORM_LATCH)),
@@ -65,9 +68,7 @@ SERIES_BITS: Bits = (
     *_voltage(BitKind.SELECTABLE_UNDERVOLTAGE, "27"),
     *_voltage(BitKind.SELECTABLE_OVERVOLTAGE, "59"),
     ("THRL{A,T}{1-3}", bit(BitKind.THERMAL, "a thermal model")),
-    ("89{CL,AM}{01-20,1-9}", like(BitKind.SERVICE_STATE, "89AM{1}", "1")),
-    ("89BM{01-20,1-9}", like(BitKind.SERVICE_STATE, "89BM{0}", "0")),
-    ("89OPN{01-20,1-9}", like(BitKind.NONE_OF, "89AM{0}")),
+    ("89{CL,OPN,AM,BM}{01-20,1-9}", like(BitKind.DISCONNECT, "89CL{1}")),
     ("CCOUT{01-32}", c.TRANSMITTED),
     ("BNC_{OK,SET,RST,BNP,TIM} SER_{OK,SET,RST,BNP,TIM} PTP_{OK,SET,RST,BNP,TIM} BLKLPTS", c.STATUS),
     (

@@ -7,6 +7,7 @@ from ..catalogue import Catalogue
 from ..family import (
     BitKind,
     Breaker,
+    BreakerFailure,
     Dialect,
     Distance,
     Enable,
@@ -16,8 +17,8 @@ from ..family import (
     Overcurrent,
     PilotScheme,
     Reclose,
-    ServiceState,
     StageNames,
+    StubBus,
     Switchgear,
     SwitchOnToFault,
     TripEquation,
@@ -58,12 +59,25 @@ _DETECTORS = tuple(
         StageNames(f"50FO{n}", f"50FO{n}", (*_failure(n), *yes(f"EFOBF{n}")), input_name=f"BK{n}"),
     )
 )
-_SERVICE_STATES = (
-    *(ServiceState(f"BFI{{3P,A,B,C}}{n}", False, _failure(n)) for n in "12"),
-    *(ServiceState(f"BFIN{n}", False, (*_failure(n), *yes(f"ENCBF{n}"))) for n in "12"),
-    *(ServiceState(f"BFILC{n}", False, (*_failure(n), *yes(f"ELCBF{n}"))) for n in "12"),
-    ServiceState("ESTUB", False, yes("E87L")),
-    *series.DISCONNECTS,
+
+
+def _failures(n: str) -> tuple[BreakerFailure, ...]:
+    """The failure logic for faults, that for too little current to detect, and that for load current."""
+    retrip_bits = "RT{,A,B,C,3P,S3P,SA,SB,SC}" + n
+    return (
+        BreakerFailure("BFI{3P,A,B,C}" + n, _failure(n), f"BFPU{n}", f"50FA{n}", retrip_bits, f"RTPU{n}"),
+        BreakerFailure(f"BFIN{n}", (*_failure(n), *yes(f"ENCBF{n}")), f"NPU{n}"),
+        BreakerFailure(f"BFILC{n}", (*_failure(n), *yes(f"ELCBF{n}")), f"LCPU{n}", f"50LCA{n}"),
+    )
+
+
+_SWITCHGEAR = Switchgear(
+    breakers=_BREAKERS,
+    failures=(*_failures("1"), *_failures("2")),
+    disconnects=series.DISCONNECTS,
+    class_of_disconnects="B",
+    stub_bus=StubBus("ESTUB", yes("E87L")),
+    recloses=_RECLOSES,
 )
 
 _DISTANCE_BITS: Bits = (
@@ -97,7 +111,7 @@ _DIFFERENTIAL_BITS: Bits = (
     ("87DTTTX", c.unless_off(c.TRIPPED, "E87L")),
     ("87{L,T}{P,Q,G}SEC 87{FLSOK,USAFE,SYNH,SYNL} 87CC{B,C,D,U}", c.unless_off(c.STATUS, "E87L")),
     ("87{TEST,TESTL,TESTR,TOK,TOUT,LOOPT} 87TST{1-3} 87ROCT{,A,B,C,U}", c.STATUS),
-    ("ESTUB 87STUB", bit(BitKind.SERVICE_STATE, "ESTUB", "0", enables=yes("E87L"))),
+    ("ESTUB 87STUB", bit(BitKind.STUB_BUS, "ESTUB", enables=yes("E87L"))),
     ("BC{Z1,Z2}{A,B,C} BCD{,A,B,C} BCDET{,A,B,C} BCALRM", c.UNBALANCE),
     *metering.HIGH_SPEED_BITS,
     ("87CH{1-3}{CS,TS,CL,CH,FC,LS,HS} 87C{1-3}BCH TW{REC,RTV,IOST,WAIT} TWPOST", c.STATUS),
@@ -208,7 +222,7 @@ def _table(model: str, old_names: bool) -> Family:
             stages=(*line.levels(4), *inverse_stages),
             detectors=(*_DETECTORS, line.swing_detector("50ABCP")) if has_zones else _DETECTORS,
         ),
-        switchgear=Switchgear(breakers=_BREAKERS, service_states=_SERVICE_STATES, recloses=_RECLOSES),
+        switchgear=_SWITCHGEAR,
         optional_trips=("DTA", "DTB", "DTC", "BK1MTR", "BK2MTR"),
         line_ohms="Z1MAG",
         line_angle="Z1ANG",

@@ -4,6 +4,7 @@ from ..catalogue import Catalogue
 from ..family import (
     BitKind,
     Breaker,
+    BreakerFailure,
     CurrentInput,
     Dialect,
     Distance,
@@ -14,7 +15,6 @@ from ..family import (
     LoadAreas,
     Overcurrent,
     Reclose,
-    ServiceState,
     StageNames,
     Swing,
     SwingZone,
@@ -154,10 +154,15 @@ FAMILY = Family(
             Breaker(m, (f"52A_{m}",), "", f"CL{m}", m, listed("ECTTERM", m, _ALL), listed("BK_SEL", m, _ALL))
             for m in _SINGLE
         ),
-        service_states=(
-            *(ServiceState(f"{{BFI,ATBFI,EXBF}}{m}", False, _failure(m)) for m in _SINGLE),
-            *series.DISCONNECTS,
+        failures=(
+            *(
+                BreakerFailure("{BFI,ATBFI}" + m, _failure(m), f"BFPU{m}", f"50F{m}", f"RT{m}", f"RTPU{m}")
+                for m in _SINGLE
+            ),
+            *(BreakerFailure(f"EXBF{m}", _failure(m), f"EBFPU{m}") for m in _SINGLE),
         ),
+        disconnects=series.DISCONNECTS,
+        class_of_disconnects="B",
         recloses=tuple(Reclose(f"79OI1{m}", listed("E79", m, _ALL)) for m in _SINGLE),
     ),
     line_ohms="Z1MAGL1",

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 from relaylint.model.power import ROOT3
 
-from ..catalogue import Entry
-from ..family import Bit, BitKind, ServiceState, StageNames
+from ..catalogue import Entry, names_in_patterns
+from ..family import Bit, BitKind, Breaker, BreakerFailure, Disconnect, StageNames, Switchgear
 from ..quantities import Analog, MeasuredQuantity, power
 from . import common as c
 from .common import Bits, bit, count, like, power_count
@@ -50,10 +50,23 @@ def _numbered(kind: BitKind, enable: str, *templates: str) -> c.Template:
     return lambda n: like(kind, *templates, enables=count(enable, n, 64))(n)
 
 
-DISCONNECTS = (
-    ServiceState("89A2P{1-16} 89A3PL{1,2}", True, (), "G"),
-    ServiceState("89B2P{1-16} 89B3PL{1,2}", False, (), "G"),
-)
+def _disconnect(name: str) -> Disconnect:
+    """The line side of a three-position switch, such as 3PL1, shares its label with the earth side."""
+    return Disconnect(f"89CL{name}", f"89OP{name}", f"89A{name}", f"89B{name}", f"89NM{name.replace('L', '')}")
+
+
+_DISCONNECTS = tuple(map(_disconnect, names_in_patterns("2P{1-16} 3PL{1,2}")))
+
+
+def switchgear(breakers: tuple[Breaker, ...], failure_marks: Iterable[str]) -> Switchgear:
+    """`failure_marks` holds what follows BFI and BFD in the names of each breaker's failure settings."""
+    failures = tuple(
+        BreakerFailure(f"BFI{mark}", (), f"BFD{mark}", retrip_bits=f"BFRT{mark}", retrip_delay=f"BFRTD{mark}")
+        for mark in failure_marks
+    )
+    return Switchgear(breakers, failures, _DISCONNECTS, class_of_disconnects="G")
+
+
 SERIES_BITS: Bits = (
     ("SV{01-64}", _numbered(BitKind.EQUATION, "ESV", "SV{0}")),
     ("SV{01-64}T", _numbered(BitKind.DELAYED, "ESV", "SV{0}", "SV{0}PU", "SV{0}DO")),
@@ -83,10 +96,8 @@ SERIES_BITS: Bits = (
     ("BFT{,1,2,3,4} BFRT{,1,2,3,4}", c.BREAKER_FAILURE),
     ("RTD{1-12}{A,T} RTD{A,T,FLT,IN} {WDG,BRG,AMB,OTH}{ALRM,TRIP}", c.TEMPERATURE),
     ("AI{3-5}0{1-8}{LW1,LW2,LAL,HW1,HW2,HAL} AI{LW1,LW2,LAL,HW1,HW2,HAL}", c.free("an analog input's alarm")),
-    ("89{A,CL}2P{1-16}", like(BitKind.SERVICE_STATE, "89A2P{1}", "1")),
-    ("89{A,CL}3PL{1,2}", like(BitKind.SERVICE_STATE, "89A3PL{1}", "1")),
-    ("89{B,OP}2P{1-16}", like(BitKind.NONE_OF, "89A2P{1}")),
-    ("89{B,OP}3PL{1,2}", like(BitKind.NONE_OF, "89A3PL{1}")),
+    ("89{A,B,CL,OP}2P{1-16}", like(BitKind.DISCONNECT, "89CL2P{1}")),
+    ("89{A,B,CL,OP}3PL{1,2}", like(BitKind.DISCONNECT, "89CL3PL{1}")),
     ("89{AL,IP,CC,OC,CS,OS,CI,OI,CM,OM,CE,OE}2P{1-16} 89{AL,IP,CC,OC,CS,OS,CI,OI,CM,OM}3PL{1,2}", c.STATUS),
     ("89{A,B,CL,OP,AL,IP,CC,OC,CS,OS,CI,OI,CM,OM}3PE{1,2} 89AL 89IP", c.STATUS),
     ("RST{ENRGY,MXMN,DEM,PKDEM} COMM{IDLE,LOSS,FLT} CFGFLT MATHERR WARNING DNAUX{1-11} DI_{A,B,C}", c.STATUS),

@@ -19,9 +19,7 @@ from ..family import (
     Inputs,
     LoadAreas,
     Overcurrent,
-    ServiceState,
     StageNames,
-    Switchgear,
     TripEquation,
     VoltageInput,
 )
@@ -42,6 +40,7 @@ def _backup_stage(kind: str) -> StageNames:
 
 
 _DISTANCE, _FIELD = _backup("DC", "DC_V", "DC_C"), yes("E40")
+_OUT_OF_STEP = yes("E78", "1B", "2B")
 
 
 def _power(side: str, n: str, ending: str) -> Bit:
@@ -69,7 +68,9 @@ _BITS: Bits = (
     ("21C{1,2}T", lambda n: bit(BitKind.DELAYED, f"21C{n}P", f"Z{n}CD", enables=_DISTANCE)),
     ("40Z{1,2}", lambda n: bit(BitKind.FIELD_ZONE, n, "X", enables=_FIELD)),
     ("40Z{1,2}T", lambda n: bit(BitKind.DELAYED, f"40Z{n}", f"40Z{n}D", enables=_FIELD)),
-    ("OOS OOST SWING 78{R1,R2,Z1}", bit(BitKind.UNMODELLED, "an out-of-step element", enables=yes("E78", "1B", "2B"))),
+    ("OOS", bit(BitKind.SLIP_ZONE, "X", enables=_OUT_OF_STEP)),
+    ("OOST", bit(BitKind.DELAYED, "OOS", "78TD", enables=_OUT_OF_STEP)),
+    ("SWING 78{R1,R2,Z1}", bit(BitKind.UNMODELLED, "a part of the out-of-step element", enables=_OUT_OF_STEP)),
     ("INAD INADT", c.never("it is armed only while the generator is de-energized")),
     ("49{A,T}", bit(BitKind.THERMAL, "a thermal model", enables=yes("E49T"))),
     ("ZLOADX", bit(BitKind.GENERATOR_LOAD, "X", enables=yes("ELOADX"))),
@@ -92,7 +93,11 @@ _BITS: Bits = (
     ("64F{1,2}{,T}", c.never("it needs a ground fault in the field winding", ExclusionKind.GROUND)),
     ("LOP{X,Y}", c.POTENTIAL_LOST),
     ("81{,R}{X,Y}{1-6}T 81{,R}{X,Y}T", lambda rate, side, *_: c.unless_off(c.FREQUENCY, f"E81{rate}{side}")),
-    ("81T BNDA BNDT 78VSO", c.FREQUENCY),
+    ("81T 81RT BNDA BNDT BND{1-6}{A,T} 78VSO FREQTRK{X,Y}", c.FREQUENCY),
+    ("N64G T64G REF1{E,BYP} 50NREF1 50GREF1 DIR{G,N}{F,R}{,X,Y}", c.GROUND),
+    ("87{AP,AT,HB,HR} 87{BL,HR}{,1,2,3}", c.DIFFERENTIAL),
+    ("2_4HB{L,1,2,3} 5HB{L,1,2,3} TH5 TH5T", c.HARMONIC),
+    ("64FFLT 46Q2R 24{C2R,CR,D1R} GSRTRG FR{AISE,LOWER} V{RAISE,LOWER} {F,V}SYNC{ST,ACT,TO}", c.STATUS),
     ("25C 25A{X,Y}{1,2} 59V{P,S}{X,Y}", c.SYNCHRONISM),
     ("TRIP{X,Y,1-3} TR{X,Y,1-3}", c.TRIPPED),
     ("BFI{X,Y}", like(BitKind.INITIATION, "BFI{0}")),
@@ -141,9 +146,9 @@ def _table(breakers: str, has_generator: bool) -> Family:
             detectors=tuple(StageNames(f"50L{side}", f"50L{side}P", input_name=side) for side in "XY"),
             directional=yes("EDIRY", "AUTO"),
         ),
-        switchgear=Switchgear(
+        switchgear=series.switchgear(
             breakers=tuple(Breaker(side, (f"52A{side}",), f"52B{side}", f"CL{side}", side) for side in breakers),
-            service_states=(ServiceState("BFI{X,Y}", False), *series.DISCONNECTS),
+            failure_marks="XY",
         ),
         line_angle="Z1ANGY",
         generator_zones=("21C1P", "21C2P", "40Z1", "40Z2") if has_generator else (),

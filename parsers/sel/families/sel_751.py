@@ -14,9 +14,7 @@ from ..family import (
     LoadAreas,
     Overcurrent,
     Reclose,
-    ServiceState,
     StageNames,
-    Switchgear,
     TripEquation,
     VoltageInput,
 )
@@ -86,9 +84,7 @@ FAMILY = Family(
         directional=_DIRECTIONAL,
         directional_detector="50PDIRP",
     ),
-    switchgear=Switchgear(
-        breakers=(Breaker("1", ("52A",), "52B", "CL"),),
-        service_states=(ServiceState("BFI", False), *series.DISCONNECTS),
+    switchgear=series.switchgear((Breaker("1", ("52A",), "52B", "CL"),), failure_marks=[""])._replace(
         recloses=(Reclose("79OI1", c.count("E79", 1, 4)),),
     ),
     line_angle="Z1ANG",

@@ -10,8 +10,6 @@ from ..family import (
     Family,
     Inputs,
     Overcurrent,
-    ServiceState,
-    Switchgear,
     TripEquation,
     VoltageInput,
 )
@@ -65,11 +63,11 @@ FAMILY = Family(
     ),
     trips=(TripEquation("TR1"), TripEquation("TR2"), TripEquation("TRXFMR")),
     overcurrent=Overcurrent(curves=c.CURVES, stages=_STAGES),
-    switchgear=Switchgear(
+    switchgear=series.switchgear(
         breakers=tuple(
             Breaker(w, (f"52A{w}",), f"52B{w}", f"CL{w}", w, yes(f"E87W{w}", if_absent=True)) for w in _WINDINGS
         ),
-        service_states=(ServiceState("BFI{1-4}", False), *series.DISCONNECTS),
+        failure_marks="1234",
     ),
     optional_trips=("TR3", "TR4"),
     excluded=(

@@ -2,6 +2,7 @@
 
 import pytest
 
+from relaylint.engine.geometry import reach_ohm
 from relaylint.model.relay import Adjustments
 from relaylint.parsers import read
 from support.cli import run
@@ -99,3 +100,19 @@ def test_a_capture_of_a_model_with_one_side(tmp_path):
 def test_show_names_the_undervoltage_bit_that_holds_an_element_off(tmp_path):
     judged(tmp_path, "700G", "EBUP=C; 51CC=U2; 51CTD=3; 51CTC=27PPX1; 27PPX1P=84")
     assert "27PPX1 is false at the test point" in run(tmp_path, "show", "relay").stdout
+
+
+@pytest.mark.parametrize(("scheme", "right_ohm", "left_ohm"), [("1B", 1.5, 1.2), ("2B", 1.2, 1.2)])
+def test_the_out_of_step_zone_lies_between_the_blinders(tmp_path, scheme, right_ohm, left_ohm):
+    edits = f"E78={scheme}; 78FWD=5.0; 78REV=2.5; 78R1=1.5; 78R2=1.2; 78TD=0.05; TRX=OOST"
+    [zone] = [element for element in built(tmp_path, "700G", edits).elements.values() if element.kind == "swing"]
+    reaches = [reach_ohm(zone.region, angle_deg) * 4000 / 120 for angle_deg in (0, 90, 180, 270)]
+    assert reaches == pytest.approx([right_ohm, 5.0, left_ohm, 2.5])
+
+
+def test_a_large_units_ordinary_functions_leave_no_doubt(tmp_path):
+    functions = (
+        "87R 87U 87N1T REF1F 64G1T 64G2T 64F1T 46Q2T 24D1T 24C2T 81X1T 81RX1T BNDT INADT 59GX1T BFTX WDGTRIP 49T"
+    )
+    relay = judged(tmp_path, "700G", f"E49T=Y; E24=Y; TRX={' OR '.join(functions.split())}")
+    assert relay["verdict"] == "pass"

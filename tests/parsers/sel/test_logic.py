@@ -67,7 +67,6 @@ FREE_FORM = {
         TRIPS,
     ),
     "breaker open": ("Z3P AND NOT 52AA1", (), SAFE),
-    "stub bus": ("Z3P AND 89OPN03", (), SAFE),
     "primary current": ("LIAFM > 900", (), 900),
     "secondary current": ("PSV01", ("PSV01 := 2.5 <= LIAFIM",), 2.5 * AMPS),
     "inverted comparison": ("NOT (LIAFM < 900)", (), 900),

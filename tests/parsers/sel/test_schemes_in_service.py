@@ -78,7 +78,12 @@ TERMINALS = {
         BREAKER_FAILURE,
         mho_a(10),
     ),
-    "stub bus": ("411L", "E50P=2; 50P2P=1.00; TR=Z1P OR Z2PT OR 50P2 AND NOT 89CL01", (), mho_a(10)),
+    "stub bus": (
+        "411L",
+        "E87L=Y; ESTUB=89OPN01; E50P=2; 50P2P=1.00; TR=Z1P OR Z2PT OR 50P2 AND NOT 89CL01",
+        (),
+        mho_a(10),
+    ),
     "stub bus armed by a plain input": ("311C", "E50P=2; 50P2P=2.00; TR=M1P+M2PT+50P2*!IN105", (), 2 * AMPS),
     "loss-of-potential backup": ("421-4", LOP_BACKUP, (), mho_a(10)),
     "loss-of-potential time overcurrent": ("311C", "E51P=Y; 51PP=3.00; 51PTC=LOP; TR=M1P+M2PT+51PT", (), mho_a(10)),

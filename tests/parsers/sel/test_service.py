@@ -24,14 +24,10 @@ LINE = {
     "initiation": ("EBFL1=1; BFI3P1=3PT OR IN104", {}, "IN104", False),
     "initiation by an edge": ("EBFL1=1; BFIA1=R_TRIG IN104", {}, "IN104", False),
     "initiation that is off": ("EBFL1=N; BFI3P1=IN104", {}, "IN104", True),
-    "initiation that is damaged": ("EBFL1=1; BFI3P1=IN104 OR", {}, "IN104", True),
     "half of an initiation": ("EBFL1=1; BFI3P1=IN104 AND IN105", {}, "IN104", True),
-    "initiation by an unknown name": ("EBFL1=1; BFI3P1=WIBBLE AND IN104", {}, "IN104", True),
-    "initiation by absent automation": ("EBFL1=1; BFI3P1=ASV001 OR IN104", {}, "IN104", False),
-    "initiation by a fault alone": ("EBFL1=1; BFI3P1=Z2P AND IN104", {}, "IN104", True),
+    "initiation by a fault alone": ("EBFL1=1; 50FP1=0.50; BFI3P1=Z2P AND IN104", {}, "IN104", True),
     "a contact that cannot be followed": ("", {"SM": "52AA1=ASV001 OR IN101"}, "NOT IN101", True),
     "stub bus": ("E87L=Y; ESTUB=IN105", {}, "IN105", False),
-    "disconnect": ("", {"B1": "89AM01=IN204; 89BM01=IN203"}, "(IN203 OR NOT IN204)", False),
 }
 
 
@@ -55,9 +51,50 @@ def test_a_feeder_in_service(tmp_path, model, edits, armed):
     assert judged(tmp_path, model, f"50P1P=3.00; {edits}")["limit_a"] == pytest.approx(ARMED if armed else 12 * AMPS)
 
 
-def test_a_feeders_disconnect_is_closed(tmp_path):
+def test_a_feeders_disconnect_may_be_open(tmp_path):
     relay = judged(tmp_path, "751", "50P1P=3.00; TR=51P1T OR 50P1T AND NOT IN301", side={"G": "89A2P1=IN301"})
-    assert relay["limit_a"] == pytest.approx(12 * AMPS)
+    assert relay["verdict"] == "undetermined"
+    assert "89CL2P1" in relay["findings"][0]["message"]
+
+
+FAILURE = "E50P=2; 50P2P=3.00; EBFL1=1; BFPU1=9.000; RTPU1=3.000"
+
+
+@pytest.mark.parametrize(
+    ("model", "edits", "limit_a"),
+    [
+        ("411L", f"{FAILURE}; 50FP1=0.50; BFI3P1=3PT OR 67P2T", ARMED),
+        ("411L", f"{FAILURE}; 50FP1=4.00; BFI3P1=3PT OR 67P2T", 4 * AMPS),
+        ("411L", f"{FAILURE}; 50FP1=4.00; BFI3P1=3PT OR 67P2T; OUT202=RT1", ARMED),
+        ("411L", f"{FAILURE}; 50FP1=0.50; BFIA1=R_TRIG 67P2T", ARMED),
+        ("411L", f"{FAILURE}; 50FP1=0.50; BFI3P1=67P2T; EBFL1=N", SAFE),
+        ("411L", f"{FAILURE}; 50FP1=0.50; BFI3P1=(3PT OR IN104) AND 50FA1", SAFE),
+        ("411L", f"{FAILURE}; 50FP1=0.50; BFI3P1=3PT AND 50P2", SAFE),
+        ("351S", "E50P=2; 50P2P=3.00; E50BF=Y; 50BFP=0.50; BFI=TRIP+67P2T", ARMED),
+        ("751", "50P1P=3.00; TR=51P1T; BFD=0.50; BFI=R_TRIG TRIP OR 50P1T", ARMED),
+    ],
+)
+def test_an_element_that_only_initiates_breaker_failure_trips(tmp_path, model, edits, limit_a):
+    assert judged(tmp_path, model, edits)["limit_a"] == pytest.approx(limit_a, rel=1e-3)
+
+
+@pytest.mark.parametrize("initiation", ["WIBBLE AND IN104", "ASV001 OR IN104", "67P2T OR"])
+def test_an_initiation_that_cannot_be_followed_is_undetermined(tmp_path, initiation):
+    assert judged(tmp_path, "411L", f"{FAILURE}; 50FP1=0.50; BFI3P1={initiation}")["verdict"] == "undetermined"
+
+
+@pytest.mark.parametrize(("reset_by", "limit_a"), [("NOT 50P1", SAFE), ("NOT PST01IN", SAFE), ("PB1_PUL", ARMED)])
+def test_a_sequencing_timer_adds_up_overloads(tmp_path, reset_by, limit_a):
+    logic = ["PST01PT := 72000", f"PST01R := {reset_by}", "PST01IN := 50P1"]
+    relay = judged(tmp_path, "411L", "50P1P=3.00; TRSOTF=Z2P; TR=Z2PT OR PST01Q", logic=logic)
+    assert relay["limit_a"] == pytest.approx(limit_a, rel=1e-3)
+
+
+@pytest.mark.parametrize("fault_bit", ["Z1G", "Z1P", "Z2PT", "87OP", "50Q1", "51T01", "PHASE_A"])
+def test_the_fault_before_a_reclose_opens_a_window(tmp_path, fault_bit):
+    logic = ["PCT01PU := 0", "PCT01DO := 600", f"PCT01IN := {fault_bit}"]
+    edits = "50P1P=3.00; E51=1; 51O01=LIGFIM; TRSOTF=Z2P; TR=Z2PT OR 50P1 AND PCT01Q"
+    assert judged(tmp_path, "411L", edits, logic=logic)["limit_a"] == pytest.approx(ARMED)
 
 
 THIRD = "ECTTERM=S,T,U; CTRU=400; CTCONU=Y; VTERMU="
@@ -89,7 +126,7 @@ def test_a_transformer_needs_a_breaker_of_each_main_winding(tmp_path, edits, con
         ("411L", "E79=Y; NSPSHOT=N; SPOID=60; N3PSHOT=2; 3POID1=180; 3PFARC=NA; 3PFOID=30", (3,)),
         ("411L", "NFREQ=50; E79=Y; NSPSHOT=1; SPOID=50; N3PSHOT=1; 3POID1=150; 3PFARC=87OP; 3PFOID=25", (0.5, 1, 3)),
         ("311C", "E79=2; 79OI1=30.00", (0.5,)),
-        ("311C", "E79=2; 79OI1=junk", (20 / 60,)),
+        ("311C", "E79=2; 79OI1=junk", (1 / 60, 20 / 60, 60)),
         ("751", "E79=1; 79OI1=2.50", (2.5,)),
         ("487E", "E79=T; 79OI1S=60; 79OI1T=300", (5,)),
     ],

@@ -22,7 +22,7 @@ def stage_armed_by(condition):
         ("NOT ROKA", "P2.PROTO=MBB", SAFE),
         ("NOT ROKB", "P2.PROTO=MBB", SAFE),
         ("NOT IN101", "52AA1=IN102", ARMED),
-        ("NOT IN205", "89AM01=IN205", SAFE),
+        ("NOT IN205 AND 89CL01", "89AM01=IN205", SAFE),
         ("NOT 87CH2OK", "E87CH=2SD", SAFE),
     ],
 )
@@ -40,7 +40,7 @@ def port(name, protocol):
     [
         ("NOT IN101", "", ARMED),
         ("NOT IN101", "=>SHO M\nBreaker Monitor\n\nBreaker 1 Inputs\n52AA1 := IN101\n", SAFE),
-        ("NOT IN204", "=>SHO B\nBay\n89AM01 := IN204\n", SAFE),
+        ("NOT IN204 AND 89CL01", "=>SHO B\nBay\n89AM01 := IN204\n", SAFE),
         ("NOT 87CH2OK", "=>SHO P 87\nPort 87\nE87CH := 2SD\n", SAFE),
         ("NOT ROKA", port(2, "MBA"), SAFE),
         ("ROKA AND RMB1A", port(1, "SEL"), ARMED),

@@ -118,7 +118,7 @@ def problems(family):
     for breaker in switchgear.breakers:
         yield from name_problems(family, known, f"breaker {breaker.name}", "input", breaker.input_name)
     elements = (*family.overcurrent.stages, *family.overcurrent.detectors, *family.zones)
-    equipment = (*switchgear.breakers, *switchgear.service_states, *switchgear.recloses)
+    equipment = (*switchgear.breakers, *switchgear.failures, switchgear.stub_bus, *switchgear.recloses)
     for part in filter(None, (*elements, *equipment, *family.trips, family.load, family.swing, family.sotf)):
         yield from enable_problems(f"{type(part).__name__} {part[0]}", part.enables)
     if not family.trips:

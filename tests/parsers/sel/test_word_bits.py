@@ -2,7 +2,9 @@
 
 import pytest
 
+from relaylint.model.exclusions import ExclusionKind
 from relaylint.model.logic import FreeBit
+from relaylint.parsers.sel import families
 from support.project import V
 from support.sel import AMPS, OHMS, ROOT3, built, judged, mho_a
 
@@ -197,3 +199,14 @@ def test_with_no_nominal_voltage_a_351s_level_looks_both_ways(tmp_path):
 
 def test_the_487es_operate_bits_are_its_zones(tmp_path):
     assert built(tmp_path, "487E", "ELINE=Y; TRT=Z1L1").signals["Z1L1"].expr.element == "Z1MPL1"
+
+
+def test_through_load_cannot_operate_the_tapped_load_elements():
+    for name in ("T50P", "T50PT", "T51P", "T51PT"):
+        assert families.load("311L", ()).bits[name].signal.expr.reason.kind is ExclusionKind.DIFFERENTIAL
+
+
+@pytest.mark.parametrize(("protocol", "limit_a"), [("MB", mho_a(10)), ("SEL", 2 * AMPS)])
+def test_the_321s_channel_is_healthy_if_a_port_runs_it(tmp_path, protocol, limit_a):
+    relay = judged(tmp_path, "321", "MTU=M1P+M2PT+50M*!ROK", side={"P1": f"PROTO={protocol}"})
+    assert relay["limit_a"] == pytest.approx(limit_a, rel=1e-3)
