@@ -182,6 +182,8 @@ class RelayFix:
     verdict_after: Literal["fail", "undetermined", "waived", "pass", "not-applicable"]
     caveats: tuple[str, ...]
     remaining: tuple[Finding, ...]
+    columns_to_fill: tuple[str, ...] = ()
+    """The empty columns of the facilities table for want of which the changes could not be checked in full."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -430,6 +432,7 @@ def _relay_fix(fix: fixing.ChangeSheet) -> RelayFix:
         limit_after_a=fix.after.limit_a,
         verdict_after=fix.after.verdict.value,
         caveats=fix.caveats,
+        columns_to_fill=fix.review.empty_columns,
         remaining=tuple(map(_finding, fix.remaining)),
     )
 

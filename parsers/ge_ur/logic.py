@@ -28,12 +28,13 @@ from relaylint.model.settings import Parameter, Setting, Unusable
 
 from ..kit.elements import measured_on
 from ..kit.group import GroupBuilder
-from .functions import UrFunction, UrFunctionModel
+from .functions import UrFunction, UrFunctionModel, display
 from .operands import OFF, ON, holds_operand, operand_of, words
 from .sources import Sources
 
 COPY_MARK = "\n"
 """In the name of a copied signal, this separates the original's name from the purpose of the copy."""
+_JOINED_BY_OR = re.compile(r"OR\((.+), ([^,]+)\)")
 
 
 class SupervisingSettings(NamedTuple):
@@ -72,7 +73,9 @@ class Logic:
         return Ref(name)
 
     def read(self, setting: Setting) -> Expr:
-        """The operand that a setting names."""
+        """The operand that a setting names, or the two that a suggestion joins in it."""
+        if joined := _JOINED_BY_OR.fullmatch(setting.text):
+            return any_of(*(self.read(setting._replace(text=text)) for text in joined.groups()))
         operand = operand_of(setting)
         if operand.name in (OFF, ON):
             return Fixed(operand.name == ON, f"{setting.key} is {operand.name.title()}")
@@ -190,6 +193,11 @@ def _negated(expr: Expr) -> Expr:
 def _names_operand(setting: Setting) -> bool:
     """A value from `--set` has no code, so it is recognised by its ending."""
     return holds_operand(setting.text) or bool(re.search(r"(?i)^[a-z].* (?:OP|PKP)$", setting.text))
+
+
+def joined_by_or(setting: Setting, operand: str) -> str:
+    """The text that stands for a virtual output which ORs a setting's present operand with another."""
+    return f"OR({display(setting.text)}, {operand})"
 
 
 def block_settings(function: UrFunction, phases: int = 1) -> list[Setting]:

@@ -28,7 +28,7 @@ from ..kit.values import Range
 from .banks import SOURCES, Banks
 from .functions import ENABLED, TIMER, VOLTAGE, UrFunction
 from .generator import EXCITATION_PREFIX
-from .logic import Logic, SupervisingSettings, any_of, block_settings, disabled, perhaps
+from .logic import Logic, SupervisingSettings, any_of, block_settings, disabled, perhaps, joined_by_or
 from .operands import OFF, words
 from .overcurrent import DELAY, undervoltage_level
 from .swing import INNER, OUTER
@@ -275,14 +275,16 @@ def load_area(logic: Logic, function: UrFunction, phases: int, source: str) -> I
     reach = _load_reach(load, logic.setup.banks(source))
     angle = load.number("ANGLE", _LOAD_ANGLE)
     unwired = [block for block in block_settings(function, phases) if not _reads_load_area(logic, logic.read(block))]
-    wiring = [Change(block, _LOAD_OPERAND) for block in unwired]
+    wiring = [Change(block, _with_load_area(block)) for block in unwired]
     area = LoadArea(reach, reach, [AreaAngle(angle.setting, angle.value, angle.step)], enabling, wiring)
-    other_blocks = sorted({words(block) for block in unwired} - {OFF})
-    if other_blocks:
-        area = area._replace(
-            own_words=f"{area.kind.value} (join it to {' and '.join(other_blocks)} with a FlexLogic OR)"
-        )
+    if any(words(block) != OFF for block in unwired):
+        area = area._replace(own_words=f"{area.kind.value}, through a FlexLogic OR on a spare virtual output")
     yield area
+
+
+def _with_load_area(block: Setting) -> str:
+    """The whole new entry for a BLOCK setting. What blocks the function now, such as a fuse failure, still must."""
+    return _LOAD_OPERAND if words(block) == OFF else joined_by_or(block, _LOAD_OPERAND)
 
 
 def _reads_load_area(logic: Logic, block: Expr) -> bool:

@@ -91,6 +91,7 @@ class VoltageCheck(NamedTuple):
     number_format: str = ".7g"
     keeps_lower_level: bool = False
     """Whether a level that is already below the target stays, rather than being raised to it."""
+    kind: RemedyKind = RemedyKind.VOLTAGE_CHECK
 
     def remedy(self, target: RemedyTarget) -> Remedy | None:
         if target.sotf_voltage_pu is None:
@@ -104,7 +105,7 @@ class VoltageCheck(NamedTuple):
             )
         if not changes:
             return None
-        return Remedy(RemedyKind.VOLTAGE_CHECK, tuple(changes), own_words=self.own_words)
+        return Remedy(self.kind, tuple(changes), own_words=self.own_words)
 
 
 def _rounded_down(level: Parameter, primary_v: float) -> float:

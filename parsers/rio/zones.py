@@ -203,4 +203,9 @@ def _remedies(element: Element) -> list[Remedy]:
     remedies = []
     if limits := tuple(parameter for parameter in element.parameters if parameter.role is Role.LOAD_LIMIT):
         remedies.append(Remedy(RemedyKind.NON_TRIPPING_ZONE, tuned=limits))
+    blinders = [parameter for parameter in element.parameters if parameter.role is Role.BLINDER]
+    sides = tuple(parameter for parameter in blinders if parameter.setting.name in ("R", "R_REV"))
+    if sides:
+        own_words = "both resistive sides" if len(sides) > 1 else ""
+        remedies.append(Remedy(RemedyKind.BLINDER, tuned=sides, own_words=own_words))
     return remedies + reshapings(element.parameters)

@@ -13,7 +13,7 @@ from ..kit import doubts
 from .devices import LogicalNode
 from .document import line_of, origin_of
 from .numbers import MAX_GROUPS, parse_number, power_of_ten, unit_name, whole_number
-from .templates import Val
+from .templates import Val, may_import
 
 _VALUE_PATHS = ("setmag.f", "setmag.i", "setmag", "setval", "setcharact", "stval")
 _FLOAT32_NOISE = 1e-5
@@ -254,8 +254,23 @@ class DataObject:
         It may not write a type's default, which other nodes share, nor a scaled integer, which is not the value shown.
         """
         is_derived = self._from_type or (path == "setmag.i" and self._scaling != _Scaling(factor=1, offset=0))
-        origin = Unstated.DERIVED if is_derived else origin_of(val.element)
+        stated = origin_of(val.element)._replace(locked_because=self._why_locked(val, path))
+        origin = Unstated.DERIVED if is_derived else stated
         return Setting(self._name, val.text, self._file, line_of(val.element), scope=self._node.scope, origin=origin)
+
+    def _why_locked(self, val: Val, path: str) -> str:
+        """Why a new text for a value would not reach the device whole. Empty if it would."""
+        if "setmag.f" in self._own and "setmag.i" in self._own:
+            return "is given as both `f` and `i`, which must agree: change it in the maker's tool"
+        structure = path.partition(".")[0]
+        nearest_first = (
+            may_import(val.element.getparent()),
+            self._type.imports.get(path),
+            self._type.imports.get(structure),
+        )
+        if next((allowed for allowed in nearest_first if allowed is not None), True):
+            return ""
+        return 'has valImport="false", so the maker\'s tool would ignore a new value: change it there'
 
     def _in_group(self, given: list[Val]) -> Val | None:
         """The value for this setting group, or else the value for all groups. Repeated values must agree."""

@@ -35,6 +35,8 @@ class ObjectType(NamedTuple):
     """An attribute's path to the id of its EnumType."""
     kinds: Mapping[str, str]
     """An attribute's path to its `valKind` in lower case, where that is given."""
+    imports: Mapping[str, bool] = {}
+    """An attribute's path to its `valImport`, where that is given."""
 
 
 NO_TYPE = ObjectType("", {}, {}, {})
@@ -42,6 +44,12 @@ NO_TYPE = ObjectType("", {}, {}, {})
 
 def value_kind(holder: Xml) -> str:
     return attribute(holder, "valKind").lower()
+
+
+def may_import(holder: Xml | None) -> bool | None:
+    """An attribute's `valImport`: whether the device's tool takes over a changed value. None if it is not given."""
+    text = "" if holder is None else attribute(holder, "valImport").lower()
+    return text not in ("false", "0") if text else None
 
 
 def vals(holder: Xml) -> list[Val]:
@@ -120,4 +128,5 @@ class Templates:
         defaults = {path: found for path, leaf in leaves if (found := vals(leaf))}
         enumerations = {path: attribute(leaf, "type") for path, leaf in leaves if attribute(leaf, "bType") == "Enum"}
         kinds = {path: kind for path, leaf in leaves if (kind := value_kind(leaf))}
-        return ObjectType(type_id, defaults, enumerations, kinds)
+        imports = {path: allowed for path, leaf in leaves if (allowed := may_import(leaf)) is not None}
+        return ObjectType(type_id, defaults, enumerations, kinds, imports)

@@ -6,7 +6,7 @@ from copy import copy
 from functools import partial
 
 from relaylint.model.regions import polar
-from relaylint.model.relay import Adjustments, Element, Excluded, Group, Service, SwingSupervision
+from relaylint.model.relay import Adjustments, Element, Excluded, Group, Service, SwingSupervision, WholeLogic
 from relaylint.model.remedies import Remedy, RemedyTarget
 from relaylint.model.settings import Cause, Doubt, Setting, Unusable
 
@@ -33,8 +33,19 @@ def build_group(family: Family, export: SelExport, number: int, adjustments: Adj
         return WholeBuild(group, adjustments, set(), lambda *_: None)
     builder = SelGroupBuilder(family, SelValues(export, own, number, adjustments.overrides), adjustments)
     builder.doubts += damage
-    group = _read_group(builder)
+    group = _read_group(builder)._replace(whole_logic=partial(_whole_logic, builder))
     return WholeBuild(group, adjustments, builder.tunables.names(), partial(_retuned, builder, group))
+
+
+def _whole_logic(earlier: SelGroupBuilder) -> WholeLogic:
+    """Builds a group afresh, so that the side equations leave no trace in the build that is judged."""
+    from .side_equations import side_equations
+
+    old = earlier.values
+    values = SelValues(old.export, old.own, old.number, earlier.adjustments.overrides)
+    builder = SelGroupBuilder(earlier.family, values, earlier.adjustments)
+    equations = tuple(side_equations(builder))
+    return WholeLogic(_read_group(builder), equations)
 
 
 def _missing_group(export: SelExport, number: int) -> Doubt:

@@ -1,5 +1,6 @@
-"""What these relays offer besides a shorter reach or a higher pickup: load encroachment, and a voltage reset."""
+"""What these relays offer besides a shorter reach or a higher pickup: load encroachment, and checks of the voltage."""
 
+import re
 from collections.abc import Iterator
 from functools import partial
 
@@ -7,22 +8,38 @@ from relaylint.model.relay import Element, ElementKind
 from relaylint.model.remedies import Change, Remedy, RemedyTarget
 from relaylint.model.settings import Parameter, Role
 
-from ..kit.remedies import AreaAngle, LoadArea, VoltageCheck, derive
+from ..kit.remedies import AreaAngle, LoadArea, Offer, VoltageCheck, derive
 from ..kit.values import Range, as_number
 from .builder import SelGroupBuilder
 from .family import OHMS
 from .inputs import impedances, line
 from .load import AREAS, Area, may_be_on
 from .selogic import SelogicEquation, parse
+from .undervoltage_remedy import undervoltage_element
 from .values import SelValues
 
 _RESET_PU = Range("pu", 0.6, 1.0)
+_DISCONNECT_OPEN = re.compile(r"ESTUB|87STUB|89(?:OPN|BM)\d+")
+_DISCONNECT_CLOSED = re.compile(r"89(?:CL|AM)\d+")
 
 
 def remedies(builder: SelGroupBuilder, element: Element, target: RemedyTarget) -> list[Remedy]:
     if element.reach and builder.family.generator_zones:
         return derive((partial(_generator_load_area, builder, element.winding),), target)
-    return derive((partial(_voltage_reset, builder), partial(_load_area, builder, element, target)), target)
+    offers: list[Offer] = [partial(_voltage_reset, builder)]
+    if not _is_stub_protection(target):
+        offers.append(partial(_load_area, builder, element, target))
+    offers.append(partial(undervoltage_element, builder, target))
+    return derive(offers, target)
+
+
+def _is_stub_protection(target: RemedyTarget) -> bool:
+    """An element that an open disconnect arms guards the stub behind it, where the relay has no potential."""
+    for name, state in target.needed_bits:
+        shows_open = _DISCONNECT_OPEN if state else _DISCONNECT_CLOSED
+        if shows_open.fullmatch(name):
+            return True
+    return False
 
 
 def _enabling(values: SelValues, enable: str) -> list[Change]:

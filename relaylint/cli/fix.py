@@ -8,7 +8,9 @@ import click
 from relaylint.audit.inputs import files_read, refuse_to_replace
 from relaylint.audit.request import Request
 from relaylint.files.signals import stops_held_off
-from relaylint.fix.presenting import as_diff, as_json, as_markdown, as_text, beside_diff
+from relaylint.fix.as_diff import as_diff
+from relaylint.fix.as_json import as_json
+from relaylint.fix.presenting import as_markdown, as_text, beside_diff
 from relaylint.fix.results import Choices, Fixes, Preference, Status
 from relaylint.fix.run import find_fixes
 from relaylint.fix.writing import write_fixes

@@ -1,28 +1,28 @@
 """Fixing the failing relays of one job: search, patch copies of the files, read those, and audit them."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from relaylint.audit.cases import AuditContext
 from relaylint.audit.plan import Job
 from relaylint.files.reading import digest
-from relaylint.model.errors import InputProblem, internal_problem
-from relaylint.model.relay import Group
-from relaylint.model.results import Assessment, Finding, Verdict, Waiver
-from relaylint.model.ruleset import Severity
+from relaylint.model.errors import internal_problem
+from relaylint.model.results import Assessment, Verdict, Waiver
 from relaylint.model.settings import Source
 
-from .costs import violated
+from .links import Links
 from .patching import Replacement, Unwritable, patched, replacements
-from .rehearsal import Assessments, Device, Rehearsal
-from .results import Batch, ChangeSheet, Choices, Patch, SettingEdit, Status
-from .search import Search
+from .proof import Objection, first_objection
+from .rehearsal import DeviceKey, Rehearsal
+from .results import Bar, BarKind, Batch, ChangeSheet, Choices, Patch, SettingEdit, Status
+from .sheets import draw_up
 
 
 class Task(NamedTuple):
     job: Job
     failing: tuple[Assessment, ...]
     waivers: tuple[Waiver, ...]
+    links: Links
     choices: Choices
 
 
@@ -31,105 +31,102 @@ def fix_job(task: Task, context: AuditContext) -> Batch:
     try:
         return _fix(task, Rehearsal(task.job, context, task.waivers, {}))
     except Exception as error:
-        relays = tuple(_left(one, "relaylint failed on it") for one in task.failing)
-        problems: tuple[InputProblem, ...] = (internal_problem(error, task.failing[0].path),)
-        return Batch(relays, problems=problems)
+        sheets = tuple(_unresolved(relay, "relaylint failed on it") for relay in task.failing)
+        return Batch(sheets, problems=(internal_problem(error, task.failing[0].path),))
 
 
-def _left(relay: Assessment, reason: str) -> ChangeSheet:
+def _unresolved(relay: Assessment, reason: str) -> ChangeSheet:
     return ChangeSheet(relay, relay, (), Status.UNRESOLVED, reason)
 
 
 def _fix(task: Task, rehearsal: Rehearsal) -> Batch:
     """A relay whose patched copy does not stand the audit is set aside, and the others are planned without it."""
-    refused: dict[str, str] = {}
+    objections: dict[str, Objection] = {}
     while True:
-        fixes, wanted, expected = _planned(task, rehearsal, refused)
-        writable = [one for one in fixes if one.status is Status.WRITABLE]
+        plan = _WritingPlan(task, rehearsal, objections)
+        writable = [sheet for sheet in plan.sheets if sheet.status is Status.WRITABLE]
         if not writable:
-            return Batch(tuple(fixes))
-        files = patched(rehearsal.contents, wanted)
+            return Batch(tuple(plan.sheets))
+        files = patched(rehearsal.contents, plan.replacements)
         proof = rehearsal.with_copies(files)
-        objection = next(_objections(rehearsal, proof, writable, expected), None)
+        objection = first_objection(rehearsal, proof, writable, plan.expected)
         if objection is None:
-            break
-        ids = [one.before.id for one in writable]
-        culprit, reason = objection
-        refused[culprit if culprit in ids else ids[-1]] = f"the patched copy does not stand the audit: {reason}"
+            return _proven_batch(plan.sheets, files, rehearsal, proof)
+        objections[objection.relay_id] = objection
+
+
+def _proven_batch(
+    sheets: list[ChangeSheet], files: Mapping[str, bytes], rehearsal: Rehearsal, proof: Rehearsal
+) -> Batch:
+    """The batch to write. Its sheets tell of the relays as the patched copies have them."""
+    proven = []
+    for sheet in sheets:
+        if sheet.status is Status.WRITABLE:
+            sheet = sheet._replace(after=proof.assessments[sheet.before.id])
+        proven.append(sheet)
     return Batch(
-        tuple(one._replace(after=proof.assessments[one.before.id]) if one in writable else one for one in fixes),
-        tuple(Patch(path, rehearsal.contents[path], content) for path, content in sorted(files.items())),
-        tuple(digest(Source(*source)) for source in rehearsal.contents.items()),
+        relays=tuple(proven),
+        patches=tuple(Patch(path, rehearsal.contents[path], content) for path, content in sorted(files.items())),
+        sources=tuple(digest(Source(path, content)) for path, content in rehearsal.contents.items()),
     )
 
 
-def _planned(
-    task: Task, rehearsal: Rehearsal, refused: Mapping[str, str]
-) -> tuple[list[ChangeSheet], list[Replacement], Assessments]:
-    """Each relay's fix; the bytes to replace for those that are writable; and the audit that should follow."""
-    fixes: list[ChangeSheet] = []
-    wanted: list[Replacement] = []
-    expected = dict(rehearsal.assessments)
-    settled: dict[Device, tuple[SettingEdit, ...]] = {}
-    for reported in task.failing:
-        relay = rehearsal.assessments.get(reported.id)
-        if reported.id in rehearsal.namesakes or (relay is None and "~" in reported.inside):
-            fixes.append(_left(reported, "its file holds another relay of the same name"))
-            continue
+class _WritingPlan:
+    """The sheets of a task's relays. Each is drawn up with the writable edits of those before it in place."""
+
+    def __init__(self, task: Task, rehearsal: Rehearsal, objections: Mapping[str, Objection]) -> None:
+        self._task = task
+        self._rehearsal = rehearsal
+        self._objections = objections
+        self._settled: dict[DeviceKey, tuple[SettingEdit, ...]] = {}
+        self.replacements: list[Replacement] = []
+        """The bytes to replace for the sheets that are writable."""
+        self.expected = dict(rehearsal.assessments)
+        """The audit that should follow from those replacements."""
+        self.sheets = [self._add(reported) for reported in task.failing]
+
+    def _add(self, reported: Assessment) -> ChangeSheet:
+        if reason := self._why_out_of_reach(reported):
+            return _unresolved(reported, reason)
+        sheet, circuit_after = draw_up(reported, self._rehearsal, self._settled, self._task.choices)
+        if sheet.status is not Status.WRITABLE:
+            return sheet
+        if objection := self._objections.get(reported.id):
+            return objection.applied_to(sheet)
+        if bars := self._links_to_unaudited_files(sheet):
+            return sheet.barred_by(bars)
+        try:
+            self._add_replacements(sheet)
+        except Unwritable as why:
+            return sheet.by_hand(str(why))
+        device = self._rehearsal.device(sheet.before)
+        self._settled[device] = (*self._settled.get(device, ()), *sheet.edits)
+        self.expected.update(circuit_after)
+        return sheet
+
+    def _why_out_of_reach(self, reported: Assessment) -> str:
+        relay = self._rehearsal.assessments.get(reported.id)
+        # The audit tells a second relay of one name from the first by adding `~2` to its id.
+        if reported.id in self._rehearsal.namesakes or (relay is None and "~" in reported.inside):
+            return "its file holds another relay of the same name"
         if relay is None or relay.verdict is not Verdict.FAIL:
-            fixes.append(_left(reported, "its export changed while relaylint ran"))
-            continue
-        search = Search(rehearsal, relay, settled, task.choices)
-        proposal, device = search.best(), rehearsal.device(relay)
-        edits = tuple(sorted(proposal.edits, key=lambda one: (one.setting.path, one.groups, one.setting.line or 0)))
-        fix = ChangeSheet(relay, proposal.assessments[relay.id], edits, Status.WRITABLE, caveats=proposal.caveats)
-        if fix.remaining:
-            fix = fix._replace(status=Status.UNRESOLVED, reason=search.why_incomplete())
-        elif relay.id in refused:
-            fix = fix._replace(status=Status.BY_HAND, reason=refused[relay.id])
-        else:
-            try:
-                own = replacements(rehearsal.export(device), edits, rehearsal.contents)
-                patched(rehearsal.contents, [*wanted, *own])
-            except Unwritable as why:
-                fix = fix._replace(status=Status.BY_HAND, reason=str(why))
-            else:
-                wanted += own
-                settled[device] = (*settled.get(device, ()), *edits)
-                expected.update(proposal.assessments)
-        fixes.append(fix)
-    return fixes, wanted, expected
+            return "its export changed while relaylint ran"
+        return ""
 
+    def _links_to_unaudited_files(self, sheet: ChangeSheet) -> tuple[Bar, ...]:
+        bars = []
+        for path in dict.fromkeys(edit.setting.path for edit in sheet.edits):
+            for other in self._task.links.get(path, ()):
+                if other not in self._rehearsal.contents:
+                    bars.append(Bar(BarKind.OTHER_RELAY, f"{path} is linked to {other}, which this run did not audit"))
+        return tuple(bars)
 
-def _objections(
-    rehearsal: Rehearsal, proof: Rehearsal, fixes: Sequence[ChangeSheet], expected: Assessments
-) -> Iterator[tuple[str, str]]:
-    """How the audit of the patched copies differs from what the search promised, each with a relay's id."""
-    for identifier in sorted(expected.keys() - proof.assessments.keys()):
-        yield identifier, f"{identifier} can no longer be read"
-    for relay in proof.assessments.values():
-        foreseen = set(map(_gist, expected[relay.id].findings if relay.id in expected else ()))
-        unforeseen = (one for one in relay.findings if one.severity is not Severity.NOTE and _gist(one) not in foreseen)
-        yield from ((relay.id, one.message) for one in unforeseen)
-    for fix in fixes:
-        relay = proof.assessments[fix.before.id]
-        if violated(relay):
-            yield relay.id, "it still fails"
-        device = rehearsal.device(relay)
-        edits = [edit for one in fixes if rehearsal.device(one.before) == device for edit in one.edits]
-        for number, key, value in sorted(_values(rehearsal.groups(fix.before, edits)) - _values(proof.groups(relay))):
-            yield relay.id, f"{key} of group {number} does not read back as {value}"
-
-
-def _gist(finding: Finding) -> object:
-    """By setting, not by element: a comparison in an equation is named after its text, which a patch changes."""
-    return finding.rule, finding.severity, finding.setting.key if finding.setting else finding.element
-
-
-def _values(groups: Mapping[int, Group]) -> set[tuple[int, str, str]]:
-    return {
-        (number, parameter.setting.key, f"{parameter.value:.9g}")
-        for number, group in groups.items()
-        for element in group.elements.values()
-        for parameter in element.parameters
-    }
+    def _add_replacements(self, sheet: ChangeSheet) -> None:
+        """A linked file changes under each of its names. Raises Unwritable unless every edit can be made."""
+        contents = self._rehearsal.contents
+        wanted = list(self.replacements)
+        for replacement in replacements(self._rehearsal.export(sheet.before), sheet.edits, contents):
+            names = (replacement.path, *self._task.links.get(replacement.path, ()))
+            wanted += [replacement._replace(path=name) for name in names]
+        patched(contents, wanted)
+        self.replacements = wanted

@@ -1,6 +1,6 @@
 """Finding the fixes of a fleet: an audit, then a search in each job that holds a failing relay."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 from relaylint.audit.plan import Job, joined, make_plan
@@ -12,7 +12,10 @@ from relaylint.files.reading import shown
 from relaylint.model.results import Assessment, Audit, Verdict, Waiver
 
 from .job import Task, fix_job
+from .links import Links, find_links
 from .results import Choices, Fixes
+
+_RelaysByExport = Mapping[str, Sequence[Assessment]]
 
 
 def find_fixes(request: Request, choices: Choices, progress: Progress | None = None) -> Fixes:
@@ -20,7 +23,9 @@ def find_fixes(request: Request, choices: Choices, progress: Progress | None = N
     project = open_project(request)
     plan = make_plan(request, project)
     audit = run_audit(request, progress, project, plan)
-    tasks = list(_tasks(plan.jobs, audit, choices))
+    if not _failing(audit.relays):
+        return Fixes(audit, ())
+    tasks = list(_tasks(plan.jobs, audit, find_links(audit, project, plan.whole_project), choices))
     batches = []
     for batch in run_jobs(fix_job, tasks, context_of(request, project), request.jobs):
         batches.append(batch)
@@ -29,24 +34,58 @@ def find_fixes(request: Request, choices: Choices, progress: Progress | None = N
     return Fixes(audit, tuple(batches))
 
 
-def _tasks(jobs: Sequence[Job], audit: Audit, choices: Choices) -> Iterator[Task]:
-    """One for each job with a failing relay. Jobs that hold the two ends of a line become one, if both have any."""
-    items = {item.export: item for job in jobs for item in job}
-    exports = {shown(Path(export)): export for export in items}
-    waivers: dict[str, list[Waiver]] = {}
-    for waiver in audit.waivers:
-        waivers.setdefault(relay_key(waiver.relay), []).append(waiver)
-    relays: dict[str, list[Assessment]] = {}
+def _failing(relays: Iterable[Assessment]) -> tuple[Assessment, ...]:
+    return tuple(relay for relay in relays if relay.verdict is Verdict.FAIL)
+
+
+def _tasks(jobs: Sequence[Job], audit: Audit, links: Links, choices: Choices) -> Iterator[Task]:
+    items = {}
+    for job in jobs:
+        items.update({item.export: item for item in job})
+    export_by_path = {shown(Path(export)): export for export in items}
+    relays_by_export: dict[str, list[Assessment]] = {export: [] for export in items}
     for relay in audit.relays:
-        relays.setdefault(exports[relay.path], []).append(relay)
-    failing = {export for export, held in relays.items() if any(one.verdict is Verdict.FAIL for one in held)}
-    concerned = [[item.export for item in job] for job in jobs if any(item.export in failing for item in job)]
-    lines = [[export, far] for export in failing for far, _ in items[export].far_ends if far in failing]
-    for together in joined([*concerned, *lines]):
-        members = [relay for export in together for relay in relays.get(export, ())]
+        relays_by_export[export_by_path[relay.path]].append(relay)
+    waivers_by_relay: dict[str, list[Waiver]] = {}
+    for waiver in audit.waivers:
+        waivers_by_relay.setdefault(relay_key(waiver.relay), []).append(waiver)
+
+    for exports in _exports_to_fix_together(jobs, relays_by_export, links):
+        relays: list[Assessment] = []
+        waivers: list[Waiver] = []
+        for export in exports:
+            relays += relays_by_export[export]
+        for relay in relays:
+            waivers += waivers_by_relay.get(relay_key(relay.id), ())
         yield Task(
-            tuple(items[export] for export in together),
-            tuple(one for one in members if one.verdict is Verdict.FAIL),
-            tuple(waiver for one in members for waiver in waivers.get(relay_key(one.id), ())),
-            choices,
+            job=tuple(items[export] for export in exports),
+            failing=_failing(relays),
+            waivers=tuple(waivers),
+            links={path: links[path] for path in _paths_read(relays) if path in links},
+            choices=choices,
         )
+
+
+def _exports_to_fix_together(jobs: Sequence[Job], relays: _RelaysByExport, links: Links) -> list[list[str]]:
+    """The jobs that hold a failing relay. They are joined where both ends of a line fail, or relays share a file."""
+    failing = {export for export, held in relays.items() if _failing(held)}
+    together = []
+    for job in jobs:
+        together.append([item.export for item in job])
+        for item in job:
+            if item.export in failing:
+                together += [[item.export, far] for far, _ in item.far_ends if far in failing]
+    readers_by_file: dict[str, list[str]] = {}
+    for export, held in relays.items():
+        for path in _paths_read(held):
+            first_name = min((path, *links.get(path, ())))
+            readers_by_file.setdefault(first_name, []).append(export)
+    together += [readers for readers in readers_by_file.values() if len(readers) > 1]
+    return [exports for exports in joined(together) if not failing.isdisjoint(exports)]
+
+
+def _paths_read(relays: Iterable[Assessment]) -> set[str]:
+    paths: set[str] = set()
+    for relay in relays:
+        paths.update(source.path for source in relay.sources)
+    return paths

@@ -2,180 +2,167 @@
 
 Each step takes the worst violation, applies its cheapest suggestion in every group that has the same one, and audits
 the relay and its circuit again. So a load area that was set for zone 3 is seen to cure zone 2 as well. A step that
-raises a warning, or leads nowhere, is taken back, and the next cheapest is tried.
+raises a warning, meets a bar or leads nowhere is taken back, and the next cheapest is tried.
 """
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from relaylint.model.remedies import Change, RemedyKind
-from relaylint.model.results import Assessment, Finding, Suggestion
-from relaylint.model.settings import Setting
+from relaylint.advice.worsening import consequence
+from relaylint.model.remedies import RemedyKind
+from relaylint.model.results import Finding, Suggestion
 
-from .costs import raised, sensitivity_lost, subjects, violated
-from .patching import has_span
-from .rehearsal import Assessments, Edits, Rehearsal
-from .results import Choices, Preference, SettingEdit
+from .costs import Failure, failures_in, failures_of, raised, violations_in
+from .draft import Cure, Draft
+from .ranking import Ranking
+from .rehearsal import Assessments
+from .results import Bar, SettingEdit
 
 _MOST_AUDITS = 60
-"""For one relay. An ordinary one needs one for each failing element."""
+"""The limit for one search. An ordinary relay needs one audit for each failing element."""
 
-_PREFERRED_KINDS = {Preference.REACH: RemedyKind.REACH, Preference.LOAD_ENCROACHMENT: RemedyKind.LOAD_ENCROACHMENT}
-
-_Step = Sequence[tuple[Finding, Suggestion]]
-"""One remedy for one element, as each set of groups needs it. The worst finding is first."""
+_Step = Sequence[Cure]
+"""One kind of remedy for one element, as each set of groups needs it. The worst finding is first."""
 
 
 class Proposal(NamedTuple):
     edits: tuple[SettingEdit, ...]
     assessments: Assessments
-    """Of the relay and its circuit, with the edits."""
+    """The relay and its circuit with the edits."""
     caveats: tuple[str, ...] = ()
 
 
 class Search:
-    def __init__(self, rehearsal: Rehearsal, relay: Assessment, settled: Edits, choices: Choices) -> None:
-        """`settled` holds the edits that will be written for the job's other relays."""
-        self._rehearsal, self._id, self._settled, self._choices = rehearsal, relay.id, settled, choices
-        self._device = rehearsal.device(relay)
-        self._affected = rehearsal.affected_by(self._device)
-        self._groups = rehearsal.groups(relay)
-        self._exported = {
-            (number, parameter.setting.key): parameter.setting
-            for number, group in self._groups.items()
-            for element in group.elements.values()
-            for parameter in element.parameters
-        }
-        is_touched = not self._affected.isdisjoint(settled)
-        self._start = Proposal((), self._audit(()) if is_touched else rehearsal.assessments)
-        self._best = self._start
+    def __init__(self, draft: Draft, relay_id: str, ranking: Ranking, heeds_bars: bool) -> None:
+        """Without `heeds_bars`, the search finds what would clear the relay if a person accepted it."""
+        self._draft = draft
+        self._id = relay_id
+        self._ranking = ranking
+        self._heeds_bars = heeds_bars
+        self._start = Proposal((), draft.audit(()))
+        self._furthest = self._start
         self._tried: set[frozenset[SettingEdit]] = set()
         self._obstacles: dict[tuple[str, RemedyKind], str] = {}
+        self.bars_met: dict[tuple[str, RemedyKind], tuple[Bar, ...]] = {}
+        """What forbade each kind of remedy that was skipped, by the element that it was for."""
+        self.best = self._completed(self._start) or self._furthest
+        """A proposal that clears every violation, or else the one that leaves the fewest."""
 
-    def best(self) -> Proposal:
-        """A proposal that clears every violation; or else the one that leaves the fewest."""
-        return self._completed(self._start) or self._best
+    @property
+    def is_complete(self) -> bool:
+        return not self._failures(self.best)
 
     def why_incomplete(self) -> str:
         if len(self._tried) >= _MOST_AUDITS:
             return f"no set of changes was found within {_MOST_AUDITS} audits"
-        remaining = {element for _, element, _ in violated(self._best.assessments[self._id])}
+        remaining = {failure.element for failure in self._failures(self.best)}
         obstacles = dict.fromkeys(text for (element, _), text in self._obstacles.items() if element in remaining)
         return "; ".join(("no set of changes clears every violation without a caveat", *obstacles))
 
+    def _failures(self, proposal: Proposal) -> set[Failure]:
+        return failures_in(proposal.assessments[self._id])
+
     def _completed(self, proposal: Proposal) -> Proposal | None:
-        relay = proposal.assessments[self._id]
-        left = violated(relay)
+        """A proposal that builds on this one and clears every violation, if there is any."""
+        left = self._failures(proposal)
         if not left:
             return proposal
-        if left <= violated(self._start.assessments[self._id]) and len(left) < len(
-            violated(self._best.assessments[self._id])
-        ):
-            self._best = proposal
-        violations = sorted((one for one in relay.findings if one.is_violation), key=_urgency)
+        if left <= self._failures(self._start) and len(left) < len(self._failures(self._furthest)):
+            self._furthest = proposal
+        violations = sorted(violations_in(proposal.assessments[self._id]), key=_urgency)
         for finding in violations:
-            can_move = False
+            has_a_step = False
             for following in self._following(proposal, finding, violations):
-                can_move = True
+                has_a_step = True
                 if complete := self._completed(following):
                     return complete
             # A violation that has no acceptable step now may be cured by another's, or get one after it.
-            if can_move:
+            if has_a_step:
                 break
         return None
 
     def _following(self, proposal: Proposal, finding: Finding, violations: Sequence[Finding]) -> Iterator[Proposal]:
-        alike = [one for one in violations if (one.rule, one.element) == (finding.rule, finding.element)]
-        allowed = filter(self._is_allowed, finding.suggestions)
-        for suggestion in sorted(allowed, key=lambda one: self._rank(finding, one)):
-            step = [(finding, suggestion)]
-            step += (
-                (other, its)
-                for other in alike
-                for its in other.suggestions
-                if other is not finding and its.kind is suggestion.kind and self._is_allowed(its)
-            )
-            has_margin = self._choices.margin and any(one.with_margin and not one.caveat for _, one in step)
-            for with_margin in (True, False) if has_margin else (False,):
-                if following := self._after(proposal, step, with_margin):
-                    yield following
-        for suggestion in finding.suggestions if self._choices.margin else ():
-            if suggestion.with_margin and not self._is_allowed(suggestion):
+        """The proposals that add one acceptable step for a finding, best first."""
+        wants_margin = self._ranking.choices.margin
+        for suggestion in self._ranking.allowed_in_order(finding):
+            step = self._in_every_group(Cure(finding, suggestion), violations)
+            has_margin = any(cure.suggestion.with_margin and not cure.suggestion.caveat for cure in step)
+            if wants_margin and has_margin and (following := self._after(proposal, step, with_margin=True)):
+                yield following
+            if following := self._after(proposal, step, with_margin=False):
+                yield following
+        if not wants_margin:
+            return
+        for suggestion in finding.suggestions:
+            if suggestion.with_margin and suggestion.raises and not self._ranking.is_allowed(suggestion):
                 yield from self._past_caveat(proposal, finding, suggestion)
+
+    def _in_every_group(self, cure: Cure, violations: Sequence[Finding]) -> _Step:
+        """A cure, and the same kind of remedy for the same element in the groups that have a finding of their own."""
+        step = [cure]
+        for other in violations:
+            if other is cure.finding or (other.rule, other.element) != (cure.finding.rule, cure.finding.element):
+                continue
+            for suggestion in other.suggestions:
+                if suggestion.kind is cure.suggestion.kind and self._ranking.is_allowed(suggestion):
+                    step.append(Cure(other, suggestion))
+        return step
 
     def _past_caveat(self, proposal: Proposal, finding: Finding, suggestion: Suggestion) -> Iterator[Proposal]:
         """The value with margin, where the caveat is only that the limiting value passes too narrowly."""
-
-        def rules(assessments: Assessments) -> set[str]:
-            return {one.rule for one in assessments[self._id].findings}
-
         further = suggestion._replace(changes=suggestion.with_margin, caveat="")
-        following = self._after(proposal, [(finding, further)], False) if suggestion.raises else None
-        if following and rules(following.assessments).isdisjoint(suggestion.raises):
-            limiting = self._audit(self._merged(proposal.edits, [(finding, suggestion)], False))
-            if rules(limiting).issuperset(suggestion.raises):
-                yield following
+        following = self._after(proposal, [Cure(finding, further)], with_margin=False)
+        if following is None or not self._rules_in(following.assessments).isdisjoint(suggestion.raises):
+            return
+        limiting_edits = self._draft.edits_with(proposal.edits, [Cure(finding, suggestion)], with_margin=False)
+        if self._rules_in(self._draft.audit(limiting_edits)).issuperset(suggestion.raises):
+            yield following
 
-    def _is_preferred(self, suggestion: Suggestion) -> bool:
-        prefer = self._choices.prefer
-        return prefer is not None and suggestion.kind is _PREFERRED_KINDS[prefer]
-
-    def _is_allowed(self, suggestion: Suggestion) -> bool:
-        return not suggestion.caveat or self._is_preferred(suggestion)
-
-    def _rank(self, finding: Finding, suggestion: Suggestion) -> tuple[float, ...]:
-        """Lowest first. Supervision leaves an element's own characteristic as it is, and so loses nothing."""
-        group = self._groups.get(finding.groups[0]) if finding.groups else None
-        element = group.elements.get(finding.element) if group else None
-        lost = sensitivity_lost(element.region, suggestion.region) if element and suggestion.region else 0.0
-        is_shunned = self._choices.prefer is Preference.REACH and suggestion.region is None
-        by_hand = not all(has_span(change.setting) for change in suggestion.changes)
-        wanted_a = (finding.required_a or 0.0) * (1 + self._rehearsal.margin_pct / 100)
-        is_thin = self._choices.margin and not suggestion.with_margin and (suggestion.limit_a or wanted_a) < wanted_a
-        return not self._is_preferred(suggestion), is_shunned, by_hand, is_thin, lost, len(suggestion.changes)
+    def _rules_in(self, assessments: Assessments) -> set[str]:
+        return {finding.rule for finding in assessments[self._id].findings}
 
     def _after(self, proposal: Proposal, step: _Step, with_margin: bool) -> Proposal | None:
-        """None if the step was tried before, does not clear its finding, or has a cost that was not asked for."""
-        edits = self._merged(proposal.edits, step, with_margin)
+        """The proposal with one more step. None if that was tried, does not help, costs too much or is barred."""
+        edits = self._draft.edits_with(proposal.edits, step, with_margin)
         if frozenset(edits) in self._tried or len(self._tried) >= _MOST_AUDITS:
             return None
         self._tried.add(frozenset(edits))
-        after = self._audit(edits)
+        after = self._draft.audit(edits)
         finding, suggestion = step[0]
-        if self._id not in after or not violated(after[self._id]).isdisjoint(subjects(finding)):
+        if self._id not in after or failures_in(after[self._id]) & failures_of(finding):
             return None
-        # A violation of the relay's own is no cost yet: a later step has to clear it.
-        costs = [one for one in raised(proposal.assessments, after) if not (one.is_violation and one.relay == self._id)]
-        caveats = [one.message if one.relay == self._id else f"{one.relay}: {one.message}" for one in costs]
-        may_cost = self._is_preferred(suggestion) and not with_margin
-        if any(one.is_violation or one.undetermined or not may_cost for one in costs):
-            if suggestion in finding.suggestions and not suggestion.caveat:  # The sheet shows a caveat anyway.
-                self._obstacles[finding.element, suggestion.kind] = f"after {suggestion.purpose}, {caveats[0]}"
+        costs = self._costs(proposal.assessments, after)
+        if costs and not self._is_worth(costs, suggestion, with_margin):
+            self._note_obstacle(step[0], costs[0])
             return None
-        caveats = caveats or [f"the {one.purpose} {one.caveat}" for _, one in step if one.caveat]
-        return Proposal(edits, after, tuple(dict.fromkeys((*proposal.caveats, *caveats))))
+        if self._heeds_bars and (bars := self._draft.bars(edits)):
+            self.bars_met[finding.element, suggestion.kind] = bars
+            return None
+        caveats = dict.fromkeys((*proposal.caveats, *self._caveats(step, costs)))
+        return Proposal(edits, after, tuple(caveats))
 
-    def _audit(self, edits: Sequence[SettingEdit]) -> Assessments:
-        own = (*self._settled.get(self._device, ()), *edits)
-        return self._rehearsal.audit({**self._settled, self._device: own}, self._affected)
+    def _costs(self, before: Assessments, after: Assessments) -> list[Finding]:
+        """What a step raises. A violation of the relay's own is no cost yet, since a later step has to clear it."""
+        return [found for found in raised(before, after) if not (found.is_violation and found.relay == self._id)]
 
-    def _merged(self, earlier: Sequence[SettingEdit], step: _Step, with_margin: bool) -> tuple[SettingEdit, ...]:
-        """Where groups share a place and need different values, the worst finding's value stands."""
-        edits = {edit.setting: edit for edit in earlier}
-        for finding, suggestion in reversed(step):
-            changes = (
-                suggestion.with_margin if with_margin and not (suggestion.caveat or suggestion.margin_caveat) else ()
-            )
-            for change in changes or suggestion.changes:
-                for setting in self._places(change, finding):
-                    groups = sorted(number for (number, _), one in self._exported.items() if one == setting)
-                    edits[setting] = SettingEdit(setting, change.text, change.unit, suggestion.purpose, tuple(groups))
-        return tuple(edit for edit in edits.values() if edit.text != edit.setting.text)
+    def _is_worth(self, costs: Sequence[Finding], suggestion: Suggestion, with_margin: bool) -> bool:
+        """Only the preferred remedy may raise warnings, and only as far as its limiting value needs."""
+        if with_margin or not self._ranking.is_preferred(suggestion):
+            return False
+        return not any(cost.is_violation or cost.undetermined for cost in costs)
 
-    def _places(self, change: Change, finding: Finding) -> list[Setting]:
-        """The setting in each group of the finding, as exported: a suggestion shows it with the earlier steps' text."""
-        in_groups = change.in_groups or [(number, change.setting) for number in finding.groups or self._groups]
-        return [self._exported.setdefault((number, setting.key), setting) for number, setting in in_groups]
+    def _note_obstacle(self, cure: Cure, cost: Finding) -> None:
+        """Keeps the reason for a step that fails although its suggestion showed no caveat."""
+        finding, suggestion = cure
+        if suggestion in finding.suggestions and not suggestion.caveat:
+            obstacle = f"{suggestion.purpose} would do, but {consequence(cost, self._id)}"
+            self._obstacles[finding.element, suggestion.kind] = obstacle
+
+    def _caveats(self, step: _Step, costs: Sequence[Finding]) -> list[str]:
+        caveats = []
+        for cost in costs:
+            caveats.append(cost.message if cost.relay == self._id else f"{cost.relay}: {cost.message}")
+        return caveats or [cure.suggestion.caveat for cure in step if cure.suggestion.caveat]
 
 
 def _urgency(finding: Finding) -> float:

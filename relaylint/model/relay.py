@@ -194,6 +194,21 @@ class ReaderNotes(NamedTuple):
     """Settings that decide the result and stand in no element, signal or path: enables, directions, scheme choices."""
 
 
+class SideEquation(NamedTuple):
+    """An equation on which no verdict rests, such as the one that initiates breaker failure."""
+
+    expr: Expr
+    setting: Setting
+    serves_breaker_failure: bool
+
+
+class WholeLogic(NamedTuple):
+    """A group's side equations, with a build of the group that holds every signal which they read."""
+
+    group: "Group"
+    side_equations: tuple[SideEquation, ...]
+
+
 class Group(NamedTuple):
     """One setting group, with its elements and its trip logic."""
 
@@ -223,6 +238,8 @@ class Group(NamedTuple):
     """Gives the name of a pilot or acceleration scheme that is on, if the export does not show which zones it uses."""
     comparators: tuple[Setting, ...] = ()
     """The thresholds of comparators that are in use, and whose inputs the export does not show."""
+    whole_logic: Callable[[], WholeLogic] | None = None
+    """Reads the rest of the logic, in a format whose `paths` and `signals` leave some out."""
 
     @property
     def guesses_trip_outputs(self) -> bool:

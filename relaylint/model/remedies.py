@@ -20,6 +20,7 @@ class RemedyKind(Enum):
     TORQUE_ANGLE = "a higher torque angle"
     LENS = "a narrower lens"
     VOLTAGE_CHECK = "voltage reset"
+    UNDERVOLTAGE_ELEMENT = "an undervoltage element"
 
 
 class Change(NamedTuple):
@@ -60,3 +61,7 @@ class RemedyTarget(NamedTuple):
     sotf_voltage_pu: float | None
     """The level for a voltage check, if the element trips only through switch-on-to-fault."""
     kv: float
+    read_as: frozenset[str] = frozenset()
+    """The names of the bits that carry the element's pickup, if it trips only through switch-on-to-fault."""
+    needed_bits: frozenset[tuple[str, bool]] = frozenset()
+    """The names and states of the bits that help an overcurrent element to act."""

@@ -38,6 +38,8 @@ class Stated(NamedTuple):
     """None if the value cannot be edited as text: it is in a database, a workbook or a terminal capture."""
     item: int = 0
     """What `find` needs besides the line and the name, such as the number of a column."""
+    locked_because: str = ""
+    """Why the text must not be edited although it can be found. It is a clause that follows the setting's name."""
 
 
 class Unstated(Enum):

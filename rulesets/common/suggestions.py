@@ -6,7 +6,10 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from relaylint.advice.search import KIND_OF_ROLE, Changes, Trial, scaled_magnitude
 from relaylint.advice.steps import change_to
 from relaylint.engine.geometry import reach_ohm
+from relaylint.engine.uses import NeededBit, carriers_of, needed_bits
+from relaylint.model.exclusions import Exclusion, ExclusionKind
 from relaylint.model.figures import Limit
+from relaylint.model.logic import Fixed
 from relaylint.model.relay import Element, ElementKind
 from relaylint.model.remedies import Change, Remedy, RemedyKind, RemedyTarget
 from relaylint.model.results import Advice, Suggestion
@@ -59,7 +62,7 @@ class _LoadSearch(Trial[JudgedGroup]):
         if not failing:
             return ()
         crossed = crossed_parameter(judged, element, failing[0])
-        remedies = judged.group.remedies(element, _target(judged, element, failing, closing_only))
+        remedies = _remedies(judged, element, failing, closing_only)
         problem = self._problem(crossed, failing, remedies)
         if confirmed := self._confirmed(judged.yardstick.suggested.get(problem, ()), remedies):
             return confirmed
@@ -67,6 +70,8 @@ class _LoadSearch(Trial[JudgedGroup]):
         if crossed and (changes := self._own_changes(1.0)):
             found.append(self._suggestion(KIND_OF_ROLE[crossed.role], changes, self._own_changes(self._margin_factor)))
         for remedy in remedies:
+            if found and remedy.kind is found[0].kind is RemedyKind.BLINDER:
+                continue  # The element's own limiting value already moves the blinders that load crosses.
             if changes := self._remedy_changes(remedy, failing[0], 1.0):
                 with_margin = self._remedy_changes(remedy, failing[0], self._margin_factor)
                 found.append(self._suggestion(remedy.kind, changes, with_margin, remedy.own_words))
@@ -219,6 +224,29 @@ def _settings_by_key(element: Element, remedies: Iterable[Remedy]) -> dict[str, 
 
 def _placed(changes: Changes, settings: dict[str, Setting]) -> Changes:
     return tuple(change._replace(setting=settings[change.setting.key]) for change in changes)
+
+
+def _remedies(judged: JudgedGroup, element: Element, failing: Sequence[Limit], closing_only: bool) -> list[Remedy]:
+    """What the relay offers for an element. Load encroachment needs potential, which some elements must do without."""
+    group, target = judged.group, _target(judged, element, failing, closing_only)
+    if element.kind is not ElementKind.OVERCURRENT:
+        return list(group.remedies(element, target))
+    bits = needed_bits(group, judged.trip_paths, element)
+    target = target._replace(needed_bits=frozenset((bit.name, bit.state) for bit in bits))
+    if closing_only:
+        names = [node for node in carriers_of(group, [element.key]) if isinstance(node, str)]
+        target = target._replace(read_as=frozenset(map(group.bit_name, names)))
+    remedies = list(group.remedies(element, target))
+    if any(map(_is_loss_of_potential, bits)):
+        return [remedy for remedy in remedies if remedy.kind is not RemedyKind.LOAD_ENCROACHMENT]
+    return remedies
+
+
+def _is_loss_of_potential(bit: NeededBit) -> bool:
+    expr = bit.signal.expr
+    if not isinstance(expr, Fixed) or not isinstance(expr.reason, Exclusion):
+        return False
+    return expr.reason.kind is ExclusionKind.LOSS_OF_POTENTIAL and bit.state != expr.state
 
 
 def _target(judged: JudgedGroup, element: Element, failing: Sequence[Limit], closing_only: bool) -> RemedyTarget:

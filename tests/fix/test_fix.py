@@ -16,7 +16,8 @@ from support.cli import check, run
 from support.project import V, cos, inverse, lay_out, load_area, stage, write_table, zone
 from support.sel import OHMS, write_relay
 
-ROW = {"rating_a": 1200}
+LINE = {"line_r_ohm": 7, "line_x_ohm": 39}
+ROW = {"rating_a": 1200} | LINE
 
 
 def greatest_reach(margin=1.05, per_ohm=1):
@@ -127,7 +128,7 @@ def test_an_scl_value_that_groups_share_gets_what_the_worst_needs(tmp_path):
     """At 70 degrees the zone reaches further into load than at 80."""
     shape = scl.analog("PoRch", 120, "ohm"), scl.analog("LinAng", [80, 70], "deg"), scl.setting("DirMod", "Forward")
     text = scl.scl(scl.device(scl.node("PDIS", *shape, prefix="Z2P"), groups=2))
-    scl.audit(tmp_path, text)
+    scl.audit(tmp_path, text, **LINE)
     _, (relay,) = fix(tmp_path, "--write", "--prefer", "reach")
     reach = f"{math.floor(100 * V / (1890 * cos(40))) / 100:.2f}"
     assert [(one["groups"], one["new"]) for one in relay["changes"]] == [([1, 2], reach)]
@@ -137,7 +138,7 @@ def test_an_scl_value_that_groups_share_gets_what_the_worst_needs(tmp_path):
 def test_each_device_of_a_file_gets_its_own_changes(tmp_path):
     reaches = {"A": 120, "B": 50, "C": 130}
     text = scl.scl(*(scl.ied(scl.mho(reach), name=name) for name, reach in reaches.items()))
-    scl.audit(tmp_path, text)
+    scl.audit(tmp_path, text, **LINE)
     assert fix(tmp_path, "--write", "--prefer", "reach")[0] == 0
     new = f">{greatest_reach()}<"
     assert (tmp_path / "station.scd").read_text() == text.replace(">120<", new).replace(">130<", new)
