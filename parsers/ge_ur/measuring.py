@@ -20,7 +20,7 @@ from relaylint.model.logic import (
 )
 from relaylint.model.regions import AnyOf, Outside, wedge
 from relaylint.model.remedies import Change
-from relaylint.model.settings import Parameter, Role, Unusable
+from relaylint.model.settings import Parameter, Role, Setting, Unusable
 
 from ..kit import elements
 from ..kit.remedies import AreaAngle, LoadArea
@@ -28,7 +28,7 @@ from ..kit.values import Range
 from .banks import SOURCES, Banks
 from .functions import ENABLED, TIMER, VOLTAGE, UrFunction
 from .generator import EXCITATION_PREFIX
-from .logic import Logic, SupervisingSettings, any_of, block_settings, disabled, perhaps, joined_by_or
+from .logic import Logic, SupervisingSettings, any_of, block_settings, disabled, joined_by_or, perhaps
 from .operands import OFF, words
 from .overcurrent import DELAY, undervoltage_level
 from .swing import INNER, OUTER

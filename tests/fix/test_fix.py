@@ -300,7 +300,8 @@ def test_git_applies_the_diff_to_the_same_effect_as_write(tmp_path, encoding):
 def test_every_format_shows_the_value_and_asks_once_for_review(tmp_path, output_format):
     lay_out(tmp_path, ([zone(120)], ROW), ([zone(130)], ROW))
     result = run(tmp_path, "fix", "--prefer", "reach", "--format", output_format)
-    assert result.stdout.count(greatest_reach()) == 2
+    # JSON holds each change twice: by its place, and among the shared changes.
+    assert result.stdout.count(greatest_reach()) == (4 if output_format == "json" else 2)
     assert (result.stdout + result.stderr).count("An engineer must review") == 1
 
 

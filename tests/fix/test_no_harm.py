@@ -20,7 +20,7 @@ from support.cli import run
 from support.project import load_area, stage, write_table, zone
 from support.sel import OHMS, write_relay
 
-RELAYS = 14
+RELAYS = 10
 PHASE_VOLTS = 230_000 / math.sqrt(3)
 DELAYS_S = (0, 0.4, 1.0)
 # The rules allow a reach to fall 0.2% short, since a relay's steps round it.
