@@ -22,18 +22,15 @@ _WANTED_COVERAGE = 1.2
 _ROUNDING = 1e-6
 
 
-def bars_on_any_change(reported: Assessment, audited: Assessment) -> tuple[Bar, ...]:
-    """What forbids every remedy for a relay.
-
-    `reported` is the relay as the user sees it, with its open questions. `audited` also has the ignored findings.
-    """
+def bars_on_any_change(reported: Assessment) -> tuple[Bar, ...]:
+    """What forbids every remedy for a relay. `reported` is the relay as `check` shows it, with its open questions."""
     bars = []
     for finding in violations_in(reported):
         if finding.questions:
             questions = question_remarks(finding) or [question.text for question in finding.questions]
             reason = f"an answer may remove the finding: {' '.join(questions).removesuffix('.')}"
             bars.append(Bar(BarKind.OPEN_QUESTION, reason))
-    for finding in audited.findings:
+    for finding in reported.findings:
         # A finding of these rules that names an element doubts that element's delay instead.
         if finding.rule in _RULES_THAT_DOUBT_A_RATING and not finding.element:
             reason = f"{finding.rule} doubts the rating, so check the row first: {finding.message}"

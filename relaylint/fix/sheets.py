@@ -30,7 +30,7 @@ def draw_up(
     proposal = search.best
     edits = tuple(sorted(proposal.edits, key=_place_in_export))
     sheet = ChangeSheet(relay, proposal.assessments[relay.id], edits, Status.WRITABLE, caveats=proposal.caveats)
-    bars = bars_on_any_change(reported, relay)
+    bars = bars_on_any_change(reported)
     if search is not within_bars:
         bars += draft.bars(edits)
     if not search.is_complete:

@@ -104,8 +104,8 @@ def test_a_transformers_pickup_needs_its_damage_curve(tmp_path, data, kinds):
     ("model", "edits", "kinds"),
     [
         ("311C", f"{DETECTOR}; ER=/50P1", set()),
-        ("311C", f"{DETECTOR}; OUT103=50P1", {"shared-pickup"}),
-        ("311C", f"{DETECTOR}; OUT103=TRIP*50P1", {"shared-pickup"}),
+        ("311C", f"{DETECTOR}; OUT101=50P1", {"shared-pickup"}),
+        ("311C", f"{DETECTOR}; OUT101=TRIP*50P1", {"shared-pickup"}),
         ("311C", f"{DETECTOR}; BFI=TRIP*50P1", {"shared-pickup"}),
     ],
 )
@@ -127,9 +127,10 @@ def test_an_open_question_comes_first_and_its_answer_stands_on_the_sheet(tmp_pat
     assert element["arming"] == [{"bit": "IN105", "state": True, "reason": "Hot-line tag"}]
 
 
-def test_a_doubted_rating_stops_the_fix_even_if_its_warning_is_ignored(tmp_path):
-    lay_out(tmp_path, ([stage(3000, ct_ratio=400)], {"rating_a": 16_000}))
-    assert barred(tmp_path, "--ignore", "relay-thermal-limit") == {"doubted-rating"}
+def test_a_doubted_rating_stops_the_fix_even_if_its_warning_is_lowered(tmp_path):
+    config = 'version = 1\n[severities]\nrelay-thermal-limit = "note"\n'
+    lay_out(tmp_path, ([stage(3000, ct_ratio=400)], {"rating_a": 16_000}), config=config)
+    assert barred(tmp_path) == {"doubted-rating"}
 
 
 @pytest.mark.parametrize(
