@@ -129,7 +129,7 @@ class Discovery:
         return False
 
     def _classify(self, path: str) -> bool:
-        if _belongs_to_a_tool(path):
+        if belongs_to_a_tool(path):
             return False
         if os.path.basename(path).startswith(".") or self._excluded.fits_path(path):
             self.left_out += self._set_aside(path)
@@ -164,7 +164,7 @@ class Discovery:
             return [path]
 
 
-def _belongs_to_a_tool(path: str) -> bool:
+def belongs_to_a_tool(path: str) -> bool:
     """Whether a path is a lock file, a cache, a Python environment or the like, which is not worth a mention."""
     name = os.path.basename(path)
     if name in _NEVER_SETTINGS or name.startswith(("~$", "._")):

@@ -45,16 +45,17 @@ class ExcludedNames:
 
     def fits_export(self, export: str) -> bool:
         """Whether an entry `FILE#*` fits. It says nothing of other exports in the export's folder."""
-        return _EVERY_SET in self._set_globs(export)
+        return _EVERY_SET in self.set_globs(export)
 
     def fits_set(self, export: str, name: str) -> bool:
         """Whether an entry picks out this one of the export's relays. A device's name stands for all its parts."""
         if not name:
             return False
-        globs = [glob for glob in self._set_globs(export) if glob != _EVERY_SET]
+        globs = [glob for glob in self.set_globs(export) if glob != _EVERY_SET]
         return any(fnmatchcase(folded(name), glob) or fnmatchcase(folded(name), f"{glob}/*") for glob in globs)
 
-    def _set_globs(self, export: str) -> list[str]:
+    def set_globs(self, export: str) -> list[str]:
+        """The globs for the names of an export's sets."""
         if not self._set_patterns:
             return []
         file = folded(relative(export, self._root))

@@ -43,8 +43,12 @@ def run_job(
     context: AuditContext,
     read: Callable[[Path], Sequence[Relay]] | None = None,
     changes_of: Callable[[Relay], NewValues] = _no_changes,
+    only_relay: str = "",
 ) -> JobResult:
-    """`fix` passes `read` for the relays that it has at hand already, and `changes_of` for the values that it tries."""
+    """`fix` passes `read` for the relays that it has at hand already, and `changes_of` for the values that it tries.
+
+    With a relay's id as `only_relay`, no other is assessed.
+    """
     read = read or plugins.parsers().read
     outcome = JobResult([], [], set(), [])
     relays: list[tuple[Item, Prepared]] = []
@@ -63,7 +67,7 @@ def run_job(
             _give_up(item, error, context, outcome)
     circuits = _Circuits(relays, unread, context)
     for item, prepared in relays:
-        if not item.reported:
+        if not item.reported or only_relay not in ("", prepared.name.id):
             continue
         try:
             outcome.assessments.append(assess(prepared, circuits.around(item, prepared), context))

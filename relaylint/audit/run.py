@@ -3,7 +3,7 @@
 import math
 import os
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from relaylint.files.reading import shown
 from relaylint.model.config import Config
@@ -15,7 +15,7 @@ from relaylint.model.ruleset import Ruleset, Severity
 from .cases import AuditContext
 from .excluded_sets import excluded_but_named_sets
 from .jobs import JobResult, run_job
-from .plan import AuditPlan, make_plan
+from .plan import AuditPlan, Job, make_plan
 from .pool import run_jobs
 from .request import Project, Request, open_project, today
 
@@ -43,8 +43,23 @@ def run_audit(
     """Raises InputError for a bad configuration, ruleset or table; an export's problems are part of the result."""
     project = project or open_project(request)
     plan = plan or make_plan(request, project)
+    results = job_results(plan.jobs, context_of(request, project), request.jobs, progress)
+    return assemble_audit(request, project, plan, results)
+
+
+def job_results(
+    jobs: Sequence[Job], context: AuditContext, workers: int | None, progress: Progress | None
+) -> Iterator[JobResult]:
+    for done, result in enumerate(run_jobs(run_job, jobs, context, workers), 1):
+        yield result
+        if progress:
+            progress(done, len(jobs))
+
+
+def assemble_audit(request: Request, project: Project, plan: AuditPlan, of_jobs: Iterable[JobResult]) -> Audit:
+    """Joins the results of the plan's jobs, and adds what only the whole project shows."""
     context = context_of(request, project)
-    results = _run_all_jobs(plan, context, request.jobs, progress)
+    results = _total(of_jobs)
     audit = Audit(
         ruleset=_first_applied(project, results.assessments),
         config=project.config,
@@ -80,15 +95,13 @@ def run_audit(
     return audit
 
 
-def _run_all_jobs(plan: AuditPlan, context: AuditContext, workers: int | None, progress: Progress | None) -> JobResult:
+def _total(results: Iterable[JobResult]) -> JobResult:
     total = JobResult(assessments=[], problems=[], used=set(), left_out=[])
-    for done, result in enumerate(run_jobs(run_job, plan.jobs, context, workers), 1):
+    for result in results:
         total.assessments.extend(result.assessments)
         total.problems.extend(result.problems)
         total.used.update(result.used)
         total.left_out.extend(result.left_out)
-        if progress:
-            progress(done, len(plan.jobs))
     return total
 
 

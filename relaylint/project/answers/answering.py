@@ -61,14 +61,14 @@ def _with_verdicts(recording: Recording, request: Request, before: Audit) -> Ans
     if answered and record.kind not in _KINDS_FOR_ANY_RELAY:
         request = request._replace(paths=[Path(relay.path) for relay in answered], with_circuits=True)
     after = run_audit(request._replace(config=recording.config))
-    verdicts = _verdict_changes(record.relays, relays_before, after.relays)
+    verdicts = verdict_changes(record.relays, relays_before, after.relays)
     next_questions = [
         question for question in after.questions if question.decides and set(question.relays) & set(record.relays)
     ]
     return AnswerOutcome(recording, verdicts, tuple(next_questions))
 
 
-def _verdict_changes(
+def verdict_changes(
     answered_ids: Sequence[str], before: Sequence[Assessment], after: Sequence[Assessment]
 ) -> tuple[VerdictChange, ...]:
     verdict_before = {relay.id: relay.verdict for relay in before}

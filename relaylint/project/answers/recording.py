@@ -50,6 +50,14 @@ class Recording(NamedTuple):
     """The table is a workbook, so the answers that belong in it were not recorded. These sentences say what to type."""
 
 
+class RefusedAnswer(InputError):
+    """Tells which of several answers cannot be recorded."""
+
+    def __init__(self, question_id: str, *problems: InputProblem) -> None:
+        super().__init__(*problems)
+        self.question_id = question_id
+
+
 def require_project(request: Request, project: Project) -> Path:
     """Returns the facilities table. Raises InputError if there is none in which an answer could be recorded."""
     if project.table is None:
@@ -67,14 +75,26 @@ def require_project(request: Request, project: Project) -> Path:
 def record_answers(request: Request, project: Project, audit: Audit, answers: Sequence[Answer]) -> Recording:
     """`audit` is of the whole project, and holds the open questions. Raises InputError, and then changes nothing."""
     require_project(request, project)
-    checked_answers = [checked(answer, audit) for answer in answers]
+    checked_answers = []
+    for answer in answers:
+        with _blaming(answer.question_id):
+            checked_answers.append(checked(answer, audit))
     records = []
     with _editing(request, project) as (table, config):
         files = ProjectFiles(project, audit, table, RelayRows(table, audit), config, ProjectCircuits(project.ratings))
-        for answer in checked_answers:
-            if record := _record(answer, files):
-                records.append(record)
+        for checked_answer in checked_answers:
+            with _blaming(checked_answer.question.id):
+                if record := _record(checked_answer, files):
+                    records.append(record)
     return Recording(table.path, config.path, tuple(records), tuple(table.cells_to_type))
+
+
+@contextmanager
+def _blaming(question_id: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise RefusedAnswer(question_id, *error.problems) from error
 
 
 def _record(answer: CheckedAnswer, files: ProjectFiles) -> RecordedAnswer | None:
