@@ -16,6 +16,7 @@ _OWN_OUTPUT = (
     rb'\A\s*(?:\[\])?\s*\Z|\A\{\s*"schema_version"|"name": "relaylint"|title=relaylint |"check_name": '
     rb'|<testsuites name="relaylint"|\Arelay,station,circuit,|<meta name="generator" content="relaylint">'
     rb"|(?:\A|: )(?:error|warning|note|waived)\[[a-z-]+\]: |\d relays? under "
+    rb"|\A[^\n]*\n  Group +Element  |\A[^\n]*: (?:[\d,]+ of [\d,]+ settings? changed|no change in the )"
     rb"|\A[^\n]*\n  [^\n]* (?:applies|does not apply): |\A--- [^\n]*\n\+\+\+ "
 )
 

@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import NoReturn
+from typing import NoReturn, TextIO
 
 import click
 
@@ -19,6 +19,7 @@ EXIT_BAD_INPUT = 2
 EXIT_INTERRUPTED = 130
 
 _QUIET_S = 1.0
+_NARROWEST_TERMINAL = 40
 _SPELLINGS = {"×": "x", "−": "-", "√": "sqrt", "²": "^2", "³": "^3", "°": " deg", "≥": ">=", "≤": "<=", "Ω": "ohm"}
 
 
@@ -39,9 +40,35 @@ def _colour() -> bool | None:
     return True if os.environ.get("FORCE_COLOR") else None
 
 
+def _fitted(text: str, stream: TextIO | None) -> str:
+    """The text, wrapped to the width of the terminal if the stream is one. COLUMNS overrides that width."""
+    if stream is None or not stream.isatty():
+        return text
+    from .wrapping import wrapped
+
+    columns = os.environ.get("COLUMNS", "")
+    try:
+        width = int(columns) if columns.isdecimal() else os.get_terminal_size(stream.fileno()).columns
+    except OSError:
+        return text
+    # A terminal that does not know its size reports 0.
+    return wrapped(text, max(width, _NARROWEST_TERMINAL)) if width else text
+
+
+def _is_for_a_person() -> bool:
+    """Whether the running command prints plain text. Programs read its other formats, even off a terminal."""
+    context = click.get_current_context(silent=True)
+    return context is None or context.params.get("output_format", "text") == "text"
+
+
+def print_aside(text: str) -> None:
+    """Prints a line that is no result, on standard error."""
+    click.echo(_fitted(text, sys.stderr), err=True, color=_colour())
+
+
 def print_problems(problems: Iterable[InputProblem]) -> None:
     for problem in problems:
-        click.echo(f"{click.style('error', fg='red', bold=True)}: {printable(str(problem))}", err=True, color=_colour())
+        print_aside(f"{click.style('error', fg='red', bold=True)}: {printable(str(problem))}")
 
 
 def finish(problems: Sequence[InputProblem], has_findings: bool = False) -> NoReturn:
@@ -58,13 +85,15 @@ def as_utf8(text: str) -> bytes:
 
 
 def emit(text: str | bytes, output: Path | None = None) -> None:
-    """Writes results to standard output, or to a file."""
+    """Writes results to standard output, or to a file. Text on a terminal is wrapped to its width."""
     if output and str(output) != "-":
         from relaylint.files.writing import write_atomically
 
         data = text if isinstance(text, bytes) else as_utf8(click.unstyle(text))
         write_atomically(output, data)
         return
+    if isinstance(text, str) and _is_for_a_person():
+        text = _fitted(text, sys.stdout)
     try:
         click.echo(text, nl=False, color=_colour())
     except BrokenPipeError:

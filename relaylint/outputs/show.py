@@ -10,6 +10,7 @@ from relaylint.model.settings import Cause, Parameter
 from relaylint.model.words import amperes, figure, group_list
 
 from .as_json import SCHEMA_VERSION, Json, dumped, finding_json, relay_json, rounded
+from .limit_table import table_lines
 from .wording import limit_line, lines_of, printable
 
 _DIRECTIONS = {(False, True): "both directions", (False,): "forward", (True,): "in reverse"}
@@ -37,6 +38,7 @@ def _lines(indent: int, texts: Iterable[str]) -> list[str]:
 def _relay_lines(relay: Assessment) -> Iterator[str]:
     device = relay.device
     yield _line(0, f"{relay.id}: {', '.join(filter(None, [device.name, device.model, device.format]))}", bold=True)
+    yield from _tables(relay)
     yield from _lines(1, _scopes(relay))
     yield from _doubt_lines(relay)
     yield from _lines(1, _test_conditions(relay))
@@ -55,6 +57,21 @@ def _relay_lines(relay: Assessment) -> Iterator[str]:
         yield _line(1, f"under {part.ruleset.title}", bold=True)
         for group in part.groups:
             yield from _group_lines(group, relay)
+
+
+def _tables(relay: Assessment) -> Iterator[str]:
+    """A table of elements and limits for each standard that judged the relay."""
+    lines = list(table_lines(relay.groups))
+    for part in relay.further_standards:
+        further = list(table_lines(part.groups))
+        if part.ruleset and further:
+            lines += [f"under {printable(part.ruleset.title)}:", *further]
+    if not lines:
+        return
+    if any(map(_is_about_the_export, relay.findings)):
+        lines.append("The relay is undetermined, as told below, so it may trip at a lower load than these.")
+    yield from (f"  {line}" for line in lines)
+    yield ""
 
 
 def _scopes(relay: Assessment) -> Iterator[str]:

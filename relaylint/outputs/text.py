@@ -6,7 +6,7 @@ from operator import itemgetter
 from click import style
 
 from relaylint.model.figures import Label
-from relaylint.model.results import Assessment, Audit, Finding, Verdict
+from relaylint.model.results import Assessment, Audit, Finding, Omission, Omitted, Verdict
 from relaylint.model.ruleset import Severity
 from relaylint.model.settings import Cause
 from relaylint.model.words import amperes, counted, group_list
@@ -33,6 +33,7 @@ VERDICT_COLOURS = {
 _ALIGNED_WIDTH = 24
 _QUOTED_WIDTH = 110
 _RELAYS_IN_FULL = 5
+_TABLE_PARTS_NAMED = 2
 
 
 def render(audit: Audit, verbose: bool = False) -> str:
@@ -86,14 +87,23 @@ def _once_for_each_question(findings: Sequence[Finding], audit: Audit) -> list[t
 
 
 def closing_lines(audit: Audit) -> Iterator[str]:
-    if counts := left_out_counts(audit.left_out):
-        yield f"left out: {counts} (--verbose lists them)"
+    yield from _left_out_lines(audit.left_out)
     if audit.trial:
         yield style(trial_line(audit), fg="yellow")
     summary = printable(summary_line(audit))
     if audit.problems:
         summary += f"; {counted(len(audit.problems), 'input error')}"
     yield style(summary, bold=True)
+
+
+def _left_out_lines(left_out: Sequence[Omission]) -> Iterator[str]:
+    """One or two unused parts of a table are named. All else is counted."""
+    table_parts = [omission for omission in left_out if omission.kind is Omitted.TABLE_PART]
+    if len(table_parts) <= _TABLE_PARTS_NAMED:
+        yield from (printable(f"left out: {part.path}: {part.reason}") for part in table_parts)
+        left_out = [omission for omission in left_out if omission.kind is not Omitted.TABLE_PART]
+    if counts := left_out_counts(left_out):
+        yield f"left out: {counts} (--verbose lists them)"
 
 
 def _next_command(audit: Audit) -> Iterator[str]:

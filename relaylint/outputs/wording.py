@@ -19,7 +19,7 @@ _RELAYS_NAMED = 8
 
 OMITTED_NOUNS = {
     Omitted.SETTINGS: "unread settings file",
-    Omitted.TABLE_PART: "unused table part",
+    Omitted.TABLE_PART: "unused sheet, column or row",
     Omitted.CIRCUIT: "circuit",
     Omitted.EXCLUDED: "excluded export",
     Omitted.UNSELECTED: "unselected export",
@@ -156,7 +156,13 @@ def left_out_counts(left_out: Iterable[Omission]) -> str:
     counts: Counter[Omitted] = Counter()
     for omission in left_out:
         counts[omission.kind] += omission.quantity
-    return ", ".join(counted(counts[kind], noun) for kind, noun in OMITTED_NOUNS.items() if counts[kind])
+    return ", ".join(_omitted_count(kind, counts[kind]) for kind in OMITTED_NOUNS if counts[kind])
+
+
+def _omitted_count(kind: Omitted, count: int) -> str:
+    if kind is Omitted.TABLE_PART and count > 1:
+        return f"{count:,} unused sheets, columns or rows"
+    return counted(count, OMITTED_NOUNS[kind])
 
 
 def trial_line(audit: Audit) -> str:

@@ -54,7 +54,9 @@ def test_each_file_of_a_folder_is_judged_or_listed(tmp_path):
         ("excluded", "old/station/a.csv", None),
         *(("other-file", name, None) for name in ("notes.txt", "photos.zip")),
     }
-    assert "5 unread settings files, 1 unused table part, 1 excluded export" in run(tmp_path, "check").stdout
+    closing = run(tmp_path, "check").stdout.split("\n\n")[-1]
+    assert "5 unread settings files, 1 excluded export" in closing
+    assert "stands beside facilities.csv, and is not read" in closing
     assert (run(tmp_path, "check").exit_code, run(tmp_path, "check", "--strict").exit_code) == (0, 1)
 
 
