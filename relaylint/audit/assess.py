@@ -1,5 +1,6 @@
 """Takes one relay through the stages of an audit: its inputs, the standards' verdicts, and then advice."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from relaylint.model.questions import Question, in_service_question
@@ -22,10 +23,10 @@ def assess(prepared: Prepared, circuit: OtherRelays, context: AuditContext) -> A
     if case.facility.cell_problems:
         return stopped_by_bad_cells(case.blank)
     requests, recent = AdviceRequests(), RecentWork()
-    if context.advice:
+    if context.advice or context.keeps_findings_apart:
         case = case._replace(advice_requests=requests, recent=recent)
     result = context.standard.assess(case, circuit)
-    findings = [requests.advised(finding) for finding in result.findings]
+    findings = _advised(result.findings, requests, context)
     not_judged = groups_not_judged(case.relay, case.blank.facility, prepared.groups, case.adjustments)
     findings += [doubt_finding(doubt, case.relay.path) for doubt in _doubts(prepared, context)]
     findings = _with_row_sources([*findings, *not_judged], case, result, context)
@@ -33,7 +34,11 @@ def assess(prepared: Prepared, circuit: OtherRelays, context: AuditContext) -> A
         from .rival_ratings import rival_findings
 
         findings += rival_findings(case, circuit, result, context)
-    findings = _proven(_merged(findings), case, circuit, context)
+    findings = _merged(findings)
+    if context.advice:
+        findings = _proven(findings, case, circuit, context)
+    else:
+        findings = [finding._replace(suggestions=()) for finding in findings]
     # These hold groups that refer back to the case. Emptied now, they are freed without the garbage collector.
     requests.clear()
     recent.clear()
@@ -76,12 +81,25 @@ def _with_row_sources(findings: list[Finding], case: Case, result: Assessment, c
     return [finding for finding in findings if finding.rule != Cause.MISSING_DATA or finding.groups]
 
 
+def _advised(findings: Sequence[Finding], requests: AdviceRequests, context: AuditContext) -> list[Finding]:
+    """Where no advice is wanted, only findings that would otherwise merge get it, since it may tell them apart."""
+    if context.advice:
+        return [requests.advised(finding) for finding in findings]
+    counts = Counter(map(_likeness, findings))
+    return [requests.advised(finding) if counts[_likeness(finding)] > 1 else finding for finding in findings]
+
+
+def _likeness(finding: Finding) -> tuple[object, ...]:
+    """What findings must share in order to merge, besides their suggestions."""
+    value = finding.setting.text if finding.setting else ""
+    return finding.rule, finding.severity, finding.element, finding.message, value
+
+
 def _merged(findings: Iterable[Finding]) -> list[Finding]:
     """Findings that differ only in their group, and in that group's files, become one."""
     alike: dict[object, list[Finding]] = {}
     for finding in findings:
-        value = finding.setting.text if finding.setting else ""
-        facts: list[object] = [finding.rule, finding.severity, finding.element, finding.message, value]
+        facts = list(_likeness(finding))
         for suggestion in finding.suggestions:
             facts += [(change.setting.key, change.text) for change in suggestion.changes]
         alike.setdefault(tuple(facts), []).append(finding)

@@ -36,6 +36,8 @@ class AuditContext(NamedTuple):
     today: date
     advice: bool = True
     """False where the output prints no suggestions, so that none are searched for or proven."""
+    keeps_findings_apart: bool = False
+    """As in `Request`."""
 
 
 class RelayName(NamedTuple):

@@ -52,6 +52,8 @@ class Request(NamedTuple):
 
     Without advice, the violations of two groups that differ only in their suggestions merge into one finding.
     """
+    keeps_findings_apart: bool = False
+    """Without advice, still search as far as is needed to give the same findings as with it."""
     stops_at_bad_cells: bool = False
     """Raise InputError for a cell that cannot be used. Otherwise only its own relay goes unjudged."""
 
@@ -60,6 +62,10 @@ class Request(NamedTuple):
         """The values that are tried in place of the files' own, such as `Z2MP = 6.40`."""
         settings = (f"{name} = {text}" for name, text in (self.overrides or {}).items())
         return (*settings, *(f"{column} = {value:g}" for column, value in (self.ratings or {}).items()))
+
+    def without_suggestions(self) -> "Request":
+        """For an output that counts or lists the findings, and prints no way out of them."""
+        return self._replace(advice=False, keeps_findings_apart=True)
 
     @property
     def is_narrowed(self) -> bool:

@@ -34,6 +34,7 @@ def context_of(request: Request, project: Project) -> AuditContext:
         detail=request.detail,
         today=today(),
         advice=request.advice,
+        keeps_findings_apart=request.keeps_findings_apart,
     )
 
 

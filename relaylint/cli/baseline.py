@@ -19,7 +19,7 @@ def audit_to_record(request: Request) -> Audit:
     if request.trial or request.facility:
         raise click.UsageError("--set, --kv and ratings are for trying things, and cannot be recorded")
     with progress_bar("Checking") as progress:
-        audit = run_audit(request._replace(no_waivers=True), progress)
+        audit = run_audit(request.without_suggestions()._replace(no_waivers=True), progress)
     if audit.problems:
         raise InputError(*audit.problems)
     return audit

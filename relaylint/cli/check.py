@@ -11,7 +11,7 @@ from relaylint.model.results import Audit
 from relaylint.outputs import text
 from relaylint.outputs.wording import printable, trial_line
 
-from .console import as_utf8, emit, finish, progress_bar
+from .console import as_utf8, emit, finish, print_aside, progress_bar
 from .options import PATH, with_request, with_selection
 
 _FORMATS = ("text", "concise", "json", "sarif", "github", "gitlab", "junit", "csv")
@@ -41,6 +41,8 @@ def command(
 ) -> None:
     """Audit exports: files and folders, or with no PATH the whole project."""
     ignored_rules = " ".join(ignore).replace(",", " ").split()
+    if output_format == "concise":
+        request = request.without_suggestions()
     with progress_bar("Checking") as progress:
         audit = run_audit(request._replace(ignored_rules=ignored_rules), progress)
     if output:
@@ -52,7 +54,7 @@ def command(
     is_text = output_format in ("text", "concise")
     # The text formats end with this line themselves, unless they are quiet.
     if audit.trial and (quiet or not is_text):
-        click.echo(trial_line(audit), err=True)
+        print_aside(trial_line(audit))
     if quiet and is_text:
         emit(_failing_findings(audit, output_format, strict), output)
     elif output_format != "text":
@@ -67,7 +69,7 @@ def command(
 def _list_left_out(audit: Audit) -> None:
     for omission in audit.left_out:
         place = f"{omission.path}:{omission.line}" if omission.line else omission.path
-        click.echo(printable(f"left out: {place}: {omission.reason}"), err=True)
+        print_aside(printable(f"left out: {place}: {omission.reason}"))
 
 
 def _failing_findings(audit: Audit, output_format: str, strict: bool) -> str:

@@ -32,7 +32,8 @@ def compare_exports(old: Path, new: Path, request: Request) -> Comparison:
     """Compares two exports, or two folders of exports."""
 
     def audited(path: Path, row: Facility | None) -> Audit:
-        return run_audit(request._replace(paths=(path,), detail=True, facility=row))
+        side_request = request if path is new else request.without_suggestions()
+        return run_audit(side_request._replace(paths=(path,), detail=True, facility=row))
 
     before, after = audited(old, request.facility), audited(new, request.facility)
     inputs = files_read(before, request) | files_read(after, request)
@@ -61,8 +62,19 @@ class _Sides(NamedTuple):
     new: ProjectInTree
 
 
-def compare_revisions(old: str, new: str | None, request: Request) -> Comparison:
-    """Each side is judged by its own table and configuration. With no `new`, that side is the working tree."""
+class Commits(NamedTuple):
+    """The two sides of a change, and what the user calls them."""
+
+    repository: Path
+    old: str
+    new: str | None
+    """None for the working tree."""
+    old_label: str
+    new_label: str
+
+
+def commits_named(old: str, new: str | None) -> Commits:
+    """`old` may be `BASE...TIP`, which names both sides."""
     repository = _repository()
     if "..." in old:
         old, _, tip = old.partition("...")
@@ -71,6 +83,12 @@ def compare_revisions(old: str, new: str | None, request: Request) -> Comparison
     else:
         old_commit = _commit(repository, old)
     new_commit = _commit(repository, new) if new else None
+    return Commits(repository, old_commit, new_commit, old, new or "the working tree")
+
+
+def compare_revisions(old: str, new: str | None, request: Request) -> Comparison:
+    """Each side is judged by its own table and configuration. With no `new`, that side is the working tree."""
+    repository, old_commit, new_commit, old_label, new_label = commits_named(old, new)
     changed = Repository(repository).changes(old_commit, new_commit)
     request = request._replace(detail=True, with_circuits=True)
     pairs: list[Versions] = []
@@ -89,7 +107,7 @@ def compare_revisions(old: str, new: str | None, request: Request) -> Comparison
                 problems += after.problems
             # Ids start from their project, so among several projects only the path tells relays apart.
             pairs += _versions(sides, before, after, by_path=len(projects) > 1)
-    return Comparison(old, new or "the working tree", changes_between(pairs), tuple(problems), inputs)
+    return Comparison(old_label, new_label, changes_between(pairs), tuple(problems), inputs)
 
 
 def _repository() -> Path:
@@ -146,7 +164,8 @@ def _inside(tree: Tree) -> Iterator[None]:
 
 def _projects(old_tree: Tree, new_tree: Tree, changed: Collection[str], request: Request) -> list[_Sides]:
     """The projects to compare: those at and under the working directory's own, or else all of the repository."""
-    old, new = _projects_by_name(old_tree, changed, request), _projects_by_name(new_tree, changed, request)
+    old = _projects_by_name(old_tree, changed, request.without_suggestions())
+    new = _projects_by_name(new_tree, changed, request)
     declared = {name: site for name, site in (*old.items(), *new.items()) if site.is_declared}
     names = {name for name, site in declared.items() if site.owns(str(site.tree.working_folder))}
     if names:

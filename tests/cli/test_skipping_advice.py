@@ -32,3 +32,17 @@ def test_groups_with_different_suggestions_have_a_finding_each(project, output_f
 
 def test_the_baseline_records_the_violations_that_check_reports(project):
     assert "recorded 2 violations" in run(project, "baseline").stdout
+
+
+def test_findings_stay_apart_without_suggestions(project):
+    def findings(request):
+        return [(finding.rule, finding.groups, finding.message) for finding in run_audit(request).findings]
+
+    request = Request(paths=[project])
+    assert findings(request.without_suggestions()) == findings(request) != findings(request._replace(advice=False))
+
+
+@pytest.mark.parametrize("arguments", [("check", "--format", "concise"), ("baseline",)])
+def test_nothing_is_proven_where_no_suggestion_is_printed(project, arguments, monkeypatch):
+    monkeypatch.delattr("relaylint.advice.proving.proven")
+    assert run(project, *arguments).stderr == ""
