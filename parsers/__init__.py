@@ -5,6 +5,7 @@ from pathlib import Path
 
 from relaylint.files.reading import archive_of, is_folder, is_lfs_pointer, list_folder, read_bytes, shown
 from relaylint.model.errors import InputError, InputProblem
+from relaylint.model.inventory import Inventory
 from relaylint.model.relay import Relay
 from relaylint.model.settings import Patcher
 
@@ -84,8 +85,23 @@ def _folder_format(path: Path) -> Format:
 
 def read(path: Path) -> Sequence[Relay]:
     """The relays in a file or in a folder that is one export."""
+    return _reader_of(path).read(path)
+
+
+def inventories(path: Path) -> Sequence[Inventory]:
+    """Every setting of each relay in an export. Raises InputError if it has no relay whose settings can be listed."""
+    reader = _reader_of(path)
+    if reader.inventories is None:
+        message = f"is a form of settings that relaylint cannot read ({reader.read(path)[0].format})"
+        raise InputError(InputProblem(message, f"Export the settings in {_READABLE}.", shown(path)))
+    if found := reader.inventories(path):
+        return found
+    raise InputError(InputProblem("holds no relay", "Export it again, with its devices.", shown(path)))
+
+
+def _reader_of(path: Path) -> Format:
     if is_folder(path):
-        return _folder_format(path).read(path)
+        return _folder_format(path)
     head = read_head(path)
     if is_lfs_pointer(head.data):
         read_bytes(path)  # This raises the error that tells the user to fetch the file from Git LFS.
@@ -94,7 +110,7 @@ def read(path: Path) -> Sequence[Relay]:
         message = "is no relay export that relaylint knows" if head.data else "is empty"
         remedy = f"Export the settings again in {_READABLE}, or enter them in an element table."
         raise InputError(InputProblem(message, remedy, shown(path)))
-    return reader.read(path)
+    return reader
 
 
 def database_lines(path: Path) -> list[str]:

@@ -21,9 +21,23 @@ MAY_IMPORT = {
     "api": {"model", "audit", "fix", "project"},
     "outputs": {"model", "files", "plugins"},
     "vcs": {"model", "files", "facilities", "plugins", "advice", "audit", "outputs"},
+    "matching": {"model", "files", "plugins", "audit", "outputs", "vcs"},
     "report": {"model", "files", "engine", "audit", "outputs", "vcs"},
     "project": {"model", "files", "facilities", "plugins", "audit"},
-    "cli": {"model", "files", "facilities", "engine", "plugins", "audit", "outputs", "vcs", "report", "fix", "project"},
+    "cli": {
+        "model",
+        "files",
+        "facilities",
+        "engine",
+        "plugins",
+        "audit",
+        "outputs",
+        "vcs",
+        "matching",
+        "report",
+        "fix",
+        "project",
+    },
 }
 CRITERION_PARTS = re.compile(
     r"\b(?:[Cc]riteri(?:on|a) \d+|long_line\w*|damage_curve|overload_allowed|top_oil_c|hot_spot_c"

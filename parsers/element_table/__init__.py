@@ -5,6 +5,7 @@ from pathlib import Path
 
 from relaylint.files.reading import COMPOUND_FILE_MARK, ZIP_MARK
 from relaylint.model.errors import InputProblem
+from relaylint.model.inventory import Inventory
 from relaylint.model.relay import Relay
 
 from ..kit.format import Format, Head
@@ -40,4 +41,10 @@ def _unread_parts(path: Path) -> Sequence[InputProblem]:
     return detect.near_misses(path)
 
 
-FORMAT = Format(recognises, read, unread_parts=_unread_parts, patch=_patch)
+def _inventories(path: Path) -> Sequence[Inventory]:
+    from .inventory import list_settings
+
+    return list_settings(path)
+
+
+FORMAT = Format(recognises, read, unread_parts=_unread_parts, patch=_patch, inventories=_inventories)

@@ -26,7 +26,7 @@ _DESCRIPTIVE = ("model", "station", "reason", "format_version")
 
 def read_relays(path: Path) -> list[Relay]:
     problems: list[InputProblem] = []
-    rows_by_relay = _rows_by_relay(path, problems)
+    rows_by_relay = rows_by_relay_name(path, problems)
     if len(rows_by_relay) > 1:
         for written in rows_by_relay.pop("", ()):
             problem = "it is empty, and other rows name relays"
@@ -39,7 +39,7 @@ def read_relays(path: Path) -> list[Relay]:
     return [_relay(written_rows, path) for written_rows in rows_of_each]
 
 
-def _rows_by_relay(path: Path, problems: list[InputProblem]) -> dict[str, list[WrittenRow]]:
+def rows_by_relay_name(path: Path, problems: list[InputProblem]) -> dict[str, list[WrittenRow]]:
     """The rows of all the file's sheets, by their `relay` in upper case."""
     rows_by_relay: dict[str, list[WrittenRow]] = {}
     for table in read_tables(path, header_score):

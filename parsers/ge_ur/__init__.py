@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
+from relaylint.model.inventory import Inventory
 from relaylint.model.relay import Relay
 
 from ..kit.format import Format, Head, is_xml
@@ -22,4 +23,10 @@ def read(path: Path) -> Sequence[Relay]:
     return (read_relay(path),)
 
 
-FORMAT = Format(recognises, read, (".urs",))
+def _inventories(path: Path) -> Sequence[Inventory]:
+    from .inventory import list_settings
+
+    return (list_settings(path),)
+
+
+FORMAT = Format(recognises, read, (".urs",), inventories=_inventories)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from relaylint.files.reading import decode, read_start, unreadable
 from relaylint.model.errors import InputProblem
+from relaylint.model.inventory import Inventory
 from relaylint.model.relay import Relay
 from relaylint.model.settings import Patcher
 
@@ -39,6 +40,8 @@ class Format(NamedTuple):
     """For a format that `fix` may write: spells a new value. It is called only for settings that have a span."""
     unread_parts: Callable[[Path], Sequence[InputProblem]] | None = None
     """Reports the parts of any file that look like settings of this format, but would not be read."""
+    inventories: Callable[[Path], Sequence[Inventory]] | None = None
+    """Lists every setting of each relay in an export. Only a format whose settings cannot be read has none."""
 
 
 def is_xml(text: str, root: str) -> bool:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
+from relaylint.model.inventory import Inventory
 from relaylint.model.relay import Relay
 
 from ..kit.format import Format, Head
@@ -21,4 +22,10 @@ def read(path: Path) -> Sequence[Relay]:
     return (read_relay(path),)
 
 
-FORMAT = Format(recognises, read, (".rio",))
+def _inventories(path: Path) -> Sequence[Inventory]:
+    from .inventory import list_settings
+
+    return (list_settings(path),)
+
+
+FORMAT = Format(recognises, read, (".rio",), inventories=_inventories)

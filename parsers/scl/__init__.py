@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
+from relaylint.model.inventory import Inventory
 from relaylint.model.relay import Relay
 
 from ..kit.format import Format, Head
@@ -30,4 +31,10 @@ def _patch(written: str, value: str, content: bytes) -> str:
     return value.replace("&", "&amp;").replace("<", "&lt;")
 
 
-FORMAT = Format(recognises, read, _SUFFIXES, patch=_patch)
+def _inventories(path: Path) -> Sequence[Inventory]:
+    from .inventory import list_settings
+
+    return list_settings(path)
+
+
+FORMAT = Format(recognises, read, _SUFFIXES, patch=_patch, inventories=_inventories)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from relaylint.files.reading import is_folder
 from relaylint.model.errors import InputProblem
+from relaylint.model.inventory import Inventory
 from relaylint.model.relay import Relay
 
 from ..kit.format import WORKBOOK_SUFFIXES, Format, Head, read_head
@@ -50,6 +51,12 @@ def _unread_parts(path: Path) -> Sequence[InputProblem]:
     return unread_sheets(path)
 
 
+def _inventories(path: Path) -> Sequence[Inventory]:
+    from .inventory import list_settings
+
+    return list_settings(path)
+
+
 FORMAT = Format(
     recognises,
     read,
@@ -59,4 +66,5 @@ FORMAT = Format(
     as_lines=_database_lines,
     patch=_patch,
     unread_parts=_unread_parts,
+    inventories=_inventories,
 )

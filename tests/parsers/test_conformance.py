@@ -4,6 +4,7 @@ Each writes the same relay on a 230 kV line that must carry 3,600 A: a mho zone 
 2000:5 CTs and 2000:1 PTs, and a load area that is off, if the format has one.
 """
 
+import json
 import math
 import pickle
 import re
@@ -21,7 +22,7 @@ from relaylint.files.spans import span_of
 from relaylint.model.relay import Adjustments
 from relaylint.model.settings import Stated, Unstated
 from support import abb, ge_ur, rio, scl, sel, sel_files
-from support.cli import check
+from support.cli import check, run
 from support.project import V, cos, load_area, mho_a, write_table, zone
 
 DEMO = Path(__file__).parents[2] / "fixtures/demo"
@@ -253,3 +254,40 @@ def test_a_change_knows_its_bytes_in_each_group(sample, reaches):
         start, end, encoding = span_of(setting, content)
         Path(setting.path).write_bytes(content[:start] + changes[0].text.encode(encoding) + content[end:])
     assert outcome() == ("pass", mho_a(float(changes[0].text) * sample.to_primary))
+
+
+def all_settings_between(sample, old_reaches, new_reaches):
+    for side, reaches in (("old", old_reaches), ("new", new_reaches)):
+        Path(side).mkdir()
+        sample.write(Path(side), reaches if sample.has_groups else reaches[-1:], True)
+    result = run(".", "diff", "old", "new", "--all-settings", "--format", "json")
+    (relay,) = json.loads(result.stdout)["relays"]
+    return result.exit_code, relay["settings"]
+
+
+def test_an_inventory_has_the_relays_that_an_audit_has(sample):
+    export = lay_out(sample, "13")
+    inventories = parsers.inventories(export)
+    assert [(found.path, found.selector, found.problems) for found in inventories] == [
+        (relay.path, relay.selector, []) for relay in parsers.read(export)
+    ]
+
+
+def test_an_inventory_gives_a_changed_value_with_its_group_and_line(sample):
+    exit_code, (setting,) = all_settings_between(sample, ("13.0", "13.0"), ("13.0", "14.5"))
+    before, after = setting["before"], setting["after"]
+    assert (exit_code, before["value"][:4], after["value"][:4]) == (1, "13.0", "14.5")
+    (export,) = Path("new").iterdir()
+    assert (after["path"], after["line"]) in {
+        (audited.path, audited.line) for audited in settings_of(export) if audited.text.startswith("14.5")
+    }
+    assert setting["section"] == ("settings of group 2" if sample.has_groups else "general settings")
+
+
+def test_inventories_that_spell_a_number_differently_are_the_same(sample):
+    assert all_settings_between(sample, ("13", "5.0"), ("13.00", "5.00")) == (0, [])
+
+
+def test_a_value_that_one_inventory_lacks_is_a_difference(sample):
+    exit_code, _ = all_settings_between(sample, ("13", "12"), ("13", None))
+    assert exit_code == 1

@@ -117,6 +117,24 @@ def database_lines(path: Path) -> list[str]:
     return lines
 
 
+def stream_texts(path: Path) -> dict[str, dict[str, str]]:
+    """The text of every settings file in a database, by the name of its set and then by its own."""
+    texts: dict[str, dict[str, str]] = {}
+    try:
+        file = CompoundFile(read_bytes(path, MAX_DATABASE_BYTES))
+        storages = _set_storages(file)
+        for storage_name, set_name in _set_names(file, storages).items():
+            texts[set_name] = {}
+            for name, entry in sorted(storages[storage_name].items()):
+                if isinstance(entry, Stream) and name.upper().startswith(("SET_", "BAY_SCREEN")):
+                    texts[set_name][name] = decode(file.read(entry))
+    except Damaged as error:
+        raise InputError(
+            InputProblem(f"is a damaged QuickSet database: {error}", "Restore it.", shown(path))
+        ) from error
+    return texts
+
+
 def _written_rows(data: bytes) -> list[str]:
     rows = [line.replace(SEPARATOR, " ").strip(PADDING) for line in decode(data).split("\n")]
     return [row for row in rows if row]

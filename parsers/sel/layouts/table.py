@@ -41,6 +41,10 @@ class _TabledClass(NamedTuple):
 
 
 def read_settings_table(path: Path) -> list[TabledSet]:
+    return [_tabled_set(name, own_rows) for name, own_rows in read_rows_by_relay(path).items()]
+
+
+def read_rows_by_relay(path: Path) -> dict[str, list[SettingRow]]:
     problems: list[InputProblem] = []
     rows: list[SettingRow] = []
     for table in read_tables(path, header_score):
@@ -51,7 +55,7 @@ def read_settings_table(path: Path) -> list[TabledSet]:
             if not row.relay:
                 problems.append(row.sheet.table.problem(row.number, "`relay`", "it is empty", remedy))
     raise_problems(problems)
-    return [_tabled_set(name, own_rows) for name, own_rows in _rows_by_relay(rows).items()]
+    return _rows_by_relay(rows)
 
 
 def unread_sheets(path: Path) -> list[InputProblem]:

@@ -1,0 +1,1 @@
+"""Whether two exports hold the same settings: `diff --all-settings`."""
