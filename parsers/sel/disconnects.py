@@ -20,7 +20,7 @@ from .sharing import shared_between_relays
 
 _USUALLY_OPEN = re.compile(r"GND|GRND|GROUND|EARTH|BYP", re.IGNORECASE)
 """Labels that only suggest an answer."""
-_REMEDY = "Say whether the disconnect is closed in service: `relaylint questions` lists the question."
+_REMEDY = "Say whether the disconnect is closed in service."
 
 
 class DisconnectContact(NamedTuple):

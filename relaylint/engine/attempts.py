@@ -22,7 +22,7 @@ from .plan import EvaluationPlan
 from .processor import NeverSettles
 from .ways import Way, find_ways
 
-MOST_STEPS = 60_000
+MOST_STEPS = 100_000
 STEPS_FOR_A_GATE = 100
 MOST_FREE_BITS = 200
 _UNTIED = "the logic is too tangled for an exact answer: each use of a free bit is taken in its own worst state"

@@ -5,7 +5,7 @@ armed only if the light load has lasted between 20 and 30 minutes. The outcome c
 together, so a few lengths around those moments stand for all.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from itertools import product
 from typing import NamedTuple
 
@@ -26,29 +26,34 @@ class Durations(NamedTuple):
     of_fault: tuple[int, ...] = ()
 
 
-def durations_to_try(plan: EvaluationPlan, delays: Mapping[int, Delays], cycle_s: float) -> Durations:
+def durations_to_try(
+    plan: EvaluationPlan, delays: Mapping[int, Delays], cycle_s: float, approximated: Container[int]
+) -> Durations:
     """Raises `TooTangled` if there are too many."""
-    cycle = to_ticks(cycle_s)
+    cycle, gates = to_ticks(cycle_s), plan.network.gates
+    # Feedback that is approximated forgets nothing, so for it the longest load is the worst.
+    changed_by_load = {number for number in plan.numbers if gates[number].op in _CHANGED_BY_LOAD}
+    changed_by_load |= {number for number in plan.network.fed_by if number not in approximated}
     of_earlier_load: set[int] = set()
     for term in plan.passing_terms:
-        ends = _timer_ends(plan.network, [term], delays, started_by=_CHANGED_BY_LOAD)
+        ends = _timer_ends(plan.network, [term], delays, changed_by_load)
         # One timer was started by the earlier load, and the other by the step that follows it.
         for earlier_end, later_end in product(ends, {0, *ends}):
             of_earlier_load |= {cycle, earlier_end - later_end, earlier_end - later_end - cycle}
-    ends = _timer_ends(plan.network, plan.outlasting_fault, delays, started_by=(Op.PICKUP, Op.CHECK, Op.FAULT))
+    ends = _timer_ends(plan.network, plan.outlasting_fault, delays, {*plan.changed_by_fault, *plan.network.fed_by})
     of_fault = [end + cycle for end in ends if end <= to_ticks(_LONGEST_FAULT_S)]
     return Durations(_bounded(of_earlier_load), _bounded(of_fault))
 
 
 def _timer_ends(
-    network: GateNetwork, roots: Iterable[int], delays: Mapping[int, Delays], started_by: tuple[Op, ...]
+    network: GateNetwork, roots: Iterable[int], delays: Mapping[int, Delays], changed: Container[int]
 ) -> set[int]:
-    """The times at which the timers behind some gates can end, after the inputs of some kinds have changed."""
+    """The times at which the timers behind some gates can end, after the gates in `changed` have changed."""
     changes_at: dict[int, set[int]] = {}
     ends: set[int] = set()
     for number in network.behind(roots):
         gate = network.gates[number]
-        times = {0} if gate.op in started_by or gate.op is Op.FEEDBACK else set()
+        times = {0} if number in changed else set()
         for source in gate.inputs:
             times |= changes_at[source]
         if gate.op is Op.TIMER:

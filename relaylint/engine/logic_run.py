@@ -80,7 +80,7 @@ class LogicRun:
     def _durations(self) -> Durations:
         if UNTIMED in self._approximated or not self.plan.memory.anything:
             return Durations()
-        return durations_to_try(self.plan, dict(self.inputs.delays), self.inputs.cycle_s)
+        return durations_to_try(self.plan, dict(self.inputs.delays), self.inputs.cycle_s, self._approximated)
 
     def _run_histories(self) -> None:
         plan, processor, histories = self.plan, self.processor, self.histories
