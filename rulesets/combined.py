@@ -5,16 +5,13 @@ from datetime import date
 
 from relaylint.model.errors import InputProblem
 from relaylint.model.facility import Facility
-from relaylint.model.questions import ruleset_question
 from relaylint.model.results import Assessment, Audit, Finding, Leniency, doubt_finding
 from relaylint.model.ruleset import Ruleset, Scope, Severity
-from relaylint.model.settings import Cause, Doubt
 from relaylint.model.standard import Case, OtherRelays, ReportTable, Standard
 
 from .common.inputs import input_findings, with_input_findings
 from .common.voltage_doubt import with_voltage_doubt
-
-_FOR_PLANTS = "prc-025-2"
+from .uncovered import uncovered_reasons
 
 
 class Combined:
@@ -45,11 +42,18 @@ class Combined:
         """The first assessment that applies, with the findings of all. `standards` holds each one's own figures."""
         inputs = self._check_inputs(case)
         parts = [_assessed(standard, case, circuit, inputs) for standard in self.standards]
-        result = parts[0] if len(parts) == 1 else self._joined(case, parts, inputs)
-        row = case.facility
-        if row.in_plant and row.in_scope is not False and all(ruleset.name != _FOR_PLANTS for ruleset in self.rulesets):
-            return self._lacking_ruleset(case, result)
-        return result
+        uncovered = list(uncovered_reasons(case.facility, self.rulesets))
+        if len(parts) > 1:
+            result = self._joined(case, parts, inputs, bool(uncovered))
+        elif uncovered and not parts[0].applies:
+            result = parts[0]._replace(findings=tuple(_as_warnings(parts[0], self.rulesets[0], inputs=())))
+        else:
+            result = parts[0]
+        if not uncovered:
+            return result
+        doubts = [doubt_finding(case.facility.cited(gap.doubt), case.relay.path) for gap in uncovered]
+        scope = result.scope if result.applies else Scope(True, uncovered[0].reason)
+        return result._replace(scope=scope, findings=(*result.findings, *doubts))
 
     def _check_inputs(self, case: Case) -> list[Finding]:
         """Checks the relay against its row once, with the strictest tolerance of the standards that cover it."""
@@ -59,17 +63,10 @@ class Combined:
             return []
         return input_findings(case, min(ruleset.voltage_tolerance_pct for ruleset in covering))
 
-    def _lacking_ruleset(self, case: Case, result: Assessment) -> Assessment:
-        """Leaves a plant's relay undetermined when the run has no standard for plants."""
-        row = case.facility
-        reason = f"a row of type `{row.type}` comes under PRC-025"
-        message = f"{reason}, and {_FOR_PLANTS} is not among the rulesets"
-        remedy = f"Add {_FOR_PLANTS} to the project's rulesets. For one run, give each ruleset with --ruleset."
-        doubt = Doubt(Cause.MISSING_RULESET, message, remedy, questions=(ruleset_question(_FOR_PLANTS),))
-        finding = doubt_finding(row.cited(doubt), case.relay.path)
-        return result._replace(scope=Scope(True, reason), findings=(*result.findings, finding))
-
-    def _joined(self, case: Case, parts: Sequence[Assessment], inputs: Sequence[Finding]) -> Assessment:
+    def _joined(
+        self, case: Case, parts: Sequence[Assessment], inputs: Sequence[Finding], may_need_another: bool
+    ) -> Assessment:
+        """`may_need_another` says that the row is, or may be, in the scope of a standard that has not judged it."""
         applying = [part for part in parts if part.applies]
         evaluated = []
         findings: list[Finding] = []
@@ -77,7 +74,7 @@ class Combined:
         for part, standard, ruleset in zip(parts, self.standards, self.rulesets, strict=True):
             if not standard.why_not(case.facility):
                 evaluated.append(part)
-            is_overruled = applying and not part.applies
+            is_overruled = (applying or may_need_another) and not part.applies
             counted = _as_warnings(part, ruleset, inputs) if is_overruled else part.findings
             findings += [finding._replace(rulesets=(ruleset.name,)) for finding in counted]
             own_figures.append(part._replace(ruleset=ruleset, findings=()))

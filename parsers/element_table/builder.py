@@ -34,6 +34,13 @@ from .supervisors import Supervisor, read_supervisor
 _UNRESPONSIVE = {
     RowFunction.GROUND: Exclusion(ExclusionKind.GROUND),
     RowFunction.LOSS_OF_FIELD: Exclusion(ExclusionKind.LOSS_OF_FIELD),
+    RowFunction.DIFFERENTIAL: Exclusion(ExclusionKind.DIFFERENTIAL),
+    RowFunction.REVERSE_POWER: Exclusion(ExclusionKind.NOT_LOAD_RESPONSIVE, "it needs a generator to motor"),
+    RowFunction.ACCIDENTAL_ENERGISING: Exclusion(
+        ExclusionKind.NOT_LOAD_RESPONSIVE, "it is armed with the unit off line"
+    ),
+    RowFunction.VOLTS_PER_HERTZ: Exclusion(ExclusionKind.NOT_LOAD_RESPONSIVE),
+    RowFunction.FREQUENCY: Exclusion(ExclusionKind.NOT_LOAD_RESPONSIVE),
     RowFunction.NEGATIVE_SEQUENCE: Exclusion(
         ExclusionKind.NEGATIVE_SEQUENCE, "it responds to negative-sequence current"
     ),

@@ -72,6 +72,11 @@ class RowFunction(StrEnum):
     GROUND = "ground"
     NEGATIVE_SEQUENCE = "negative sequence"
     LOSS_OF_FIELD = "loss of field"
+    DIFFERENTIAL = "differential"
+    REVERSE_POWER = "reverse power"
+    ACCIDENTAL_ENERGISING = "accidental energising"
+    VOLTS_PER_HERTZ = "volts per hertz"
+    FREQUENCY = "frequency"
     EXCLUDED = "excluded"
 
 
@@ -116,6 +121,9 @@ FUNCTION = ChoiceColumn(
         "out-of-step blocking": RowFunction.SWING_BLOCKING,
         "out-of-step tripping": RowFunction.SWING_TRIPPING,
         "loss of excitation": RowFunction.LOSS_OF_FIELD,
+        "accidental energization": RowFunction.ACCIDENTAL_ENERGISING,
+        "inadvertent energization": RowFunction.ACCIDENTAL_ENERGISING,
+        "overexcitation": RowFunction.VOLTS_PER_HERTZ,
         "ground distance": RowFunction.GROUND,
         "ground overcurrent": RowFunction.GROUND,
     }

@@ -103,11 +103,15 @@ COMMON: Columns = {
     "circuit": Column(read_text, "The line or transformer; its relays share this name.", ""),
     "breaker": Column(read_text, "The terminal's breaker.", ""),
     "remote_station": Column(read_text, "The station at the other end.", ""),
-    "type": Column(_TYPES, "line (default), transformer, generator, step-up, auxiliary or generator-tie.", "line"),
+    "type": Column(_TYPES, f"line (default), transformer, or in a plant {', '.join(PLANT_TYPES)}.", "line"),
     "kv": number(_KV, "Nominal voltage; a transformer's high side."),
     "low_kv": number(_KV, "A transformer's low side."),
-    "gsu_high_kv": number(_KV, "A generator's step-up: its high-side winding, at the tap in use."),
-    "gsu_low_kv": number(_KV, "The step-up's low-side winding."),
+    "gsu_high_kv": number(
+        _KV,
+        "The step-up's high-side winding, at the tap in use. With a load tap changer, take the tap that gives the "
+        "lowest generator bus voltage.",
+    ),
+    "gsu_low_kv": number(_KV, "The step-up's low-side winding, at the same tap."),
     "side": Column(_SIDES, "Where the relay is: high (default) or low.", "high"),
     "in_scope": Column(YES_OR_NO, "yes, no, or empty to decide by voltage.", None),
     "groups": Column(read_groups, "The setting groups that can be in service.", ()),

@@ -8,7 +8,7 @@ from .errors import InputProblem
 from .questions import Question
 from .settings import Doubt, Setting
 
-PLANT_TYPES = ("generator", "step-up", "auxiliary", "generator-tie")
+PLANT_TYPES = ("generator", "collector", "step-up", "auxiliary", "generator-tie")
 
 
 class ValuePlace(NamedTuple):
@@ -164,7 +164,7 @@ class CircuitColumns:
 
     @property
     def on_generator_bus(self) -> bool:
-        return self.type == "generator" or (self.type == "step-up" and self.side == "low")
+        return self.type in ("generator", "collector") or (self.type == "step-up" and self.side == "low")
 
     @property
     def side_kv(self) -> float | None:

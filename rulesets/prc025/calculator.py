@@ -17,8 +17,17 @@ from relaylint.model.words import figure, listed
 from ..common.calculator.calculation import CalculatedFigure, Calculation
 from ..common.calculator.options import OHM, RATIOS, Values, columns_as_options, format_option, options_read_by
 from ..common.calculator.output import print_result
-from .columns import PlantRow
-from .options import CONTROL_PU, NAME, OptionPoint, Place, auxiliary_point, contradictions, generation_point, own_place
+from .columns import NAME, PlantRow
+from .options import (
+    CONTROL_PU,
+    NOT_THE_LOW_SIDE,
+    OptionPoint,
+    Place,
+    auxiliary_point,
+    contradictions,
+    generation_point,
+    own_place,
+)
 
 _COLUMNS = {**COMMON, **declared_by(PlantRow)}
 _READERS = {
@@ -27,7 +36,7 @@ _READERS = {
     "reach_ohm": OHM,
 }
 _PLANT = {
-    "type": "generator (default), step-up, auxiliary or generator-tie.",
+    "type": "generator (default), collector, step-up, auxiliary or generator-tie.",
     **{
         name: _COLUMNS[name].help
         for name in (
@@ -51,11 +60,12 @@ def _point_of(values: Values) -> OptionPoint:
         raise InputError(InputProblem(f"a {row.type} comes under PRC-023", f"Give {listed(PLANT_TYPES, 'or')}."))
     if problems := [InputProblem(message, remedy) for _, message, remedy in contradictions(row)]:
         raise InputError(*problems)
-    if own_place(row) is not Place.AUXILIARY:
-        return generation_point(row, own_place(row))
-    if not row.side_kv:
-        raise InputError(InputProblem("`side` low needs `low_kv`"))
-    return auxiliary_point(row, row.side_kv)
+    place = own_place(row)
+    if place is Place.AUXILIARY_LOW_SIDE:
+        raise InputError(InputProblem(NOT_THE_LOW_SIDE, "Leave `side` out."))
+    if place is Place.AUXILIARY:
+        return auxiliary_point(row, values["kv"])
+    return generation_point(row, place)
 
 
 def _figures(point: OptionPoint) -> Iterator[CalculatedFigure]:

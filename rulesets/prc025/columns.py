@@ -6,6 +6,8 @@ from relaylint.files.cells import ChoiceColumn, read_names
 from relaylint.files.quantities import Quantity
 from relaylint.model.facility import Facility
 
+NAME, TITLE = "prc-025-2", "PRC-025-2"
+
 _GENERATION = ChoiceColumn(
     {name: name for name in ("synchronous", "asynchronous", "mixed")}
     | dict.fromkeys(("inverter", "inverter-based"), "asynchronous")
@@ -23,7 +25,7 @@ class PlantRow(Facility):
     asynchronous_mva = number(MVA, "The asynchronous part of a mixed plant's nameplate rating.")
     end = Column(
         ChoiceColumn({"plant": "plant", "system": "system"}),
-        "plant if the relay looks towards the system (default).",
+        "plant if the relay looks towards the system, or system if it looks towards the plant.",
         "",
     )
     prc_025_method = Column(
@@ -33,3 +35,15 @@ class PlantRow(Facility):
     simulated_mvar = number(_MVAR, "The reactive output at peak field forcing.")
     measured_a = number(RATING_A, "An auxiliary transformer's measured current, at the unit's greatest output.")
     overload_elements = Column(read_names, "The elements that are there to protect the generator from overload.", ())
+
+    @property
+    def synchronous_mva(self) -> float:
+        """The part of `generation_mva` that is synchronous."""
+        if self.generation == "asynchronous":
+            return 0.0
+        return (self.generation_mva or 0.0) - (self.asynchronous_mva or 0.0)
+
+    @property
+    def may_face_the_plant(self) -> bool:
+        """Whether the row leaves `end` empty for a line or feeder, whose relays are set to look either way."""
+        return self.type in ("generator-tie", "collector") and not self.end

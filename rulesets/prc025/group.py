@@ -4,7 +4,7 @@ import math
 from collections.abc import Container, Iterator
 from functools import cached_property
 
-from relaylint.engine.analysis import GroupAnalysis
+from relaylint.engine.analysis import GroupAnalysis, Trips
 from relaylint.engine.trips import Conditions
 from relaylint.engine.wiring import reached
 from relaylint.model.assumptions import Assumption, AssumptionKind
@@ -12,16 +12,17 @@ from relaylint.model.exclusions import Exclusion, ExclusionKind
 from relaylint.model.figures import Limit
 from relaylint.model.logic import Check
 from relaylint.model.regions import HalfPlane, Region, shapes
-from relaylint.model.relay import Element, ElementKind, Group, Winding
+from relaylint.model.relay import Element, ElementKind, Group
 from relaylint.model.ruleset import LacksData, LoadPoint, Requirement
 from relaylint.model.standard import Case
 
 from ..common.judged import JudgedGroup, Tolerances, Yardstick
-from .columns import PlantRow
+from .columns import TITLE, PlantRow
 from .controlled import controls
-from .options import TITLE, DeviceFunction, OptionPoint, Place, auxiliary_point, generation_point
+from .in_service import TripsInService
+from .options import NOT_THE_LOW_SIDE, DeviceFunction, OptionPoint, Place, auxiliary_point, generation_point
 from .overload import exclusion
-from .places import TOLERANCE_PCT, PlantSide, at_nominal_voltages, side_of, unplaced
+from .places import TOLERANCE_PCT, PlantSide, at_nominal_voltages, has_one_input, side_of, unplaced
 
 _OPERATOR_S = 900
 """An element that waits this long leaves the operator time to act, and is excluded."""
@@ -39,6 +40,8 @@ _OTHER_SIDE = Exclusion(ExclusionKind.OUTSIDE_TEST, "it is judged at its own sid
 _ONLY_OVERCURRENT = Exclusion(
     ExclusionKind.OUTSIDE_TEST, f"{TITLE} covers only the overcurrent elements of an auxiliary transformer"
 )
+_AUXILIARY_LOW_SIDE = Exclusion(ExclusionKind.OUTSIDE_TEST, NOT_THE_LOW_SIDE)
+_SWING = Exclusion(ExclusionKind.OUTSIDE_TEST, f"Table 1 of {TITLE} lists no element that detects swings")
 _CONTROLLED = Exclusion(ExclusionKind.OUTSIDE_TEST, "it is voltage-controlled, so only its voltage setting is judged")
 
 
@@ -54,9 +57,11 @@ class PlantYardstick(Yardstick):
         directions, guess = self._directions(case)
         point = self.point
         self.assumptions = [guess] if guess and point else []
-        if self.row.type in ("step-up", "auxiliary") and "side" not in self.row.values and _has_one_input(case):
-            words = "the relay is on the transformer's high side, as `side` is empty"
-            self.assumptions.append(Assumption(AssumptionKind.FOR_RELAY, words))
+        if self.row.type in ("step-up", "auxiliary") and "side" not in self.row.values and has_one_input(case):
+            words = "`side` is empty: the figures are for the high side"
+            if self.row.type == "step-up":
+                words += ", and the low side was tried too"
+            self.assumptions.append(Assumption(AssumptionKind.AGAINST_RELAY, words))
         self.load_point = LoadPoint(point.voltage_pu, (point.angle_deg,), directions) if point else _WITHOUT_DATA
         voltage_pu, angles_deg, directions = self.load_point
         conditions = Conditions(voltage_pu, angles_deg, _OPERATOR_S, directions=directions)
@@ -67,7 +72,7 @@ class PlantYardstick(Yardstick):
     def _find_point(self) -> OptionPoint:
         place, kv, winding = self.side
         if place is None or kv is None:
-            raise unplaced(self.side)
+            raise unplaced(self.row, self.side)
         return auxiliary_point(self.row, kv, winding) if place is Place.AUXILIARY else generation_point(self.row, place)
 
     def _directions(self, case: Case) -> tuple[tuple[bool, ...], Assumption | None]:
@@ -78,8 +83,13 @@ class PlantYardstick(Yardstick):
             return _REVERSE, None
         if self.row.end:
             return _FORWARD, None
+        if self.row.may_face_the_plant:
+            words = (
+                "`end` is empty: the figures are for a relay that looks towards the system, and the other way was tried"
+            )
+            return _FORWARD, Assumption(AssumptionKind.AGAINST_RELAY, words)
         words = "the relay's forward direction is towards the system, as `end` is empty"
-        return _FORWARD, Assumption(AssumptionKind.FOR_RELAY, words)
+        return _FORWARD, Assumption(AssumptionKind.PLANT_EXPORTS, words)
 
     def _why_both_directions(self, case: Case) -> str:
         if self.side.place is Place.AUXILIARY:
@@ -106,15 +116,17 @@ class PlantYardstick(Yardstick):
         return Requirement(option, point.citation(), kv, demand, demand, point.steps, load_point=self.load_point)
 
     def is_here(self, group: Group, winding: str) -> bool:
-        return side_of(self.row, group.windings.get(winding)) == self.side
+        return side_of(self.row, group, winding) == self.side
+
+    def is_shown_here(self, group: Group, winding: str) -> bool:
+        """An auxiliary transformer's low side has no test point, so its elements are listed with the other sides."""
+        return self.is_here(group, winding) or side_of(self.row, group, winding).place is Place.AUXILIARY_LOW_SIDE
 
     def left_out(self, group: Group) -> dict[str, Exclusion]:
         exclusions = super().left_out(group)
         for key, element in group.elements.items():
-            if not self.is_here(group, element.winding):
-                exclusions.setdefault(key, _OTHER_SIDE)
-            elif self.side.place is Place.AUXILIARY and element.kind is not ElementKind.OVERCURRENT:
-                exclusions.setdefault(key, _ONLY_OVERCURRENT)
+            if outside_table := self._outside_table_1(group, element):
+                exclusions.setdefault(key, outside_table)
         if self.side.place is not Place.UNIT or self.point is None:
             return exclusions
         analysis = self.analysis(group, set(exclusions))
@@ -122,6 +134,16 @@ class PlantYardstick(Yardstick):
             if control.is_only_way:
                 exclusions[control.element.key] = _CONTROLLED
         return self._overload_protection(analysis) | exclusions
+
+    def _outside_table_1(self, group: Group, element: Element) -> Exclusion | None:
+        """Why no option of this side covers an element. None if one does."""
+        if not self.is_here(group, element.winding):
+            return _AUXILIARY_LOW_SIDE if self.is_shown_here(group, element.winding) else _OTHER_SIDE
+        if element.kind is ElementKind.SWING:
+            return _SWING
+        if self.side.place is Place.AUXILIARY and element.kind is not ElementKind.OVERCURRENT:
+            return _ONLY_OVERCURRENT
+        return None
 
     def _overload_protection(self, analysis: GroupAnalysis) -> dict[str, Exclusion]:
         """The elements that the row names as overload protection, and that meet that exclusion."""
@@ -140,18 +162,10 @@ class PlantYardstick(Yardstick):
         return GroupAnalysis(group, self.row.side_kv, self.row.trip_outputs, left_out)
 
     def is_named_overload(self, element: Element) -> bool:
-        return element.key.upper() in map(str.upper, self.row.overload_elements)
+        return self.row.type == "generator" and element.key.upper() in map(str.upper, self.row.overload_elements)
 
     def overload_exclusion(self, analysis: GroupAnalysis, element: Element) -> tuple[bool, str]:
         return exclusion(analysis, self.conditions, element, self.row.generation_mva or 0.0)
-
-
-def _has_one_input(case: Case) -> bool:
-    """Only a relay with several current inputs has a voltage setting for each."""
-    windings: list[Winding] = []
-    for group in case.groups.values():
-        windings += group.windings.values()
-    return not any(winding.kv for winding in windings)
 
 
 def _is_directional(check: Check) -> bool:
@@ -163,6 +177,16 @@ class PlantGroup(JudgedGroup):
 
     def __init__(self, yardstick: PlantYardstick, number: int, group: Group, permission: Region | None = None) -> None:
         super().__init__(yardstick, number, at_nominal_voltages(yardstick.row, group), permission)
+
+    def trips_under(self, conditions: Conditions) -> Trips:
+        if conditions not in self._evaluated:
+            self._evaluated[conditions] = TripsInService(self._load_under(conditions), self.trip_paths, self.left_out)
+        return self._evaluated[conditions]
+
+    def tripping_only_on_closing(self) -> set[str]:
+        """The keys of the elements that load trips by switch-on-to-fault, and in no other way."""
+        with_closing = Trips(self.worst.load, self.trip_paths, self.left_out)
+        return with_closing.by_element.keys() - self.worst.by_element.keys()
 
     @cached_property
     def with_controlled(self) -> GroupAnalysis:
@@ -193,7 +217,7 @@ class PlantGroup(JudgedGroup):
             is_met, figures = yardstick.overload_exclusion(self, element)
             if yardstick.is_named_overload(element):
                 yield f"`overload_elements` names it, but it is not excluded: {figures}"
-            elif is_met:
+            elif is_met and row.type == "generator":
                 yield f"if it is overload protection, write {element.key} in `overload_elements`: {figures}"
             if row.generation == "asynchronous":
                 yield "option 5b compares the curve with the resource's capability: record that as a technical waiver"

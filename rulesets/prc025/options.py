@@ -7,32 +7,31 @@ from typing import NamedTuple
 
 from relaylint.model.power import ROOT3
 from relaylint.model.regions import phase_deg
-from relaylint.model.ruleset import Demand, LacksData
-from relaylint.model.settings import Cause, Doubt
+from relaylint.model.ruleset import Demand
 from relaylint.model.words import amperes, figure, listed
 
-from .columns import PlantRow
+from . import plausible
+from .asking import needed, require, untrue
+from .columns import TITLE, PlantRow
 
-NAME, TITLE = "prc-025-2", "PRC-025-2"
+NOT_THE_LOW_SIDE = f"{TITLE} option 13 covers only an auxiliary transformer's high side"
 CONTROL_PU = 0.75
 """Options 3 and 6: a voltage-controlled element's voltage setting is under this share of the generator bus voltage."""
 _SYNCHRONOUS_MARGIN, _ASYNCHRONOUS_MARGIN, _AUXILIARY_MARGIN = 1.15, 1.3, 1.5
 _BUS_PU, _BUS_MVAR_PER_MW = 0.95, 1.5
 _SYSTEM_PU, _SYSTEM_MVAR_PER_MW = 0.85, 1.2
 _AUXILIARY_DEG = 30.0
-_LEAST_SIMULATED_PU, _GREATEST_SIMULATED_PU = 0.6, 1.3
-"""A simulated voltage outside these is a slip, such as that of the step-up's other side."""
-_WIDEST_TAP = 0.2
-"""A step-up's high-side rating differs from the system's voltage by no more than this share."""
 
 
 class Place(Enum):
     """Where a relay measures."""
 
-    UNIT = "the generator"
+    UNIT = "the generator or a collector"
     LOW_SIDE = "the step-up's generator side"
     HIGH_SIDE = "the step-up's high side or a tie line"
     AUXILIARY = "an auxiliary transformer"
+    AUXILIARY_LOW_SIDE = "an auxiliary transformer's low side"
+    """Table 1 has no option for it."""
 
 
 class DeviceFunction(Enum):
@@ -124,18 +123,20 @@ class OptionPoint(NamedTuple):
 def own_place(row: PlantRow) -> Place:
     """The place that the row's `type` and `side` name."""
     if row.on_generator_bus:
-        return Place.UNIT if row.type == "generator" else Place.LOW_SIDE
-    return Place.AUXILIARY if row.type == "auxiliary" else Place.HIGH_SIDE
+        return Place.LOW_SIDE if row.type == "step-up" else Place.UNIT
+    if row.type == "auxiliary":
+        return Place.AUXILIARY_LOW_SIDE if row.side == "low" else Place.AUXILIARY
+    return Place.HIGH_SIDE
 
 
 def contradictions(row: PlantRow) -> Iterator[tuple[str, str, str]]:
     """What makes a row unusable, as a column, a message and a remedy. Data that is merely missing is not among them."""
     method, place = row.prc_025_method, own_place(row)
-    if place is not Place.AUXILIARY and row.generation == "asynchronous" and method != "a":
+    if row.type != "auxiliary" and row.generation == "asynchronous" and method != "a":
         remedy = "Leave it empty. Record a study under option 5b as a technical waiver."
         yield "prc_025_method", f"`prc_025_method` {method} is not for asynchronous generation", remedy
     elif method == "c" and not row.on_generator_bus:
-        other = "measured current" if place is Place.AUXILIARY else "simulated values"
+        other = "measured current" if row.type == "auxiliary" else "simulated values"
         yield "prc_025_method", f"{TITLE} has no `prc_025_method` c at {place.value}", f"Write a, or b for {other}."
     if row.gsu_high_kv and row.gsu_low_kv and row.gsu_low_kv >= row.gsu_high_kv:
         yield "gsu_low_kv", "`gsu_low_kv` is not below `gsu_high_kv`", "Exchange them."
@@ -144,19 +145,6 @@ def contradictions(row: PlantRow) -> Iterator[tuple[str, str, str]]:
     if row.generation == "mixed" and (row.asynchronous_mva or 0) >= (row.generation_mva or math.inf):
         remedy = "`generation_mva` is the sum of both kinds."
         yield "asynchronous_mva", "`asynchronous_mva` is not less than `generation_mva`", remedy
-
-
-def _lacking(message: str, remedy: str) -> LacksData:
-    return LacksData(Doubt(Cause.MISSING_DATA, message, remedy))
-
-
-def _needed(row: PlantRow, *columns: str) -> list[float]:
-    """The values of some columns. Raises LacksData if any is empty."""
-    absent = [f"`{column}`" for column in columns if getattr(row, column) is None]
-    if absent:
-        remedy = "Fill them in." if len(absent) > 1 else "Fill it in."
-        raise _lacking(f"{TITLE} needs {listed(absent)}", remedy)
-    return [getattr(row, column) for column in columns]
 
 
 def _stated_mva(load_mva: complex) -> str:
@@ -174,16 +162,15 @@ def _with_last_step(point: OptionPoint) -> OptionPoint:
 def auxiliary_point(row: PlantRow, kv: float, winding: str = "") -> OptionPoint:
     """Options 13a and 13b, for a winding of a nominal voltage. Raises LacksData."""
     is_own_row = row.type == "auxiliary"
-    if is_own_row and row.gsu_high_kv and abs(kv / row.gsu_high_kv - 1) < 0.1:
-        remedy = "Write the transformer's own voltages in `kv` and `low_kv`, and leave `gsu_high_kv` empty."
-        raise _lacking(f"{kv:g} kV is the system's voltage, which may not be the auxiliary transformer's", remedy)
+    if is_own_row:
+        plausible.check_auxiliary_voltages(row, kv)
     method = row.prc_025_method if is_own_row else "a"
     if method == "b":
-        measured_a, side_kv = _needed(row, "measured_a", *row.side_kv_columns)
+        measured_a, side_kv = needed(row, "measured_a", *row.side_kv_columns)
         mva = ROOT3 * side_kv * measured_a / 1000
         step = f"load = √3 × {side_kv:g} kV × {figure(measured_a)} A measured = {figure(mva)} MVA"
     else:
-        mva = row.winding_mva.get(winding.upper()) or _needed(row, "nameplate_mva")[0]
+        mva = row.winding_mva.get(winding.upper()) or needed(row, "nameplate_mva")[0]
         step = f"load = {figure(mva)} MVA, the top nameplate rating"
     options = dict.fromkeys((DeviceFunction.OVERCURRENT, DeviceFunction.DIRECTIONAL), f"13{method}")
     load_mva = mva * complex(math.cos(math.radians(_AUXILIARY_DEG)), math.sin(math.radians(_AUXILIARY_DEG)))
@@ -192,12 +179,12 @@ def auxiliary_point(row: PlantRow, kv: float, winding: str = "") -> OptionPoint:
 
 def generation_point(row: PlantRow, place: Place) -> OptionPoint:
     """Every option of Table 1 but 13. Raises LacksData."""
-    if not row.generation:
-        raise _lacking(f"{TITLE} needs `generation`", "Write synchronous, asynchronous or mixed: none is assumed.")
+    require(row, "generation")
     at_bus = place is not Place.HIGH_SIDE
     # A study is of the row's own side. A relay's windings on the other side take the plain option.
     method = row.prc_025_method if at_bus == row.on_generator_bus else "a"
-    _needed(row, *_columns_needed(row.generation, at_bus))
+    require(row, *_columns_needed(row.generation, at_bus))
+    plausible.check_plant(row)
     steps: list[str] = []
     nominal_kv = _generator_bus_kv(row, steps) if at_bus else (row.kv or 0.0)
     load = _plant_load(row, at_bus, method, nominal_kv, steps)
@@ -231,10 +218,7 @@ def _columns_needed(generation: str, at_bus: bool) -> list[str]:
 
 def _generator_bus_kv(row: PlantRow, steps: list[str]) -> float:
     """Table 1's generator bus voltage: the system's nominal voltage through the step-up's turns ratio."""
-    system_kv = row.kv or 0.0
-    if abs(system_kv / (row.gsu_high_kv or system_kv) - 1) > _WIDEST_TAP:
-        message = f"`kv` is {row.kv:g}, which a step-up winding of {row.gsu_high_kv:g} kV cannot be connected to"
-        raise _lacking(message, "Write the transmission system's voltage in `kv`, and check `gsu_high_kv`.")
+    plausible.check_step_up_voltages(row, *needed(row, "kv", "gsu_high_kv", "gsu_low_kv"))
     bus_kv = row.generator_kv or 0.0
     steps.append(f"Vg = {row.kv:g} × {row.gsu_low_kv:g} / {row.gsu_high_kv:g} = {figure(bus_kv)} kV")
     return bus_kv
@@ -248,11 +232,10 @@ class _PlantLoad(NamedTuple):
 
 def _plant_load(row: PlantRow, at_bus: bool, method: str, nominal_kv: float, steps: list[str]) -> _PlantLoad:
     """The load of all the plant's generation. A mixed plant's is the sum of its two kinds, each with its margin."""
-    total_mva = row.generation_mva or 0.0
     if row.generation == "asynchronous":
-        return _asynchronous_load(row, total_mva, steps)
-    asynchronous_mva = (row.asynchronous_mva or 0.0) if row.generation == "mixed" else 0.0
-    synchronous = _synchronous_load(row, total_mva - asynchronous_mva, at_bus, method, nominal_kv, steps)
+        return _asynchronous_load(row, row.generation_mva or 0.0, steps)
+    asynchronous_mva = row.asynchronous_mva or 0.0
+    synchronous = _synchronous_load(row, row.synchronous_mva, at_bus, method, nominal_kv, steps)
     if not asynchronous_mva:
         if row.added_mvar:
             steps.append("`added_mvar` counts only for asynchronous generation")
@@ -295,12 +278,9 @@ def _synchronous_load(
 
 
 def _simulated_pu_and_mvar(row: PlantRow, nominal_kv: float) -> tuple[float, float]:
-    simulated_kv, simulated_mvar = _needed(row, "simulated_kv", "simulated_mvar")
-    voltage_pu = simulated_kv / nominal_kv
-    if not _LEAST_SIMULATED_PU <= voltage_pu <= _GREATEST_SIMULATED_PU:
-        message = f"`simulated_kv` is {figure(voltage_pu, 3)} pu of the relay's {figure(nominal_kv, 4)} kV"
-        raise _lacking(message, "Give the simulated voltage at the relay, in kV from line to line.")
-    return voltage_pu, simulated_mvar
+    simulated_kv, simulated_mvar = needed(row, "simulated_kv", "simulated_mvar")
+    plausible.check_simulation(row, simulated_kv, simulated_mvar, nominal_kv)
+    return simulated_kv / nominal_kv, simulated_mvar
 
 
 def _calculated_pu(row: PlantRow, rated_mw: float, reported_mw: float, steps: list[str]) -> float:
@@ -309,14 +289,16 @@ def _calculated_pu(row: PlantRow, rated_mw: float, reported_mw: float, steps: li
     In per unit of the rated MW, with a load of p + jq and a reactance X, that voltage V solves
     V⁴ − bV² + X²(p² + q²) = 0, where b = 0.85² + 2qX. The higher root is the stable one.
     """
-    impedance_pct, base_mva = _needed(row, "impedance_pct", "base_mva")
+    impedance_pct, base_mva = needed(row, "impedance_pct", "base_mva")
+    plausible.check_step_up_reactance(row, impedance_pct, base_mva)
     x_pu = impedance_pct / 100 * rated_mw / base_mva
     p_pu, q_pu = reported_mw / rated_mw, _BUS_MVAR_PER_MW
     b = _SYSTEM_PU**2 + 2 * q_pu * x_pu
     discriminant = b**2 - 4 * x_pu**2 * (p_pu**2 + q_pu**2)
     if discriminant < 0:
         message = f"no generator voltage sends this load through a step-up of {impedance_pct:g}% on {base_mva:g} MVA"
-        raise _lacking(message, "Check `impedance_pct` and `base_mva`.")
+        suspects = ("impedance_pct", "base_mva", "reported_mw", "power_factor")
+        raise untrue(message, "Check `impedance_pct` and `base_mva`.", *suspects)
     voltage_pu = math.sqrt((b + math.sqrt(discriminant)) / 2)
     reactance = f"{impedance_pct:g}% × {figure(rated_mw)} / {base_mva:g} = {figure(x_pu)}"
     steps += (

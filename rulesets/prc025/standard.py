@@ -7,8 +7,9 @@ from datetime import date
 from typing import NamedTuple
 
 from relaylint.model.errors import InputProblem
+from relaylint.model.exclusions import Exclusion, ExclusionKind
 from relaylint.model.facility import Facility
-from relaylint.model.figures import GroupResult
+from relaylint.model.figures import ElementResult, GroupResult
 from relaylint.model.results import Assessment, Audit, Finding
 from relaylint.model.ruleset import Requirement, Ruleset, Scope, Severity
 from relaylint.model.standard import Case, Cell, OtherRelays, ReportTable
@@ -17,12 +18,17 @@ from ..common.assessing import assessment, limiting_element
 from ..common.judged import headroom
 from ..common.verdicts import rule_findings
 from ..registry import StandardFamily
-from .columns import PlantRow
+from .columns import NAME, TITLE, PlantRow
+from .empty_cells import with_other_answers
 from .group import PlantGroup, PlantYardstick
-from .options import NAME, TITLE, contradictions
+from .options import NOT_THE_LOW_SIDE, Place, contradictions
 from .places import sides_of
+from .plausible import low_output_warnings
 from .rules import voltage_control
 
+_ON_CLOSING = Exclusion(
+    ExclusionKind.OUTSIDE_TEST, f"it trips only on closing, and Table 1 of {TITLE} lists no switch-on-to-fault"
+)
 _OPTION_COLUMNS = (
     *("Circuit", "Station", "Relay", "Type", "Generation"),
     *("Option", "Test kV", "Angle (deg)", "Required (A)", "Limit (A)", "Verdict"),
@@ -54,8 +60,14 @@ class GeneratorLoadability(NamedTuple):
         yield ReportTable(f"{TITLE} options", note, _OPTION_COLUMNS, list(_option_rows(audit)))
 
     def assess(self, case: Case, circuit: OtherRelays) -> Assessment:
+        return with_other_answers(case, self._assess_sides)
+
+    def _assess_sides(self, case: Case) -> Assessment:
         row = PlantRow.of(case.facility)
-        sides = [_side(PlantYardstick(case, side, self.margin_pct)) for side in sides_of(row, case.groups.values())]
+        covered = [side for side in sides_of(row, case.groups.values()) if side.place is not Place.AUXILIARY_LOW_SIDE]
+        if not covered:
+            return case.blank._replace(scope=Scope(False, NOT_THE_LOW_SIDE))
+        sides = [_side(PlantYardstick(case, side, self.margin_pct)) for side in covered]
         findings: list[Finding] = []
         groups: list[GroupResult] = []
         for side in sides:
@@ -64,7 +76,7 @@ class GeneratorLoadability(NamedTuple):
         tightest = min(sides, key=lambda side: headroom(side.limit) if side.limit else math.inf)
         return tightest._replace(
             scope=_scope(row),
-            findings=(*findings, *_unknown_names(case, row)),
+            findings=(*findings, *_unknown_names(case, row), *low_output_warnings(row)),
             groups=tuple(groups),
             may_trip_lower=any(side.may_trip_lower or not side.requirement for side in sides),
         )
@@ -114,16 +126,26 @@ def _requirement(yardstick: PlantYardstick, groups: Sequence[PlantGroup]) -> Req
 def _own_part(judged: PlantGroup, result: GroupResult) -> GroupResult:
     """A group's evidence without the elements of other sides, which have evidence of their own."""
 
-    def is_here(winding: str) -> bool:
-        return judged.yardstick.is_here(judged.group, winding)
+    def is_shown(winding: str) -> bool:
+        return judged.yardstick.is_shown_here(judged.group, winding)
 
-    elements = voltage_control.evidence(judged, result.elements)
+    elements = voltage_control.evidence(judged, list(_with_closing_left_out(judged, result.elements)))
     return result._replace(
-        elements=tuple(evidence for evidence in elements if is_here(evidence.element.winding)),
-        requirements=tuple((name, required) for name, required in result.requirements if is_here(name)),
-        windings=tuple(winding for winding in result.windings if is_here(winding.name)),
+        elements=tuple(evidence for evidence in elements if is_shown(evidence.element.winding)),
+        requirements=tuple(
+            (name, required) for name, required in result.requirements if judged.yardstick.is_here(judged.group, name)
+        ),
+        windings=tuple(winding for winding in result.windings if is_shown(winding.name)),
         assumptions=(*result.assumptions, *judged.yardstick.assumptions),
     )
+
+
+def _with_closing_left_out(judged: PlantGroup, results: Sequence[ElementResult]) -> Iterator[ElementResult]:
+    only_on_closing = judged.tripping_only_on_closing()
+    for result in results:
+        if result.element.key in only_on_closing:
+            result = result._replace(reason=str(_ON_CLOSING), exclusions=(_ON_CLOSING,))
+        yield result
 
 
 def _unknown_names(case: Case, row: PlantRow) -> Iterator[Finding]:

@@ -12,11 +12,10 @@ from relaylint.model.regions import mho, phase_deg, polar
 from ..common.calculator.calculation import CalculatedFigure, Calculation
 from ..common.calculator.options import OHM, RATIOS, columns_as_options, format_option, options_read_by
 from ..common.calculator.output import print_result
-from .columns import SwingRow
+from .columns import NAME, TITLE, SwingRow
 from .evidence import system_steps
-from .judged import TITLE
-from .standard import NAME, system_of
 from .swings import System, least_angle_deg
+from .systems import systems_of
 
 _COLUMNS = {**COMMON, **declared_by(SwingRow)}
 _READERS = {
@@ -32,6 +31,7 @@ _SYSTEM = (
     "line_x_ohm",
     "remote_source_r_ohm",
     "remote_source_x_ohm",
+    "capacitor_x_ohm",
     "swing_angle_deg",
 )
 _ZONE = {"mta_deg": "A forward mho's maximum torque angle. Default: the line's.", "reach_ohm": "Its primary reach."}
@@ -61,18 +61,24 @@ def swing(**values: Any) -> None:
     relaylint calc swing --kv 230 --source-x-ohm 10 --line-x-ohm 20 --remote-source-x-ohm 20
     """
     with columns_as_options():
-        system = system_of(SwingRow(**{name: values[name] for name in _SYSTEM if values[name] is not None}))
-    mta_deg = values["mta_deg"] or phase_deg(system.line_ohm or system.total_ohm)
+        systems = systems_of(SwingRow(**{name: values[name] for name in _SYSTEM if values[name] is not None}))
+    system = systems[-1]  # The line's own angle is that without a capacitor.
+    mta_deg = values["mta_deg"] or phase_deg(system.line_ohm)
+    current_a = max(state.current_a for state in systems)
+    reach_ohm = min(greatest_reach_ohm(state, mta_deg) for state in systems)
     figures = [
-        CalculatedFigure("swing_current_a", "a fast pickup must be above", system.current_a, "A"),
-        CalculatedFigure(
-            "reach_ohm", f"greatest mho reach at {mta_deg:.1f}°", greatest_reach_ohm(system, mta_deg), "ohm"
-        ),
+        CalculatedFigure("swing_current_a", "a fast pickup must be above", current_a, "A"),
+        CalculatedFigure("reach_ohm", f"greatest mho reach at {mta_deg:.1f}°", reach_ohm, "ohm"),
     ]
     if values["reach_ohm"]:
-        angle_deg = least_angle_deg(system, mho(polar(values["reach_ohm"], mta_deg)))
+        angle_deg = min(least_angle_deg(state, mho(polar(values["reach_ohm"], mta_deg))) for state in systems)
         figures.append(CalculatedFigure("trip_angle_deg", "the mho trips from a separation of", angle_deg, "deg"))
         figures.append(
             CalculatedFigure("margin_deg", f"margin to {system.angle_deg:g}°", angle_deg - system.angle_deg, "deg")
         )
-    print_result(Calculation(f"{TITLE} Attachment B", tuple(system_steps(system)), tuple(figures)), values, NAME)
+    steps: list[str] = []
+    for state in systems:
+        if state.capacitor_state:
+            steps.append(f"{state.capacitor_state}:")
+        steps += system_steps(state)
+    print_result(Calculation(f"{TITLE} Attachment B", tuple(steps), tuple(figures)), values, NAME)

@@ -9,6 +9,8 @@ from relaylint.files.notation import Notation
 from relaylint.files.quantities import Quantity
 from relaylint.model.facility import Facility
 
+NAME, TITLE = "prc-026-2", "PRC-026-2"
+
 
 def _read_keys(text: str, notation: Notation) -> tuple[str, ...]:
     """An element's key may hold spaces."""
@@ -21,3 +23,6 @@ class SwingRow(Facility):
         Quantity("deg", units.DEGREES, 30, 120).read, "A separation under 120° that a study supports."
     )
     pilot_zones = Column(_read_keys, "The zones that a pilot scheme trips, or none, if the export does not tell.", ())
+    capacitor_x_ohm = number(
+        Quantity("ohm", units.OHMS, 0, 5000).read, "The series capacitors' reactance, primary; 0 if none is in service."
+    )

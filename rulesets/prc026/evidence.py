@@ -66,12 +66,12 @@ def _guesses(judged: SwingGroup) -> Iterator[Assumption]:
     group = judged.group
     if empty := [f"`{name}`" for name in _RESISTANCES if getattr(judged.facility, name) is None]:
         words = f"a resistance of 0 is taken for {listed(empty)}, which the row leaves empty"
-        yield Assumption(AssumptionKind.FOR_RELAY, words)
+        yield Assumption(AssumptionKind.EMPTY_RESISTANCE, words)
     words = f"15 cycles are taken as {duration(judged.swing_trips.fast_s)}, at {1 / group.cycle_s:.0f} Hz"
     yield Assumption(AssumptionKind.MEANING, words)
     if group.swing_supervision.elements or group.swing_supervision.bits:
         words = "swing blocking is taken to notice every swing: no verdict rests on its timers or current detector"
-        yield Assumption(AssumptionKind.FOR_RELAY, words)
+        yield Assumption(AssumptionKind.SWINGS_NOTICED, words)
 
 
 def _element_result(judged: SwingGroup, element: Element) -> ElementResult:

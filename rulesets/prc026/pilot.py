@@ -3,7 +3,9 @@
 from collections.abc import Collection, Iterable
 
 from relaylint.model.logic import Pickup
+from relaylint.model.questions import RELAY_MARK, Question, value_question
 from relaylint.model.relay import ElementKind, Group, PathKind, TripPath
+from relaylint.model.words import listed
 
 NO_ZONES = "NONE"
 
@@ -26,6 +28,16 @@ def candidates(group: Group) -> set[str]:
     """The upper-case keys of the zones that a scheme may trip. It uses a reverse zone only to block."""
     aims = ((key, group.elements[key].reach) for key in zone_keys(group))
     return {key.upper() for key, aim in aims if aim and not aim.reverse}
+
+
+def zones_question(groups: Iterable[Group]) -> Question:
+    keys: list[str] = []
+    for group in groups:
+        keys += zone_keys(group)
+    text = f"Which zones of {RELAY_MARK} does a pilot scheme trip? Give their keys with commas between, or none."
+    if keys:
+        text += f" The relay has {listed(dict.fromkeys(keys))}."
+    return value_question("pilot_zones", text=text)
 
 
 def unknown_names(names: Iterable[str], groups: Iterable[Group]) -> list[str]:

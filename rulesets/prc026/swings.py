@@ -39,6 +39,8 @@ class System(NamedTuple):
     line_ohm: complex
     remote_ohm: complex
     angle_deg: float = USUAL_ANGLE_DEG
+    capacitor_state: str = ""
+    """For a compensated line, a phrase such as `with the series capacitor bypassed`."""
 
     @property
     def total_ohm(self) -> complex:

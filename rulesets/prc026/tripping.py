@@ -9,10 +9,10 @@ from typing import NamedTuple
 from relaylint.engine.analysis import GroupAnalysis, Trips
 from relaylint.engine.geometry import Solution
 from relaylint.engine.load import Load, Measure, RegionQuery
-from relaylint.engine.trips import Conditions, Trip
+from relaylint.engine.trips import Conditions, PossibleTrip, Trip
 from relaylint.model.logic import TRUE, And, Check, Expr, Fixed, Pickup, Signal
 from relaylint.model.regions import AllOf, AnyOf, CurrentAbove, Outside, Positive, Region, Shape, VoltageAbove, shapes
-from relaylint.model.relay import Element, ElementKind, Group
+from relaylint.model.relay import Element, ElementKind, Group, PathKind, TripPath
 from relaylint.model.settings import Cause, Doubt
 
 from .swings import EVERYWHERE, FAST_CYCLES, NOWHERE, SOURCE_PU, System, contains, patches
@@ -23,9 +23,12 @@ BLOCKED = Fixed(False, "swing blocking supervises it")
 _MOST_FORMULAS = 6
 _TOO_MANY_FORMULAS = Doubt(
     Cause.UNSUPPORTED_FUNCTION,
-    f"the trip logic rests on more than {_MOST_FORMULAS} formulas, too many to follow through a swing",
-    "State the bits that they drive in [[bits]].",
+    f"the trip logic rests on more than {_MOST_FORMULAS} formulas or zones at another bus, "
+    "too many to follow through a swing",
+    "Enter the relay's phase elements in an element table.",
 )
+_SAME_VOLTAGE = 0.2
+"""The share by which a winding's set voltage may differ from the row's, and still be the same bus."""
 
 
 class SwingTrip(NamedTuple):
@@ -36,6 +39,7 @@ class SwingTrip(NamedTuple):
     """False if it rests on a delay that is not known."""
     load: Load
     """That under which the trip was found, for tracing it."""
+    system: System
 
 
 def _measure_at_point(inside: Mapping[int, bool], query: RegionQuery) -> Solution:
@@ -45,14 +49,18 @@ def _measure_at_point(inside: Mapping[int, bool], query: RegionQuery) -> Solutio
     return query.under_load(_decided(query.region, inside))
 
 
+def _measure_load(query: RegionQuery) -> Solution:
+    return query.under_load(query.region)
+
+
 def _decided(region: Region, inside: Mapping[int, bool]) -> Region:
+    if id(region) in inside:
+        return EVERYWHERE if inside[id(region)] else NOWHERE
     if isinstance(region, AllOf | AnyOf):
         return type(region)(tuple(_decided(part, inside) for part in region.parts))
     if isinstance(region, Outside):
         return Outside(_decided(region.part, inside))
-    if id(region) not in inside:
-        return region
-    return EVERYWHERE if inside[id(region)] else NOWHERE
+    return region
 
 
 def _with_detectors_up(supervision: Expr) -> Expr:
@@ -83,87 +91,141 @@ def is_plain_overcurrent(element: Element) -> bool:
     return isinstance(element.region, CurrentAbove)
 
 
+def is_at_another_bus(analysis: GroupAnalysis, winding: str, system: System) -> bool:
+    """Whether a current input of a relay with several measures at another voltage than the system's ohms are for."""
+    own_kv = analysis.kv(winding) or system.kv
+    return len(analysis.group.windings) > 1 and abs(own_kv / system.kv - 1) > _SAME_VOLTAGE
+
+
+def _drawn_shapes(region: Region) -> list[Shape]:
+    """The shapes of a region that lie in the impedance plane."""
+    return [shape for shape in shapes(region) if not isinstance(shape, CurrentAbove | VoltageAbove | Positive)]
+
+
 class SwingTrips:
     """Runs a group's logic at every point of a swing that it can tell apart, and keeps the trips that are fast."""
 
-    def __init__(self, analysis: GroupAnalysis, system: System) -> None:
+    def __init__(self, analysis: GroupAnalysis, systems: Sequence[System], outputs: Sequence[TripPath] = ()) -> None:
+        """Each element gets its worst trip in any of `systems`. `outputs` are followed in place of the trip paths."""
         self._analysis = analysis
-        self._system = system
+        self._paths = outputs or [path for path in analysis.trip_paths if path.kind is not PathKind.SOTF]
+        self._keeps_doubted_trips = bool(outputs)
         self.fast_s = FAST_CYCLES * analysis.group.cycle_s
         self.zones: dict[str, SwingTrip] = {}
         """For each zone that can trip fast between the two ratios: its trip at the least angle."""
         self.overcurrent: dict[str, SwingTrip] = {}
-        """For each overcurrent element that can trip fast in a stable swing: its trip at the least current."""
+        """For each overcurrent element that can trip fast in a stable swing: its trip with the least margin."""
+        self.failing: dict[str, list[Trip]] = {}
+        """For each element that a stable swing trips fast: every such trip."""
         self.doubts: dict[Doubt, None] = {}
         self.slow: dict[str, float] = {}
         """The least delay of each element that has a way to trip in 15 cycles or more."""
-        self._follow_swings()
+        for system in systems:
+            self._follow_swings(system)
 
-    def _follow_swings(self) -> None:
-        outcome = self._analysis.trips_under(EARLIER_LOAD).outcome
-        regions = [self._analysis.group.elements[key].region for key in sorted(outcome.elements)]
-        regions += [check.region for check in outcome.checks]
-        read: list[Shape] = []
-        for region in regions:
-            read += shapes(region)
-        drawn = [shape for shape in read if not isinstance(shape, CurrentAbove | VoltageAbove | Positive)]
-        # What a formula makes of a swing is not worked out: it is taken in both states.
-        formulas = [id(shape) for shape in read if isinstance(shape, Positive)]
-        if len(formulas) > _MOST_FORMULAS:
+    def current_a(self, element: Element, system: System) -> float:
+        """The current of a stable swing, in the amperes of an element's winding."""
+        return system.current_a * system.kv / (self._analysis.kv(element.winding) or system.kv)
+
+    def _follow_swings(self, system: System) -> None:
+        outcome = self._analysis.trips_measuring(EARLIER_LOAD, _measure_load, self._paths).outcome
+        measured: list[Element | Check] = [self._analysis.group.elements[key] for key in sorted(outcome.elements)]
+        drawn, unfollowed = self._sorted_regions([*measured, *outcome.checks], system)
+        if len(unfollowed) > _MOST_FORMULAS:
             self.doubts[_TOO_MANY_FORMULAS] = None
             return
-        voltages_pu = [None, *self._dips_pu(outcome.checks)]
-        timed = EARLIER_LOAD._replace(timed_at_ka_kv=self._system.current_a * self._system.kv / 1000)
-        for angle_deg, inside in self._distinct_points(drawn):
-            for check_pu, states in product(voltages_pu, product((True, False), repeat=len(formulas))):
-                measure = partial(_measure_at_point, inside | dict(zip(formulas, states, strict=True)))
-                self._run_logic(angle_deg, timed._replace(check_pu=check_pu), measure)
+        voltages_pu = [None, *self._dips_pu(outcome.checks, system)]
+        timed = EARLIER_LOAD._replace(timed_at_ka_kv=system.current_a * system.kv / 1000)
+        for angle_deg, inside in _distinct_points(system, drawn):
+            for check_pu, states in product(voltages_pu, product((True, False), repeat=len(unfollowed))):
+                measure = partial(_measure_at_point, inside | dict(zip(map(id, unfollowed), states, strict=True)))
+                self._run_logic(system, angle_deg, timed._replace(check_pu=check_pu), measure)
 
-    def _dips_pu(self, checks: Sequence[Check]) -> list[float]:
+    def _sorted_regions(self, measured: Sequence[Element | Check], system: System) -> tuple[list[Shape], list[Region]]:
+        """The shapes that a swing is followed through, and the regions that are taken in both states instead.
+
+        Those are the formulas, and the zones at another bus, from which the swing looks different.
+        """
+        drawn: list[Shape] = []
+        unfollowed: list[Region] = []
+        for measurement in measured:
+            own_shapes = _drawn_shapes(measurement.region)
+            if own_shapes and is_at_another_bus(self._analysis, measurement.winding, system):
+                unfollowed.append(measurement.region)
+                continue
+            drawn += own_shapes
+            unfollowed += [shape for shape in shapes(measurement.region) if isinstance(shape, Positive)]
+        return drawn, unfollowed
+
+    def _dips_pu(self, checks: Sequence[Check], system: System) -> list[float]:
         """A voltage just under each level that the logic checks."""
         levels_pu = set()
         for check in checks:
-            kv = self._analysis.kv(check.winding) or self._system.kv
+            kv = self._analysis.kv(check.winding) or system.kv
             for shape in shapes(check.region):
                 if isinstance(shape, VoltageAbove):
                     levels_pu.add(shape.level_v / 1000 / kv * (1 - 1e-6))
         return sorted(levels_pu)
 
-    def _distinct_points(self, drawn: Sequence[Shape]) -> Iterator[tuple[float, dict[int, bool]]]:
-        """Each different set of shapes that a swing can be inside, with the least angle at which it is."""
-        seen = set()
-        for angle_deg, ohm in patches(self._system, drawn):
-            states = tuple(contains(shape, ohm) for shape in drawn)
-            if states not in seen:
-                seen.add(states)
-                yield angle_deg, dict(zip(map(id, drawn), states, strict=True))
-
-    def _run_logic(self, angle_deg: float, conditions: Conditions, measure: Measure) -> None:
-        trips = self._analysis.trips_measuring(conditions, measure)
-        load = trips.load
-        if fast_doubts := [possible.doubt for possible in trips.possible if self._is_fast(possible.delay_s)]:
-            if angle_deg < self._system.angle_deg:
-                self.doubts |= dict.fromkeys(fast_doubts)
-            trips = self._analysis.trips_measuring(conditions._replace(certain=True), measure)
+    def _run_logic(self, system: System, angle_deg: float, conditions: Conditions, measure: Measure) -> None:
+        trips = self._analysis.trips_measuring(conditions, measure, self._paths)
+        fast_possible = [possible for possible in trips.possible if self._is_fast(possible.delay_s)]
+        if fast_possible and not self._keeps_doubted_trips:
+            if angle_deg < system.angle_deg:
+                doubts = [possible.doubt for possible in fast_possible if self._can_fail(possible, trips, system)]
+                self.doubts |= dict.fromkeys(doubts)
+            trips = self._analysis.trips_measuring(conditions._replace(certain=True), measure, self._paths)
         for trip in _in_service(trips):
             is_timed = trips.seconds(trip, math.inf) is not None
-            self._note(SwingTrip(trip, angle_deg, is_timed, load), is_at_full_voltage=conditions.check_pu is None)
+            found = SwingTrip(trip, angle_deg, is_timed, trips.load, system)
+            self._note(found, is_at_full_voltage=conditions.check_pu is None)
+
+    def _can_fail(self, possible: PossibleTrip, trips: Trips, system: System) -> bool:
+        """False for a doubted trip that needs more current than the swing's. A zone's detector earns no such credit."""
+        if possible.lowest_a * trips.load.reference_kv <= system.current_a * system.kv * (1 + 1e-9):
+            return True
+        elements = self._analysis.group.elements
+        fast_keys = [trip.element for trip in _in_service(trips) if self._is_fast(trip.delay_s)]
+        return not all(is_plain_overcurrent(elements[key]) for key in fast_keys)
 
     def _note(self, found: SwingTrip, is_at_full_voltage: bool) -> None:
-        trip, elements = found.trip, self._analysis.group.elements
-        key = trip.element
+        trip = found.trip
+        element = self._analysis.group.elements[trip.element]
+        is_stable = found.angle_deg < found.system.angle_deg
         if not self._is_fast(trip.delay_s):
-            self.slow[key] = min(self.slow.get(key, math.inf), trip.delay_s)
-        elif elements[key].kind is not ElementKind.OVERCURRENT:
-            self.zones.setdefault(key, found)
-        elif found.angle_deg < self._system.angle_deg and is_at_full_voltage and is_plain_overcurrent(elements[key]):
-            detects_for_zone = any(elements[other].kind is not ElementKind.OVERCURRENT for other in trip.joined_to)
-            lowest = self.overcurrent.get(key, found)
-            if not detects_for_zone and trip.lowest_a <= lowest.trip.lowest_a:
-                self.overcurrent[key] = found
+            self.slow[element.key] = min(self.slow.get(element.key, math.inf), trip.delay_s)
+        elif element.kind is not ElementKind.OVERCURRENT:
+            if element.key not in self.zones or found.angle_deg < self.zones[element.key].angle_deg:
+                self.zones[element.key] = found
+            if is_stable:
+                self.failing.setdefault(element.key, []).append(trip)
+        elif is_stable and is_at_full_voltage and is_plain_overcurrent(element):
+            self._note_overcurrent(element, found)
+
+    def _note_overcurrent(self, element: Element, found: SwingTrip) -> None:
+        elements = self._analysis.group.elements
+        if any(elements[other].kind is not ElementKind.OVERCURRENT for other in found.trip.joined_to):
+            return  # It is a zone's fault detector.
+
+        def headroom(swing_trip: SwingTrip) -> float:
+            return swing_trip.trip.lowest_a / self.current_a(element, swing_trip.system)
+
+        self.overcurrent[element.key] = min(found, self.overcurrent.get(element.key, found), key=headroom)
+        if headroom(found) <= 1:
+            self.failing.setdefault(element.key, []).append(found.trip)
 
     def _is_fast(self, delay_s: float) -> bool:
         return delay_s < self.fast_s * (1 - 1e-6)
+
+
+def _distinct_points(system: System, drawn: Sequence[Shape]) -> Iterator[tuple[float, dict[int, bool]]]:
+    """Each different set of shapes that a swing can be inside, with the least angle at which it is."""
+    seen = set()
+    for angle_deg, ohm in patches(system, drawn):
+        states = tuple(contains(shape, ohm) for shape in drawn)
+        if states not in seen:
+            seen.add(states)
+            yield angle_deg, dict(zip(map(id, drawn), states, strict=True))
 
 
 def _in_service(trips: Trips) -> Iterator[Trip]:

@@ -14,7 +14,8 @@ from relaylint.model.settings import Parameter, Role
 from ..common.arming import arming_questions
 from ..common.findings import finding_on
 from ..registry import severity_of
-from .judged import TITLE, SwingGroup
+from .columns import TITLE
+from .judged import SwingGroup
 from .tripping import SwingTrip
 
 _EXEMPTIONS = "swing blocking, or a delay of 15 cycles or more, exempts it"
@@ -33,13 +34,15 @@ def swing_violation(
         margin=margin,
         labels=tuple(labels),
         advice=(_EXEMPTIONS,),
-        questions=arming_questions(judged, [found.trip], message),
+        questions=arming_questions(judged, [found.trip, *judged.swing_trips.failing.get(element.key, ())], message),
     )
     judged.case.request_advice(finding, partial(_advice, judged, element, margin))
     return finding
 
 
 def _guesses(judged: SwingGroup, element: Element, found: SwingTrip) -> Iterator[str]:
+    if found.system.capacitor_state:
+        yield f"it fares worse {found.system.capacitor_state}"
     if not found.is_timed:
         yield "its delay is not known, so it is taken to trip in under 15 cycles"
     if found.trip.approximation:

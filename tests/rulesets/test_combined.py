@@ -9,6 +9,7 @@ from relaylint.model.results import Finding
 from relaylint.model.ruleset import Margin, Ruleset, Scope, Severity
 from support.cli import check, run
 from support.project import finding, judged, raised, stage
+from support.questions import asked
 
 BOTH = 'rulesets = ["prc-023-6", "slow"]\n'
 
@@ -80,7 +81,7 @@ def test_the_last_loadability_ruleset_wins_and_the_flag_overrides_the_configurat
     assert (result["ruleset"], result["rulesets"]) == ("prc-023-6", ["slow", "prc-023-6"])
 
 
-@pytest.mark.parametrize("kind", ["generator", "step-up", "auxiliary", "generator-tie"])
+@pytest.mark.parametrize("kind", ["generator", "collector", "step-up", "auxiliary", "generator-tie"])
 def test_a_plant_is_undetermined_without_its_standard(tmp_path, kind):
     relay = judged(tmp_path, ([stage(9000)], {"rating_a": 1000, "type": kind}))
     assert (relay["verdict"], raised(relay)) == ("undetermined", {("missing-ruleset", "error")})
@@ -101,3 +102,20 @@ def test_a_users_words_do_not_choose_the_clause(tmp_path, reason):
     judged(tmp_path, ([stage(900)], {"rating_a": 1000}), config=config)
     run(tmp_path, "report", "-o", "report.html")
     assert f"{reason} (Attachment A, 2.5)" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("config", ["", BOTH])
+def test_a_line_that_is_listed_for_swings_asks_for_its_standard(tmp_path, config):
+    """Out of PRC-023's scope, the stage that trips on load is only a warning."""
+    row = {
+        "kv": 69,
+        "rating_a": 1000,
+        "prc_026": "yes",
+        "source_x_ohm": 10,
+        "line_x_ohm": 20,
+        "remote_source_x_ohm": 20,
+    }
+    relay = judged(tmp_path, ([stage(900)], row), config=config)
+    assert relay["verdict"] == "undetermined"
+    assert raised(relay) == {("missing-ruleset", "error"), ("overcurrent-pickup", "warning")}
+    assert asked(tmp_path, "ruleset")["subject"] == "prc-026-2"

@@ -150,7 +150,7 @@ def test_a_load_area_for_lines_gives_no_cover_and_a_wider_one_is_suggested(tmp_p
 
 
 def test_the_measured_current_of_an_auxiliary_transformer(tmp_path):
-    row = {"type": "auxiliary", "kv": 22, "low_kv": 4.16, "side": "low", "prc_025_method": "b", "measured_a": 2000}
+    row = {"type": "auxiliary", "kv": 22, "low_kv": 4.16, "prc_025_method": "b", "measured_a": 2000}
     relay = plant(tmp_path, row, stage(2990), zone(900))
     assert (relay["criterion"], relay["required_a"]) == ("13b", pytest.approx(3000))
     assert raised(relay) == {("overcurrent-pickup", "error")}

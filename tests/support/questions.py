@@ -29,3 +29,14 @@ def answer(folder, question, value, *args):
 
 def files_in(folder):
     return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def answer_from(folder, truth):
+    """Answers each deciding `value` question from a row that is true, until none is left. Gives the columns asked."""
+    columns = []
+    while deciding := [question for question in questions(folder) if question["decides"]]:
+        column = deciding[0]["subject"]
+        assert column not in columns, f"{column} is asked again"
+        columns.append(column)
+        answer(folder, deciding[0], str(truth[column]))
+    return columns

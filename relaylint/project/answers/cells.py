@@ -14,7 +14,9 @@ from .given import CheckedAnswer, ProjectFiles
 
 def record_value(answer: CheckedAnswer, files: ProjectFiles) -> None:
     column = _column_for_unit(answer.question.question.subject, answer.value)
-    files.table.require_readable(column, answer.value)
+    is_offered = any(choice.value == answer.value for choice in answer.question.question.choices)
+    if not is_offered:  # One of the question's own choices may be to clear the cell.
+        files.table.require_readable(column, answer.value)
     for relay, _ in answer.relays:
         files.rows.set_cell(relay, column, answer.value)
 

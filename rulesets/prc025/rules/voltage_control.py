@@ -15,9 +15,10 @@ from relaylint.model.words import figure
 
 from ...common.findings import finding_at
 from ...registry import severity_of
+from ..columns import TITLE
 from ..controlled import Control, controls, under
 from ..group import PlantGroup
-from ..options import CONTROL_PU, TITLE, DeviceFunction, OptionPoint, Place
+from ..options import CONTROL_PU, DeviceFunction, OptionPoint, Place
 
 NAME = "voltage-control"
 SEVERITY = severity_of(NAME)

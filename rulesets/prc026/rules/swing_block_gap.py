@@ -20,7 +20,7 @@ def check(judged: SwingGroup) -> Iterator[Finding]:
         return
     outer = group.elements[group.swing.outer]
     for zone in _exempt_zones(judged):
-        gap_deg = least_angle_deg(system, zone.region, outside=outer.region)
+        gap_deg = min(least_angle_deg(state, zone.region, outside=outer.region) for state in judged.systems)
         if gap_deg < system.angle_deg:
             message = (
                 f"a stable swing enters {zone.label} at {gap_deg:.1f}°, outside the {outer.label} that is to block it"

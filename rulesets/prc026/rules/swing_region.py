@@ -11,12 +11,10 @@ from relaylint.model.words import duration, figure
 
 from ...common.findings import main_setting
 from ..judged import SwingGroup
-from ..tripping import SwingTrip
+from ..tripping import SwingTrip, is_at_another_bus
 from ..violations import swing_violation
 
 NAME = "swing-region"
-_SAME_VOLTAGE = 0.2
-"""The share by which a winding's set voltage may differ from the row's, and still be the same bus."""
 
 
 def check(judged: SwingGroup) -> Iterator[Finding]:
@@ -29,17 +27,23 @@ def check(judged: SwingGroup) -> Iterator[Finding]:
 
 
 def _why_not_judged(judged: SwingGroup, zone: Element) -> Doubt | None:
-    row_kv = judged.system.kv
-    own_kv = judged.kv(zone.winding) or row_kv
-    if len(judged.group.windings) > 1 and abs(own_kv / row_kv - 1) > _SAME_VOLTAGE:
-        message = f"{zone.label} measures at {figure(own_kv)} kV, and the row's impedances are for {figure(row_kv)} kV"
-        remedy = "Give the row the `side` and the impedances of the bus at which the zone measures."
-        return Doubt(Cause.MISSING_DATA, message, remedy, main_setting(zone))
+    if is_at_another_bus(judged, zone.winding, judged.system):
+        return _at_another_bus(judged, zone)
     if any(isinstance(shape, Positive) for shape in shapes(zone.region)):
         message = f"{zone.label} trips in under 15 cycles by a formula, which is not followed through a swing"
-        remedy = "Delay it by 15 cycles or more, supervise it by swing blocking, or judge it by hand and waive this."
+        remedy = "Enter the relay in an element table, with the zone that the formula describes."
         return Doubt(Cause.UNSUPPORTED_FUNCTION, message, remedy, main_setting(zone))
     return None
+
+
+def _at_another_bus(judged: SwingGroup, zone: Element) -> Doubt:
+    own_kv, row_kv = figure(judged.kv(zone.winding) or 0.0), figure(judged.system.kv)
+    message = f"{zone.label} measures at {own_kv} kV, and the row's impedances are for {row_kv} kV"
+    remedy = (
+        "Give the row the `side` and the impedances of the bus at which the zone measures. If the relay has zones at "
+        "both buses, enter each bus's elements in an element table of its own, with a row for each."
+    )
+    return Doubt(Cause.MISSING_DATA, message, remedy, main_setting(zone))
 
 
 def _too_large(judged: SwingGroup, zone: Element, found: SwingTrip) -> Finding:
