@@ -87,8 +87,6 @@ def check_simulation(row: PlantRow, simulated_kv: float, simulated_mvar: float, 
 
 def check_auxiliary_voltages(row: PlantRow, kv: float) -> None:
     """Raises LacksData. `kv` is that of the winding to be judged."""
-    if row.low_kv and row.low_kv >= kv:
-        raise untrue(f"`low_kv` is not below the high side's {kv:g} kV", "Check it and `kv`.", "kv", "low_kv")
     if row.gsu_high_kv and abs(kv / row.gsu_high_kv - 1) < 0.1:
         message = f"{kv:g} kV is the system's voltage, which may not be the auxiliary transformer's"
         remedy = "Write the transformer's own high side in `kv`. If it is fed at this voltage, empty `gsu_high_kv`."

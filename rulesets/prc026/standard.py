@@ -60,7 +60,7 @@ def _with_capacitor_note(result: GroupResult, systems: Sequence[System]) -> Grou
     if len(systems) == 1:
         return result
     states = " and ".join(system.capacitor_state for system in systems)
-    note = Assumption(AssumptionKind.AGAINST_RELAY, f"each element has the worse of its results {states}")
+    note = Assumption(AssumptionKind.AGAINST_RELAY, f"the line is judged {states}, and the worse result counts")
     return result._replace(assumptions=(*result.assumptions, note))
 
 

@@ -72,7 +72,6 @@ def test_a_collectors_relay_may_look_towards_the_turbines(tmp_path):
         (COLLECTOR, {"generation": "synchronous", "reported_mw": 25}),
         (AUXILIARY, {"kv": 345, "gsu_high_kv": 345}),
         (AUXILIARY | {"kv": 345, "gsu_high_kv": "n/a"}, {"gsu_high_kv": 345}),
-        (AUXILIARY, {"kv": 6.9, "low_kv": 22}),
         ({"type": "line", "rating_a": 1000, "generation": "n/a"}, {"generation": "synchronous"}),
     ],
 )
