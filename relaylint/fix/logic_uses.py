@@ -25,7 +25,9 @@ class GroupLogic:
         if element.key not in self._uses:
             by_name: dict[str, LogicUse] = {}
             for use in self._find_uses(self._sharing_setting(element)):
-                by_name.setdefault(use.name, use)
+                # An equation that initiates breaker failure is a trip path too, and must not pass for a plain one.
+                if use.name not in by_name or use.kind is UseKind.BREAKER_FAILURE:
+                    by_name[use.name] = use
             self._uses[element.key] = list(by_name.values())
         return self._uses[element.key]
 

@@ -199,6 +199,15 @@ def test_switch_on_to_fault_can_take_an_undervoltage_element(tmp_path):
     assert values["27P"] == pytest.approx(0.75 * 230_000 / 3**0.5 / 2000, abs=0.01)
 
 
+def test_a_400_series_relay_switches_its_undervoltage_element_on(tmp_path):
+    element = {"E27": "N", "27O1": "V1FIM", "27P1P1": "20.00", "27TC1": "1"}
+    sel(tmp_path, "421-4", {"50P1P": "3.00", "TRSOTF": "Z2P OR 50P1"} | element)
+    (found,) = (entry for entry in check(tmp_path)["findings"] if entry["rule"] == "sotf-fault-detector")
+    values = {entry["setting"]: entry["value"] for entry in found["suggestions"]}
+    assert values["TRSOTF"] == "Z2P OR 50P1 AND 271P1"
+    assert values["27P1P1"] == pytest.approx(0.75 * 230_000 / 3**0.5 / 2000, abs=0.01)
+
+
 def test_a_block_that_is_in_use_keeps_its_operand(tmp_path):
     fuse_failure = "SRC1 VT FUSE FAIL OP"
     result = ge_ur.audit(tmp_path, ge_ur.urs(ge_ur.zone(REACH="20.00 ohms", BLOCK=ge_ur.op(fuse_failure))))

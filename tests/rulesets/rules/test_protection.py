@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from support import sel
+from support import ge_ur, sel
 from support.cli import check, run
 from support.project import cos, finding, inverse, judged, lay_out, load_area, sin, stage, write_table, zone
 
@@ -159,3 +159,13 @@ def test_the_swing_timer_notices_the_fastest_slip(tmp_path, cycles, row, severit
 def test_the_slip_stands_beside_an_exemption_for_swing_blocking(tmp_path):
     swing_blocking(tmp_path, "2.500", prc_026="yes")
     assert "notices slips up to 1.05 Hz" in run(tmp_path, "show", "relay", "--ruleset", "prc-026-2").stdout
+
+
+def test_a_ge_relays_first_delay_is_its_swing_timer(tmp_path):
+    blinders = {"INNER_RGT_BLD": "10.20 ohms", "OUTER_RGT_BLD": "13.50 ohms", "FWD_RCA": "90 deg"}
+    timing = {"SHAPE": "1 (Quad Shape)", "MODE": "0 (Two Step)", "DELAY_1_PICKUP": "0.050 s"}
+    blinders |= {"INNER_LFT_BLD": "10.20 ohms", "OUTER_LFT_BLD": "13.50 ohms"}
+    ge_ur.write(tmp_path, ge_ur.urs(ge_ur.enable(ge_ur.SWING, **blinders, **timing)))
+    system = {"line_x_ohm": 78, "source_x_ohm": 12, "remote_source_x_ohm": 10, "max_slip_hz": 2}
+    write_table(tmp_path / "facilities.csv", [{"file": "relay.urs", "kv": 230, "rating_a": 500} | system])
+    assert f"up to {15.81 / 360 / 0.05:.3f} Hz" in finding(check(tmp_path), "swing-timer")["message"]
