@@ -94,7 +94,7 @@ def test_the_side_that_load_crosses_is_named_and_moved(tmp_path, text, setting, 
     finding = audit(tmp_path, text, **RATIOS)["findings"][0]
     assert finding["setting"] == setting
     assert written in text.split("\n")[finding["line"] - 1]
-    value = finding["suggestions"][0]["value"]
+    (value,) = (offer["value"] for offer in finding["suggestions"] if offer["setting"].endswith(setting))
     assert value == math.floor(greatest * 1000) / 1000
     for tried, verdict in ((value, "pass"), (value + 0.001, "fail")):
         assert audit(tmp_path, text, "--set", f"z2.{setting}={tried}", **RATIOS)["relays"][0]["verdict"] == verdict
