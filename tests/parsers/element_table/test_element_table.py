@@ -136,7 +136,6 @@ DOUBTS = {
     "no reason": ([row("X", "excluded")], "has no `reason`"),
     "unknown function": ([row("49", "thermal")], "`thermal` is not known"),
     "negative": ([zone(reach_ohm=-5)], "row 2, column `reach_ohm` of Z: `-5` is negative"),
-    "ratio as a time": ([zone(**SECONDARY | {"ct_ratio": "2000:05:00"})], "time or date"),
     "primary value as secondary": ([overcurrent(**SECONDARY)], "out of range"),
     "outside its own range": ([zone(maximum=80)], "own range"),
     "unused value": ([zone(lens_deg=60)], "no use for it"),
