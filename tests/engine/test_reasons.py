@@ -37,11 +37,11 @@ def test_a_doubt_names_the_element_that_it_decides(tmp_path):
     assert "it decides whether phase overcurrent 50P1 trips at 2,000 A" in said
 
 
-def test_a_finding_tells_its_history_and_offers_the_entry_that_disarms_it(tmp_path):
+def test_a_finding_tells_its_history_and_asks_about_the_bit_that_arms_it(tmp_path):
     logic = ["PCT01PU := 0", "PCT01DO := 600", "PCT01IN := TRIP"]
     said = checked(tmp_path, "411L", "TR=50P1 AND PCT01Q AND IN201; 50P1P=5.00; ESOTF=N", logic=logic)
     assert "just after a reclose, armed when IN201 is set" in said
-    assert 'bit = "IN201"\n      state = false' in said
+    assert "Can IN201 be asserted" in said
 
 
 def test_a_voltage_reset_that_is_too_high_is_pointed_out(tmp_path):
