@@ -5,6 +5,7 @@ F1 is 1, F5 is 2, M1 is 4 and M5 is 8, so 5 is the sum of F1 and M1. If the mask
 banks and those differ, the ratio in the facilities table picks one.
 """
 
+import copy
 import re
 from functools import cached_property
 from typing import NamedTuple
@@ -27,7 +28,8 @@ CT, VT = "CT", "VT"
 _CT_PRIMARY = Range("A", 1, 65000, 1)
 _VT_RATIO = Range("", 1, 24000, 0.01)
 _VT_SECONDARY = Range("V", 25, 240, 0.1)
-_MODULE_SLOTS = "FMU"
+# The slots that CT/VT modules fill, in order. An L90 has its second module in slot L.
+_MODULE_SLOTS = ("FMU", "FLS")
 # The two banks of each CT/VT module, by the letter that ends its type: `8L` has a CT bank and a VT bank.
 _MODULE_BANKS = {**dict.fromkeys("ABFGLM", (CT, VT)), **dict.fromkeys("CDHJNR", (CT, CT)), "V": (VT, VT)}
 _VOLTAGE_TOLERANCE = 0.1
@@ -45,6 +47,14 @@ class Bank(NamedTuple):
     def rated(self) -> float:
         """The primary amperes of a CT, or the primary volts of a VT from line to line."""
         return self.ratio.value * self.secondary * self.to_line
+
+
+class LargerCt(NamedTuple):
+    """The larger CT of a source that an operand switches between two."""
+
+    bank: Bank
+    switch: Setting
+    is_alternate: bool
 
 
 def _ct_bank(bank: UrFunction) -> Bank:
@@ -69,7 +79,8 @@ def _bank_bits(export: UrExport, kind: str) -> list[int]:
     """The mask's bit for each bank of a kind, in order. Empty if the order code has a module that is not known."""
     modules = [part for part in export.order_code.upper().split("-")[3:] if re.fullmatch(r"[A-Z]8\w", part)]
     slots = "".join(module[0] for module in modules)
-    if not _MODULE_SLOTS.startswith(slots) or any(module[2] not in _MODULE_BANKS for module in modules):
+    is_in_order = any(known.startswith(slots) for known in _MODULE_SLOTS)
+    if not is_in_order or any(module[2] not in _MODULE_BANKS for module in modules):
         return []
     kinds: list[str] = []
     for module in modules:
@@ -90,9 +101,7 @@ class Banks:
         self._side_kv = side_kv
         self._all_sides_kv = all_sides_kv
         self.used: dict[str, Bank] = {}
-        self.idle_ct: Bank | None = None
-        """The CT that is not judged, of a source that can switch between two."""
-        self.alternate_ct_note = ""
+        self.larger_ct: LargerCt | None = None
         self.is_ratio_from_table = False
         self.assumptions: list[Assumption] = []
         self.doubts: list[Doubt] = []
@@ -160,15 +169,21 @@ class Banks:
         self.doubts.append(self._switching_doubt(kind, switch))
         return normal
 
-    def _smaller_ct(self, switch: Setting, *banks: Bank) -> Bank:
+    def _smaller_ct(self, switch: Setting, normal: Bank, alternate: Bank) -> Bank:
         """Every load limit is in proportion to the CT ratio, so the smaller CT gives the lowest of each."""
-        smaller, self.idle_ct = sorted(banks, key=lambda bank: bank.rated)
-        self.alternate_ct_note = (
+        smaller, larger = sorted((normal, alternate), key=lambda bank: bank.rated)
+        self.larger_ct = LargerCt(larger, switch, is_alternate=larger is alternate)
+        clause = (
             f"{operand_of(switch).label} switches the source between CTs of {smaller.ratio.value:g}:1 and "
-            f"{self.idle_ct.ratio.value:g}:1, and the smaller one is judged"
+            f"{larger.ratio.value:g}:1, and the smaller one is judged"
         )
-        self.assumptions.append(Assumption(AssumptionKind.AGAINST_RELAY, self.alternate_ct_note))
+        self.assumptions.append(Assumption(AssumptionKind.AGAINST_RELAY, clause))
         return smaller
+
+    def with_ct(self, bank: Bank) -> "Banks":
+        switched = copy.copy(self)
+        switched._ct = bank
+        return switched
 
     def _switching_doubt(self, kind: str, switch: Setting) -> Doubt:
         """Neither of two VTs is always the worse. Nor is either CT of a transformer, which must also trip in time."""

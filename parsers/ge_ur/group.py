@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.exclusions import ExclusionKind
-from relaylint.model.logic import And, Expr, FreeBit, Pickup, Signal
+from relaylint.model.logic import And, Check, Expr, FreeBit, Not, Or, Pickup, Signal
 from relaylint.model.relay import (
     Adjustments,
     Element,
@@ -30,7 +30,7 @@ from .catalogue import define
 from .export import Slot, UrExport
 from .functions import UrFunction, UrFunctionModel
 from .logic import Logic, SupervisingSettings
-from .measuring import LOAD_PREFIX, SWING_BLOCKS, ZONE_PREFIX, load_area
+from .measuring import LOAD_PREFIX, SWING_BLOCKS, ZONE_PREFIX, add_early_start, load_area
 from .others import add_others
 from .outputs import Outputs, read_outputs
 
@@ -93,6 +93,7 @@ def build_group(
     if logic.setup.need_separate_rows(sources):
         _refuse_mixed_sources(built, export, sources)
         return built.group(logic.setup.windings())
+    add_early_start(logic)
     logic.complete()
     outputs = read_outputs(logic)
     pilot = None
@@ -167,7 +168,8 @@ def _add_functions(logic: Logic, sources_in_file: Sequence[str]) -> list[_AddedF
 def _add_function(logic: Logic, enabled: _EnabledFunction) -> _AddedFunction:
     function_type, function, source, choices = enabled
     banks = logic.setup.banks(source)
-    model = _on_its_winding(logic, source, function_type.build(function, banks))
+    model = _on_either_ct(logic, enabled, function_type.build(function, banks))
+    model = _on_its_winding(logic, source, model)
     unblocked = logic.unblocked(function, function_type.phases)
     logic.models[function_type.operands.format(function.slot.instance)] = model
     load_area_can_help = model.path.kind is not PathKind.SOTF and function_type.prefix != generator.EXCITATION_PREFIX
@@ -177,10 +179,30 @@ def _add_function(logic: Logic, enabled: _EnabledFunction) -> _AddedFunction:
             offers = (partial(swing.narrowings, element),)
         elif load_area_can_help:
             offers = (partial(load_area, logic, function, function_type.phases, source), *offers)
-        logic.built.add(element._replace(advice=banks.alternate_ct_note or element.advice), offers=offers)
+        logic.built.add(element, offers=offers)
         logic.sources[element.key] = source
     logic.built.settings += (*choices, *model.settings)
     return _AddedFunction(enabled, model, unblocked)
+
+
+def _on_either_ct(logic: Logic, enabled: _EnabledFunction, on_smaller: UrFunctionModel) -> UrFunctionModel:
+    """Ties the extra sensitivity that the smaller of two CTs gives an element to the operand that selects that CT.
+
+    Say a pickup of 1 pu is 1,200 A on one CT and 2,000 A on the other. The element then operates from 2,000 A in any
+    case, and from 1,200 A while the smaller CT is selected. A failure between the two asks about the operand.
+    """
+    banks = logic.setup.banks(enabled.source)
+    larger = banks.larger_ct
+    if larger is None or enabled.type.build in (swing.power_swing, generator.loss_of_excitation):
+        return on_smaller
+    switched = logic.read(larger.switch)
+    is_on_smaller = Not(switched) if larger.is_alternate else switched
+    on_larger = enabled.type.build(enabled.function, banks.with_ct(larger.bank))
+    elements = []
+    for element, twin in zip(on_smaller.elements, on_larger.elements, strict=True):
+        operates = Or((is_on_smaller, Check(twin.region)))
+        elements.append(element._replace(supervision=And((element.supervision, operates))))
+    return on_smaller._replace(elements=tuple(elements))
 
 
 def _on_its_winding(logic: Logic, source: str, model: UrFunctionModel) -> UrFunctionModel:

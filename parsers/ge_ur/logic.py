@@ -155,8 +155,18 @@ class Logic:
                 self.signals[name] = Signal(Unknown(problem.doubt))
                 self.protective.add(name)
 
-    def behind(self, *roots: Expr) -> list[Expr]:
-        """Every expression that the roots read, directly or through signals. It stops at an element's pickup."""
+    def scratch_copy(self) -> "Logic":
+        """A logic with the same elements, for looking into operands without recording their settings and doubts."""
+        copy = Logic(GroupBuilder(self.built.adjustments), self.settings, self._define)
+        copy.models = self.models
+        copy.sources = self.sources
+        return copy
+
+    def behind(self, *roots: Expr, not_through: re.Pattern[str] | None = None) -> list[Expr]:
+        """Every expression that the roots read, directly or through signals.
+
+        It stops at an element's pickup, and at each signal whose name matches `not_through`.
+        """
         self.complete()
         found = []
         seen = set()
@@ -166,7 +176,7 @@ class Logic:
             found.append(expr)
             if not isinstance(expr, Ref):
                 stack += reversed(operands(expr))
-            elif expr.name not in seen:
+            elif expr.name not in seen and not (not_through and not_through.fullmatch(expr.name)):
                 seen.add(expr.name)
                 stack.append(self.signals[expr.name].expr)
         return found

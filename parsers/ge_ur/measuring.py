@@ -5,15 +5,18 @@ from re import Match
 
 from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.logic import (
+    FALSE,
     And,
     BreakerClosed,
     Check,
     Expr,
+    Fixed,
     FreeBit,
     JustClosed,
     Not,
     Or,
     Pickup,
+    Ref,
     Signal,
     Timer,
     operands,
@@ -45,6 +48,7 @@ _PREFIXES = {
 SWING_BLOCKS = ("POWER SWING BLOCK", "POWER SWING UN/BLOCK")
 _ZONE_2 = "PH DIST Z2"
 _ZONE_2_STARTS = r"(?=\w*(?:Z2_?PH|PH\w*Z_?2))(?=\w*(?:TMR|TIMER))\w*(?:START|INIT)\w*"
+_EARLY_START = "an early start of zone 2's timer"
 _LOAD_OPERAND = "LOAD ENCHR OP"
 _LOAD_ANGLE = Range("deg", 5, 50, 1)
 _LOAD_REACH = Range("ohm secondary", 0.02, 250, 0.01, "ohm")
@@ -85,8 +89,8 @@ def element(logic: Logic, name: Match[str]) -> Signal:
     if isinstance(operated, Timer) and (reset := function.find("RESET_DELAY")):
         logic.built.settings.append(reset)
         operated = operated._replace(dropout_s=function.checked(reset, reset.text, DELAY))
-    if key == _ZONE_2 and isinstance(operated, Timer):
-        return Signal(_with_early_start(logic, operated), model.path.setting)
+    if key == _ZONE_2 and _EARLY_START in logic.signals:
+        operated = Or((operated, And((Pickup(key), Ref(_EARLY_START)))))
     return Signal(operated, model.path.setting)
 
 
@@ -94,14 +98,33 @@ def zone_2_timer_start(logic: Logic, name: Match[str]) -> Signal:
     return Signal(logic.inputs(logic.operands_matching(_ZONE_2_STARTS)))
 
 
-def _with_early_start(logic: Logic, timer: Timer) -> Expr:
+def add_early_start(logic: Logic) -> None:
     """Other operands can start zone 2's timer, so the delay may have run out by the time that the zone picks up."""
-    starts = logic.operands_matching(_ZONE_2_STARTS)
-    if not starts:
-        return timer
-    clause = f"{starts[0].key} can start zone 2's timer, so its delay may have run out before it picks up"
+    settings = logic.operands_matching(_ZONE_2_STARTS)
+    if not settings or _ZONE_2 not in logic.models:
+        return
+    # The starting operands may read zone 2 themselves, so the signal must exist before they are followed.
+    logic.signals[_EARLY_START] = Signal(FALSE)
+    starts = logic.inputs(settings)
+    causes = [expr for expr in logic.behind(starts) if _can_start_early(expr)]
+    if not causes:
+        return
+    has_run: Expr = elements.timer_has_run()
+    # An element that starts the timer is left out of the trip, since it trips nothing by doing so.
+    if not any(isinstance(cause, Pickup) for cause in causes):
+        has_run = And((starts, has_run))
+    logic.signals[_EARLY_START] = Signal(has_run, settings[0])
+    clause = f"{settings[0].key} can start zone 2's timer, so its delay may have run out before it picks up"
     logic.assume(AssumptionKind.AGAINST_RELAY, clause)
-    return Or((timer, And((timer.operand, logic.inputs(starts), elements.timer_has_run()))))
+
+
+def _can_start_early(expr: Expr) -> bool:
+    """Zone 2's own pickup cannot, nor can a ground zone, which balanced load leaves false."""
+    if isinstance(expr, Fixed):
+        return expr.state
+    if isinstance(expr, Pickup):
+        return expr.element != _ZONE_2
+    return not isinstance(expr, Ref | Or)
 
 
 def power_swing(logic: Logic, name: Match[str]) -> Signal:

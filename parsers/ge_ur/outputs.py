@@ -16,7 +16,7 @@ from .logic import Logic
 from .operands import named
 from .pilot_routes import split_by_pilot
 from .program import program_of
-from .published import loose_operands, operands_in_settings
+from .published import loose_operands, operands_in_settings, zones_tripping_by
 from .schemes import TRIP_OUTPUT, has_trip_output
 
 # The labels of settings that send an operand over a channel, such as a direct output or a GOOSE bit.
@@ -85,32 +85,47 @@ def read_outputs(logic: Logic) -> Outputs | None:
     with built.doubting():
         likely_trips, other_paths = _loose_paths(logic, outputs, known_trips, not_tripping)
     tripping = {path.name for path in (*tripping_paths, *likely_trips)}
-    judged = _paths_to_judge(logic, [*paths, *likely_trips, *other_paths], tripping)
+    in_doubt = {path.name for path in likely_trips}
+    certain_paths = [path for path in paths if path.name not in in_doubt]
+    judged = _paths_to_judge(logic, [*certain_paths, *likely_trips, *other_paths], tripping)
     return Outputs(judged, tuple(sorted(tripping)), is_guess)
 
 
 def _loose_paths(
     logic: Logic, outputs: list[_Output], known_trips: list[_Output], not_tripping: set[str]
 ) -> tuple[list[TripPath], list[TripPath]]:
-    """The paths of what GOOSE may publish: those that probably trip, each under a doubt, and the others."""
+    """The paths of what is not known to trip: those that probably do, each under a doubt, and other loose operands."""
     trip_exprs = [output.path.expr for output in known_trips]
     loose = loose_operands(logic, trip_exprs, [output.path.expr for output in outputs])
     implied = tuple(output.name for output in known_trips if _is_driven(logic, output.path.expr))
     settled = not_tripping.union(*(output.aliases for output in outputs))
     likely_trips = []
+    if not zones_tripping_by(logic, trip_exprs):
+        for output in outputs:
+            if output.aliases.isdisjoint(not_tripping) and zones_tripping_by(logic, [output.path.expr]):
+                likely_trips.append(_unlisted_with_zones(output, implied))
     for name in loose.likely_trips:
         if name not in settled:
-            path = _operand_as_output(logic, name).path
-            doubt = _may_trip_by_goose(name, path, implied)
-            likely_trips.append(path._replace(expr=And((path.expr, Unknown(doubt)))))
+            likely_trips.append(_may_trip_by_goose(_operand_as_output(logic, name), implied))
     return likely_trips, [_operand_as_output(logic, name).path for name in loose.others if name not in settled]
 
 
-def _may_trip_by_goose(name: str, path: TripPath, implied_outputs: tuple[str, ...]) -> Doubt:
-    message = f"load operates {path.name}, which reaches no contact and may trip a breaker by GOOSE"
-    remedy = f"Look for {name} in the relay's GOOSE data sets, and say whether it trips."
-    question = output_question(name, implied_outputs=implied_outputs)
-    return Doubt(Cause.UNKNOWN_LOGIC, message, remedy, path.setting, (question,))
+def _unlisted_with_zones(output: _Output, implied_outputs: tuple[str, ...]) -> TripPath:
+    message = f"load operates {output.path.name}, which carries a zone, and no zone reaches the listed `trip_outputs`"
+    return _under_doubt(output, message, f"Say whether {output.name} trips a breaker.", implied_outputs)
+
+
+def _may_trip_by_goose(output: _Output, implied_outputs: tuple[str, ...]) -> TripPath:
+    message = f"load operates {output.path.name}, which reaches no contact and may trip a breaker by GOOSE"
+    remedy = f"Look in the relay's GOOSE data sets for {output.name}, and for any operand that it drives."
+    return _under_doubt(output, message, remedy, implied_outputs)
+
+
+def _under_doubt(output: _Output, message: str, remedy: str, implied_outputs: tuple[str, ...]) -> TripPath:
+    """The output's path, changed so that load which operates it raises a question instead of a failure."""
+    question = output_question(output.name, implied_outputs=implied_outputs)
+    doubt = Doubt(Cause.UNKNOWN_LOGIC, message, remedy, output.path.setting, (question,))
+    return output.path._replace(expr=And((output.path.expr, Unknown(doubt))))
 
 
 def _carry_protection(logic: Logic, paths: list[TripPath]) -> bool:

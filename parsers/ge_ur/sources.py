@@ -33,7 +33,14 @@ def _transformer_sides(settings: UrFunction) -> dict[str, Parameter]:
             sides[source] = winding.number(_KV, _WINDING_KV)
     except Unusable:  # The facilities table then has to tell the sides.
         return {}
-    return sides if len(sides) > 1 else {}
+    return sides if _are_set_up([kv.value for kv in sides.values()], settings.adjustments.side_kvs) else {}
+
+
+def _are_set_up(winding_kvs: Sequence[float], table_kvs: Sequence[float]) -> bool:
+    """From the factory, all windings have one voltage. That is believed only if the table's sides have it too."""
+    if len(winding_kvs) < 2:
+        return False
+    return len(set(winding_kvs)) > 1 or all(is_same_voltage(kv, winding_kvs[0]) for kv in table_kvs)
 
 
 class Sources:
@@ -113,10 +120,10 @@ class Sources:
             if VT in banks.used and not winding.pt:
                 winding = winding._replace(pt=banks.used[VT].ratio, pt_nominal_kv=banks.vt_kv)
             windings[name] = winding
-            if banks.idle_ct:
+            if banks.larger_ct:
                 # The table's `ct_ratio` may name either of the two CTs.
-                idle_name = f"{source.replace(' ', '')}-OTHER-CT"
-                windings[idle_name] = Winding(idle_name, banks.idle_ct.ratio)
+                other_name = f"{source.replace(' ', '')}-OTHER-CT"
+                windings[other_name] = Winding(other_name, banks.larger_ct.bank.ratio)
         return windings or {"": Winding()}
 
     def add_notes(self, built: GroupBuilder) -> None:

@@ -227,7 +227,7 @@ SIX_CONTACTS = [tripping(Z1), contact(2, Z2, "52-1 A/B (alarm)"), *(contact(n, N
     ],
 )
 def test_the_table_names_the_outputs_that_trip(tmp_path, outputs, verdict):
-    result = with_row(tmp_path, urs(zone(), *SIX_CONTACTS), outputs)
+    result = with_row(tmp_path, urs(zone(), enable(ZONE, 1), *SIX_CONTACTS), outputs)
     assert result["relays"][0]["verdict"] == verdict
     assert ("output-on-load" in [one["rule"] for one in result["findings"]]) is (verdict == "pass")
 

@@ -108,6 +108,24 @@ def test_the_source_names_its_ct(tmp_path, source, ct_ratio):
     assert outcome(tmp_path) == ("fail", ZONE_2_A * ct_ratio / 400)
 
 
+@pytest.mark.parametrize(
+    ("value", "verdict", "ct_ratio"), [("false", "pass", 400), ("either", "fail", 240), ("true", "fail", 240)]
+)
+def test_a_failure_on_the_smaller_ct_asks_about_its_switch(tmp_path, value, verdict, ct_ratio):
+    alternate = change("SOURCE_X_", ALT_PHASE_CT="4", SWITCH_ALT_CT=switch(1))
+    lay_out(tmp_path, zone(), BANKS, SMALL_M1, alternate, rating_a=1800)
+    answer(tmp_path, asked(tmp_path, "bit"), value, "--reason", "operating order 12")
+    assert outcome(tmp_path) == (verdict, ZONE_2_A * ct_ratio / 400)
+    assert check(tmp_path)["questions"] == []
+
+
+def test_an_l90_has_its_second_module_in_slot_l(tmp_path):
+    lay_out(tmp_path)
+    text = urs(zone(), BANKS, SMALL_M1, change("SOURCE_X_", PHASE_CT="4"), model="L90")
+    write(tmp_path, text.replace("-H6P,", "-H6P-L8L,"))
+    assert outcome(tmp_path) == ("fail", ZONE_2_A * 240 / 400)
+
+
 def test_the_ratio_of_another_bank_is_a_mismatch(tmp_path):
     lay_out(tmp_path, zone(REACH="5.00 ohms"), BANKS, SMALL_M1, ct_ratio=240)
     assert rules(tmp_path) == ["ratio-mismatch"]
@@ -132,6 +150,14 @@ def test_a_t60s_winding_gives_its_source_a_side(tmp_path, pickup_pu, verdict):
     low = enable(IOC, PICKUP=f"{pickup_pu} pu", SIGNAL_SOURCE="1 (SRC 2)")
     lay_out(tmp_path, enable(TOC), low, BANKS, SMALL_M1, windings(345, 230), model="T60", **TRANSFORMER)
     assert outcome(tmp_path) == (verdict, 1200 * pickup_pu)
+
+
+def test_windings_left_at_one_voltage_give_no_side(tmp_path):
+    """At 115 kV the low side must carry 3,012 A, so its 2,000 A would pass only at the factory's 220 kV."""
+    low = enable(IOC, SIGNAL_SOURCE="1 (SRC 2)")
+    row = TRANSFORMER | {"kv": 230, "low_kv": 115, "in_scope": "yes"}
+    lay_out(tmp_path, enable(TOC), low, BANKS, windings(220, 220), model="T60", **row)
+    assert outcome(tmp_path)[0] == "undetermined"
 
 
 def test_a_vt_on_the_other_side_is_referred_to_the_sources_own(tmp_path):
@@ -172,11 +198,51 @@ def test_an_output_that_does_not_trip_is_a_warning(tmp_path):
     assert (outcome(tmp_path), rules(tmp_path)) == (("pass", mho_a(10, 85)), ["output-on-load"])
 
 
-def test_another_zone_can_start_the_timer_of_zone_2(tmp_path):
-    start = change("TRIP_", START_TMR_Z2PH_INP1=op("PH DIST Z3 PKP"))
-    group = built(tmp_path, zone(), enable(ZONE, 3), start, tripping(Z2))
-    timed, early = group.signals["PH DIST Z2 OP"].expr.operands
-    assert (timed.pickup_s, early.operands[1].name) == (0.4, "PH DIST Z3 PKP")
+POTT = {("POTT_1P_SCHEME_FUNCTION", 1, 1): ON}
+LONG_ZONE_3 = enable(ZONE, 3, REACH="12.00 ohms")
+SHORT_ZONE_2 = zone(REACH="5.00 ohms")
+TRIP_BUS = enable(
+    "TRIP_BUS_X_", INPUT=(Z2,), BLOCK="0 (OFF)", PICKUP_DELAY="0.00 s", RESET_DELAY="0.00 s", LATCHING=OFF
+)
+
+
+@pytest.mark.parametrize(
+    ("changes", "carrier"),
+    [
+        ([SHORT_ZONE_2, LONG_ZONE_3, POTT, program(op("PH DIST Z3 OP"), assign(1)), contact(1, op("POTT TX1"))], "VO1"),
+        ([zone(), POTT, program(op("POTT OP"), assign(2)), contact(1, GROUND)], "VO2"),
+        ([enable(ZONE, 1), enable(PICKUP), program(op("LINE PICKUP OP"), assign(3)), contact(1, GROUND)], "VO3"),
+        ([zone(), TRIP_BUS, contact(1, GROUND)], "TRIPBUS 1 OP"),
+    ],
+    ids=["a contact only keys the channel", "through a scheme", "line pickup", "trip bus"],
+)
+def test_the_operand_that_would_be_published_is_asked_about(tmp_path, changes, carrier):
+    lay_out(tmp_path, *changes)
+    assert outcome(tmp_path)[0] == "undetermined"
+    answer(tmp_path, asked(tmp_path, "output", carrier), "yes")
+    assert outcome(tmp_path)[0] == "fail"
+
+
+@pytest.mark.parametrize(("value", "expected"), [("yes", ("fail", ZONE_2_A)), ("no", ("pass", None))])
+def test_a_list_of_trip_outputs_that_no_zone_reaches_is_questioned(tmp_path, value, expected):
+    lay_out(tmp_path, zone(), contact(1, GROUND), contact(2, Z2), trip_outputs="1")
+    assert outcome(tmp_path)[0] == "undetermined"
+    answer(tmp_path, asked(tmp_path, "output", "Cont Op 2"), value)
+    assert outcome(tmp_path) == expected
+
+
+@pytest.mark.parametrize(
+    ("starter", "blamed"), [("PH DIST Z3 PKP", ["PH DIST Z2"]), ("PH DIST Z2 PKP", []), ("GND DIST Z2 PKP", [])]
+)
+def test_a_timer_that_another_zone_starts_is_no_delay_for_zone_2_alone(tmp_path, starter, blamed):
+    """On this system a mho fits up to 144% of the line's 20.4 ohms. Zones 2 and 3 are 60 ohms, and both are timed."""
+    system = {"source_r_ohm": 2, "source_x_ohm": 10, "line_r_ohm": 4, "line_x_ohm": 20}
+    system |= {"remote_source_r_ohm": 4, "remote_source_x_ohm": 20}
+    start = change("TRIP_", START_TMR_Z2PH_INP1=op(starter))
+    lay_out(tmp_path, zone(), LONG_ZONE_3, start, tripping(Z2), prc_026="yes", **system)
+    (tmp_path / "relaylint.toml").write_text('version = 1\nruleset = "prc-026-2"\n')
+    findings = check(tmp_path)["findings"]
+    assert [finding["element"] for finding in findings if finding["rule"] == "swing-region"] == blamed
 
 
 def test_a_generators_reverse_power_and_field_current_raise_no_doubt(tmp_path):
