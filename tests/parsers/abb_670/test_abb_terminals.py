@@ -50,6 +50,25 @@ def test_the_side_does_not_speak_for_a_second_base(tmp_path):
     assert audit(tmp_path, text, side="high", **TRANSFORMER)["relays"][0]["verdict"] == "undetermined"
 
 
+def test_the_side_does_not_speak_for_two_overcurrent_functions(tmp_path):
+    text = xrio(steps(), steps(scope="OC4PTOC:2"), model="RET670", bases=((400, 1000),))
+    assert audit(tmp_path, text, side="high", **TRANSFORMER)["relays"][0]["verdict"] == "undetermined"
+
+
+def test_a_factory_ubase_is_asked_about_if_the_low_side_is_not_given(tmp_path):
+    text = xrio(steps(), model="RET670", bases=((400, 1000),))
+    assert audit(tmp_path, text, **TRANSFORMER | {"low_kv": ""})["relays"][0]["verdict"] == "undetermined"
+    answer(tmp_path, asked(tmp_path, "value", "side"), "high")
+    assert check(tmp_path)["relays"][0]["verdict"] == "pass"
+
+
+@pytest.mark.parametrize(("pickup_pct", "rules"), [(150, ["transformer-overcurrent"]), (170, [])])
+def test_a_bay_relays_function_can_be_set_for_the_low_side(tmp_path, pickup_pct, rules):
+    low = steps(f"{pickup_pct} %IB", "OC4PTOC:2", GlobalBaseSel=2)
+    result = audit(tmp_path, xrio(steps(), low, model="REC670", bases=((345, 1000), (230, 1000))), **TRANSFORMER)
+    assert [finding["rule"] for finding in result["findings"] if finding["severity"] != "note"] == rules
+
+
 def test_a_zone_without_its_timer_trips_only_through_a_scheme(tmp_path):
     assert audit(tmp_path, xrio(mho(OpModetPP="Off")))["relays"][0]["limit_a"] is None
     assert audit(tmp_path, xrio(mho(OpModetPP="Off"), SCHEME))["relays"][0]["limit_a"] == approx(mho_a(120), rel=1e-4)
