@@ -17,6 +17,7 @@ _SEPARATORS = ",;\t|"
 _ENCODINGS = ("utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be")
 END_OF_FILE = "\x1a"
 """The character with which some old programs end a text file."""
+_LONGEST_CELL = 2**31 - 1
 _QUOTE_REMEDY = 'Close the quotation mark. One that is part of the text is written twice ("").'
 
 
@@ -65,6 +66,8 @@ def _rows(lines: Sequence[str], separator: str, path: str) -> Iterator[Row]:
         yield from (f"{line}\n" for line in lines)
         yield "\n"  # If a cell runs into this extra line, its quotation mark was never closed.
 
+    # Python refuses a cell of over 131,072 characters, and an SEL relay's display settings can be longer.
+    csv.field_size_limit(_LONGEST_CELL)
     reader = csv.reader(lines_and_a_blank(), delimiter=separator, skipinitialspace=separator != " ")
     start = 1
     try:

@@ -28,6 +28,7 @@ _CLASSES_IN_WORDS = (
     (r"GROUP ?(\d) (?:SE)?LOGIC", r"L\1"),
     (r"AUTOMATION(?: LOGIC| BLOCK)? ?(\d\d?)", r"A\1"),
     (r"PORT ?(\d+|F)", r"P\1"),
+    (r"(\d)\.0+", r"\1"),  # A program that took the column for numbers has written group 1 as `1.0`.
     (r"GLOBAL", "G"),
     (r"OUTPUTS?", "O"),
     (r"ALIAS(?:ES)?", "T1"),

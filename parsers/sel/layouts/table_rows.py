@@ -75,7 +75,7 @@ class SettingsSheet:
     def _flaw(self, row: Row) -> str:
         text = self._cell(row, "value")
         if row.number == self._unfinished_row:
-            return "may be cut short: the file ends in its row, with no line break"
+            return "may be cut short, as no line break follows it; if the value is whole, end the file with one"
         if self.table.struck and any((row.number, index) in self.table.struck for index in self._indexes.values()):
             return "is struck through"
         if text == UNCALCULATED or _SPREADSHEET_ERROR.fullmatch(text):

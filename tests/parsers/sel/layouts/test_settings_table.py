@@ -53,6 +53,8 @@ FORMS = {
     "decimal commas": as_csv(
         [(group, name, re.sub(r"^(-?\d+)\.(\d+)$", r"\1,\2", value)) for group, name, value in LINE_14], separator=";"
     ),
+    "groups as decimals": as_csv([(re.sub(r"^\d$", r"\g<0>.0", group), *rest) for group, *rest in LINE_14]),
+    "a huge display setting": as_csv([*LINE_14, ("F", "PROJECT", "30" * 70_000)]),
     "model column": as_csv([(*row, "sel 311c-1") for row in NO_FID], (*HEADER, "Model")),
 }
 
