@@ -66,5 +66,5 @@ def _result(result: ElementResult) -> str:
         return "fails"
     if result.trips:
         limit = result.limit
-        return "carries load" if limit and limit.demand and not limit.falls_short() else "trips"
+        return "carries load" if limit and limit.demand and not limit.falls_short() else "can trip"
     return "may trip" if result.may_trip else "does not trip"

@@ -8,6 +8,7 @@ import pytest
 
 from support import abb, scl
 from support.cli import run
+from support.compound_file import compound_file
 from support.sel_files import as_csv, class_file, lay_out, table_rows
 
 GROUP = {"Z1MP": "5.0", "TR": "Z1P OR Z2PT"}
@@ -192,3 +193,20 @@ def test_the_output_never_replaces_an_export(tmp_path, command):
     file = write_folder(tmp_path / "old") / "SET_R1.TXT"
     content = file.read_bytes()
     assert (run(tmp_path, *command, "-o", file).exit_code, file.read_bytes()) == (2, content)
+
+
+def test_a_protocol_map_in_a_capture_is_compared(tmp_path):
+    for name, bit in (("old.txt", "IN101"), ("new.txt", "IN102")):
+        (tmp_path / name).write_text(capture() + f"=>>SHO DNP 1\nBI_00 := {bit}\n=>>\n")
+    assert changes(compared(tmp_path, "old.txt", "new.txt")[1]) == [("BI_00", "changed")]
+
+
+def test_a_databases_set_is_paired_with_the_capture_of_its_name(tmp_path):
+    source = write_folder(tmp_path / "source", name="OTHER", report="N")
+    files = {file.name: file.read_bytes() for file in source.iterdir()}
+    database = compound_file({"Relays": {"Line 1": files, "Line 2": files}})
+    lay_out(tmp_path / "old", {"fleet.rdb": database})
+    lay_out(tmp_path / "new", {"line 1.txt": capture().encode()})
+    _, result = compared(tmp_path)
+    assert changes(result) == [("RID", "changed"), ("ESERDEL", "changed")]
+    assert (result["relays"][0]["paired_by"], result["relays_only_in_old"]) == ("set", ["old/fleet.rdb#Line 2"])
