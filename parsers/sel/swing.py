@@ -82,11 +82,13 @@ def blocked_by_swings(builder: SelGroupBuilder, table: Swing) -> SwingSupervisio
     if table.outer.right not in builder.elements and values.text_or_empty(table.enables[-1].name) != "Y1":
         return SwingSupervision()
     blocked, bits = [], [f"OSB{table.suffix}"]
+    settings = [values.setting(table.enables[-1].name)]
     for zone in builder.family.zones:
         if values.text_or_empty(f"OOSB{zone.number}{table.suffix}") == "Y":
             blocked.append(zone.reach)
             bits.append(f"OSB{zone.number}{table.suffix}")
-    return SwingSupervision(tuple(blocked), tuple(bits))
+            settings.append(values.setting(f"OOSB{zone.number}{table.suffix}"))
+    return SwingSupervision(tuple(blocked), tuple(bits), tuple(settings))
 
 
 def _zone(builder: SelGroupBuilder, table: Swing, zone: SwingZone, title: str) -> Element:

@@ -26,7 +26,8 @@ _FORMS = {".html": "page", ".htm": "page", ".xlsx": "workbook"}
 @with_selection
 @with_request
 @click.option("--output", "-o", type=PATH, metavar="FILE", required=True, help="A name that ends in .html or .xlsx.")
-def command(request: Request, output: Path) -> None:
+@click.option("--since", metavar="REV", help="Add the relays, ratings and verdicts that changed since a git revision.")
+def command(request: Request, output: Path, since: str | None) -> None:
     """Write the evidence for a reviewer, as one HTML file or as a workbook.
 
     Exits with 0 once it is written, whatever the verdicts, and with 2 if an input could not be read.
@@ -34,13 +35,21 @@ def command(request: Request, output: Path) -> None:
     form = _FORMS.get(output.suffix.lower())
     if form is None:
         raise click.UsageError(f"{output} must end in .html or .xlsx")
+    if since is not None and request.trial:
+        raise click.UsageError("--since compares the files as they are, so it takes neither --set nor a rating alone")
     project = open_project(request)
+    history = None
+    if since is not None:
+        from relaylint.report.changes import history_since
+
+        history = history_since(since, request, project.config.root)
     with progress_bar("Checking") as progress:
         audit = run_audit(request._replace(detail=True), progress, project)
     if not audit.relays:
         raise InputError(*audit.problems)
     refuse_to_replace(output, files_read(audit, request))
-    evidence = gather(audit, project.standard, request.is_narrowed, _cautions(request, audit.config.root))
+    history = history and history.within(audit, request)
+    evidence = gather(audit, project.standard, request.is_narrowed, _cautions(request, audit.config.root), history)
     with progress_bar("Writing") as progress:
         write_atomically(output, import_module(f"relaylint.report.{form}").render(evidence, progress))
     click.echo(printable(f"wrote {shown(output)}: {summary_line(evidence.audit)}"), err=True)

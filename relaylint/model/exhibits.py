@@ -1,8 +1,10 @@
 """What a standard adds to the evidence, in forms that an output can present without knowing the standard."""
 
+from enum import StrEnum
 from typing import NamedTuple
 
 from .regions import Region
+from .ruleset import Margin
 
 
 class Working(NamedTuple):
@@ -33,13 +35,57 @@ class LimitCurve(NamedTuple):
     """As (amperes, seconds). The curve is straight between them on log-log axes."""
 
 
+class AreaPart(NamedTuple):
+    tag: str
+    """The short label that stands in it, such as `lens`."""
+    region: Region
+    label_ohm: complex
+
+
+class MarkedPoint(NamedTuple):
+    tag: str
+    legend: str
+    ohm: complex
+
+
 class AllowedArea(NamedTuple):
     """An area of the R-X diagram, inside which the zones must stay."""
 
     name: str
     """Such as `unstable swing region`."""
-    parts: tuple[Region, ...]
+    parts: tuple[AreaPart, ...]
     """The area is their union."""
+    landmarks: tuple[MarkedPoint, ...] = ()
+    """The points from which the area is constructed, such as the two sources. A line joins them by way of the relay."""
+    deciding: MarkedPoint | None = None
+    """The point of a zone that has the least margin."""
+
+
+class RuleMargin(NamedTuple):
+    """How a relay fares under a rule whose findings carry no margin."""
+
+    rule: str
+    subject: str
+    """What is compared, such as `through-fault withstand`."""
+    margin: Margin
+
+
+class Compliance(StrEnum):
+    """The report's answer for one standard, worst first. The values stand in the HTML."""
+
+    NO = "no"
+    NOT_SHOWN = "not-shown"
+    NONE_JUDGED = "none-judged"
+    YES = "yes"
+
+
+class UnmetDuty(NamedTuple):
+    """Something that a standard asks of a relay's owner, and that the relay's verdict does not cover."""
+
+    words: str
+    """What the relay has, such as `a rating above its capability under R3`."""
+    best_answer: Compliance
+    """The report's answer can be no better than this."""
 
 
 class Exhibits(NamedTuple):
@@ -53,6 +99,8 @@ class Exhibits(NamedTuple):
     workings: tuple[Working, ...] = ()
     curves: tuple[LimitCurve, ...] = ()
     area: AllowedArea | None = None
+    margins: tuple[RuleMargin, ...] = ()
+    unmet_duties: tuple[UnmetDuty, ...] = ()
 
     def current_a(self, key: str) -> float | None:
         return next((current.amperes for current in self.currents if current.key == key), None)

@@ -98,11 +98,27 @@ class ElementResult(NamedTuple):
     """It does not trip for certain, but what could not be read may let it."""
     exclusions: tuple[Exclusion, ...] = ()
     """The exclusions that `reason` tells of. A standard cites its clause by their kinds."""
+    is_excluded: bool = False
+    """The standard does not judge it, although it may well trip."""
+    own_margin: Margin | None = None
+    """Under a standard that compares something other than a load limit."""
+
+    @property
+    def margin(self) -> Margin | None:
+        if self.trips and self.limit:
+            return self.limit.margin
+        return self.own_margin
+
+    @property
+    def standing_verb(self) -> str:
+        """For an element that is not known to trip."""
+        if self.is_excluded:
+            return "is excluded"
+        return "may trip" if self.may_trip else "does not trip"
 
     @property
     def standing(self) -> str:
-        """For an element that is not known to trip."""
-        return f"{'may trip' if self.may_trip else 'does not trip'}: {self.reason}"
+        return f"{self.standing_verb}: {self.reason}"
 
 
 class Ground(NamedTuple):
@@ -138,6 +154,7 @@ class GroupResult(NamedTuple):
     """Under a pilot credit: where the remote end's zones see the load too."""
     outer_swing_zone: str = ""
     """Its key among the elements."""
+    inner_swing_zone: str = ""
 
 
 class Withstand(NamedTuple):
@@ -148,6 +165,8 @@ class Withstand(NamedTuple):
     curve: tuple[tuple[float, float], ...]
     """The mechanical limit, as (amperes, seconds) at its two ends; it is straight on log-log axes."""
     steps: tuple[str, ...]
+    margin: Margin | None = None
+    """The time allowed against the time taken, at the fault that leaves the least room."""
 
 
 class Capability(NamedTuple):

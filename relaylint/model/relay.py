@@ -167,6 +167,8 @@ class SwingSupervision(NamedTuple):
     """The elements that swing blocking is known to supervise inside the relay, whatever the logic says."""
     bits: tuple[str, ...] = ()
     """The signals that are true while a swing is blocked."""
+    settings: tuple[Setting, ...] = ()
+    """The settings that switch the scheme on, and choose what it blocks."""
 
 
 class Service(NamedTuple):

@@ -1,6 +1,7 @@
 """What an audit found. Outputs format these and calculate nothing."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
 from datetime import date
 from enum import Enum, StrEnum, auto
 from typing import NamedTuple
@@ -265,6 +266,29 @@ class ChosenGroups(NamedTuple):
     """Those of them that look like the maker's untouched defaults. Only an audit with detail works this out."""
 
 
+class Decision(NamedTuple):
+    """The standard and the margin that decided a relay's verdict."""
+
+    ruleset: Ruleset | None = None
+    """None in a run of one standard, and where the cause lies under no single standard."""
+    subject: str = ""
+    """The element's label, or else the rule."""
+    margin: Margin | None = None
+    finding: Finding | None = None
+    """The worst violation, or what kept the relay from being judged. None for a pass."""
+
+    @property
+    def margin_pct(self) -> float | None:
+        return 100 * (self.margin.ratio - 1) if self.margin else None
+
+    @property
+    def rank(self) -> float:
+        """The lowest is the worst. A violation that has no margin stands between those that have and all passes."""
+        if self.margin:
+            return self.margin.ratio
+        return 1.0 if self.finding else math.inf
+
+
 class Assessment(NamedTuple):
     """One relay, or one part of it, against one row of the table."""
 
@@ -310,6 +334,17 @@ class Assessment(NamedTuple):
         """The relay as one of the run's standards alone has it."""
         own = next((part for part in self.standards if part.ruleset and part.ruleset.name == ruleset.name), None)
         return own._replace(id=self.id, findings=_found_under(own, self.findings)) if own else self
+
+    @property
+    def decision(self) -> Decision:
+        """For a relay that fails or is waived, its worst violation. For one that passes, its least margin.
+
+        The margin of a pass is complete only in an audit with detail.
+        """
+        if self.verdict is Verdict.NOT_APPLICABLE:
+            return Decision()
+        candidates = _passing_margins(self) if self.verdict is Verdict.PASS else _causes(self)
+        return min(candidates, key=lambda decision: decision.rank, default=Decision())
 
     @property
     def shown_id(self) -> str:
@@ -372,6 +407,36 @@ class Audit(NamedTuple):
     def objects(self, strict: bool = False) -> bool:
         """Whether anything found should stop a commit: with `strict`, warnings too."""
         return any(finding.stops(strict) for finding in self.findings)
+
+
+def _causes(relay: Assessment) -> Iterator[Decision]:
+    """The findings that give a relay its verdict."""
+    for finding in relay.findings:
+        is_cause = {Verdict.FAIL: finding.is_violation, Verdict.WAIVED: finding.is_waived}
+        if not is_cause.get(relay.verdict, finding.undetermined):
+            continue
+        parts = [part for part in relay.standards if part.ruleset and part.ruleset.name in finding.rulesets]
+        part = parts[0] if parts else relay
+        margin = finding.margin
+        if margin is None:
+            margin = next((own.margin for own in part.exhibits.margins if own.rule == finding.rule), None)
+        yield Decision(part.ruleset, finding.rule, None if finding.undetermined else margin, finding)
+
+
+def _passing_margins(relay: Assessment) -> Iterator[Decision]:
+    for part in relay.standards or (relay,):
+        if not part.applies:
+            continue
+        yield Decision(part.ruleset)
+        # An overload element may pick up below the required current and pass by its delay. That is no margin.
+        if part.limit and not part.limit.falls_short():
+            yield Decision(part.ruleset, part.limited_by, part.limit.margin)
+        for own in part.exhibits.margins:
+            yield Decision(part.ruleset, own.subject, own.margin)
+        for group in part.groups:
+            for result in group.elements:
+                if result.own_margin:
+                    yield Decision(part.ruleset, result.element.label, result.own_margin)
 
 
 def settled(assessment: Assessment, findings: tuple[Finding, ...]) -> Assessment:

@@ -1,4 +1,7 @@
-"""What every plot is made of, and how its labels keep clear of each other."""
+"""What every plot is made of, and how its labels keep clear of each other.
+
+A place in a plot is a complex number in SVG units, with y downwards.
+"""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -6,18 +9,22 @@ from typing import NamedTuple
 from relaylint.model.figures import ElementResult, GroupResult
 from relaylint.model.results import Assessment
 
+WIDTH, HEIGHT = 300, 300
+"""The area inside the axes. At this size, labels print at 9 pt when two plots stand side by side."""
+LETTER_WIDTH, LINE_HEIGHT = 8.6, 16
+LINE_KEY, AREA_KEY, POINT_KEY = "M0 6H30", "M1 1H29V11H1Z", "M10 6 15 1 20 6 15 11Z"
+"""The samples that stand in a legend."""
 _COLOURS = 8
-WIDTH, HEIGHT = 400, 400
-"""Of the area inside the axes, in SVG units. Points are complex numbers, with y downwards."""
-_LETTER_WIDTH, _LINE_HEIGHT = 7.6, 14
+_LONGEST_TAG = 10
 
 
 class Trace(NamedTuple):
     style: str
     """CSS classes. Each differs by more than its colour."""
     path: str
-    legend: str
+    legend: str = ""
     tag: str = ""
+    key: str = LINE_KEY
 
 
 class Tag(NamedTuple):
@@ -33,49 +40,62 @@ class Tick(NamedTuple):
     """Empty for a line of the minor grid."""
 
 
+class PlotAxis(NamedTuple):
+    title: str
+    ticks: Sequence[Tick]
+
+
 class Plot(NamedTuple):
     title: str
-    x_title: str
-    y_title: str
-    x_ticks: Sequence[Tick]
-    y_ticks: Sequence[Tick]
+    across: PlotAxis
+    up: PlotAxis
     traces: Sequence[Trace]
     tags: Sequence[Tag]
 
 
-def path_of(points: Iterable[complex], closed: bool = False) -> str:
-    """Without the points that lie on a straight stretch, which are most of a polygon's sweep."""
+def path_of(places: Iterable[complex], closed: bool = False) -> str:
+    """An SVG path, without the points that lie on a straight stretch."""
     kept: list[complex] = []
-    for point in points:
+    for place in places:
         if len(kept) > 1:
-            before, step = kept[-1] - kept[-2], point - kept[-1]
-            turn = step * before.conjugate()
+            turn = (place - kept[-1]) * (kept[-1] - kept[-2]).conjugate()
             if turn.real >= 0 and abs(turn.imag) <= 0.002 * abs(turn):
                 kept.pop()
-        kept.append(point)
-    pairs = " ".join(f"{round(point.real, 1):g} {round(point.imag, 1):g}" for point in kept)
-    return f"M{pairs}{'Z' * closed}" if kept else ""
+        kept.append(place)
+    if not kept:
+        return ""
+    path = "M" + " ".join(f"{place.real:.1f} {place.imag:.1f}" for place in kept)
+    return f"{path}Z" if closed else path
+
+
+def circle(centre: complex, radius: float) -> str:
+    half = f"a{radius:.2f} {radius:.2f} 0 1 0"
+    width = 2 * round(radius, 2)
+    return f"M{centre.real - radius:.1f} {centre.imag:.1f}{half} {width:.2f} 0{half} {-width:.2f} 0Z"
+
+
+def diamond(at: complex, size: float = 5) -> str:
+    return path_of([at + size, at + size * 1j, at - size, at - size * 1j], closed=True)
 
 
 def tag_of(key: str, number: int) -> str:
     """An element's own name where that is short, else its number in the legend."""
-    return key if len(key) <= 10 else f"({number + 1})"
+    return key if len(key) <= _LONGEST_TAG else f"({number + 1})"
 
 
 def colour_of(group: GroupResult, result: ElementResult) -> str:
     """An element has one colour in all plots of its group, and shares it only where there are more than eight."""
-    drawn = [one.element.key for one in group.elements if one.trips]
+    drawn = [other.element.key for other in group.elements if other.trips]
     return f"c{drawn.index(result.element.key) % _COLOURS}"
 
 
 def is_at_fault(relay: Assessment, group: GroupResult, result: ElementResult) -> bool:
-    """It trips on load, or a violation of another kind names it."""
-    named = (one for one in relay.findings if one.element == result.element.key and group.numbers[0] in one.groups)
-    return result.violates or any(one.is_violation or one.leniency.waiver for one in named)
-
-
-def marker(at: complex, size: float = 5.5) -> str:
-    return path_of([at + size, at + size * 1j, at - size, at - size * 1j], closed=True)
+    """Whether an element trips where it must not, or a violation of another kind names it."""
+    for finding in relay.findings:
+        is_named = finding.element == result.element.key and group.numbers[0] in finding.groups
+        if is_named and (finding.is_violation or finding.leniency.waiver):
+            return True
+    return result.violates
 
 
 class Canvas:
@@ -87,14 +107,16 @@ class Canvas:
         self._taken: list[tuple[complex, complex]] = []
 
     def keep_clear(self, at: complex) -> None:
-        self._taken.append((at, complex(9, 9)))
+        self._taken.append((at, complex(6, 6)))
 
     def add(self, trace: Trace, places: Iterable[complex] = ()) -> None:
         self.traces.append(trace)
-        half = complex(len(trace.tag) * _LETTER_WIDTH / 2 + 2, _LINE_HEIGHT / 2 + 1)
-        for place in places if trace.tag else ():
-            if self._is_free(place, half):
-                self._taken.append((place, half))
+        if not trace.tag:
+            return
+        half_size = complex(len(trace.tag) * LETTER_WIDTH / 2 + 2, LINE_HEIGHT / 2 + 1)
+        for place in places:
+            if self._is_free(place, half_size):
+                self._taken.append((place, half_size))
                 self.tags.append(Tag(trace.tag, round(place.real), round(place.imag), trace.style))
                 return
 

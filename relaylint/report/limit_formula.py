@@ -5,11 +5,23 @@ from collections.abc import Callable, Iterator
 from itertools import product
 from typing import NamedTuple
 
-from relaylint.model.figures import ElementResult
+from relaylint.model.figures import ElementResult, Limit
+from relaylint.model.power import ROOT3
 from relaylint.model.relay import Winding
 from relaylint.model.settings import Setting
 
-_Ohms = Callable[[float, float, float, float], float]
+
+class _EdgeInputs(NamedTuple):
+    primary: float
+    angle: float
+    load: float
+    second: float
+    """A primary offset, or a lens's comparator limit."""
+
+    @property
+    def off(self) -> float:
+        """The angle between the element's own and the load's."""
+        return self.angle - self.load
 
 
 def _cos(degrees: float) -> float:
@@ -20,85 +32,113 @@ def _sin(degrees: float) -> float:
     return math.sin(math.radians(degrees))
 
 
-def _offset_mho(ahead: float, angle: float, load: float, behind: float) -> float:
-    along = (ahead - behind) * _cos(angle - load)
-    return (along + math.sqrt(along**2 + 4 * ahead * behind)) / 2
+def _offset_mho(edge: _EdgeInputs) -> float:
+    along = (edge.primary - edge.second) * _cos(edge.off)
+    return (along + math.sqrt(along**2 + 4 * edge.primary * edge.second)) / 2
+
+
+class _EdgeShape(NamedTuple):
+    """An edge's impedance at the load angle, once for the spreadsheet and once for Python."""
+
+    name: str
+    formula: str
+    ohms: Callable[[_EdgeInputs], float]
 
 
 _OFF = "RADIANS({angle}-{load})"
-_ALONG = f"({{primary}}-{{second}})*COS({_OFF})"
-_SHAPES: tuple[tuple[str, str, _Ohms], ...] = (
-    ("circle about the origin", "{primary}", lambda z, *_: z),
-    ("mho", f"{{primary}}*ABS(COS({_OFF}))", lambda z, a, t, _: z * abs(_cos(a - t))),
-    ("line across the reach", f"{{primary}}/ABS(COS({_OFF}))", lambda z, a, t, _: z / abs(_cos(a - t))),
-    ("blinder, set on the R axis", f"{{primary}}*ABS(SIN(RADIANS({{angle}}))/SIN({_OFF}))",
-     lambda z, a, t, _: z * abs(_sin(a) / _sin(a - t))),
-    ("blinder, set by its distance", f"{{primary}}/ABS(SIN({_OFF}))", lambda z, a, t, _: z / abs(_sin(a - t))),
-    ("resistance", "{primary}/ABS(COS(RADIANS({load})))", lambda z, _, t, __: z / abs(_cos(t))),
-    ("reactance", "{primary}/ABS(SIN(RADIANS({load})))", lambda z, _, t, __: z / abs(_sin(t))),
-    ("offset mho", f"({_ALONG}+SQRT(({_ALONG})^2+4*{{primary}}*{{second}}))/2", _offset_mho),
-    ("lens", f"{{primary}}*SIN(RADIANS({{second}})-ABS({_OFF}))/SIN(RADIANS({{second}}))",
-     lambda z, a, t, limit: z * _sin(limit - abs(a - t)) / _sin(limit)),
-)  # fmt: skip
-"""Each edge's impedance at the load angle, for the spreadsheet and for Python."""
+_ALONG = "({primary}-{second})*COS(" + _OFF + ")"
+_SHAPES = (
+    _EdgeShape("circle about the origin", "{primary}", lambda edge: edge.primary),
+    _EdgeShape("mho", "{primary}*ABS(COS(" + _OFF + "))", lambda edge: edge.primary * abs(_cos(edge.off))),
+    _EdgeShape(
+        "line across the reach", "{primary}/ABS(COS(" + _OFF + "))", lambda edge: edge.primary / abs(_cos(edge.off))
+    ),
+    _EdgeShape(
+        "blinder, set on the R axis",
+        "{primary}*ABS(SIN(RADIANS({angle}))/SIN(" + _OFF + "))",
+        lambda edge: edge.primary * abs(_sin(edge.angle) / _sin(edge.off)),
+    ),
+    _EdgeShape(
+        "blinder, set by its distance",
+        "{primary}/ABS(SIN(" + _OFF + "))",
+        lambda edge: edge.primary / abs(_sin(edge.off)),
+    ),
+    _EdgeShape("resistance", "{primary}/ABS(COS(RADIANS({load})))", lambda edge: edge.primary / abs(_cos(edge.load))),
+    _EdgeShape("reactance", "{primary}/ABS(SIN(RADIANS({load})))", lambda edge: edge.primary / abs(_sin(edge.load))),
+    _EdgeShape("offset mho", "(" + _ALONG + "+SQRT((" + _ALONG + ")^2+4*{primary}*{second}))/2", _offset_mho),
+    _EdgeShape(
+        "lens",
+        "{primary}*SIN(RADIANS({second})-ABS(" + _OFF + "))/SIN(RADIANS({second}))",
+        lambda edge: edge.primary * _sin(edge.second - abs(edge.off)) / _sin(edge.second),
+    ),
+)
 
 
-class Working(NamedTuple):
+class LimitFormula(NamedTuple):
     """In the two formulas, a name in braces stands for the cell that holds that figure."""
 
-    shape: str
     setting: Setting
     value: float
     primary: float
     primary_formula: str
-    limit_formula: str
+    shape: str = "pickup"
+    limit_formula: str = "{primary}"
     angle_deg: float | None = None
     second: float | None = None
-    """A primary offset, or a lens's comparator limit."""
 
 
-def working(result: ElementResult, winding: Winding) -> Working | None:
+def limit_formula(result: ElementResult, winding: Winding) -> LimitFormula | None:
     """The formula that gives the audit's own limit. None where the edge is of another shape."""
-    limit = result.limit
-    if limit is None or result.crossed is None:
+    if result.limit is None or result.crossed is None:
         return None
-    parameters = result.element.parameters
-    angles = [one.value for one in parameters if one.unit == "deg"]
-    seconds = [*(one.primary for one in parameters if one.primary_unit == "ohm"), *angles]
-    for value, primary, primary_formula in _primaries(result, result.crossed, winding):
-        base = Working("pickup", result.crossed, value, primary, primary_formula, "{primary}")
-        if math.isclose(primary, limit.amperes, rel_tol=1e-7):
-            return base
-        for (shape, text, ohms), angle, second in product(_SHAPES, angles or [0.0], seconds or [0.0]):
-            try:
-                ohm = ohms(primary, angle, limit.angle_deg % 180, second)
-            except (ZeroDivisionError, ValueError):
-                continue
-            if math.isclose(ohm, limit.ohm, rel_tol=1e-7) and (angles or "{angle}" not in text):
-                return base._replace(
-                    shape=shape,
-                    limit_formula=f"{{pu}}*{{kv}}*1000/SQRT(3)/({text})",
-                    angle_deg=angle if "{angle}" in text else None,
-                    second=second if "{second}" in text else None,
-                )
+    for as_pickup in _conversions(result, result.crossed, winding):
+        if math.isclose(as_pickup.primary, result.limit.amperes, rel_tol=1e-7):
+            return as_pickup
+        if as_edge := _as_edge(as_pickup, result, result.limit):
+            return as_edge
     return None
 
 
-def _primaries(result: ElementResult, setting: Setting, winding: Winding) -> Iterator[tuple[float, float, str]]:
-    """The setting's value, its primary value and the formula between them. Supervision has no parameter to tell it."""
+def _as_edge(converted: LimitFormula, result: ElementResult, limit: Limit) -> LimitFormula | None:
+    """Tries each shape with each of the element's angles and offsets, until one gives the limit's impedance."""
+    parameters = result.element.parameters
+    angles = [parameter.value for parameter in parameters if parameter.unit == "deg"]
+    seconds = [parameter.primary for parameter in parameters if parameter.primary_unit == "ohm"] + angles
+    for shape, angle, second in product(_SHAPES, angles or [0.0], seconds or [0.0]):
+        needs_angle = "{angle}" in shape.formula
+        try:
+            ohm = shape.ohms(_EdgeInputs(converted.primary, angle, limit.angle_deg % 180, second))
+        except (ZeroDivisionError, ValueError):
+            continue
+        if math.isclose(ohm, limit.ohm, rel_tol=1e-7) and (angles or not needs_angle):
+            return converted._replace(
+                shape=shape.name,
+                limit_formula="{pu}*{kv}*1000/SQRT(3)/(" + shape.formula + ")",
+                angle_deg=angle if needs_angle else None,
+                second=second if "{second}" in shape.formula else None,
+            )
+    return None
+
+
+def _conversions(result: ElementResult, setting: Setting, winding: Winding) -> Iterator[LimitFormula]:
+    """The ways from a setting to its primary value. Supervision has no parameter to say which, so all are given."""
     factors = {"{value}": 1.0}
     if winding.ct:
         factors["{value}*{ct}"] = winding.ct.value
-        factors["{value}*{ct}/SQRT(3)"] = winding.ct.value / math.sqrt(3)
+        factors["{value}*{ct}/SQRT(3)"] = winding.ct.value / ROOT3
     if winding.ct and winding.pt:
         factors["{value}*{pt}/{ct}"] = winding.pt.value / winding.ct.value
-    if own := next((one for one in result.element.parameters if one.setting.key == setting.key), None):
-        formula = next((text for text, factor in factors.items() if math.isclose(factor, own.to_primary)), None)
-        formula = formula or f"{{value}}*{own.to_primary!r}"
-        yield own.value, abs(own.primary), f"ABS({formula})" if own.value < 0 else formula
-        return
+    for parameter in result.element.parameters:
+        if parameter.setting.key == setting.key:
+            fitting = (formula for formula, factor in factors.items() if math.isclose(factor, parameter.to_primary))
+            formula = next(fitting, f"{{value}}*{parameter.to_primary!r}")
+            if parameter.value < 0:
+                formula = f"ABS({formula})"
+            yield LimitFormula(setting, parameter.value, abs(parameter.primary), formula)
+            return
     try:
         value = float(setting.text.partition(" ")[0])
     except ValueError:
         return
-    yield from ((value, value * factor, text) for text, factor in factors.items())
+    for formula, factor in factors.items():
+        yield LimitFormula(setting, value, value * factor, formula)

@@ -1,15 +1,50 @@
-"""The report's first page: what needs action, and how the fleet's margins are spread."""
+"""The relays in the report's order, what needs action, and how the margins are spread."""
 
 import math
-from collections.abc import Sequence
-from itertools import pairwise
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from relaylint.model.results import Assessment, Finding, Verdict
+from relaylint.audit.rows import circuit_key
+from relaylint.model.results import Assessment, Audit, Decision, Finding, Verdict
 from relaylint.model.ruleset import Severity
+from relaylint.model.words import folded
 
-_BAND_EDGES_PCT = (-math.inf, -25, 0, 5, 25, 50, 100, math.inf)
-_VIOLATING = (Verdict.FAIL, Verdict.WAIVED)
+from .compliance import fails_if_in_scope, unmet_duties
+
+_FAILING_BANDS = ((-25, "below −25%"), (math.inf, "−25% to 0%"))
+_PASSING_BANDS = (
+    (5, "0% to +5%"),
+    (25, "+5% to +25%"),
+    (50, "+25% to +50%"),
+    (100, "+50% to +100%"),
+    (math.inf, "above +100%"),
+)
+"""Each band of the chart, with the highest margin that it holds in percent."""
+_FAILS_OTHERWISE, _PASSES_OTHERWISE, _UNJUDGED = "fails, no margin", "passes, no margin", "not judged"
+_WORST_FIRST = list(Verdict)
+
+
+class ListedRelay(NamedTuple):
+    """A relay with its place in the report."""
+
+    number: int
+    relay: Assessment
+    decision: Decision
+    standard: str
+    """The title of the standard that decided. It is empty if none did."""
+
+    @property
+    def title(self) -> str:
+        row = self.relay.row
+        return ": ".join(filter(None, (row.station, row.circuit))) or self.relay.device.name or self.relay.id
+
+
+class Action(NamedTuple):
+    entry: ListedRelay
+    words: str
+    further: int = 0
+    """How many more things the relay needs."""
 
 
 class Band(NamedTuple):
@@ -18,38 +53,103 @@ class Band(NamedTuple):
     style: str
 
 
-def fails_if_in_scope(relay: Assessment) -> bool:
-    """Its scope is not confirmed, and it would not pass if it were."""
-    is_open = any(one.scope and one.scope.unconfirmed and not one.applies for one in (relay, *relay.standards))
-    return is_open and any(one.leniency.out_of_scope or one.undetermined for one in relay.findings)
+class CircuitEnd(NamedTuple):
+    """A terminal: the relays of one circuit at one station, worst first."""
+
+    station: str
+    entries: list[ListedRelay]
+
+    @property
+    def worst(self) -> ListedRelay:
+        return self.entries[0]
 
 
-def action_findings(relay: Assessment) -> list[Finding]:
-    if relay.verdict in (*_VIOLATING, Verdict.UNDETERMINED):
-        return [one for one in relay.findings if one.severity is Severity.ERROR or one.is_waived]
-    return (
-        [one for one in relay.findings if one.leniency.out_of_scope or one.undetermined]
-        if fails_if_in_scope(relay)
-        else []
-    )
+class CircuitSummary(NamedTuple):
+    name: str
+    ends: list[CircuitEnd]
+    """Worst first."""
+
+    @property
+    def worst(self) -> ListedRelay:
+        return self.ends[0].worst
 
 
-def bands(relays: Sequence[Assessment]) -> list[Band]:
-    """A relay that violates for another reason than its load limit stands in no green band."""
-    violating = [one for one in relays if one.verdict in _VIOLATING]
-    passing = [one for one in relays if one.verdict is Verdict.PASS]
-    # Equality with the requirement fails, and so belongs below zero.
-    short = [min(one.limit.margin_pct or 0, 0) for one in violating if one.limit and one.limit.falls_short()]
-    spare = [one.limit.margin_pct for one in passing if one.limit and one.limit.demand and not one.limit.falls_short()]
-    found = [Band("fails in another way", len(violating) - len(short), "fail")]
-    for low, high in pairwise(_BAND_EDGES_PCT):
-        label = f"{low:+}% to {high:+}%".replace("+0", "0", 1) if math.isfinite(high - low) else ""
-        label = label or (f"below {high}%" if high < 0 else f"above +{low}%")
-        margins = short if high <= 0 else spare
-        count = sum(low < (margin or 0) <= high for margin in margins)
-        found.append(Band(label.replace("-", "−"), count, "fail" if high <= 0 else "pass"))
+def worst_first(audit: Audit) -> list[ListedRelay]:
+    entries = []
+    for relay in audit.relays:
+        decision = relay.decision
+        ruleset = decision.ruleset
+        if ruleset is None and len(audit.rulesets) < 2 and relay.verdict is not Verdict.NOT_APPLICABLE:
+            ruleset = audit.ruleset
+        entries.append(ListedRelay(0, relay, decision, ruleset.title if ruleset else ""))
+    entries.sort(key=lambda entry: (_WORST_FIRST.index(entry.relay.verdict), entry.decision.rank, entry.relay.id))
+    return [entry._replace(number=number) for number, entry in enumerate(entries, 1)]
+
+
+def actions(entries: Sequence[ListedRelay]) -> Iterator[Action]:
+    for entry in entries:
+        needs = [finding.message.partition(";")[0] for finding in _findings_to_act_on(entry)]
+        needs += [f"it has {duty.words}" for duty in unmet_duties(entry.relay)]
+        if needs:
+            yield Action(entry, needs[0], len(needs) - 1)
+
+
+def _findings_to_act_on(entry: ListedRelay) -> list[Finding]:
+    """The one that decided comes first."""
+    relay = entry.relay
+    if entry.decision.finding:
+        return [finding for finding in findings_in_order(entry) if finding.stops(strict=False) or finding.is_waived]
+    if fails_if_in_scope(relay):
+        return [finding for finding in relay.findings if finding.leniency.out_of_scope or finding.undetermined]
+    return []
+
+
+def findings_in_order(entry: ListedRelay) -> list[Finding]:
+    return sorted(entry.relay.findings, key=lambda finding: finding is not entry.decision.finding)
+
+
+def warnings_on_passes(entries: Sequence[ListedRelay]) -> Counter[str]:
+    """The number of warnings of each rule, on the relays that pass."""
+    rules: Counter[str] = Counter()
+    for entry in entries:
+        if entry.relay.verdict is Verdict.PASS:
+            rules.update(finding.rule for finding in entry.relay.findings if finding.severity is Severity.WARNING)
+    return rules
+
+
+def bands(entries: Sequence[ListedRelay]) -> list[Band]:
+    counts = Counter(map(_band_of, entries))
+    failing = [_FAILS_OTHERWISE, *(label for _, label in _FAILING_BANDS)]
+    passing = [*(label for _, label in _PASSING_BANDS), _PASSES_OTHERWISE]
     return [
-        *found,
-        Band("passes in another way", len(passing) - len(spare), "pass"),
-        Band("could not be judged", sum(one.verdict is Verdict.UNDETERMINED for one in relays), "undetermined"),
+        *(Band(label, counts[label], "fail") for label in failing),
+        *(Band(label, counts[label], "pass") for label in passing),
+        Band(_UNJUDGED, counts[_UNJUDGED], "undetermined"),
     ]
+
+
+def _band_of(entry: ListedRelay) -> str:
+    verdict, margin_pct = entry.relay.verdict, entry.decision.margin_pct
+    if verdict is Verdict.NOT_APPLICABLE:
+        return ""
+    if verdict is Verdict.UNDETERMINED:
+        return _UNJUDGED
+    if margin_pct is None:
+        return _PASSES_OTHERWISE if verdict is Verdict.PASS else _FAILS_OTHERWISE
+    choices = _PASSING_BANDS if verdict is Verdict.PASS else _FAILING_BANDS
+    return next(label for highest_pct, label in choices if margin_pct <= highest_pct)
+
+
+def circuits(entries: Sequence[ListedRelay]) -> list[CircuitSummary]:
+    """Rolls the relays up by circuit and terminal. A relay whose row names no circuit stands by itself."""
+    by_circuit: dict[object, dict[str, CircuitEnd]] = {}
+    for entry in entries:
+        if entry.relay.device.protective:
+            row = entry.relay.row
+            ends = by_circuit.setdefault(circuit_key(row) or entry.number, {})
+            ends.setdefault(folded(row.station), CircuitEnd(row.station, [])).entries.append(entry)
+    summaries = []
+    for by_station in by_circuit.values():
+        worst_end, *others = by_station.values()
+        summaries.append(CircuitSummary(worst_end.worst.relay.row.circuit or "not named", [worst_end, *others]))
+    return summaries

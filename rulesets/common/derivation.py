@@ -7,6 +7,7 @@ from itertools import chain
 from relaylint.engine.geometry import Intervals, Ray, sector_spare_deg, solve
 from relaylint.engine.trips import Trip
 from relaylint.model.figures import Limit
+from relaylint.model.power import ROOT3
 from relaylint.model.regions import (
     AllOf,
     AnyOf,
@@ -23,7 +24,7 @@ from relaylint.model.regions import (
     phase_deg,
     shapes,
 )
-from relaylint.model.relay import Element
+from relaylint.model.relay import Element, Winding
 from relaylint.model.settings import Parameter, Setting
 from relaylint.model.words import figure, listed
 
@@ -86,6 +87,36 @@ def conversion(parameter: Parameter) -> str:
     if parameter.primary_unit and parameter.to_primary != 1:
         text += f" × {figure(parameter.to_primary, 6)} = {figure(parameter.primary)} {parameter.primary_unit} primary"
     return text
+
+
+def voltage_level(check: VoltageAbove, winding: Winding, kv: float) -> str:
+    """A voltage check's level in per unit, such as `53 V × √3 × 2,000 (PT) = 183.6 kV, and 183.6 / 230 = 0.7983 pu`."""
+    level_kv = figure(check.level_v / 1000)
+    per_unit = f"{level_kv} / {figure(kv)} = {figure(check.level_v / 1000 / kv, 4)} pu"
+    if product := _primary_voltage(check, winding):
+        return f"{product} = {level_kv} kV between phases, and {per_unit}"
+    return f"its level is {level_kv} kV between phases, and {per_unit}"
+
+
+def _primary_voltage(check: VoltageAbove, winding: Winding) -> str:
+    """The product that turns the setting into primary volts between phases. It is empty if none is needed or known."""
+    if winding.pt is None or check.setting is None:
+        return ""
+    pt = f"{figure(winding.pt.value, 6)} (PT)"
+    secondary_v = check.level_v / winding.pt.value
+    factors = {f"V × {pt}": 1.0, f"V × √3 × {pt}": ROOT3}
+    if winding.pt_nominal_kv:
+        nominal_v = 1000 * winding.pt_nominal_kv / winding.pt.value
+        factors[f"pu × {figure(nominal_v)} V (the relay's nominal voltage) × {pt}"] = nominal_v
+    try:
+        value = float(check.setting.text.partition(" ")[0])
+    except ValueError:  # The setting only switches the check on, and the maker fixes its level.
+        words, factor = factors.popitem()
+        return f"{figure(secondary_v / factor)} {words}"
+    for words, factor in factors.items():
+        if math.isclose(value * factor, secondary_v, rel_tol=1e-6):
+            return f"{value:g} {words}"
+    return ""
 
 
 def steps(judged: JudgedGroup, element: Element, limit: Limit) -> tuple[str, ...]:

@@ -38,6 +38,8 @@ def group_result(
         line_ohm=judged.facility.line_ohm or group.line_ohm,
         paths=(),
         settings=(),
+        outer_swing_zone=group.swing.outer if group.swing else "",
+        inner_swing_zone=(group.swing and group.swing.inner) or "",
     )
 
 
@@ -56,7 +58,9 @@ def _stated_bits(judged: StandardGroup) -> Iterator[Assumption]:
 def left_out_result(judged: StandardGroup, element: Element) -> ElementResult:
     """The result of an element that is in `judged.left_out`."""
     exclusion = judged.left_out[element.key]
-    return ElementResult(element, trips=False, limit=None, reason=str(exclusion), exclusions=(exclusion,))
+    return ElementResult(
+        element, trips=False, limit=None, reason=str(exclusion), exclusions=(exclusion,), is_excluded=True
+    )
 
 
 class GroupResults:

@@ -10,10 +10,11 @@ from relaylint.model.exclusions import Exclusion
 from relaylint.model.figures import ElementResult, Ground
 from relaylint.model.logic import Check
 from relaylint.model.regions import Region, Sector, VoltageAbove, shapes
-from relaylint.model.relay import Element, Excluded, TripPath
+from relaylint.model.relay import Element, Excluded, TripPath, Winding
 from relaylint.model.settings import Setting
 from relaylint.model.words import amperes, figure, listed
 
+from .derivation import voltage_level
 from .evidence import is_blinder
 from .judged import JudgedGroup
 
@@ -72,7 +73,7 @@ def _spared(judged: JudgedGroup, result: ElementResult) -> Iterator[Ground]:
         return
     if not result.trips:
         clause = judged.clause_for([exclusion.kind for exclusion in result.exclusions], is_excluded=False)
-        why = f"it does not trip: {_citing(result.reason, clause)}"
+        why = f"it {result.standing_verb}: {_citing(result.reason, clause)}"
     elif result.limit and result.limit.falls_short():
         why = "it is slow enough for the overload to be relieved"
     else:
@@ -141,4 +142,7 @@ def _voltage_checks(judged: JudgedGroup, check: Check) -> Iterator[Ground]:
         if isinstance(shape, VoltageAbove) and shape.setting and kv:
             level = f"{figure(shape.level_v / 1000 / kv, 3)} pu of {figure(kv)} kV"
             side = "at or below" if shape.level_v <= 1000 * kv * test_pu * (1 + 1e-9) else "above"
-            yield Ground(f"a voltage check at {level}, {side} the test voltage of {test_pu:.3g} pu", (shape.setting,))
+            text = f"a voltage check at {level}, {side} the test voltage of {test_pu:.3g} pu"
+            winding = judged.group.windings.get(check.winding, Winding())
+            ratios = (winding.pt.setting,) if winding.pt else ()
+            yield Ground(f"{text}: {voltage_level(shape, winding, kv)}", (shape.setting, *ratios))

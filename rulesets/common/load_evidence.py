@@ -72,7 +72,6 @@ def _result(judged: JudgedGroup, settings: tuple[Setting, ...]) -> GroupResult:
         settings=settings,
         grounds=tuple(grounds(judged, elements)),
         permission=judged.permission,
-        outer_swing_zone=group.swing.outer if group.swing else "",
     )
 
 
@@ -134,7 +133,9 @@ def _not_tripping(judged: JudgedGroup, element: Element) -> ElementResult:
     result = ElementResult(element, trips=False, limit=None)
     if element.key in judged.trips.too_slow:
         reason = f"its definite delay is {duration(judged.conditions.exempt_delay_s)} or more"
-        return result._replace(reason=reason, exclusions=(Exclusion(ExclusionKind.LONG_DELAY, reason),))
+        return result._replace(
+            reason=reason, exclusions=(Exclusion(ExclusionKind.LONG_DELAY, reason),), is_excluded=True
+        )
     if reason := _plain_reason(judged, element):
         return result._replace(reason=reason)
     blockers = find_blockers(judged.load, judged.trip_paths, element, bool(judged.entry_limits(element)))

@@ -36,13 +36,17 @@ class LoadabilityRow(Facility):
     thermal_bit = Column(read_text, "The bit that carries the thermal supervision.", "")
     pilot_credit = Column(YES_OR_NO, "yes to ask for the credit for a permissive pilot scheme.", False)
 
+    # The owner's duties under R3 to R5.
+    agreed_by = Column(read_text, "Who agreed to the capability as the rating, or to the exception.", "")
+    agreed_on = Column(read_date, "When the agreement under R3 was given.", None)
+    listed_on = Column(read_date, "When the circuit was last on the yearly list under R4 or R5.", None)
+
     # The 2005 programme and its forms.
     exception = Column(read_count, "The exception's number, under a ruleset that has exceptions.", None)
     breaker_ka = number(_BREAKER_KA, "The local breaker's interrupting rating.")
     remote_breaker_ka = number(_BREAKER_KA, "The remote breaker's interrupting rating.")
     study_date = Column(read_date, "When the sources were studied.", None)
     generation_mva = number(MVA, "The remote generators' summed nameplate rating.")
-    agreed_by = Column(read_text, "The reliability coordinator who agreed.", "")
     circuit_number = Column(read_text, "The circuit's number.", "")
     length_miles = number(Quantity("miles", units.MILES, 0.001, 999).read, "The line's length.")
     mitigation = Column(ChoiceColumn({kind: kind for kind in MITIGATIONS}), "How a violation is to be ended.", "")

@@ -1,6 +1,6 @@
 """What the outputs say and draw of a circuit's capability and of a transformer's withstand."""
 
-from relaylint.model.exhibits import Exhibits, LimitCurve, NamedCurrent, Working
+from relaylint.model.exhibits import Exhibits, LimitCurve, NamedCurrent, RuleMargin, Working
 from relaylint.model.figures import Capability, Withstand
 from relaylint.model.words import amperes, duration
 
@@ -15,6 +15,10 @@ def exhibits_of(capability: Capability | None, withstand: Withstand | None) -> E
     if withstand:
         working = Working("through-faults", withstand.steps)
         exhibits = exhibits._replace(workings=(working,), curves=(_damage_curve(withstand),))
+    if withstand and withstand.margin:
+        from .rules.transformer_damage_curve import NAME
+
+        exhibits = exhibits._replace(margins=(RuleMargin(NAME, "through-fault withstand", withstand.margin),))
     return exhibits
 
 

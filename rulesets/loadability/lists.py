@@ -10,6 +10,7 @@ from relaylint.model.standard import Cell, ReportTable
 from relaylint.model.words import group_list
 
 from .columns import LoadabilityRow
+from .duties import AGREEMENT, has_agreement, is_list_overdue, next_list_due
 from .forms import forms
 from .parameters import LoadabilityRuleset, Method
 from .rules import psb_outer_zone
@@ -22,9 +23,10 @@ def report_tables(audit: Audit, ruleset: LoadabilityRuleset, today: date) -> Ite
     elif ruleset.method is Method.CRITERIA:
         if ruleset.swing_blocking_required:
             yield _swing_blocking_table(in_scope)
-        yield _duty_table(in_scope, "R3", "circuits whose rating is a calculated capability", by_capability=True)
-        yield _duty_table(in_scope, "R4", "circuits on a 15-minute rating")
-        yield _duty_table(in_scope, "R5", "long lines", by_capability=True)
+        subject = "circuits whose rating is a calculated capability"
+        yield _duty_table(in_scope, "R3", subject, today, by_capability=True)
+        yield _duty_table(in_scope, "R4", "circuits on a 15-minute rating", today)
+        yield _duty_table(in_scope, "R5", "long lines", today, by_capability=True)
 
 
 def _swing_blocking_table(relays: Sequence[Assessment]) -> ReportTable:
@@ -59,7 +61,9 @@ def _outer_zone_finding(relay: Assessment, group: GroupResult) -> Finding | None
     return None
 
 
-def _duty_table(relays: Sequence[Assessment], clause: str, subject: str, by_capability: bool = False) -> ReportTable:
+def _duty_table(
+    relays: Sequence[Assessment], clause: str, subject: str, today: date, by_capability: bool = False
+) -> ReportTable:
     """Lists the relays whose criterion puts a duty on the owner under one clause of PRC-023."""
     rows, duty_texts = [], []
     for relay in relays:
@@ -73,11 +77,24 @@ def _duty_table(relays: Sequence[Assessment], clause: str, subject: str, by_capa
             row, demand = LoadabilityRow.of(relay.row), requirement.forward
             names = (row.circuit, row.station, row.kv, relay.id, requirement.criterion)
             carried = _capability_cells(relay) if by_capability else _supported_cells(relay)
-            rows.append((*names, demand.basis, demand.basis_a, *carried, row.agreed_by))
+            record = _agreement_cells(row) if clause == AGREEMENT else _yearly_list_cells(row, today)
+            rows.append((*names, demand.basis, demand.basis_a, *carried, *record))
     carried_columns = ("Capability (A)", "Set by") if by_capability else ("Supported (A)",)
-    columns = ("Circuit", "Station", "kV", "Relay", "Criterion", "Basis", "Basis (A)", *carried_columns, "Agreed by")
+    record_columns = ("Agreed by", "Agreed on") if clause == AGREEMENT else ("Last listed", "Next due")
+    name_columns = ("Circuit", "Station", "kV", "Relay", "Criterion")
+    columns = (*name_columns, "Basis", "Basis (A)", *carried_columns, *record_columns, "Record")
     rows.sort(key=itemgetter(columns.index("Circuit"), columns.index("Relay")))
     return ReportTable(f"{clause}: {subject}", " ".join(dict.fromkeys(duty_texts)), columns, rows)
+
+
+def _agreement_cells(row: LoadabilityRow) -> tuple[Cell, ...]:
+    return row.agreed_by, row.agreed_on, "recorded" if has_agreement(row) else "not recorded"
+
+
+def _yearly_list_cells(row: LoadabilityRow, today: date) -> tuple[Cell, ...]:
+    if row.listed_on is None:
+        return None, None, "not recorded"
+    return row.listed_on, next_list_due(row.listed_on), "overdue" if is_list_overdue(row, today) else "up to date"
 
 
 def _capability_cells(relay: Assessment) -> tuple[Cell, ...]:

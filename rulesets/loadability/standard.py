@@ -67,4 +67,9 @@ class Loadability(NamedTuple):
         withstand, _ = relay.damage
         result = assessment(relay.yardstick, relay.groups, findings)
         exhibits = exhibits_of(relay.capability, withstand)
+        if case.adjustments.described:
+            from .duties import unmet_duties
+
+            duties = unmet_duties(relay.row, self.parameters, result.findings, case.today)
+            exhibits = exhibits._replace(unmet_duties=tuple(duties))
         return result._replace(scope=relay.scope, capability=relay.capability, exhibits=exhibits)

@@ -12,6 +12,7 @@ from typing import NamedTuple
 from relaylint.model.facility import Facility
 from relaylint.model.figures import Withstand
 from relaylint.model.relay import Element
+from relaylint.model.ruleset import Margin
 from relaylint.model.words import figure
 
 from ..common.derivation import time_formula
@@ -168,7 +169,8 @@ class ThroughFaults:
             f"({figure(greatest_a)} / {figure(fault_a)})² = {figure(allowed_s, 4)} s",
             self._fastest_element_step(worst, judged_groups),
         ]
-        return Withstand(kv, greatest_a, curve, tuple(steps))
+        _, trip_s = worst
+        return Withstand(kv, greatest_a, curve, tuple(steps), Margin(allowed_s, trip_s, "s"))
 
     def _fastest_element_step(self, clearing: Clearing, own_groups: Sequence[LoadabilityGroup]) -> str:
         """Names the element that clears a fault, and works out its time. On a tie, the relay's own is named."""

@@ -69,19 +69,6 @@ class System(NamedTuple):
             circles.append(Disc(centre_ohm, radius_ohm))
         return tuple(circles)
 
-    @property
-    def unstable_parts(self) -> tuple[Region, ...]:
-        """Criterion A: the two circles and the lens, which together are the unstable power swing region."""
-        angle_rad = math.radians(self.angle_deg)
-        middle_ohm = self.total_ohm / 2 - self.source_ohm
-        sideways_ohm = 1j * self.total_ohm / (2 * math.tan(angle_rad))
-        radius_ohm = abs(self.total_ohm) / (2 * math.sin(angle_rad))
-        discs = (Disc(middle_ohm + sideways_ohm, radius_ohm), Disc(middle_ohm - sideways_ohm, radius_ohm))
-        # From 90 degrees up, the lens is where the two discs overlap. Under that, it is both of them.
-        if self.angle_deg >= 90:
-            return (*self.circles, AllOf(discs))
-        return (*self.circles, *discs)
-
 
 class _Edge(NamedTuple):
     """The circle a·|z|² + 2·Re(conj(b)·z) + c = 0, which is a line if a is 0."""
@@ -209,6 +196,21 @@ def patches(system: System, regions: Iterable[Region]) -> list[tuple[float, comp
         for ratio in _ratios_between_edges(ratio_edges, (from_rad + to_rad) / 2):
             found.append((least_deg, system.impedance_ohm(ratio)))
     return sorted(found, key=lambda patch: patch[0])
+
+
+def first_point_ohm(system: System, regions: Iterable[Region], angle_deg: float, patch_ohm: complex) -> complex:
+    """Where a swing first enters a patch. `patches` gives that separation, and an impedance somewhere inside."""
+    drawn = list(regions)
+    edges = [_as_ratios(edge, system) for edge in chain.from_iterable(map(_edges, drawn))]
+    states = [contains(region, patch_ohm) for region in drawn]
+    side = cmath.phase(system.ratio_at(patch_ohm))
+    # At the least separation itself the patch is a mere point, so it is sought just beyond.
+    for beyond_deg in (1e-5, 1e-3):
+        for ratio in _ratios_between_edges(edges, math.copysign(math.radians(angle_deg + beyond_deg), side)):
+            ohm = system.impedance_ohm(ratio)
+            if [contains(region, ohm) for region in drawn] == states:
+                return ohm
+    return patch_ohm
 
 
 def contains(shape: Region, ohm: complex) -> bool:

@@ -31,6 +31,16 @@ _SAME_VOLTAGE = 0.2
 """The share by which a winding's set voltage may differ from the row's, and still be the same bus."""
 
 
+class SwingPatch(NamedTuple):
+    """A part of the swings that is wholly inside or wholly outside each of some shapes."""
+
+    angle_deg: float
+    """The least separation of the sources in it."""
+    inner_ohm: complex
+    """An impedance somewhere inside it."""
+    shapes: Sequence[Shape]
+
+
 class SwingTrip(NamedTuple):
     trip: Trip
     angle_deg: float
@@ -40,6 +50,7 @@ class SwingTrip(NamedTuple):
     load: Load
     """That under which the trip was found, for tracing it."""
     system: System
+    patch: SwingPatch
 
 
 def _measure_at_point(inside: Mapping[int, bool], query: RegionQuery) -> Solution:
@@ -136,10 +147,10 @@ class SwingTrips:
             return
         voltages_pu = [None, *self._dips_pu(outcome.checks, system)]
         timed = EARLIER_LOAD._replace(timed_at_ka_kv=system.current_a * system.kv / 1000)
-        for angle_deg, inside in _distinct_points(system, drawn):
+        for patch, inside in _distinct_points(system, drawn):
             for check_pu, states in product(voltages_pu, product((True, False), repeat=len(unfollowed))):
                 measure = partial(_measure_at_point, inside | dict(zip(map(id, unfollowed), states, strict=True)))
-                self._run_logic(system, angle_deg, timed._replace(check_pu=check_pu), measure)
+                self._run_logic(system, patch, timed._replace(check_pu=check_pu), measure)
 
     def _sorted_regions(self, measured: Sequence[Element | Check], system: System) -> tuple[list[Shape], list[Region]]:
         """The shapes that a swing is followed through, and the regions that are taken in both states instead.
@@ -167,17 +178,17 @@ class SwingTrips:
                     levels_pu.add(shape.level_v / 1000 / kv * (1 - 1e-6))
         return sorted(levels_pu)
 
-    def _run_logic(self, system: System, angle_deg: float, conditions: Conditions, measure: Measure) -> None:
+    def _run_logic(self, system: System, patch: SwingPatch, conditions: Conditions, measure: Measure) -> None:
         trips = self._analysis.trips_measuring(conditions, measure, self._paths)
         fast_possible = [possible for possible in trips.possible if self._is_fast(possible.delay_s)]
         if fast_possible and not self._keeps_doubted_trips:
-            if angle_deg < system.angle_deg:
+            if patch.angle_deg < system.angle_deg:
                 doubts = [possible.doubt for possible in fast_possible if self._can_fail(possible, trips, system)]
                 self.doubts |= dict.fromkeys(doubts)
             trips = self._analysis.trips_measuring(conditions._replace(certain=True), measure, self._paths)
         for trip in _in_service(trips):
             is_timed = trips.seconds(trip, math.inf) is not None
-            found = SwingTrip(trip, angle_deg, is_timed, trips.load, system)
+            found = SwingTrip(trip, patch.angle_deg, is_timed, trips.load, system, patch)
             self._note(found, is_at_full_voltage=conditions.check_pu is None)
 
     def _can_fail(self, possible: PossibleTrip, trips: Trips, system: System) -> bool:
@@ -218,14 +229,14 @@ class SwingTrips:
         return delay_s < self.fast_s * (1 - 1e-6)
 
 
-def _distinct_points(system: System, drawn: Sequence[Shape]) -> Iterator[tuple[float, dict[int, bool]]]:
+def _distinct_points(system: System, drawn: Sequence[Shape]) -> Iterator[tuple[SwingPatch, dict[int, bool]]]:
     """Each different set of shapes that a swing can be inside, with the least angle at which it is."""
     seen = set()
     for angle_deg, ohm in patches(system, drawn):
         states = tuple(contains(shape, ohm) for shape in drawn)
         if states not in seen:
             seen.add(states)
-            yield angle_deg, dict(zip(map(id, drawn), states, strict=True))
+            yield SwingPatch(angle_deg, ohm, drawn), dict(zip(map(id, drawn), states, strict=True))
 
 
 def _in_service(trips: Trips) -> Iterator[Trip]:

@@ -1,36 +1,17 @@
 """What the report shows of a pass, and that it does not reassure wrongly."""
 
-import io
 import math
 import re
 import zipfile
-from html import unescape
 
 import pytest
-from python_calamine import CalamineWorkbook
 
 from support import sel
-from support.cli import run
 from support.project import V, cos, lay_out, load_area, mho_a, sin, stage, write_table, zone
+from support.report import page, sheet, text_of
 from support.repository import DEMO
 
 ROW = {"rating_a": 1000}
-
-
-def text_of(folder, output, *args):
-    assert run(folder, "report", "-o", output, *args).exit_code == 0
-    return " ".join(unescape(re.sub(r"<[^>]+>", " ", output.read_text(encoding="utf-8"))).split())
-
-
-def page(folder, *relays, args=(), config=""):
-    lay_out(folder, *relays, config=config)
-    return text_of(folder, folder / "report.html", *args)
-
-
-def sheet(folder, name, *args):
-    assert run(folder, "report", "-o", "report.xlsx", *args).exit_code == 0
-    data = io.BytesIO((folder / "report.xlsx").read_bytes())
-    return CalamineWorkbook.from_filelike(data).get_sheet_by_name(name).to_python()
 
 
 @pytest.mark.parametrize(
@@ -39,7 +20,10 @@ def sheet(folder, name, *args):
         ([zone(200, supervised_by="LE"), load_area(50, 40)], r"it sets the limit of .*LE.load_ohm = 50 r1.csv:3"),
         ([zone(200, supervised_by="LE"), load_area(50, 25)], "-25° to 25° earns no credit, as no test angle"),
         ([stage(1000, delay_s=1200)], r"\(Attachment A, 2.6\) .*OC.delay_s = 1200 r1.csv:2"),
-        ([stage(1000, undervoltage_pu=0.7)], r"voltage check at 0.7 pu of 230 kV, at or below .* r1.csv:2"),
+        (
+            [stage(1000, undervoltage_pu=0.7)],
+            r"voltage check at 0.7 pu of 230 kV, at or below .* 161 / 230 = 0.7 pu .* r1.csv:2",
+        ),
         ([stage(1000, enabled="no"), zone(20)], "Set off OC.enabled = no r1.csv:2"),
         ([zone(20), {"element": "51N", "function": "ground"}], r"51N: .*\(Attachment A, 2.2\)"),
     ],
@@ -61,8 +45,12 @@ def test_a_failing_line_of_unconfirmed_scope_needs_action(tmp_path):
     assert "Needs action Nothing" in page(tmp_path / "other", ([stage(1200)], ROW | {"kv": 138, "in_scope": "no"}))
 
 
-def test_a_damage_curve_failure_stands_in_no_green_bar(tmp_path):
-    assert "fails in another way 1 relay" in page(tmp_path, ([stage(3000, delay_s=60)], sel.BANK_ROW))
+def test_a_damage_curve_failure_shows_its_own_margin(tmp_path):
+    """The transformer withstands the greatest fault for 2 s, and the relay takes 60 s."""
+    text = page(tmp_path, ([stage(3000, delay_s=60)], sel.BANK_ROW))
+    assert "below −25% 1 " in text
+    assert "PRC-023-6 transformer-damage-curve 2 s 60 s -96.7%" in text
+    assert sheet(tmp_path, "Terminals")[1][4] == pytest.approx(2 / 60 - 1)
 
 
 def test_an_export_with_nothing_enabled_is_flagged(tmp_path):
@@ -146,4 +134,4 @@ def test_a_pass_on_the_users_word_says_so(tmp_path):
 
 def test_the_answer_counts_failing_relays_that_the_table_exempts(tmp_path):
     text = page(tmp_path, ([stage(1200)], ROW | {"in_scope": "no"}), ([stage(9000)], ROW))
-    assert "passes. 1 relay would fail, but the table says not in scope." in text
+    assert "1 relay would fail, but the table says not in scope." in text.partition("Needs action")[0]

@@ -12,7 +12,7 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 from relaylint.model.regions import AllOf, line_through, mho, polar
-from relaylint.report.impedance_plot import outlines
+from relaylint.report.impedance_plane import outlines
 from support.cli import check, run
 from support.project import lay_out, stage, zone
 from support.repository import DEMO, demo_repository
@@ -54,9 +54,14 @@ def test_the_workbook_has_live_formulas_with_their_values_and_text_stays_text(tm
     lay_out(tmp_path, ([stage(1200)], {"rating_a": 1000, "circuit": HOSTILE}))
     data = report(tmp_path, tmp_path / "r.xlsx")
     (row,) = sheet(data, "Terminals")
-    assert (row["Required (A)"], row["Margin"], row["Circuit"]) == (1500, pytest.approx(-0.2), HOSTILE)
+    assert (row["Required (A)"], row["Load margin"], row["Circuit"]) == (1500, pytest.approx(-0.2), HOSTILE)
     cells = zipfile.ZipFile(io.BytesIO(data)).read("xl/worksheets/sheet2.xml").decode()
-    assert re.findall("<f>(.*?)</f>", cells) == ["C2*D2", "INDEX(Elements!F:F,MATCH(A2,Elements!V:V,0))", "F2/E2-1"]
+    assert re.findall("<f>(.*?)</f>", cells) == [
+        "J2",
+        "F2*G2",
+        "INDEX(Elements!F:F,MATCH(A2,Elements!V:V,0))",
+        "I2/H2-1",
+    ]
     assert b"<script>alert" not in report(tmp_path, tmp_path / "r.html")
 
 
@@ -123,7 +128,7 @@ def browser(tmp_path):
 
 
 PROBE = """<style>.terminal { content-visibility: visible }</style><script>
-const seen = () => [...body.rows].filter((row) => !row.hidden).map((row) => row.cells[4].textContent);
+const seen = () => [...body.rows].filter((row) => !row.hidden).map((row) => row.cells[3].firstChild.textContent);
 const found = { collisions: [] };
 const hit = (...names) => found.collisions.push(names);
 for (const plot of document.querySelectorAll(".plot")) {
@@ -136,20 +141,41 @@ const typed = new Event("input", { bubbles: true });
 const choose = (id, value) => { byId(id).value = value; byId(id).dispatchEvent(typed); };
 choose("search", "dogwood elm"); found.searched = seen(); choose("search", "");
 choose("verdict", "pass"); found.filtered = seen().length; choose("verdict", "");
-byId("fleet").tHead.rows[0].cells[9].firstChild.click(); found.lowest = seen()[0];
+choose("search", "breaker closes"); found.byFinding = seen(); choose("search", "");
+choose("rule", "sotf-fault-detector"); found.byRule = seen(); choose("rule", "");
+choose("standard", "1"); choose("verdict", "fail"); found.byStandard = seen().length;
+choose("standard", ""); choose("verdict", "");
+byId("fleet").tHead.rows[0].cells[8].firstChild.click(); found.lowest = seen()[0];
 document.title = JSON.stringify(found);
 </script>"""
 
 
 def test_in_a_browser_the_table_works_and_no_labels_collide(browser):
     found = json.loads(unescape(re.search("<title>(.*?)</title>", browser(PROBE, "--dump-dom"))[1]))
-    searched = ["dogwood/elements.csv#Elm line"]
-    assert found == {"collisions": [], "searched": searched, "filtered": 8, "lowest": "fir/bank-1"}
+    assert found == {
+        "collisions": [],
+        "searched": ["dogwood/elements.csv#Elm line"],
+        "filtered": 8,
+        "byFinding": ["alder/line-14"],
+        "byRule": ["alder/line-14"],
+        "byStandard": 1,
+        "lowest": "alder/line-12",
+    }
 
 
-@pytest.mark.parametrize("paper", ["letter", "A4"])
-def test_each_terminal_prints_on_one_or_two_pages_of_its_own(browser, tmp_path, paper):
-    only_terminals = f"<style>@page {{ size: {paper} }} body > :not(.terminal) {{ display: none }}</style>"
-    browser(only_terminals, f"--print-to-pdf={tmp_path / 'demo.pdf'}")
-    terminals = (tmp_path / "demo.html").read_text(encoding="utf-8").count('class="terminal"')
-    assert terminals <= len(re.findall(rb"/Type\s*/Page\b", (tmp_path / "demo.pdf").read_bytes())) < 2 * terminals
+PRINT_PROBE = """<script>
+for (const rule of document.styleSheets[0].cssRules) {
+  if (rule.media) rule.media.mediaText = rule.media.mediaText === "print" ? "all" : "not all";
+}
+document.body.style.width = "186mm";  // A4 paper, less the margins.
+const sizes = [...document.querySelectorAll("main *")].filter((part) => part.checkVisibility()).map((part) => {
+  const scale = part.tagName === "text" ? Math.hypot(part.getScreenCTM().a, part.getScreenCTM().b) : 1;
+  return parseFloat(getComputedStyle(part).fontSize) * scale * 72 / 96;
+});
+document.title = JSON.stringify([Math.min(...sizes), document.body.scrollWidth - document.body.clientWidth]);
+</script>"""
+
+
+def test_in_print_no_type_is_under_9_pt_and_nothing_is_wider_than_the_paper(browser):
+    least_pt, overflow_px = json.loads(re.search("<title>(.*?)</title>", browser(PRINT_PROBE, "--dump-dom"))[1])
+    assert (least_pt >= 9, overflow_px) == (True, 0)

@@ -93,7 +93,7 @@ def test_the_report_says_why_a_standard_does_not_apply(tmp_path):
     assert run(tmp_path, "report", "-o", "report.html").exit_code == 0
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "under PRC-023-6 and Slow" in page
-    assert ", as it is not at Alder." in page
+    assert "It does not apply, as it is not at Alder." in page
 
 
 @pytest.mark.parametrize("reason", ["runback, also on loss of communications", "the operator refused a change"])

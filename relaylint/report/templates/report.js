@@ -4,15 +4,33 @@ const body = byId("fleet").tBodies[0];
 const rows = [...body.rows].map((row) => ({
   row,
   section: byId(row.dataset.terminal),
-  text: [...row.cells].map((cell) => cell.textContent).join(" ").toLowerCase(),
+  rules: row.dataset.rules.split(" "),
+  verdictsByStandard: row.dataset.standards.split(" "),
 }));
 
+// Gathered at the first search, so that a large report opens quickly.
+function searchText(entry) {
+  entry.text ??= [...entry.row.cells, ...entry.section.querySelectorAll(".finding")]
+    .map((part) => part.textContent).join(" ").toLowerCase();
+  return entry.text;
+}
+
+// With a standard chosen, the verdict is the one under that standard.
+function hasVerdict(entry, verdict, standard) {
+  if (!standard) return !verdict || entry.row.dataset.verdict === verdict;
+  const own = entry.verdictsByStandard[standard];
+  return verdict ? own === verdict : own !== "not-applicable";
+}
+
 function filter() {
-  const words = byId("search").value.toLowerCase().split(/\s+/);
-  const verdict = byId("verdict").value;
+  const words = byId("search").value.toLowerCase().split(/\s+/).filter(Boolean);
+  const [verdict, standard, rule] = ["verdict", "standard", "rule"].map((id) => byId(id).value);
   let shown = 0;
-  for (const { row, section, text } of rows) {
-    const fits = (!verdict || row.dataset.verdict === verdict) && words.every((word) => text.includes(word));
+  for (const entry of rows) {
+    const { row, section } = entry;
+    const fits = hasVerdict(entry, verdict, standard)
+      && (!rule || entry.rules.includes(rule))
+      && words.every((word) => searchText(entry).includes(word));
     row.hidden = section.hidden = !fits;
     shown += fits;
   }
@@ -26,7 +44,7 @@ function sort(header) {
   const isNumber = header.classList.contains("n");
   const keyed = rows.map(({ row }) => {
     const text = row.cells[header.cellIndex].textContent.trim();
-    return { row, text, number: parseFloat(text.replaceAll(",", "")) };
+    return { row, text, number: parseFloat(text.replaceAll(",", "")) || 0 };
   });
   // Empty cells stay last in either order.
   keyed.sort((a, b) => !a.text - !b.text || sign * (isNumber ? a.number - b.number : collator.compare(a.text, b.text)));

@@ -97,10 +97,8 @@ def test_every_output_states_the_same_figure(tmp_path):
     assert "capability is 2,000 A" in run(tmp_path, "show", "r1.csv").stdout
     assert [one.capability_a for one in relaylint.check(tmp_path).relays] == pytest.approx([2000, 2000])
     run(tmp_path, "report", "-o", "report.html")
-    assert (
-        unescape((tmp_path / "report.html").read_text(encoding="utf-8")).count("The circuit's capability is 2,000 A")
-        == 2
-    )
+    page = unescape((tmp_path / "report.html").read_text(encoding="utf-8"))
+    assert page.count("The circuit's capability is 2,000 A") == 2
     run(tmp_path, "report", "-o", "report.xlsx")
     book = CalamineWorkbook.from_path(tmp_path / "report.xlsx")
     for name in ("Terminals", "R3", "R5"):

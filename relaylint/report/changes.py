@@ -1,0 +1,93 @@
+"""What has changed since a revision, from the comparison that `relaylint diff` makes."""
+
+import contextlib
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from relaylint.audit.request import Request
+from relaylint.audit.selection import selects
+from relaylint.model.errors import InputError, InputProblem
+from relaylint.model.results import Assessment, Audit
+from relaylint.model.standard import Cell, ReportTable
+from relaylint.model.words import amperes, counted, group_list
+from relaylint.vcs.comparison import RelayChange
+from relaylint.vcs.git import commit_id
+from relaylint.vcs.revisions import compare_revisions
+
+from .wording import margin_words
+
+_UNUSED = "(not in use)"
+
+
+class History(NamedTuple):
+    revision: str
+    commit: str
+    changes: Sequence[RelayChange]
+
+    @property
+    def summary(self) -> str:
+        since = f"Since {self.revision} (commit {self.commit[:10]})"
+        if not self.changes:
+            return f"{since}, nothing has changed that bears on a verdict."
+        worse = sum(change.is_for_the_worse for change in self.changes)
+        return f"{since}, {counted(len(self.changes), 'relay')} changed, {worse or 'none'} for the worse."
+
+    def within(self, audit: Audit, request: Request) -> "History":
+        """Keeps the changes of the report's own relays, and the removals from the part that it covers."""
+        ids = {relay.id for relay in audit.relays} | {relay.shown_id for relay in audit.relays}
+
+        def is_covered(change: RelayChange) -> bool:
+            if change.after or change.before is None:
+                return change.id in ids
+            export = (audit.config.root / change.before.id).resolve()
+            is_under_paths = not request.paths or any(export.is_relative_to(path.resolve()) for path in request.paths)
+            return is_under_paths and selects(request, change.before.row)
+
+        return self._replace(changes=list(filter(is_covered, self.changes)))
+
+    def tables(self) -> Iterator[ReportTable]:
+        columns = ("Relay", "Change", "Verdict", "Load limit", "Required", "Margin")
+        yield ReportTable("Changed relays", self.summary, columns, list(map(_relay_row, self.changes)))
+        rows: list[Sequence[Cell]] = []
+        for change in self.changes:
+            for name, groups, before, after in change.differences:
+                rows.append(
+                    (change.id, name, group_list(groups) if groups else "", before or _UNUSED, after or _UNUSED)
+                )
+        note = "The settings, ratings and other values that bear on those relays' verdicts."
+        yield ReportTable("Changed values", note, ("Relay", "Value", "Groups", "Before", "After"), rows)
+
+
+def history_since(revision: str, request: Request, root: Path) -> History:
+    """Compares a revision with the files as they are, for the whole project in `root`. Raises InputError."""
+    with contextlib.chdir(root):
+        commit = None if ".." in revision else commit_id(Path.cwd(), revision)
+    if commit is None:
+        remedy = "Give one commit, tag or branch of the project's git repository. In CI, fetch the whole history."
+        raise InputError(InputProblem(f"--since {revision}: the project has no such revision", remedy))
+    whole = request._replace(paths=(), relays=(), stations=(), circuits=(), advice=False)
+    if Path.cwd().resolve().is_relative_to(root.resolve()):
+        return History(revision, commit, compare_revisions(commit, None, whole).changes)
+    # The comparison finds its repository from the working directory.
+    whole = whole._replace(
+        config=request.config and request.config.resolve(),
+        facilities=request.facilities and request.facilities.resolve(),
+        rulesets=[str(Path(name).resolve()) if Path(name).is_file() else name for name in request.rulesets],
+    )
+    with contextlib.chdir(root):
+        return History(revision, commit, compare_revisions(commit, None, whole).changes)
+
+
+def _standing(relay: Assessment | None) -> tuple[str, ...]:
+    if relay is None:
+        return ("none",) * 4
+    currents = [amperes(current_a) if current_a else "none" for current_a in (relay.limit_a, relay.required_a)]
+    return relay.verdict.replace("-", " "), *currents, margin_words(relay.decision.margin) or "none"
+
+
+def _relay_row(change: RelayChange) -> Sequence[Cell]:
+    pairs = zip(_standing(change.before), _standing(change.after), strict=True)
+    cells = [now if now == before else f"{before} → {now}" for before, now in pairs]
+    effect = f"{change.effect}; it was {change.moved_from}" if change.moved_from else str(change.effect)
+    return change.id, effect, *cells

@@ -1,0 +1,122 @@
+"""The report's answer, for each standard, to "do the relays comply?"."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from relaylint.model.exhibits import Compliance, UnmetDuty
+from relaylint.model.results import Assessment, Audit, Omitted, Verdict
+from relaylint.model.ruleset import Ruleset
+from relaylint.model.words import counted, listed
+
+_WORDS = {
+    Compliance.NO: "No",
+    Compliance.NOT_SHOWN: "Not shown",
+    Compliance.NONE_JUDGED: "None judged",
+    Compliance.YES: "Yes",
+}
+
+
+class StandardAnswer(NamedTuple):
+    ruleset: Ruleset
+    compliance: Compliance
+    counts: Mapping[Verdict, int]
+    """The relays by their verdict under this standard."""
+    reasons: tuple[str, ...]
+    """Clauses with counts, such as `2 relays fail`. The gravest comes first."""
+
+    @property
+    def word(self) -> str:
+        return _WORDS[self.compliance]
+
+    @property
+    def sentence(self) -> str:
+        return f"{self.word}: {listed(self.reasons)}."
+
+
+class _Reason(NamedTuple):
+    best_answer: Compliance
+    words: str
+
+
+def standard_answers(audit: Audit) -> list[StandardAnswer]:
+    """An answer for each standard of an audit with detail."""
+    return [_answer(audit, ruleset) for ruleset in audit.rulesets or (audit.ruleset,)]
+
+
+def _answer(audit: Audit, ruleset: Ruleset) -> StandardAnswer:
+    relays = [under_standard(relay, ruleset) for relay in audit.relays]
+    counts = Counter(relay.verdict for relay in relays)
+    reasons = [*_about_relays(relays, counts), *_about_what_is_missing(audit, ruleset)]
+    if not any(relay.verdict is not Verdict.NOT_APPLICABLE for relay in relays):
+        reasons.append(_Reason(Compliance.NONE_JUDGED, "the standard applies to no relay"))
+    elif all(reason.best_answer is Compliance.YES for reason in reasons):
+        reasons.insert(0, _Reason(Compliance.YES, "every relay in scope passes"))
+    worst_first = list(Compliance)
+    reasons.sort(key=lambda reason: worst_first.index(reason.best_answer))
+    return StandardAnswer(
+        ruleset=ruleset,
+        compliance=reasons[0].best_answer,
+        counts={verdict: counts[verdict] for verdict in Verdict},
+        reasons=tuple(reason.words for reason in reasons),
+    )
+
+
+def under_standard(relay: Assessment, ruleset: Ruleset) -> Assessment:
+    """As `Assessment.under`. A relay that is undetermined and under no standard of the run counts against each."""
+    is_unplaced = not any(part.applies for part in relay.standards)
+    return relay if relay.verdict is Verdict.UNDETERMINED and is_unplaced else relay.under(ruleset)
+
+
+def _relays(count: int, singular: str, plural: str = "") -> str:
+    """Such as `1 relay fails` or `2 relays fail`."""
+    return f"{counted(count, 'relay')} {plural if plural and count > 1 else singular}"
+
+
+def _about_relays(relays: Sequence[Assessment], counts: Mapping[Verdict, int]) -> Iterator[_Reason]:
+    if count := counts[Verdict.FAIL]:
+        yield _Reason(Compliance.NO, _relays(count, "fails", "fail"))
+    if count := counts[Verdict.WAIVED]:
+        yield _Reason(Compliance.NO, f"{_relays(count, 'has', 'have')} a waived violation")
+    if count := counts[Verdict.UNDETERMINED]:
+        yield _Reason(Compliance.NOT_SHOWN, _relays(count, "could not be judged"))
+    if count := sum(map(fails_if_in_scope, relays)):
+        yield _Reason(Compliance.NOT_SHOWN, _relays(count, "would not pass if listed (the table does not say)"))
+    duties: Counter[UnmetDuty] = Counter()
+    for relay in relays:
+        duties.update(unmet_duties(relay))
+    for duty, count in duties.items():
+        yield _Reason(duty.best_answer, f"{_relays(count, 'has', 'have')} {duty.words}")
+
+
+def _about_what_is_missing(audit: Audit, ruleset: Ruleset) -> Iterator[_Reason]:
+    warned: Counter[Omitted] = Counter()
+    for omission in audit.left_out:
+        if omission.rule:
+            warned[omission.kind] += omission.quantity
+    if audit.problems:
+        yield _Reason(Compliance.NOT_SHOWN, f"{counted(len(audit.problems), 'input')} could not be read")
+    if count := warned[Omitted.SETTINGS]:
+        yield _Reason(Compliance.NOT_SHOWN, f"settings were left unread in {counted(count, 'file')}")
+    # A circuit of a ratings source is in scope by its voltage, so it concerns the standards that go by voltage.
+    by_voltage = [other.name for other in audit.rulesets if other.scope_kv is not None]
+    count = warned[Omitted.CIRCUIT]
+    if count and (ruleset.name in by_voltage or not by_voltage):
+        verb = "has" if count == 1 else "have"
+        yield _Reason(Compliance.NOT_SHOWN, f"{counted(count, 'circuit')} in scope {verb} no relay")
+
+
+def unmet_duties(relay: Assessment) -> list[UnmetDuty]:
+    """What the standards that apply to a relay ask of its owner, and is not done."""
+    duties: list[UnmetDuty] = []
+    for part in relay.standards or (relay,):
+        if part.applies:
+            duties += part.exhibits.unmet_duties
+    return duties
+
+
+def fails_if_in_scope(relay: Assessment) -> bool:
+    """Whether its scope is not confirmed, and it would not pass if it were."""
+    scopes = [part.scope for part in (relay, *relay.standards) if part.scope]
+    is_open = any(scope.unconfirmed and not scope.applies for scope in scopes)
+    return is_open and any(finding.leniency.out_of_scope or finding.undetermined for finding in relay.findings)

@@ -1,0 +1,32 @@
+"""Words that the page and the workbook share."""
+
+import math
+
+from relaylint.model.results import Finding
+from relaylint.model.ruleset import Margin
+from relaylint.model.words import amperes, figure
+from relaylint.outputs.wording import lines_of, remarks
+
+SIGNERS = ("Prepared by", "Reviewed by", "Approved by")
+
+
+def margin_words(margin: Margin | None) -> str:
+    """Such as `-36.0%`."""
+    if margin is None or not math.isfinite(margin.ratio):
+        return ""
+    return f"{margin.ratio - 1:+.1%}"
+
+
+def quantity(value: float, unit: str) -> str:
+    """One side of a margin, such as `1,920 A` or `97.3°`."""
+    if not math.isfinite(value):
+        return "no end"
+    if unit == "A":
+        return amperes(value)
+    return f"{figure(round(value, 1))}°" if unit == "deg" else f"{figure(value, 4)} {unit}"
+
+
+def finding_remarks(finding: Finding, margin_pct: float) -> list[str]:
+    """What follows a finding's message. A document to be signed holds no lines to paste into the configuration."""
+    sentences = [lines_of(remark)[0].rstrip(": ") for remark in remarks(finding, margin_pct)]
+    return sentences + [f"open question: {question.text}" for question in finding.questions if question.handle]
