@@ -68,6 +68,12 @@ def under_standard(relay: Assessment, ruleset: Ruleset) -> Assessment:
     return relay if relay.verdict is Verdict.UNDETERMINED and is_unplaced else relay.under(ruleset)
 
 
+def judged_parts(relay: Assessment) -> list[Assessment]:
+    """The relay as each standard that applies has it. If none applies, the relay as it was evaluated all the same."""
+    parts = [relay.under(part.ruleset) for part in relay.standards if part.ruleset and part.applies]
+    return [part for part in parts or [relay] if part.groups]
+
+
 def _relays(count: int, singular: str, plural: str = "") -> str:
     """Such as `1 relay fails` or `2 relays fail`."""
     return f"{counted(count, 'relay')} {plural if plural and count > 1 else singular}"

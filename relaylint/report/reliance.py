@@ -9,11 +9,13 @@ from relaylint.model.standard import Cell, ReportTable
 from relaylint.model.words import folded
 from relaylint.outputs.wording import relay_list
 
+from .compliance import judged_parts
+
 
 def assumptions_of(relay: Assessment) -> list[Assumption | str]:
     """The assumptions of all groups and elements, under every standard that applies. Each is given once."""
     assumptions: list[Assumption | str] = []
-    for part in (relay, *relay.further_standards):
+    for part in judged_parts(relay):
         for group in part.groups:
             assumptions += group.assumptions
             for result in group.elements:

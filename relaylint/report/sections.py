@@ -6,11 +6,13 @@ from typing import NamedTuple
 from markupsafe import Markup
 
 from relaylint.model.exhibits import Working
-from relaylint.model.figures import ElementResult, Ground, GroupResult
+from relaylint.model.figures import ElementResult, GroupResult
 from relaylint.model.results import Assessment
 from relaylint.model.ruleset import Requirement
 
+from .compliance import judged_parts
 from .plots import group_figures
+from .repeats import SharedGround, element_facts, shared_grounds
 
 _MOST_GROUPS_DRAWN = 3
 
@@ -24,12 +26,6 @@ class GroupSection(NamedTuple):
     """The labels of those that fare as in the deciding group."""
 
 
-class SharedGround(NamedTuple):
-    ground: Ground
-    numbers: list[int]
-    """The groups that have it. It is cited from the first."""
-
-
 class Judgement(NamedTuple):
     relay: Assessment
     workings: Sequence[Working]
@@ -40,38 +36,29 @@ class Judgement(NamedTuple):
 
 def judgements(relay: Assessment) -> list[Judgement]:
     """A relay's figures under each standard that judged it."""
-    parts = [relay, *(relay.under(part.ruleset) for part in relay.further_standards if part.ruleset)]
-    if relay.standards:
-        own = next((part for part in relay.standards if part.groups == relay.groups and part.applies), None)
-        if own and own.ruleset:
-            parts[0] = relay.under(own.ruleset)
-    return [_judgement(part) for part in parts if part.groups]
+    return [_judgement(part) for part in judged_parts(relay)]
 
 
 def _judgement(relay: Assessment) -> Judgement:
     groups = sorted(relay.groups, key=lambda group: (_least_ratio(group), group.limit != relay.limit))
     deciding = groups[0]
     sections = [GroupSection(deciding, group_figures(relay, deciding), deciding.elements, ())]
-    known = list(map(_facts, deciding.elements))
+    known = set(map(element_facts, deciding.elements))
     drawn = 1
     for group in groups[1:]:
-        fresh = [result for result in group.elements if _facts(result) not in known]
-        repeated = [result.element.label for result in group.elements if _facts(result) in known]
+        fresh = [result for result in group.elements if element_facts(result) not in known]
+        repeated = [result.element.label for result in group.elements if result not in fresh]
         figures = []
         if drawn < _MOST_GROUPS_DRAWN and any(_violates_anew(result, deciding) for result in fresh):
             figures = group_figures(relay, group)
             drawn += 1
         sections.append(GroupSection(group, figures, fresh, repeated))
     workings = [*_required_currents(groups), *deciding.exhibits.workings, *relay.exhibits.workings]
-    return Judgement(relay, workings, sections, _shared_grounds(groups))
+    return Judgement(relay, workings, sections, shared_grounds(groups))
 
 
 def _least_ratio(group: GroupResult) -> float:
     return min((result.margin.ratio for result in group.elements if result.margin), default=float("inf"))
-
-
-def _facts(result: ElementResult) -> object:
-    return result.element.key, result.limit, result.steps, result.reason, [way.description for way in result.routes]
 
 
 def _violates_anew(result: ElementResult, deciding: GroupResult) -> bool:
@@ -92,13 +79,3 @@ def _required_currents(groups: Sequence[GroupResult]) -> list[Working]:
             )
             workings.append(Working(title, (requirement.citation, *requirement.steps)))
     return workings
-
-
-def _shared_grounds(groups: Sequence[GroupResult]) -> list[SharedGround]:
-    by_facts: dict[object, SharedGround] = {}
-    for group in groups:
-        for ground in group.grounds:
-            facts = (ground.text, *((setting.key, setting.text) for setting in ground.settings))
-            numbers = by_facts.setdefault(facts, SharedGround(ground, [])).numbers
-            numbers += [number for number in group.numbers if number not in numbers]
-    return list(by_facts.values())

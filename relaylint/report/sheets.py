@@ -1,6 +1,6 @@
 """What the workbook's sheets hold. Required currents, limits and margins are formulas, with their values stored."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from typing import NamedTuple
 
 from relaylint.model.figures import ElementResult, GroupResult
@@ -10,10 +10,12 @@ from relaylint.model.ruleset import Demand, Margin
 from relaylint.model.standard import Cell, ReportTable
 from relaylint.model.words import group_list
 
+from .compliance import judged_parts
 from .drawing import is_at_fault
 from .evidence import Evidence
 from .limit_formula import limit_formula
 from .overview import ListedRelay, actions, circuits
+from .repeats import element_facts, shared_grounds
 from .wording import SIGNERS, finding_remarks, margin_words, quantity
 
 
@@ -175,23 +177,37 @@ def _terminal(entry: ListedRelay) -> SheetRow:
     )
 
 
-def _parts(relay: Assessment) -> list[Assessment]:
-    """The relay under each standard that judged it."""
-    return [relay, *relay.further_standards]
-
-
 def _elements(audit: Audit) -> Iterator[SheetRow]:
     for relay in audit.relays:
         limiting = _limiting_result(relay)
-        for part in _parts(relay):
-            ruleset = next((own.ruleset for own in relay.standards if own.groups == part.groups), None) or audit.ruleset
-            under = relay.under(ruleset)
-            for group in part.groups:
-                for result in group.elements:
-                    yield *_element(under, group, result, decides=result is limiting), ruleset.title
-                for function in group.excluded:
-                    standing = (f"excluded: {function.reason}", group_list(group.numbers))
-                    yield relay.id, function.label, *_load_cells(_ELEMENT_LOAD_LETTERS, None, None), *standing
+        for part in judged_parts(relay):
+            title = (part.ruleset or audit.ruleset).title
+            for group, result in _distinct_elements(part):
+                yield *_element(part, group, result, decides=result is limiting), title
+            yield from _excluded(part)
+
+
+def _distinct_elements(relay: Assessment) -> list[tuple[GroupResult, ElementResult]]:
+    """An element that is alike in several groups is cited from the first, which then bears the numbers of all."""
+    by_facts: dict[Hashable, tuple[GroupResult, ElementResult]] = {}
+    for group in relay.groups:
+        assumed = tuple(map(str, group.assumptions))
+        for result in group.elements:
+            facts = element_facts(result), is_at_fault(relay, group, result), assumed
+            first, first_result = by_facts.setdefault(facts, (group, result))
+            if first_result is not result:
+                by_facts[facts] = first._replace(numbers=first.numbers + group.numbers), first_result
+    return list(by_facts.values())
+
+
+def _excluded(relay: Assessment) -> Iterator[SheetRow]:
+    numbers: dict[tuple[str, str], set[int]] = {}
+    for group in relay.groups:
+        for function in group.excluded:
+            numbers.setdefault((function.label, function.reason), set()).update(group.numbers)
+    no_figures = _load_cells(_ELEMENT_LOAD_LETTERS, None, None)
+    for (label, reason), groups in numbers.items():
+        yield relay.id, label, *no_figures, f"excluded: {reason}", group_list(list(groups))
 
 
 def _element(relay: Assessment, group: GroupResult, result: ElementResult, decides: bool) -> SheetRow:
@@ -245,16 +261,12 @@ def _circuits(evidence: Evidence) -> ReportSheet:
 
 def _grounds(relays: Sequence[Assessment]) -> Iterator[SheetRow]:
     for relay in relays:
-        for part in _parts(relay):
-            for group in part.groups:
-                yield from ((relay.id, group_list(group.numbers), *row) for row in _ground_rows(group))
-
-
-def _ground_rows(group: GroupResult) -> Iterator[SheetRow]:
-    for text, settings in group.grounds:
-        if not settings:
-            yield (text,)
-        yield from ((text, setting.key, setting.text, setting.place) for setting in settings)
+        for part in judged_parts(relay):
+            for (text, settings), numbers in shared_grounds(part.groups):
+                names = (relay.id, group_list(numbers), text)
+                if not settings:
+                    yield names
+                yield from ((*names, setting.key, setting.text, setting.place) for setting in settings)
 
 
 def _findings(audit: Audit) -> ReportSheet:

@@ -20,7 +20,7 @@ def margin_words(margin: Margin | None) -> str:
 def quantity(value: float, unit: str) -> str:
     """One side of a margin, such as `1,920 A` or `97.3°`."""
     if not math.isfinite(value):
-        return "no end"
+        return f"∞ {unit}"
     if unit == "A":
         return amperes(value)
     return f"{figure(round(value, 1))}°" if unit == "deg" else f"{figure(value, 4)} {unit}"

@@ -119,8 +119,8 @@ def _primary_voltage(check: VoltageAbove, winding: Winding) -> str:
     return ""
 
 
-def steps(judged: JudgedGroup, element: Element, limit: Limit) -> tuple[str, ...]:
-    shape = limiting_shape(judged, element, limit)
+def steps(judged: JudgedGroup, element: Element, limit: Limit, shape: Shape | None) -> tuple[str, ...]:
+    """The arithmetic for a limit. `shape` is its `limiting_shape`."""
     setting = setting_of(shape)
     lines = [conversion(parameter) for parameter in _parameters_of(element, setting) if parameter.value]
     if shape is None or isinstance(shape, Sector | VoltageAbove):

@@ -116,10 +116,11 @@ def _element_result(judged: JudgedGroup, element: Element) -> ElementResult:
 
 def _with_limit(judged: JudgedGroup, result: ElementResult, limit: Limit) -> ElementResult:
     element = result.element
-    crossed = setting_of(limiting_shape(judged, element, limit))
+    shape = limiting_shape(judged, element, limit)
+    crossed = setting_of(shape)
     if crossed is None and (parameter := crossed_parameter(judged, element, limit)):
         crossed = parameter.setting
-    derivation = steps(judged, element, limit)
+    derivation = steps(judged, element, limit, shape)
     if result.trips:
         derivation += (*judged.limit_notes(element, limit), *judged.further_steps(element, limit))
     violates = bool(trips_on_load(judged, element))

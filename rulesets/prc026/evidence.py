@@ -13,7 +13,7 @@ from relaylint.model.settings import Setting
 from relaylint.model.words import amperes, duration, figure, listed
 
 from ..common.evidence import GroupResults, group_result, left_out_result
-from ..common.swing_slip import slip_statement
+from ..common.swing_slip import slip_limit, slip_statement
 from .diagram import ohms, separation_steps, unstable_region
 from .judged import SwingGroup
 from .swings import System, first_point_ohm
@@ -74,9 +74,14 @@ def _deciding_point(judged: SwingGroup) -> MarkedPoint | None:
 def _blocking_grounds(judged: SwingGroup) -> Iterator[Ground]:
     """The exemption for swing blocking, with the settings behind it."""
     labels = [element.label for element in judged.group.elements.values() if _is_blocked(judged, element)]
-    if labels:
-        text = f"swing blocking supervises {listed(labels)}, which the standard therefore excludes (Attachment A)"
-        yield Ground(text, tuple(dict.fromkeys(_blocking_settings(judged))))
+    if not labels:
+        return
+    text = f"swing blocking supervises {listed(labels)}, which the standard therefore excludes (Attachment A)"
+    text += f"; {slip_statement(judged.group, judged.facility)}"
+    if slip := slip_limit(judged.group, judged.facility):
+        hertz = f"{figure(slip.travel_deg, 4)}° / (360° × {figure(slip.timer.primary, 4)} s)"
+        text += f" = {hertz}. At a blinder R the sources are 2 × atan(|Z| / 2R) apart, so {slip.working}"
+    yield Ground(text, tuple(dict.fromkeys(_blocking_settings(judged))))
 
 
 def _blocking_settings(judged: SwingGroup) -> Iterator[Setting]:
@@ -86,6 +91,8 @@ def _blocking_settings(judged: SwingGroup) -> Iterator[Setting]:
         yield from (path.setting for path in judged.trip_paths if path.setting)
     if group.swing is None:
         return
+    if group.swing.timer:
+        yield group.swing.timer.setting
     for key in (group.swing.outer, group.swing.inner or ""):
         if key in group.elements:
             yield from (parameter.setting for parameter in group.elements[key].parameters)

@@ -22,7 +22,7 @@ ROW = {"rating_a": 1000}
         ([stage(1000, delay_s=1200)], r"\(Attachment A, 2.6\) .*OC.delay_s = 1200 r1.csv:2"),
         (
             [stage(1000, undervoltage_pu=0.7)],
-            r"voltage check at 0.7 pu of 230 kV, at or below .* 161 / 230 = 0.7 pu .* r1.csv:2",
+            r"check at 0.7 pu .* at or below .* 161 / 230 = 0.7 pu .*r1.csv:2",
         ),
         ([stage(1000, enabled="no"), zone(20)], "Set off OC.enabled = no r1.csv:2"),
         ([zone(20), {"element": "51N", "function": "ground"}], r"51N: .*\(Attachment A, 2.2\)"),
@@ -47,7 +47,7 @@ def test_a_failing_line_of_unconfirmed_scope_needs_action(tmp_path):
 
 def test_a_damage_curve_failure_shows_its_own_margin(tmp_path):
     """The transformer withstands the greatest fault for 2 s, and the relay takes 60 s."""
-    text = page(tmp_path, ([stage(3000, delay_s=60)], sel.BANK_ROW))
+    text = page(tmp_path, ([stage(1500, delay_s=60)], sel.BANK_ROW))
     assert "below −25% 1 " in text
     assert "PRC-023-6 transformer-damage-curve 2 s 60 s -96.7%" in text
     assert sheet(tmp_path, "Terminals")[1][4] == pytest.approx(2 / 60 - 1)

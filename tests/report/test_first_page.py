@@ -42,7 +42,7 @@ def answers(folder):
             9000,
             {"criterion": 2, "rating_15min_a": 1000, "listed_on": "2001-01-01"},
             "yes",
-            "overdue yearly list under R4",
+            "overdue yearly list",
         ),
     ],
 )

@@ -141,7 +141,7 @@ const typed = new Event("input", { bubbles: true });
 const choose = (id, value) => { byId(id).value = value; byId(id).dispatchEvent(typed); };
 choose("search", "dogwood elm"); found.searched = seen(); choose("search", "");
 choose("verdict", "pass"); found.filtered = seen().length; choose("verdict", "");
-choose("search", "breaker closes"); found.byFinding = seen(); choose("search", "");
+choose("search", "50P1 breaker closes"); found.byFinding = seen(); choose("search", "");
 choose("rule", "sotf-fault-detector"); found.byRule = seen(); choose("rule", "");
 choose("standard", "1"); choose("verdict", "fail"); found.byStandard = seen().length;
 choose("standard", ""); choose("verdict", "");
