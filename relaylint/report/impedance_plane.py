@@ -123,6 +123,10 @@ class PlaneView:
     def at(self, ohm: complex) -> complex:
         return ((ohm - self.centre) * self._scale).conjugate() + complex(WIDTH, HEIGHT) / 2
 
+    def shows(self, ohm: complex) -> bool:
+        place = self.at(ohm)
+        return 0 <= place.real <= WIDTH and 0 <= place.imag <= HEIGHT
+
     def outline(self, region: Region) -> str:
         if isinstance(region, Disc) and region.radius_ohm < 20 * self.span_ohm:
             return circle(self.at(region.centre_ohm), region.radius_ohm * self._scale)

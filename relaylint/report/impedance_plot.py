@@ -235,16 +235,13 @@ def _largest_ohm(zones: Sequence[ElementResult]) -> float:
 
 
 def _add_area(canvas: Canvas, view: PlaneView, area: AllowedArea) -> None:
-    """All parts are filled before any is outlined, so that their union has one shade and each keeps its whole edge."""
     for point in filter(None, (*area.landmarks, area.deciding)):
         canvas.keep_clear(view.at(point.ohm))
-    paths = [view.outline(part.region) for part in area.parts]
-    legends = [f"the {area.name}: fast zones must stay inside it"]
-    for path in paths:
-        canvas.add(Trace("allowed", path, legends.pop() if legends else "", key=AREA_KEY))
-    for part, path in zip(area.parts, paths, strict=True):
+    legend = f"the {area.name}: fast zones must stay inside it"
+    for part in area.parts:
         places = [view.at(part.label_ohm) + side for side in (0, -16, -32)]
-        canvas.add(Trace("allowed-edge", path, tag=part.tag), places)
+        canvas.add(Trace("allowed", view.outline(part.region), legend, part.tag, AREA_KEY), places)
+        legend = ""  # One entry stands for all parts.
 
 
 def _add_marked_points(canvas: Canvas, view: PlaneView, area: AllowedArea) -> None:
@@ -254,7 +251,7 @@ def _add_marked_points(canvas: Canvas, view: PlaneView, area: AllowedArea) -> No
 
     def add(point: MarkedPoint, style: str, path: str, key: str) -> None:
         places = [view.at(point.ohm) + offset for offset in _AROUND_A_POINT]
-        if not (0 <= view.at(point.ohm).real <= WIDTH and 0 <= view.at(point.ohm).imag <= HEIGHT):
+        if not view.shows(point.ohm):
             places = []
         canvas.add(Trace(style, path, f"{point.tag}: {point.legend}", point.tag, key), places)
 

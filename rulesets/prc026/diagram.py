@@ -44,8 +44,11 @@ def separation_steps(system: System, point_ohm: complex) -> tuple[str, ...]:
     to_local_ohm = point_ohm + system.source_ohm
     to_remote_ohm = point_ohm - system.line_ohm - system.remote_ohm
     ratio = system.ratio_at(point_ohm)
+    start = f"a swing first trips it at P = {ohms(point_ohm)} ohm"
+    if system.capacitor_state:
+        start += f", {system.capacitor_state}: Zl = {ohms(system.line_ohm)} ohm"
     return (
-        f"a swing first trips it at P = {ohms(point_ohm)} ohm",
+        start,
         f"P + Zs = {_in_both_forms(to_local_ohm)}",
         f"P − Zl − Zr = {_in_both_forms(to_remote_ohm)}",
         f"Es / Er = (P + Zs) / (P − Zl − Zr) = {figure(abs(ratio), 3)} at {phase_deg(ratio):.1f}°",

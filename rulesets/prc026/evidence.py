@@ -57,8 +57,8 @@ def _exhibits(judged: SwingGroup, elements: Sequence[ElementResult]) -> Exhibits
     )
 
 
-def _first_point_ohm(judged: SwingGroup, found: SwingTrip) -> complex:
-    return first_point_ohm(judged.system, judged.swing_trips.drawn, found.angle_deg, found.patch_ohm)
+def _first_point_ohm(found: SwingTrip) -> complex:
+    return first_point_ohm(found.system, found.patch.shapes, found.angle_deg, found.patch.inner_ohm)
 
 
 def _deciding_point(judged: SwingGroup) -> MarkedPoint | None:
@@ -66,7 +66,7 @@ def _deciding_point(judged: SwingGroup) -> MarkedPoint | None:
         return None
     key = min(judged.zones, key=lambda key: judged.zones[key].angle_deg)
     found, label = judged.zones[key], judged.group.elements[key].label
-    ohm = _first_point_ohm(judged, found)
+    ohm = _first_point_ohm(found)
     legend = f"the deciding point, {ohms(ohm)} Ω: {label} trips with the sources {found.angle_deg:.1f}° apart"
     return MarkedPoint("P", legend, ohm)
 
@@ -133,7 +133,7 @@ def _element_result(judged: SwingGroup, element: Element) -> ElementResult:
         return left_out_result(judged, element)
     if found := judged.zones.get(key):
         margin = Margin(found.angle_deg, judged.system.angle_deg, "deg")
-        steps = separation_steps(judged.system, _first_point_ohm(judged, found))
+        steps = separation_steps(found.system, _first_point_ohm(found))
         outcome = f"it trips from {margin.actual:.1f}° between the sources; {margin.required:g}° is required"
     elif found := judged.overcurrent.get(key):
         margin, steps = Margin(found.trip.lowest_a, judged.swing_current_a(element)), ()
