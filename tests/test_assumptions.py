@@ -15,7 +15,7 @@ MANUAL = next((Path(__file__).parent.parent / "docs").rglob("assumptions.md"))
 
 def test_the_manual_lists_exactly_the_kinds_that_favour_a_relay():
     _, *entries = re.findall(r"(?m)^\| ([A-Z][a-z ]+) \|", MANUAL.read_text(encoding="utf-8"))
-    in_code = [kind.name for kind in AssumptionKind if kind.favours_relay and kind.name != "FOR_RELAY"]
+    in_code = [kind.name for kind in AssumptionKind if kind.favours_relay]
     assert [entry.upper().replace(" ", "_") for entry in entries] == in_code
 
 

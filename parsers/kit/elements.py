@@ -70,7 +70,7 @@ def overcurrent(
     others: Iterable[Parameter] = (),
     supervision: Expr = TRUE,
     winding: str = "",
-    assumptions: Iterable[Assumption | str] = (),
+    assumptions: Iterable[Assumption] = (),
     breaker: str = "",
 ) -> Element:
     """An overcurrent element. `others` are its numbers besides the pickup, such as a delay or a time dial."""
@@ -112,7 +112,7 @@ def zone(
     reach: Reach | None,
     supervision: Expr = TRUE,
     winding: str = "",
-    assumptions: Iterable[Assumption | str] = (),
+    assumptions: Iterable[Assumption] = (),
     kind: ElementKind = ElementKind.DISTANCE,
 ) -> Element:
     return Element(

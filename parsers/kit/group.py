@@ -27,7 +27,7 @@ class GroupBuilder:
         self.paths: list[TripPath] = []
         self.signals: dict[str, Signal] = {}
         self.excluded: list[Excluded] = []
-        self.assumptions: list[Assumption | str] = []
+        self.assumptions: list[Assumption] = []
         self.doubts: list[Doubt] = []
         self.settings: list[Setting] = []
         self._offers: dict[str, Sequence[Offer]] = {}

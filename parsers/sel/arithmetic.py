@@ -23,7 +23,7 @@ _MAX_STEPS = 50
 _MAX_TERMS = 24
 _MAX_POWER = 8
 _EVEN_SPLIT = Assumption(
-    AssumptionKind.FOR_RELAY, "while both breakers are closed, each is taken to carry half of the load"
+    AssumptionKind.EVEN_SPLIT, "while both breakers are closed, each is taken to carry half of the load"
 )
 _OF_CONSTANTS: Mapping[str, Callable[[float], float]] = {
     "ABS": abs,

@@ -18,7 +18,7 @@ _ACTIVE_CHANNELS = {"N": "", "2SS": "1", "2SD": "12", "3SS": "1", "3SM": "12", "
 """The 87L channels in use, by E87CH. The two schemes that end in SS have one serial channel, which 87PCH chooses."""
 _HEALTHY = "its channel is healthy"
 _FIRST_CHANNEL_IN_USE = Assumption(
-    AssumptionKind.FOR_RELAY,
+    AssumptionKind.CHANNELS_HEALTHY,
     "the export lacks E87CH: 87L channel 1 is taken as in use, and the others as in use or not",
 )
 _USUAL_PORTS = frozenset({"P1", "P2", "P3", "PF"})
@@ -80,7 +80,7 @@ def mirrored_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
         in_use = _reads_received_bits(builder, channel)
         taken = "in use, as the logic reads its bits" if in_use else "unused, as the logic reads none of its bits"
         words = f"the export lacks port settings: {title} is taken as {taken}"
-        builder.assumptions.append(Assumption(AssumptionKind.FOR_RELAY, words))
+        builder.assumptions.append(Assumption(AssumptionKind.CHANNELS_HEALTHY, words))
     if not in_use:
         return Signal(Fixed(False, f"{title} is not in use"))
     if meaning == "analog":

@@ -25,6 +25,10 @@ _QUAD = Assumption(
     AssumptionKind.MEANING,
     "the reach is measured along the line angle; the blinders run parallel to it, and the zone looks 90° to each side",
 )
+_HIDDEN_TILT = Assumption(
+    AssumptionKind.USUAL_MEANING,
+    f"the export hides the reactance line's tilt, so the factory's {_HIDDEN_TILT_DEG:g}° is used",
+)
 _DETECTOR = Assumption(
     AssumptionKind.MEANING,
     "the fault detector measures phase-to-phase current, so balanced load picks it up at its setting / √3",
@@ -91,6 +95,8 @@ def _element(builder: SelGroupBuilder, table: Distance, zone: ZoneNames, enabled
     measured, angle = line(builder), line_angle(builder)
     reverse = _is_reverse(builder.values, zone)
     assumptions = [_QUAD if zone.blinder else _MHO, *measured.assumptions]
+    if zone.blinder and _hides_tilt(builder.values, table):
+        assumptions.append(_HIDDEN_TILT)
     extension = 1.0
     if zone.number == 1 and any(map(builder.values.is_yes, table.extension)):
         extension = builder.values.amount("Z1EXTM", 1, 4)
@@ -147,8 +153,12 @@ def _quadrilateral(aim: _Aim, table: Distance, enabled: list[ZoneNames], values:
     return ElementShape(AllOf(edges), (reach, *sides, aim.angle), aim.reach(reach))
 
 
+def _hides_tilt(values: SelValues, table: Distance) -> bool:
+    return values.export.settings.hides_disabled and not values.has(table.tilt)
+
+
 def _tilt_deg(values: SelValues, table: Distance) -> float:
-    if values.export.settings.hides_disabled and not values.has(table.tilt):
+    if _hides_tilt(values, table):
         return _HIDDEN_TILT_DEG
     values.cite(table.tilt)
     return values.amount(table.tilt, -40, 40)

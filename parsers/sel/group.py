@@ -13,6 +13,7 @@ from relaylint.model.settings import Cause, Doubt, Setting, Unusable
 from ..kit.doubts import unsupported
 from . import inputs, schemes, service
 from .breaker_failure import failure_paths
+from .breakers import feeding_sets
 from .builder import SelGroupBuilder
 from .catalogue import names_in_patterns
 from .distance import build_zones
@@ -77,6 +78,7 @@ def _read_group(builder: SelGroupBuilder) -> Group:
     resolve(builder)
     in_service = Service(service.facts(builder, partial(resolve, builder)), service.open_intervals_s(builder))
     split_unsupervised_stages(builder)
+    _read_main_windings(builder)
     line_ohm = _line_ohm(builder)
     if builder.adjustments.described:
         _add_notes(builder)
@@ -130,6 +132,18 @@ def _read_inputs(builder: SelGroupBuilder) -> None:
             inputs.current(builder, input_name)
             if current_input.voltage_input in table.voltages:
                 inputs.voltage(builder, input_name)
+
+
+def _read_main_windings(builder: SelGroupBuilder) -> None:
+    """Reads a main winding that no element measures, since its voltage is compared with the facilities table too."""
+    if not builder.family.inputs.has_windings:
+        return
+    input_of = {breaker.name: breaker.input_name for breaker in builder.family.switchgear.breakers}
+    for breaker_names in feeding_sets(builder):
+        input_names = [input_of[name] for name in breaker_names]
+        if input_names and builder.windings.keys().isdisjoint(input_names):
+            with suppress(Unusable):  # No element needs the winding, so it raises no doubt.
+                inputs.current(builder, input_names[0])
 
 
 def _require_supported_values(builder: SelGroupBuilder) -> None:

@@ -18,7 +18,7 @@ from .quantities import POWER_UNITS, Analog, MeasuredQuantity
 _CURRENT, _VOLTS = Variable.CURRENT, Variable.VOLTS
 _PROJECTIONS = {MeasuredQuantity.REAL_POWER: (Variable.COSINE,), MeasuredQuantity.REACTIVE_POWER: (Variable.SINE,)}
 _UNSIGNED_POWER_FACTOR = Assumption(
-    AssumptionKind.FOR_RELAY, "a power factor is taken to have no sign, whichever way load flows"
+    AssumptionKind.USUAL_MEANING, "a power factor is taken to have no sign, whichever way load flows"
 )
 _ANGLES = Assumption(AssumptionKind.MEANING, "angles are taken within ±180° of the positive-sequence voltage")
 _LOWER_RATIO = Assumption(

@@ -19,8 +19,6 @@ class AssumptionKind(Enum):
     """The configuration states it."""
     SIMPLIFIED_LOGIC = auto()
     """The logic is too tangled for an exact answer, so the engine erred towards an alarm."""
-    FOR_RELAY = auto()
-    """The export leaves something open, and the reading that is used may favour the relay."""
 
     # The kinds below favour the relay, and nobody is asked. docs/assumptions.md has an entry for each.
     POTENTIAL_HEALTHY = auto()
@@ -40,7 +38,7 @@ class AssumptionKind(Enum):
 
     @property
     def favours_relay(self) -> bool:
-        return self.value >= AssumptionKind.FOR_RELAY.value
+        return self.value >= AssumptionKind.POTENTIAL_HEALTHY.value
 
 
 class Assumption(NamedTuple):

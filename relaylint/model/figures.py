@@ -135,7 +135,7 @@ class GroupResult(NamedTuple):
     limit: Limit | None
     elements: tuple[ElementResult, ...]
     excluded: tuple[Excluded, ...]
-    assumptions: tuple[Assumption | str, ...]
+    assumptions: tuple[Assumption, ...]
     windings: tuple[Winding, ...]
     requirements: tuple[tuple[str, Requirement], ...]
     """By winding name."""

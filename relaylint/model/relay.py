@@ -63,7 +63,7 @@ class Element(NamedTuple):
     reach: Reach | None = None
     pickup_a: float | None = None
     winding: str = ""
-    assumptions: tuple[Assumption | str, ...] = ()
+    assumptions: tuple[Assumption, ...] = ()
     breaker: str = ""
     """The breaker through which its current flows, if that one may be open. `BreakerClosed` uses the same name."""
     phase_threshold: str = ""
@@ -102,7 +102,7 @@ class Excluded(NamedTuple):
     """An enabled function that balanced load cannot operate, such as a ground zone."""
 
     label: str
-    exclusion: Exclusion | str
+    exclusion: Exclusion
     setting: Setting | None = None
 
     @property
@@ -191,7 +191,7 @@ class ReaderNotes(NamedTuple):
     """What a reader has to tell about a group besides its elements and logic. `show` and the report print it."""
 
     excluded: tuple[Excluded, ...] = ()
-    assumptions: tuple[Assumption | str, ...] = ()
+    assumptions: tuple[Assumption, ...] = ()
     settings: tuple[Setting, ...] = ()
     """Settings that decide the result and stand in no element, signal or path: enables, directions, scheme choices."""
 

@@ -3,8 +3,6 @@
 import math
 from collections.abc import Iterable, Sequence
 
-BITS_HEADING = "\n[[bits]]\n"
-
 
 def folded(name: str) -> str:
     """A name in one letter case and Unicode form, for comparing. macOS, for one, writes `é` as two characters."""
@@ -59,11 +57,3 @@ def group_list(numbers: Sequence[int]) -> str:
             parts.extend(map(str, run))
     text = ", ".join(parts)
     return f"group {text}" if len(numbers) == 1 else f"groups {text}"
-
-
-def bits_entry(bit: str, state: bool) -> str:
-    """The entry of `relaylint.toml` that declares a bit's state, to end a finding's note or advice with.
-
-    It starts on a new line and takes several, because TOML has no one-line form that can be added to any file.
-    """
-    return f'{BITS_HEADING}bit = "{bit}"\nstate = {str(state).lower()}\nreason = "Say here why this always holds"'

@@ -16,7 +16,7 @@ from relaylint.model.settings import Cause
 from relaylint.model.words import group_list
 
 from .locations import Location, Locations, path_from
-from .wording import printable, question_remarks, remark_lines
+from .wording import printable, question_remarks, remarks
 
 INPUT_ERROR = "input-error"
 _POSITION = re.compile(r"\b(?:row|line) \d+")
@@ -48,7 +48,7 @@ def alerts(audit: Audit, locations: Locations, with_input_errors: bool) -> list[
     found = []
     for finding, fingerprint in zip(findings, _fingerprints(findings, audit, locations), strict=True):
         location = locations.of(finding)
-        lines = [_headline(finding, location), *remark_lines(finding, audit.ruleset.margin_pct)]
+        lines = [_headline(finding, location), *remarks(finding, audit.ruleset.margin_pct)]
         lines += question_remarks(finding)
         found.append(Alert(finding, location, tuple(map(printable, lines)), fingerprint))
     # The services show only so many, and drop the last.

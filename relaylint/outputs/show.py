@@ -11,7 +11,7 @@ from relaylint.model.words import amperes, figure, group_list
 
 from .as_json import SCHEMA_VERSION, Json, dumped, finding_json, relay_json, rounded
 from .limit_table import table_lines
-from .wording import limit_line, lines_of, printable
+from .wording import limit_line, printable
 
 _DIRECTIONS = {(False, True): "both directions", (False,): "forward", (True,): "in reverse"}
 _TOLD_ELSEWHERE = (Cause.MISSING_FACILITY, Cause.MISSING_DATA, Cause.UNREADABLE)
@@ -88,8 +88,7 @@ def _doubt_lines(relay: Assessment) -> Iterator[str]:
     for finding in filter(_is_about_the_export, relay.findings):
         place = finding.setting.place if finding.setting else finding.path
         yield _line(1, f"undetermined: {finding.message} ({place})", "magenta")
-        for advice in finding.advice:
-            yield from _lines(2, lines_of(advice))
+        yield from _lines(2, finding.advice)
 
 
 def _test_conditions(relay: Assessment) -> Iterator[str]:

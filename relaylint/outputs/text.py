@@ -13,7 +13,6 @@ from relaylint.model.words import amperes, counted, group_list
 
 from .wording import (
     left_out_counts,
-    lines_of,
     printable,
     question_remarks,
     relay_list,
@@ -162,9 +161,7 @@ def finding_lines(finding: Finding, margin_pct: float, other_relays: Sequence[st
     if other_relays:
         told.append(f"the same answer is awaited for {relay_list(other_relays)} (--verbose prints each finding)")
     for remark in told:
-        first, *further = lines_of(remark)
-        yield f"  {style('=', fg='blue')} {printable(first)}"
-        yield from (printable(f"      {line}") for line in further)
+        yield f"  {style('=', fg='blue')} {printable(remark)}"
 
 
 def label_lines(labels: Sequence[Label], path: str, stream: str) -> Iterator[str]:

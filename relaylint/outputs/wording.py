@@ -9,7 +9,7 @@ from relaylint.model.questions import Question
 from relaylint.model.remedies import Change
 from relaylint.model.results import Audit, Finding, Omission, Omitted, Suggestion, Verdict, WaiverKind
 from relaylint.model.ruleset import Severity
-from relaylint.model.words import BITS_HEADING, amperes, counted, figure, listed
+from relaylint.model.words import amperes, counted, figure, listed
 
 # Few runs need these patterns, so they are compiled on first use.
 _UNPRINTABLE = r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]"
@@ -114,14 +114,7 @@ def remarks(finding: Finding, margin_pct: float) -> list[str]:
     return [line for line in (*finding.notes, *suggestions, *finding.advice, waiver_line(finding)) if line]
 
 
-def lines_of(remark: str) -> list[str]:
-    """A remark's sentence, and then the lines of a `[[bits]]` entry if it ends in one."""
-    sentence, heading, entry = remark.partition(BITS_HEADING)
-    return [sentence, *(heading + entry).split("\n")[1:]]
-
-
-def remark_lines(finding: Finding, margin_pct: float) -> list[str]:
-    return [line for remark in remarks(finding, margin_pct) for line in lines_of(remark)]
+remark_lines = remarks
 
 
 def limit_line(limit: Limit) -> str:

@@ -47,7 +47,7 @@ def grounds(judged: JudgedGroup, results: Sequence[ElementResult]) -> Iterator[G
 
 def _excluded(judged: JudgedGroup) -> Iterator[Ground]:
     """The functions that the reader left out, with one ground for each reason."""
-    alike: dict[Exclusion | str, list[Excluded]] = {}
+    alike: dict[Exclusion, list[Excluded]] = {}
     for function in sorted(judged.group.notes.excluded, key=lambda function: function.reason):
         alike.setdefault(function.exclusion, []).append(function)
     stated = [bit.reason for bit in judged.case.adjustments.fixed_bits.values()]
@@ -55,8 +55,7 @@ def _excluded(judged: JudgedGroup) -> Iterator[Ground]:
         if exclusion in stated:
             clause = "as the configuration states"
         else:
-            kinds = [exclusion.kind] if isinstance(exclusion, Exclusion) else []
-            clause = judged.clause_for(kinds, is_excluded=True)
+            clause = judged.clause_for([exclusion.kind], is_excluded=True)
         text = f"excluded: {listed(function.label for function in functions)}: {_citing(str(exclusion), clause)}"
         yield Ground(text, tuple(function.setting for function in functions if function.setting))
 

@@ -32,7 +32,7 @@ def service_assumptions(judged: JudgedGroup) -> Iterator[Assumption]:
 
 def _exclusions_in_use(judged: JudgedGroup) -> set[ExclusionKind]:
     """The kinds of the functions that the reader left out, and of the bits that the trip logic takes as fixed."""
-    reasons = [function.exclusion for function in judged.group.notes.excluded]
+    reasons: list[Exclusion | str] = [function.exclusion for function in judged.group.notes.excluded]
     for expr in reached(judged.group, [path.expr for path in judged.trip_paths]):
         if isinstance(expr, Fixed):
             reasons.append(expr.reason)

@@ -79,3 +79,10 @@ def test_a_doubt_counts_if_any_one_requirement_reaches_it(tmp_path, pickup_a, ve
     edits = f"ESOTF=N; 50P1P={pickup_a / sel.AMPS:.2f}; TR=Z1P OR (50P1 AND NOSUCHBIT)"
     relay = sel.judged(tmp_path, "411L", edits, {"rating_a": 1000}, args=["--ruleset", "own.toml"])
     assert relay["verdict"] == verdict
+
+
+@pytest.mark.parametrize(("third_kv", "expected"), [(230, set()), (161, {("voltage-mismatch", "warning")})])
+def test_a_main_winding_with_no_element_is_compared_with_the_table(tmp_path, third_kv, expected):
+    two_high_side_breakers = "ECTTERM=S,T,U; VTERMT=345.00; VREFT=OFF; CTRU=400; CTCONU=Y; VREFU=OFF"
+    relay = sel.judged(tmp_path, "487E", f"{two_high_side_breakers}; VTERMU={third_kv}")
+    assert about_inputs(relay) == expected
