@@ -11,6 +11,7 @@ from relaylint.model.config import Config
 from relaylint.model.exclusions import Exclusion, ExclusionKind
 from relaylint.model.facility import Facility
 from relaylint.model.logic import Fixed
+from relaylint.model.questions import value_question
 from relaylint.model.relay import Adjustments, Relay
 from relaylint.model.results import Assessment, ChosenGroups, Device, Verdict
 from relaylint.model.ruleset import Ruleset
@@ -168,5 +169,5 @@ def absent_outputs(case: Case) -> list[Doubt]:
         else:
             continue
         message = f"`trip_outputs` names {name}, which {problem}"
-        doubts.append(Doubt(Cause.MISSING_SETTING, message, remedy))
+        doubts.append(Doubt(Cause.MISSING_SETTING, message, remedy, questions=(value_question("trip_outputs"),)))
     return doubts

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from relaylint.model.config import Config
 from relaylint.model.facility import Facility
+from relaylint.model.questions import RELAY_MARK, value_question
 from relaylint.model.relay import Adjustments, Relay
 from relaylint.model.results import Finding
 from relaylint.model.ruleset import Severity
@@ -48,7 +49,8 @@ def named_but_absent(relay: Relay, facility: Facility) -> list[Doubt]:
     name, where = ("`groups`", "the row") if facility.table else ("--groups", "the option")
     message = f"{name} names {group_list(absent)}, but the export holds {group_list(relay.groups)}"
     remedy = f"Export the relay again with {group_list(absent)}, or correct {where}."
-    return [Doubt(Cause.MISSING_SETTING, message, remedy)]
+    question = value_question("groups", text=f"Which setting groups of {RELAY_MARK} can be in service?")
+    return [Doubt(Cause.MISSING_SETTING, message, remedy, questions=(question,))]
 
 
 def how_to_name(numbers: Sequence[int], row: Facility | None) -> str:

@@ -218,7 +218,9 @@ def _shared_by(asked: _Asked) -> tuple[str, ...]:
     if question.sharing is Sharing.PROJECT:
         return ("project",)
     if question.sharing is Sharing.CIRCUIT and (circuit := circuit_key(relay.row)):
-        return ("circuit", *circuit)
+        # Lines of two voltages may have one name. They differ in their ratings and impedances.
+        is_of_one_voltage = question.subject.startswith(("rating_", "line_"))
+        return ("circuit", *circuit, f"{relay.row.kv:g}" if is_of_one_voltage and relay.row.kv else "")
     if question.sharing is Sharing.LIKE_RELAYS and question.likeness:
         return ("model", relay.device.model)
     return ("relay", relay.id)
@@ -272,7 +274,8 @@ def _written_elsewhere(asked: _Asked, rows: _RowsByCircuit) -> str | None:
     if question.sharing is not Sharing.CIRCUIT or not relay.row.circuit or question.subject in relay.row.values:
         return None
     for row in rows[circuit_key(relay.row)]:
-        if question.subject in row.values and question.subject not in row.joined:
+        is_same_line = row.kv == relay.row.kv or not relay.row.kv
+        if is_same_line and question.subject in row.values and question.subject not in row.joined:
             return row.cells.get(row.place_of(question.subject).header)
     return None
 

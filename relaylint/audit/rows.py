@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from fnmatch import fnmatchcase
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -33,7 +34,17 @@ def circuit_key(row: Facility) -> tuple[str, str] | None:
     """Identifies a row's circuit. Many stations have a `T1`, so a transformer's name counts within its station."""
     if not row.circuit:
         return None
-    return folded(row.circuit), folded(row.station) if row.transformer else ""
+    if row.transformer:
+        return folded(row.circuit), folded(row.station)
+    return _line_key(row.circuit), ""
+
+
+@cache
+def _line_key(name: str) -> str:
+    """Each terminal may name its line from its own end."""
+    from relaylint.facilities.line_ends import key_from_either_end
+
+    return key_from_either_end(name) or folded(name)
 
 
 def is_far_end(row: Facility, other: Facility) -> bool:

@@ -12,6 +12,8 @@ from .sources import ListedCircuit
 
 _VOLTAGE_TOLERANCE = 0.07
 _TRANSFORMER_WORD = re.compile(r"(?i)(?<![a-z])(?:bank|xfmr|transformer|auto)(?![a-z])")
+_BEFORE_A_COUNT = re.compile(r"(?i)(?=\(\d\)|(?<![a-z\d])\d(?:st|nd|rd|th)(?![a-z]))")
+"""`Alder-Birch (2)` may be a second copy, and `Alder-Birch 2nd` a second relay, of any of the parallel circuits."""
 
 
 class CircuitName(NamedTuple):
@@ -123,8 +125,9 @@ def relay_names(row: Facility, name: str, model: str) -> RelayNames:
     path = _without_regions(re.sub(r"(?i)\.[a-z]{3,4}$", "", row.file).split("/"), station)
     parts: list[NamePart] = []
     for text in (*path, row.relay, name, row.station, row.remote_station, row.circuit):
-        parts += name_parts(_without_model(text, model), of_relay=True)
-        parts.append(NamePart(PartKind.OTHER, ""))
+        for piece in _BEFORE_A_COUNT.split(_without_model(text, model)):
+            parts += name_parts(piece, of_relay=True)
+            parts.append(NamePart(PartKind.OTHER, ""))
     voltages_kv = {row.kv} if row.kv else set(map(float, texts_of(parts, PartKind.VOLTAGE)))
     no_lines_number = {f"{kv:g}" for kv in (*voltages_kv, row.low_kv) if kv}
     parts = [part for part in parts if part.kind is not PartKind.NUMBER or part.text not in no_lines_number]

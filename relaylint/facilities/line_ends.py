@@ -67,6 +67,16 @@ def keys_from_other_end(name: str) -> list[str]:
     return list(dict.fromkeys(keys))
 
 
+def key_from_either_end(name: str) -> str:
+    """One key for `Alder-Birch 2` and `BIRCH to ALDER 2`. A name that is not plainly two ends gives its `name_key`."""
+    start = _BEFORE_THE_ENDS.match(name)
+    end = _AFTER_THE_ENDS.search(name) if len(name) <= _LONGEST_NAME else None
+    if not (start and end):
+        return name_key(name)
+    ends = _BETWEEN_ENDS.split(name[start.end() : end.start()])
+    return name_key(" ".join([start[0], *sorted(ends, key=name_key), end[0]])) if any(ends) else name_key(name)
+
+
 def end_columns(table: Table) -> tuple[int, int] | None:
     """The two columns that hold a line's ends. Their headers are opposites, or the same stations stand in both."""
     headers = table.header.cells

@@ -1,5 +1,6 @@
 """Finding a circuit's rows in the sheets of a ratings source."""
 
+import math
 from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import NamedTuple
@@ -10,10 +11,11 @@ from relaylint.model.facility import Facility
 from relaylint.model.words import listed
 
 from .line_ends import keys_from_other_end
-from .source_sheet import SourceSheet
-from .sources import name_key, nearest_keys
+from .source_sheet import KV_IN_NAME, SourceSheet
+from .sources import name_key, nearest_keys, without_season, without_voltage
 
 _NAMES_LISTED = 4
+_VOLTAGE_TOLERANCE = 0.1
 
 
 class Listing(NamedTuple):
@@ -77,7 +79,13 @@ class Found(NamedTuple):
 class Listings:
     """The rows of some sheets, by the names under which the facilities table may ask for them."""
 
-    def __init__(self, sheets: Sequence[SourceSheet]) -> None:
+    def __init__(self, sheets: Sequence[SourceSheet], ignoring_voltage: bool = False) -> None:
+        """With `ignoring_voltage`, `Alder-Birch 230 kV` and `Alder-Birch` are one name.
+
+        That is for sheets that need not list every circuit, where a name that is not found would go unnoticed.
+        """
+        self._ignoring_voltage = ignoring_voltage
+        self._by_key_without_voltage: dict[str, list[Listing]] = {}
         self._by_key: dict[str, list[Listing]] = {}
         self._by_other_key: dict[str, list[Listing]] = {}
         """By the name with its two ends swapped, and by the far end where the key is only one of the ends."""
@@ -98,6 +106,9 @@ class Listings:
 
     def find(self, row: Facility, other_names: Sequence[str] = ()) -> Found:
         of_that_name = list(dict.fromkeys(chain.from_iterable(map(self._of_name, (row.circuit, *other_names)))))
+        if self._ignoring_voltage and not of_that_name:
+            alike = chain.from_iterable(map(self._of_name_without_voltage, (row.circuit, *other_names)))
+            of_that_name = [listing for listing in dict.fromkeys(alike) if _may_be_at_voltage(listing, row)]
         selected = [listing for listing in of_that_name if listing.is_selected]
         listings = _of_this_circuit(selected, row)
         if _are_several_circuits(listings):
@@ -114,8 +125,14 @@ class Listings:
         return Found()
 
     def has_name(self, name: str) -> bool:
-        keys = [name_key(name), *keys_from_other_end(name)]
-        return any(key in self._by_key or key in self._by_other_key for key in keys)
+        """Whether a circuit has the name, from either end, and with or without its voltage."""
+        return bool(self._of_name(name) or self._of_name_without_voltage(name))
+
+    @property
+    def headers(self) -> Sequence[str]:
+        """Those of the first sheet that lists a circuit."""
+        first = next(iter(self), None)
+        return first.sheet.table.header.cells if first else ()
 
     def identifying_name(self, listing: Listing) -> str:
         """The shortest name that finds this circuit and no other."""
@@ -134,6 +151,18 @@ class Listings:
         if not found:
             for key in keys:
                 found += self._full_keys().get(key, ())
+        if not found and without_season(name) != name:
+            return self._of_name(without_season(name))
+        return found
+
+    def _of_name_without_voltage(self, name: str) -> list[Listing]:
+        if not self._by_key_without_voltage:
+            for listing in self:
+                self._by_key_without_voltage.setdefault(name_key(without_voltage(listing.name)), []).append(listing)
+        plain = without_voltage(name)
+        found: list[Listing] = []
+        for key in filter(None, [name_key(plain), *keys_from_other_end(plain)]):
+            found += self._by_key_without_voltage.get(key, ())
         return found
 
     def _full_keys(self) -> dict[str, list[Listing]]:
@@ -153,6 +182,13 @@ class Listings:
             remedy = f"Did you mean {listed(names, 'or')}?" if names else "Write its name as that file does."
             self._suggestions[key] = remedy
         return self._suggestions[key]
+
+
+def _may_be_at_voltage(listing: Listing, row: Facility) -> bool:
+    listed_kv = listing.sheet.circuit(listing.row).kv
+    stated = KV_IN_NAME.search(row.circuit)
+    own_kv = float(stated[1]) if stated else row.kv
+    return not (listed_kv and own_kv) or math.isclose(listed_kv, own_kv, rel_tol=_VOLTAGE_TOLERANCE)
 
 
 def _are_several_circuits(listings: Sequence[Listing]) -> bool:

@@ -18,7 +18,7 @@ from relaylint.model.errors import InputError, InputProblem
 from relaylint.model.words import listed
 
 from .columns import KnownColumns
-from .line_ends import CIRCUIT_NUMBER_HEADER, end_columns
+from .line_ends import CIRCUIT_NUMBER_HEADER, end_columns, key_from_either_end
 from .rating_guesses import Guess, guess_ratings
 from .rating_headers import (
     POWER_UNITS,
@@ -30,7 +30,7 @@ from .rating_headers import (
     unit_of,
 )
 from .sheet_units import SheetUnits
-from .sources import CASE_SUFFIX, name_key, refuse_other_case_forms
+from .sources import CASE_SUFFIX, refuse_other_case_forms, without_season, without_voltage
 
 _THING = "line|circuit|ckt|facility|branch|element|equipment|asset|transformer|xfmr|bank"
 _NAME_HEADERS = (
@@ -65,7 +65,7 @@ class GuessedEntry(NamedTuple):
     key: Sequence[str] = ()
     sheet: str = ""
     names: frozenset[str] = frozenset()
-    """Those of the circuits that it lists, each as its `name_key`."""
+    """Those of the circuits that it lists, in a form that does not depend on how the list spells them."""
     partial: bool = False
     seasons: frozenset[str] = frozenset()
     """Those that its headers, its sheet or its file name."""
@@ -247,7 +247,8 @@ def _count_of_names(table: Table, key: Sequence[int]) -> int:
 def _names(table: Table, key: Sequence[int]) -> frozenset[str]:
     names = set()
     for row in table.rows:
-        names.add(name_key(" ".join(row.cells[index] for index in key)))
+        name = " - ".join(without_season(row.cells[index]) for index in key)
+        names.add(key_from_either_end(without_voltage(name)))
     return frozenset(names - {""})
 
 

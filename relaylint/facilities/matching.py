@@ -9,6 +9,7 @@ from .circuit_names import CircuitName, RelayNames, circuit_name
 from .name_parts import NamePart, PartKind
 
 _YEAR = re.compile(r"(?:19|20)\d\d")
+_SECTION = re.compile(r"([a-z]*\d+)(?:-\d+|[a-z])")
 _TELLING_DIGITS = 3
 """A shorter number may as well count relays, panels or breakers."""
 
@@ -27,6 +28,8 @@ class CircuitIndex:
                 self.by_station.setdefault(end, []).append(position)
             if name.line_number:
                 self.by_number.setdefault(name.line_number, []).append(position)
+        self._numbers_with_sections = {found[1] for found in map(_SECTION.fullmatch, self.by_number) if found}
+        """Where `L2301A` or `L2301-2` is listed too, a relay that says only `L2301` may be on either."""
 
     def settled(self, relay: RelayNames) -> OfferedCircuit | None:
         """The one circuit that the relay names by its number or by its stations, if no other name speaks against it."""
@@ -39,9 +42,9 @@ class CircuitIndex:
     def _by_own_number(self, relay: RelayNames) -> Iterator[int]:
         marked = relay.texts(PartKind.LINE)
         unmarked = {text for text in relay.texts(PartKind.NUMBER) if _may_be_line_number(text)}
-        for number in marked | unmarked:
+        for number in marked | (unmarked - self._numbers_of_other_things(relay)):
             positions = [at for at in self.by_number.get(number, ()) if relay.could_protect(self.names[at])]
-            if len(positions) != 1:
+            if len(positions) != 1 or number in self._numbers_with_sections:
                 continue
             name = self.names[positions[0]]
             # Each station may have its own `Line 12`.
@@ -50,6 +53,18 @@ class CircuitIndex:
             is_all_there_is = not name.ends and (number in marked or len(number) > _TELLING_DIGITS)
             if speaks_for_itself or is_all_there_is or self._ends_named(relay, name):
                 yield positions[0]
+
+    def _numbers_of_other_things(self, relay: RelayNames) -> set[str]:
+        """The numbers after a word that is no station, as in `Bay 2301` or `Drawing 2301`."""
+        numbers = set()
+        for word, number in pairwise(relay.parts):
+            if word.kind is PartKind.PLACE and number.kind is PartKind.NUMBER and not self._is_station(word, relay):
+                numbers.add(number.text)
+        return numbers
+
+    def _is_station(self, place: NamePart, relay: RelayNames) -> bool:
+        last = place.text.rpartition("-")[2].replace(" ", "")
+        return any(name in self.by_station or name in relay.own_stations for name in (place.letters, last))
 
     def _by_stations(self, relay: RelayNames) -> list[int]:
         at_stations: set[int] = set()
@@ -63,9 +78,9 @@ class CircuitIndex:
         between = [position for position in possible if len(named[position]) > 1]
         if len(between) > 1 or any(self._has_look_alike(position, possible) for position in between):
             between = [position for position in between if _names_parallel_number(relay, self.names[position])]
-        if len(between) == 1 and len(named[between[0]]) == len(self.names[between[0]].ends):
-            return between
-        return []
+        if len(between) != 1 or len(named[between[0]]) != len(self.names[between[0]].ends):
+            return []
+        return [] if _are_both_its_own_station(relay, named[between[0]]) else between
 
     def _has_look_alike(self, position: int, others: Sequence[int]) -> bool:
         """`Alder-Birch East` may run beside `Alder-Birch`, unless other circuits show that Birch East is a station."""
@@ -122,6 +137,11 @@ def _letters_of_ends(name: CircuitName) -> set[str]:
 
 def _words_of_ends(name: CircuitName) -> set[str]:
     return set(" ".join(name.ends).split())
+
+
+def _are_both_its_own_station(relay: RelayNames, ends: set[str]) -> bool:
+    """A relay in the folder Alder that says it stands at Birch contradicts itself, and names no line between them."""
+    return ends <= relay.own_stations and not any(len(_split_into(place.letters, ends)) > 1 for place in relay.places)
 
 
 def _may_be_line_number(text: str) -> bool:

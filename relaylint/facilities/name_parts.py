@@ -45,7 +45,7 @@ _COUNTED_THINGS = (
 )
 _COMMON_PATTERNS = (
     r"(?P<voltage>\d+(?:\.\d+)?)[ _-]?kv",
-    rf"(?P<other>(?:19|20)\d\d[-_.]\d\d[-_.]\d\d|(?:{_COUNTED_THINGS}){_GAP}\d[\d-]*)",
+    rf"(?P<other>(?:19|20)\d\d[-_.]\d\d[-_.]\d\d|(?:{_COUNTED_THINGS}){_GAP}\d[\d-]*|52[-_]\d+)",
     rf"(?:bank|bk|xfmr|transformer|auto|at|tx|tr|t){_GAP}(?P<bank>{_FIGURES})",
     rf"(?:ckt|circuit|cct){_GAP}(?P<circuit>\d\d?)(?![-_.]?\d|[a-z])",
     rf"(?:line|ln|l|ckt|circuit|cct){_GAP}(?P<line>{_FIGURES})",

@@ -86,7 +86,12 @@ class OtherTables:
             if raw.sheet in self._sheets_read or self.is_unused(raw.sheet):
                 continue
             if sheet := self._with_same_key(raw) or self._with_other_key(raw):
-                yield _OtherTable(Listings([sheet]), raw.sheet, self._part(RatingsPart.SHEET, sheet), raw.source)
+                yield _OtherTable(
+                    Listings([sheet], ignoring_voltage=True),
+                    raw.sheet,
+                    self._part(RatingsPart.SHEET, sheet),
+                    raw.source,
+                )
 
     def _other_files(self) -> Iterator[_OtherTable]:
         for path in _tables_beside(self._entry.path):
@@ -106,21 +111,22 @@ class OtherTables:
         part = self._part(RatingsPart.FILE, first)
         for raw, sheet in zip(raw_sheets, same, strict=True):
             if sheet := sheet or self._with_other_key(raw):
-                yield _OtherTable(Listings([sheet]), path.name, part, raw.source)
+                yield _OtherTable(Listings([sheet], ignoring_voltage=True), path.name, part, raw.source)
 
     def _has_same_headers(self, sheet: SourceSheet) -> bool:
-        """Whether a sheet with the source's key also has one of its ratings, or any rating if none is mapped."""
-        mapped_ratings = [column for column in self._entry.columns if column.endswith(("_a", "_mva"))]
-        if not mapped_ratings:
-            return sheet.has_unmapped_ratings
-        return any(column in sheet.indexes for column in mapped_ratings)
+        """Whether a sheet with the source's key also has ratings. A revision may rename them, or change their unit."""
+        return sheet.has_unmapped_ratings or any(column.endswith(("_a", "_mva")) for column in sheet.indexes)
+
+    def _is_facilities_table(self, table: Table) -> bool:
+        """A `file` column shows that, unless the source has one too, as for the study behind each rating."""
+        return _has_file_column(table.header.cells) and not _has_file_column(self._own_names.headers)
 
     def _header_score(self, cells: Sequence[str]) -> int:
         return entry_header_score(self._entry, cells)
 
     def _with_same_key(self, raw: Table) -> SourceSheet | None:
         table = with_header(raw, self._header_score)
-        if table is None or _is_facilities_table(table):
+        if table is None or self._is_facilities_table(table):
             return None
         if all(header_indexes(table.header.cells, key) for key in self._entry.key):
             return SourceSheet(table, self._entry, self._known)
@@ -129,7 +135,7 @@ class OtherTables:
     def _with_other_key(self, raw: Table) -> SourceSheet | None:
         """A sheet under headers of its own, keyed by the column that names the most of the source's circuits."""
         table = with_header(raw, header_score) or with_header(raw, _count_of_words)
-        if table is None or _is_facilities_table(table):
+        if table is None or self._is_facilities_table(table):
             return None
         known_names = {tuple(key): self._known_names(table, key) for key in possible_keys(table)}
         best = max(known_names, key=known_names.__getitem__, default=())
@@ -168,8 +174,8 @@ def _is_file_name(name: str) -> bool:
     return name.lower().endswith(TABLE_SUFFIXES)
 
 
-def _is_facilities_table(table: Table) -> bool:
-    return "file" in map(squashed, table.header.cells)
+def _has_file_column(headers: Sequence[str]) -> bool:
+    return "file" in map(squashed, headers)
 
 
 def _count_of_words(cells: Sequence[str]) -> int:

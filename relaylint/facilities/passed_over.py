@@ -12,10 +12,10 @@ from relaylint.model.words import listed
 
 from .rating_headers import NORMAL_H, SHORT_TIME_H, RatingHeader, rating_in, unit_of
 from .source_sheet import SourceSheet, header_indexes
-from .sources import name_key
+from .sources import SEASON, name_key
 from .unused import struck_cells, table_warning
 
-_DITTOS = ("", "do", "ditto", "same", "sameasabove", "asabove", "idem")
+_DITTOS = ("", "do", "ditto", "same", "sameasabove", "asabove", "idem", *SEASON.split("|"))
 """Names that stand for the one above, as `name_key` gives them. A ditto mark gives the empty one."""
 
 

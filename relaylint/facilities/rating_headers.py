@@ -37,10 +37,12 @@ _NO_RATING_WITHOUT_UNIT = r"element|equipment|kv|voltage|temp|temperature|ambien
 _NAMEPLATE = r"nameplate|name plate|top|onaf ?2?|ofaf|odaf|foa|fa"
 _SELF_COOLED = r"self cooled|onan|oa|base"
 _OTHER_QUANTITIES = (
-    r"bus|buses|node|id|no|num|number|length|mi|miles?|km|ft|feet|conductors?|kcmil|mcm|awg|"
-    r"rev|revision|area|zone|owner|ohm|pu|pct|r1?|x1?|z1?|impedance|resistance|reactance|ratio"
+    r"bus|buses|node|id|no$|no of|num|number|length|mi|miles?|km|ft|feet|conductors?|kcmil|mcm|awg|"
+    r"rev(?:ision)?(?! \d)|area|zone|owner|ohm|pu|pct|r1?|x1?|z1?|impedance|resistance|reactance|ratio"
 )
 _DATES = r"(?<!all )year(?! round)|yr|date|built"
+_WHICH_YEAR = r"(?:next|this|current|planning) (?:year|yr)|(?:year|yr) \d+|\d+ (?:year|yr)"
+"""Such a header tells when the figures under it hold, and they are no years themselves."""
 _CONDITIONS = r"kv|voltage|temp|temperature|ambient|deg|c|f"
 """With a number, as in `0 °C` or `230 kV`, such a header tells when or where the figures under it hold."""
 
@@ -122,9 +124,9 @@ def names_another_quantity(header: str) -> bool:
     text = " ".join(words(header))
     if unit_of(header):
         return False
-    if _has(_DATES, text):
+    if _has(_DATES, text) and not _has(_WHICH_YEAR, text):
         return True
-    if rating_in(header) or _has(f"{_RATING}|{_EMERGENCY}|lte", text):
+    if rating_in(header) or _has(f"{_RATING}|{_EMERGENCY}|lte|uprated?|{_WHICH_YEAR}", text):
         return False
     return bool(_has(_OTHER_QUANTITIES, text) or (_has(_CONDITIONS, text) and not re.search(r"\d", text)))
 

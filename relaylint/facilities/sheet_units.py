@@ -35,6 +35,8 @@ class SheetUnits:
         # Formats get copied from cell to cell. If the two differ, the reading that asks more of the relay counts.
         if in_header in POWER_UNITS and in_format not in POWER_UNITS:
             return in_header
+        if in_header not in POWER_UNITS and (beside := _power_unit_beside(row, index)):
+            return beside
         return in_format or in_header or self._in_column_of_units(row, index) or self._in_other_headings(index)
 
     def heading_above(self, index: int) -> str:
@@ -59,9 +61,6 @@ class SheetUnits:
 
     def _in_column_of_units(self, row: Row, index: int) -> str:
         """A unit follows its figure, so the nearest such column to the right comes first."""
-        beside = row.cells[index + 1 : index + 2]
-        if beside and _UNIT_ALONE.fullmatch(beside[0]) and unit_of(beside[0]) in POWER_UNITS:
-            return unit_of(beside[0])
         for other in sorted(self._columns_of_units, key=lambda other: (other < index, abs(other - index))):
             if _UNIT_ALONE.fullmatch(row.cells[other]):
                 return unit_of(row.cells[other])
@@ -91,6 +90,12 @@ class SheetUnits:
             if unit := _unit_in_heading(text):
                 return unit if unit in POWER_UNITS and not _NOT_ALL_IN_MVA.search(text) else ""
         return ""
+
+
+def _power_unit_beside(row: Row, index: int) -> str:
+    """The unit of power that stands alone in the next cell, if one does."""
+    beside = "".join(row.cells[index + 1 : index + 2])
+    return unit_of(beside) if _UNIT_ALONE.fullmatch(beside) and unit_of(beside) in POWER_UNITS else ""
 
 
 def _unit_in_heading(text: str) -> str:

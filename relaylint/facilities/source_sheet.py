@@ -20,7 +20,7 @@ from .columns import KnownColumns
 from .line_ends import distinguishing_columns, end_columns
 from .rating_headers import POWER_UNITS, rating_in, unit_of
 from .sheet_units import SheetUnits
-from .sources import Given, ListedCircuit, name_key
+from .sources import Given, ListedCircuit, name_key, without_season
 
 _TWO_VOLTAGES = re.compile(r"(?i)([\d.,]+) ?(?:kv)? ?[/:-] ?([\d.,]+)(?: ?(?:kv)? ?[/:-] ?[\d.,]+)? ?(?:kv)?")
 KV_IN_NAME = re.compile(r"(?i)(\d+(?:\.\d+)?) ?kv")
@@ -101,7 +101,7 @@ class SourceSheet:
         return indexes[0] if indexes else None
 
     def name(self, row: Row) -> str:
-        return " ".join([row.cells[index] for index in self.keys]).strip()
+        return " ".join([without_season(row.cells[index]) for index in self.keys]).strip()
 
     @cached_property
     def ends(self) -> tuple[int, int] | None:
@@ -114,7 +114,7 @@ class SourceSheet:
 
     def name_from_other_end(self, row: Row) -> str:
         """The row's name with the columns of its two ends exchanged."""
-        return " ".join([row.cells[self.opposite(index)] for index in self.keys]).strip()
+        return " ".join([without_season(row.cells[self.opposite(index)]) for index in self.keys]).strip()
 
     def opposite(self, index: int) -> int:
         """For the column of one end, that of the other. Any other column stays."""

@@ -20,6 +20,11 @@ from relaylint.model.settings import Source
 
 CASE_SUFFIX = ".raw"
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+SEASON = "summer|winter|spring|fall|autumn|shoulder"
+_SEASON_AT_THE_END = re.compile(
+    rf"(?i)(?<=\S) ?(?:[(\[](?:{SEASON})[)\]]|, ?(?:{SEASON})|(?<=\w )(?<! to )(?:summer|winter))$"
+)
+_VOLTAGE = re.compile(r"(?i)(?<![\d.])\d+(?:\.\d+)? ?kv\b")
 _OTHER_CASE_FORMS = {
     ".epc": "a PSLF case",
     ".aux": "a PowerWorld auxiliary file",
@@ -150,6 +155,15 @@ def name_key(name: str) -> str:
         name = without_footnote_marks(name)
         name = unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", name).casefold())
     return "-".join(map(_letters_and_digits, _BETWEEN_DIGITS.split(name)))
+
+
+def without_season(name: str) -> str:
+    """`Alder-Birch (winter)` is a row of Alder-Birch. A station may be called Birch Spring, or Winter."""
+    return _SEASON_AT_THE_END.sub("", name)
+
+
+def without_voltage(name: str) -> str:
+    return _VOLTAGE.sub(" ", name).strip()
 
 
 def _letters_and_digits(text: str) -> str:

@@ -56,7 +56,7 @@ class TableSource:
         with_values = [sheet for sheet in self._sheets if sheet.indexes or sheet.has_unmapped_ratings]
         self._sheets = with_values or self._sheets
         raise_problems(list(chain.from_iterable(sheet.problems for sheet in self._sheets)))
-        self._listings = Listings(self._sheets)
+        self._listings = Listings(self._sheets, ignoring_voltage=entry.partial)
         self._looked_up: set[Listing] = set()
         if entry.select and not any(map(_selects_any_row, self._sheets)):
             raise self._misfit(f"`select` fits no row of {self.source.path}", "Give values that its rows have.")

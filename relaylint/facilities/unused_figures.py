@@ -14,12 +14,17 @@ from .merging import is_rating
 from .passed_over import unnamed_rows_below
 from .rating_headers import is_short_time, names_another_quantity, rating_in, transformer_column, unit_of
 from .source_sheet import SourceSheet, header_indexes
-from .sources import FigureKind, UnusedFigure
+from .sources import SEASON, FigureKind, UnusedFigure
 
 _ANY_NUMBER = Quantity("", PLAIN, 0, 1e9)
 _NUMBER = r"\d+(?:[.,]\d+|[ '’]\d{3}\b)*"
 _FIGURE = re.compile(rf"(?i)(?<![\w.,])({_NUMBER})(?: ?(k?A|[kM]VA|MW|amps?|amperes)\b)?")
 _BEGINS_WITH_FIGURE = re.compile(r"(?i)(?:[~≈<>(]|about|approx\.?)? ?\d")
+_RATING_IN_REMARK = re.compile(
+    rf"(?i)\b(?:(?:up|re-?)?rat(?:ed?|ing)|emergency|lte|{SEASON})(?: to| at| is| of| now|:| =)* ?"
+    rf"(?!(?:19|20)\d\d\b)({_NUMBER})"
+)
+"""As in `uprated to 2400`. In `winter 2024` the figure is a year."""
 _NO_RATING = re.compile(
     r"(?i)^\d{1,4}([-/.])\d\d?\1\d{1,4}(?:$|[ T])"
     r"|^[\d.,/ x-]+(?:kv|mi|miles?|km|ft|kcmil|mcm|acs[rs]|aac|ohms?|%)(?!\w)\D*$"
@@ -111,14 +116,15 @@ def _kind(header: str, mapped_as: str) -> FigureKind:
 
 
 def _numbers_in(text: str, notation: Notation) -> Iterator[tuple[float, str]]:
-    """Each number of a cell, with its unit if it has one. In a remark, only a number with a unit counts."""
+    """Each number of a cell, with its unit if it has one. A remark must give a unit, or call it a rating."""
     is_stored = isinstance(text, StoredNumber)
     text = " ".join(without_footnote_marks(text[:_LONGEST_CELL]).replace("\n", " ; ").split())
     if _NO_RATING.search(text):
         return
     takes_bare_figures = _BEGINS_WITH_FIGURE.match(text)
+    said_to_be_ratings = _RATING_IN_REMARK.findall(text)
     for figure, unit in _FIGURE.findall(text):
-        if not (unit or takes_bare_figures):
+        if not (unit or takes_bare_figures or figure in said_to_be_ratings):
             continue
         try:
             yield _ANY_NUMBER.read(StoredNumber(figure) if is_stored else figure, notation), unit_of(unit)

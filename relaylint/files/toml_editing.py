@@ -68,7 +68,10 @@ class TomlEditor:
         keys, remarks = _without_last_remarks(self._sections[position])
         section: Any = tomlkit.parse(_with_line_end(keys))
         yield section[key][0]
-        self._sections[position] = tomlkit.dumps(section) + remarks
+        changed = tomlkit.dumps(section)
+        if "\n\n[" not in keys:  # tomlkit puts a blank line between a new key and a sub-table.
+            changed = changed.replace("\n\n[", "\n[")
+        self._sections[position] = changed + remarks
 
     def add_entry(self, key: str, entry: Mapping[str, object]) -> None:
         """Adds an entry to an array of tables, at the end of the file."""

@@ -12,7 +12,7 @@ from relaylint.engine.trips import Conditions, Flow, PossibleTrip, Trip
 from relaylint.model.exclusions import Exclusion, ExclusionKind
 from relaylint.model.figures import Ground, Limit
 from relaylint.model.regions import Region
-from relaylint.model.relay import Element, ElementKind, Group
+from relaylint.model.relay import Element, ElementKind, Group, TripPath
 from relaylint.model.results import Finding, Suggestion
 from relaylint.model.ruleset import LacksData, Requirement
 from relaylint.model.settings import Doubt
@@ -144,6 +144,12 @@ class JudgedGroup(StandardGroup):
         for doubt in sorted(self.doubts, key=lambda doubt: doubt.message):
             findings.append(self.undetermined(doubt)._replace(notes=tuple(self._at_stake(doubt))))
         return findings
+
+    def doubts_if_tripping(self, output: TripPath) -> list[Doubt]:
+        """The further doubts that the group would have if this output tripped."""
+        possible = Trips(self.worst.load, [output], self.left_out).possible
+        doubts = dict.fromkeys(trip.doubt for trip in possible if self._must_be_carried(trip))
+        return [doubt for doubt in doubts if doubt not in self.doubts]
 
     def _at_stake(self, doubt: Doubt) -> Iterator[str]:
         """Names each element that fails if the doubt goes against the relay."""

@@ -1,10 +1,16 @@
 """What is known about an output that the facilities table does not list as tripping."""
 
+from collections.abc import Iterator, Sequence
+
 from relaylint.engine.reasons import is_read_by
+from relaylint.engine.wiring import reached
+from relaylint.model.logic import Unknown
 from relaylint.model.questions import YES, Question, output_question
-from relaylint.model.relay import Element, ElementKind, TripPath
+from relaylint.model.relay import Element, ElementKind, Group, PathKind, TripPath
 
 from .group import StandardGroup
+
+CLOSED_BY_TRIP_BIT = "the relay's trip bit closes it too"
 
 
 def is_said_not_to_trip(judged: StandardGroup, output: TripPath) -> bool:
@@ -18,7 +24,7 @@ def sign_of_tripping(judged: StandardGroup, output: TripPath, element: Element) 
     if judged.group.trip_outputs is not None:
         return ""  # The reader has worked out which outputs trip, and raises its own doubts.
     if judged.is_operated_by_trip_bit(output):
-        return "the relay's trip bit closes it too"
+        return CLOSED_BY_TRIP_BIT
     if element.kind is ElementKind.DISTANCE and not _trips_by_some_zone(judged):
         return "it carries a zone, and no zone reaches a trip equation"
     return ""
@@ -27,6 +33,25 @@ def sign_of_tripping(judged: StandardGroup, output: TripPath, element: Element) 
 def _trips_by_some_zone(judged: StandardGroup) -> bool:
     zones = [element for element in judged.group.elements.values() if element.kind is ElementKind.DISTANCE]
     return any(is_read_by(judged.group, judged.trip_paths, zone) for zone in zones)
+
+
+def unread_outputs(judged: StandardGroup) -> Iterator[TripPath]:
+    """The unlisted outputs that a trip bit closes, and that also read something unknown, as `TRIP + XYZ` does."""
+    group = judged.group
+    if group.trip_outputs is not None:
+        return
+    listed_ids = set(map(id, judged.trip_paths))
+    outputs = [path for path in group.paths if path.kind is PathKind.OUTPUT and id(path) not in listed_ids]
+    if not _read_unknown(group, outputs):  # Few relays have any, and one look at all outputs shows that.
+        return
+    for output in outputs:
+        is_open = _read_unknown(group, [output]) and not is_said_not_to_trip(judged, output)
+        if is_open and judged.is_operated_by_trip_bit(output):
+            yield output
+
+
+def _read_unknown(group: Group, outputs: Sequence[TripPath]) -> bool:
+    return Unknown in map(type, reached(group, [output.expr for output in outputs], into_elements=False))
 
 
 def question_about(judged: StandardGroup, output: TripPath, consequence: str, sign: str) -> Question:

@@ -117,3 +117,27 @@ def test_names_that_leave_a_doubt(file, station):
 def test_the_best_candidate_is_suggested(file, suggested):
     best = CircuitRanking(INDEX).candidates(names(file, "")).best
     assert (best and best.value) == suggested
+
+
+NUMBERED = CircuitIndex([offered(key) for key in ("2301", "L2302 Alder-Elm", "L2303", "L2303A", "Alder-Fir")])
+
+
+@pytest.mark.parametrize(
+    ("index", "file", "station"),
+    [
+        (NUMBERED, "Alder/Bay 2301/21P", "ALDER"),
+        (NUMBERED, "Alder/52-2301/21P", "ALDER"),
+        (NUMBERED, "Alder/Dwg 2302/21P", "ALDER"),
+        (NUMBERED, "Alder/L2303/21P", "ALDER"),
+        (NUMBERED, "Alder/21P", "FIR"),
+        (INDEX, "Alder/Alder-Birch (2)", "ALDER"),
+        (INDEX, "Alder/Alder-Birch 1st main", "ALDER"),
+    ],
+)
+def test_a_number_or_station_that_may_mean_something_else_settles_nothing(index, file, station):
+    assert index.settled(names(file, station)) is None
+
+
+@pytest.mark.parametrize(("file", "circuit"), [("Alder/2301", "2301"), ("Alder/Elm 2302", "L2302 Alder-Elm")])
+def test_a_number_alone_or_after_a_station_is_the_lines(file, circuit):
+    assert NUMBERED.settled(names(file, "ALDER")).value == circuit

@@ -64,6 +64,13 @@ def source_subjects(folder):
         ("Conductor rating", 2400, True),
         ("60 min (A)", 2400, True),
         ("Notes", "uprated to 2400 A in June", True),
+        ("Notes", "uprated to 2400", True),
+        ("Notes", "winter: 2400", True),
+        ("Year 2027 rating", 2400, True),
+        ("Next year", 2400, True),
+        ("Rev 15", 2400, True),
+        ("No wind", 2400, True),
+        ("Drawing No.", 2400, False),
         ("Notes", "see study 2400", False),
         ("30 min (A)", 2400, False),
         ("Winter STE (A)", 2400, False),
@@ -282,3 +289,57 @@ def test_init_names_no_sheet_and_so_reads_a_later_one(tmp_path):
     initialised(tmp_path, "r.xlsx")
     write_workbook(tmp_path / "r.xlsx", sheets | {"Uprates": [["Line", "LTE (A)"], ["Alder-Birch", 2400]]})
     assert relay(tmp_path)["required_a"] == 1.5 * 2400
+
+
+@pytest.mark.parametrize("name", ["Alder-Birch (winter)", "Alder-Birch, Winter", "Alder-Birch winter"])
+def test_a_row_whose_name_ends_in_a_season_is_the_circuits(tmp_path, name):
+    with_lines(tmp_path, "Line,LTE (A)", "Alder-Birch,2000", f'"{name}",2400', "Alder-Birch Spring,3000")
+    assert relay(tmp_path)["required_a"] == 3600
+
+
+def test_a_row_named_only_by_its_season_keeps_the_circuit_above_from_passing(tmp_path):
+    with_lines(tmp_path, "Line,LTE (A)", "Alder-Birch,2000", "Winter,2400")
+    assert relay(tmp_path)["verdict"] == "undetermined"
+
+
+def test_mva_in_the_next_cell_beats_amperes_in_the_header(tmp_path):
+    with_lines(tmp_path, "Line,LTE (A),Unit", "Alder-Birch,1000,MVA")
+    assert relay(tmp_path)["required_a"] == pytest.approx(1.5 * amperes(1000), abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("revision", "is_asked"),
+    [
+        ("Line,LTE (MVA)\nAlder-Birch,1000", True),
+        ("Line,LTE (A) 2027\nAlder-Birch,2400", True),
+        ("Line,LTE (A),File\nAlder-Birch,2400,b.pdf", True),
+        ("Line,LTE (A)\nBirch-Alder 230 kV,2400", True),
+        ("Line,LTE (A)\nAlder-Birch 500 kV,2400", False),
+    ],
+)
+def test_a_revision_is_noticed_though_its_headers_or_names_have_changed(tmp_path, revision, is_asked):
+    with_lines(tmp_path, "Line,LTE (A),File", "Alder-Birch,2000,a.pdf")
+    (tmp_path / "r15.csv").write_text(revision, encoding="utf-8")
+    assert source_subjects(tmp_path) == (["r15.csv"] if is_asked else [])
+    if is_asked:
+        answer(tmp_path, asked(tmp_path, "source"), "use")
+        assert relay(tmp_path)["verdict"] != "pass"
+
+
+def test_init_takes_no_sheet_for_another_region_because_it_spells_the_names_otherwise(tmp_path):
+    sheets = {"Lines": [["Line", "LTE (A)"], ["Alder-Birch", 2000]]}
+    sheets["Cold"] = [["Facility", "Limit (A)"], ["Birch-Alder 230 kV", 2400]]
+    write_workbook(tmp_path / "r.xlsx", sheets)
+    lay_out(tmp_path, ([stage(3300)], LINE))
+    run(tmp_path, "init", "--ratings", "r.xlsx")
+    assert relay(tmp_path)["verdict"] == "undetermined"
+
+
+def test_undoing_unused_restores_the_entry_that_init_wrote(tmp_path):
+    (tmp_path / "r.csv").write_text("Line,LTE (A),Cold\nAlder-Birch,2000,2400\n", encoding="utf-8")
+    lay_out(tmp_path, ([stage(3300)], LINE))
+    run(tmp_path, "init", "--ratings", "r.csv")
+    before, question = files_in(tmp_path), asked(tmp_path, "source")
+    answer(tmp_path, question, "unused")
+    run(tmp_path, "answer", "--undo", question["id"])
+    assert files_in(tmp_path) == before

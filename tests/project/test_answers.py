@@ -10,6 +10,7 @@ import relaylint
 from support.cli import check, run
 from support.project import lay_out, stage, write_table
 from support.questions import answer, asked, files_in, questions
+from support.untidy import line_relay, write_database
 
 # A stage of 3,100 A passes a rating of 2,000 A (1.5 × 2,000 = 3,000 A), and fails one of 2,100 A.
 RELAY = [stage(3100)]
@@ -141,3 +142,21 @@ def test_the_python_interface_asks_answers_and_takes_back(tmp_path):
     result = relaylint.answer(question.id, 2000, path=tmp_path)
     assert (result.before, result.after) == ({"r1.csv": "undetermined"}, {"r1.csv": "pass"})
     assert relaylint.undo_answer(question.id, path=tmp_path).after == {"r1.csv": "undetermined"}
+
+
+def test_an_answer_about_the_only_set_of_a_database_covers_no_later_set(tmp_path):
+    sets = {"Line 1": line_relay("ALDER", "LINE 1")}
+    write_database(tmp_path / "a.rdb", sets)
+    project(tmp_path, b"file,kv\na.rdb,230\n")
+    answer(tmp_path, asked(tmp_path, "value", "rating_a"), "1000")
+    write_database(tmp_path / "a.rdb", sets | {"Line 2": line_relay("ALDER", "LINE 2")})
+    assert verdicts(tmp_path) == {"a.rdb#Line 1": "pass", "a.rdb#Line 2": "undetermined"}
+
+
+@pytest.mark.parametrize(
+    ("circuit", "kv", "is_shared"),
+    [("BIRCH to ALDER 2", 230, True), ("Birch-Alder 1", 230, False), ("Alder-Birch 2", 345, False)],
+)
+def test_a_rating_is_asked_once_for_a_line_from_either_end_but_not_for_its_namesake(tmp_path, circuit, kv, is_shared):
+    project(tmp_path, f"file,circuit,kv\na.csv,Alder-Birch 2,230\nb.csv,{circuit},{kv}\n".encode(), "a.csv", "b.csv")
+    assert ("b.csv" in asked(tmp_path, "value", "rating_a", "a.csv")["relays"]) == is_shared

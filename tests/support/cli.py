@@ -6,6 +6,7 @@ import json
 from typing import NamedTuple
 
 from relaylint.cli import main
+from support.ways_out import dead_ends
 
 
 class Result(NamedTuple):
@@ -24,7 +25,9 @@ def run(cwd, *args):
 
 
 def check(cwd, *args):
-    """The JSON of `relaylint check`."""
+    """The JSON of `relaylint check`. Every audit of the tests must leave each undetermined relay a way out."""
     result = run(cwd, "check", "--format", "json", *args)
     assert result.stdout, result.stderr
-    return json.loads(result.stdout)
+    audit = json.loads(result.stdout)
+    assert not dead_ends(audit), dead_ends(audit)
+    return audit

@@ -61,7 +61,7 @@ _WINDINGS = table("RID=BANK 1; CTR1=240; CTR2=400; MVA=400.0; VWDG1=345.00; VWDG
 
 
 def _400_series(group):
-    return {"S": group, "L": {}, "G1": _400_GLOBAL, "O1": table("OUT201=TRIP OR TRIPS; OUT202=NA"), "T1": {}}
+    return {"S": group, "L": {}, "G1": _400_GLOBAL, "O1": table("OUT201=TRIP; OUT202=NA"), "T1": {}}
 
 
 BASES = {

@@ -43,10 +43,11 @@ class RelayRows:
         return RowName(relative(relay.path, self._table.path.parent), relay.inside)
 
     def _own_row(self, relay: Assessment) -> RowName:
-        """The relay's row. If that covers several relays, a copy of it is added for this one alone."""
+        """The relay's row. If that covers several relays, or could later, a copy is added for this one alone."""
         row = relay.row
         present = RowName(row.file, row.relay)
-        if not is_glob(row) and self._relays_in_row[row.sheet, row.row] == 1:
+        is_for_whole_file = bool(relay.inside) and not row.relay
+        if not (is_glob(row) or is_for_whole_file) and self._relays_in_row[row.sheet, row.row] == 1:
             return present
         own = self.name_for(relay)
         if not own.relay and (row.relay or not is_glob(row)):

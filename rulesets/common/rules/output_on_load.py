@@ -12,7 +12,7 @@ from relaylint.model.results import Finding
 from ...registry import severity_of
 from ..findings import element_finding, on_load
 from ..judged import JudgedGroup
-from ..unlisted_outputs import is_said_not_to_trip, question_about, sign_of_tripping
+from ..unlisted_outputs import CLOSED_BY_TRIP_BIT, is_said_not_to_trip, question_about, sign_of_tripping, unread_outputs
 from ..violations import carries_pickup, violations
 
 NAME = "output-on-load"
@@ -32,6 +32,7 @@ class _Closing(NamedTuple):
 
 def check(judged: JudgedGroup) -> Iterator[Finding]:
     """One finding for each element, about an output that probably trips if the element closes such an output."""
+    yield from _about_unread_outputs(judged)
     failing_keys = {violation.element.key for violation in violations(judged)}
     if not carries_pickup(judged, besides=failing_keys):
         return
@@ -41,6 +42,17 @@ def check(judged: JudgedGroup) -> Iterator[Finding]:
     for closings in by_element.values():
         probable = [closing for closing in closings if closing.sign]
         yield _finding(judged, probable or closings)
+
+
+def _about_unread_outputs(judged: JudgedGroup) -> Iterator[Finding]:
+    """What cannot be read is in doubt on an output that probably trips, as it is in a trip equation."""
+    for output in unread_outputs(judged):
+        question = question_about(
+            judged, output, f"{output.name} reads logic that cannot be judged", CLOSED_BY_TRIP_BIT
+        )
+        note = f"{output.name} probably trips a breaker: {CLOSED_BY_TRIP_BIT}"
+        for doubt in judged.doubts_if_tripping(output):
+            yield judged.undetermined(doubt)._replace(notes=(note,), questions=(question, *doubt.questions))
 
 
 def _closings(judged: JudgedGroup, failing_keys: set[str]) -> Iterator[_Closing]:
