@@ -39,6 +39,8 @@ _NAME_HEADERS = (
     rf"(?:\w+ )*(?:{_THING}) (?:id|no|number)|id",
 )
 """The headers under which circuits are named, the likeliest first."""
+_BANK_HEADER = r"(?:bank|transformer|xfmr)(?: (?:name|designation))?"
+"""Beside a column of stations this names the circuit, even if every bank is `T1`."""
 _WORDS_OF_NO_NAME = frozenset({"limiting", "season", "type", "duration"})
 _END_HEADERS = [rf"{end}(?: (?:bus|station|substation|sub|terminal))?(?: name)?" for end in ("from", "to")]
 _ABOUT_KV = "nominal|nom|base|rated|system|line|operating|high|side|hv|primary|class|level|kv|voltage"
@@ -133,7 +135,8 @@ def _sheet_entry(path: Path, table: Table, known: KnownColumns) -> GuessedEntry 
     guesses = list(_guesses(table, known))
     if not any(guess.column.endswith(("_a", "_mva")) for guess in guesses):
         return None
-    key = _key_indexes(table)
+    lists_banks = any(guess.column == "station" for guess in guesses)
+    key = (_columns_headed(table, _BANK_HEADER)[:1] if lists_banks else []) or _key_indexes(table)
     if not key:
         return None
     texts = [path.stem, table.sheet, *(guess.header for guess in guesses)]

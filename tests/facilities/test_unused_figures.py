@@ -343,3 +343,11 @@ def test_undoing_unused_restores_the_entry_that_init_wrote(tmp_path):
     answer(tmp_path, question, "unused")
     run(tmp_path, "answer", "--undo", question["id"])
     assert files_in(tmp_path) == before
+
+
+def test_init_keys_on_the_bank_even_if_every_station_calls_it_t1(tmp_path):
+    (tmp_path / "r.csv").write_text("Station,Bank,Nameplate MVA\nElm,T1,100\nFir,T1,1000\nAsh,T1,200\n")
+    row = BANK | {"circuit": "T1", "station": "Fir", "nameplate_mva": ""}
+    lay_out(tmp_path, ([stage(3300)], row))
+    run(tmp_path, "init", "--ratings", "r.csv")
+    assert relay(tmp_path)["required_a"] == pytest.approx(1.5 * amperes(1000), abs=0.1)
