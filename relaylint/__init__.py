@@ -1,6 +1,7 @@
 """Find the protective relay elements that trip on load.
 
-The names in `__all__` are the whole public interface; docs/python.md describes them. Every sub-module is internal.
+The names in `__all__` are the whole public interface; docs/reference/python.md describes them.
+Every sub-module is internal.
 """
 
 from typing import TYPE_CHECKING

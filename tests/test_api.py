@@ -9,7 +9,9 @@ ROOT = Path(__file__).parent.parent
 
 
 def test_the_documented_example_prints_what_the_page_says(monkeypatch, capsys):
-    code, printed = re.findall(r"```\w+\n(.*?)```", (ROOT / "docs/python.md").read_text(encoding="utf-8"), re.S)
+    code, printed = re.findall(
+        r"```\w+\n(.*?)```", (ROOT / "docs/reference/python.md").read_text(encoding="utf-8"), re.S
+    )
     monkeypatch.chdir(ROOT)
     exec(code, {})
     assert capsys.readouterr().out == printed

@@ -10,7 +10,7 @@ from relaylint.model.assumptions import AssumptionKind
 from support.cli import run
 from support.sel import write_relay
 
-MANUAL = next((Path(__file__).parent.parent / "docs").rglob("assumptions.md"))
+MANUAL = Path(__file__).parents[1] / "docs/reference/assumptions.md"
 
 
 def test_the_manual_lists_exactly_the_kinds_that_favour_a_relay():

@@ -20,7 +20,7 @@ class AssumptionKind(Enum):
     SIMPLIFIED_LOGIC = auto()
     """The logic is too tangled for an exact answer, so the engine erred towards an alarm."""
 
-    # The kinds below favour the relay, and nobody is asked. docs/assumptions.md has an entry for each.
+    # The kinds below favour the relay, and nobody is asked. docs/reference/assumptions.md has an entry for each.
     POTENTIAL_HEALTHY = auto()
     CHANNELS_HEALTHY = auto()
     NO_BREAKER_FAILURE = auto()

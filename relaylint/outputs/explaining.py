@@ -13,7 +13,7 @@ from relaylint.model.standard import Explanation
 _KINDS = {Severity.ERROR: "Errors", Severity.WARNING: "Warnings", Severity.NOTE: "Notes"}
 _UNDETERMINED = "Causes of an undetermined verdict"
 _PAGE_OPENING = """\
-<!-- Written by `relaylint explain --format markdown -o docs/rules.md`. Edit rulesets/*/rules/*.md instead. -->
+<!-- Written by `relaylint explain --format markdown -o docs/reference/rules.md`. Edit rulesets/*/rules/*.md. -->
 
 # Rules
 

@@ -295,7 +295,7 @@ def test_examples_in_the_help_run(calc, name):
     assert [calc(example).exit_code for example in examples] == [0] * len(examples)
 
 
-METHOD_PAGE = Path(__file__).parents[2] / "docs" / "method.md"
+METHOD_PAGE = Path(__file__).parents[2] / "docs/reference/method.md"
 
 
 def test_examples_in_the_manual_are_current(calc, tmp_path):

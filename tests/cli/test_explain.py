@@ -19,8 +19,8 @@ def test_every_rule_has_its_text_and_every_text_its_rule():
 
 
 def test_the_rules_page_is_current():
-    page = (ROOT / "docs/rules.md").read_text(encoding="utf-8")
-    remedy = "run `relaylint explain --format markdown -o docs/rules.md`"
+    page = (ROOT / "docs/reference/rules.md").read_text(encoding="utf-8")
+    remedy = "run `relaylint explain --format markdown -o docs/reference/rules.md`"
     assert run(ROOT, "explain", "--format", "markdown").stdout == page, remedy
 
 

@@ -174,7 +174,7 @@ def test_a_cell_that_spells_out_the_default_changes_no_value(read):
 
 
 def test_the_manual_names_every_column():
-    docs = Path(__file__).parents[2] / "docs"
+    docs = Path(__file__).parents[2] / "docs/reference"
     manual = "".join(page.read_text(encoding="utf-8") for page in (docs / "configuration.md", *docs.glob("prc-*.md")))
     assert [name for name in (*COMMON, *columns()) if f"`{name}`" not in manual] == []
 

@@ -341,7 +341,7 @@ def test_recognition(tmp_path, name, content, expected):
 
 
 def test_the_manual_names_every_column_and_curve_and_its_example_reads(tmp_path):
-    manual = (ROOT / "docs/formats/element-table.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs/reference/formats/element-table.md").read_text(encoding="utf-8")
     assert [column for column in COLUMNS if f"`{column}`" not in manual] == []
     assert [name for name in CURVES if not re.search("`{}` .*`{}`".format(*name.split(" ", 1)), manual)] == []
     (tmp_path / "example.csv").write_text(manual.split("```csv\n")[1].split("```")[0])
