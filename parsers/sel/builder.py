@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.logic import FALSE, TRUE, And, Expr, Fixed, Or, Pickup, Ref, Signal, Unknown
@@ -11,14 +11,12 @@ from relaylint.model.settings import Parameter, Setting, Unusable
 
 from ..kit import group
 from ..kit.elements import overcurrent
+from .disconnect_wiring import DisconnectWiring
 from .family import Family, StageNames
 from .program import Assignment, SelogicProgram, aliases, missing_logic, read_program
 from .retuning import Tunables
 from .selogic import AnalogComparison, Broken, SelogicEquation, constant_state, parse
 from .values import SelValues, malformed
-
-if TYPE_CHECKING:
-    from .disconnects import DisconnectWiring
 
 UNUSED = frozenset({"NA", "0", ""})
 """How an equation that does nothing is written."""

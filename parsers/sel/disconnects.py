@@ -6,7 +6,6 @@ Each disconnect is one free bit, the one that shows it closed. With `89AM02 := I
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
 
 from relaylint.model.logic import And, Expr, Fixed, FreeBit, Not, Or, Ref, Signal
 from relaylint.model.questions import CIRCUIT_MARK, NEVER, bit_question
@@ -14,39 +13,13 @@ from relaylint.model.settings import Cause, Doubt
 
 from .breakers import is_a_contact
 from .builder import UNUSED, SelGroupBuilder
+from .disconnect_wiring import DisconnectContact, DisconnectWiring, InputTie
 from .family import Bit, Disconnect
-from .selogic import SelogicEquation
 from .sharing import shared_between_relays
 
 _USUALLY_OPEN = re.compile(r"GND|GRND|GROUND|EARTH|BYP", re.IGNORECASE)
 """Labels that only suggest an answer."""
 _REMEDY = "Say whether the disconnect is closed in service."
-
-
-class DisconnectContact(NamedTuple):
-    """The equation of a disconnect's a or b contact."""
-
-    disconnect: Disconnect
-    setting: str
-    equation: SelogicEquation
-
-    @property
-    def state_when_closed(self) -> bool:
-        return self.setting == self.disconnect.a_contact
-
-
-class _Tie(NamedTuple):
-    """What makes an input a copy of a disconnect's position."""
-
-    contact: DisconnectContact
-    state_when_closed: bool
-
-
-class DisconnectWiring(NamedTuple):
-    ties: Mapping[str, _Tie]
-    """By the name of the input."""
-    other_contacts: Sequence[DisconnectContact]
-    """The contacts whose equation is more than one input of their own."""
 
 
 def wiring(builder: SelGroupBuilder) -> DisconnectWiring:
@@ -58,7 +31,7 @@ def wiring(builder: SelGroupBuilder) -> DisconnectWiring:
 def _read_wiring(builder: SelGroupBuilder) -> DisconnectWiring:
     overridden = tuple(name for name in builder.values.overrides if name.startswith("89"))
     contacts = builder.values.reused(("disconnects", overridden), lambda: list(_contacts(builder, bool(overridden))))
-    ties: dict[str, _Tie] = {}
+    ties: dict[str, InputTie] = {}
     other_contacts = []
     for contact in contacts:
         expr, state = contact.equation.expr, contact.state_when_closed
@@ -67,7 +40,7 @@ def _read_wiring(builder: SelGroupBuilder) -> DisconnectWiring:
         name = builder.real_name(expr.name) if isinstance(expr, Ref) else ""
         meaning = builder.family.bits[name]
         if isinstance(meaning, Signal) and isinstance(meaning.expr, FreeBit) and name not in ties:
-            ties[name] = _Tie(contact, state)
+            ties[name] = InputTie(contact, state)
         else:
             other_contacts.append(contact)
     return DisconnectWiring(ties, other_contacts)
