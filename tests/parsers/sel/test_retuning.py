@@ -39,7 +39,7 @@ def exported(request, tmp_path_factory):
 
 def comparable(group):
     remedies = [group.remedies(element, TARGET) for element in group.elements.values()]
-    return group._replace(remedies=None), list(group.elements), remedies
+    return group._replace(remedies=None, whole_logic=None), list(group.elements), remedies
 
 
 @settings(max_examples=25, deadline=None, derandomize=True)
