@@ -20,7 +20,7 @@ from .wording import margin_words
 _UNUSED = "(not in use)"
 
 
-class History(NamedTuple):
+class ChangesSince(NamedTuple):
     revision: str
     commit: str
     changes: Sequence[RelayChange]
@@ -33,7 +33,7 @@ class History(NamedTuple):
         worse = sum(change.is_for_the_worse for change in self.changes)
         return f"{since}, {counted(len(self.changes), 'relay')} changed, {worse or 'none'} for the worse."
 
-    def within(self, audit: Audit, request: Request) -> "History":
+    def within(self, audit: Audit, request: Request) -> "ChangesSince":
         """Keeps the changes of the report's own relays, and the removals from the part that it covers."""
         ids = {relay.id for relay in audit.relays} | {relay.shown_id for relay in audit.relays}
 
@@ -59,7 +59,7 @@ class History(NamedTuple):
         yield ReportTable("Changed values", note, ("Relay", "Value", "Groups", "Before", "After"), rows)
 
 
-def history_since(revision: str, request: Request, root: Path) -> History:
+def history_since(revision: str, request: Request, root: Path) -> ChangesSince:
     """Compares a revision with the files as they are, for the whole project in `root`. Raises InputError."""
     with contextlib.chdir(root):
         commit = None if ".." in revision else commit_id(Path.cwd(), revision)
@@ -68,26 +68,36 @@ def history_since(revision: str, request: Request, root: Path) -> History:
         raise InputError(InputProblem(f"--since {revision}: the project has no such revision", remedy))
     whole = request._replace(paths=(), relays=(), stations=(), circuits=(), advice=False)
     if Path.cwd().resolve().is_relative_to(root.resolve()):
-        return History(revision, commit, compare_revisions(commit, None, whole).changes)
+        return ChangesSince(revision, commit, compare_revisions(commit, None, whole).changes)
     # The comparison finds its repository from the working directory.
     whole = whole._replace(
         config=request.config and request.config.resolve(),
         facilities=request.facilities and request.facilities.resolve(),
-        rulesets=[str(Path(name).resolve()) if Path(name).is_file() else name for name in request.rulesets],
+        rulesets=list(map(_absolute_ruleset, request.rulesets)),
     )
     with contextlib.chdir(root):
-        return History(revision, commit, compare_revisions(commit, None, whole).changes)
+        return ChangesSince(revision, commit, compare_revisions(commit, None, whole).changes)
+
+
+def _absolute_ruleset(name: str) -> str:
+    return str(Path(name).resolve()) if Path(name).is_file() else name
+
+
+def _current(current_a: float | None) -> str:
+    return amperes(current_a) if current_a else "none"
 
 
 def _standing(relay: Assessment | None) -> tuple[str, ...]:
     if relay is None:
         return ("none",) * 4
-    currents = [amperes(current_a) if current_a else "none" for current_a in (relay.limit_a, relay.required_a)]
-    return relay.verdict.replace("-", " "), *currents, margin_words(relay.decision.margin) or "none"
+    margin = margin_words(relay.decision.margin) or "none"
+    return relay.verdict.replace("-", " "), _current(relay.limit_a), _current(relay.required_a), margin
+
+
+def _before_and_after(before: str, after: str) -> str:
+    return after if after == before else f"{before} → {after}"
 
 
 def _relay_row(change: RelayChange) -> Sequence[Cell]:
-    pairs = zip(_standing(change.before), _standing(change.after), strict=True)
-    cells = [now if now == before else f"{before} → {now}" for before, now in pairs]
     effect = f"{change.effect}; it was {change.moved_from}" if change.moved_from else str(change.effect)
-    return change.id, effect, *cells
+    return change.id, effect, *map(_before_and_after, _standing(change.before), _standing(change.after))

@@ -18,10 +18,10 @@ from .overview import ListedRelay, worst_first
 from .provenance import provenance, rating_list
 
 if TYPE_CHECKING:
-    from .changes import History
+    from .changes import ChangesSince
 
 
-class Evidence(NamedTuple):
+class ReportContents(NamedTuple):
     audit: Audit
     """Its relays are in the order of `entries`."""
     entries: Sequence[ListedRelay]
@@ -45,15 +45,15 @@ class Evidence(NamedTuple):
 
 
 def gather(
-    audit: Audit, standard: Standards, is_narrowed: bool, cautions: Sequence[str], history: "History | None" = None
-) -> Evidence:
+    audit: Audit, standard: Standards, is_narrowed: bool, cautions: Sequence[str], history: "ChangesSince | None" = None
+) -> ReportContents:
     entries = worst_first(audit)
     audit = audit._replace(relays=tuple(entry.relay for entry in entries))
     if is_narrowed:
         ids = {folded(relay.id) for relay in audit.relays}
         audit = audit._replace(waivers=tuple(waiver for waiver in audit.waivers if folded(waiver.relay) in ids))
     made = now()
-    return Evidence(
+    return ReportContents(
         audit=audit,
         entries=entries,
         made=made,

@@ -11,13 +11,13 @@ from relaylint.model.results import Omitted, Verdict
 
 from . import overview, reliance
 from .compliance import under_standard, unmet_duties
-from .evidence import Evidence, looks_like_template
+from .evidence import ReportContents, looks_like_template
 from .sections import judgements
 from .templating import template_environment
 from .wording import SIGNERS
 
 
-def render(evidence: Evidence, progress: Callable[[int, int], None]) -> bytes:
+def render(evidence: ReportContents, progress: Callable[[int, int], None]) -> bytes:
     environment = template_environment()
     audit, entries = evidence.audit, evidence.entries
     template, answers = environment.get_template("relay.html"), reliance.answers_by_relay(audit)

@@ -26,7 +26,7 @@ class GroupSection(NamedTuple):
     """The labels of those that fare as in the deciding group."""
 
 
-class Judgement(NamedTuple):
+class StandardSection(NamedTuple):
     relay: Assessment
     workings: Sequence[Working]
     groups: Sequence[GroupSection]
@@ -34,12 +34,12 @@ class Judgement(NamedTuple):
     grounds: Sequence[SharedGround]
 
 
-def judgements(relay: Assessment) -> list[Judgement]:
+def judgements(relay: Assessment) -> list[StandardSection]:
     """A relay's figures under each standard that judged it."""
     return [_judgement(part) for part in judged_parts(relay)]
 
 
-def _judgement(relay: Assessment) -> Judgement:
+def _judgement(relay: Assessment) -> StandardSection:
     groups = sorted(relay.groups, key=lambda group: (_least_ratio(group), group.limit != relay.limit))
     deciding = groups[0]
     sections = [GroupSection(deciding, group_figures(relay, deciding), deciding.elements, ())]
@@ -54,7 +54,7 @@ def _judgement(relay: Assessment) -> Judgement:
             drawn += 1
         sections.append(GroupSection(group, figures, fresh, repeated))
     workings = [*_required_currents(groups), *deciding.exhibits.workings, *relay.exhibits.workings]
-    return Judgement(relay, workings, sections, shared_grounds(groups))
+    return StandardSection(relay, workings, sections, shared_grounds(groups))
 
 
 def _least_ratio(group: GroupResult) -> float:

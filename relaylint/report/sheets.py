@@ -12,7 +12,7 @@ from relaylint.model.words import group_list
 
 from .compliance import judged_parts
 from .drawing import is_at_fault
-from .evidence import Evidence
+from .evidence import ReportContents
 from .limit_formula import limit_formula
 from .overview import ListedRelay, actions, circuits
 from .repeats import element_facts, shared_grounds
@@ -72,7 +72,7 @@ _HOW_TO_USE = "Change a terminal's Basis (A), or an element's Value, angle or ra
 _MOST_ACTIONS = 10
 
 
-def sheets(evidence: Evidence) -> Iterator[ReportSheet]:
+def sheets(evidence: ReportContents) -> Iterator[ReportSheet]:
     audit = evidence.audit
     yield ReportSheet("Summary", (evidence.title, "Entry"), list(_summary(evidence)), has_filter=False)
     yield ReportSheet("Terminals", _TERMINAL_COLUMNS, list(map(_terminal, evidence.entries)))
@@ -94,7 +94,7 @@ def _sheet_of(table: ReportTable) -> ReportSheet:
     return ReportSheet(name, table.columns, table.rows, (table.title, table.note) if table.note else ())
 
 
-def _summary(evidence: Evidence) -> Iterator[SheetRow]:
+def _summary(evidence: ReportContents) -> Iterator[SheetRow]:
     for answer in evidence.answers:
         yield f"Do the relays comply with {answer.ruleset.title}?", answer.sentence
         counts = ", ".join(f"{count:,} {verdict.replace('-', ' ')}" for verdict, count in answer.counts.items())
@@ -232,7 +232,7 @@ def _limit_and_inputs(group: GroupResult, result: ElementResult) -> tuple[Comput
     """The limit, and the columns from `Edge` to `kV`."""
     winding = next((winding for winding in group.windings if winding.name == result.element.winding), Winding())
     limit, found = result.limit, limit_formula(result, winding)
-    ratios = [ratio.value if ratio else None for ratio in (winding.ct, winding.pt)]
+    ratios = (winding.ct and winding.ct.value, winding.pt and winding.pt.value)
     load = (limit.angle_deg % 180, limit.voltage_pu, limit.kv) if limit else (None, None, None)
     if found and limit:
         primary = Computed("=" + found.primary_formula.format(**_CELLS), found.primary, "figure")
@@ -247,7 +247,7 @@ def _limit_and_inputs(group: GroupResult, result: ElementResult) -> tuple[Comput
     return Computed("", limit.amperes), ("no formula: see Calculation", *plain_inputs)
 
 
-def _circuits(evidence: Evidence) -> ReportSheet:
+def _circuits(evidence: ReportContents) -> ReportSheet:
     rows: list[SheetRow] = []
     for circuit in circuits(evidence.entries):
         for end in circuit.ends:

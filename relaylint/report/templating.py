@@ -2,6 +2,7 @@
 
 import re
 from datetime import date
+from functools import lru_cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
@@ -51,7 +52,13 @@ def _has_long_word(text: str) -> bool:
 
 
 def _harmless(value: object) -> object:
-    return printable(value) if type(value) is str else value
+    return _escaped(value) if type(value) is str else value
+
+
+@lru_cache(maxsize=4096)
+def _escaped(text: str) -> Markup:
+    """A fleet's report repeats the same names and steps many thousands of times."""
+    return escape(printable(text))
 
 
 def _badge(verdict: Verdict) -> Markup:
@@ -60,7 +67,7 @@ def _badge(verdict: Verdict) -> Markup:
 
 def _prose(text: str) -> Markup:
     """Sets the names that a message has in backquotes as code."""
-    escaped = escape(printable(text))
+    escaped = _escaped(text)
     return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escaped))) if "`" in text else escaped
 
 

@@ -11,7 +11,7 @@ from xlsxwriter import Workbook
 from relaylint.model.standard import Cell
 from relaylint.outputs.wording import printable
 
-from .evidence import Evidence
+from .evidence import ReportContents
 from .sheets import Computed, ReportSheet, sheets
 
 _LONGEST_TEXT = 32_000
@@ -30,7 +30,7 @@ _FORMATS: dict[str, dict[str, object]] = {
 }
 
 
-def render(evidence: Evidence, progress: Callable[[int, int], None]) -> bytes:
+def render(evidence: ReportContents, progress: Callable[[int, int], None]) -> bytes:
     data = io.BytesIO()
     book = Workbook(data, {"in_memory": True})
     book.set_properties({"author": "relaylint", "title": evidence.title, "created": evidence.made.replace(tzinfo=None)})
@@ -45,10 +45,19 @@ def render(evidence: Evidence, progress: Callable[[int, int], None]) -> bytes:
     return data.getvalue()
 
 
+def _number_style(title: str) -> str:
+    return "amperes" if title.endswith("(A)") else "number"
+
+
+def _least_width(title: str) -> int:
+    """A header wraps between its words, and leaves room for the filter's button."""
+    return max(_NARROWEST, *(len(word) + 2 for word in title.split()))
+
+
 def _fill(sheet: Any, formats: dict[str, Any], content: ReportSheet) -> None:
     for column, title in enumerate(content.columns):
         sheet.write_string(0, column, title, formats["header"])
-    number_styles = ["amperes" if title.endswith("(A)") else "number" for title in content.columns]
+    number_styles = list(map(_number_style, content.columns))
     for row, cells in enumerate(content.rows, 1):
         for column, cell in enumerate(cells):
             if cell is not None:
@@ -80,7 +89,7 @@ def _write(
 
 
 def _widths(content: ReportSheet) -> list[int]:
-    widths = [max(_NARROWEST, *(len(word) + 2 for word in title.split())) for title in content.columns]
+    widths = list(map(_least_width, content.columns))
     for cells in content.rows:
         for column, cell in enumerate(cells):
             if isinstance(cell, str) and len(cell) > widths[column]:
