@@ -5,7 +5,7 @@ import math
 from relaylint.model.results import Finding
 from relaylint.model.ruleset import Margin
 from relaylint.model.words import amperes, figure
-from relaylint.outputs.wording import lines_of, remarks
+from relaylint.outputs.wording import remarks
 
 SIGNERS = ("Prepared by", "Reviewed by", "Approved by")
 
@@ -27,6 +27,6 @@ def quantity(value: float, unit: str) -> str:
 
 
 def finding_remarks(finding: Finding, margin_pct: float) -> list[str]:
-    """What follows a finding's message. A document to be signed holds no lines to paste into the configuration."""
-    sentences = [lines_of(remark)[0].rstrip(": ") for remark in remarks(finding, margin_pct)]
-    return sentences + [f"open question: {question.text}" for question in finding.questions if question.handle]
+    """What follows a finding's message, with its open questions and without the commands that answer them."""
+    questions = [f"open question: {question.text}" for question in finding.questions if question.handle]
+    return [*remarks(finding, margin_pct), *questions]
