@@ -1,6 +1,7 @@
 """Times whole relaylint processes beside their baselines, in one run, and prints a Markdown table. Needs Linux.
 
 .venv/bin/python benchmarks/run.py [one] [fleet] [fix] [station] [ratings] [workbook] [scaling] [report] [largest]
+    [review]
 """
 
 import compileall
@@ -18,6 +19,7 @@ from typing import NamedTuple
 
 from fleets import most_failing, write_fleet, write_station, write_zones
 from planning import add_case, add_table, write_workbook_of_sheets
+from review_page import response_times
 
 CHECKOUT = Path(__file__).resolve().parent.parent
 RELAYLINT = str(Path(sys.executable).with_name("relaylint"))
@@ -170,6 +172,10 @@ def report(scratch: Path) -> Iterator[str]:
         yield f"| `{name}` for 1,000 relays | {cost.seconds:.0f} s | {size} | about 20 s |"
 
 
+def review(scratch: Path) -> Iterator[str]:
+    yield from response_times(RELAYLINT, write_fleet(scratch / "review", 1000))
+
+
 @for_both_kinds
 def largest(scratch: Path, copied: bool) -> Iterator[str]:
     folder = write_fleet(scratch / f"largest-{copied}", NERC_TERMINALS, copied=copied)
@@ -181,7 +187,7 @@ def largest(scratch: Path, copied: bool) -> Iterator[str]:
 def main() -> None:
     benchmarks = {
         function.__name__: function
-        for function in (one, fleet, fix, station, ratings, workbook, scaling, report, largest)
+        for function in (one, fleet, fix, station, ratings, workbook, scaling, report, review, largest)
     }
     if unknown := set(sys.argv[1:]) - set(benchmarks):
         raise SystemExit(f"no benchmark {', '.join(unknown)}: choose from {', '.join(benchmarks)}")

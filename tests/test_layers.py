@@ -24,7 +24,9 @@ MAY_IMPORT = {
     "matching": {"model", "files", "plugins", "audit", "outputs", "vcs"},
     "report": {"model", "files", "engine", "audit", "outputs", "vcs"},
     "project": {"model", "files", "facilities", "plugins", "audit"},
+    "review": {"model", "files", "facilities", "audit", "outputs", "report", "fix", "project"},
     "cli": {
+        "review",
         "model",
         "files",
         "facilities",

@@ -37,6 +37,8 @@ class TriedValues(NamedTuple):
 class TrialResult(NamedTuple):
     present: Assessment
     tried: Assessment
+    groups: Sequence[int]
+    """Those in which the settings were tried."""
 
     @property
     def is_of_changed_export(self) -> bool:
@@ -77,7 +79,7 @@ def try_values(state: AuditState, present: Assessment, values: TriedValues) -> T
     relays = plugins.parsers().read(Path(export))
     own = [relay for relay in relays if _is_export_of(relay, present)]
     texts = {key.upper(): text for key, text in values.settings.items()}
-    for key in texts:
+    for key in sorted(texts.keys() - _suggested_keys(present)):
         if not any(relay.has_setting(key) for relay in own):
             raise InputError(InputProblem(f"the relay has no setting {quoted(key)}", "Spell it as the export does."))
     if values.ratings:
@@ -97,7 +99,17 @@ def try_values(state: AuditState, present: Assessment, values: TriedValues) -> T
         raise InputError(InputProblem(message, "Give each its own name, and export the file again.", present.path))
     audit = state.audit
     waivers = [waiver for waiver in audit.waivers if relay_key(waiver.relay) == relay_key(present.id)]
-    return TrialResult(present, waived(tried[0], waivers, state.context.today, audit.ruleset, audit.rulesets))
+    with_waivers = waived(tried[0], waivers, state.context.today, audit.ruleset, audit.rulesets)
+    return TrialResult(present, with_waivers, values.groups)
+
+
+def _suggested_keys(relay: Assessment) -> set[str]:
+    """A suggestion may switch a function on, whose settings the export then does not hold yet."""
+    keys: set[str] = set()
+    for finding in relay.findings:
+        for suggestion in finding.suggestions:
+            keys.update(change.setting.key.upper() for change in suggestion.changes)
+    return keys
 
 
 def _job_of(state: AuditState, relay: Assessment) -> tuple[Job, str]:

@@ -14,6 +14,7 @@ _COMMANDS = (
     "check",
     "fix",
     "show",
+    "review",
     "init",
     "questions",
     "answer",

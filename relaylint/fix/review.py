@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from relaylint.engine.wiring import reached
 from relaylint.model.logic import Check, Pickup
-from relaylint.model.regions import Region, Sector, shapes
+from relaylint.model.regions import settings_of
 from relaylint.model.relay import Element, ElementKind, Group
 from relaylint.model.results import Assessment, Finding
 from relaylint.model.settings import Setting
@@ -93,19 +93,11 @@ def _settings_in_use(group: Group) -> dict[str, Setting]:
     settings: list[Setting | None] = []
     for expr in reached(group, [path.expr for path in group.paths]):
         if isinstance(expr, Check):
-            settings += _settings_of(expr.region)
+            settings += settings_of(expr.region)
         elif isinstance(expr, Pickup):
             settings += [parameter.setting for parameter in group.elements[expr.element].parameters]
     settings += [signal.setting for signal in group.signals.values()]
     return {setting.key: setting for setting in settings if setting and setting.text}
-
-
-def _settings_of(region: Region) -> Iterator[Setting | None]:
-    for shape in shapes(region):
-        if isinstance(shape, Sector):
-            yield from (shape.from_setting, shape.to_setting)
-        else:
-            yield shape.setting
 
 
 def _unchecked(changed: Sequence[_ChangedElement], relay: Assessment, knows_far_end: bool) -> tuple[Unchecked, ...]:

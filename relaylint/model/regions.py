@@ -162,3 +162,11 @@ def grown(region: Region, by_ohm: float, setting: Setting | None = None) -> Regi
     if isinstance(region, Outside):
         return Outside(grown(region.part, -by_ohm, setting))
     return region
+
+
+def settings_of(region: Region) -> tuple[Setting, ...]:
+    """The settings behind a region's edges."""
+    settings: list[Setting | None] = []
+    for shape in shapes(region):
+        settings += (shape.from_setting, shape.to_setting) if isinstance(shape, Sector) else (shape.setting,)
+    return tuple(dict.fromkeys(filter(None, settings)))

@@ -74,13 +74,18 @@ class _Survey(NamedTuple):
     problems: list[InputProblem]
 
 
-def adopt(folder: Path, progress: Progress, ratings: Sequence[Path] = ()) -> Adoption:
-    """Adds a row for each relay that has none, writes a configuration if there is none, and ties in ratings files."""
+def adopt(
+    folder: Path, progress: Progress, ratings: Sequence[Path] = (), confirmed: Sequence[GuessedEntry] = ()
+) -> Adoption:
+    """Adds a row for each relay that has none, writes a configuration if there is none, and ties in ratings files.
+
+    The columns of `ratings` are guessed. `confirmed` are the entries of files whose columns the user has checked.
+    """
     request = Request(paths=(folder,), no_waivers=True, advice=False)
     project = open_project(request)
     root = project.config.root if project.config.source or project.table else Path(as_on_disk(folder))
     table = project.table or root / TABLE_NAMES[0]
-    entries = new_entries(project.config, ratings)
+    entries = [*new_entries(project.config, ratings), *confirmed]
     survey = _survey(_exports_found(request, project), project, root, table, progress)
     withheld = service_doubts(survey.sets)
     new_rows = [row for relay_id, row in survey.new_rows.items() if relay_id not in withheld]

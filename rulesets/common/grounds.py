@@ -9,7 +9,7 @@ from relaylint.engine.wiring import reached
 from relaylint.model.exclusions import Exclusion
 from relaylint.model.figures import ElementResult, Ground
 from relaylint.model.logic import Check
-from relaylint.model.regions import Region, Sector, VoltageAbove, shapes
+from relaylint.model.regions import Sector, VoltageAbove, settings_of, shapes
 from relaylint.model.relay import Element, Excluded, TripPath, Winding
 from relaylint.model.settings import Setting
 from relaylint.model.words import amperes, figure, listed
@@ -20,14 +20,6 @@ from .judged import JudgedGroup
 
 # The values with which exports switch a function off.
 _OFF = frozenset({"n", "no", "off", "disabled", "false"})
-
-
-def settings_of(region: Region) -> tuple[Setting, ...]:
-    """The settings behind a region's edges."""
-    settings: list[Setting | None] = []
-    for shape in shapes(region):
-        settings += (shape.from_setting, shape.to_setting) if isinstance(shape, Sector) else (shape.setting,)
-    return tuple(dict.fromkeys(filter(None, settings)))
 
 
 def grounds(judged: JudgedGroup, results: Sequence[ElementResult]) -> Iterator[Ground]:

@@ -9,6 +9,7 @@ from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.exclusions import Exclusion, ExclusionKind
 from relaylint.model.figures import ElementResult, GroupResult, Label, Limit, Route
 from relaylint.model.logic import Check, Fixed, Ref, Unknown
+from relaylint.model.regions import settings_of
 from relaylint.model.relay import Element, PathKind
 from relaylint.model.ruleset import Requirement
 from relaylint.model.settings import Setting
@@ -16,7 +17,7 @@ from relaylint.model.words import duration, listed
 
 from .derivation import crossed_parameter, limiting_shape, setting_of, steps
 from .evidence import GroupResults, group_result, left_out_result, stated_bit
-from .grounds import grounds, settings_of
+from .grounds import grounds
 from .in_service import service_assumptions
 from .judged import JudgedGroup, headroom
 from .violations import trips_on_load
