@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
-from .document import Xml, attribute, line_of, local_name
+from .document import Xml, attribute, keep_only, line_of, local_name
 from .numbers import MAX_GROUPS, whole_number
 from .templates import ATTRIBUTES, Templates, Val, Values, vals
 
@@ -26,6 +26,12 @@ def _is_unknown_protection(node_class: str) -> bool:
     """Whether a class is of the protection group, whose names begin with P, and relaylint does not know it."""
     is_known = node_class in _KEPT_CLASSES or node_class in _CLASSES_THAT_LOAD_DOES_NOT_TRIP
     return node_class.startswith("P") and not is_known
+
+
+@lru_cache(maxsize=1024)
+def _is_kept(class_as_written: str) -> bool:
+    node_class = class_as_written.strip().upper()
+    return node_class in _KEPT_CLASSES or _is_unknown_protection(node_class)
 
 
 class LogicalNode:
@@ -142,10 +148,11 @@ class Ied(NamedTuple):
 
 def read_ied(section: Xml, templates: Templates) -> Ied:
     """Reads an IED section, and frees the XML that does not bear on loadability, which is most of a file."""
-    for private in section.iterchildren("{*}Private"):
-        private.clear()
     firmware = _firmware(section)  # It stands in nodes that are about to be freed.
-    nodes = _kept_nodes(section, templates)
+    line = line_of(section)
+    device_by_element = _wanted_elements(section)
+    nodes = _nodes_by_device(device_by_element, templates)
+    keep_only(section, device_by_element)
     group_counts, active_groups = {}, {}
     for device, device_nodes in nodes.items():
         for control in _setting_controls(device_nodes):
@@ -156,7 +163,7 @@ def read_ied(section: Xml, templates: Templates) -> Ied:
         name=attribute(section, "name"),
         maker=attribute(section, "manufacturer"),
         model=attribute(section, "type"),
-        line=line_of(section),
+        line=line,
         nodes=nodes,
         group_counts=group_counts,
         active_groups=active_groups,
@@ -164,15 +171,12 @@ def read_ied(section: Xml, templates: Templates) -> Ied:
     )
 
 
-def _kept_nodes(section: Xml, templates: Templates) -> dict[str, list[LogicalNode]]:
-    """The nodes of the kept classes, by logical device. A node that the file repeats becomes one node."""
+def _nodes_by_device(device_by_element: Mapping[Xml, str], templates: Templates) -> dict[str, list[LogicalNode]]:
+    """A node that the file repeats becomes one node."""
     nodes: dict[str, dict[tuple[str, ...], LogicalNode]] = {}
-    for device, element in _logical_nodes(section):
+    for element, device in device_by_element.items():
         by_identity = nodes.setdefault(device, {})
         node_class = attribute(element, "lnClass").upper()
-        if node_class not in _KEPT_CLASSES and not _is_unknown_protection(node_class):
-            element.clear()
-            continue
         node = LogicalNode(element, node_class, device, templates)
         first = by_identity.setdefault((node.prefix, node_class or node.type, node.instance), node)
         if first is not node:
@@ -206,16 +210,18 @@ def _free_unread_objects(element: Xml) -> None:
             member.clear()
 
 
-def _logical_nodes(ied: Xml) -> list[tuple[str, Xml]]:
-    """Every logical node with the name of its logical device, however the writer has nested it."""
+def _wanted_elements(ied: Xml) -> dict[Xml, str]:
+    """Every logical node of a kept class with the name of its logical device, however the writer has nested it."""
     device_by_parent: dict[Xml | None, str | None] = {}
-    found = []
+    found = {}
     for element in ied.iter("{*}LN0", "{*}LN"):
+        if not _is_kept(element.get("lnClass", "")):
+            continue
         parent = element.getparent()
         if parent not in device_by_parent:
             device_by_parent[parent] = _device_name(element)
         if (name := device_by_parent[parent]) is not None:
-            found.append((name, element))
+            found[element] = name
     return found
 
 

@@ -2,7 +2,7 @@
 
 import codecs
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -24,6 +24,8 @@ _DECLARED_ENCODING = re.compile(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)")
 _LATE_DECLARATION = re.compile(rb"(\s+)(<\?xml\s[^>]*>)")
 _MARKUP = r"""(?s)<!--.*?-->|<!\[CDATA\[.*?]]>|<\?.*?\?>|(?P<end></)|(?P<start><(?:[^>"']++|"[^"]*"|'[^']*')*+>)"""
 _CONTENT = r"(?s)(?:\s|<!--.*?-->|<!\[CDATA\[)*+([^<]*?)(?:\s|<!--.*?-->|]]>)*+</"
+_INDEX_IN_FILE = "relaylintIndex"
+"""An attribute that is set in memory alone: how many elements stand before this one in its parent, in the file."""
 _EXPORT_AGAIN = "Export the file again."
 
 
@@ -31,6 +33,12 @@ def sections(data: bytes, path: str) -> Iterator[Xml]:
     """The children of the root, each as soon as it is complete. The caller clears what it does not need."""
     data = _plain_utf8(data)
     _refuse_unsafe(data, path)
+    for index, section in enumerate(_parsed_sections(data, path)):
+        section.set(_INDEX_IN_FILE, str(index))  # Counting back from each of a thousand IEDs would be slow.
+        yield section
+
+
+def _parsed_sections(data: bytes, path: str) -> Iterator[Xml]:
     parser = _safe_parser()
     root: Xml | None = None
     section: Xml | None = None
@@ -129,12 +137,34 @@ class _TextFinder:
 
 
 def origin_of(element: Xml) -> Stated:
-    """Where an element's text stands. Readers may clear other elements, but must not remove them."""
+    """Where an element's text stands. Readers may clear other elements, but only `keep_only` may remove them."""
     steps = []
     while (parent := element.getparent()) is not None:
-        steps.append(parent.index(element))
+        steps.append(int(element.get(_INDEX_IN_FILE) or parent.index(element)))
         element = parent
     return Stated(_TextFinder((0, *reversed(steps))))
+
+
+def keep_only(section: Xml, wanted: Collection[Xml]) -> None:
+    """Frees all of a section but the wanted elements, each whole, and the elements that enclose them."""
+    kept_children: dict[Xml, set[Xml]] = {section: set()}
+    for element in wanted:
+        while element is not section and (parent := element.getparent()) is not None:
+            kept_children.setdefault(parent, set()).add(element)
+            element = parent
+    for parent, children in kept_children.items():
+        if parent not in wanted:
+            _remove_other_children(parent, children)
+
+
+def _remove_other_children(parent: Xml, kept: set[Xml]) -> None:
+    """Removes each run of unwanted children at once, which is several times faster than clearing them one by one."""
+    end = len(parent)
+    for index in sorted(map(parent.index, kept), reverse=True):
+        parent[index].set(_INDEX_IN_FILE, str(index))
+        del parent[index + 1 : end]
+        end = index
+    del parent[:end]
 
 
 def attribute(element: Xml, name: str) -> str:

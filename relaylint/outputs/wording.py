@@ -114,9 +114,6 @@ def remarks(finding: Finding, margin_pct: float) -> list[str]:
     return [line for line in (*finding.notes, *suggestions, *finding.advice, waiver_line(finding)) if line]
 
 
-remark_lines = remarks
-
-
 def limit_line(limit: Limit) -> str:
     """The load limit in amperes, in MVA, as a margin, and as the highest rating that it supports."""
     text = amperes(limit.amperes)
