@@ -1,11 +1,16 @@
-"""The manual's links lead somewhere, and the README shows what the demo prints."""
+"""The manual's links lead somewhere, its TOML examples load, and the README shows what the demo prints."""
 
 import re
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
+
+from relaylint.files.config_file import read_config
+from relaylint.files.waivers import read_waivers
+from relaylint.rulesets import open_standard, open_standards
 
 ROOT = Path(__file__).parents[1]
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")])
@@ -27,6 +32,38 @@ def test_every_link_and_anchor_resolves(page):
         target = page.parent / path if path else page
         assert target.exists(), link
         assert not anchor or anchor in anchors(target), link
+
+
+def toml_examples():
+    for page in PAGES:
+        examples = re.findall(r"```toml\n(.*?)```", page.read_text(encoding="utf-8"), re.S)
+        for number, example in enumerate(examples, start=1):
+            yield pytest.param(example, id=f"{page.stem}-{number}")
+
+
+@pytest.mark.parametrize("example", list(toml_examples()))
+def test_every_toml_example_loads(tmp_path, example):
+    file = tmp_path / "example.toml"
+    file.write_text(example, encoding="utf-8")
+    keys = tomllib.loads(example)
+    if "waiver" in keys:
+        waivers, _ = read_waivers(file)
+        assert len(waivers) == len(keys["waiver"])
+    elif "extends" in keys:
+        assert open_standard(str(file), None).ruleset.title == keys["title"]
+    else:
+        config = read_config(file)
+        for key, entries in (("bits", config.bits), ("ratings", config.ratings), ("answers", config.answers)):
+            assert len(entries) == len(keys.get(key, []))
+        if config.rulesets:
+            assert open_standards(config.rulesets, config.margin_pct)
+
+
+def test_the_manual_names_only_lists_of_entries_that_exist():
+    named = set()
+    for page in PAGES:
+        named.update(re.findall(r"\[\[(\w+)\]\]", page.read_text(encoding="utf-8")))
+    assert named == {"answers", "bits", "ratings", "remedial_action", "waiver"}
 
 
 def test_the_readme_shows_how_the_demos_audit_begins_and_ends():

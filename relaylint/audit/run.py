@@ -208,7 +208,7 @@ def _ineffective_ratings(relays: Sequence[Assessment]) -> Iterator[Finding]:
 
 
 def _unused_statements(config: Config, used: set[object]) -> Iterator[Finding]:
-    """A warning for each `[[bits]]` and `[[remedial]]` entry that fits no relay."""
+    """A warning for each `[[bits]]` and `[[remedial_action]]` entry that fits no relay."""
     messages = []
     for fixed_bit in config.bits:
         if fixed_bit not in used:
