@@ -8,9 +8,10 @@ from pathlib import Path
 
 import pytest
 
+from relaylint.facilities.columns import COMMON
 from relaylint.files.config_file import read_config
 from relaylint.files.waivers import read_waivers
-from relaylint.rulesets import open_standard, open_standards
+from relaylint.rulesets import columns, open_standard, open_standards
 
 ROOT = Path(__file__).parents[1]
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")])
@@ -64,6 +65,11 @@ def test_the_manual_names_only_lists_of_entries_that_exist():
     for page in PAGES:
         named.update(re.findall(r"\[\[(\w+)\]\]", page.read_text(encoding="utf-8")))
     assert named == {"answers", "bits", "ratings", "remedial_action", "waiver"}
+
+
+def test_the_configuration_page_names_every_column():
+    page = (ROOT / "docs/reference/configuration.md").read_text(encoding="utf-8")
+    assert [name for name in (*COMMON, *columns()) if f"`{name}`" not in page] == []
 
 
 def test_the_readme_shows_how_the_demos_audit_begins_and_ends():
