@@ -11,7 +11,7 @@ from relaylint.fix.run import find_fixes
 from relaylint.model.errors import InputError
 from relaylint.report import page, workbook
 from relaylint.report.compliance import standard_answers
-from relaylint.report.evidence import Evidence, gather
+from relaylint.report.evidence import ReportContents, gather
 
 from .desk import desk, on_worker, with_progress
 
@@ -37,7 +37,7 @@ def download(name: str) -> ResponseReturnValue:
     return Response(_DOWNLOADS[name](state), mimetype="application/octet-stream", headers=headers)
 
 
-def _evidence(state: AuditState) -> Evidence:
+def _evidence(state: AuditState) -> ReportContents:
     return gather(state.audit, state.project.standard, is_narrowed=False, cautions=())
 
 

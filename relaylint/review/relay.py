@@ -14,7 +14,7 @@ from relaylint.model.errors import InputError, InputProblem
 from relaylint.model.figures import GroupResult
 from relaylint.model.remedies import Change
 from relaylint.model.results import Assessment, Finding
-from relaylint.outputs.wording import assignments, lines_of, waiver_line
+from relaylint.outputs.wording import assignments, waiver_line
 from relaylint.report import reliance
 from relaylint.report.evidence import looks_like_template
 from relaylint.report.overview import findings_in_order, worst_first
@@ -95,7 +95,7 @@ def violation_key(finding: Finding) -> str:
 def _remarks_of(finding: Finding) -> list[str]:
     """The advice of a finding that has a question tells how to answer by hand. The page offers the question instead."""
     advice = () if any(question.handle for question in finding.questions) else finding.advice
-    return [lines_of(remark)[0].rstrip(": ") for remark in (*finding.notes, *advice, waiver_line(finding)) if remark]
+    return [remark for remark in (*finding.notes, *advice, waiver_line(finding)) if remark]
 
 
 def _address_to_try(finding: Finding, changes: Sequence[Change]) -> str:
