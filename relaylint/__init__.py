@@ -6,7 +6,7 @@ Every sub-module is internal.
 
 from typing import TYPE_CHECKING
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "AnswerResult",
     "Change",
