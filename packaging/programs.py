@@ -4,6 +4,7 @@ import contextlib
 import multiprocessing
 import os
 import sys
+import traceback
 
 from relaylint.__main__ import main as run_command
 
@@ -31,6 +32,9 @@ def run_review(arguments: list[str]) -> int | str | None:
         run_command()
     except SystemExit as ending:
         return ending.code
+    except Exception:  # RELAYLINT_DEBUG lets a bug through, and its traceback has to stay on the screen.
+        traceback.print_exc()
+        return 2
     return 0
 
 

@@ -31,7 +31,8 @@ def review_page(portable, folder):
         process.stdin.close()  # Otherwise a program that failed would wait for Enter.
         try:
             address = process.stdout.readline().strip()
-            assert urlsplit(address).hostname == "127.0.0.1", address
+            assert address, process.stderr.read()
+            assert urlsplit(address).hostname == "127.0.0.1"
             fetch(address)
             yield fetch
         finally:
