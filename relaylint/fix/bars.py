@@ -3,23 +3,30 @@
 A bar differs from a caveat: `--prefer` accepts a caveat, but nothing lifts a bar except the missing data.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from relaylint.engine.geometry import reach_ohm
-from relaylint.model.relay import Element
+from relaylint.model.relay import Element, ElementKind
 from relaylint.model.results import Assessment
 from relaylint.model.settings import Role, Stated
 from relaylint.model.words import figure, listed
 from relaylint.outputs.wording import question_remarks
 
 from .costs import Failure, failures_in, violations_in
-from .protection import GroupChange, GroupProtection, has_fault_rules, is_line, is_reverse, protects_transformer
+from .line_coverage import WANTED_COVERAGE, guards_line_end
+from .protection import (
+    GroupChange,
+    GroupProtection,
+    ReachChange,
+    has_fault_rules,
+    is_line,
+    is_reverse,
+    is_shorter,
+    protects_transformer,
+)
 from .results import Bar, BarKind, SettingEdit, UseKind
 
 _RULES_THAT_DOUBT_A_RATING = ("relay-thermal-limit", "implausible-data")
 _DAMAGE_CURVE_COLUMNS = ("base_mva", "impedance_pct", "source_pct")
-_WANTED_COVERAGE = 1.2
-_ROUNDING = 1e-6
 
 
 def bars_on_any_change(reported: Assessment) -> tuple[Bar, ...]:
@@ -47,6 +54,7 @@ def bars_on(edits: Iterable[SettingEdit], changes: Sequence[GroupChange], after:
         bars += _zone_order(change, still_failing)
         bars += _unchecked_damage_curve(change, after)
         bars += _shared_pickups(change)
+        bars += _supervised_breaker_failure(change)
     return tuple(dict.fromkeys(bars))
 
 
@@ -69,62 +77,52 @@ def _locked_values(edits: Iterable[SettingEdit]) -> Iterator[Bar]:
             yield Bar(BarKind.LOCKED_VALUE, f"{edit.setting.key} {origin.locked_because}")
 
 
-def _is_shortened(change: GroupChange, zone: Element) -> bool:
-    angle_deg = change.before.fault_deg(zone)
-    return change.reach_after_ohm(zone, angle_deg) < reach_ohm(zone.region, angle_deg) * (1 - _ROUNDING)
-
-
 def _unchecked_line(change: GroupChange, relay: Assessment) -> Iterator[Bar]:
     """A zone that guards the line's end may be shortened only if something checks that it still does."""
     before, line_ohm = change.before, change.before.line_ohm
     if not is_line(relay.row) or (line_ohm and has_fault_rules(relay)):
         return
     for zone in before.zones:
-        if not _is_shortened(change, zone) or not _guards_line_end(before, zone):
+        angle_deg = before.fault_deg(zone)
+        reaches = change.shape_reach(zone, angle_deg), change.tripping_reach(zone, angle_deg)
+        cuts_ohm = [reach.new_ohm for reach in reaches if reach.is_cut]
+        if not cuts_ohm or not guards_line_end(before, zone):
             continue
-        new_ohm = change.reach_after_ohm(zone, before.fault_deg(zone))
+        new_ohm = min(cuts_ohm)
         shortened = f"{zone.label} would be cut to {figure(new_ohm, 3)} ohm"
         if not line_ohm:
             reason = f"{shortened}, and the line's impedance is not known: fill in `line_r_ohm` and `line_x_ohm`"
             yield Bar(BarKind.UNCHECKED_LINE, reason)
-        elif new_ohm < _WANTED_COVERAGE * abs(line_ohm) and not is_reverse(zone):
+        elif new_ohm < WANTED_COVERAGE * abs(line_ohm) and not is_reverse(zone):
             yield Bar(BarKind.UNCHECKED_LINE, f"{shortened}, which is only {new_ohm / abs(line_ohm):.0%} of the line")
-
-
-def _guards_line_end(group: GroupProtection, zone: Element) -> bool:
-    """True of a pilot zone, and of the shortest delayed forward zone. A zone 1 with a delay does not relieve that."""
-    if group.serves_pilot(zone):
-        return True
-    if is_reverse(zone) or not group.is_delayed(zone):
-        return False
-    angle_deg = group.fault_deg(zone)
-    for other in group.zones:
-        is_shorter = reach_ohm(other.region, angle_deg) < reach_ohm(zone.region, angle_deg) * (1 - _ROUNDING)
-        is_zone_1 = other.reach is not None and other.reach.zone == 1
-        if is_shorter and not is_zone_1 and not is_reverse(other) and group.is_delayed(other):
-            return False
-    return True
 
 
 def _zone_order(change: GroupChange, still_failing: set[Failure]) -> Iterator[Bar]:
     """A faster zone that still fails is not compared yet, because a later step may shorten it too."""
-    before = change.before
     waiting = {failure.element for failure in still_failing if failure.group == change.number}
-    for zone in before.zones:
-        if not _is_shortened(change, zone):
-            continue
-        angle_deg = before.fault_deg(zone)
-        old_ohm, new_ohm = reach_ohm(zone.region, angle_deg), change.reach_after_ohm(zone, angle_deg)
-        for faster in _faster_zones(before, zone):
-            unextended = faster.reach.unextended if faster.reach else 1.0
-            faster_ohm = unextended * change.reach_after_ohm(faster, angle_deg)
-            was_in_order = old_ohm >= unextended * reach_ohm(faster.region, angle_deg) * (1 - _ROUNDING)
-            if was_in_order and new_ohm < faster_ohm * (1 - _ROUNDING) and faster.key not in waiting:
-                reason = (
-                    f"{zone.label} would be cut to {figure(new_ohm, 4)} ohm, "
-                    f"which is shorter than the {figure(faster_ohm, 4)} ohm of the faster {faster.label}"
-                )
-                yield Bar(BarKind.ZONE_ORDER, reason)
+    for zone in change.before.zones:
+        by_shape = list(_out_of_order(change.before, zone, change.shape_reach, waiting))
+        yield from by_shape or _out_of_order(change.before, zone, change.tripping_reach, waiting)
+
+
+def _out_of_order(
+    group: GroupProtection, zone: Element, reach_of: Callable[[Element, float], ReachChange], waiting: set[str]
+) -> Iterator[Bar]:
+    """A bar for each faster zone that a zone used to outreach, and no longer does."""
+    angle_deg = group.fault_deg(zone)
+    reach = reach_of(zone, angle_deg)
+    if not reach.is_cut:
+        return
+    for faster in _faster_zones(group, zone):
+        unextended = faster.reach.unextended if faster.reach else 1.0
+        old_faster_ohm, faster_ohm = (unextended * ohm for ohm in reach_of(faster, angle_deg))
+        was_in_order = not is_shorter(reach.old_ohm, old_faster_ohm)
+        if was_in_order and is_shorter(reach.new_ohm, faster_ohm) and faster.key not in waiting:
+            reason = (
+                f"{zone.label} would be cut to {figure(reach.new_ohm, 4)} ohm, "
+                f"which is shorter than the {figure(faster_ohm, 4)} ohm of the faster {faster.label}"
+            )
+            yield Bar(BarKind.ZONE_ORDER, reason)
 
 
 def _faster_zones(group: GroupProtection, zone: Element) -> Iterator[Element]:
@@ -167,3 +165,16 @@ def _shared_pickups(change: GroupChange) -> Iterator[Bar]:
                 users.append(f"the output {use.name}")
         if users:
             yield Bar(BarKind.SHARED_PICKUP, f"raising {parameter.setting.key} would also blind {listed(users)}")
+
+
+def _supervised_breaker_failure(change: GroupChange) -> Iterator[Bar]:
+    """A breaker can also fail while it carries only load, so a load area must not hold its current detector off."""
+    for old, new in change.elements():
+        if old.kind is not ElementKind.OVERCURRENT:
+            continue
+        if change.after.supervising_regions(new) <= change.before.supervising_regions(old):
+            continue
+        uses = change.before.logic.supervised_uses(old)
+        if names := [use.name for use in uses if use.kind is UseKind.BREAKER_FAILURE]:
+            reason = f"the new supervision of {old.label} would also hold off breaker failure ({listed(names)})"
+            yield Bar(BarKind.SHARED_PICKUP, reason)

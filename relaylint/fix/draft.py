@@ -8,6 +8,8 @@ from relaylint.model.results import Assessment, Finding, Suggestion
 from relaylint.model.settings import Setting
 
 from .bars import bars_on
+from .line_coverage import LostCoverage, lost_coverage
+from .other_readers import OtherReaders
 from .protection import GroupChange, group_changes, protection_of
 from .rehearsal import Assessments, Edits, Rehearsal
 from .results import Bar, SettingEdit
@@ -28,16 +30,18 @@ class Cure(NamedTuple):
 
 
 class Draft:
-    def __init__(self, rehearsal: Rehearsal, relay: Assessment, settled: Edits) -> None:
+    def __init__(self, rehearsal: Rehearsal, relay: Assessment, settled: Edits, other_readers: OtherReaders) -> None:
         """`settled` holds the edits that will be written for the job's other relays."""
         self._rehearsal = rehearsal
         self._relay = relay
         self._settled = settled
+        self._other_readers = other_readers
         self._device = rehearsal.device(relay)
         self._affected = rehearsal.affected_by(self._device)
         self.groups = rehearsal.groups(relay)
         self._protection = protection_of(self.groups, relay.row)
         self._audits: dict[frozenset[SettingEdit], Assessments] = {}
+        self._group_changes: dict[frozenset[SettingEdit], list[GroupChange]] = {}
         if self._affected.isdisjoint(settled):
             self._audits[frozenset()] = rehearsal.assessments
         self._exported: dict[tuple[int, str], Setting] = {}
@@ -57,6 +61,12 @@ class Draft:
 
     def group_changes(self, edits: Sequence[SettingEdit]) -> list[GroupChange]:
         """The groups that these edits touch, before and after."""
+        key = frozenset(edits)
+        if key not in self._group_changes:
+            self._group_changes[key] = self._find_group_changes(edits)
+        return self._group_changes[key]
+
+    def _find_group_changes(self, edits: Sequence[SettingEdit]) -> list[GroupChange]:
         touched: set[int] = set()
         for edit in edits:
             touched.update(edit.groups)
@@ -64,7 +74,11 @@ class Draft:
         return [change for change in group_changes(self._protection, after) if change.number in touched]
 
     def bars(self, edits: Sequence[SettingEdit]) -> tuple[Bar, ...]:
-        return bars_on(edits, self.group_changes(edits), self.audit(edits)[self._relay.id])
+        own_bars = bars_on(edits, self.group_changes(edits), self.audit(edits)[self._relay.id])
+        return own_bars + self._other_readers.bars_on(edits)
+
+    def lost_coverage(self, edits: Sequence[SettingEdit]) -> tuple[LostCoverage, ...]:
+        return lost_coverage(self.group_changes(edits), self._relay)
 
     def edits_with(
         self, earlier: Iterable[SettingEdit], cures: Sequence[Cure], with_margin: bool

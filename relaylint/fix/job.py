@@ -1,6 +1,6 @@
 """Fixing the failing relays of one job: search, patch copies of the files, read those, and audit them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from relaylint.audit.cases import AuditContext
@@ -11,11 +11,15 @@ from relaylint.model.results import Assessment, Verdict, Waiver
 from relaylint.model.settings import Source
 
 from .links import Links
+from .other_readers import OtherReaders, Veto
 from .patching import Replacement, Unwritable, patched, replacements
 from .proof import Objection, first_objection
 from .rehearsal import DeviceKey, Rehearsal
 from .results import Bar, BarKind, Batch, ChangeSheet, Choices, Patch, SettingEdit, Status
 from .sheets import draw_up
+
+_MOST_VETOES = 8
+"""How often another remedy is sought for one relay, after its last one has harmed another relay."""
 
 
 class Task(NamedTuple):
@@ -40,10 +44,14 @@ def _unresolved(relay: Assessment, reason: str) -> ChangeSheet:
 
 
 def _fix(task: Task, rehearsal: Rehearsal) -> Batch:
-    """A relay whose patched copy does not stand the audit is set aside, and the others are planned without it."""
+    """Plans and audits a trial copy, again and again, until nothing objects to it.
+
+    A relay whose edits harm another relay gets another remedy. After any other objection it is left to a person.
+    """
     objections: dict[str, Objection] = {}
+    vetoes: dict[str, list[Veto]] = {relay.id: [] for relay in task.failing}
     while True:
-        plan = _WritingPlan(task, rehearsal, objections)
+        plan = _WritingPlan(task, rehearsal, objections, vetoes)
         writable = [sheet for sheet in plan.sheets if sheet.status is Status.WRITABLE]
         if not writable:
             return Batch(tuple(plan.sheets))
@@ -52,7 +60,11 @@ def _fix(task: Task, rehearsal: Rehearsal) -> Batch:
         objection = first_objection(rehearsal, proof, writable, plan.expected)
         if objection is None:
             return _proven_batch(plan.sheets, files, rehearsal, proof)
-        objections[objection.relay_id] = objection
+        earlier_vetoes = vetoes[objection.relay_id]
+        if objection.edits and len(earlier_vetoes) < _MOST_VETOES:
+            earlier_vetoes.append(Veto(objection.edits, Bar(BarKind.OTHER_RELAY, objection.reason)))
+        else:
+            objections[objection.relay_id] = objection
 
 
 def _proven_batch(
@@ -74,10 +86,17 @@ def _proven_batch(
 class _WritingPlan:
     """The sheets of a task's relays. Each is drawn up with the writable edits of those before it in place."""
 
-    def __init__(self, task: Task, rehearsal: Rehearsal, objections: Mapping[str, Objection]) -> None:
+    def __init__(
+        self,
+        task: Task,
+        rehearsal: Rehearsal,
+        objections: Mapping[str, Objection],
+        vetoes: Mapping[str, Sequence[Veto]],
+    ) -> None:
         self._task = task
         self._rehearsal = rehearsal
         self._objections = objections
+        self._vetoes = vetoes
         self._settled: dict[DeviceKey, tuple[SettingEdit, ...]] = {}
         self.replacements: list[Replacement] = []
         """The bytes to replace for the sheets that are writable."""
@@ -88,13 +107,12 @@ class _WritingPlan:
     def _add(self, reported: Assessment) -> ChangeSheet:
         if reason := self._why_out_of_reach(reported):
             return _unresolved(reported, reason)
-        sheet, circuit_after = draw_up(reported, self._rehearsal, self._settled, self._task.choices)
+        other_readers = OtherReaders(self._unaudited_links(), self._vetoes[reported.id])
+        sheet, circuit_after = draw_up(reported, self._rehearsal, self._settled, other_readers, self._task.choices)
         if sheet.status is not Status.WRITABLE:
             return sheet
         if objection := self._objections.get(reported.id):
             return objection.applied_to(sheet)
-        if bars := self._links_to_unaudited_files(sheet):
-            return sheet.barred_by(bars)
         try:
             self._add_replacements(sheet)
         except Unwritable as why:
@@ -113,13 +131,13 @@ class _WritingPlan:
             return "its export changed while relaylint ran"
         return ""
 
-    def _links_to_unaudited_files(self, sheet: ChangeSheet) -> tuple[Bar, ...]:
-        bars = []
-        for path in dict.fromkeys(edit.setting.path for edit in sheet.edits):
-            for other in self._task.links.get(path, ()):
-                if other not in self._rehearsal.contents:
-                    bars.append(Bar(BarKind.OTHER_RELAY, f"{path} is linked to {other}, which this run did not audit"))
-        return tuple(bars)
+    def _unaudited_links(self) -> dict[str, str]:
+        unaudited = {}
+        for path, other_names in self._task.links.items():
+            for name in other_names:
+                if name not in self._rehearsal.contents:
+                    unaudited[path] = name
+        return unaudited
 
     def _add_replacements(self, sheet: ChangeSheet) -> None:
         """A linked file changes under each of its names. Raises Unwritable unless every edit can be made."""

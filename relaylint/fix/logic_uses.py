@@ -31,6 +31,10 @@ class GroupLogic:
             self._uses[element.key] = list(by_name.values())
         return self._uses[element.key]
 
+    def supervised_uses(self, element: Element) -> list[LogicUse]:
+        """The equations that read an element through its supervision. They read 67P1, for example, and not 50P1."""
+        return list(self._find_uses([element]))
+
     def _sharing_setting(self, element: Element) -> list[Element]:
         main_settings = [parameter.setting for parameter in element.parameters[:1]]
         alike = []

@@ -129,7 +129,7 @@ def _figures(coverage: Coverage) -> dict[str, str]:
         figures["pickup {}"] = amperes(coverage.pickup_a)
     if coverage.pickup_a and coverage.fault_a:
         multiple = coverage.fault_a / coverage.pickup_a
-        figures[f"the row's fault of {amperes(coverage.fault_a)} is {{}} times that"] = f"{multiple:.2f}"
+        figures[f"the row's fault of {amperes(coverage.fault_a)} is {{}} times the pickup"] = f"{multiple:.2f}"
     return figures
 
 
@@ -145,8 +145,9 @@ def _element_details(element: ElementChange) -> Iterator[str]:
 def _use_line(use: LogicUse) -> str:
     if use.setting is None:
         return f"used in {use.name}"
-    equation = use.setting.text if use.setting.key == use.name else use.setting.quoted
-    return f"used in {use.name}: {equation} ({use.setting.short_place})"
+    if use.setting.key == use.name:
+        return f"used in {use.name}: {use.setting.text} ({use.setting.short_place})"
+    return f"used in {use.name}, as set by {use.setting.quoted} ({use.setting.short_place})"
 
 
 def _arming_line(arming: ArmingBit) -> str:

@@ -7,10 +7,12 @@ from typing import NamedTuple
 from relaylint.advice.worsening import new_or_worse
 from relaylint.model.relay import Group
 from relaylint.model.results import Assessment, Finding
+from relaylint.model.words import listed
 
 from .bars import bars_on
 from .costs import costs_in, violations_in
-from .protection import group_changes, protection_of
+from .line_coverage import lost_coverage
+from .protection import GroupChange, group_changes, protection_of, settings_in_use
 from .rehearsal import Assessments, Rehearsal
 from .results import Bar, BarKind, ChangeSheet, SettingEdit
 
@@ -21,17 +23,19 @@ class Objection(NamedTuple):
     relay_id: str
     reason: str
     bar: BarKind | None = None
+    edits: frozenset[SettingEdit] = frozenset()
+    """The edits that harm another relay, if they are known. Other remedies may then be tried."""
 
     def applied_to(self, sheet: ChangeSheet) -> ChangeSheet:
         if self.bar:
             return sheet.barred_by((Bar(self.bar, self.reason),))
-        return sheet.by_hand(f"the patched copy does not stand the audit: {self.reason}")
+        return sheet.by_hand(f"a trial copy with these changes failed its audit: {self.reason}")
 
 
 class _Value(NamedTuple):
     group: int
     key: str
-    number: str
+    text: str
 
 
 def first_objection(
@@ -59,33 +63,47 @@ def _unreadable(proof: Rehearsal, expected: Assessments) -> Iterator[Objection]:
 def _harm_to_other_relays(
     original: Rehearsal, proof: Rehearsal, writable: Sequence[ChangeSheet], expected: Assessments
 ) -> Iterator[Objection]:
-    """A relay that reads a changed setting, and has no writable sheet of its own, must get no worse."""
-    fixed_ids = {sheet.before.id for sheet in writable}
+    """A relay that reads a setting which another relay's sheet changes must get no worse by it."""
     for before in original.assessments.values():
         paths = [source.path for source in before.sources]
-        if before.id in fixed_ids or all(proof.contents.get(path) == original.contents.get(path) for path in paths):
+        others = [sheet for sheet in writable if sheet.before.id != before.id]
+        if not others or all(proof.contents.get(path) == original.contents.get(path) for path in paths):
             continue
+        own_edits = next((sheet.edits for sheet in writable if sheet.before.id == before.id), ())
         after = proof.assessments[before.id]
-        old_groups, new_groups = original.groups(before), proof.groups(after)
-        changed_keys = {value.key for value in _values(new_groups) - _values(old_groups)}
-        if not changed_keys:
+        old_groups, new_groups = original.groups(before, own_edits), proof.groups(after)
+        changed_keys = {value.key for value in _all_values(new_groups) - _all_values(old_groups)}
+        changer = _last_changer(changed_keys, others)
+        if not changed_keys or (own_edits and changer is None):
             continue
-        harms = [finding.message for finding in new_or_worse(costs_in(after), costs_in(expected[before.id]))]
         changes = group_changes(protection_of(old_groups, before.row), protection_of(new_groups, before.row))
-        harms += [bar.reason for bar in bars_on((), changes, after)]
-        if before.facility is None or any(finding.undetermined for finding in before.findings):
-            harms.append("it could not be audited")
-        if harms:
-            reason = f"{before.id} also reads {min(changed_keys)}, and there {harms[0]}"
-            yield Objection(_changer_of(changed_keys, writable), reason, BarKind.OTHER_RELAY)
+        if harm := _first_harm(expected[before.id], after, changes):
+            yield _objection_to(changer, changed_keys, before.id, harm)
 
 
-def _changer_of(keys: set[str], writable: Sequence[ChangeSheet]) -> str:
-    """The id of the last relay whose sheet changes one of some settings. Empty if none does."""
-    for sheet in reversed(writable):
+def _first_harm(expected: Assessment, after: Assessment, changes: Sequence[GroupChange]) -> str:
+    """Says how a relay gets worse. Empty if it does not."""
+    harms = [finding.message for finding in new_or_worse(costs_in(after), costs_in(expected))]
+    harms += [bar.reason for bar in bars_on((), changes, after)]
+    harms += [loss.message for loss in lost_coverage(changes, after)]
+    if expected.facility is None or any(finding.undetermined for finding in expected.findings):
+        harms.append("the effect is not known, because it could not be judged")
+    return harms[0] if harms else ""
+
+
+def _last_changer(keys: set[str], sheets: Sequence[ChangeSheet]) -> ChangeSheet | None:
+    """The last sheet that changes one of some settings."""
+    for sheet in reversed(sheets):
         if any(edit.setting.key in keys for edit in sheet.edits):
-            return sheet.before.id
-    return ""
+            return sheet
+    return None
+
+
+def _objection_to(changer: ChangeSheet | None, keys: set[str], harmed_id: str, harm: str) -> Objection:
+    edits = frozenset(edit for edit in changer.edits if edit.setting.key in keys) if changer else frozenset()
+    names = sorted({edit.setting.key for edit in edits} or keys)
+    reason = f"{harmed_id} also reads {listed(names)}; in that relay, {harm}"
+    return Objection(changer.before.id if changer else "", reason, BarKind.OTHER_RELAY, edits)
 
 
 def _unforeseen_findings(proof: Rehearsal, expected: Assessments) -> Iterator[Objection]:
@@ -107,9 +125,9 @@ def _not_as_intended(original: Rehearsal, proof: Rehearsal, writable: Sequence[C
         relay = proof.assessments[sheet.before.id]
         if violations_in(relay):
             yield Objection(relay.id, "it still fails")
-        intended = _values(original.groups(sheet.before, _edits_of_device(original, relay, writable)))
-        for value in sorted(intended - _values(proof.groups(relay))):
-            yield Objection(relay.id, f"{value.key} of group {value.group} does not read back as {value.number}")
+        intended = _numbers(original.groups(sheet.before, _edits_of_device(original, relay, writable)))
+        for value in sorted(intended - _numbers(proof.groups(relay))):
+            yield Objection(relay.id, f"{value.key} of group {value.group} does not read back as {value.text}")
 
 
 def _edits_of_device(rehearsal: Rehearsal, relay: Assessment, sheets: Sequence[ChangeSheet]) -> list[SettingEdit]:
@@ -120,7 +138,16 @@ def _edits_of_device(rehearsal: Rehearsal, relay: Assessment, sheets: Sequence[C
     return edits
 
 
-def _values(groups: Mapping[int, Group]) -> set[_Value]:
+def _all_values(groups: Mapping[int, Group]) -> set[_Value]:
+    """The elements' numbers, and also the load areas and equations that act on the elements."""
+    values = _numbers(groups)
+    for number, group in groups.items():
+        values.update(_Value(number, key, setting.text) for key, setting in settings_in_use(group).items())
+    return values
+
+
+def _numbers(groups: Mapping[int, Group]) -> set[_Value]:
+    """The value of each parameter of each element."""
     values = set()
     for number, group in groups.items():
         for element in group.elements.values():

@@ -10,16 +10,17 @@ from relaylint.engine.step_zones import fault_conditions, is_unaided, step_delay
 from relaylint.engine.trips import Trip
 from relaylint.engine.wiring import reached
 from relaylint.model.facility import Facility
-from relaylint.model.logic import Pickup
+from relaylint.model.logic import Check, Pickup
 from relaylint.model.power import phase_volts
-from relaylint.model.regions import phase_deg
+from relaylint.model.regions import Region, phase_deg, settings_of
 from relaylint.model.relay import Element, ElementKind, Group, PathKind
 from relaylint.model.results import Assessment
-from relaylint.model.settings import Parameter, Role
+from relaylint.model.settings import Parameter, Role, Setting
 
 from .logic_uses import GroupLogic
 from .results import Coverage
 
+_ROUNDING = 1e-6
 _USUAL_LINE_DEG = 75.0
 
 
@@ -41,6 +42,22 @@ def protects_transformer(relay: Assessment) -> bool:
 def has_fault_rules(relay: Assessment) -> bool:
     """Whether the rules about faults ran on a relay. Only the standards for a line's load have them."""
     return not relay.row.in_plant and any(result.load_point for result in (relay, *relay.standards))
+
+
+def settings_in_use(group: Group) -> dict[str, Setting]:
+    """The numbers and equations on which the group's trips and outputs depend, by key."""
+    settings: list[Setting | None] = []
+    for expr in reached(group, [path.expr for path in group.paths]):
+        if isinstance(expr, Check):
+            settings += settings_of(expr.region)
+        elif isinstance(expr, Pickup):
+            settings += [parameter.setting for parameter in group.elements[expr.element].parameters]
+    settings += [signal.setting for signal in group.signals.values()]
+    return {setting.key: setting for setting in settings if setting and setting.text}
+
+
+def _is_on_closing(trip: Trip) -> bool:
+    return trip.on_closing or trip.path.kind is PathKind.SOTF
 
 
 class GroupProtection:
@@ -80,10 +97,14 @@ class GroupProtection:
         return any(trip.delay_s or trip.curves for trip in self.trips(zone) if is_unaided(trip))
 
     def trips_on_closing(self, element: Element) -> bool:
-        return any(trip.on_closing or trip.path.kind is PathKind.SOTF for trip in self.trips(element))
+        return any(map(_is_on_closing, self.trips(element)))
 
     def trips_in_service(self, element: Element) -> bool:
-        return any(not trip.on_closing and trip.path.kind is not PathKind.SOTF for trip in self.trips(element))
+        return not all(map(_is_on_closing, self.trips(element)))
+
+    def supervising_regions(self, element: Element) -> set[Region]:
+        """The load areas, and other measured conditions, that an element's own supervision reads."""
+        return {expr.region for expr in reached(self.group, [element.supervision]) if isinstance(expr, Check)}
 
     def serves_pilot(self, zone: Element) -> bool:
         """Whether a pilot scheme trips or blocks by a zone, or may do so where the export shows no schemes."""
@@ -103,22 +124,39 @@ class GroupProtection:
             if fault_a and self._analysis.known_kv and (winding_kv := self._analysis.kv(element.winding)):
                 fault_a *= self._analysis.known_kv / winding_kv
             return Coverage(pickup_a=element.pickup_a, fault_a=fault_a)
-        along_line_ohm = self._supervised_reach_ohm(element, self._forward_deg(element))
+        along_line_ohm = self.tripping_reach_ohm(element, self.fault_deg(element))
         return Coverage(
             reach_ohm=along_line_ohm,
             line_pct=100 * along_line_ohm / abs(self.line_ohm) if self.line_ohm else None,
-            resistive_ohm=self._supervised_reach_ohm(element, 0.0),
+            resistive_ohm=self.tripping_reach_ohm(element, 180.0 if is_reverse(element) else 0.0),
         )
 
-    def _supervised_reach_ohm(self, zone: Element, forward_deg: float) -> float:
+    def tripping_reach_ohm(self, zone: Element, angle_deg: float) -> float:
         """How far a zone trips along an angle, load areas counted. A zone that never trips has its shape's reach."""
         if not self.trips(zone):
-            return reach_ohm(zone.region, forward_deg + 180 if is_reverse(zone) else forward_deg)
-        trips = self._analysis.trips_under(fault_conditions(forward_deg))
-        currents_a = [trip.lowest_a for trip in trips.of(zone) if trip.flow.reverse == is_reverse(zone)]
-        if not currents_a:
+            return reach_ohm(zone.region, angle_deg)
+        outcome = self._analysis.trips_under(fault_conditions(angle_deg - 180 if is_reverse(zone) else angle_deg))
+        trips = [trip for trip in outcome.of(zone) if trip.flow.reverse == is_reverse(zone)]
+        if self.trips_in_service(zone):
+            # Switch-on-to-fault may bypass the supervision, but it is armed only just after closing.
+            trips = [trip for trip in trips if not _is_on_closing(trip)]
+        if not trips:
             return 0.0
-        return phase_volts(trips.load.kv(zone.winding), 1.0) / max(min(currents_a), 1e-9)
+        lowest_a = min(trip.lowest_a for trip in trips)
+        return phase_volts(outcome.load.kv(zone.winding), 1.0) / max(lowest_a, 1e-9)
+
+
+def is_shorter(first_ohm: float, second_ohm: float) -> bool:
+    return first_ohm < second_ohm * (1 - _ROUNDING)
+
+
+class ReachChange(NamedTuple):
+    old_ohm: float
+    new_ohm: float
+
+    @property
+    def is_cut(self) -> bool:
+        return is_shorter(self.new_ohm, self.old_ohm)
 
 
 class GroupChange(NamedTuple):
@@ -134,9 +172,18 @@ class GroupChange(NamedTuple):
             if new := self.after.group.elements.get(key):
                 yield old, new
 
-    def reach_after_ohm(self, zone: Element, angle_deg: float) -> float:
+    def shape_reach(self, zone: Element, angle_deg: float) -> ReachChange:
+        """How far a zone's own characteristic reaches along an angle."""
         changed = self.after.group.elements.get(zone.key)
-        return reach_ohm(changed.region, angle_deg) if changed else 0.0
+        return ReachChange(reach_ohm(zone.region, angle_deg), reach_ohm(changed.region, angle_deg) if changed else 0.0)
+
+    def tripping_reach(self, zone: Element, angle_deg: float) -> ReachChange:
+        """How far a zone trips along an angle. A wide load area shortens this, although the zone's shape stays."""
+        old_ohm = self.before.tripping_reach_ohm(zone, angle_deg)
+        changed = self.after.group.elements.get(zone.key)
+        if changed is None or (self.before.trips(zone) and not self.after.trips(changed)):
+            return ReachChange(old_ohm, 0.0)
+        return ReachChange(old_ohm, self.after.tripping_reach_ohm(changed, angle_deg))
 
     def raised(self, *roles: Role) -> Iterator[tuple[Element, Parameter]]:
         """The settings of some roles whose values rise, each with its element."""

@@ -2,16 +2,12 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from relaylint.engine.wiring import reached
-from relaylint.model.logic import Check, Pickup
-from relaylint.model.regions import settings_of
-from relaylint.model.relay import Element, ElementKind, Group
+from relaylint.model.relay import Element, ElementKind
 from relaylint.model.results import Assessment, Finding
-from relaylint.model.settings import Setting
 
 from .bars import empty_damage_curve_columns, is_damage_curve_checked
 from .costs import costs_in, failures_in
-from .protection import GroupChange, GroupProtection, has_fault_rules, is_line, protects_transformer
+from .protection import GroupChange, GroupProtection, has_fault_rules, is_line, protects_transformer, settings_in_use
 from .rehearsal import Rehearsal
 from .results import ArmingBit, ChangeSheet, ElementChange, Review, SettingInUse, Unchecked
 
@@ -80,24 +76,12 @@ def _arming_bits(group: GroupProtection, element: Element, reasons: Mapping[str,
 def _brought_into_use(changes: Iterable[GroupChange], edited_keys: set[str]) -> tuple[SettingInUse, ...]:
     entries: dict[tuple[str, str], SettingInUse] = {}
     for change in changes:
-        in_use_before = _settings_in_use(change.before.group)
-        for key, setting in _settings_in_use(change.after.group).items():
+        in_use_before = settings_in_use(change.before.group)
+        for key, setting in settings_in_use(change.after.group).items():
             if key not in in_use_before and key not in edited_keys:
                 first = entries.get((key, setting.text), SettingInUse(setting, ()))
                 entries[key, setting.text] = first._replace(groups=(*first.groups, change.number))
     return tuple(entries.values())
-
-
-def _settings_in_use(group: Group) -> dict[str, Setting]:
-    """The numbers and equations on which the group's trips and outputs depend, by key."""
-    settings: list[Setting | None] = []
-    for expr in reached(group, [path.expr for path in group.paths]):
-        if isinstance(expr, Check):
-            settings += settings_of(expr.region)
-        elif isinstance(expr, Pickup):
-            settings += [parameter.setting for parameter in group.elements[expr.element].parameters]
-    settings += [signal.setting for signal in group.signals.values()]
-    return {setting.key: setting for setting in settings if setting and setting.text}
 
 
 def _unchecked(changed: Sequence[_ChangedElement], relay: Assessment, knows_far_end: bool) -> tuple[Unchecked, ...]:

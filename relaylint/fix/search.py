@@ -2,7 +2,7 @@
 
 Each step takes the worst violation, applies its cheapest suggestion in every group that has the same one, and audits
 the relay and its circuit again. So a load area that was set for zone 3 is seen to cure zone 2 as well. A step that
-raises a warning, meets a bar or leads nowhere is taken back, and the next cheapest is tried.
+raises a warning, uncovers the line's end, meets a bar or leads nowhere is taken back, and the next cheapest is tried.
 """
 
 from collections.abc import Iterator, Sequence
@@ -14,6 +14,7 @@ from relaylint.model.results import Finding, Suggestion
 
 from .costs import Failure, failures_in, failures_of, raised, violations_in
 from .draft import Cure, Draft
+from .line_coverage import LostCoverage
 from .ranking import Ranking
 from .rehearsal import Assessments
 from .results import Bar, SettingEdit
@@ -132,18 +133,23 @@ class Search:
         if self._id not in after or failures_in(after[self._id]) & failures_of(finding):
             return None
         costs = self._costs(proposal.assessments, after)
-        if costs and not self._is_worth(costs, suggestion, with_margin):
-            self._note_obstacle(step[0], costs[0])
+        losses = self._new_losses(proposal.edits, edits)
+        if (costs or losses) and not self._is_worth(costs, suggestion, with_margin):
+            self._note_obstacle(step[0], consequence(costs[0], self._id) if costs else losses[0].message)
             return None
         if self._heeds_bars and (bars := self._draft.bars(edits)):
             self.bars_met[finding.element, suggestion.kind] = bars
             return None
-        caveats = dict.fromkeys((*proposal.caveats, *self._caveats(step, costs)))
+        caveats = dict.fromkeys((*proposal.caveats, *self._caveats(step, costs, losses)))
         return Proposal(edits, after, tuple(caveats))
 
     def _costs(self, before: Assessments, after: Assessments) -> list[Finding]:
         """What a step raises. A violation of the relay's own is no cost yet, since a later step has to clear it."""
         return [found for found in raised(before, after) if not (found.is_violation and found.relay == self._id)]
+
+    def _new_losses(self, earlier: Sequence[SettingEdit], edits: Sequence[SettingEdit]) -> list[LostCoverage]:
+        accepted = self._draft.lost_coverage(earlier) if earlier else ()
+        return [loss for loss in self._draft.lost_coverage(edits) if loss not in accepted]
 
     def _is_worth(self, costs: Sequence[Finding], suggestion: Suggestion, with_margin: bool) -> bool:
         """Only the preferred remedy may raise warnings, and only as far as its limiting value needs."""
@@ -151,17 +157,18 @@ class Search:
             return False
         return not any(cost.is_violation or cost.undetermined for cost in costs)
 
-    def _note_obstacle(self, cure: Cure, cost: Finding) -> None:
+    def _note_obstacle(self, cure: Cure, cost: str) -> None:
         """Keeps the reason for a step that fails although its suggestion showed no caveat."""
         finding, suggestion = cure
         if suggestion in finding.suggestions and not suggestion.caveat:
-            obstacle = f"{suggestion.purpose} would do, but {consequence(cost, self._id)}"
-            self._obstacles[finding.element, suggestion.kind] = obstacle
+            self._obstacles[finding.element, suggestion.kind] = f"{suggestion.purpose} would do, but {cost}"
 
-    def _caveats(self, step: _Step, costs: Sequence[Finding]) -> list[str]:
+    def _caveats(self, step: _Step, costs: Sequence[Finding], losses: Sequence[LostCoverage]) -> list[str]:
         caveats = []
         for cost in costs:
             caveats.append(cost.message if cost.relay == self._id else f"{cost.relay}: {cost.message}")
+        already_told = {cost.element for cost in costs if cost.rule == "zone-coverage"}
+        caveats += [loss.message for loss in losses if loss.element not in already_told]
         return caveats or [cure.suggestion.caveat for cure in step if cure.suggestion.caveat]
 
 

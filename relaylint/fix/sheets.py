@@ -4,6 +4,7 @@ from relaylint.model.results import Assessment
 
 from .bars import bars_on_any_change
 from .draft import Draft
+from .other_readers import OtherReaders
 from .ranking import Ranking
 from .rehearsal import Assessments, Edits, Rehearsal
 from .results import Bar, ChangeSheet, Choices, SettingEdit, Status
@@ -12,14 +13,14 @@ from .search import Search
 
 
 def draw_up(
-    reported: Assessment, rehearsal: Rehearsal, settled: Edits, choices: Choices
+    reported: Assessment, rehearsal: Rehearsal, settled: Edits, other_readers: OtherReaders, choices: Choices
 ) -> tuple[ChangeSheet, Assessments]:
     """A relay's sheet, and its circuit as it would be with the sheet's edits.
 
     If only barred remedies clear the relay, the sheet shows them, to be entered by hand.
     """
     relay = rehearsal.assessments[reported.id]
-    draft = Draft(rehearsal, relay, settled)
+    draft = Draft(rehearsal, relay, settled, other_readers)
     ranking = Ranking(choices, draft.groups, rehearsal.margin_pct)
     search = within_bars = Search(draft, relay.id, ranking, heeds_bars=True)
     if not within_bars.is_complete and within_bars.bars_met:

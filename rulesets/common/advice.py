@@ -4,8 +4,9 @@ import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from relaylint.engine.step_zones import fault_conditions, is_unaided
 from relaylint.model.figures import Limit
-from relaylint.model.regions import Positive, Region
+from relaylint.model.regions import Positive, Region, phase_deg
 from relaylint.model.relay import Element, ElementKind, PathKind
 from relaylint.model.results import Suggestion
 from relaylint.model.settings import Role
@@ -38,9 +39,9 @@ class ZoneDuties:
         self._ends_at_a_bus = ends_at_a_bus(judged)
         self._wanted = wanted_coverage(judged)
         self._overreaching = _overreaching_zones(judged)
-        covered = self._overreaching.values()
-        self._shortest_overreach = min(covered, default=0.0)
-        self._shortest_sufficient = min((share for share in covered if share >= self._wanted), default=math.inf)
+        steps = [share for key, share in self._overreaching.items() if self._is_step_beyond_zone_1(judged, key)]
+        self._shortest_overreach = min(steps, default=math.inf)
+        self._shortest_sufficient = min((share for share in steps if share >= self._wanted), default=math.inf)
 
     @classmethod
     def of(cls, judged: JudgedGroup) -> "ZoneDuties":
@@ -49,8 +50,18 @@ class ZoneDuties:
         duties: ZoneDuties = judged.worked_out[cls]
         return duties
 
+    def _is_step_beyond_zone_1(self, judged: JudgedGroup, key: str) -> bool:
+        """A zone that trips only with a pilot signal does not guard the line's end once the channel has failed."""
+        zone = judged.group.elements[key]
+        if zone.reach and zone.reach.zone == 1:
+            return False
+        if key not in self._pilot:
+            return True
+        trips = judged.trips.of(zone) or judged.trips_under(fault_conditions(phase_deg(self._line_ohm or 0j))).of(zone)
+        return any(map(is_unaided, trips))
+
     def _guards_line_end(self, zone: Element) -> bool:
-        """True of a pilot zone and of the shortest overreaching one. A longer zone is too slow to replace them."""
+        """True of a pilot zone and of the shortest overreaching step zone. A longer one is too slow to replace them."""
         if zone.key not in self._overreaching:
             return False
         is_shortest = self._overreaching[zone.key] <= self._shortest_overreach * (1 + STEP_TOLERANCE)

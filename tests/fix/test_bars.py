@@ -79,6 +79,39 @@ def test_a_zone_is_not_cut_to_less_than_a_faster_one(tmp_path):
     assert barred(tmp_path, "--prefer", "reach") == {"zone-order"}
 
 
+@pytest.mark.parametrize(
+    ("others", "row", "skipped"),
+    [([], {}, {"unchecked-line"}), ([zone(90, "Z0", delay_s=0.1)], LINE, {"zone-order"})],
+)
+def test_a_load_area_that_covers_the_lines_angle_shortens_a_zone(tmp_path, others, row, skipped):
+    """The area would have to begin at V / 1,800 A = 62.7 ohm, and the zone would then trip no farther than that."""
+    lay_out(tmp_path, ([*others, zone(120, supervised_by="LE", max_angle_deg=80), load_area(140, 85)], ROW | row))
+    sheet = sheet_of(tmp_path, "--prefer", "load-encroachment")
+    assert {bar["kind"] for bar in (*sheet["bars"], *sheet["skipped"])} == skipped
+    assert sheet["status"] == "by-hand" or [change["setting"] for change in sheet["changes"]] == ["Z2.reach_ohm"]
+
+
+def line_of(ohm):
+    return {"line_r_ohm": ohm * cos(80), "line_x_ohm": ohm * sin(80)}
+
+
+def test_a_load_area_does_not_leave_the_lines_end_to_the_backup_zone(tmp_path):
+    zones = [zone(120, supervised_by="LE", max_angle_deg=80), zone(95, "Z3", delay_s=1)]
+    lay_out(tmp_path, ([*zones, load_area(90, 85)], ROW | line_of(60)))
+    preferred = run(tmp_path, "fix", "--prefer", "load-encroachment").stdout
+    assert f"caveat: distance element Z2 then covers only {V / 1800 / 60:.0%} of the line" in preferred
+    assert [change["setting"] for change in sheet_of(tmp_path)["changes"]] == ["Z2.reach_ohm"]
+
+
+@pytest.mark.parametrize("shorter", [{"delay_s": 0, "scheme": "POTT"}, {"delay_s": 0, "zone": 1}])
+def test_only_another_step_zone_relieves_zone_2_of_the_lines_end(tmp_path, shorter):
+    lens = zone(125, "ZL", shape="lens", lens_deg=40, **shorter)
+    lay_out(tmp_path, ([zone(200, max_angle_deg=80), lens], ROW | line_of(100)))
+    (found,) = (entry for entry in check(tmp_path)["findings"] if entry["rule"] == "zone-overreach")
+    assert f"Z2 then covers only {GREATEST_REACH / 100:.0%} of the line" in found["suggestions"][0]["caveat"]
+    assert sheet_of(tmp_path)["status"] == "unresolved"
+
+
 def test_the_margin_is_given_up_to_keep_the_zones_in_order(tmp_path):
     lay_out(tmp_path, ([zone(95), zone(130, "Z3", delay_s=1, max_angle_deg=80)], ROW | LINE))
     sheet = sheet_of(tmp_path)
@@ -119,6 +152,14 @@ def test_a_pickup_that_something_else_needs_is_not_raised(tmp_path, model, edits
     assert {"TRSOTF", other_use} <= {use["name"] for use in sheet["elements"][0]["uses"]}
 
 
+@pytest.mark.parametrize(("detector", "kinds"), [("50P1", set()), ("67P1", {"shared-pickup"})])
+def test_a_load_area_does_not_hold_off_breaker_failure(tmp_path, detector, kinds):
+    """The torque control acts on 67P1, and not on 50P1."""
+    stage_67 = "50P1P=3.00; 67P1TC=F32P; TR=Z1P OR Z2PT OR 67P1T; TRSOTF=Z2P"
+    sel(tmp_path, "421-4", f"{stage_67}; OUT202=TRIP AND {detector}")
+    assert barred(tmp_path, "--prefer", "load-encroachment") == kinds
+
+
 def test_an_open_question_comes_first_and_its_answer_stands_on_the_sheet(tmp_path):
     sel(tmp_path, "311C", f"{DETECTOR}*IN105")
     assert barred(tmp_path) == {"open-question"}
@@ -144,6 +185,48 @@ def test_a_file_that_another_relay_reads_changes_only_if_that_one_gets_no_worse(
     (tmp_path / "r2.csv").unlink()
     os.link(tmp_path / "r1.csv", tmp_path / "r2.csv")
     assert barred(tmp_path, *paths) == kinds
+
+
+def linked_relays(folder, elements, other_row):
+    lay_out(folder, (elements, ROW | LINE), (elements, other_row))
+    (folder / "r2.csv").unlink()
+    os.link(folder / "r1.csv", folder / "r2.csv")
+
+
+def test_the_other_relays_zone_2_keeps_its_line_although_a_backup_zone_covers_it(tmp_path):
+    backup = zone(130, "Z3", delay_s=1, shape="lens", lens_deg=40)
+    linked_relays(tmp_path, [zone(120, max_angle_deg=80), backup], {"rating_a": 500} | line_of(98))
+    assert GREATEST_REACH < 98
+    assert barred(tmp_path) == {"other-relay"}
+
+
+def test_a_remedy_that_spares_the_other_relay_is_taken_next(tmp_path):
+    elements = [zone(120, supervised_by="LE", max_angle_deg=80), load_area(70, 40)]
+    linked_relays(tmp_path, elements, {"rating_a": 500} | line_of(90))
+    sheet = sheet_of(tmp_path, "--prefer", "reach")
+    assert (sheet["status"], [change["setting"] for change in sheet["changes"]]) == ("written", ["LE.load_ohm"])
+    assert float(sheet["changes"][0]["new"]) < V / 1800
+    assert {bar["kind"] for bar in sheet["skipped"]} == {"other-relay"}
+
+
+def test_a_relay_that_is_fixed_too_is_not_harmed_by_the_others_change(tmp_path):
+    """The second relay's own change, to its pickup, is harmless. The first's would cut its zone 2 short of its line."""
+    backup = zone(130, "Z3", delay_s=1, shape="lens", lens_deg=40, group=1)
+    first = [zone(120, max_angle_deg=80, group=1), backup, stage(600, group=2)]
+    linked_relays(tmp_path, first, {"rating_a": 500} | line_of(98))
+    rows = [ROW | LINE | {"file": "r1.csv", "groups": 1}, {"rating_a": 500, "file": "r2.csv"} | line_of(98)]
+    write_table(tmp_path / "facilities.csv", [row | {"kv": 230} for row in rows])
+    sheets = json.loads(run(tmp_path, "fix", "--format", "json").stdout)["relays"]
+    assert [sheet["status"] for sheet in sheets] == ["by-hand", "writable"]
+
+
+def test_a_load_area_in_a_linked_file_counts_as_a_change_to_the_other_relay(tmp_path):
+    for name in ("first", "second"):
+        write_relay(tmp_path / name, "421-4", "Z2MP=30.00; ELOAD=Y; ZLF=20.00; PLAF=40.0; NLAF=-40.0")
+    (tmp_path / "second/SET_S1.TXT").unlink()
+    os.link(tmp_path / "first/SET_S1.TXT", tmp_path / "second/SET_S1.TXT")
+    write_table(tmp_path / "facilities.csv", [{"file": "first", "kv": 230} | ROW, {"file": "second", "kv": 230}])
+    assert barred(tmp_path, "--prefer", "load-encroachment") == {"other-relay"}
 
 
 @pytest.mark.parametrize(
@@ -188,6 +271,18 @@ def test_a_change_that_groups_share_is_shown_once_with_each_file(tmp_path, outpu
 def test_load_encroachment_is_not_offered_for_an_element_that_works_without_potential(tmp_path, control, is_offered):
     sel(tmp_path, "421-4", {"50P1P": "3.00", "67P1TC": control, "TR": "Z1P OR Z2PT OR 67P1T", "TRSOTF": "Z2P"})
     assert ("load encroachment" in purposes(check(tmp_path))) is is_offered
+
+
+@pytest.mark.parametrize(
+    ("condition", "is_offered"), [("89CL02", True), ("89OPN02", False), ("NOT 89CL02", False), ("IN206", False)]
+)
+def test_load_encroachment_is_not_offered_for_stub_protection(tmp_path, condition, is_offered):
+    edits = f"50P1P=3.00; TRSOTF=Z2P; TR=Z2PT OR 67P1T AND {condition}"
+    write_relay(tmp_path / "relay", "411L", edits, side={"B1": "89AM02=IN205; 89BM02=IN206"})
+    write_table(tmp_path / "facilities.csv", [{"file": "relay", "kv": 230} | ROW])
+    (tmp_path / "relaylint.toml").write_text('[[bits]]\nbit = "89CL02"\nstate = "either"\nreason = "Ring bus"\n')
+    offered = purposes(check(tmp_path))
+    assert ("lowest pickup" in offered, "load encroachment" in offered) == (True, is_offered)
 
 
 def test_switch_on_to_fault_can_take_an_undervoltage_element(tmp_path):

@@ -11,57 +11,98 @@ import math
 import os
 import random
 import re
-from itertools import permutations
+from itertools import combinations
 from typing import NamedTuple
 
 import pytest
 
 from support.cli import run
 from support.project import load_area, stage, write_table, zone
-from support.sel import OHMS, write_relay
+from support.sel import AMPS, OHMS, write_relay
 
 RELAYS = 10
 PHASE_VOLTS = 230_000 / math.sqrt(3)
 DELAYS_S = (0, 0.4, 1.0)
 # The rules allow a reach to fall 0.2% short, since a relay's steps round it.
 OVERREACH = 1.2 * 0.998 - 1e-6
+ROUNDING = 1 + 1e-6
+
+
+class Mho(NamedTuple):
+    tip: complex
+
+    def reach_ohm(self, angle_deg):
+        return abs(self.tip) * math.cos(cmath.phase(self.tip) - math.radians(angle_deg))
+
+
+class Quadrilateral(NamedTuple):
+    """Its top is level at the tip, and its right side leans as the tip does. Only the first quadrant is needed."""
+
+    tip: complex
+    right_ohm: float
+
+    def reach_ohm(self, angle_deg):
+        angle, lean = math.radians(angle_deg), cmath.phase(self.tip)
+        to_top = self.tip.imag / math.sin(angle) if angle else math.inf
+        to_side = self.right_ohm * math.sin(lean) / math.sin(lean - angle) if angle < lean else math.inf
+        return min(to_top, to_side)
+
+
+class LoadArea(NamedTuple):
+    radius_ohm: float
+    from_deg: float
+    to_deg: float
+    blocks: tuple = (0, 1, 2)
+    """The places in `Protection.zones` of the zones that it blocks."""
 
 
 class Protection(NamedTuple):
     zones: list
-    """The tip of each mho, fastest first."""
-    load_areas: list
-    """Each area's radius, and the angles from and to which it spans."""
-    timed_a: float = math.inf
-    closing_a: float = math.inf
+    """The fastest is first."""
+    load_area: LoadArea | None
+    timed_a: float
+    closing_a: float
 
-    def zone_trips(self, ohm):
-        angle_deg = math.degrees(cmath.phase(ohm))
-        if any(abs(ohm) > radius and low < angle_deg < high for radius, low, high in self.load_areas):
-            return False
-        return any(abs(ohm - tip / 2) <= abs(tip / 2) for tip in self.zones)
+    def reach_ohm(self, index, angle_deg):
+        """How far a zone trips along an angle."""
+        own_ohm, area = self.zones[index].reach_ohm(angle_deg), self.load_area
+        if area and index in area.blocks and area.from_deg < angle_deg < area.to_deg:
+            return min(own_ohm, area.radius_ohm)
+        return own_ohm
+
+    def trips(self, fault_ohm, zones=(0, 1, 2)):
+        angle_deg = math.degrees(cmath.phase(fault_ohm))
+        return any(abs(fault_ohm) <= self.reach_ohm(index, angle_deg) for index in zones)
 
 
 def at(ohm, angle_deg):
     return cmath.rect(float(ohm), math.radians(float(angle_deg)))
 
 
+def read_zone(row):
+    tip = at(row["reach_ohm"], row["angle_deg"])
+    return Mho(tip) if row["shape"] == "mho" else Quadrilateral(tip, float(row["right_ohm"]))
+
+
 def read_table(path):
     rows = {row["element"]: row for row in csv.DictReader(path.read_text(encoding="utf-8").splitlines())}
-    areas = []
+    zone_rows = [rows[name] for name in ("Z1", "Z2", "Z3")]
+    area = None
     if "LE" in rows:
         half_deg = float(rows["LE"]["load_angle_deg"])
-        areas.append((float(rows["LE"]["load_ohm"]), -half_deg, half_deg))
-    zones = [at(rows[name]["reach_ohm"], rows[name]["angle_deg"]) for name in ("Z1", "Z2", "Z3")]
-    return Protection(zones, areas, float(rows["51"]["pickup_a"]), float(rows["SOTF"]["pickup_a"]))
+        blocks = tuple(index for index, row in enumerate(zone_rows) if row["supervised_by"])
+        area = LoadArea(float(rows["LE"]["load_ohm"]), -half_deg, half_deg, blocks)
+    zones = list(map(read_zone, zone_rows))
+    return Protection(zones, area, float(rows["51"]["pickup_a"]), float(rows["SOTF"]["pickup_a"]))
 
 
 def read_sel(folder):
     values = dict(re.findall(r'(?m)^(\w+),"([^"]*)"', (folder / "SET_S1.TXT").read_text(encoding="utf-8")))
-    areas = []
+    area = None
     if values["ELOAD"] == "Y":
-        areas.append((float(values["ZLF"]) * OHMS, float(values["NLAF"]), float(values["PLAF"])))
-    return Protection([at(float(values[f"Z{number}MP"]) * OHMS, values["Z1ANG"]) for number in (1, 2, 3)], areas)
+        area = LoadArea(float(values["ZLF"]) * OHMS, float(values["NLAF"]), float(values["PLAF"]))
+    zones = [Mho(at(float(values[f"Z{number}MP"]) * OHMS, values["Z1ANG"])) for number in (1, 2, 3)]
+    return Protection(zones, area, float(values["51S1P"]) * AMPS, float(values["50P1P"]) * AMPS)
 
 
 def read(path):
@@ -73,8 +114,8 @@ def faults_that_trip(relay, row):
     faults = {f"bolted at {step}/40": line * OVERREACH * step / 40 for step in range(1, 41)}
     faults |= {f"resistive at {share}": share * line + row["fault_r_ohm"] for share in (0, 0.5, 1)}
     faults["backup"] = OVERREACH * backup
-    tripping = {name for name, ohm in faults.items() if relay.zone_trips(ohm)}
-    if abs(relay.zones[1]) * math.cos(cmath.phase(relay.zones[1] / line)) >= OVERREACH * abs(line):
+    tripping = {name for name, ohm in faults.items() if relay.trips(ohm)}
+    if relay.trips(OVERREACH * line, zones=[1]):
         tripping.add("line end, in zone 2's time")
     if relay.timed_a < row["end_fault_a"]:
         tripping.add("line end, by overcurrent")
@@ -83,17 +124,16 @@ def faults_that_trip(relay, row):
     return tripping
 
 
-def reaches_along(relay, angle_deg):
-    return [abs(tip) * math.cos(cmath.phase(tip) - math.radians(angle_deg)) for tip in relay.zones]
-
-
 def table_relay(path, chance, reaches_ohm, row):
-    area = [load_area(chance.randrange(60, 150), chance.choice([25, 30, 40]))] if chance.random() < 0.5 else []
-    shape = {"angle_deg": chance.choice([70, 75, 80]), "max_angle_deg": chance.choice([80, 90])}
-    zones = [
-        zone(round(ohm, 1), f"Z{number}", zone=number, delay_s=delay_s, supervised_by="LE" if area else "", **shape)
-        for number, (ohm, delay_s) in enumerate(zip(reaches_ohm, DELAYS_S, strict=True), 1)
-    ]
+    area = [load_area(chance.randrange(60, 150), chance.choice([25, 30, 40, 85]))] if chance.random() < 0.5 else []
+    angles = {"angle_deg": chance.choice([70, 75, 80]), "max_angle_deg": chance.choice([80, 90])}
+    is_quadrilateral = chance.random() < 0.4
+    zones = []
+    for number, (ohm, delay_s) in enumerate(zip(reaches_ohm, DELAYS_S, strict=True), 1):
+        cells = {"zone": number, "delay_s": delay_s, "supervised_by": "LE" if area and chance.random() < 0.8 else ""}
+        if is_quadrilateral:
+            cells |= {"shape": "quadrilateral", "right_ohm": round(ohm * chance.uniform(0.3, 0.7), 1), "left_ohm": 10}
+        zones.append(zone(round(ohm, 1), f"Z{number}", **angles, **cells))
     timed = stage(round(row["rating_a"] * chance.uniform(1.2, 2.5)), "51", delay_s=2)
     closing = stage(
         round(row["rating_a"] * chance.uniform(1.2, 2.5)), "SOTF", function="switch-on-to-fault", delay_s=""
@@ -104,7 +144,9 @@ def table_relay(path, chance, reaches_ohm, row):
 
 def sel_relay(path, chance, reaches_ohm, row):
     edits = {f"Z{number}MP": f"{ohm / OHMS:.2f}" for number, ohm in enumerate(reaches_ohm, 1)}
-    edits |= {"DIR3": "F", "TR": "Z1P OR Z2PT OR Z3PT", "TRSOTF": "Z2P", "Z2PD": "24.000", "Z3PD": "60.000"}
+    edits |= {"DIR3": "F", "TR": "Z1P OR Z2PT OR Z3PT OR 51S1T", "Z2PD": "24.000", "Z3PD": "60.000"}
+    edits |= {name: f"{row['rating_a'] * chance.uniform(1.3, 2.5) / AMPS:.2f}" for name in ("50P1P", "51S1P")}
+    edits |= {"E51S": "1", "51S1O": "IMAXL", "TRSOTF": "Z2P OR 50P1"}
     write_relay(path, "421-4", edits | {"ELOAD": chance.choice("NNY"), "ZLF": f"{chance.uniform(10, 25):.2f}"})
     return path
 
@@ -143,10 +185,11 @@ def fixed_fleet(folder, seed, *flags):
 
 def assert_in_order(row, old, new):
     angle_deg = math.degrees(math.atan2(row["line_x_ohm"], row["line_r_ohm"]))
-    old_ohm, new_ohm = reaches_along(old, angle_deg), reaches_along(new, angle_deg)
-    for faster, slower in permutations(range(3), 2):
-        if faster < slower and old_ohm[faster] <= old_ohm[slower]:
-            assert new_ohm[faster] <= new_ohm[slower] * (1 + 1e-6), (row, new)
+    for faster, slower in combinations(range(3), 2):
+        if old.zones[faster].reach_ohm(angle_deg) <= old.zones[slower].reach_ohm(angle_deg):
+            assert new.zones[faster].reach_ohm(angle_deg) <= new.zones[slower].reach_ohm(angle_deg) * ROUNDING, row
+        if old.reach_ohm(faster, angle_deg) <= old.reach_ohm(slower, angle_deg):
+            assert new.reach_ohm(faster, angle_deg) <= new.reach_ohm(slower, angle_deg) * ROUNDING, row
 
 
 FLEETS = int(os.environ.get("RELAYLINT_HARM_FLEETS", "2"))

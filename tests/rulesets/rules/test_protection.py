@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from support import ge_ur, sel
+from support import abb, ge_ur, sel
 from support.cli import check, run
 from support.project import cos, finding, inverse, judged, lay_out, load_area, sin, stage, write_table, zone
 
@@ -169,3 +169,15 @@ def test_a_ge_relays_first_delay_is_its_swing_timer(tmp_path):
     system = {"line_x_ohm": 78, "source_x_ohm": 12, "remote_source_x_ohm": 10, "max_slip_hz": 2}
     write_table(tmp_path / "facilities.csv", [{"file": "relay.urs", "kv": 230, "rating_a": 500} | system])
     assert f"up to {15.81 / 360 / 0.05:.3f} Hz" in finding(check(tmp_path), "swing-timer")["message"]
+
+
+def test_an_abb_relays_tp1_is_its_swing_timer(tmp_path):
+    """The outer blinder lies RLdOutFw × (1 − kLdRFw) = 16.5 ohm beyond the inner one."""
+    ohms = {"X1InFw": 100, "X1InRv": 100, "R1FInFw": 51, "R1FInRv": 51, "RLdOutFw": 82.5, "RLdOutRv": 82.5}
+    settings = {name: f"{ohm} Ohm/p" for name, ohm in ohms.items()} | {"R1LIn": "0.1 Ohm/p", "ArgLd": "45 Deg"}
+    settings |= {"kLdRFw": 0.8, "kLdRRv": 0.8, "OperationLdCh": "Off", "tP1": "0.045 s"}
+    abb.write(tmp_path, abb.xrio(abb.function("ZMRPSB:1", settings), abb.mho("10 Ohm/p")))
+    system = {"line_x_ohm": 78, "source_x_ohm": 12, "remote_source_x_ohm": 10, "max_slip_hz": 2}
+    write_table(tmp_path / "facilities.csv", [{"file": "relay.xrio", "kv": 230, "rating_a": 500} | system])
+    travel_deg = 2 * math.degrees(math.atan(100 / (2 * 51)) - math.atan(100 / (2 * 67.5)))
+    assert f"up to {travel_deg / 360 / 0.045:.3f} Hz" in finding(check(tmp_path), "swing-timer")["message"]
