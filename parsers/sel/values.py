@@ -37,30 +37,45 @@ class _Reusable(NamedTuple):
     texts: dict[str, str | None]
 
 
+class _ScannedClasses(dict[str, SettingsClass | None]):
+    """A relay's settings classes by key, each scanned on first use. One that the export lacks gives None."""
+
+    def __init__(self, settings: SettingsSet) -> None:
+        self._settings = settings
+
+    def __missing__(self, key: str) -> SettingsClass | None:
+        section = None
+        if key in self._settings.classes:
+            section = self._settings.section(key)
+        elif key in self._settings.side_classes:
+            section = self._settings.side_classes[key]()
+        self[key] = section
+        return section
+
+
 class SelExport:
-    """A relay's settings classes, and the results that all builds of its groups share."""
+    """A relay's settings classes, and the results that all builds of its groups share.
+
+    Nothing that it holds may refer back to it. A relay's files are then freed at once, without the garbage collector.
+    """
 
     def __init__(self, settings: SettingsSet) -> None:
         self.settings = settings
         self.reads_active_group = False
         """Some logic that was built asks which group is active, so groups of the same text may behave differently."""
-        self.group_texts: dict[int, _ExportedTexts] = {}
+        self._group_texts: dict[int, _ExportedTexts] = {}
         self.reusable: dict[object, _Reusable] = {}
-        self._sections: dict[str, SettingsClass | None] = {}
+        self._sections = _ScannedClasses(settings)
         self._derived: dict[object, object] = {}
 
     def section(self, key: str) -> SettingsClass | None:
         """A settings class such as `S1` or `G`, or None if the export lacks it. It is scanned on first use."""
-        if key not in self._sections:
-            self._sections[key] = self._scan(key)
         return self._sections[key]
 
-    def _scan(self, key: str) -> SettingsClass | None:
-        if key in self.settings.classes:
-            return self.settings.section(key)
-        if key in self.settings.side_classes:
-            return self.settings.side_classes[key]()
-        return None
+    def texts_of_group(self, own: SettingsClass, number: int) -> "_ExportedTexts":
+        if number not in self._group_texts:
+            self._group_texts[number] = _ExportedTexts(self._sections, own, number)
+        return self._group_texts[number]
 
     def derived(self, key: object, derive: Callable[[], Derived]) -> Derived:
         """A result that no override can change, which is therefore worked out only once."""
@@ -72,11 +87,11 @@ class SelExport:
 class _ExportedTexts(dict[str, str | None]):
     """One group's texts in upper case, each looked up on first use. A setting that the export lacks gives None."""
 
-    def __init__(self, export: SelExport, own: SettingsClass, number: int) -> None:
-        self._export = export
+    def __init__(self, classes: _ScannedClasses, own: SettingsClass, number: int) -> None:
+        self._classes = classes
         self._own = own
         keys = (f"S{number}", f"L{number}", "G", "O")
-        self._sections = list(filter(None, map(export.section, keys)))
+        self._sections = [section for key in keys if (section := classes[key])]
         self._holders: dict[str, SettingsClass] = {}
         self._settings: dict[str, Setting] = {}
 
@@ -97,7 +112,7 @@ class _ExportedTexts(dict[str, str | None]):
                 return section
         if name[:3] not in _SIDE_CLASSES:
             return None
-        side = self._export.section(_SIDE_CLASSES[name[:3]])
+        side = self._classes[_SIDE_CLASSES[name[:3]]]
         return side if side and name in side.names else None
 
     def setting(self, name: str) -> Setting:
@@ -143,9 +158,7 @@ class SelValues:
         """The enables and choices that a report has to quote, in the order of reading."""
         self.doubts: list[Doubt] = []
         """Problems that make the group undetermined even if no trip depends on them."""
-        if number not in export.group_texts:
-            export.group_texts[number] = _ExportedTexts(export, own, number)
-        self._exported = export.group_texts[number]
+        self._exported = export.texts_of_group(own, number)
         self._texts = _OverriddenTexts(self._exported, overrides) if overrides else self._exported
 
     def active_group(self) -> int:

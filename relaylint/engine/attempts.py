@@ -8,6 +8,7 @@ In the first two, feedback that never settles is taken in whichever state is wor
 """
 
 import math
+from contextlib import closing
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -45,16 +46,17 @@ def best_result(plan: EvaluationPlan, inputs: RunInputs) -> RunResult:
 def _best_result(plan: EvaluationPlan, inputs: RunInputs, steps: int, most_free_bits: int) -> RunResult:
     toggling: set[int] = set()
     for untied in _free_bits_to_untie(plan, most_free_bits):
-        space = StateSpace(steps)
-        while space.steps_left >= 0:
-            try:
-                return _result(plan, inputs, space, untied | toggling)
-            except NeverSettles as error:
-                toggling.add(error.number)
-            except TooTangled:
-                break
+        with closing(StateSpace(steps)) as space:
+            while space.steps_left >= 0:
+                try:
+                    return _result(plan, inputs, space, untied | toggling)
+                except NeverSettles as error:
+                    toggling.add(error.number)
+                except TooTangled:
+                    break
     everything = frozenset([UNTIMED, *range(len(plan.network.gates))])
-    return _result(plan, inputs, StateSpace(math.inf), everything)
+    with closing(StateSpace(math.inf)) as space:
+        return _result(plan, inputs, space, everything)
 
 
 def _free_bits_to_untie(plan: EvaluationPlan, most_free_bits: int) -> list[frozenset[int]]:

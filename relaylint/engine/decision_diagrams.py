@@ -60,6 +60,14 @@ class StateSpace:
         self._joined: dict[tuple[Mask, Mask, bool], Mask] = {}
         self._mapped: dict[tuple[Split, MaskChange], tuple[Mask, int]] = {}
 
+    def close(self) -> None:
+        """Ends the calculation. Its diagrams can still be read, but no longer combined.
+
+        The tables hold every diagram that was made on the way, and each refers back to this space. Left as they are,
+        they would stay in memory with any result that is kept, and after that until the garbage collector came.
+        """
+        del self._splits, self._joined, self._mapped
+
     def spend(self, steps: int) -> None:
         self.steps_left -= steps
         if self.steps_left < 0:

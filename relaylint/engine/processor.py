@@ -317,7 +317,8 @@ class Processor:
 class Witness(NamedTuple):
     """One case and one state of the free bits in which a trip happens, for following the logic back from it."""
 
-    processor: Processor
+    readings: Mapping[int, Sequence[Reading]]
+    """Those of the whole run, by gate."""
     root: int
     """The gate of the equation that trips."""
     source: int
@@ -330,7 +331,7 @@ class Witness(NamedTuple):
         """The last scan in which the trip's source gave a gate the wanted state. None if it never did."""
         if network.gates[number].op is Op.NOT:
             number, wanted = network.gates[number].inputs[0], not wanted
-        for reading in reversed(self.processor.readings.get(number, ())):
+        for reading in reversed(self.readings.get(number, ())):
             if reading.scan > up_to_scan:
                 continue
             if self._is_among(reading.why_true if wanted else reading.why_false):

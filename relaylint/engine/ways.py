@@ -218,7 +218,7 @@ def _way(run: LogicRun, index: int, onset: _Onset, history: History, row: int, e
         timers=tuple(sorted(onset.cause.timers)),
         joined_to=frozenset([run.plan.network.gates[number].data.key for number in onset.cause.joined_to]),
         arming=_arming(run, equation, onset.cases, case, state),
-        witness=Witness(run.processor, equation.gate, onset.cause.source, case, state, onset.scan),
+        witness=Witness(run.processor.readings, equation.gate, onset.cause.source, case, state, onset.scan),
     )
 
 
