@@ -19,6 +19,9 @@ from .judged import JudgedGroup
 Span = tuple[float, float]
 """From and to, as fractions of the line."""
 
+# A blocking scheme waits a few cycles for its signal, which is less than any step timer.
+_LEAST_STEP_DELAY_S = 0.1
+
 
 class RowFault(NamedTuple):
     """A fault whose current the row gives, or lets us estimate."""
@@ -94,7 +97,7 @@ class LineFaults:
         """The farthest fault, up to the line's end, for which a zone trips. It is 1 if the fault at the end trips."""
         farthest = 0.0
         for trip in self.trips():
-            if trip.path.kind is PathKind.PILOT and not with_pilot:
+            if not with_pilot and _may_need_pilot_signal(trip):
                 continue
             for near, far in self._spans(trip.currents, self._test_volts(trip)):
                 if near <= 1:
@@ -136,6 +139,13 @@ class LineFaults:
 
     def _measure(self, query: RegionQuery) -> Solution:
         return query.under_load(self._in_ohms(query.region))
+
+
+def _may_need_pilot_signal(trip: Trip) -> bool:
+    """A scheme may be written out in logic, as in `Z3P AND RMB1A`. So a fast trip that a bit arms is taken for one."""
+    if trip.path.kind is PathKind.PILOT:
+        return True
+    return bool(trip.arming) and not trip.curves and trip.delay_s < _LEAST_STEP_DELAY_S
 
 
 def first_gap(spans: Sequence[Span], up_to: float) -> Span | None:

@@ -110,6 +110,16 @@ def test_the_backup_zone_reaches_120_per_cent_of_the_backup_impedance(tmp_path, 
 
 
 @pytest.mark.parametrize(
+    ("term", "is_short"), [("Z3PT", False), ("Z3PT AND NOT IN105", False), ("Z3P AND RMB1A", True)]
+)
+def test_a_pilot_scheme_in_the_trip_equation_is_no_backup(tmp_path, term, is_short):
+    """The fault is at 1.2 × 60 = 72 ohm, between zone 2 at 50 ohm and zone 3 at 100 ohm."""
+    row = LINE | {"backup_r_ohm": 60 * cos(80), "backup_x_ohm": 60 * sin(80)}
+    relay = sel.judged(tmp_path, "421-4", f"DIR3=F; Z3MP=20.00; TR=Z1P OR Z2PT OR {term}", row)
+    assert bool(named(relay, "backup-reach")) is is_short
+
+
+@pytest.mark.parametrize(
     ("elements", "fault_r_ohm", "missed"),
     [
         ([ZONE_2], 50 * cos(80) - 0.01, ""),
