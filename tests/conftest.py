@@ -1,4 +1,5 @@
 import gc
+import signal
 
 import pytest
 
@@ -15,3 +16,8 @@ def pytest_collection_finish():
     """As the command does: at its default pace the collector would sweep every collected test again and again."""
     gc.freeze()
     gc.set_threshold(100_000, 20, 100)
+
+
+def pytest_configure():
+    """A shell starts its background jobs with Ctrl-C ignored, which the processes that tests interrupt would inherit."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
