@@ -33,7 +33,8 @@ def loose_operands(logic: Logic, known_trips: Sequence[Expr], all_outputs: Seque
     """The operands through which the enabled elements would have to leave the relay.
 
     If no zone reaches a known trip, whatever carries a zone probably trips. In a relay without zones, the same holds
-    for overcurrent. So does a virtual output that lights the TRIP LED.
+    for overcurrent. So does a virtual output that lights the TRIP LED. A stage that is wired nowhere can still be
+    published by its own operand.
     """
     zones = [key for key in logic.models if key.startswith(_ZONE)]
     stages = [key for key in logic.models if key.startswith(_STAGES)]
@@ -46,14 +47,18 @@ def loose_operands(logic: Logic, known_trips: Sequence[Expr], all_outputs: Seque
     export = logic.settings.export
     passed_on = export.derived("operands passed on", lambda: operands_in_settings(export, without=_SHOWING))
     dead_ends = [name for name in carriers if name not in passed_on]
+    wired = _elements_behind(logic, all_outputs).union(*carried.values())
+    unwired_stages = [f"{key} OP" for key in stages if key in not_tripping and key not in wired]
     if tripping.isdisjoint(zones or stages):
         in_use = _elements_behind(logic, blocking_elements(logic)) | zones_tripping_by(logic, all_outputs)
         unused_zones = [key for key in zones if key in not_tripping and key not in in_use]
         likely = list(dict.fromkeys([*_zone_carriers(unused_zones, carried), *dead_ends]))
+        if not zones:
+            likely += unwired_stages
     else:
         lighting = [operand_of(setting).name for setting in logic.operands_matching(_TRIP_LED)]
         likely = [name for name in carriers if name in lighting]
-    return LooseOperands(likely, [name for name in dead_ends if name not in likely])
+    return LooseOperands(likely, [name for name in (*dead_ends, *unwired_stages) if name not in likely])
 
 
 def zones_tripping_by(logic: Logic, outputs: Sequence[Expr]) -> set[str]:

@@ -6,7 +6,7 @@ the failure timer runs out.
 
 from collections.abc import Callable, Iterator
 
-from relaylint.model.logic import Edge, Expr, Not, Or, Pickup, Ref, Signal, Timer, Unknown, operands
+from relaylint.model.logic import During, Edge, Expr, FreeBit, Not, Or, Pickup, Ref, Signal, Timer, Unknown, operands
 from relaylint.model.relay import PathKind, TripPath
 
 from ..kit.values import as_number
@@ -39,7 +39,7 @@ def failure_paths(builder: SelGroupBuilder, resolve: Callable[[], object]) -> It
                 continue
             initiation = builder.equation(name)
             resolve()
-            terms = [term for term in initiating_terms(initiation.expr) if _reads_protection(builder, term)]
+            terms = [term for term in initiating_terms(initiation.expr) if _load_may_initiate(builder, term)]
             if terms:
                 yield TripPath(name, PathKind.TRIP, _trip(builder, table, any_of(*terms)), initiation.setting)
 
@@ -53,20 +53,41 @@ def _may_follow_load(builder: SelGroupBuilder, name: str) -> bool:
     return not all(isinstance(meaning, Signal) for meaning in meanings)
 
 
-def _reads_protection(builder: SelGroupBuilder, term: Expr) -> bool:
-    """Whether a term reads an element or something unknown. A current detector only supervises an initiation."""
+def _load_may_initiate(builder: SelGroupBuilder, term: Expr) -> bool:
+    """Whether a term reads an element or something unknown.
+
+    A current detector counts only where it initiates by itself. In `IN104 AND 50FA1` it only supervises an input.
+    """
     detectors = {stage.pickup for stage in builder.family.overcurrent.detectors}
+    reads_detector = False
     seen = set()
     stack = [term]
     while stack:
         expr = stack.pop()
         if isinstance(expr, Unknown) or (isinstance(expr, Pickup) and expr.element not in detectors):
             return True
+        reads_detector = reads_detector or isinstance(expr, Pickup)
         if isinstance(expr, Ref) and expr.name not in seen:
             seen.add(expr.name)
             stack.append(builder.signals[expr.name].expr)
         stack += operands(expr)
-    return False
+    return reads_detector and not _needs_another_cause(builder, term, {})
+
+
+def _needs_another_cause(builder: SelGroupBuilder, expr: Expr, known: dict[str, bool]) -> bool:
+    """Whether every way in which an expression can become true reads a free bit or a trip bit.
+
+    `known` keeps the answer for each name that has been followed.
+    """
+    if isinstance(expr, Ref):
+        if expr.name not in known:
+            known[expr.name] = True  # A seal-in cannot start itself.
+            known[expr.name] = _needs_another_cause(builder, builder.signals[expr.name].expr, known)
+        return known[expr.name]
+    answers = [_needs_another_cause(builder, operand, known) for operand in operands(expr)]
+    if isinstance(expr, Or):
+        return all(answers)
+    return isinstance(expr, FreeBit | During) or any(answers)
 
 
 def _trip(builder: SelGroupBuilder, table: BreakerFailure, initiated: Expr) -> Expr:

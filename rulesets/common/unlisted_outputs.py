@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from relaylint.engine.reasons import is_read_by
 from relaylint.engine.wiring import reached
-from relaylint.model.logic import Unknown
+from relaylint.model.logic import Timer, Unknown
 from relaylint.model.questions import YES, Question, output_question
 from relaylint.model.relay import Element, ElementKind, Group, PathKind, TripPath
 
@@ -27,7 +27,18 @@ def sign_of_tripping(judged: StandardGroup, output: TripPath, element: Element) 
         return CLOSED_BY_TRIP_BIT
     if element.kind is ElementKind.DISTANCE and not _trips_by_some_zone(judged):
         return "it carries a zone, and no zone reaches a trip equation"
+    if _is_only_way_to_trip(judged, output):
+        return "it carries a time-overcurrent element, and no phase element reaches a trip equation"
     return ""
+
+
+def _is_only_way_to_trip(judged: StandardGroup, output: TripPath) -> bool:
+    """An instantaneous stage does not count, since a breaker's control relay gives out its current detectors."""
+    group = judged.group
+    carried = reached(group, [output.expr], into_elements=False)
+    if not any(isinstance(expr, Timer) and expr.curve for expr in carried):
+        return False
+    return not any(is_read_by(group, judged.trip_paths, element) for element in group.elements.values())
 
 
 def _trips_by_some_zone(judged: StandardGroup) -> bool:

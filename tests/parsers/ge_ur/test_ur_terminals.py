@@ -193,6 +193,17 @@ def test_a_loose_zone_beside_a_wired_one(tmp_path, led, rule):
     assert rules(tmp_path) == [rule]
 
 
+@pytest.mark.parametrize(
+    ("wired", "verdict"),
+    [(contact(1, GROUND), "undetermined"), (enable(ZONE, 1) | contact(1, op("PH DIST Z1 OP")), "pass")],
+)
+def test_a_stage_that_is_wired_nowhere_may_be_published(tmp_path, wired, verdict):
+    lay_out(tmp_path, enable(IOC, 1, PICKUP="0.500 pu"), wired)
+    assert outcome(tmp_path)[0] == verdict
+    answer(tmp_path, asked(tmp_path, "output", "PHASE IOC1 OP"), "yes")
+    assert outcome(tmp_path)[0] == "fail"
+
+
 def test_an_output_that_does_not_trip_is_a_warning(tmp_path):
     lay_out(tmp_path, zone(), enable(ZONE, 1), contact(1, op("PH DIST Z1 OP")), contact(2, Z2), other_outputs="2")
     assert (outcome(tmp_path), rules(tmp_path)) == (("pass", mho_a(10, 85)), ["output-on-load"])
