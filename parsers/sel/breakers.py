@@ -48,7 +48,8 @@ def _main_windings(builder: SelGroupBuilder, used: list[Breaker]) -> tuple[tuple
         return tuple((breaker.name,) for breaker in used)
     by_kv: dict[float, list[str]] = {}
     for breaker in used:
-        kv = as_number(builder.values.text_or_empty(builder.family.inputs.currents[breaker.input_name].kv))
+        setting = builder.family.inputs.currents[breaker.input_name].kv
+        kv = builder.adjustments.winding_kv(breaker.input_name) or as_number(builder.values.text_or_empty(setting))
         if kv is None:
             return (_names(used),)
         by_kv.setdefault(kv, []).append(breaker.name)

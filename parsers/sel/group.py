@@ -91,7 +91,15 @@ def _read_group(builder: SelGroupBuilder) -> Group:
         service=in_service,
         cycle_s=service.cycle_s(builder),
         bit_name=bit_name,
+        series_capacitor=_series_capacitor(builder.values),
     )
+
+
+def _series_capacitor(values: SelValues) -> Setting | None:
+    """The logic is also enabled beside another line's capacitor, but then XC is OFF."""
+    if values.text_or_empty("ESERCMP") == "Y" and values.text_or_empty("XC") not in ("", "OFF"):
+        return values.setting("XC")
+    return None
 
 
 def _retuned(builder: SelGroupBuilder, group: Group, overrides: Mapping[str, str], changed: set[str]) -> Group | None:

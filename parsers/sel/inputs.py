@@ -5,8 +5,9 @@ from typing import NamedTuple
 from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.power import ROOT3
 from relaylint.model.questions import value_question
-from relaylint.model.relay import Ratio, Winding
+from relaylint.model.relay import Adjustments, Ratio, Winding, winding_kv_column
 from relaylint.model.settings import Cause, Doubt, Parameter, Role, Unusable
+from relaylint.model.winding_voltages import winding_kv_question
 
 from ..kit.ratios import CT, PT, taken_from_table
 from .breakers import breaker_of
@@ -18,6 +19,8 @@ from .values import SelValues
 
 _MAX_RATIO = 50_000
 _FACTORY_KV = 275.0
+_SAME_SIDE = 0.1
+"""The share by which a winding's rated voltage may differ from the nominal voltage of its side."""
 _SCHEMES = ("N", "Y", "1", "2", "3", "4")
 _RATIO_OF_SOURCE = {"IW": "CTRW", "IX": "CTRX", "COMB": "CTRW"}
 _BREAKER_SOURCES = {
@@ -93,7 +96,7 @@ def _input_current(builder: SelGroupBuilder, input_name: str) -> MeasuredCurrent
     else:
         winding, ratio = "", _ratio(builder, table.ratio, CT, builder.adjustments.ct_ratio)
     in_delta = _is_delta(builder, table.connection)
-    kv = _winding_kv(builder, table.kv) if table.kv else None
+    kv = _winding_kv(builder, winding, table.kv) if table.kv else None
     builder.windings[winding] = Winding(winding, ratio.stated, kv=kv)
     if in_delta:
         return MeasuredCurrent(winding, ratio.value / ROOT3, (_DELTA,))
@@ -120,19 +123,30 @@ def _kv_of(builder: SelGroupBuilder, measured: MeasuredCurrent) -> float:
     return kv.value if kv else 0.0
 
 
-def _winding_kv(builder: SelGroupBuilder, name: str) -> Parameter:
+def _winding_kv(builder: SelGroupBuilder, winding: str, name: str) -> Parameter:
     """A winding's voltage. While MVA is OFF the relay hides that setting, so it may still hold the factory's value."""
     values = builder.values
+    if stated_kv := builder.adjustments.winding_kv(winding):
+        return Parameter(values.setting(name), stated_kv, "kV", Role.OTHER)
     kv = values.amount(name, 0.1, 1000) if values.has(name) else None
-    is_confirmed = builder.adjustments.kv == kv or name in values.overrides
-    looks_unset = kv is None or (kv == _FACTORY_KV and not is_confirmed)
-    if looks_unset and values.get("MVA") == "OFF":
-        message = f"{name} does not give the winding's voltage, because MVA is OFF"
-        remedy = f"Set MVA and {name} in the relay's settings and export them again, or give it with --set {name}=KV."
-        raise Unusable(Doubt(Cause.MISSING_SETTING, message, remedy, values.setting(name)))
+    if values.get("MVA") == "OFF" and name not in values.overrides and _looks_unset(kv, builder.adjustments):
+        message = f"{name} does not give the voltage of winding {winding}, because MVA is OFF"
+        remedy = f"Give that voltage as `{winding_kv_column(winding)}` in the relay's row of the table."
+        question = winding_kv_question(winding)
+        raise Unusable(Doubt(Cause.MISSING_SETTING, message, remedy, values.setting(name), (question,)))
     if kv is None:
         raise values.missing(name)
     return Parameter(values.setting(name), kv, "kV", Role.OTHER)
+
+
+def _looks_unset(kv: float | None, table: Adjustments) -> bool:
+    """Whether a hidden voltage setting is absent, the 487E's factory value, or at neither of the table's two sides."""
+    if kv is None:
+        return True
+    if kv == _FACTORY_KV:
+        return table.kv != kv
+    gives_both_sides = len(set(table.side_kvs)) > 1
+    return gives_both_sides and all(abs(kv / side_kv - 1) > _SAME_SIDE for side_kv in table.side_kvs)
 
 
 def _scheme(builder: SelGroupBuilder) -> str:

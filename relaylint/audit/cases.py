@@ -107,6 +107,7 @@ def _adjustments(name: RelayName, facility: Facility, part: str, context: AuditC
         empty_kv_columns=tuple(column for column in facility.side_kv_columns if not getattr(facility, column)),
         side_kvs=tuple(filter(None, (facility.kv, facility.low_kv, facility.side_kv))),
         is_side_stated=is_given(facility.cells.get(facility.place_of("side").header, "")),
+        winding_kvs=facility.winding_kvs,
         part=part,
         described=context.detail,
         trip_outputs=_as_written(facility, "trip_outputs", facility.trip_outputs),

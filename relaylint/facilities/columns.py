@@ -169,7 +169,7 @@ class KnownColumns:
         joined = squashed(header)
         if joined in self._by_squashed:
             return self._by_squashed[joined]
-        if winding := re.fullmatch(r"winding(.+?)(mva|leftout)", joined):
+        if winding := re.fullmatch(r"winding(.+?)(mva|kv|leftout)", joined):
             return f"winding_{winding[1]}_{winding[2].replace('leftout', 'left_out')}"
         if "rating" in joined:
             return _usual_rating_column(joined) or _custom_rating_column(words(header))
@@ -183,6 +183,8 @@ class KnownColumns:
             return None
         if name.endswith("_left_out"):
             return Column(read_text, "Why the winding carries no through-load.", None)
+        if name.startswith("winding_") and name.endswith("_kv"):
+            return number(_KV, "The winding's nominal voltage, if the relay's setting is hidden or wrong.")
         if name.startswith("winding_"):
             return number(_STAGES.top, "The winding's own top rating.")
         return COMMON["rating_mva" if name.endswith("_mva") else "rating_a"]

@@ -319,6 +319,11 @@ class Facility(RowOrigin, RelayColumns, CircuitColumns, LineColumns, Transformer
         return self._by_winding("_mva")
 
     @property
+    def winding_kvs(self) -> dict[str, float]:
+        """The voltages that the row gives for the relay's windings, by column."""
+        return self._columns_named("winding_", "_kv")
+
+    @property
     def windings_left_out(self) -> dict[str, str]:
         """Why a winding carries no through-load, by its name in upper case."""
         return self._by_winding("_left_out")

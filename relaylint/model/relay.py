@@ -131,6 +131,11 @@ class Winding(NamedTuple):
     """PT ratio × nominal secondary volts, line to line."""
 
 
+def winding_kv_column(winding: str) -> str:
+    """The column of the facilities table that gives a winding's voltage: `winding_src1_kv` for `SRC 1`."""
+    return f"winding_{''.join(filter(str.isalnum, winding)).lower()}_kv"
+
+
 class SwingBlocking(NamedTuple):
     """An impedance-based swing-blocking scheme. Its zones are elements, named here by key."""
 
@@ -240,6 +245,8 @@ class Group(NamedTuple):
     """Gives the name of a pilot or acceleration scheme that is on, if the export does not show which zones it uses."""
     comparators: tuple[Setting, ...] = ()
     """The thresholds of comparators that are in use, and whose inputs the export does not show."""
+    series_capacitor: Setting | None = None
+    """The setting that shows a series capacitor in front of the relay, if any does."""
     whole_logic: Callable[[], WholeLogic] | None = None
     """Reads the rest of the logic, in a format whose `paths` and `signals` leave some out."""
 
@@ -277,6 +284,11 @@ class Adjustments(NamedTuple):
     """Every voltage that the table gives for the circuit, such as both sides of a transformer."""
     is_side_stated: bool = False
     """Whether the table's `side` is filled in."""
+    winding_kvs: Mapping[str, float] = MappingProxyType({})
+    """The table's `winding_N_kv` cells, by column. Each replaces the relay's own setting."""
+
+    def winding_kv(self, winding: str) -> float | None:
+        return self.winding_kvs.get(winding_kv_column(winding)) if self.winding_kvs else None
 
     def override(self, name: str, scope: str = "") -> str | None:
         """The text that replaces a setting's own, if any."""

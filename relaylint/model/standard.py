@@ -11,6 +11,7 @@ from .facility import Facility
 from .relay import Adjustments, Group, Relay
 from .results import Advice, Assessment, Audit, Finding
 from .ruleset import Ruleset, Severity
+from .winding_voltages import with_stated_voltages
 
 Cell = str | float | date | None
 NewValues = Mapping[int, Mapping[str, str]]
@@ -171,11 +172,11 @@ class Case(NamedTuple):
         overrides = {**self.adjustments.overrides, **self.changed.get(number, {}), **texts}
         adjustments = self.adjustments._replace(overrides=overrides, described=described, focus=focus)
         if self.recent is None or focus:
-            return self.relay.build(number, adjustments)
+            return with_stated_voltages(self.relay.build(number, adjustments), adjustments)
         key = (number, frozenset(overrides.items()), frozenset(adjustments.fixed_bits.items()), described)
         group: Group | None = self.recent.find(key)
         if group is None:
-            group = self.relay.build(number, adjustments)
+            group = with_stated_voltages(self.relay.build(number, adjustments), adjustments)
             self.recent.keep(key, group)
         return group
 

@@ -37,12 +37,12 @@ def main_setting(element: Element) -> Setting | None:
 def circuit_name(judged: JudgedGroup, limit: Limit, element: Element) -> str:
     row = judged.facility
     if row.transformer and element.winding in judged.winding_kv:
-        return f"the {limit.kv:g} kV winding of {row.circuit or 'the transformer'}"
+        return f"the {limit.kv:.4g} kV winding of {row.circuit or 'the transformer'}"
     if not row.circuit:
         return "the transformer" if row.transformer else "the circuit"
     if "kv" in row.circuit.lower():
         return row.circuit
-    return f"{row.circuit} {limit.kv:g} kV"
+    return f"{row.circuit} {limit.kv:.4g} kV"
 
 
 def on_load(judged: JudgedGroup, element: Element, limit: Limit, verb: str) -> str:

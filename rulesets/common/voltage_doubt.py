@@ -1,19 +1,21 @@
-"""Leaves a relay undetermined where its PT and the table's voltage disagree so that the verdict cannot be trusted."""
+"""Leaves a relay undetermined where it is set for another voltage than the table's, and the verdict depends on that."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from relaylint.model.facility import Facility
 from relaylint.model.questions import CIRCUIT_MARK, RELAY_MARK, Choice, Question, value_question
-from relaylint.model.relay import Element, ElementKind, Group, Winding
+from relaylint.model.relay import Element, ElementKind, Group, Winding, winding_kv_column
 from relaylint.model.results import Assessment, Finding
 from relaylint.model.ruleset import Scope
 from relaylint.model.settings import Cause, Setting
 from relaylint.model.standard import Case
+from relaylint.model.winding_voltages import at_voltages, winding_kv_question
 from relaylint.model.words import figure
 
 from .rules.ratio_mismatch import is_same_ratio
 from .rules.voltage_mismatch import NAME, SEVERITY
+from .winding_sides import likelier_voltages
 
 _LOWEST_POSSIBLE_V, _HIGHEST_POSSIBLE_V = 50, 250
 _USUAL_SECONDARY_V = 115
@@ -43,6 +45,8 @@ def with_voltage_doubt(case: Case, assess: Assess) -> Assessment:
         if message := _why_in_doubt(mismatch, result, trial, case.facility.side_kv or 0.0):
             return _in_doubt(result, mismatch, _doubt_finding(mismatch, message, groups, case.facility))
     if case.facility.transformer and not result.applies:
+        return _with_scope_doubt(case, result, assess)
+    if case.facility.transformer and not case.facility.in_plant and not _fails(result):
         return _with_winding_doubt(case, result, assess)
     return result
 
@@ -115,6 +119,46 @@ def _in_doubt(result: Assessment, mismatch: _Mismatch, doubt: Finding) -> Assess
 
 
 def _with_winding_doubt(case: Case, result: Assessment, assess: Assess) -> Assessment:
+    """A winding that is set for too high a voltage seems to carry too few amperes, so it is tried at the table's."""
+    likelier = {number: likelier_voltages(group, case.facility) for number, group in case.groups.items()}
+    if not any(likelier.values()):
+        return result
+    groups = {number: at_voltages(group, likelier[number]) for number, group in case.groups.items()}
+    trial = assess(case.as_trial()._replace(groups=groups, recent=None))
+    if not (_fails(trial) or _count_doubts(trial) > _count_doubts(result)):
+        return result
+    numbers_by_doubt: dict[tuple[str, float], list[int]] = {}
+    for number, kv_by_winding in likelier.items():
+        for name, kv in kv_by_winding.items():
+            numbers_by_doubt.setdefault((name, kv), []).append(number)
+    doubts = [_winding_finding(case, name, kv, numbers) for (name, kv), numbers in numbers_by_doubt.items()]
+    others = [finding for finding in result.findings if finding.rule != NAME]
+    return result._replace(findings=(*doubts, *others), may_trip_lower=True)
+
+
+def _count_doubts(assessment: Assessment) -> int:
+    return sum(finding.undetermined for finding in assessment.findings)
+
+
+def _winding_finding(case: Case, name: str, table_kv: float, groups: Sequence[int]) -> Finding:
+    row, own_kv = case.facility, case.groups[groups[0]].windings[name].kv
+    assert own_kv
+    side_column = "kv" if table_kv == row.kv else "low_kv"
+    return Finding(
+        NAME,
+        SEVERITY,
+        f"winding {name} is set for {own_kv.primary:g} kV; at the table's {table_kv:g} kV the relay does not pass",
+        path=own_kv.setting.path,
+        line=own_kv.setting.line,
+        groups=tuple(groups),
+        setting=own_kv.setting,
+        advice=(f"give the winding's true voltage in `{winding_kv_column(name)}`, or correct `{side_column}`",),
+        undetermined=True,
+        questions=(winding_kv_question(name, table_kv)._replace(if_confirmed=value_question(side_column)),),
+    )
+
+
+def _with_scope_doubt(case: Case, result: Assessment, assess: Assess) -> Assessment:
     """A transformer that is out of scope by the table's voltages is tried at the two highest of its windings."""
     warning = next((finding for finding in result.findings if finding.rule == NAME), None)
     voltages: set[float] = set()

@@ -19,7 +19,7 @@ from . import pilot
 from .columns import NAME, TITLE, SwingRow
 from .judged import SwingGroup
 from .swings import System
-from .systems import systems_of
+from .systems import require_relays_capacitor, systems_of
 
 
 class StableSwings(NamedTuple):
@@ -45,6 +45,7 @@ class StableSwings(NamedTuple):
         result = case.blank._replace(scope=Scope(True, "it is listed for stable swings"))
         try:
             systems = systems_of(case.facility)
+            require_relays_capacitor(case.facility, case.groups.values())
         except LacksData as lack:
             return result._replace(findings=(doubt_finding(case.facility.cited(lack.doubt), case.relay.path),))
         groups = [SwingGroup.of(case, number, systems, self.margin_pct) for number in case.groups]

@@ -1,7 +1,10 @@
 """The two-machine systems that a row of the facilities table describes, and the figures that cannot be true."""
 
+from collections.abc import Iterable
+
 from relaylint.model.facility import Facility
 from relaylint.model.questions import Question, value_question
+from relaylint.model.relay import Group
 from relaylint.model.ruleset import LacksData
 from relaylint.model.settings import Cause, Doubt
 from relaylint.model.words import figure, listed
@@ -13,6 +16,9 @@ from .swings import USUAL_ANGLE_DEG, System
 _REACTANCES = ("source_x_ohm", "line_x_ohm", "remote_source_x_ohm")
 _RESISTANCES = ("source_r_ohm", "line_r_ohm", "remote_source_r_ohm")
 _OF_THE_CIRCUIT = ("capacitor_x_ohm", "generation_mva", "gsu_high_kv", "gsu_low_kv")
+_SERIES_COMPENSATED_CRITERION = 4
+_SMALL_UNIT_MVA = 100
+"""Where the row gives no rating, ohms that are too great even for such a unit raise the question."""
 _GREATEST_PU = 2.0
 """No machine, step-up or system that it can run with has a greater reactance, on the machine's rating."""
 
@@ -46,6 +52,16 @@ def systems_of(facility: Facility) -> tuple[System, ...]:
     return compensated, system._replace(capacitor_state="with the series capacitor bypassed")
 
 
+def require_relays_capacitor(facility: Facility, groups: Iterable[Group]) -> None:
+    """Raises LacksData if the relay is set for a series capacitor, and the row is silent about it."""
+    setting = next((group.series_capacitor for group in groups if group.series_capacitor), None)
+    if setting is None or SwingRow.of(facility).capacitor_x_ohm is not None:
+        return
+    message = f"{setting.key} shows a series capacitor, so {TITLE} needs `capacitor_x_ohm`"
+    remedy = "Give the reactance of the line's capacitors in primary ohms, or 0 if none is in service."
+    raise LacksData(Doubt(Cause.MISSING_DATA, message, remedy, setting, (_question("capacitor_x_ohm"),)))
+
+
 def _question(column: str, why: str = "") -> Question:
     return value_question(column, why, of_circuit=column in _OF_THE_CIRCUIT)
 
@@ -66,21 +82,27 @@ def _require_cells(row: SwingRow) -> None:
 
 
 def _shows_capacitor(row: SwingRow) -> bool:
-    """Whether the row says that the line is compensated, or gives another standard a figure of its capacitor."""
+    """Whether the row says that the line is compensated, or tells another standard of its capacitor."""
+    if row.values.get("criterion") == _SERIES_COMPENSATED_CRITERION:
+        return True
     return bool(row.values.get("series_compensated")) or any(name.startswith("capacitor_") for name in row.values)
 
 
 def _check_generator_ohms(row: SwingRow) -> None:
     """A study prints ohms at the system's voltage. At 345 kV they are 298 times those of a 20 kV generator bus."""
     rated_mva = row.values.get("generation_mva")
-    if not (row.on_generator_bus and rated_mva and row.side_kv):
+    if not (row.on_generator_bus and row.side_kv):
         return
-    base_ohm = row.side_kv**2 / rated_mva
+    base_ohm = row.side_kv**2 / (rated_mva or _SMALL_UNIT_MVA)
     given_ohm = {column: getattr(row, column) for column in (*_RESISTANCES, *_REACTANCES) if getattr(row, column)}
     greatest = max(given_ohm, key=given_ohm.__getitem__)
     greatest_pu = given_ohm[greatest] / base_ohm
     if greatest_pu <= _GREATEST_PU:
         return
+    if not rated_mva:
+        message = f"`{greatest}` is large for a generator's bus, and the row has no `generation_mva` to check it by"
+        remedy = "Give the unit's nameplate MVA, and every impedance in ohms at the generator's own bus."
+        raise LacksData(suspect_cells(message, remedy, [_question("generation_mva"), _question(greatest)]))
     bus = f"the generator's bus of {figure(row.side_kv, 4)} kV"
     message = (
         f"`{greatest}` is {figure(greatest_pu, 3)} pu on {figure(rated_mva)} MVA at {bus}, "

@@ -69,7 +69,8 @@ def test_random_compensated_lines_against_an_independent_calculation(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "cells", [{"series_compensated": "yes"}, {"capacitor_emergency_a": 1200}, {"capacitor_x_ohm": 100}]
+    "cells",
+    [{"series_compensated": "yes"}, {"capacitor_emergency_a": 1200}, {"criterion": 4}, {"capacitor_x_ohm": 100}],
 )
 @pytest.mark.parametrize(("capacitor_ohm", "verdict"), [(0, "pass"), (10, "fail")])
 def test_the_capacitor_is_asked_for(tmp_path, cells, capacitor_ohm, verdict):
@@ -77,6 +78,15 @@ def test_the_capacitor_is_asked_for(tmp_path, cells, capacitor_ohm, verdict):
     assert judged(tmp_path, ([stage(5000, delay_s=0)], STRONG | cells), config=CONFIG)["verdict"] == "undetermined"
     answer_from(tmp_path, {"capacitor_x_ohm": capacitor_ohm})
     assert verdict_of(tmp_path) == verdict
+
+
+@pytest.mark.parametrize(
+    ("reactance", "cells", "verdict"),
+    [("1.00", {}, "undetermined"), ("1.00", {"capacitor_x_ohm": 0}, "pass"), ("OFF", {}, "pass")],
+)
+def test_a_relay_that_is_set_for_a_capacitor_asks_for_it(tmp_path, reactance, cells, verdict):
+    edits = f"Z1MP=2.00; ESERCMP=Y; XC={reactance}"
+    assert sel.judged(tmp_path, "411L", edits, STRONG | cells, args=["--ruleset", "prc-026-2"])["verdict"] == verdict
 
 
 def test_the_calculator_takes_a_capacitor(tmp_path):
@@ -105,6 +115,14 @@ def test_a_generators_ohms_are_at_its_own_bus(tmp_path, slips):
     [finding] = check(tmp_path)["findings"]
     swing_pu = 2 * 1.05 * math.sin(math.pi / 3) / abs(sum(PER_UNIT))
     assert finding["required_a"] == pytest.approx(swing_pu * 940e3 / (math.sqrt(3) * 20), rel=1e-4)
+
+
+def test_ohms_at_the_high_side_are_doubted_without_a_rating_too(tmp_path):
+    truth = MACHINE | AT_BUS
+    at_345_kv = {column: ohm * (345 / 20) ** 2 for column, ohm in AT_BUS.items() if column.endswith("_ohm")}
+    row = truth | at_345_kv | {"generation_mva": ""}
+    assert judged(tmp_path, ([stage(80_000, delay_s=0)], row), config=CONFIG)["verdict"] == "undetermined"
+    assert answer_from(tmp_path, truth)[0] == "generation_mva"
 
 
 @pytest.mark.parametrize(("zones", "verdict"), [("Z2", "fail"), ("none", "pass")])
