@@ -30,7 +30,10 @@ def initiating_terms(expr: Expr) -> Iterator[Expr]:
 
 
 def failure_paths(builder: SelGroupBuilder, resolve: Callable[[], object]) -> Iterator[TripPath]:
-    """A path for each initiation that load may drive. The other logic must be resolved, to show any retrip."""
+    """A trip path for each initiation that load may drive.
+
+    Resolve the other logic first: a retrip counts only if some equation reads its bit.
+    """
     for table in builder.family.switchgear.failures:
         if builder.values.is_on(table.enables) is False:
             continue
@@ -45,7 +48,7 @@ def failure_paths(builder: SelGroupBuilder, resolve: Callable[[], object]) -> It
 
 
 def _may_follow_load(builder: SelGroupBuilder, name: str) -> bool:
-    """False for the usual initiation by trip bits and inputs alone. An equation that is damaged may."""
+    """Whether an initiation reads more than trip bits and inputs. A damaged equation is taken to do so."""
     equation = builder.equation_with_names(name)
     if equation is None:
         return is_set(builder.values, name) and builder.constant(name) is None

@@ -20,7 +20,7 @@ class DisconnectContact(NamedTuple):
 
 
 class InputTie(NamedTuple):
-    """What makes an input a copy of a disconnect's position."""
+    """An input that is wired to one contact of a disconnect, and so shows its position."""
 
     contact: DisconnectContact
     state_when_closed: bool

@@ -18,7 +18,7 @@ from .family import Bit, Disconnect
 from .sharing import shared_between_relays
 
 _USUALLY_OPEN = re.compile(r"GND|GRND|GROUND|EARTH|BYP", re.IGNORECASE)
-"""Labels that only suggest an answer."""
+"""Words in the label of a ground or bypass switch. They suggest an answer, and decide nothing."""
 _REMEDY = "Say whether the disconnect is closed in service."
 
 
@@ -69,7 +69,7 @@ def _texts_of_bay(builder: SelGroupBuilder) -> Mapping[str, str]:
 
 @shared_between_relays
 def _in_use(texts: Mapping[str, str], disconnects: tuple[Disconnect, ...]) -> list[Disconnect]:
-    """A bay's dozens of unused disconnects are dropped, once for all groups."""
+    """The disconnects whose a contact is wired. A bay has dozens of unused ones, so all groups share this result."""
     constants = {*UNUSED, "1"}
     return [disconnect for disconnect in disconnects if texts.get(disconnect.a_contact, "") not in constants]
 
@@ -95,7 +95,7 @@ def _in_state(expr: Expr, state: bool) -> Expr:
 
 
 def disconnect_bit(builder: SelGroupBuilder, name: str, bit: Bit) -> Signal:
-    """A contact that is set to a constant has that state, whatever the disconnect's position."""
+    """The signal of a disconnect's bit. A contact that is set to 0 or 1 has that state in either position."""
     disconnect = next(known for known in builder.family.switchgear.disconnects if known.closed == bit.names[0])
     constant = builder.constant(disconnect.a_contact)
     if name == disconnect.b_contact and (constant is not None or builder.constant(name) is not None):

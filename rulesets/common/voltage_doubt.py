@@ -30,7 +30,7 @@ class _Mismatch(NamedTuple):
     pt_ratio: float
     setting: Setting | None
     impossible_v: float | None
-    """The secondary volts at the table's voltage, if no relay with zones is run at them."""
+    """The PT's secondary volts at the table's voltage, if they are too high or too low for any distance relay."""
 
 
 def with_voltage_doubt(case: Case, assess: Assess) -> Assessment:
@@ -60,7 +60,7 @@ def _needs_a_rating(assessment: Assessment) -> bool:
 
 
 def _why_in_doubt(mismatch: _Mismatch, result: Assessment, trial: Assessment, table_kv: float) -> str:
-    """Empty if it makes no difference which voltage is right. `trial` is the assessment at the PT's."""
+    """Why it matters which voltage is right, or empty if it does not. `trial` is the assessment at the PT's voltage."""
     disagreement = f"the table gives {table_kv:.4g} kV, but the PT is for {mismatch.kv:.4g} kV"
     if _fails(trial) and not _fails(result):
         return f"{disagreement}, at which the relay {'fails' if result.applies else 'is in scope and fails'}"

@@ -36,7 +36,7 @@ class SwingGroup(StandardGroup):
         self.system = self._worst_system()
         """Of a compensated line's two systems, the one that the evidence shows."""
         self.before_block = self._zones_before_block(group)
-        """As `zones`, where the logic's block holds only inside the outer swing zone."""
+        """The zones that trip fast if the block acts only once the swing is inside the outer swing zone."""
         if group.swing and group.swing.outer in self.before_block:  # The block itself is wired to trip.
             self.zones[group.swing.outer] = self.before_block.pop(group.swing.outer)
 
@@ -50,7 +50,7 @@ class SwingGroup(StandardGroup):
         return type(self)(self.case, self.number, group, self.systems, self.margin_pct)
 
     def _worst_system(self) -> System:
-        """That in which a zone trips at the least angle. With no such zone, that with the greater current."""
+        """The system in which a zone trips at the least angle, or else the one with the greater swing current."""
         tightest = min(self.zones.values(), key=lambda found: found.angle_deg, default=None)
         return tightest.system if tightest else self.systems[0]
 

@@ -20,7 +20,7 @@ _SERIES_COMPENSATED_CRITERION = 4
 _SMALL_UNIT_MVA = 100
 """Where the row gives no rating, ohms that are too great even for such a unit raise the question."""
 _GREATEST_PU = 2.0
-"""No machine, step-up or system that it can run with has a greater reactance, on the machine's rating."""
+"""The greatest believable reactance of a machine, its step-up or its system, on the machine's rating."""
 
 
 def systems_of(facility: Facility) -> tuple[System, ...]:

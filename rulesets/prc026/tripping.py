@@ -48,7 +48,7 @@ class SwingTrip(NamedTuple):
     is_timed: bool
     """False if it rests on a delay that is not known."""
     load: Load
-    """That under which the trip was found, for tracing it."""
+    """The load under which the trip was found. A finding traces the trip through the logic with it."""
     system: System
     patch: SwingPatch
 
