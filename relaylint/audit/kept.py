@@ -55,8 +55,9 @@ class KeptAudit:
         """Raises InputError as `run_audit` does."""
         was_current, self._watch_tells_all = self._watch_tells_all, False
         changed = self._watch.changed_paths()
+        job_count = len(self._jobs)
         self._forget_readers_of(changed)
-        if self.latest and was_current and not changed and _is_same_setting(self.latest):
+        if self.latest and was_current and len(self._jobs) == job_count and _still_holds(self.latest, changed):
             self._watch_tells_all = True
             return self.latest
         return self.update_records(progress)
@@ -118,8 +119,13 @@ class KeptAudit:
         return not any(".." in row.file or os.path.isabs(row.file) for row in project.rows)
 
 
-def _is_same_setting(state: AuditState) -> bool:
-    """A new day may end a waiver, and a new configuration may have appeared above the folder that is watched."""
+def _still_holds(state: AuditState, changed: set[str]) -> bool:
+    """The watch tells of a write to the table even if `update_records` has read the new table since."""
+    contents = {absolute(source.path): source.content for source in state.audit.sources}
+    for path in changed:
+        if path not in contents or not os.path.isfile(path) or Path(path).read_bytes() != contents[path]:
+            return False
+    # A new day may end a waiver, and a configuration may have appeared above the folder that is watched.
     return today() == state.context.today and load_config(Path()) == state.project.config
 
 

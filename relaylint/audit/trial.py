@@ -140,7 +140,10 @@ def _read_ratings(texts: Mapping[str, str]) -> Iterator[tuple[str, float]]:
 
 
 def _with_row(item: Item, old: Facility, new: Facility) -> Item:
-    return item._replace(rows=tuple(new if row == old else row for row in item.rows))
+    rows = list(item.rows)
+    if old in rows:
+        rows[rows.index(old)] = new
+    return item._replace(rows=tuple(rows))
 
 
 def compare_elements(present: GroupResult, tried: GroupResult) -> list[ElementComparison]:

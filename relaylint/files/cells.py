@@ -136,6 +136,10 @@ class ChoiceColumn(Generic[_Value]):
     def __init__(self, values: Mapping[str, _Value]) -> None:
         self._values = values
 
+    @property
+    def choice_count(self) -> int:
+        return len(set(self._values.values()))
+
     def __call__(self, text: str, notation: Notation) -> _Value:
         if text in self._values:
             return self._values[text]

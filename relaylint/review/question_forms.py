@@ -6,7 +6,7 @@ from typing import NamedTuple
 from werkzeug.datastructures import MultiDict
 
 from relaylint.facilities.columns import KnownColumns
-from relaylint.files.cells import YES_OR_NO
+from relaylint.files.cells import YES_OR_NO, ChoiceColumn
 from relaylint.model.errors import InputProblem
 from relaylint.model.questions import NO, YES, Choice, OpenQuestion, QuestionKind
 from relaylint.model.results import Audit
@@ -42,6 +42,8 @@ def form_for(asked: OpenQuestion, columns: KnownColumns) -> QuestionForm:
     column = columns.get(question.subject)
     if column and column.read is YES_OR_NO:
         return QuestionForm(asked, question.choices or (Choice(YES, "Yes"), Choice(NO, "No")), None)
+    if column and isinstance(column.read, ChoiceColumn) and len(question.choices) >= column.read.choice_count:
+        return QuestionForm(asked, question.choices, None)
     unit = _UNITS.get(question.subject.rpartition("_")[2], "")
     may_be_mva = question.subject.startswith("rating_") and unit == "A"
     hint = "Or give the unit, as in 800 MVA." if may_be_mva else ""

@@ -81,7 +81,7 @@ def relay_page(state: AuditState, key: str, refusals: Sequence[InputProblem] = (
         today=state.context.today,
         arguments=request.args,
         filled_names=list(filled_setting_fields(request.args)),
-        ticked_groups=request.args.getlist("in", int),
+        ticked_groups=request.args.getlist("in", int) or _groups_alike(view),
         given=request.form,
         refusals=refusals,
     )
@@ -119,6 +119,24 @@ def _chosen_view(views: Sequence[GroupView]) -> GroupView | None:
         views = named or [view for view in views if not view.standard]
     views = [view for view in views if number in view.group.numbers] or views
     return min(views, key=_worst_first, default=None)
+
+
+def _groups_alike(view: GroupView | None) -> list[int]:
+    """The groups whose elements have the same values as those shown. A trial is for all of them at first."""
+    numbers: list[int] = []
+    if view is None:
+        return numbers
+    for group in view.part.groups:
+        if _element_values(group) == _element_values(view.group):
+            numbers += group.numbers
+    return numbers
+
+
+def _element_values(group: GroupResult) -> dict[str, float]:
+    values = {}
+    for result in group.elements:
+        values.update({parameter.setting.key: parameter.value for parameter in result.element.parameters})
+    return values
 
 
 def _worst_first(view: GroupView) -> tuple[bool, bool]:

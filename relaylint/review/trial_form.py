@@ -41,17 +41,22 @@ class FieldSet(NamedTuple):
 
 
 def field_sets(relay: Assessment, group: GroupResult) -> list[FieldSet]:
-    """Each setting once: under the first element that has it, else with the load area or the suggestions."""
+    """Each setting once: with the load area, else under the first element or suggestion that has it."""
+    area: dict[str, SettingField] = {}
+    for _, region in (*group.load_areas, *group.blinders):
+        area.update({setting.key: SettingField(setting) for setting in settings_of(region)})
     sets = []
     for result in group.elements:
-        fields = [_field(parameter, is_main=index == 0) for index, parameter in enumerate(result.element.parameters)]
+        fields = []
+        for index, parameter in enumerate(result.element.parameters):
+            if parameter.setting.key in area:
+                area[parameter.setting.key] = _field(parameter, is_main=False)
+            else:
+                fields.append(_field(parameter, is_main=index == 0))
         is_limiting = result.violates or (result.limit is not None and result.limit == group.limit)
         sets.append(FieldSet(result.element.label, fields, is_open=is_limiting))
-    area: list[SettingField] = []
-    for _, region in (*group.load_areas, *group.blinders):
-        area += map(SettingField, settings_of(region))
-    sets.append(FieldSet("load area", area, is_open=True))
-    sets.append(FieldSet("other suggested settings", list(_suggested_fields(relay, group)), is_open=False))
+    sets.append(FieldSet("load area", list(area.values()), is_open=True))
+    sets += _suggested_sets(relay, group)
     return list(_without_repeats(sets))
 
 
@@ -65,11 +70,13 @@ def _field(parameter: Parameter, is_main: bool) -> SettingField:
     return SettingField(parameter.setting, parameter.unit, Slider(round(least, 9), most, step, value))
 
 
-def _suggested_fields(relay: Assessment, group: GroupResult) -> Iterator[SettingField]:
+def _suggested_sets(relay: Assessment, group: GroupResult) -> Iterator[FieldSet]:
+    def field_of(change: Change) -> SettingField:
+        return SettingField(dict(change.in_groups).get(group.numbers[0], change.setting), change.unit)
+
     for finding in relay.findings:
         for suggestion in finding.suggestions:
-            for change in suggestion.changes:
-                yield SettingField(dict(change.in_groups).get(group.numbers[0], change.setting), change.unit)
+            yield FieldSet(suggestion.purpose, list(map(field_of, suggestion.changes)), is_open=False)
 
 
 def _without_repeats(sets: Sequence[FieldSet]) -> Iterator[FieldSet]:

@@ -245,6 +245,12 @@ def test_a_load_area_and_a_pickup_can_be_tried(folder, site):
     assert "2,500 A ✕ → 3,300 A" in words(page) and page.find_class("tried")
 
 
+def test_a_trial_starts_in_every_group_that_is_alike_and_offers_the_load_area(demo, site):
+    assert fields_of(site.get(relay_path("alder/line-12")).get_element_by_id("trial-form"))["in"] == ["1", "2"]
+    form = site.get(relay_path("alder/line-14b.urs")).get_element_by_id("trial-form")
+    assert "set:LOAD_ENCROACHMENT_REACH" in form.xpath(".//details[summary='Load area']//input/@name")
+
+
 def test_a_trial_in_one_group_leaves_the_others_failing(demo, site):
     page = trial(site, "alder/line-12", {"Z3MP": "12"}, **{"in": "1"})
     assert "fail" in words(page.get_element_by_id("outcome")[1][2])
