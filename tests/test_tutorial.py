@@ -106,6 +106,8 @@ def test_the_readmes_later_commands_run_in_a_clone(tmp_path):
     assert (tmp_path / "report.html").exists()
 
 
-@pytest.mark.parametrize("name", ["export", "tutorial", "questions", "verdicts", "fixing", "reporting"])
+@pytest.mark.parametrize(
+    "name", ["install", "export", "review", "tutorial", "questions", "verdicts", "fixing", "reporting"]
+)
 def test_an_engineer_types_no_git_toml_or_yaml(name):
     assert re.findall(r"(?m)^```(?:toml|yaml)|^git .*", page(f"docs/{name}.md")) == []
