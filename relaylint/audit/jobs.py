@@ -7,13 +7,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 from relaylint import plugins
+from relaylint.engine.bounded_cache import BoundedCache
 from relaylint.files.reading import relative, shown
 from relaylint.model.errors import InputError, InputProblem, internal_problem
 from relaylint.model.facility import Facility
 from relaylint.model.relay import Relay
 from relaylint.model.results import Assessment, Device, Omission, Omitted, Verdict, doubt_finding, settled
 from relaylint.model.settings import Cause, Doubt, Setting
-from relaylint.model.standard import NewValues, OtherRelays
+from relaylint.model.standard import NewValues, OtherRelays, RecentWork
 from relaylint.model.words import group_list
 
 from .assess import assess
@@ -24,6 +25,23 @@ from .plan import Item, Job
 from .rows import circuit_key, is_far_end, pair
 
 _WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+_MOST_NEIGHBOURS = 48
+# A relay keeps its whole export in memory, which for a station's file can be tens of megabytes.
+_LARGEST_NEIGHBOUR_BYTES = 2**20
+
+_RowKey = tuple[str, str, int | None]
+"""An export, with the sheet and the number of a row that names it."""
+
+
+class Neighbours(BoundedCache[_RowKey, list[Prepared]]):
+    """The relays that the latest jobs read besides their own. It holds for one audit only, since files can change.
+
+    Every line into a station is compared with every line out of it. The lines of a station follow each other in the
+    plan, so this spares reading its relays once for each line.
+    """
+
+    def __init__(self) -> None:
+        super().__init__(_MOST_NEIGHBOURS)
 
 
 class JobResult(NamedTuple):
@@ -44,6 +62,7 @@ def run_job(
     read: Callable[[Path], Sequence[Relay]] | None = None,
     changes_of: Callable[[Relay], NewValues] = _no_changes,
     only_relay: str = "",
+    neighbours: Neighbours | None = None,
 ) -> JobResult:
     """`fix` passes `read` for the relays that it has at hand already, and `changes_of` for the values that it tries.
 
@@ -65,7 +84,8 @@ def run_job(
         except Exception as error:
             unread += map(circuit_key, item.rows)
             _give_up(item, error, context, outcome)
-    circuits = _Circuits(relays, unread, context)
+    far_ends = _FarEnds(relays, context, Neighbours() if neighbours is None else neighbours)
+    circuits = _Circuits(relays, unread, far_ends, context)
     for item, prepared in relays:
         if not item.reported or only_relay not in ("", prepared.name.id):
             continue
@@ -96,10 +116,10 @@ def _other_relays(relays: Iterable[Prepared], own: Prepared, unread: int) -> Oth
 class _Circuits:
     """A job's relays by circuit. `unread` has the circuit of each row whose export could not be read."""
 
-    def __init__(self, relays: Sequence[tuple[Item, Prepared]], unread: list[object], context: AuditContext) -> None:
+    def __init__(self, relays: Sequence[tuple[Item, Prepared]], unread: list[object], far_ends: "_FarEnds", context: AuditContext) -> None:
         self._context = context
         self._unread = unread
-        self._far_ends = _FarEnds(relays, context)
+        self._far_ends = far_ends
         self._relays: dict[object, list[Prepared]] = {}
         for _, prepared in relays:
             self._relays.setdefault(circuit_key(prepared.case.facility), []).append(prepared)
@@ -121,11 +141,12 @@ class _Circuits:
 class _FarEnds:
     """The relays at the other ends of a job's lines. Those outside the job are read once, when first asked for."""
 
-    def __init__(self, relays: Sequence[tuple[Item, Prepared]], context: AuditContext) -> None:
+    def __init__(self, relays: Sequence[tuple[Item, Prepared]], context: AuditContext, neighbours: Neighbours) -> None:
         self._context = context
+        self._neighbours = neighbours
         self._in_job = {item.export for item, _ in relays}
         self._read: dict[str, Sequence[Relay]] = {}
-        self._prepared: dict[tuple[str, str, int | None], list[Prepared]] = {}
+        self._prepared: dict[_RowKey, list[Prepared]] = {}
         for item, prepared in relays:
             row = prepared.case.facility
             self._prepared.setdefault((item.export, row.sheet, row.row), []).append(prepared)
@@ -144,18 +165,36 @@ class _FarEnds:
     def _of_row(self, export: str, row: Facility) -> list[Prepared] | None:
         """None if the export cannot be read. The audit that is asked about it says why."""
         key = export, row.sheet, row.row
-        if key not in self._prepared and export not in self._in_job:
-            if export not in self._read:
-                try:
-                    self._read[export] = plugins.parsers().read(Path(export))
-                except InputError:
-                    self._read[export] = ()
-            if not self._read[export]:
-                return None
-            pairings, _ = pair(self._read[export], [row])
-            pairings, _ = without_excluded_sets(pairings, self._context.config)
-            self._prepared[key] = [prepare(pairing, self._context) for pairing in pairings if pairing.row]
-        return self._prepared.get(key, [])
+        if key in self._prepared or export in self._in_job:
+            return self._prepared.get(key, [])
+        found = self._neighbours.get(key) or self._prepare(export, row)
+        if found is None:
+            return None
+        self._prepared[key] = found
+        if key not in self._neighbours and all(map(_is_small, found)):
+            self._neighbours.keep(key, found)
+        return found
+
+    def _prepare(self, export: str, row: Facility) -> list[Prepared] | None:
+        if export not in self._read:
+            try:
+                self._read[export] = plugins.parsers().read(Path(export))
+            except InputError:
+                self._read[export] = ()
+        if not self._read[export]:
+            return None
+        pairings, _ = pair(self._read[export], [row])
+        pairings, _ = without_excluded_sets(pairings, self._context.config)
+        return [_with_recent_work(prepare(pairing, self._context)) for pairing in pairings if pairing.row]
+
+
+def _is_small(prepared: Prepared) -> bool:
+    return sum(len(source.content) for source in prepared.case.relay.sources) <= _LARGEST_NEIGHBOUR_BYTES
+
+
+def _with_recent_work(prepared: Prepared) -> Prepared:
+    """Lets a rule keep what it works out about a neighbour, for the next relay that asks."""
+    return prepared._replace(case=prepared.case._replace(recent=RecentWork()))
 
 
 def _give_up(item: Item, error: Exception, context: AuditContext, outcome: JobResult) -> None:

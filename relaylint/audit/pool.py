@@ -1,5 +1,6 @@
 """Running jobs: in this process if they are few, else in a pool."""
 
+import gc
 import os
 import sys
 from collections import deque
@@ -36,6 +37,15 @@ def _processors() -> int:
     return min(available or 1, 32)
 
 
+def _start_worker(collector_pace: tuple[int, int, int]) -> None:
+    import signal
+
+    # Ctrl-C reaches the whole process group: the parent alone answers it, and ends the workers.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # On Windows and macOS a worker starts afresh, at the garbage collector's default pace, which is much slower.
+    gc.set_threshold(*collector_pace)
+
+
 def _run_batch(
     work: Callable[[_Job, AuditContext], _Outcome], jobs: Sequence[_Job], context: AuditContext
 ) -> list[_Outcome]:
@@ -63,13 +73,11 @@ def _interrupts_held() -> Iterator[None]:
 def _in_pool(
     work: Callable[[_Job, AuditContext], _Outcome], jobs: Sequence[_Job], context: AuditContext, workers: int
 ) -> Iterator[_Outcome]:
-    import signal
     from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
     from multiprocessing import active_children
 
     other_children = set(active_children())
-    # Ctrl-C reaches the whole process group: the parent alone answers it, and ends the workers.
-    pool = ProcessPoolExecutor(workers, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN))
+    pool = ProcessPoolExecutor(workers, initializer=_start_worker, initargs=(gc.get_threshold(),))
     size = max(1, min(_LARGEST_BATCH, len(jobs) // (8 * workers)))
     batches = (jobs[start : start + size] for start in range(0, len(jobs), size))
     try:

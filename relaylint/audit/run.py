@@ -4,6 +4,7 @@ import math
 import os
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 
 from relaylint.files.reading import shown
 from relaylint.model.config import Config
@@ -14,7 +15,7 @@ from relaylint.model.ruleset import Ruleset, Severity
 
 from .cases import AuditContext
 from .excluded_sets import excluded_but_named_sets
-from .jobs import JobResult, run_job
+from .jobs import JobResult, Neighbours, run_job
 from .plan import AuditPlan, Job, make_plan
 from .pool import run_jobs
 from .request import Project, Request, open_project, today
@@ -51,7 +52,8 @@ def run_audit(
 def job_results(
     jobs: Sequence[Job], context: AuditContext, workers: int | None, progress: Progress | None
 ) -> Iterator[JobResult]:
-    for done, result in enumerate(run_jobs(run_job, jobs, context, workers), 1):
+    work = partial(run_job, neighbours=Neighbours())
+    for done, result in enumerate(run_jobs(work, jobs, context, workers), 1):
         yield result
         if progress:
             progress(done, len(jobs))

@@ -79,7 +79,8 @@ class _Evaluation:
         for way in result.ways:
             if network.gates[way.source].op is Op.PICKUP:
                 trips.append(self._trip(way, paths[way.equation], notes[way.equation]))
-                possible += self._doubted_states(way)
+                if way.improbable:
+                    possible += self._doubted_states(way)
             else:
                 possible.append(self._possible_trip(way, paths[way.equation]))
         true_without_load = []

@@ -43,7 +43,7 @@ def check(own: Sequence[JudgedGroup], circuit: OtherRelays) -> Iterator[Finding]
         yield Finding(NAME, SEVERITY, message, path=row.table, line=row.row)
     next_relays: list[_NextRelay] = []
     for case in others.cases:
-        next_relays += filter(None, (_next_relay(case, group) for group in case.groups.values()))
+        next_relays += _groups_of(case)
     for judged, zones in overreaching.items():
         for zone in zones:
             yield from _check_zone(judged, zone, next_relays)
@@ -62,6 +62,16 @@ def _forward_zone(group: Group, number: int) -> Element | None:
         if is_forward_zone and element.reach and element.reach.zone == number:
             return element
     return None
+
+
+def _groups_of(case: Case) -> list[_NextRelay]:
+    """Worked out once for a neighbour, since each line into its station asks."""
+    groups: list[_NextRelay] | None = case.recent.find(_NextRelay) if case.recent else None
+    if groups is None:
+        groups = list(filter(None, (_next_relay(case, group) for group in case.groups.values())))
+        if case.recent:
+            case.recent.keep(_NextRelay, groups)
+    return groups
 
 
 def _next_relay(case: Case, group: Group) -> _NextRelay | None:

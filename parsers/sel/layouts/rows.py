@@ -109,8 +109,7 @@ class _LazyValues(Mapping[str, str]):
 def filled(values: Mapping[str, str]) -> dict[str, str]:
     """The values that are not empty. In a class of logic they are few."""
     if isinstance(values, _LazyValues):
-        texts = list(map(str.strip, values.texts))
-        return dict(compress(zip(values, texts, strict=True), texts))
+        return {name: text for name in compress(values, values.texts) if (text := values[name])}
     return {name: text for name, text in values.items() if text}
 
 
