@@ -116,7 +116,9 @@ def _other_relays(relays: Iterable[Prepared], own: Prepared, unread: int) -> Oth
 class _Circuits:
     """A job's relays by circuit. `unread` has the circuit of each row whose export could not be read."""
 
-    def __init__(self, relays: Sequence[tuple[Item, Prepared]], unread: list[object], far_ends: "_FarEnds", context: AuditContext) -> None:
+    def __init__(
+        self, relays: Sequence[tuple[Item, Prepared]], unread: list[object], far_ends: "_FarEnds", context: AuditContext
+    ) -> None:
         self._context = context
         self._unread = unread
         self._far_ends = far_ends
