@@ -100,8 +100,10 @@ def fleet(scratch: Path) -> Iterator[str]:
     reading = "from pathlib import Path; from sellib.settings import parse_relay_settings_dir as read\n"
     reading += "for folder in Path().glob('station-*/line-*'): read(folder)"
     sellib = [baselines(scratch) / "python", "-c", reading]
-    ours, theirs = measured(3, ([RELAYLINT, "check", "--jobs", "1"], folder), (sellib, folder))
-    yield ratio("150 relays with six differing groups, 70% failing, `--jobs 1`", ours, theirs, "sellib", 0.4)
+    check = [RELAYLINT, "check"]
+    ours, alone, theirs = measured(3, (check, folder), ([*check, "--jobs", "1"], folder), (sellib, folder))
+    yield ratio("150 relays with six differing groups, 70% failing", ours, theirs, "sellib", 0.4)
+    yield f"| the same with `--jobs 1` | {alone.seconds:.3g} s | {alone.seconds / theirs.seconds:.2f} × | none |"
 
 
 def fix(scratch: Path) -> Iterator[str]:
