@@ -7,13 +7,15 @@ split in a few passes over its whole text, which a fleet needs for speed. Any ot
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import lru_cache
-from itertools import compress
+from itertools import chain, compress
 from typing import NamedTuple
 
 SEPARATOR = "\x1c"
 PADDING = " \t\0\x02\x03\x1a\x1c\xa0"
 _ROW_END = f'"{SEPARATOR}\n'
 _CACHED_CHARACTERS = 64 * 1024
+_ROWS_IN_A_PIECE = 32
+_PIECE = re.compile(rf"(?:.*+\n){{1,{_ROWS_IN_A_PIECE}}}+")
 _ROW = r'"?([\w%][\w%./ -]*)"?[ \t]*,(.*)'
 
 
@@ -89,12 +91,13 @@ _scan_cached = lru_cache(maxsize=32)(_scan)
 class _LazyValues(Mapping[str, str]):
     """A class's values by name. An audit reads only a tenth of them, and a dict of them all is slow to build."""
 
-    def __init__(self, offsets: Mapping[str, int], texts: list[str]) -> None:
+    def __init__(self, offsets: Mapping[str, int], texts_by_piece: Sequence[Sequence[str]]) -> None:
         self._offsets = offsets
-        self.texts = texts
+        self.texts_by_piece = texts_by_piece
 
     def __getitem__(self, name: str) -> str:
-        return self.texts[self._offsets[name]].strip()
+        offset = self._offsets[name]
+        return self.texts_by_piece[offset // _ROWS_IN_A_PIECE][offset % _ROWS_IN_A_PIECE].strip()
 
     def __contains__(self, name: object) -> bool:
         return name in self._offsets
@@ -103,39 +106,63 @@ class _LazyValues(Mapping[str, str]):
         return iter(self._offsets)
 
     def __len__(self) -> int:
-        return len(self.texts)
+        return len(self._offsets)
 
 
 def filled(values: Mapping[str, str]) -> dict[str, str]:
     """The values that are not empty. In a class of logic they are few."""
     if isinstance(values, _LazyValues):
-        return {name: text for name in compress(values, values.texts) if (text := values[name])}
+        names = compress(values, chain.from_iterable(values.texts_by_piece))
+        return {name: text for name in names if (text := values[name])}
     return {name: text for name, text in values.items() if text}
 
 
 def _scan_regular(body: str) -> ClassRows | None:
-    """Splits a class that is exactly as QuickSet writes it, several times faster than a pattern can."""
-    # Between the quotes, names and values take turns.
-    cells = body.split('"')
-    has_unpaired_quote = len(cells) % 2 == 0
-    texts = cells[1::2]
-    joined = "".join(texts)
-    if has_unpaired_quote or "\n" in joined or SEPARATOR in joined or "\0" in joined:
+    """Splits a class that is exactly as QuickSet writes it, several times faster than a pattern can.
+
+    It goes by pieces of some rows. Groups and relays differ in few settings, so most pieces have been split before.
+    """
+    if not body.endswith(_ROW_END):
         return None
-    names, offsets = _names_in('"'.join(cells[0::2]))
-    if not names or len(offsets) != len(texts):
+    pieces = [_split_piece(text) for text in _PIECE.findall(body)]
+    names, offsets = _names_in(tuple([piece.without_values for piece in pieces]))
+    if not names or len(offsets) != len(names):
         return None
+    texts = [piece.texts for piece in pieces]
 
     def written(name: str) -> str:
         offset = offsets[name]
-        return f'{names[offset]},"{texts[offset]}"'
+        return f'{names[offset]},"{texts[offset // _ROWS_IN_A_PIECE][offset % _ROWS_IN_A_PIECE]}"'
 
     return ClassRows(_LazyValues(offsets, texts), offsets, written, {})
 
 
+class _Piece(NamedTuple):
+    """Some rows that follow each other, taken apart."""
+
+    without_values: str
+    texts: Sequence[str]
+
+
+_IRREGULAR = _Piece(without_values="is no row", texts=())
+
+
+@lru_cache(maxsize=512)
+def _split_piece(piece: str) -> _Piece:
+    # Between the quotes, names and values take turns.
+    cells = piece.split('"')
+    has_unpaired_quote = len(cells) % 2 == 0
+    texts = cells[1::2]
+    joined = "".join(texts)
+    if has_unpaired_quote or "\n" in joined or SEPARATOR in joined or "\0" in joined:
+        return _IRREGULAR
+    return _Piece('"'.join(cells[0::2]), texts)
+
+
 @lru_cache(maxsize=32)
-def _names_in(without_values: str) -> tuple[Sequence[str], Mapping[str, int]]:
+def _names_in(pieces_without_values: tuple[str, ...]) -> tuple[Sequence[str], Mapping[str, int]]:
     """Every relay of one settings version has the same names in the same order, so they are checked once."""
+    without_values = "".join(pieces_without_values)
     if not re.fullmatch(rf"(?:[\w%]++,{_ROW_END})++", without_values):
         return (), {}
     names = without_values.split("," + _ROW_END)[:-1]

@@ -108,3 +108,19 @@ def test_a_file_of_all_classes(tmp_path):
 def test_a_last_row_of_several_columns_needs_no_line_end(tmp_path):
     settings = read_one(tmp_path / "a.txt", f'{info()}[1]\n"X",9.36,,F,,')
     assert (values(settings), complaints(settings)) == ({"S1": {"X": "9.36"}}, [])
+
+
+LONG = {f"N{number}": str(number) for number in range(70)}
+
+
+@pytest.mark.parametrize("name", ["N0", "N31", "N32", "N69"])
+def test_a_long_class_takes_no_value_from_one_that_is_nearly_like_it(tmp_path, name):
+    for number, rows in enumerate((LONG, LONG | {name: "changed"}, {"FIRST": ""} | LONG, LONG)):
+        settings = read_one(tmp_path / f"{number}.txt", class_file("S1", rows))
+        assert values(settings) == {"S1": rows}
+        assert settings.section("S1").locate(name).written == f'{name},"{rows[name]}"'
+
+
+def test_a_name_that_comes_again_far_down_a_class_is_damaged(tmp_path):
+    settings = read_one(tmp_path / "SET_S1.TXT", class_file("S1", LONG).replace(b"N69,", b"N1,"))
+    assert list(settings.section("S1").damaged) == ["N1"]
