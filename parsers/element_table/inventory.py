@@ -28,6 +28,7 @@ def _inventory(relay: Relay, rows: list[WrittenRow]) -> Inventory:
         kind="element table",
         sections={},
         problems=[],
+        facts={},
         selector=relay.selector,
         name=relay.selector,
         station=relay.station,

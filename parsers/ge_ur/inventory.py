@@ -24,6 +24,7 @@ def list_settings(path: Path) -> Inventory:
         kind="GE UR",
         sections={},
         problems=[],
+        facts={},
         name=relay_name.text if relay_name else "",
         version=f"{export.order_code} {export.firmware}".strip(),
     )

@@ -21,6 +21,7 @@ def list_settings(path: Path) -> Inventory:
         kind="RIO",
         sections={},
         problems=[],
+        facts={},
         name=relay.name,
         station=relay.station,
         version=relay.model,

@@ -19,7 +19,9 @@ _NODE_TAGS = ("LN", "LN0")
 _TYPE_OF_MEMBER = {"DO": "DOType", "SDO": "DOType", "DA": "DAType", "BDA": "DAType"}
 _NAMING_ATTRIBUTES = ("name", "apName", "cbName", "intAddr", "type")
 # The ids of types are a tool's own, and a description is a comment.
-_NO_SETTINGS = frozenset({"lnType", "desc", "name", "inst", "prefix", "lnClass"})
+_NO_SETTINGS = frozenset({"lnType", "desc", "name"})
+# These already stand in the scope of a device or node. In a data set or a subscription they say which signal is meant.
+_NAMES_OF_NODES = frozenset({"inst", "prefix", "lnClass"})
 _MOST_NESTED_TYPES = 16
 _MOST_DEFAULTS = 100_000
 
@@ -75,7 +77,9 @@ def list_settings(path: Path) -> list[Inventory]:
         name = attribute(ied, "name") or "IED"
         seen[name.upper()] += 1
         selector = name if seen[name.upper()] == 1 else f"{name}~{seen[name.upper()]}"
-        inventory = Inventory(shown_path, "IEC 61850 SCL", sections={}, problems=[], selector=selector, name=name)
+        inventory = Inventory(
+            shown_path, "IEC 61850 SCL", sections={}, problems=[], facts={}, selector=selector, name=name
+        )
         _add_tree(inventory, _CONFIGURATION, ied, "IED", defaults)
         for access_point in _access_points(parts["Communication"], name):
             _add_tree(inventory, _COMMUNICATION, access_point, _step(access_point), defaults)
@@ -98,7 +102,8 @@ def _add_tree(inventory: Inventory, title: str, top: Xml, top_scope: str, defaul
             _add_value(inventory, scope, element)
             continue
         for name, text in element.items():
-            if name not in _NO_SETTINGS:
+            is_in_scope = name in _NAMES_OF_NODES and tag in ("LDevice", *_NODE_TAGS)
+            if name not in _NO_SETTINGS and not is_in_scope:
                 short_name = str(name).rpartition("}")[2]
                 inventory.add(title, Setting(short_name, str(text), inventory.path, line_of(element), scope=scope))
         if text := (element.text or "").strip():

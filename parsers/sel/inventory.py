@@ -8,7 +8,7 @@ from pathlib import Path
 
 from relaylint.files.reading import decode, is_folder, list_folder, read_text, shown
 from relaylint.model.errors import InputProblem
-from relaylint.model.inventory import Inventory
+from relaylint.model.inventory import ACTIVE_GROUP, PART_NUMBER, Inventory
 from relaylint.model.settings import Cause, Setting
 
 from ..kit.format import read_head
@@ -17,7 +17,7 @@ from .layouts.database import stream_texts
 from .layouts.detect import Layout, folder_members, layout_of
 from .layouts.listed_class import ListedClass
 from .layouts.listing_lines import PAGING, clean, command_of, heading_of, sign_of, unstamped, wrap_indent
-from .layouts.names import class_key, class_title, file_label, side_key
+from .layouts.names import CLASS_WORDS, class_key, class_title, file_label, side_key
 from .layouts.rows import PADDING, ClassRows, same_value, scan
 from .layouts.table import read_rows_by_relay, read_settings_table
 from .layouts.table_header import class_label
@@ -57,7 +57,15 @@ def list_settings(path: Path) -> list[Inventory]:
 
 def _empty_inventory(settings: SettingsSet) -> Inventory:
     """A class that is merely absent is no problem here, since the comparison says which side lacks it."""
-    inventory = Inventory(settings.path, "SEL", {}, [], selector=settings.selector, version=settings.fid)
+    inventory = Inventory(
+        path=settings.path,
+        kind="SEL",
+        sections={},
+        problems=[],
+        selector=settings.selector,
+        version=settings.fid,
+        facts={ACTIVE_GROUP: str(settings.active_group)} if settings.active_group else {},
+    )
     for doubt in (*settings.doubts, *(doubt for _, doubt in settings.group_doubts)):
         if doubt.cause is not Cause.MISSING_SETTING:
             inventory.add_doubt(doubt)
@@ -128,12 +136,20 @@ def _add_file(inventory: Inventory, text: str, file: Setting) -> None:
         checksum = hashlib.sha256(text.strip().encode(errors="replace")).hexdigest()[:12]
         inventory.add("bay screen", file._replace(name=_BAY_SCREEN, text=f"a drawing with the checksum {checksum}"))
         return
-    for block in split(text).blocks:
+    class_file = split(text)
+    _add_part_number(inventory, class_file.identity.part_number)
+    for block in class_file.blocks:
         label = block.label or file_label(file.name) or file.name.upper()
         rows = scan(block.body)
         _add_rows(inventory, label, rows, file, block.first_line)
         for line in _other_lines(block, rows):
             _add_flaw(inventory, file._replace(name="the line", line=line), 'is not of the form NAME,"value"')
+
+
+def _add_part_number(inventory: Inventory, part_number: str) -> None:
+    """The part number tells a relay with 1 A inputs from one with 5 A inputs."""
+    if part_number:
+        inventory.facts.setdefault(PART_NUMBER, part_number)
 
 
 def _other_lines(block: ClassBlock, rows: ClassRows) -> Iterator[int]:
@@ -149,6 +165,7 @@ def _add_relay_output(inventory: Inventory, settings: SettingsSet) -> None:
     file = Setting.absent("", settings.path)
     embeds_files = settings.text_of is not None
     if embeds_files:
+        _add_part_number(inventory, split(text).identity.part_number)
         for block in split(text).blocks:
             if block.label:
                 _add_rows(inventory, block.label, scan(block.body), file, block.first_line)
@@ -190,6 +207,7 @@ def _label_asked_for(words: list[str]) -> str:
     if len(words) < 2 or not words[0].startswith("SHO"):
         return ""
     letter, *rest = words[1:]
+    letter = CLASS_WORDS.get(letter, letter)
     if len(letter) > 1 or not letter.isalpha() or letter in "SLAGOT":
         return ""
     return letter + "".join(word for word in rest if word.isdigit() or word == "F")

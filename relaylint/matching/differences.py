@@ -4,10 +4,12 @@ import re
 from enum import StrEnum
 from typing import NamedTuple
 
-from relaylint.model.inventory import GENERAL_SECTION, Inventory, Section, group_section
+from relaylint.model.inventory import GENERAL_SECTION, Entry, Inventory, Section, group_section
 from relaylint.model.settings import Setting
 
 from .values import Likeness, likeness
+
+_FACTS_SECTION = "the relay itself"
 
 
 class PairedBy(StrEnum):
@@ -80,6 +82,9 @@ def differences_between(old: Inventory, new: Inventory, paired_by: PairedBy) -> 
         found = _section_differences(title, old_sections[title], new_sections[title])
         if found.changed or found.comments or found.only_old or found.only_new:
             sections.append(found)
+    if changed_facts := _changed_facts(old, new):
+        compared += len(changed_facts)
+        sections.insert(0, SectionDifferences(_FACTS_SECTION, changed_facts, comments=[], only_old=[], only_new=[]))
     return RelayDifferences(
         old_id=old.id,
         new_id=new.id,
@@ -93,13 +98,28 @@ def differences_between(old: Inventory, new: Inventory, paired_by: PairedBy) -> 
     )
 
 
+def _changed_facts(old: Inventory, new: Inventory) -> list[ChangedSetting]:
+    changed = []
+    for name, old_text in old.facts.items():
+        new_text = new.facts.get(name, old_text)
+        before = Setting.absent(name, old.path)._replace(text=old_text)
+        after = Setting.absent(name, new.path)._replace(text=new_text)
+        if likeness(Entry(before), Entry(after)) is Likeness.DIFFERENT:
+            changed.append(ChangedSetting(before, after))
+    return changed
+
+
 def _in_natural_order(title: str) -> str:
     """Sorts block 2 before block 10."""
     return re.sub(r"\d+", lambda digits: digits[0].zfill(4), title)
 
 
 def _sections_like(inventory: Inventory, other: Inventory) -> dict[str, Section]:
-    """The sections of an inventory, with a mixed group's settings moved to where the other side has them."""
+    """The sections of an inventory, arranged as the other side's are.
+
+    An ABB disturbance header lists its active group among its general settings, and an XRIO file keeps them apart. So
+    each setting that the other side has in that group is moved to the group's section.
+    """
     if inventory.mixed_group is None or other.mixed_group is not None:
         return inventory.sections
     title = group_section(inventory.mixed_group)

@@ -31,7 +31,7 @@ class _Candidate(NamedTuple):
     """A relay that waits for its counterpart."""
 
     export: str
-    """From the top of its side."""
+    """Its path from the folder that is compared."""
     inventory: Inventory
     is_alone: bool
     """Its export holds no other relay."""
@@ -70,6 +70,12 @@ class _Pairing:
     def __init__(self) -> None:
         self.relays: list[RelayDifferences] = []
         self.problems: list[InputProblem] = []
+        self._keys_of_paired: set[tuple[PairedBy, str]] = set()
+
+    def _note_paired(self, relay: _Candidate) -> None:
+        """A name that a paired relay bears too, such as `21P`, does not tell which of the other relays is which."""
+        for paired_by in (PairedBy.SET, PairedBy.NAME):
+            self._keys_of_paired.add((paired_by, _key(relay, paired_by)))
 
     def compare(self, old: Inventory, new: Inventory, paired_by: PairedBy) -> None:
         if old.kind != new.kind:
@@ -87,20 +93,26 @@ class _Pairing:
         old_by_key, new_by_key = _by_unique_key(old, paired_by), _by_unique_key(new, paired_by)
         for key, old_relay in old_by_key.items():
             new_relay = new_by_key.get(key)
-            if new_relay is None:
+            if new_relay is None or (paired_by, key) in self._keys_of_paired:
                 continue
             # The two ends of a line are often in files of one name, in their stations' folders.
             if paired_by is PairedBy.SET and not (old_relay.inventory.selector or new_relay.inventory.selector):
                 continue
             self.compare(old_relay.inventory, new_relay.inventory, paired_by)
+            self._note_paired(old_relay)
+            self._note_paired(new_relay)
             old[:] = [relay for relay in old if relay is not old_relay]
             new[:] = [relay for relay in new if relay is not new_relay]
+
+
+def _key(relay: _Candidate, paired_by: PairedBy) -> str:
+    return folded(_KEYS[paired_by](relay))
 
 
 def _by_unique_key(relays: list[_Candidate], paired_by: PairedBy) -> dict[str, _Candidate]:
     sharing: dict[str, list[_Candidate]] = {}
     for relay in relays:
-        sharing.setdefault(folded(_KEYS[paired_by](relay)), []).append(relay)
+        sharing.setdefault(_key(relay, paired_by), []).append(relay)
     return {key: alike[0] for key, alike in sharing.items() if key and len(alike) == 1}
 
 

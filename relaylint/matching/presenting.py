@@ -31,7 +31,7 @@ def _value(setting: Setting) -> str:
 
 
 def _is_worth_telling(relay: RelayDifferences) -> bool:
-    """A relay with the same settings is told of only if its pairing or its version may surprise."""
+    """A relay whose settings are the same is listed only if it was paired by a guess, or its firmware differs."""
     return relay.differs or bool(relay.sections) or any(_remarks(relay))
 
 

@@ -47,7 +47,7 @@ class Side:
         self.add_unread(discovery.left_out)
 
     def add_unread(self, left_out: Iterable[Omission]) -> None:
-        """A file that may hold settings, and is not read, keeps the sides from being called the same."""
+        """Notes a problem for each unread file that may hold settings, so that the sides are not called the same."""
         unread = [omission for omission in left_out if omission.rule]
         self._add_problems(InputProblem(part.reason, _NOT_COMPARED, part.path, part.line) for part in unread)
 

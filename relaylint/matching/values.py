@@ -9,7 +9,9 @@ from relaylint.model.inventory import Entry
 _PLAIN_NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
 # An exponent needs a point, a sign or a small e, so that a hexadecimal address such as 1E02 is no number.
 _NUMBER = re.compile(rf"[+-]?(?:{_PLAIN_NUMBER}(?:(?:e[+-]?|E[+-])[0-9]{{1,3}})?|[0-9]*\.[0-9]+E[0-9]{{1,3}})")
-_TOKEN = re.compile(r"[\w.]+|\S")
+# Digits on both sides of a comma or colon stay together, since `0,05` is not `0,5`.
+_TOKEN = re.compile(r"[0-9]+(?:[,:][0-9]+)+(?![\w.])|[\w.]+|\S")
+_MILLI_OR_MEGA = re.compile(r"([mM])((?i:A|V|W|VA|VAr|Ohms?|Ω|Hz|Wh)?)")
 
 
 class Likeness(Enum):
@@ -46,6 +48,13 @@ def _tokens(text: str) -> list[str | Decimal]:
     if _NUMBER.fullmatch(first_word):
         tokens.append(Decimal(first_word))
         text = "".join(rest)
-    for token in _TOKEN.findall(text):
-        tokens.append(Decimal(token) if re.fullmatch(_PLAIN_NUMBER, token) else token.upper())
-    return tokens
+    return tokens + [_plain_spelling(token) for token in _TOKEN.findall(text)]
+
+
+def _plain_spelling(token: str) -> str | Decimal:
+    """Letter case does not count, except where it tells milli from mega, as in `mOhm` and `MOhm`."""
+    if re.fullmatch(_PLAIN_NUMBER, token):
+        return Decimal(token)
+    if unit := _MILLI_OR_MEGA.fullmatch(token):
+        return unit[1] + unit[2].upper()
+    return token.upper()

@@ -7,6 +7,8 @@ from .settings import Doubt, Setting
 
 GENERAL_SECTION = "general settings"
 """The title of the settings that belong to no one setting group."""
+ACTIVE_GROUP = "active setting group"
+PART_NUMBER = "part number"
 
 
 def group_section(number: int) -> str:
@@ -34,6 +36,8 @@ class Inventory(NamedTuple):
     sections: dict[str, Section]
     problems: list[InputProblem]
     """What could not be read, and so is missing from the sections."""
+    facts: dict[str, str]
+    """What only some forms state, such as `ACTIVE_GROUP`. A fact is compared only if both sides state it."""
     selector: str = ""
     """The relay's name in a file that can hold several."""
     name: str = ""

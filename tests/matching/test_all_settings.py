@@ -53,6 +53,9 @@ def changes(result):
         ("1E02", "100", 1, "changed"),
         ("10.0.0.1", "10.0.0.10", 1, "changed"),
         ("0", "", 1, "changed"),
+        ("0,05", "0,5", 1, "changed"),
+        ("5 mOhm", "5 MOhm", 1, "changed"),
+        ("5 mOhm", "5.0 mohm", 0, None),
     ],
 )
 def test_only_spelling_and_comments_are_no_difference(tmp_path, old, new, exit_code, change):
@@ -198,7 +201,8 @@ def test_the_output_never_replaces_an_export(tmp_path, command):
 def test_a_protocol_map_in_a_capture_is_compared(tmp_path):
     for name, bit in (("old.txt", "IN101"), ("new.txt", "IN102")):
         (tmp_path / name).write_text(capture() + f"=>>SHO DNP 1\nBI_00 := {bit}\n=>>\n")
-    assert changes(compared(tmp_path, "old.txt", "new.txt")[1]) == [("BI_00", "changed")]
+    [setting] = compared(tmp_path, "old.txt", "new.txt")[1]["relays"][0]["settings"]
+    assert (setting["section"], setting["name"]) == ("class D1", "BI_00")
 
 
 def test_a_databases_set_is_paired_with_the_capture_of_its_name(tmp_path):
@@ -210,3 +214,40 @@ def test_a_databases_set_is_paired_with_the_capture_of_its_name(tmp_path):
     _, result = compared(tmp_path)
     assert changes(result) == [("RID", "changed"), ("ESERDEL", "changed")]
     assert (result["relays"][0]["paired_by"], result["relays_only_in_old"]) == ("set", ["old/fleet.rdb#Line 2"])
+
+
+def test_a_name_that_another_relay_bears_too_pairs_nothing(tmp_path):
+    for folder in ("old/birch", "new/birch", "old/cedar", "new/elm"):
+        write_folder(tmp_path / folder, name="21P")
+    exit_code, result = compared(tmp_path)
+    assert (exit_code, result["relays_only_in_old"], result["relays_only_in_new"]) == (1, ["old/cedar"], ["new/elm"])
+
+
+def test_another_active_group_is_a_difference(tmp_path):
+    for group in (1, 2):
+        (tmp_path / f"{group}.hdr").write_text(abb.header(abb.mho("95 Ohm/p"), groups=2, active=group))
+    assert changes(compared(tmp_path, "1.hdr", "2.hdr")[1]) == [("active setting group", "changed")]
+
+
+def test_another_part_number_is_a_difference(tmp_path):
+    for side, part_number in (("old", "0411L1X6X1"), ("new", "0411L1X6X5")):
+        text = f'[INFO]\nRELAYTYPE=SEL-411L\nPARTNO={part_number}\n[S1]\nZ1MP,"5.0"\n'
+        lay_out(tmp_path / side, {"SET_S1.TXT": text.encode()})
+    assert changes(compared(tmp_path)[1]) == [("part number", "changed")]
+
+
+def test_another_signal_in_a_data_set_is_a_difference(tmp_path):
+    for side, node_class in (("old", "PTRC"), ("new", "PDIS")):
+        data_set = f'<DataSet name="Trip"><FCDA lnClass="{node_class}" lnInst="1" doName="Op"/></DataSet>'
+        (tmp_path / f"{side}.scd").write_text(station("A").replace("</LDevice>", f"<LN0>{data_set}</LN0></LDevice>"))
+    assert compared(tmp_path, "old.scd", "new.scd")[0] == 1
+
+
+def test_another_ct_ratio_in_a_disturbance_header_is_a_difference(tmp_path):
+    for side, primary_a in (("old", 600), ("new", 1200)):
+        channel = f'<analoguechannel channelno="1" primarytransformerrating="{primary_a}"/>'
+        header = abb.header(abb.mho("95 Ohm/p"))
+        text = header.replace("</generals>", f"</generals><analoguechannels>{channel}</analoguechannels>")
+        (tmp_path / f"{side}.hdr").write_text(text)
+    _, result = compared(tmp_path, "old.hdr", "new.hdr")
+    assert changes(result) == [("primary rating of analogue channel 1", "changed")]

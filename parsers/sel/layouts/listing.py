@@ -11,7 +11,7 @@ from .assemble import group_doubts, groups_among, relay_wide_doubts, section_of
 from .classfile import Identity
 from .listed_class import ListedClass
 from .listing_lines import FID, PAGING, Heading, cells, clean, command_of, heading_of, sign_of, wrap_indent
-from .names import class_title, group_of, side_key
+from .names import CLASS_WORDS, class_title, group_of, side_key
 
 _CAPTURE_AGAIN = "Capture the settings again, from the SHO command to the prompt that follows the listing."
 # A compressed event report ends its settings with a checksum, or with the heading of its samples.
@@ -82,6 +82,7 @@ class _Transcript:
 
     def _start_showing(self, arguments: list[str]) -> None:
         """The arguments of SHO, without TERSE: `L 2` asks for the logic of group 2, and none for the active group."""
+        arguments = [CLASS_WORDS.get(word, word) for word in arguments]
         letter = next((word for word in arguments if len(word) == 1 and word.isalpha()), "S")
         number = next((int(word) for word in arguments if re.fullmatch(r"[0-9]{1,2}", word)), None)
         self._side_key = _side_class(letter, number, arguments)

@@ -10,6 +10,8 @@ from functools import lru_cache
 # Ports, protocol maps, front panel, reports, notes, bay control, breaker monitor and metering.
 _OTHER = re.compile(r"P(?:\d+|F)|[BDEFIMNRT]\d?|DNP\w?|SM|HMI|CFG|TOU")
 ALL_CLASSES = "ALL"
+CLASS_WORDS = {"DNP": "D", "PORT": "P"}
+"""The words by which SHO can ask for a class, each with the letter that does the same."""
 SERIAL_PORTS = ("P1", "P2", "P3", "P4", "PF")
 _SIDE_KEYS = {"SM": "M", "M1": "M", "B1": "B", "P87": "P87"} | {port: port for port in SERIAL_PORTS}
 FREE_FORM_PREFIXES = {"L": "PROTSEL", "A": "AUTO_"}
