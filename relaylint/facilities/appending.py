@@ -111,6 +111,7 @@ def _extended_versions(data: bytes, table: Table, known: KnownColumns, rows: Row
             editor = CsvEditor(data, dialect)
         except UnicodeError:
             return
+        editor.end_last_line()
         columns = [*present, *added]
         columns += [""] * (editor.common_width(table.header) - len(columns))
         for index, name in enumerate(added, len(present)):

@@ -74,11 +74,11 @@ def answer_entry(answer: RecordedAnswer) -> dict[str, object]:
         entry["reason"] = answer.reason
     if answer.answered_on:
         entry["answered_on"] = answer.answered_on
-    entry["changes"] = [_change_entry(change) for change in answer.changes]
+    entry["changes"] = [change_entry(change) for change in answer.changes]
     return entry
 
 
-def _change_entry(change: FileChange) -> dict[str, object]:
+def change_entry(change: FileChange) -> dict[str, object]:
     if isinstance(change, AddedColumn):
         return {"new_column": change.column}
     if isinstance(change, AddedToConfig):

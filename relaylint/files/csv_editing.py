@@ -72,7 +72,9 @@ class CsvEditor:
         for number in self.header_numbers(header):
             self.set_cell(number, index, name)
         # In a file with no last line end, a last row that is shorter than all the others would look cut short.
-        self.end_last_line()
+        last = self._records[max(self._records)]
+        if not last.line_end:
+            last.cells += [""] * (index + 1 - len(last.cells))
 
     def common_width(self, header: Row) -> int:
         """The number of cells that all rows under the header have; 0 if they differ.
@@ -87,9 +89,10 @@ class CsvEditor:
         del self._records[number].cells[index : index + 1]
 
     def add_row(self, texts: Sequence[str]) -> int:
-        """Adds a row at the end of the file, and returns the number by which it can be addressed."""
+        """Adds a row at the end, and returns its number. If the file ended with no line break, it still does."""
+        lacks_last_line_end = bool(self._records) and not self._records[max(self._records)].line_end
         self.end_last_line()
-        record = _Record(self._dialect.newline, self._dialect.separator)
+        record = _Record("" if lacks_last_line_end else self._dialect.newline, self._dialect.separator)
         record.cells = [self._spelled(text) for text in texts]
         number = max(self._records, default=0) + 1
         self._records[number] = record
@@ -101,7 +104,11 @@ class CsvEditor:
             last.line_end = last.line_end or self._dialect.newline
 
     def remove_row(self, number: int) -> None:
-        del self._records[number]
+        removed = self._records.pop(number)
+        last = self._records[max(self._records)]
+        would_look_cut_short = len(last.cells) < len(removed.cells)
+        if not removed.line_end and not would_look_cut_short:
+            last.line_end = ""
 
     def _spelled(self, text: str) -> str:
         if text.startswith(FORMULA_STARTS) and len(text) > 1:

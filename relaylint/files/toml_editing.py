@@ -29,12 +29,15 @@ class TomlEditor:
         self._has_windows_line_ends = "\r\n" in text and text.count("\r\n") == text.count("\n")
         if self._has_windows_line_ends:
             text = text.replace("\r\n", "\n")
+        self._lacks_last_line_end = bool(text) and not text.endswith("\n")
         self._sections = _split_into_sections(text)
         # A baseline has thousands of sections, and each edit looks through them all.
         self._keys_of = cache(tomllib.loads)
 
     def content(self) -> bytes:
         text = "".join(self._sections)
+        if self._lacks_last_line_end:
+            text = text.removesuffix("\n")
         if self._has_windows_line_ends:
             text = text.replace("\n", "\r\n")
         return self._mark + b"".join(map(self._encoded, text))

@@ -160,3 +160,21 @@ def test_an_answer_about_the_only_set_of_a_database_covers_no_later_set(tmp_path
 def test_a_rating_is_asked_once_for_a_line_from_either_end_but_not_for_its_namesake(tmp_path, circuit, kv, is_shared):
     project(tmp_path, f"file,circuit,kv\na.csv,Alder-Birch 2,230\nb.csv,{circuit},{kv}\n".encode(), "a.csv", "b.csv")
     assert ("b.csv" in asked(tmp_path, "value", "rating_a", "a.csv")["relays"]) == is_shared
+
+
+@pytest.mark.parametrize(
+    "table", [b"file,kv\na.csv,230\nb.csv,230\n", b"file,kv\na.csv,230\nb.csv,230", b"file,kv,rating_a\n?.csv,230,"]
+)
+@pytest.mark.parametrize("undo_order", [("a.csv", "b.csv"), ("b.csv", "a.csv")])
+def test_undoing_answers_in_any_order_restores_every_byte(tmp_path, table, undo_order):
+    project(tmp_path, table, "a.csv", "b.csv")
+    (tmp_path / "relaylint.toml").write_bytes(CONFIG.rstrip())
+    before = files_in(tmp_path)
+    ids = {}
+    for relay in ("a.csv", "b.csv"):
+        question = asked(tmp_path, "value", relay=relay)
+        answer(tmp_path, question, "2000")
+        ids[relay] = question["id"]
+    for relay in undo_order:
+        run(tmp_path, "answer", "--undo", ids[relay])
+    assert files_in(tmp_path) == before

@@ -5,11 +5,11 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
-from relaylint.files.answers import answer_entry
+from relaylint.files.answers import answer_entry, change_entry
 from relaylint.files.config_file import FORMAT_VERSION, read_config
 from relaylint.files.reading import read_bytes, relative, shown
 from relaylint.files.toml_editing import TomlEditor, inline
-from relaylint.model.answers import AddedToConfig, RecordedAnswer
+from relaylint.model.answers import AddedColumn, AddedToConfig, RecordedAnswer
 from relaylint.model.errors import InputError, InputProblem
 
 _ANSWERS = "answers"
@@ -74,6 +74,11 @@ class ConfigEdits:
 
     def remove_answer(self, index: int) -> None:
         self._editor.remove_entry(_ANSWERS, index)
+
+    def pass_on_column(self, added: AddedColumn, answer_index: int) -> None:
+        """Notes a column as added by this answer, so that undoing it removes the column."""
+        with self._editor.entry(_ANSWERS, answer_index) as keys:
+            keys["changes"].insert(0, inline(change_entry(added)))
 
     def undo(self, change: AddedToConfig) -> None:
         """Raises InputError if what the change wrote has been edited since."""

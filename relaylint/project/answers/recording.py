@@ -11,7 +11,7 @@ from relaylint.files.config import CONFIG_NAME
 from relaylint.files.reading import reading_copies, shown
 from relaylint.files.spelling import quoted
 from relaylint.files.writing import locked, write_together
-from relaylint.model.answers import AddedToConfig, RecordedAnswer
+from relaylint.model.answers import AddedColumn, AddedToConfig, ChangedCell, RecordedAnswer
 from relaylint.model.errors import InputError, InputProblem
 from relaylint.model.questions import QuestionKind
 from relaylint.model.results import Audit
@@ -91,6 +91,7 @@ def record_answers(request: Request, project: Project, audit: Audit, answers: Se
 
 @contextmanager
 def _blaming(question_id: str) -> Iterator[None]:
+    """Adds the question's id to an InputError, so that the review page can show it beside that question."""
     try:
         yield
     except InputError as error:
@@ -146,6 +147,7 @@ def take_back(request: Request, project: Project, question_id: str, position: in
             remedy = "`relaylint questions --answered` lists the answers."
             raise InputError(InputProblem(f"no recorded answer has the id {quoted(question_id)}", remedy))
         record = config.answers[indexes[-1]]
+        _pass_on_columns(config, indexes[-1])
         config.remove_answer(indexes[-1])
         for change in reversed(record.changes):
             if isinstance(change, AddedToConfig):
@@ -153,6 +155,18 @@ def take_back(request: Request, project: Project, question_id: str, position: in
             else:
                 table.undo(change)
     return Recording(table.path, config.path, (record,))
+
+
+def _pass_on_columns(config: ConfigEdits, answer_index: int) -> None:
+    """A column that an answer added stays while another answer fills it. Undoing that other one then removes it."""
+    for added in config.answers[answer_index].changes:
+        if not isinstance(added, AddedColumn):
+            continue
+        for index, other in enumerate(config.answers):
+            filled = [change.column for change in other.changes if isinstance(change, ChangedCell)]
+            if index != answer_index and added.column in filled:
+                config.pass_on_column(added, index)
+                break
 
 
 @contextmanager

@@ -122,7 +122,7 @@ class TableEdits:
             raise self._edited_since(change.row, what)
 
     def content(self) -> bytes | None:
-        """The changed table, or None if nothing changed. Raises InputError if an untouched row would read otherwise."""
+        """The changed table, or None if nothing changed. Raises InputError if it changes another row's values."""
         if self._editor is None or (content := self._editor.content()) == self._before.source.content:
             return None
         with reading_copies({str(self.path): content}):
@@ -132,7 +132,7 @@ class TableEdits:
             key = _row_key(RowName(row.file, row.relay))
             if key not in self._touched_rows and values_after.get(key) != row.values:
                 remedy = "Write the number with the same decimal mark as the table's other numbers."
-                raise self._refusal(f"would read otherwise in row {row.row} with this change", remedy)
+                raise self._refusal(f"row {row.row} would be read differently after this change", remedy)
         return content
 
     def _write_cell(self, row: RowName, column: str, text: str) -> None:
@@ -156,7 +156,9 @@ class TableEdits:
 
     def _cell_in(self, texts: list[str], column: str) -> str:
         index = self._index_of(column)
-        return "" if index is None else "".join(texts[index : index + 1])
+        if index is None or index >= len(texts):
+            return ""
+        return texts[index]
 
     def _index_for_writing(self, column: str) -> int:
         """The column's index. A column that the table lacks is added on the right."""
@@ -190,12 +192,10 @@ class TableEdits:
         self._touched_rows.add(_row_key(change.row))
 
     def _row_in_workbook(self, row: RowName) -> Facility | None:
-        rows = (
-            facility
-            for facility in self._before.rows
-            if _row_key(RowName(facility.file, facility.relay)) == _row_key(row)
-        )
-        return next(rows, None)
+        for facility in self._before.rows:
+            if _row_key(RowName(facility.file, facility.relay)) == _row_key(row):
+                return facility
+        return None
 
     def _cell_instruction(self, row: RowName, column: str, text: str) -> str:
         facility = self._row_in_workbook(row)
@@ -226,5 +226,7 @@ def _row_key(row: RowName) -> tuple[str, str]:
 
 
 def _on_one_line(text: str) -> str:
-    printable = "".join(letter if letter.isprintable() else " " for letter in text)
-    return " ".join(printable.split())
+    for letter in set(text):
+        if not letter.isprintable():
+            text = text.replace(letter, " ")
+    return " ".join(text.split())
