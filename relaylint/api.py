@@ -1,7 +1,7 @@
 """The interface for scripts. Its types are copies of the results, so that the inner model is free to change."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -328,8 +328,14 @@ def _request(
         config=None if config is None else Path(config),
         facilities=None if facilities is None else Path(facilities),
         stops_at_bad_cells=True,
-        rulesets=[str(Path(one)) for one in ([ruleset] if isinstance(ruleset, str | PathLike) else ruleset or ())],
+        rulesets=_ruleset_names(ruleset),
     )
+
+
+def _ruleset_names(rulesets: _Path | Iterable[_Path] | None) -> list[str]:
+    if isinstance(rulesets, str | PathLike):
+        return [str(Path(rulesets))]
+    return [str(Path(ruleset)) for ruleset in rulesets or ()]
 
 
 def _stand_in(kv: float | None, table: _Path | None, ratings: Mapping[str, float | None]) -> Facility | None:

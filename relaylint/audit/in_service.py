@@ -26,9 +26,21 @@ _NOT_IN_SERVICE = re.compile(rf"\b(?:{_OLD}|{_PENDING}|{_TEMPLATE})\b")
 _REVISION = re.compile(r"\b(?:rev|revision|ver|version|v|r) (\d+|[a-z])\b")
 _OTHER_VERSION_MARKS = re.compile(
     r"\b(?:(?:19|20)\d\d \d\d \d\d|(?:19|20)\d{6}|copy of|copy(?: \d+)?|new|final|issued|current|in service"
-    r"|as (?:left|found|built|set|designed))\b"
+    r"|bkup|bkp|orig|original|saved|as (?:left|found|built|set|designed))\b"
 )
-_YEAR = re.compile(r"(?:19|20)\d\d")
+_MONTH = (
+    r"(?:jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|sep(?:t|tember)?"
+    r"|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?)"
+)
+_DATE = re.compile(
+    r"(?i)(?<![a-z\d])(?:"
+    r"(?:(?:19|20)\d\d|\d\d?)([-._])\d\d?\1(?:(?:19|20)\d\d|\d\d)"  # 2019-03-15, 3-15-2019 or 15.03.19
+    r"|[0-3]\d[0-3]\d(?:19|20)\d\d"  # 03152019
+    rf"|(?:\d\d?[ _-]?)?{_MONTH}[ _-]?(?:\d\d?,?[ _-])?(?:19|20)\d\d"  # 15Mar2019 or March 15, 2019
+    r")(?![-._]?\d)"
+)
+_YEAR = re.compile(r"(?<!\bline )(?<!\bln )(?<!\bl )(?<!\bckt )(?<!\bcircuit )\b(?:19|20)\d\d\b")
+"""The 2012 of `line 2012` is the line's number."""
 _OTHERS_LISTED = 3
 
 
@@ -138,10 +150,12 @@ def _without_versions(settings: FoundSet) -> tuple[str, ...]:
     stem = re.sub(r"(?i)\.[a-z]{3,4}$", "", settings.file)
     names = []
     for name in (*stem.split(posixpath.sep), settings.inside):
-        text = _spaced_words(re.sub(r" \(\d\)$", "", name))
-        text = " ".join(_OTHER_VERSION_MARKS.sub("", _REVISION.sub(_keep_relay_number, text)).split())
-        if text and not _YEAR.fullmatch(text):
-            names.append(text)
+        without_copy_number = re.sub(r" \(\d\)$", "", name)
+        text = _spaced_words(_DATE.sub(" ", without_copy_number))
+        text = _REVISION.sub(_keep_relay_number, text)
+        text = _YEAR.sub("", _OTHER_VERSION_MARKS.sub("", text))
+        if text.strip():
+            names.append(" ".join(text.split()))
     return tuple(names)
 
 

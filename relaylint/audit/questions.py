@@ -74,6 +74,7 @@ def _topic(question: Question) -> _Topic:
 
 
 def _topics_in_turn(question: Question | None) -> Iterator[_Topic]:
+    """The question's topic, and those of the questions that take its place once the user confirms a cell."""
     while question:
         yield _topic(question)
         question = question.if_confirmed
@@ -110,7 +111,7 @@ def _addressed(asked: _Asked, relays: dict[str, Assessment]) -> list[_Asked]:
 
 
 def _relays_to_name(raised: Sequence[_Asked]) -> tuple[str, ...]:
-    """Relays outside the audited part of the project may share the question, and the user has not seen those."""
+    """The relays for `--relay`, so that an answer after a partial audit covers no relay that the user has not seen."""
     first = raised[0]
     if first.question.kind.holds_for_project or _shared_by(first) == ("relay", first.relay.id):
         return ()
@@ -155,7 +156,7 @@ def _asked_of(relay: Assessment, findings: Sequence[Finding], answers: _AnswersB
                 continue
             decides = _decides_scope(question, relay) or (can_change and (finding.is_violation or finding.undetermined))
             topic = _topic(question)
-            if topic not in raised or decides > raised[topic].decides:
+            if topic not in raised or (decides and not raised[topic].decides):
                 why = question.why or _as_sentence(finding.message)
                 raised[topic] = _Asked(relay, question._replace(why=why), decides)
     open_kinds = {kind for kind, _, _ in raised}
@@ -183,10 +184,10 @@ def _is_worth_asking(question: Question, relay: Assessment, finding: Finding) ->
 
 
 def _still_to_ask(question: Question, relay: Assessment, finding: Finding, answers: _AnswersByRelay) -> Question | None:
-    """The question, the next in its place, or None.
+    """The question if it is unanswered. Otherwise the question that follows from the answer, or None.
 
-    Most answers remove their question by changing a file. Two do not: `none` for a circuit, and a doubted cell's own
-    value. Only their records show that they were given.
+    Most answers change a file, and their question is then no longer raised. Two change nothing: `none` for a circuit,
+    and confirming the value of a doubted cell. Only the `[[answers]]` entry shows that they were given.
     """
     value = answers.get((relay.id, question.kind, question.subject))
     if value is None:
@@ -253,11 +254,12 @@ def _id(identity: str, question: Question, digest_letters: int) -> str:
 def _merged(
     handle: QuestionHandle, raised: Sequence[_Asked], columns: KnownColumns, rows: _RowsByCircuit
 ) -> OpenQuestion:
-    telling = next((asked for asked in raised if asked.decides), raised[0])
-    question = telling.question._replace(suggested=telling.question.suggested or _written_elsewhere(telling, rows))
+    """One question for all its relays, worded as for the first relay whose verdict it decides."""
+    example = next((asked for asked in raised if asked.decides), raised[0])
+    question = example.question._replace(suggested=example.question.suggested or _written_elsewhere(example, rows))
     text = question.text or _value_text(question, columns)
-    text = text.replace(RELAY_MARK, telling.relay.id).replace(CIRCUIT_MARK, _circuit_name(raised))
-    is_suggested_for_all = all(asked.question.suggested == telling.question.suggested for asked in raised)
+    text = text.replace(RELAY_MARK, example.relay.id).replace(CIRCUIT_MARK, _circuit_name(raised))
+    is_suggested_for_all = all(asked.question.suggested == example.question.suggested for asked in raised)
     return OpenQuestion(
         id=handle.id,
         question=question._replace(

@@ -49,7 +49,10 @@ def _circuits_without_relay(source: OpenSource, scope_kv: float, already_named: 
     by_scope: dict[bool | None, list[ListedCircuit]] = {True: [], None: [], False: []}
     for circuit in source.not_looked_up():
         by_scope[_is_in_scope(circuit, scope_kv)].append(circuit)
-    remedy = f"Add a row whose `{source.key_column}` names it. If it is not yours, narrow the source with `select`."
+    remedy = (
+        "Add the exports of its relays, or give their circuit where `relaylint questions` asks for it. "
+        "If it is not yours, narrow the source with `select` in relaylint.toml."
+    )
     for circuit in by_scope[True][:_MOST_NAMED]:
         identity = (name_key(circuit.key), circuit.kv)
         if identity not in already_named:

@@ -51,7 +51,8 @@ class CircuitRanking:
             name = index.names[position]
             hints = _shares_a_number(relay, name) + (index.circuits[position].listed.key in hinted)
             ranks[position] = (relay.could_protect(name), earned + hints * _POINTS_FOR_HINT)
-        order = sorted(sorted(ranks), key=ranks.__getitem__, reverse=True)[:MOST_CANDIDATES]
+        in_source_order = sorted(ranks)
+        order = sorted(in_source_order, key=ranks.__getitem__, reverse=True)[:MOST_CANDIDATES]
         circuits = [index.circuits[position] for position in order]
         if not order or not points[order[0]] or not relay.could_protect(index.names[order[0]]):
             return Candidates(circuits, None)

@@ -14,6 +14,7 @@ _VOLTAGE_TOLERANCE = 0.07
 _TRANSFORMER_WORD = re.compile(r"(?i)(?<![a-z])(?:bank|xfmr|transformer|auto)(?![a-z])")
 _BEFORE_A_COUNT = re.compile(r"(?i)(?=\(\d\)|(?<![a-z\d])\d(?:st|nd|rd|th)(?![a-z]))")
 """`Alder-Birch (2)` may be a second copy, and `Alder-Birch 2nd` a second relay, of any of the parallel circuits."""
+_LINE_LETTER = re.compile(r"(?i)(?<![a-z\d])(?:(?:line|ln|ckt|circuit|cct)[ _#-]+[b-d]|[b-d][ _-]line)(?![a-z\d])")
 
 
 class CircuitName(NamedTuple):
@@ -39,6 +40,8 @@ class RelayNames(NamedTuple):
     """The letters of its station's name, and of its top folder's, which is most often the station's too."""
     is_transformer: bool
     voltages_kv: frozenset[float]
+    has_line_letter: bool
+    """Whether it says `line B` or the like. That may tell one of two parallel circuits, or one of two relays."""
 
     @property
     def places(self) -> list[NamePart]:
@@ -129,8 +132,8 @@ def relay_names(row: Facility, name: str, model: str) -> RelayNames:
             parts += name_parts(piece, of_relay=True)
             parts.append(NamePart(PartKind.OTHER, ""))
     voltages_kv = {row.kv} if row.kv else set(map(float, texts_of(parts, PartKind.VOLTAGE)))
-    no_lines_number = {f"{kv:g}" for kv in (*voltages_kv, row.low_kv) if kv}
-    parts = [part for part in parts if part.kind is not PartKind.NUMBER or part.text not in no_lines_number]
+    voltage_texts = {f"{kv:g}" for kv in (*voltages_kv, row.low_kv) if kv}
+    parts = [part for part in parts if part.kind is not PartKind.NUMBER or part.text not in voltage_texts]
     top_folders = [_letters(folder) for folder in path[:-1] if _is_plain_place(folder)][:1]
     has_bank_number = any(texts_of(parts, PartKind.BANK)) and not any(texts_of(parts, PartKind.LINE))
     return RelayNames(
@@ -138,6 +141,7 @@ def relay_names(row: Facility, name: str, model: str) -> RelayNames:
         own_stations=frozenset((station, *top_folders)),
         is_transformer=row.transformer or has_bank_number or bool(_TRANSFORMER_WORD.search(row.file)),
         voltages_kv=frozenset(voltages_kv),
+        has_line_letter=any(map(_LINE_LETTER.search, (*path, row.relay, name))),
     )
 
 

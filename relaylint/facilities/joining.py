@@ -31,16 +31,17 @@ class _MissingCircuit(NamedTuple):
     is_ambiguous: bool
 
 
-class _Answers(NamedTuple):
+class _SourceData(NamedTuple):
     """What all the sources hold for one row."""
 
     values: list[Given]
     hints: list[str]
     missing: list[_MissingCircuit]
-    is_found: bool
+    has_circuit: bool
     """Whether any source has the circuit."""
     unused_figures: list[UnusedFigure]
     problems: list[CellProblem]
+    doubts: list[Doubt]
 
 
 def open_sources(config: Config, of_standards: Columns) -> list[OpenSource]:
@@ -119,32 +120,32 @@ def join(rows: Sequence[Facility], sources: Sequence[OpenSource]) -> tuple[Facil
 
 
 def _join_row(table_row: Facility, sources: Sequence[OpenSource]) -> Facility:
-    row, answers = _look_up(table_row, sources)
-    values = [*answers.values, *_as_emergency_ratings(row, answers.values)]
+    row, found = _look_up(table_row, sources)
+    values = [*found.values, *_as_emergency_ratings(row, found.values)]
     row, doubts = merge(table_row, values)
     remarks = list(rating_differences(row, table_row, values))
-    hints = list(answers.hints)
-    for missing in answers.missing:
+    hints = list(found.hints)
+    for missing in found.missing:
         entry = missing.source.entry
-        is_excused = entry.partial and answers.is_found
+        is_excused = entry.partial and found.has_circuit
         if missing.is_ambiguous or (_should_hold(entry, row) and not is_excused):
-            doubts.append(_missing_circuit_doubt(missing, row, answers.is_found))
-        elif not answers.is_found:
+            doubts.append(_missing_circuit_doubt(missing, row, found.has_circuit))
+        elif not found.has_circuit:
             hints.append(f"{_missing_circuit_message(missing, row)}. {missing.remedy}")
     expected_sources = [source for source in sources if _should_hold(source.entry, row)]
     questions: tuple[Question, ...] = ()
-    if expected_sources and not answers.is_found and not doubts:
+    if expected_sources and not found.has_circuit and not doubts:
         questions = _circuit_questions(row, expected_sources)
         remark = _not_sourced_remark(table_row, expected_sources)._replace(questions=questions)
         hints.append(remark.advice)
         if any(map(is_rating, table_row.values)):
             remarks.append(remark)
-    return row.with_cell_problems(*answers.problems, *_implausible_ratings(row)).with_join_results(
-        doubts=tuple(doubts),
+    return row.with_cell_problems(*found.problems, *_implausible_ratings(row)).with_join_results(
+        doubts=(*doubts, *found.doubts),
         remarks=tuple(remarks),
         hints=tuple(dict.fromkeys(hints)),
         circuit_questions=questions,
-        rivals=rivals_of(row, answers.unused_figures),
+        rivals=rivals_of(row, found.unused_figures),
     )
 
 
@@ -165,12 +166,15 @@ def _circuit_questions(row: Facility, sources: Sequence[OpenSource]) -> tuple[Qu
 def _missing_circuit_doubt(missing: _MissingCircuit, row: Facility, is_found_elsewhere: bool) -> Doubt:
     message, remedy = _missing_circuit_message(missing, row), missing.remedy
     if is_found_elsewhere and not missing.is_ambiguous:
-        remedy += " Add the circuit to that file. If it is not meant to hold them all, give its entry `partial = true`."
+        remedy += (
+            " Otherwise add the circuit to that file."
+            " If the file is not meant to list every circuit, give its entry in relaylint.toml `partial = true`."
+        )
     question = circuit_question(missing.source.key_column, (), f"{message}.", None)
     return Doubt(Cause.MISSING_DATA, message, remedy, questions=(question,))
 
 
-def _look_up(table_row: Facility, sources: Sequence[OpenSource]) -> tuple[Facility, _Answers]:
+def _look_up(table_row: Facility, sources: Sequence[OpenSource]) -> tuple[Facility, _SourceData]:
     """Asks each source in turn. Each sees the row with the values of the earlier ones, such as its `branch`."""
     row = table_row
     values: list[Given] = []
@@ -178,23 +182,25 @@ def _look_up(table_row: Facility, sources: Sequence[OpenSource]) -> tuple[Facili
     missing = []
     figures: list[UnusedFigure] = []
     problems: list[CellProblem] = []
-    is_found = False
+    doubts: list[Doubt] = []
+    has_circuit = False
     for source in sources:
         if not getattr(row, source.key_column):
             continue
-        answer = source.look_up(row)
-        if answer.lack:
-            missing.append(_MissingCircuit(source, answer.lack, answer.is_ambiguous))
+        held = source.look_up(row)
+        if held.lack:
+            missing.append(_MissingCircuit(source, held.lack, held.is_ambiguous))
         else:
-            is_found = True
-        values += answer.values
-        hints += answer.hints
-        problems += answer.problems
+            has_circuit = True
+        values += held.values
+        hints += held.hints
+        problems += held.problems
+        doubts += held.doubts
         # A file that stands beside two sources is asked about only once.
         seen = {figure.place for figure in figures}
-        figures += [figure for figure in answer.unused_figures if figure.place not in seen]
+        figures += [figure for figure in held.unused_figures if figure.place not in seen]
         row, _ = merge(table_row, values)
-    return row, _Answers(values, hints, missing, is_found, figures, problems)
+    return row, _SourceData(values, hints, missing, has_circuit, figures, problems, doubts)
 
 
 def _missing_circuit_message(missing: _MissingCircuit, row: Facility) -> str:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterator, Sequence
-from itertools import pairwise
+from itertools import dropwhile, pairwise
 
 from .circuit_list import OfferedCircuit
 from .circuit_names import CircuitName, RelayNames, circuit_name
@@ -10,6 +10,8 @@ from .name_parts import NamePart, PartKind
 
 _YEAR = re.compile(r"(?:19|20)\d\d")
 _SECTION = re.compile(r"([a-z]*\d+)(?:-\d+|[a-z])")
+_WORDS_OF_ROUTES = frozenset(("north", "south", "east", "west", "n", "s", "e", "w", "upper", "lower", "ii", "iii"))
+"""Words by which engineers tell parallel lines apart."""
 _TELLING_DIGITS = 3
 """A shorter number may as well count relays, panels or breakers."""
 
@@ -47,11 +49,11 @@ class CircuitIndex:
             if len(positions) != 1 or number in self._numbers_with_sections:
                 continue
             name = self.names[positions[0]]
-            # Each station may have its own `Line 12`.
-            speaks_for_itself = number in marked and len(number) >= _TELLING_DIGITS
-            # A folder `345` may be a voltage or a relay's model.
-            is_all_there_is = not name.ends and (number in marked or len(number) > _TELLING_DIGITS)
-            if speaks_for_itself or is_all_there_is or self._ends_named(relay, name):
+            # `L2302` is enough by itself, but each station may have its own `Line 12`.
+            is_distinctive = number in marked and len(number) >= _TELLING_DIGITS
+            # A folder `345` may be a voltage or a relay's model, so a bare number needs four digits.
+            is_circuits_only_name = not name.ends and (number in marked or len(number) > _TELLING_DIGITS)
+            if is_distinctive or is_circuits_only_name or self._ends_named(relay, name):
                 yield positions[0]
 
     def _numbers_of_other_things(self, relay: RelayNames) -> set[str]:
@@ -113,6 +115,8 @@ class CircuitIndex:
             return True
         if name.is_transformer:
             return False
+        if relay.has_line_letter or _names_a_route(relay, name):
+            return True
         if not name.fits_voltages([float(text) for text in relay.texts(PartKind.VOLTAGE)]):
             return True
         marked = {text for text in relay.texts(PartKind.LINE) if len(text) > 1}
@@ -137,6 +141,13 @@ def _letters_of_ends(name: CircuitName) -> set[str]:
 
 def _words_of_ends(name: CircuitName) -> set[str]:
     return set(" ".join(name.ends).split())
+
+
+def _names_a_route(relay: RelayNames, name: CircuitName) -> bool:
+    """`Birch/North` may be one of two lines to Birch. Ahead of the stations, as in `North/Alder`, it is a region."""
+    end_words = _words_of_ends(name)
+    from_first_end = dropwhile(lambda place: end_words.isdisjoint(place.words), relay.places)
+    return any((_WORDS_OF_ROUTES - end_words).issuperset(place.words) for place in from_first_end)
 
 
 def _are_both_its_own_station(relay: RelayNames, ends: set[str]) -> bool:

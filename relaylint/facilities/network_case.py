@@ -332,7 +332,8 @@ class NetworkCase:
         return sorted((rated for rated in largest if mva_of(rated) > 0), key=mva_of)
 
     def _rated(self, record: Record, fields: Sequence[str], first_field: int) -> RatedRecord:
-        written = [self._number(record, fields, first_field + index) for index in range(len(self.rating_names))]
+        indexes = range(first_field, first_field + len(self.rating_names))
+        written = [self._number(record, fields, index) for index in indexes]
         return RatedRecord(record, [mva if mva < _NO_RATING_MVA else 0.0 for mva in written])
 
     def line_pu(self, branch: Branch) -> LinePerUnit:

@@ -1,20 +1,20 @@
 """The sheets that no entry reads, and the files beside a source that have its headers, such as its next revision."""
 
+import re
 from collections.abc import Collection, Iterator, Sequence
-from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
 from relaylint.files.reading import COMPOUND_FILE_MARK, ZIP_MARK, decode, list_folder, read_bytes, read_start, shown
 from relaylint.files.spelling import squashed, words
-from relaylint.files.table import Table
+from relaylint.files.table import HEADER_SEARCH_ROWS, Table
 from relaylint.files.table_file import read_sheets, with_header
 from relaylint.model.config import RatingsSource
-from relaylint.model.errors import InputError
+from relaylint.model.errors import InputError, InputProblem
 from relaylint.model.facility import Facility
-from relaylint.model.questions import RatingsPart, UnusedRatings
-from relaylint.model.settings import Source
+from relaylint.model.questions import RatingsPart, UnusedRatings, source_question
+from relaylint.model.settings import Cause, Doubt, Setting, Source
 from relaylint.model.words import folded
 
 from .columns import KnownColumns
@@ -22,10 +22,12 @@ from .listings import Listings
 from .mapping import header_score, possible_keys
 from .source_sheet import SourceSheet, entry_header_score, header_indexes
 from .sources import TABLE_SUFFIXES, UnusedFigure, name_key
+from .stray_figures import StrayFigures
 from .unused_figures import in_unread_row
 
 _BYTES_WITH_THE_HEADER = 2**16
 _ROWS_COMPARED = 2000
+_WORDS_OF_REVISIONS = frozenset(("rev", "revision", "v", "ver", "version", "new", "final", "draft", "copy", "updated"))
 
 
 class _OtherTable(NamedTuple):
@@ -33,7 +35,16 @@ class _OtherTable(NamedTuple):
     subject: str
     """The sheet's or the file's name, as `unused` takes it."""
     part: UnusedRatings
-    source: Source
+
+
+class _Unread(NamedTuple):
+    """All that no entry reads."""
+
+    tables: list[_OtherTable]
+    stray_figures: list[StrayFigures]
+    files: list[Source]
+    doubts: list[Doubt]
+    """One for each revision of the source that is damaged."""
 
 
 class OtherTables:
@@ -56,70 +67,104 @@ class OtherTables:
         self._configured = {folded(str(entry.path)) for entry in entries}
         self._unused: list[str] = []
         for entry in entries:
-            if entry.path.parent == self._entry.path.parent:
-                self._unused += entry.unused if entry.path == self._entry.path else filter(_is_file_name, entry.unused)
+            if entry.path == self._entry.path:
+                self._unused += entry.unused
+            elif entry.path.parent == self._entry.path.parent:
+                self._unused += filter(_is_file_name, entry.unused)
 
     @property
     def files_beside(self) -> list[Source]:
-        return list(dict.fromkeys(table.source for table in self._in_other_files))
+        return self._unread.files
+
+    @property
+    def doubts(self) -> list[Doubt]:
+        return self._unread.doubts
 
     def figures(self, row: Facility, other_names: Sequence[str]) -> Iterator[UnusedFigure]:
         """`other_names` are those that the source itself has for the row's circuit."""
-        for listings, subject, part, _ in (*self._in_other_sheets, *self._in_other_files):
+        for listings, subject, part in self._unread.tables:
             for listing in listings.find(row, other_names).listings:
                 yield from in_unread_row(listing, subject, part, self._unused)
+        for stray in self._unread.stray_figures:
+            yield from stray.of_circuit([row.circuit, *other_names], row.kv)
 
     def is_unused(self, name: str) -> bool:
         return folded(name) in map(folded, self._unused)
 
     @cached_property
-    def _in_other_sheets(self) -> list[_OtherTable]:
+    def _unread(self) -> _Unread:
+        unread = _Unread(tables=[], stray_figures=[], files=[], doubts=[])
         is_csv_file = "" in self._sheets_read
-        return [] if is_csv_file else list(self._other_sheets())
-
-    @cached_property
-    def _in_other_files(self) -> list[_OtherTable]:
-        return list(self._other_files())
-
-    def _other_sheets(self) -> Iterator[_OtherTable]:
-        for raw in read_sheets(self._entry.path, self._header_score):
-            if raw.sheet in self._sheets_read or self.is_unused(raw.sheet):
-                continue
-            if sheet := self._with_same_key(raw) or self._with_other_key(raw):
-                yield _OtherTable(
-                    Listings([sheet], ignoring_voltage=True),
-                    raw.sheet,
-                    self._part(RatingsPart.SHEET, sheet),
-                    raw.source,
-                )
-
-    def _other_files(self) -> Iterator[_OtherTable]:
+        if not is_csv_file:
+            for raw in read_sheets(self._entry.path, self._header_score):
+                if raw.sheet not in self._sheets_read and not self.is_unused(raw.sheet):
+                    self._add_sheet(unread, raw, raw.sheet, file_part=None)
         for path in _tables_beside(self._entry.path):
-            if folded(str(path)) in self._configured or self.is_unused(path.name):
-                continue
-            with suppress(InputError):  # What cannot be read is no table with the source's headers.
-                yield from self._sheets_of_file(path)
+            if folded(str(path)) not in self._configured and not self.is_unused(path.name):
+                self._add_file(unread, path)
+        return unread
 
-    def _sheets_of_file(self, path: Path) -> Iterator[_OtherTable]:
-        if not _may_have_headers(path, self._entry.key):
+    def _add_sheet(self, unread: _Unread, raw: Table, subject: str, file_part: UnusedRatings | None) -> None:
+        """`file_part` is given for a sheet of another file, which is asked about as a whole."""
+        sheet = self._with_same_key(raw) or self._with_other_key(raw)
+        if sheet:
+            part = file_part or self._part(RatingsPart.SHEET, sheet)
+            unread.tables.append(_OtherTable(Listings([sheet], ignoring_voltage=True), subject, part))
+            unread.stray_figures.append(StrayFigures(sheet.table, subject, self._entry_index))
+        elif not any(_has_file_column(row.cells) for row in raw.rows[:HEADER_SEARCH_ROWS]):
+            unread.stray_figures.append(StrayFigures(raw, subject, self._entry_index))
+
+    def _add_file(self, unread: _Unread, path: Path) -> None:
+        """Adds a file beside the source if it has the source's headers."""
+        is_named_alike = _name_without_revision(path) == _name_without_revision(self._entry.path)
+        try:
+            if not (_may_have_headers(path, self._entry.key) or (is_named_alike and _is_workbook(path))):
+                return
+            raw_sheets = read_sheets(path, self._header_score)
+        except InputError as error:
+            if is_named_alike or self._shows_all_headers(path):
+                unread.doubts.append(self._damage_doubt(path, error.problems[0]))
             return
-        raw_sheets = read_sheets(path, self._header_score)
-        same = [self._with_same_key(raw) for raw in raw_sheets]
-        first = next((sheet for sheet in same if sheet and self._has_same_headers(sheet)), None)
+        with_same_key = filter(None, map(self._with_same_key, raw_sheets))
+        first = next(filter(self._has_ratings, with_same_key), None)
         if first is None:
             return
-        part = self._part(RatingsPart.FILE, first)
-        for raw, sheet in zip(raw_sheets, same, strict=True):
-            if sheet := sheet or self._with_other_key(raw):
-                yield _OtherTable(Listings([sheet], ignoring_voltage=True), path.name, part, raw.source)
+        unread.files.append(first.table.source)
+        unread.doubts.extend(self._damage_doubt(path, problem) for problem in first.table.problems[:1])
+        for raw in raw_sheets:
+            self._add_sheet(unread, raw, path.name, self._part(RatingsPart.FILE, first))
 
-    def _has_same_headers(self, sheet: SourceSheet) -> bool:
-        """Whether a sheet with the source's key also has ratings. A revision may rename them, or change their unit."""
+    def _shows_all_headers(self, path: Path) -> bool:
+        """Whether a text file that cannot be read as a table holds the source's headers."""
+        headers = [*self._entry.key, *self._entry.columns.values()]
+        try:
+            return not _is_workbook(path) and _may_have_headers(path, headers)
+        except InputError:
+            return False
+
+    def _damage_doubt(self, path: Path, damage: InputProblem) -> Doubt:
+        source_name = self._entry.path.name
+        message = f"{shown(path)} may be a revision of {source_name} with higher ratings, and cannot be read in full"
+        remedy = f"{damage.message[:1].upper()}{damage.message[1:]}. {damage.remedy}"
+        text = f"Does {shown(path)} hold ratings that are in force? If it does, repair it, so that it can be read."
+        part = UnusedRatings(self._entry_index, RatingsPart.UNREADABLE)
+        question = source_question(path.name, part, text, why="", choices=())
+        place = Setting("", "", damage.path, damage.line)
+        return Doubt(Cause.CONTRADICTORY_DATA, message, remedy, place, questions=(question,))
+
+    def _has_ratings(self, sheet: SourceSheet) -> bool:
+        """A revision may rename the columns of ratings, or change their unit."""
         return sheet.has_unmapped_ratings or any(column.endswith(("_a", "_mva")) for column in sheet.indexes)
 
     def _is_facilities_table(self, table: Table) -> bool:
-        """A `file` column shows that, unless the source has one too, as for the study behind each rating."""
-        return _has_file_column(table.header.cells) and not _has_file_column(self._own_names.headers)
+        """A `file` column shows that. But a list of ratings may have one too, as for the study behind each rating."""
+        headers = table.header.cells
+        if not _has_file_column(headers) or _has_file_column(self._own_names.headers):
+            return False
+        own_headers = [*self._entry.key, *self._entry.columns.values()]
+        if not all(header_indexes(headers, header) for header in own_headers):
+            return True
+        return _has_file_column(headers[:1]) and all(map(self._known.name_of, own_headers))
 
     def _header_score(self, cells: Sequence[str]) -> int:
         return entry_header_score(self._entry, cells)
@@ -145,7 +190,9 @@ class OtherTables:
         return SourceSheet(table, self._entry._replace(key=key), self._known)
 
     def _known_names(self, table: Table, key: Sequence[int]) -> int:
-        names = {" - ".join(row.cells[index] for index in key) for row in table.rows[:_ROWS_COMPARED]}
+        names = set()
+        for row in table.rows[:_ROWS_COMPARED]:
+            names.add(" - ".join(row.cells[index] for index in key))
         return sum(map(self._own_names.has_name, filter(name_key, names)))
 
     def _part(self, part: RatingsPart, sheet: SourceSheet) -> UnusedRatings:
@@ -172,6 +219,15 @@ def _tables_beside(source: Path) -> list[Path]:
 
 def _is_file_name(name: str) -> bool:
     return name.lower().endswith(TABLE_SUFFIXES)
+
+
+def _name_without_revision(path: Path) -> list[str]:
+    """The words of a file's name: `Ratings Rev 14.xlsx` and `ratings 2027 final.csv` both give `ratings`."""
+    return [word for word in re.findall(r"[^\W\d_]+", folded(path.stem)) if word not in _WORDS_OF_REVISIONS]
+
+
+def _is_workbook(path: Path) -> bool:
+    return path.suffix.lower().startswith((".xls", ".ods"))
 
 
 def _has_file_column(headers: Sequence[str]) -> bool:

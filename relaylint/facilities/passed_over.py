@@ -11,10 +11,14 @@ from relaylint.model.results import Omission, Omitted
 from relaylint.model.words import listed
 
 from .rating_headers import NORMAL_H, SHORT_TIME_H, RatingHeader, rating_in, unit_of
-from .source_sheet import SourceSheet, header_indexes
+from .source_sheet import SourceSheet
 from .sources import SEASON, name_key
 from .unused import struck_cells, table_warning
 
+ASKED_IF_IT_MATTERS = (
+    "If its figures would fail a relay, `relaylint questions` asks about them. "
+    "Otherwise they decide nothing, and listing it under `unused` in relaylint.toml ends this warning."
+)
 _DITTOS = ("", "do", "ditto", "same", "sameasabove", "asabove", "idem", *SEASON.split("|"))
 """Names that stand for the one above, as `name_key` gives them. A ditto mark gives the empty one."""
 
@@ -41,9 +45,7 @@ def _mapped_ratings(sheet: SourceSheet) -> dict[str, int]:
 
 def _unmapped_figures(sheet: SourceSheet, row: Row, unused_headers: Sequence[str]) -> Iterator[InputProblem]:
     table = sheet.table
-    excused = set()
-    for header in unused_headers:
-        excused.update(header_indexes(table.header.cells, header))
+    excused = sheet.indexes_under(unused_headers)
     for index in sheet.unmapped:
         if index in excused or not row.cells[index][:1].isdigit():
             continue
@@ -55,8 +57,8 @@ def _unmapped_figures(sheet: SourceSheet, row: Row, unused_headers: Sequence[str
                 remedy = "Give it a header, if it holds ratings."
                 yield table.problem(table.header.number, column_letters(index), "it has figures and no header", remedy)
         elif _may_count(sheet, rating):
-            remedy = "Map it in `columns`, or list it in `unused`."
-            yield table.problem(table.header.number, quoted(header), "it looks like a rating, and is not used", remedy)
+            problem = "it looks like a rating, and is not used"
+            yield table.problem(table.header.number, quoted(header), problem, ASKED_IF_IT_MATTERS)
         elif rating.hours == NORMAL_H and _exceeds_mapped_ratings(sheet, row, index):
             problem = f"the normal rating, {row.cells[index]}, is above the 4-hour one, and is not used"
             remedy = "Correct one of them, or map this column too: the highest counts."

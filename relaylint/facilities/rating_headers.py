@@ -42,7 +42,7 @@ _OTHER_QUANTITIES = (
 )
 _DATES = r"(?<!all )year(?! round)|yr|date|built"
 _WHICH_YEAR = r"(?:next|this|current|planning) (?:year|yr)|(?:year|yr) \d+|\d+ (?:year|yr)"
-"""Such a header tells when the figures under it hold, and they are no years themselves."""
+"""A header such as `Next year` stands above ratings, and not above years."""
 _CONDITIONS = r"kv|voltage|temp|temperature|ambient|deg|c|f"
 """With a number, as in `0 °C` or `230 kV`, such a header tells when or where the figures under it hold."""
 

@@ -45,7 +45,9 @@ def rivals_of(row: Facility, figures: Iterable[UnusedFigure]) -> tuple[RivalRati
 
 def _ratings_in_use_a(row: Facility, kv: float) -> dict[str, float]:
     """The highest rating of each kind, or 0, by a column that stands for the kind."""
-    four_hour_a = [amperes_of(value, kv) if column.endswith("_mva") else value for column, value in row.ratings.items()]
+    four_hour_a = []
+    for column, value in row.ratings.items():
+        four_hour_a.append(amperes_of(value, kv) if column.endswith("_mva") else value)
     return {
         "rating_a": max(four_hour_a, default=0.0),
         "rating_15min_a": max(row.rating_15min("a") or 0.0, amperes_of(row.rating_15min("mva") or 0.0, kv)),
@@ -111,6 +113,12 @@ def _column_to_map(figure: UnusedFigure, reading: _Reading, column: str, row: Fa
 
 def _question(figure: UnusedFigure, part: UnusedRatings, column: str) -> Question:
     subject, path = figure.subject, figure.place.path
+    if part.part is RatingsPart.UNREADABLE:
+        text = (
+            f"Are figures such as that at {figure.place.cited} ratings in force? They stand outside any table that "
+            "relaylint can read. If they are, copy them into the circuits' rows of the ratings that are in use."
+        )
+        return source_question(subject, part, text, "", choices=())._replace(evidence=(figure.evidence,))
     choice = Choice(USE, "Yes, use it too: the highest rating counts")
     if part.part is RatingsPart.COLUMN:
         text = f"Are the figures under {quoted(subject)} in {path} ratings?"

@@ -35,9 +35,18 @@ class SheetUnits:
         # Formats get copied from cell to cell. If the two differ, the reading that asks more of the relay counts.
         if in_header in POWER_UNITS and in_format not in POWER_UNITS:
             return in_header
+        if not in_format and self._is_a_label(index) and self._in_other_headings(index) in POWER_UNITS:
+            return self._in_other_headings(index)
         if in_header not in POWER_UNITS and (beside := _power_unit_beside(row, index)):
             return beside
         return in_format or in_header or self._in_column_of_units(row, index) or self._in_other_headings(index)
+
+    def _is_a_label(self, index: int) -> bool:
+        """Whether a header's A may be that of `Emergency A` and `Emergency B`. Beside `Emergency MVA` it is a unit."""
+        headers = self._table.header.cells
+        if unit_of(headers[index]) != "a" or unit_of(_LABEL_A.sub("", headers[index])):
+            return False
+        return not any(unit_of(header) in POWER_UNITS for header in headers)
 
     def heading_above(self, index: int) -> str:
         """The upper header of a column. One that stands over several columns is written only in the first."""
@@ -94,9 +103,12 @@ class SheetUnits:
 
 def _power_unit_beside(row: Row, index: int) -> str:
     """The unit of power that stands alone in the next cell, if one does."""
-    beside = "".join(row.cells[index + 1 : index + 2])
-    return unit_of(beside) if _UNIT_ALONE.fullmatch(beside) and unit_of(beside) in POWER_UNITS else ""
+    if index + 1 >= len(row.cells) or not _UNIT_ALONE.fullmatch(row.cells[index + 1]):
+        return ""
+    unit = unit_of(row.cells[index + 1])
+    return unit if unit in POWER_UNITS else ""
 
 
 def _unit_in_heading(text: str) -> str:
+    """In a title such as `Current ratings, Appendix A`, neither `current` nor `A` is a unit."""
     return unit_of(re.sub(r"(?i)\bcurrent\b|\ba\b(?= \w)", "", _LABEL_A.sub("", text)))

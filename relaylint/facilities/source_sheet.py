@@ -1,7 +1,7 @@
 """One sheet of a ratings source: finding the columns that its entry maps, and reading them in a row."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache, cached_property
 from itertools import dropwhile
 from typing import Any, NamedTuple
@@ -99,6 +99,12 @@ class SourceSheet:
             remedy = "Give each column a header of its own. A header over two rows is named by both."
             self.problems.append(self.table.problem(self.table.header.number, quoted(header), problem, remedy))
         return indexes[0] if indexes else None
+
+    def indexes_under(self, headers: Iterable[str]) -> set[int]:
+        indexes: set[int] = set()
+        for header in headers:
+            indexes.update(header_indexes(self.table.header.cells, header))
+        return indexes
 
     def name(self, row: Row) -> str:
         return " ".join([without_season(row.cells[index]) for index in self.keys]).strip()

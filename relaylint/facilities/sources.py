@@ -16,7 +16,7 @@ from relaylint.model.errors import InputError, InputProblem
 from relaylint.model.facility import CellProblem, Facility, ValuePlace
 from relaylint.model.questions import Evidence, UnusedRatings
 from relaylint.model.results import Omission
-from relaylint.model.settings import Source
+from relaylint.model.settings import Doubt, Source
 
 CASE_SUFFIX = ".raw"
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
@@ -89,6 +89,8 @@ class CircuitValues(NamedTuple):
     unused_figures: Sequence[UnusedFigure] = ()
     problems: Sequence[CellProblem] = ()
     """The circuit's mapped cells that cannot be read."""
+    doubts: Sequence[Doubt] = ()
+    """Why the source may be out of date."""
 
 
 class ListedCircuit(NamedTuple):

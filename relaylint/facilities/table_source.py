@@ -18,10 +18,11 @@ from relaylint.model.words import listed
 from .columns import KnownColumns
 from .listings import Listing, Listings
 from .other_tables import OtherTables
-from .passed_over import passed_over
+from .passed_over import ASKED_IF_IT_MATTERS, passed_over
 from .rating_headers import rating_in, unit_of
 from .source_sheet import SourceSheet, entry_header_score, header_indexes
 from .sources import CircuitValues, Given, ListedCircuit, UnusedFigure, is_for_transformers, name_key
+from .stray_figures import ABOVE_THE_HEADER, StrayFigures
 from .unused_figures import in_other_columns
 
 _HEADER_ROWS = 20
@@ -58,6 +59,9 @@ class TableSource:
         raise_problems(list(chain.from_iterable(sheet.problems for sheet in self._sheets)))
         self._listings = Listings(self._sheets, ignoring_voltage=entry.partial)
         self._looked_up: set[Listing] = set()
+        self._above_headers: list[StrayFigures] = []
+        if ABOVE_THE_HEADER not in entry.unused:
+            self._above_headers = [StrayFigures(sheet.table, ABOVE_THE_HEADER, entry_index) for sheet in self._sheets]
         if entry.select and not any(map(_selects_any_row, self._sheets)):
             raise self._misfit(f"`select` fits no row of {self.source.path}", "Give values that its rows have.")
 
@@ -83,7 +87,9 @@ class TableSource:
         if chosen:
             return chosen
         if any(map(self._has_key, tables)):
-            raise self._misfit(f"{path} has these headers only in a hidden sheet", "Name it with `sheet`.")
+            raise self._misfit(
+                f"{path} has these headers only in a hidden sheet", "Unhide that sheet, or name it with `sheet` here."
+            )
         headers = _all_headers(tables)
         missing_key = next(key for key in entry.key if not header_indexes(headers, key))
         raise self._no_column(missing_key, headers)
@@ -138,10 +144,8 @@ class TableSource:
 
     def look_up(self, row: Facility) -> CircuitValues:
         listings, remedy, is_ambiguous = self._listings.find(row)
-        figures: list[UnusedFigure] = []
-        if self._other_tables:
-            other_names = [] if is_ambiguous else list(chain.from_iterable(listing.names for listing in listings))
-            figures += self._other_tables.figures(row, other_names)
+        other_names = [] if is_ambiguous else list(chain.from_iterable(listing.names for listing in listings))
+        figures = list(self._figures_outside_its_rows(row, other_names))
         if is_ambiguous or not listings:
             remedy = remedy or self._listings.similar_names(row.circuit)
             return CircuitValues(lack=remedy, is_ambiguous=is_ambiguous, unused_figures=figures)
@@ -157,7 +161,14 @@ class TableSource:
             problems += own_problems
             hints += _hints(listing)
             figures += in_other_columns(listing, self._entry_index, self.entry.unused)
-        return CircuitValues(values, hints=hints, unused_figures=figures, problems=problems)
+        doubts = self._other_tables.doubts if self._other_tables else []
+        return CircuitValues(values, hints=hints, unused_figures=figures, problems=problems, doubts=doubts)
+
+    def _figures_outside_its_rows(self, row: Facility, other_names: Sequence[str]) -> Iterator[UnusedFigure]:
+        for stray in self._above_headers:
+            yield from stray.of_circuit([row.circuit, *other_names], row.kv)
+        if self._other_tables:
+            yield from self._other_tables.figures(row, other_names)
 
     def watch_other_tables(self, entries: Sequence[RatingsSource], sheets_read_by_all: Collection[str]) -> None:
         """Makes this the one entry of its file that also looks into the unread sheets, and the files beside it."""
@@ -176,7 +187,6 @@ class TableSource:
         if self._other_tables is None:  # Another entry of this file lists them.
             return
         path = self.source.path
-        remedy = "Name the sheet that counts with `sheet`, in an entry for each."
         for table in self._unread_tables:
             if table.sheet in read_by_others:
                 continue
@@ -186,9 +196,9 @@ class TableSource:
             sheet = f"sheet {quoted(table.sheet)}"
             if suspicion := self._why_it_may_count(table, top_cells):
                 reason = f"{sheet} {suspicion}, and was not read"
-                yield Omission(Omitted.TABLE_PART, path, reason, None, "table-column", remedy)
+                yield Omission(Omitted.TABLE_PART, path, reason, None, "table-column", ASKED_IF_IT_MATTERS)
             else:
-                yield Omission(Omitted.TABLE_PART, path, f"{sheet} was not read", None, "", remedy)
+                yield Omission(Omitted.TABLE_PART, path, f"{sheet} was not read")
 
     def _why_it_may_count(self, table: Table, top_cells: Collection[str]) -> str | None:
         if self._other_tables and self._other_tables.is_unused(table.sheet):
@@ -265,7 +275,7 @@ def _hints(listing: Listing) -> Iterator[str]:
     unmapped = [index for index in sheet.unmapped if headers[index] and is_given(row.cells[index])]
     if unmapped:
         held = listed(f"{quoted(headers[index])} {row.cells[index]}" for index in unmapped)
-        yield f"{where} holds {held}, which `columns` does not map"
+        yield f"{where} holds {held}, which relaylint does not use"
     is_transformer = sheet.circuit(row).transformer
     expected = [index for column, index in sheet.indexes.items() if is_transformer or not is_for_transformers(column)]
     if empty := [quoted(headers[index]) for index in expected if not is_given(row.cells[index])]:

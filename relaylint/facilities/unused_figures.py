@@ -36,7 +36,7 @@ _LONGEST_CELL = 300
 def in_other_columns(listing: Listing, entry_index: int, unused: Collection[str]) -> Iterator[UnusedFigure]:
     """The figures of a row that is in use, under the headers that its entry neither maps nor lists as `unused`."""
     sheet = listing.sheet
-    left_out = {*sheet.indexes.values(), *sheet.keys, *excused_indexes(sheet, unused)}
+    left_out = {*sheet.indexes.values(), *sheet.keys, *sheet.indexes_under(unused)}
     part = UnusedRatings(entry_index, RatingsPart.COLUMN, columns=tuple(sheet.entry.columns.items()))
     for index in range(len(listing.row.cells)):
         if index not in left_out:
@@ -52,17 +52,10 @@ def in_unread_row(
     """The figures of a circuit's row in a sheet or file that no entry reads."""
     sheet = listing.sheet
     not_ratings = [index for column, index in sheet.indexes.items() if not is_rating(column)]
-    left_out = {*not_ratings, *sheet.keys, *excused_indexes(sheet, unused)}
+    left_out = {*not_ratings, *sheet.keys, *sheet.indexes_under(unused)}
     for index in range(len(listing.row.cells)):
         if index not in left_out:
             yield from _figures(sheet, listing.row, index, subject, part)
-
-
-def excused_indexes(sheet: SourceSheet, unused: Collection[str]) -> set[int]:
-    indexes: set[int] = set()
-    for header in unused:
-        indexes.update(header_indexes(sheet.table.header.cells, header))
-    return indexes
 
 
 def _column_name(sheet: SourceSheet, index: int) -> str:
@@ -85,11 +78,11 @@ def _figures(
         return
     unit = sheet.units.of_cell(row, index) or mapped_as.rpartition("_")[2]
     rating = rating_in(header)
-    for value, own_unit in _numbers_in(text, sheet.notation):
+    for value, own_unit in numbers_in(text, sheet.notation):
         yield UnusedFigure(
             value=value,
             unit=own_unit or unit,
-            kind=_kind(header, mapped_as),
+            kind=figure_kind(header, mapped_as),
             season=rating.season if rating else "",
             place=sheet.place(row, index),
             subject=subject,
@@ -107,7 +100,7 @@ def _meaningful_header(sheet: SourceSheet, index: int) -> str:
     return header
 
 
-def _kind(header: str, mapped_as: str) -> FigureKind:
+def figure_kind(header: str, mapped_as: str) -> FigureKind:
     if "nameplate_mva" in (mapped_as, transformer_column(header)):
         return FigureKind.NAMEPLATE
     if "15min" in mapped_as or (not mapped_as and is_short_time(header)):
@@ -115,7 +108,7 @@ def _kind(header: str, mapped_as: str) -> FigureKind:
     return FigureKind.RATING if mapped_as or rating_in(header) else FigureKind.UNKNOWN
 
 
-def _numbers_in(text: str, notation: Notation) -> Iterator[tuple[float, str]]:
+def numbers_in(text: str, notation: Notation) -> Iterator[tuple[float, str]]:
     """Each number of a cell, with its unit if it has one. A remark must give a unit, or call it a rating."""
     is_stored = isinstance(text, StoredNumber)
     text = " ".join(without_footnote_marks(text[:_LONGEST_CELL]).replace("\n", " ; ").split())

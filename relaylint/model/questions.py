@@ -68,6 +68,8 @@ class RatingsPart(Enum):
     FILE = auto()
     BRANCH = auto()
     """A branch of a network case that is in service, beside the row's own that is not."""
+    UNREADABLE = auto()
+    """Rows, a sheet or a file that no entry could read, because of their layout or of damage."""
 
 
 class UnusedRatings(NamedTuple):
@@ -79,9 +81,11 @@ class UnusedRatings(NamedTuple):
     columns: tuple[tuple[str, str], ...] = ()
     """The entry's columns with their headers. For a sheet or file, only those that it has."""
     key: tuple[str, ...] = ()
+    """For a sheet or file: the headers above the circuits' names."""
     sheet: str = ""
+    """For a sheet or file: the sheet that a new entry has to name, if any."""
     selects: bool = False
-    """These three are for an entry that would read the sheet or file. The last says that `select` fits there too."""
+    """For a sheet or file: whether the entry's `select` fits rows there too."""
     branch: str = ""
     """For a branch: what the row's `branch` would be."""
 

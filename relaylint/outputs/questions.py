@@ -61,18 +61,21 @@ def to_do_list(questions: Sequence[OpenQuestion]) -> str:
 def _deciding_clause(deciding: int) -> str:
     if deciding == 0:
         return "none of them decides a verdict"
-    return f"{deciding:,} of them {'decides a verdict' if deciding == 1 else 'decide verdicts'}"
+    if deciding == 1:
+        return "1 of them decides a verdict"
+    return f"{deciding:,} of them decide verdicts"
 
 
 def question_lines(open_question: OpenQuestion) -> Iterator[str]:
     question = open_question.question
     colour = "magenta" if open_question.decides else "cyan"
-    yield style(f"question[{open_question.id}]", fg=colour, bold=True) + style(
-        f": {printable(question.text)}", bold=True
-    )
+    heading = style(f"question[{open_question.id}]", fg=colour, bold=True)
+    yield heading + style(f": {printable(question.text)}", bold=True)
     remark = "" if open_question.decides else " (decides no verdict)"
     yield f"  {style('-->', fg='blue')} {relay_list(open_question.relays)}{remark}"
-    for place, text in question.evidence[:_EVIDENCE_SHOWN]:
+    labels = {choice.label for choice in question.choices}
+    evidence = [line for line in question.evidence if line.text not in labels]  # The choices are printed below.
+    for place, text in evidence[:_EVIDENCE_SHOWN]:
         yield f"  {style('|', fg='blue')} {printable(text)}    {style(printable(place), dim=True)}"
     yield f"  {style('=', fg='blue')} {printable(question.why)}"
     yield from _command_lines(question)

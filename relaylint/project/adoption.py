@@ -163,7 +163,7 @@ def _write_config(project: Project, root: Path, table: Path, entries: Sequence[G
 
 
 def _write_git_attributes(root: Path) -> Path | None:
-    """Tells git to keep every file's bytes, after whatever the file says already. Returns None if it says that too."""
+    """Appends the line that stops git from converting line ends. Returns None if nothing had to be written."""
     path = root / ".gitattributes"
     content = read_bytes(path) if path.exists() else b""
     if _KEEP_BYTES in map(bytes.strip, content.splitlines()) or not (root / CONFIG_NAME).exists():

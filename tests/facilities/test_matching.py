@@ -61,6 +61,7 @@ def names(file, station):
         ("x/line 0231", "", "Line 231"),
         ("x/line 21/21P", "", "Line 21"),
         ("Fir/T2/87T", "FIR", "Fir Bank 2"),
+        ("North/Alder/Elm line/21B", "", "Alder - Elm"),
         ("Elm/Pena", "ELM", "Peña - Elm"),
     ],
 )
@@ -98,6 +99,9 @@ def test_names_that_leave_no_doubt(file, station, circuit):
         ("Alder/Elm 115 kV", "ALDER"),
         ("Yew/Ash line", "YEW"),
         ("345/x", ""),
+        ("Alder/Elm/North", "ALDER"),
+        ("Alder/Elm (west)/21P", "ALDER"),
+        ("Alder/Elm line B", "ALDER"),
     ],
 )
 def test_names_that_leave_a_doubt(file, station):

@@ -351,3 +351,66 @@ def test_init_keys_on_the_bank_even_if_every_station_calls_it_t1(tmp_path):
     lay_out(tmp_path, ([stage(3300)], row))
     run(tmp_path, "init", "--ratings", "r.csv")
     assert relay(tmp_path)["required_a"] == pytest.approx(1.5 * amperes(1000), abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("extra", "is_asked"),
+    [
+        ([["Alder-Birch", 2400], ["Alder-Elm", 900]], True),
+        ([["Alder-Birch", 2100], ["Alder-Elm", 2400]], False),
+        ([["Birch", "Alder", 2400]], True),
+        ([["Alder-Birch", "winter", 2400], ["Alder-Elm", "winter", 900]], True),
+        ([["Line", "Alder-Elm", "Alder-Birch"], ["LTE (A)", 900, 2400]], True),
+        ([["", "Alder-Elm", "Birch-Alder 230 kV"], ["4-hour MVA", 300, 900]], True),
+        ([["", "Alder-Elm", "Alder-Birch"], ["LTE (A)", 2400, 2100]], False),
+        ([["", "Alder-Birch"], ["Year built", 2300], ["15 min (A)", 2600]], False),
+    ],
+)
+def test_a_sheet_that_is_no_table_is_judged_by_its_figures(tmp_path, extra, is_asked):
+    with_sheets(tmp_path, {"Lines": [["Line", "LTE (A)"], ["Alder-Birch", 2000], ["Alder-Elm", 900]], "Cold": extra})
+    assert source_subjects(tmp_path) == (["Cold"] if is_asked else [])
+    if is_asked:
+        assert relay(tmp_path)["verdict"] == "undetermined"
+        question = asked(tmp_path, "source")
+        assert run(tmp_path, "answer", question["id"], "use").exit_code == 2
+        answer(tmp_path, question, "unused")
+    assert relay(tmp_path)["verdict"] == "pass"
+
+
+def test_a_higher_rating_above_the_header_is_asked_about(tmp_path):
+    with_lines(tmp_path, "Alder-Birch,2400", "Line,LTE (A)", "Alder-Birch,2000")
+    assert relay(tmp_path)["verdict"] == "undetermined"
+    answer(tmp_path, asked(tmp_path, "source", "rows above the header"), "unused")
+    assert relay(tmp_path)["verdict"] == "pass"
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "is_asked"),
+    [
+        ("r rev 15.xlsx", b"PK\x03\x04 cut short", True),
+        ("budget.xlsx", b"PK\x03\x04 cut short", False),
+        ("next.csv", b'Line,LTE (A)\n"Alder-Birch,2400\n', True),
+        ("next.csv", b"Line,LTE (A)\nAlder-Elm,900\nAlder-Birch,2,400\n", True),
+        ("next.csv", b"Line,LTE (A),File\nAlder-Birch,2400,b.pdf\n", True),
+    ],
+)
+def test_a_revision_that_is_damaged_or_has_a_new_file_column_is_asked_about(tmp_path, name, content, is_asked):
+    with_lines(tmp_path, "Line,LTE (A)", "Alder-Birch,2000")
+    (tmp_path / name).write_bytes(content)
+    assert relay(tmp_path)["verdict"] == ("undetermined" if is_asked else "pass")
+    if is_asked:
+        answer(tmp_path, asked(tmp_path, "source", name), "unused")
+        assert relay(tmp_path)["verdict"] == "pass"
+
+
+@pytest.mark.parametrize(
+    ("lines", "rating_a"),
+    [
+        (("Ratings in MVA", "Line,Emergency A,Emergency B", "Alder-Birch,900,800"), amperes(900)),
+        (("Ratings in MVA", "Line,Emergency A,Emergency MVA", "Alder-Birch,900,359"), 900),
+        (("Ratings", "Line,Emergency A", "Alder-Birch,900"), 900),
+    ],
+)
+def test_an_a_under_a_title_in_mva_is_a_label(tmp_path, lines, rating_a):
+    with_lines(tmp_path, *lines, config=entry(columns='rating_a = "Emergency A"'))
+    assert relay(tmp_path)["required_a"] == pytest.approx(1.5 * rating_a)

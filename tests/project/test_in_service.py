@@ -133,3 +133,8 @@ def test_a_sets_row_does_not_cover_an_older_set_whose_relay_has_that_name(tmp_pa
     write_database(tmp_path / "a.rdb", {"21P": FAILING, "21P old": PASSING})
     project(tmp_path, "a.rdb,21P")
     assert asked(tmp_path, "in-service")["subject"] == "a.rdb#21P old"
+
+
+@pytest.mark.parametrize("copy", ["L1 2019", "L1_bkup", "L1 3-15-2019", "L1_03_15_19", "L1 03152019", "L1 15Mar2019"])
+def test_a_dated_or_saved_copy_is_asked_about(copy):
+    assert set(suggestions("a/L1", f"a/{copy}", "a/L2")) == {"a/L1", f"a/{copy}"}

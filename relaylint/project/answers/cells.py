@@ -37,9 +37,8 @@ def record_groups(answer: CheckedAnswer, files: ProjectFiles) -> None:
         # The word `all` reads as no numbers. An empty cell would leave the question open.
         in_service = numbers or relay.chosen_groups.numbers
         if set(in_service).isdisjoint(relay.chosen_groups.numbers):
-            message = (
-                f"the export of {relay.id} holds {group_list(relay.chosen_groups.numbers)}, and the answer names none"
-            )
+            held = group_list(relay.chosen_groups.numbers)
+            message = f"the export of {relay.id} holds {held}, and the answer names no group that it holds"
             raise InputError(InputProblem(message, "Name a group that it holds, or export the one that is in service."))
         files.rows.set_cell(relay, "groups", " ".join(map(str, in_service)))
 

@@ -1,5 +1,6 @@
 """An answer as the user gave it, checked against its question, and the files in which it is recorded."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -17,7 +18,7 @@ from .table_edits import TableEdits
 
 _RELAYS_LISTED = 12
 _KINDS_WITH_OTHER_VALUES = (QuestionKind.CIRCUIT, QuestionKind.SOURCE, QuestionKind.VALUE)
-"""Their choices are only the likeliest answers."""
+"""Questions of these kinds also accept a value that is not among their choices."""
 
 
 class Answer(NamedTuple):
@@ -66,7 +67,7 @@ def _open_question(question_id: str, audit: Audit) -> OpenQuestion:
         if folded(question.id) == folded(question_id):
             return question
     if any(folded(answer.id) == folded(question_id) for answer in audit.config.answers):
-        remedy = f"To answer it otherwise, first run `relaylint answer --undo {question_id}`."
+        remedy = f"To change the answer, first run `relaylint answer --undo {question_id}`."
         raise InputError(InputProblem(f"the question {question_id} has been answered already", remedy))
     remedy = "A file may have changed since it was asked. `relaylint questions` lists the open ones."
     if meant := nearest(question_id, [question.id for question in audit.questions]):
@@ -114,7 +115,7 @@ def _chosen_relays(names: Sequence[str], question: OpenQuestion, assessments: di
 def _refuse_twins(relays: Sequence[Assessment], assessments: dict[str, Assessment]) -> None:
     """Where a file holds two relays of one name, the second has the id `NAME~2`. No row can tell them apart."""
     for relay in relays:
-        first_id = relay.id.rpartition("~")[0] if relay.id.rpartition("~")[2].isdigit() else relay.id
+        first_id = re.sub(r"~\d+$", "", relay.id)
         if relay.inside and first_id in assessments and f"{first_id}~2" in assessments:
             message = (
                 f"holds two relays named {quoted(first_id.rpartition('#')[2])}, so an answer cannot name one of them"

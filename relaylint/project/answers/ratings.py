@@ -22,7 +22,7 @@ def record_source(answer: CheckedAnswer, files: ProjectFiles) -> None:
         files.config.add_to_list("unused", question.subject, figures.entry_index)
     elif figures.part is RatingsPart.COLUMN:
         files.config.map_column(figures.entry_index, _rating_column(answer, files), question.subject)
-    elif answer.value != USE:
+    elif answer.value != USE or figures.part is RatingsPart.UNREADABLE:
         raise _refusal(answer, f"{quoted(answer.value)} is no answer to {answer.question.id}")
     elif figures.part is RatingsPart.BRANCH:
         for relay, asked in answer.relays:
