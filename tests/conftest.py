@@ -19,5 +19,5 @@ def pytest_collection_finish():
 
 
 def pytest_configure():
-    """A shell starts its background jobs with Ctrl-C ignored, which the processes that tests interrupt would inherit."""
+    """A shell starts its background jobs with Ctrl-C ignored, and the processes that tests interrupt inherit that."""
     signal.signal(signal.SIGINT, signal.default_int_handler)
