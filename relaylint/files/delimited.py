@@ -66,7 +66,7 @@ def _rows(lines: Sequence[str], separator: str, path: str) -> Iterator[Row]:
         yield from (f"{line}\n" for line in lines)
         yield "\n"  # If a cell runs into this extra line, its quotation mark was never closed.
 
-    # Python refuses a cell of over 131,072 characters, and an SEL relay's display settings can be longer.
+    # Python refuses a cell of over 131,072 characters, and a relay's display settings can be longer.
     csv.field_size_limit(_LONGEST_CELL)
     reader = csv.reader(lines_and_a_blank(), delimiter=separator, skipinitialspace=separator != " ")
     start = 1
