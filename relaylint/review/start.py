@@ -9,7 +9,7 @@ from flask.typing import ResponseReturnValue
 from relaylint.audit.kept import AuditState
 from relaylint.facilities.mapping import GuessedEntry
 from relaylint.facilities.samples import NAMES_CIRCUIT, NOT_USED, SourceSample, corrected, sample_of
-from relaylint.files.reading import shown
+from relaylint.files.reading import COMPOUND_FILE_MARK, ZIP_MARK, read_start, shown
 from relaylint.model.errors import InputError, InputProblem
 from relaylint.model.results import Omitted
 from relaylint.model.words import counted
@@ -78,7 +78,8 @@ def create() -> ResponseReturnValue:
 
 
 def _has_workbook_table(state: AuditState) -> bool:
-    return any(row.sheet for row in state.project.rows)
+    table = state.project.table
+    return table is not None and read_start(table, 8).startswith((ZIP_MARK, COMPOUND_FILE_MARK))
 
 
 def _require_text_table(state: AuditState) -> None:
