@@ -5,8 +5,13 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from relaylint.files.archives import forget_archives
 from relaylint.files.config import load_config
-from relaylint.model.results import Audit
+from relaylint.files.reading import digest, read_bytes
+from relaylint.model.config import Config
+from relaylint.model.errors import InputError
+from relaylint.model.results import Assessment, Audit
+from relaylint.model.settings import Digest, Source
 
 from .cases import AuditContext
 from .discovery import absolute
@@ -45,6 +50,8 @@ class KeptAudit:
     def __init__(self, request: Request) -> None:
         self._request = request
         self._watch = FileWatch()
+        self._records_watch: FileWatch | None = None
+        """Watches the table, the ratings and the like, with the files beside them. None after an update has failed."""
         self._jobs: dict[_JobName, _KeptJob] = {}
         self._shared_inputs: object = None
         self._watch_tells_all = False
@@ -62,13 +69,31 @@ class KeptAudit:
             return self.latest
         return self.update_records(progress)
 
+    def update_for(self, relay: Assessment, progress: Progress | None = None) -> AuditState:
+        """As `update`, but quick in any fleet, because it looks only at the files on which one relay depends."""
+        if self.latest and self._records_hold(self.latest) and self._exports_hold(relay):
+            return self.latest
+        return self.update(progress)
+
+    def update_by_content(self, progress: Progress | None = None) -> AuditState:
+        """As `update`, but it reads every export. That also finds a change that kept the file's time and size."""
+        forget_archives()
+        digests: set[Digest] = set()
+        for kept in self._jobs.values():
+            for relay in kept.result.assessments:
+                digests.update(relay.sources)
+        self._forget_readers_of({absolute(known.path) for known in digests if not _is_on_disk(known)})
+        self._watch_tells_all = False
+        return self.update(progress)
+
     def update_records(self, progress: Progress | None = None) -> AuditState:
         """Reads the table, the configuration and the waivers again, and does not look for changed exports.
 
         That is enough straight after an `update` and a write to those files.
         """
-        self._watch_tells_all = False
+        self._watch_tells_all, self._records_watch = False, None
         config = load_config(Path())
+        records_watch = self._watch_beside_records(config)
         self._watch.add([str(config.root)])
         project = open_project(self._request, config=config)
         plan = make_plan(self._request, project)
@@ -77,11 +102,31 @@ class KeptAudit:
         audit = assemble_audit(self._request, project, plan, results)
         self.latest = AuditState(self._request, project, plan, context, audit)
         self._watch_tells_all = self._sees_every_input(project) and not audit.problems
+        self._records_watch = records_watch
         return self.latest
+
+    def _watch_beside_records(self, config: Config) -> FileWatch:
+        watch = FileWatch(enters_subfolders=False)
+        watch.add({str(config.root), *map(os.path.dirname, named_files(config, self._request))})
+        return watch
+
+    def _records_hold(self, state: AuditState) -> bool:
+        if self._records_watch is None or today() != state.context.today:
+            return False
+        return not self._records_watch.changed_paths()
+
+    def _exports_hold(self, relay: Assessment) -> bool:
+        """Whether the relay's export, and those of its circuit and its neighbours, are as they were."""
+        export = absolute(relay.path)
+        for name, kept in self._jobs.items():
+            if export in name:
+                return not any(map(self._watch.has_changed, set(kept.paths)))
+        return False
 
     def _forget_readers_of(self, changed: set[str]) -> None:
         if not changed:
             return
+        forget_archives()
         touched = _with_folders_above(changed)
         self._jobs = {name: kept for name, kept in self._jobs.items() if touched.isdisjoint(kept.paths)}
 
@@ -127,6 +172,13 @@ def _still_holds(state: AuditState, changed: set[str]) -> bool:
             return False
     # A new day may end a waiver, and a configuration may have appeared above the folder that is watched.
     return today() == state.context.today and load_config(Path()) == state.project.config
+
+
+def _is_on_disk(known: Digest) -> bool:
+    try:
+        return digest(Source(known.path, read_bytes(known.path))) == known
+    except InputError:
+        return False
 
 
 def _name_of(job: Job) -> _JobName:

@@ -12,12 +12,14 @@ _COARSEST_CLOCK_NS = 3 * 10**9
 
 _Stamp = tuple[int, ...]
 _FOLDER: _Stamp = ()
+_UNREADABLE: _Stamp = (0,)
 
 
 class FileWatch:
     """Watches some files, and everything below some folders. All paths are absolute."""
 
-    def __init__(self) -> None:
+    def __init__(self, enters_subfolders: bool = True) -> None:
+        self._enters_subfolders = enters_subfolders
         self._tops: list[str] = []
         self._stamps: dict[str, _Stamp] = {}
         self._digests: dict[str, bytes] = {}
@@ -32,17 +34,23 @@ class FileWatch:
             if not self.sees(path) and path not in self._tops:
                 self._tops.append(path)
                 started_ns = time.time_ns()
-                stamps = _stamps_under(path)
+                stamps = _stamps_under(path, self._enters_subfolders)
                 unseen = {below: stamp for below, stamp in stamps.items() if not self.sees(below)}
                 self._stamps.update(unseen)
                 self._digests.update(_digests_of_young(unseen, started_ns))
+
+    def has_changed(self, path: str) -> bool:
+        """Looks at one watched file or folder. The next `changed_paths` still tells of the change."""
+        inside = os.path.join(path, "")
+        known = {below: stamp for below, stamp in self._stamps.items() if below == path or below.startswith(inside)}
+        return _stamps_under(path, self._enters_subfolders) != known
 
     def changed_paths(self) -> set[str]:
         """The files and folders that were changed, added or removed since the last call."""
         started_ns = time.time_ns()
         stamps: dict[str, _Stamp] = {}
         for top in self._tops:
-            stamps.update(_stamps_under(top))
+            stamps.update(_stamps_under(top, self._enters_subfolders))
         changed = set()
         if stamps != self._stamps:
             changed = {path for path, _ in stamps.items() ^ self._stamps.items()}
@@ -58,8 +66,8 @@ def _stamp(status: os.stat_result) -> _Stamp:
     return status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino
 
 
-def _stamps_under(top: str) -> dict[str, _Stamp]:
-    """What cannot be looked at is left out, and so counts as changed once it can be."""
+def _stamps_under(top: str, enters_subfolders: bool) -> dict[str, _Stamp]:
+    """What cannot be looked at has a stamp too, since an audit reports it."""
     if not os.path.isdir(top):
         return {top: _stamp(os.stat(top))} if os.path.exists(top) else {}
     stamps: dict[str, _Stamp] = {}
@@ -70,16 +78,17 @@ def _stamps_under(top: str) -> dict[str, _Stamp]:
         try:
             entries = list(os.scandir(folder))
         except OSError:
+            stamps[folder] = _UNREADABLE
             continue
         stamps[folder] = _FOLDER
         for entry in entries:
             try:
                 if not entry.is_dir():
                     stamps[entry.path] = _stamp(entry.stat())
-                elif _is_to_be_entered(entry, followed):
+                elif enters_subfolders and _is_to_be_entered(entry, followed):
                     folders.append(entry.path)
             except OSError:
-                continue
+                stamps[entry.path] = _UNREADABLE
     return stamps
 
 

@@ -112,6 +112,11 @@ def open_archive(path: str) -> Archive:
     return _opened(os.path.abspath(path), status.st_size, status.st_mtime_ns)
 
 
+def forget_archives() -> None:
+    """For a program that keeps running: an archive can be replaced by one of the same size and time."""
+    _opened.cache_clear()
+
+
 @lru_cache(maxsize=2)
 def _opened(path: str, _size: int, _changed_ns: int) -> Archive:
     """The size and time are part of the cache's key, so that a changed archive is read again."""

@@ -3,6 +3,7 @@
 import functools
 import hashlib
 import secrets
+import time
 from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -14,6 +15,7 @@ from werkzeug import Response
 
 from relaylint.audit.kept import AuditState, KeptAudit
 from relaylint.audit.request import Request
+from relaylint.audit.run import Progress
 from relaylint.model.results import Audit, Verdict
 from relaylint.project.answers.answering import VerdictChange
 from relaylint.report.templating import template_environment
@@ -23,6 +25,8 @@ from .worker import Worker
 View = Callable[..., ResponseReturnValue]
 REFUSED = 422
 """The status of a page that shows a form again, with the reason why nothing was saved."""
+_FRESH_S = 3.0
+"""The page that follows a form need not look at the files again, if the form did so this short a time ago."""
 
 
 class Notice(NamedTuple):
@@ -64,18 +68,30 @@ class Desk:
         self.patience_s = patience_s
         self.kept = KeptAudit(Request(detail=True))
         self.templates = _templates()
+        self.has_shown_progress = False
         self._notices: dict[str, Notice] = {}
+        self._looked_at_s = 0.0
+
+    @property
+    def audit_progress(self) -> Progress:
+        return self.worker.reporter("Checking the relays")
+
+    @property
+    def follows_a_form(self) -> bool:
+        return request.args.get("notice") in self._notices
 
     def current(self) -> AuditState:
         """The audit of the files as they are now. Raises InputError."""
-        return self.kept.update(self.worker.reporter("Checking the relays"))
+        self._looked_at_s = time.monotonic()
+        return self.kept.update(self.audit_progress)
 
     def after_write(self) -> AuditState:
-        return self.kept.update_records(self.worker.reporter("Checking the relays"))
+        return self.kept.update_records(self.audit_progress)
 
     def for_page(self) -> AuditState:
         """As `current`. The page that follows a form shows the audit that the form has just made."""
-        if request.args.get("notice") in self._notices and self.kept.latest:
+        is_fresh = time.monotonic() - self._looked_at_s < _FRESH_S
+        if self.follows_a_form and is_fresh and self.kept.latest:
             return self.kept.latest
         return self.current()
 
@@ -124,6 +140,11 @@ def with_progress(view: View) -> View:
     @functools.wraps(view)
     def waiting(**arguments: str) -> ResponseReturnValue:
         worker = desk().worker
+        # Some work is done at every load, such as trying a damaged export again. Its progress must not come for ever.
+        has_waited = desk().has_shown_progress and worker.progress is None
+        desk().has_shown_progress = False
+        if has_waited or desk().follows_a_form:
+            return on_worker(view)(**arguments)
         future = worker.submit(copy_current_request_context(functools.partial(view, **arguments)))
         while True:
             try:
@@ -133,6 +154,7 @@ def with_progress(view: View) -> View:
                     return future.result()
                 if progress := worker.progress:
                     future.cancel()
+                    desk().has_shown_progress = True
                     return desk().render("progress.html", None, progress=progress)
 
     return waiting

@@ -13,8 +13,9 @@ from relaylint.model.words import folded
 from relaylint.report.compliance import under_standard
 from relaylint.report.overview import ListedRelay, worst_first
 
-from .desk import desk, with_progress
+from .desk import desk, tally_of, with_progress
 from .paging import page_of
+from .relay import remarks_of
 
 blueprint = Blueprint("fleet", __name__)
 
@@ -35,12 +36,16 @@ def show() -> ResponseReturnValue:
     state = desk().for_page()
     audit = state.audit
     wanted = {name: request.args.get(name, "").strip() for name in _FILTERS}
-    entries = [entry for entry in worst_first(_under(audit, wanted["standard"])) if _fits(entry, wanted)]
+    under_chosen_standard = _under(audit, wanted["standard"])
+    entries = [entry for entry in worst_first(under_chosen_standard) if _fits(entry, wanted)]
     sort = request.args.get("sort", "verdict")
     return desk().render(
         "fleet_page.html",
         state,
         page=page_of(_sorted(entries, sort), _RELAYS_ON_A_PAGE),
+        tally=tally_of(under_chosen_standard),
+        overall_verdicts={relay.id: relay.verdict for relay in audit.relays},
+        remarks_of=remarks_of,
         wanted=wanted,
         sort=sort,
         verdict_options=[(verdict, verdict.replace("-", " ")) for verdict in Verdict],

@@ -30,7 +30,7 @@ def show() -> ResponseReturnValue:
 def download(name: str) -> ResponseReturnValue:
     if name not in _DOWNLOADS:
         abort(404)
-    state = desk().current()
+    state = desk().kept.update_by_content(desk().audit_progress)
     if not state.audit.relays:
         raise InputError(*state.audit.problems)
     headers = {"Content-Disposition": f'attachment; filename="{name}"'}

@@ -17,8 +17,9 @@ from relaylint.project.answers.recording import RefusedAnswer, record_answers
 from relaylint.project.linking import ProjectCircuits
 
 from .desk import REFUSED, Notice, desk, key_of, on_worker, with_progress
+from .nearby import NearbyExports
 from .paging import page_of
-from .question_forms import answers_in, form_for
+from .question_forms import answers_in, form_for, relay_as_shown, ticked_relay_keys
 
 blueprint = Blueprint("questions", __name__)
 
@@ -62,14 +63,8 @@ def _questions_page(state: AuditState, errors: Sequence[InputError] = ()) -> str
     shown = list(page.members)
     # A form that is refused keeps every question that it had, wherever that now stands in the list.
     shown += [asked for asked in audit.questions if asked.id in request.form.getlist("question") and asked not in shown]
-    shown_ids = {asked.id for asked in shown}
-    problems_by_question = {}
-    refusals: list[InputProblem] = []
-    for error in errors:
-        if isinstance(error, RefusedAnswer) and error.question_id in shown_ids:
-            problems_by_question[error.question_id] = error.problems
-        else:
-            refusals += error.problems
+    problems_by_question, refusals = _placed(errors, {asked.id for asked in shown})
+    relay_ids = set().union(*(asked.relays for asked in shown))
     columns = KnownColumns(table_columns(audit.config))
     circuits = ProjectCircuits(state.project.ratings)
     circuit_columns = {asked.question.subject for asked in shown if asked.question.kind is QuestionKind.CIRCUIT}
@@ -77,6 +72,9 @@ def _questions_page(state: AuditState, errors: Sequence[InputError] = ()) -> str
         "questions.html",
         state,
         forms=[form_for(asked, columns) for asked in shown],
+        as_shown={relay.id: relay_as_shown(relay) for relay in audit.relays if relay.id in relay_ids},
+        ticked_relay_keys=ticked_relay_keys,
+        nearby=NearbyExports(audit.relays),
         page=page,
         is_for_one_relay="relay" in request.args,
         circuits={column: circuits.offered(column) for column in sorted(circuit_columns)},
@@ -85,6 +83,20 @@ def _questions_page(state: AuditState, errors: Sequence[InputError] = ()) -> str
         refusals=refusals,
         problems_by_question=problems_by_question,
     )
+
+
+def _placed(
+    errors: Sequence[InputError], shown_ids: set[str]
+) -> tuple[dict[str, Sequence[InputProblem]], list[InputProblem]]:
+    """The problems to show beside their questions, and those to show at the top of the page."""
+    by_question: dict[str, Sequence[InputProblem]] = {}
+    others: list[InputProblem] = []
+    for error in errors:
+        if isinstance(error, RefusedAnswer) and error.question_id in shown_ids:
+            by_question[error.question_id] = error.problems
+        else:
+            others += error.problems
+    return by_question, others
 
 
 def _questions_wanted(questions: Sequence[OpenQuestion]) -> Sequence[OpenQuestion]:

@@ -44,8 +44,8 @@ def show(key: str) -> ResponseReturnValue:
 @blueprint.get("/relays/<key>/trial")
 @on_worker
 def trial(key: str) -> ResponseReturnValue:
-    """It looks only at this relay's own files, so that it is quick in any fleet."""
-    state = desk().kept.latest or desk().current()
+    relay = find_relay(desk().kept.latest or desk().current(), key)
+    state = desk().kept.update_for(relay, desk().audit_progress)
     return desk().render("trial.html", state, **_trial_values(state, find_relay(state, key)))
 
 
@@ -68,7 +68,7 @@ def relay_page(state: AuditState, key: str, refusals: Sequence[InputProblem] = (
         section="fleet",
         entry=entry,
         findings=findings_in_order(entry),
-        remarks_of=_remarks_of,
+        remarks_of=remarks_of,
         is_template=looks_like_template(relay),
         assumptions=list(map(str, reliance.assumptions_of(relay))),
         questions=[asked for asked in audit.questions if relay.id in asked.relays],
@@ -92,7 +92,7 @@ def violation_key(finding: Finding) -> str:
     return key_of(finding.rule, finding.element, finding.groups, finding.rulesets, finding.margin, finding.waiver_terms)
 
 
-def _remarks_of(finding: Finding) -> list[str]:
+def remarks_of(finding: Finding) -> list[str]:
     """The advice of a finding that has a question tells how to answer by hand. The page offers the question instead."""
     advice = () if any(question.handle for question in finding.questions) else finding.advice
     return [remark for remark in (*finding.notes, *advice, waiver_line(finding)) if remark]
@@ -152,6 +152,7 @@ def _trial_values(state: AuditState, relay: Assessment) -> dict[str, object]:
     tried_group = _tried_group(result, view) if result and view else None
     return {
         "relay": relay,
+        "as_set_key": key_of(relay.verdict, relay.sources, relay.decision.margin),
         "view": view,
         "result": result,
         "trial_problems": problems,

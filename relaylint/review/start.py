@@ -68,7 +68,8 @@ def create() -> ResponseReturnValue:
     try:
         _require_text_table(state)
         samples = _samples(state)
-        adoption = adopt(Path(), desk().worker.reporter("Reading the relays"), confirmed=_confirmed(samples))
+        folder = state.project.config.root if state.project.table else Path()
+        adoption = adopt(folder, desk().worker.reporter("Reading the relays"), confirmed=_confirmed(samples))
     except InputError as error:
         if samples:
             return _columns_page(state, samples, error.problems), REFUSED
@@ -156,7 +157,7 @@ def _confirmed(samples: Sequence[SourceSample]) -> list[GuessedEntry]:
 def _notice(adoption: Adoption) -> Notice:
     remarks = []
     if adoption.circuits:
-        remarks.append(f"The names left no doubt about the circuit of {counted(len(adoption.circuits), 'relay')}.")
+        remarks.append(f"Circuits were matched by name for {counted(len(adoption.circuits), 'relay')}.")
     if withheld := len(adoption.rows.withheld):
         remarks.append(f"You are asked about {counted(withheld, 'export')} that may not be in service.")
     if adoption.rows.added:

@@ -193,6 +193,12 @@ def test_a_trial_redraws_the_plot_and_saves_nothing(folder, visit):
     assert fleet_verdicts(page) == {"r1.csv": "fail"}
     assert files_in(folder) == before
 
+    press(page, "r1.csv")
+    lay_out(folder, ([zone(80)], LINE | {"rating_a": 1000}))
+    page.get_by_label("reach_ohm 80").fill("70")
+    page.locator("h1 .badge.pass").wait_for()  # The whole page follows a file that changes during a trial.
+    assert page.get_by_label("reach_ohm 80").input_value() == "70"
+
 
 def test_a_waiver_is_recorded_and_hostile_names_stay_text(folder, visit):
     relay = {"relay": HOSTILE}

@@ -158,9 +158,9 @@ def audited(monkeypatch):
     names = []
     run_job = auditing.run_job
 
-    def counting(job, context):
+    def counting(job, context, **more):
         names.extend(os.path.basename(item.export) for item in job)
-        return run_job(job, context)
+        return run_job(job, context, **more)
 
     monkeypatch.setattr(auditing, "run_job", counting)
     return names

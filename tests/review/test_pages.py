@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import shutil
 import threading
 import zipfile
@@ -225,6 +226,24 @@ def test_a_standard_shows_its_own_verdicts(demo, site):
     expected = check(demo, "--ruleset", "prc-025-2")["relays"]
     judged = {relay["id"]: relay["verdict"] for relay in expected if relay["verdict"] in ("pass", "fail")}
     assert judged and site.verdicts(standard="prc-025-2") == judged
+
+
+def test_a_pass_under_one_standard_does_not_hide_a_failure_under_another(demo, site):
+    ratings = demo / "planning/facility-ratings.csv"
+    ratings.write_bytes(re.sub(rb"\b\d+00\b", b"9000", ratings.read_bytes()))
+    page = site.get("/fleet", standard="prc-026-2")
+    [row] = page.xpath("//table[@id='fleet']/tbody/tr")
+    assert words(row[0]) == "✓ pass All standards: ✕ fail"
+    assert page.xpath("//nav[@class='tiles']/a[@class='pass']/b/text()") == ["1"]
+
+
+def test_a_question_about_an_export_in_service_shows_the_exports_beside_it(folder, site):
+    for name in ("Alder/21P.csv", "Alder/old/21P.csv", "Birch/21P.csv"):
+        write_table(folder / name, [zone(50)])
+    row = {"kv": 230, "rating_a": 2000, "circuit": "Alder-Birch"}
+    write_table(folder / "facilities.csv", [{"file": f"{station}/21P.csv"} | row for station in ("Alder", "Birch")])
+    [section] = site.open_questions().values()
+    assert list(map(words, section.find_class("evidence"))) == ["Beside it: Alder/21P.csv protects Alder-Birch"]
 
 
 def trial(site, relay_id, settings, **more):

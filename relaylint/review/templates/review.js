@@ -120,6 +120,7 @@ function runTrial(form) {
   const sliders = [...form.querySelectorAll("[data-slides]")];
   const fieldOf = (slider) => form.elements[slider.dataset.slides];
   const currentQuery = () => new URLSearchParams([...new FormData(form)].filter(([, text]) => text)).toString();
+  const relayAsSet = (page) => page.querySelector("[data-as-set]")?.dataset.asSet;
   let isDrawing = false;
 
   // One request at a time, and another if the fields have changed meanwhile.
@@ -132,9 +133,10 @@ function runTrial(form) {
       do {
         query = currentQuery();
         const response = await fetch(`${form.dataset.redraw}?${query}`);
-        const parts = new DOMParser().parseFromString(await response.text(), "text/html").querySelectorAll("[data-part]");
-        if (!parts.length) return form.submit();
-        for (const part of parts) bench.querySelector(`[data-part=${part.dataset.part}]`).replaceChildren(...part.childNodes);
+        const answer = new DOMParser().parseFromString(await response.text(), "text/html");
+        // A file has changed or cannot be read, so the rest of the page is out of date too.
+        if (relayAsSet(answer) !== relayAsSet(document)) return form.submit();
+        for (const part of answer.querySelectorAll("[data-part]")) bench.querySelector(`[data-part=${part.dataset.part}]`).replaceChildren(...part.childNodes);
       } while (query !== currentQuery());
       history.replaceState(null, "", `?${query}`);
       bench.classList.remove("stale");
@@ -190,4 +192,6 @@ document.querySelectorAll("form[data-slow]").forEach(sendOnce);
 for (const link of document.querySelectorAll("[data-download]")) {
   link.addEventListener("click", (event) => { event.preventDefault(); download(link); });
 }
+// The Back button may bring a page from memory, with verdicts that have changed since.
+addEventListener("pageshow", (event) => { if (event.persisted && !byId("questions")) location.reload(); });
 document.querySelector("[data-focus]")?.focus();
