@@ -166,12 +166,15 @@ def scaling(scratch: Path) -> Iterator[str]:
         yield f"| from {size:,} to {10 * size:,} {kind} | {times} | {growth} | about 10 × at most |"
 
 
-def report(scratch: Path) -> Iterator[str]:
-    folder = write_fleet(scratch / "report", 1000)
-    for name in ("report.html", "report.xlsx"):
-        (cost,) = measured(1, ([RELAYLINT, "report", "-o", scratch / name], folder), sampled=True)
-        size = f"{(scratch / name).stat().st_size / 1e6:.0f} MB file"
-        yield f"| `{name}` for 1,000 relays | {cost.seconds:.0f} s | {size} | about 20 s |"
+@for_both_kinds
+def report(scratch: Path, copied: bool) -> Iterator[str]:
+    names = ("report.html", "report.xlsx")
+    for relays in (150, 1000):
+        folder = write_fleet(scratch / f"report-{relays}-{copied}", relays, copied=copied)
+        runs = [([RELAYLINT, "report", "-o", str(scratch / name)], folder) for name in names]
+        check, *reports = measured(3, ([RELAYLINT, "check"], folder), *runs)
+        for name, cost in zip(names, reports, strict=True):
+            yield ratio(f"`{name}` for {relays:,} relays, {_GROUPS[copied]}", cost, check, "`check`", 1.5)
 
 
 def review(scratch: Path) -> Iterator[str]:

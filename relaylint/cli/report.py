@@ -7,13 +7,13 @@ import click
 
 from relaylint.audit.inputs import files_read, refuse_to_replace
 from relaylint.audit.request import Request, open_project
-from relaylint.audit.run import run_audit
 from relaylint.files.reading import shown
 from relaylint.files.writing import write_atomically
 from relaylint.model.errors import InputError
 from relaylint.model.words import listed
 from relaylint.outputs.wording import printable, summary_line
 from relaylint.report.evidence import gather
+from relaylint.report.in_workers import audit_and_write
 
 from .console import finish, progress_bar
 from .options import PATH, with_request, with_selection
@@ -43,17 +43,25 @@ def command(request: Request, output: Path, since: str | None) -> None:
         from relaylint.report.changes import history_since
 
         history = history_since(since, request, project.config.root)
+    writer = import_module(f"relaylint.report.{form}")
     with progress_bar("Checking") as progress:
-        audit = run_audit(request._replace(detail=True), progress, project)
+        audit, written = audit_and_write(request, project, writer.relay_writer(), progress)
     if not audit.relays:
         raise InputError(*audit.problems)
     refuse_to_replace(output, files_read(audit, request))
     history = history and history.within(audit, request)
-    evidence = gather(audit, project.standard, request.is_narrowed, _cautions(request, audit.config.root), history)
+    root = audit.config.root
+    is_partial = request.is_narrowed or _covers_only_paths(request, root)
+    evidence = gather(audit, project.standard, is_partial, _cautions(request, root), history)
     with progress_bar("Writing") as progress:
-        write_atomically(output, import_module(f"relaylint.report.{form}").render(evidence, progress))
+        write_atomically(output, writer.render(evidence, progress, written))
     click.echo(printable(f"wrote {shown(output)}: {summary_line(evidence.audit)}"), err=True)
     finish(audit.problems)
+
+
+def _covers_only_paths(request: Request, root: Path) -> bool:
+    """Whether paths were given, and none of them holds the whole project."""
+    return bool(request.paths) and not any(root.resolve().is_relative_to(path.resolve()) for path in request.paths)
 
 
 def _cautions(request: Request, root: Path) -> list[str]:
@@ -62,7 +70,7 @@ def _cautions(request: Request, root: Path) -> list[str]:
         cautions.append(f"This is a trial, and not the files as they are: {', '.join(request.trial)} was tried.")
     if names := [*request.stations, *request.circuits, *(inside for _, inside in request.relays)]:
         cautions.append(f"This report covers only {listed(names)}.")
-    if request.paths and not any(root.resolve().is_relative_to(path.resolve()) for path in request.paths):
+    if _covers_only_paths(request, root):
         cautions.append(f"This report covers only {', '.join(map(shown, request.paths))}.")
     if request.no_waivers:
         cautions.append("Waivers and the baseline were ignored.")

@@ -15,6 +15,7 @@ from relaylint.vcs.comparison import RelayChange
 from relaylint.vcs.git import commit_id
 from relaylint.vcs.revisions import compare_revisions
 
+from .provenance import inputs_outside_git
 from .wording import margin_words
 
 _UNUSED = "(not in use)"
@@ -24,14 +25,26 @@ class ChangesSince(NamedTuple):
     revision: str
     commit: str
     changes: Sequence[RelayChange]
+    not_compared: Sequence[str] = ()
+    """The files read of which git has no record."""
 
     @property
     def summary(self) -> str:
-        since = f"Since {self.revision} (commit {self.commit[:10]})"
+        words = f"Since {self.revision} (commit {self.commit[:10]}), {self._counts}."
+        if self.not_compared:
+            files = f"{counted(len(self.not_compared), 'input')}, such as {self.not_compared[0]}"
+            words += f" Git does not record {files}, so changes there are not known."
+        return words
+
+    @property
+    def _counts(self) -> str:
         if not self.changes:
-            return f"{since}, nothing has changed that bears on a verdict."
+            return "no relay's verdict or limit has changed, nor a value that they rest on"
         worse = sum(change.is_for_the_worse for change in self.changes)
-        return f"{since}, {counted(len(self.changes), 'relay')} changed, {worse or 'none'} for the worse."
+        words = f"{counted(len(self.changes), 'relay')} changed, {worse or 'none'} for the worse"
+        if removed := sum(change.after is None for change in self.changes):
+            words += f"; {removed:,} of them left the audit"
+        return words
 
     def within(self, audit: Audit, request: Request) -> "ChangesSince":
         """Keeps the changes of the report's own relays, and the removals from the part that it covers."""
@@ -40,11 +53,11 @@ class ChangesSince(NamedTuple):
         def is_covered(change: RelayChange) -> bool:
             if change.after or change.before is None:
                 return change.id in ids
-            export = (audit.config.root / change.before.id).resolve()
+            export = (audit.config.root / change.before.id.removesuffix(f"#{change.before.inside}")).resolve()
             is_under_paths = not request.paths or any(export.is_relative_to(path.resolve()) for path in request.paths)
             return is_under_paths and selects(request, change.before.row)
 
-        return self._replace(changes=list(filter(is_covered, self.changes)))
+        return self._replace(changes=list(filter(is_covered, self.changes)), not_compared=inputs_outside_git(audit))
 
     def tables(self) -> Iterator[ReportTable]:
         columns = ("Relay", "Change", "Verdict", "Load limit", "Required", "Margin")

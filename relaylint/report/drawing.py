@@ -7,7 +7,6 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from relaylint.model.figures import ElementResult, GroupResult
-from relaylint.model.results import Assessment
 
 WIDTH, HEIGHT = 300, 300
 """The area inside the axes. At this size, labels print at 9 pt when two plots stand side by side."""
@@ -87,15 +86,6 @@ def colour_of(group: GroupResult, result: ElementResult) -> str:
     """An element has one colour in all plots of its group, and shares it only where there are more than eight."""
     drawn = [other.element.key for other in group.elements if other.trips]
     return f"c{drawn.index(result.element.key) % _COLOURS}"
-
-
-def is_at_fault(relay: Assessment, group: GroupResult, result: ElementResult) -> bool:
-    """Whether an element trips where it must not, or a violation of another kind names it."""
-    for finding in relay.findings:
-        is_named = finding.element == result.element.key and group.numbers[0] in finding.groups
-        if is_named and (finding.is_violation or finding.leniency.waiver):
-            return True
-    return result.violates
 
 
 class Canvas:

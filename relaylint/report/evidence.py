@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from relaylint.audit.request import now
 from relaylint.files.reading import digest
 from relaylint.model.results import Assessment, Audit, Omitted, Verdict
+from relaylint.model.ruleset import Margin
 from relaylint.model.settings import Digest
 from relaylint.model.standard import ReportTable, Standards
 from relaylint.model.words import counted, folded
@@ -47,6 +48,7 @@ class ReportContents(NamedTuple):
 def gather(
     audit: Audit, standard: Standards, is_narrowed: bool, cautions: Sequence[str], history: "ChangesSince | None" = None
 ) -> ReportContents:
+    """`is_narrowed` says that the audit covers only some of the project's relays."""
     entries = worst_first(audit)
     audit = audit._replace(relays=tuple(entry.relay for entry in entries))
     if is_narrowed:
@@ -57,13 +59,14 @@ def gather(
         audit=audit,
         entries=entries,
         made=made,
-        answers=standard_answers(audit),
+        answers=standard_answers(audit, is_narrowed),
         cautions=(*cautions, *_doubts_about_inputs(audit)),
         reservations=tuple(_reservations(audit)),
         changes=tuple(history.tables()) if history else (),
         reliances=(
             reliance.open_questions(audit),
             reliance.answers_behind_passes(audit),
+            *reliance.other_answers(audit),
             *reliance.statements(audit),
             reliance.assumptions_behind_passes(audit),
         ),
@@ -92,7 +95,8 @@ def _doubts_about_inputs(audit: Audit) -> Iterator[str]:
     for problem in audit.problems:
         yield f"Not read: {problem}"
     if templates := [relay.id for relay in audit.relays if looks_like_template(relay)]:
-        yield f"Like a factory template, and so perhaps not the settings in service: {relay_list(templates)}."
+        names = relay_list(templates)
+        yield f"These exports look like factory templates, and may not be the settings in service: {names}."
 
 
 def _reservations(audit: Audit) -> Iterator[str]:
@@ -101,12 +105,14 @@ def _reservations(audit: Audit) -> Iterator[str]:
         yield f"Left out, and listed below: {counts}."
     if failing := sum(map(_fails_out_of_scope, audit.relays)):
         yield f"{counted(failing, 'relay')} would fail, but the table says not in scope."
+    if lowered := sum(finding.leniency.lowered for finding in audit.findings):
+        yield f"The configuration lowers the severity of {counted(lowered, 'violation')}, which counts as a waiver."
     if audit.questions:
         yield f"The owner has {counted(len(audit.questions), 'open question')} to answer."
     if audit.config.answers:
-        yield f"The owner's word is taken in {counted(len(audit.config.answers), 'recorded answer')}."
+        yield f"The audit takes {counted(len(audit.config.answers), 'recorded answer')} of the owner on trust."
     if statements := len(audit.config.bits) + len(audit.config.remedial):
-        yield f"The configuration's word is taken on bits or remedial schemes: {counted(statements, 'statement')}."
+        yield f"The configuration makes {counted(statements, 'statement')} on bits or remedial schemes, taken on trust."
 
 
 def _fails_out_of_scope(relay: Assessment) -> bool:
@@ -125,10 +131,19 @@ def _waivers(audit: Audit) -> ReportTable:
     rows = []
     for waiver in audit.waivers:
         names = (waiver.relay, waiver.rule, waiver.element, str(waiver.kind), "yes" if waiver in holding else "no")
-        figures = (waiver.margin.actual, waiver.margin.required) if waiver.margin else (None, None)
-        rows.append((*names, *figures, waiver.until, waiver.justification, waiver.plan))
-    columns = ("Relay", "Rule", "Element", "Kind", "Holds", "Limit (A)", "Required (A)", "Until", "Reason", "Plan")
+        rows.append((*names, *_margin_cells(waiver.margin), waiver.until, waiver.justification, waiver.plan))
+    for finding in audit.findings:
+        if finding.leniency.lowered:
+            names = (finding.relay, finding.rule, finding.element, "lowered severity", "yes")
+            reason = f"the rule's severity is set to {finding.severity}"
+            rows.append((*names, *_margin_cells(finding.margin), None, reason, ""))
+    columns = ("Relay", "Rule", "Element", "Kind", "Holds", "Limit", "Required", "Unit", "Until", "Reason", "Plan")
     return ReportTable("Waivers", "A waived violation is still a violation.", columns, rows)
+
+
+def _margin_cells(margin: Margin | None) -> tuple[float | None, float | None, str]:
+    """A margin may be of amperes, or of the degrees of a swing."""
+    return (margin.actual, margin.required, margin.unit) if margin else (None, None, "")
 
 
 def _by_standard(audit: Audit) -> Iterator[ReportTable]:
@@ -150,7 +165,7 @@ def _out_of_scope(audit: Audit) -> ReportTable:
         for relay in audit.relays
         if relay.scope and not relay.scope.applies and relay.device.protective
     ]
-    note = "These circuits are evaluated all the same, and their violations are warnings."
+    note = "Where a rating is known, these relays are evaluated all the same, and their violations are warnings."
     return ReportTable("Out of scope", note, ("Circuit", "Station", "kV", "Relay", "Reason"), rows)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from relaylint.audit.rows import circuit_key
-from relaylint.model.results import Assessment, Audit, Decision, Finding, Verdict
+from relaylint.model.results import Assessment, Audit, Decision, Finding, Omission, Omitted, Verdict
 from relaylint.model.ruleset import Severity
 from relaylint.model.words import folded
 
@@ -23,6 +23,10 @@ _PASSING_BANDS = (
 """Each band of the chart, with the highest margin that it holds in percent."""
 _FAILS_OTHERWISE, _PASSES_OTHERWISE, _UNJUDGED = "fails, no margin", "passes, no margin", "not judged"
 _WORST_FIRST = list(Verdict)
+CIRCUITS_NOTE = (
+    "A circuit or a terminal has the worst verdict of its relays in this report. "
+    "A terminal that has no relay here is not listed, and no verdict covers it."
+)
 
 
 class ListedRelay(NamedTuple):
@@ -46,6 +50,13 @@ class Action(NamedTuple):
     further: int = 0
     """How many more things the relay needs."""
 
+    @property
+    def status(self) -> str:
+        """The relay's verdict if that calls for action. A pass beside something that is not done would mislead."""
+        if self.entry.decision.finding:
+            return str(self.entry.relay.verdict)
+        return "confirm its scope" if fails_if_in_scope(self.entry.relay) else "duty not met"
+
 
 class Band(NamedTuple):
     label: str
@@ -62,6 +73,16 @@ class CircuitEnd(NamedTuple):
     @property
     def worst(self) -> ListedRelay:
         return self.entries[0]
+
+    @property
+    def open_matters(self) -> list[str]:
+        """What stands against the terminal that its verdict does not show."""
+        matters = []
+        for entry in self.entries:
+            matters += [duty.words for duty in unmet_duties(entry.relay)]
+            if fails_if_in_scope(entry.relay):
+                matters.append("a relay that would not pass if listed as in scope")
+        return list(dict.fromkeys(matters))
 
 
 class CircuitSummary(NamedTuple):
@@ -153,3 +174,8 @@ def circuits(entries: Sequence[ListedRelay]) -> list[CircuitSummary]:
         worst_end, *others = by_station.values()
         summaries.append(CircuitSummary(worst_end.worst.relay.row.circuit or "not named", [worst_end, *others]))
     return summaries
+
+
+def circuits_with_no_relay(audit: Audit) -> list[Omission]:
+    """The circuits in scope that a ratings source lists, and that no relay's row names."""
+    return [omission for omission in audit.left_out if omission.kind is Omitted.CIRCUIT and omission.rule]

@@ -1,12 +1,14 @@
 """Who made the report, from which revision, and where each rating comes from."""
 
+import os
 from datetime import datetime
 from functools import cache
 
 from relaylint import __version__
 from relaylint.model.results import Audit
 from relaylint.model.standard import ReportTable
-from relaylint.vcs.git import git_or_none, is_distrusted
+from relaylint.model.words import counted
+from relaylint.vcs.git import git_or_none, is_distrusted, repository_root
 
 _RATINGS = ("rating_", "nameplate_mva", "emergency_mva")
 
@@ -29,7 +31,10 @@ def _git_state(audit: Audit) -> tuple[str, str]:
     """The revision, and whether the files differ from it."""
     root = audit.config.root
     if revision := git_or_none(root, "rev-parse", "--verify", "--quiet", "HEAD"):
-        return revision.decode().strip(), "clean" if _is_clean(audit) else "has uncommitted changes"
+        state = "clean" if _is_clean(audit) else "has uncommitted changes"
+        if unrecorded := inputs_outside_git(audit):
+            state = f"{state}, but git does not record {counted(len(unrecorded), 'input')}, such as {unrecorded[0]}"
+        return revision.decode().strip(), state
     if is_distrusted(root):
         unknown = "unknown: git distrusts the repository, because another account owns its folder"
         return unknown, unknown
@@ -44,6 +49,27 @@ def _is_clean(audit: Audit) -> bool:
     names_read = {path.rpartition("/")[2] for path in audit.paths_read}
     entries = filter(None, status.decode(errors="replace").split("\0"))
     return all(entry.startswith("??") and entry[3:].rpartition("/")[2] not in names_read for entry in entries)
+
+
+def inputs_outside_git(audit: Audit) -> list[str]:
+    """The files read that git ignores, or that lie outside the repository. No revision says what they held."""
+    repository = repository_root(audit.config.root)
+    if repository is None:
+        return []
+    repository = repository.resolve()
+    listing = git_or_none(repository, "ls-files", "-z", "--others", "--ignored", "--exclude-standard", "--directory")
+    names = filter(None, os.fsdecode(listing or b"").split("\0"))
+    ignored = tuple(os.path.join(repository, os.path.normpath(name), "") for name in names)
+    inside = os.path.join(repository, "")
+    real_folder = cache(os.path.realpath)
+    outside = []
+    for path in sorted(audit.paths_read):
+        folder, name = os.path.split(path)
+        # With a separator at the end, a file and a folder are both matched as a prefix.
+        place = os.path.join(real_folder(folder), name, "")
+        if place.startswith(ignored) or not place.startswith(inside):
+            outside.append(path)
+    return outside
 
 
 def rating_list(audit: Audit) -> ReportTable:

@@ -51,14 +51,32 @@ def open_questions(audit: Audit) -> ReportTable:
     return ReportTable("Open questions", note, ("Question", "Relays", "Verdicts that wait", "Id"), rows)
 
 
+def _has_a_pass(relay: Assessment) -> bool:
+    """A relay that fails one standard may still count towards the yes of another."""
+    return any(part.verdict is Verdict.PASS for part in (relay, *relay.standards))
+
+
 def answers_behind_passes(audit: Audit) -> ReportTable:
-    passing = {folded(relay.id): relay.id for relay in audit.relays if relay.verdict is Verdict.PASS}
+    passing = {folded(relay.id): relay.id for relay in audit.relays if _has_a_pass(relay)}
     rows: list[Sequence[Cell]] = []
     for answer in audit.config.answers:
         if relay_ids := _relays_of(answer, passing):
             rows.append((answer.subject, answer.value, answer.reason, answer.answered_on, relay_list(relay_ids)))
     note = "The owner gave these answers, and relaylint could not check them."
     return ReportTable("Answers behind passes", note, ("About", "Answer", "Reason", "Given on", "Passes"), rows)
+
+
+def other_answers(audit: Audit) -> Iterator[ReportTable]:
+    """The answers on which no pass rests. One of them may have taken a relay out of the audit, or out of scope."""
+    passing = {folded(relay.id): relay.id for relay in audit.relays if _has_a_pass(relay)}
+    rows = [
+        (answer.subject, answer.value, answer.reason, answer.answered_on, relay_list(answer.relays))
+        for answer in audit.config.answers
+        if not _relays_of(answer, passing)
+    ]
+    if rows:
+        note = "No pass in this report rests on these, but one may have put a relay out of scope or out of service."
+        yield ReportTable("Other answers", note, ("About", "Answer", "Reason", "Given on", "Relays"), rows)
 
 
 def statements(audit: Audit) -> Iterator[ReportTable]:
@@ -75,7 +93,7 @@ def statements(audit: Audit) -> Iterator[ReportTable]:
 def assumptions_behind_passes(audit: Audit) -> ReportTable:
     relays_by_words: dict[str, list[str]] = {}
     for relay in audit.relays:
-        if relay.verdict is Verdict.PASS:
+        if _has_a_pass(relay):
             for assumption in filter(favours_relay, assumptions_of(relay)):
                 relays_by_words.setdefault(str(assumption), []).append(relay.id)
     rows = [(words, relay_list(relay_ids)) for words, relay_ids in relays_by_words.items()]

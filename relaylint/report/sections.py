@@ -10,7 +10,7 @@ from relaylint.model.figures import ElementResult, GroupResult
 from relaylint.model.results import Assessment
 from relaylint.model.ruleset import Requirement
 
-from .compliance import judged_parts
+from .compliance import is_at_fault, judged_parts
 from .plots import group_figures
 from .repeats import SharedGround, element_facts, shared_grounds
 
@@ -24,6 +24,8 @@ class GroupSection(NamedTuple):
     """The elements that are shown in full."""
     repeated: Sequence[str]
     """The labels of those that fare as in the deciding group."""
+    at_fault: Sequence[str]
+    """The keys of the elements that fail."""
 
 
 class StandardSection(NamedTuple):
@@ -40,25 +42,37 @@ def judgements(relay: Assessment) -> list[StandardSection]:
 
 
 def _judgement(relay: Assessment) -> StandardSection:
-    groups = sorted(relay.groups, key=lambda group: (_least_ratio(group), group.limit != relay.limit))
+    groups = sorted(relay.groups, key=lambda group: _worst_first(relay, group))
     deciding = groups[0]
-    sections = [GroupSection(deciding, group_figures(relay, deciding), deciding.elements, ())]
-    known = set(map(element_facts, deciding.elements))
+    failing = _keys_at_fault(relay, deciding)
+    sections = [GroupSection(deciding, group_figures(relay, deciding), deciding.elements, (), failing)]
+    known = {(element_facts(result), result.element.key in failing) for result in deciding.elements}
     drawn = 1
     for group in groups[1:]:
-        fresh = [result for result in group.elements if element_facts(result) not in known]
-        repeated = [result.element.label for result in group.elements if result not in fresh]
+        at_fault = _keys_at_fault(relay, group)
+        fresh, repeated = [], []
+        for result in group.elements:
+            if (element_facts(result), result.element.key in at_fault) in known:
+                repeated.append(result.element.label)
+            else:
+                fresh.append(result)
         figures = []
         if drawn < _MOST_GROUPS_DRAWN and any(_violates_anew(result, deciding) for result in fresh):
             figures = group_figures(relay, group)
             drawn += 1
-        sections.append(GroupSection(group, figures, fresh, repeated))
+        sections.append(GroupSection(group, figures, fresh, repeated, at_fault))
     workings = [*_required_currents(groups), *deciding.exhibits.workings, *relay.exhibits.workings]
     return StandardSection(relay, workings, sections, shared_grounds(groups))
 
 
-def _least_ratio(group: GroupResult) -> float:
-    return min((result.margin.ratio for result in group.elements if result.margin), default=float("inf"))
+def _keys_at_fault(relay: Assessment, group: GroupResult) -> list[str]:
+    return [result.element.key for result in group.elements if is_at_fault(relay, group, result)]
+
+
+def _worst_first(relay: Assessment, group: GroupResult) -> tuple[bool, float, bool]:
+    """Failing groups come first, then those with the least margin, then the one that gives the relay its limit."""
+    least_ratio = min((result.margin.ratio for result in group.elements if result.margin), default=float("inf"))
+    return not _keys_at_fault(relay, group), least_ratio, group.limit != relay.limit
 
 
 def _violates_anew(result: ElementResult, deciding: GroupResult) -> bool:

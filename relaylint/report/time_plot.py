@@ -12,6 +12,7 @@ from relaylint.model.results import Assessment
 from relaylint.model.ruleset import Requirement
 from relaylint.model.words import amperes, duration, figure
 
+from .compliance import is_at_fault
 from .drawing import (
     HEIGHT,
     LETTER_WIDTH,
@@ -25,7 +26,6 @@ from .drawing import (
     Trace,
     colour_of,
     diamond,
-    is_at_fault,
     path_of,
     tag_of,
 )

@@ -1,52 +1,83 @@
 """Writes the report's sheets as a workbook that is set up for printing."""
 
 import io
-import math
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from typing import Any
+from zipfile import ZIP_DEFLATED, ZipFile
 
 from xlsxwriter import Workbook
+from xlsxwriter.utility import xl_rowcol_to_cell
 
-from relaylint.model.standard import Cell
-from relaylint.outputs.wording import printable
+from relaylint.model.results import Assessment
+from relaylint.model.ruleset import Ruleset
 
 from .evidence import ReportContents
-from .sheets import Computed, ReportSheet, sheets
+from .relay_rows import RelayRows, relay_rows
+from .sheet_rows import FORMAT_NUMBERS, FORMATS, cell_text
+from .sheets import ReportSheet, sheets
 
-_LONGEST_TEXT = 32_000
 _NARROWEST, _WIDEST, _WIDEST_OF_FEW = 10, 45, 90
 """The widths of columns, in characters. Longer text is wrapped."""
 _PRINT_SCALE_PCT = 85
 """Type of 11 pt prints at over 9 pt. A sheet that is too wide goes on to further pages, rather than shrink."""
-_FORMATS: dict[str, dict[str, object]] = {
-    "header": {"bold": True, "bg_color": "#DDE3EA", "bottom": 1, "text_wrap": True},
-    "text": {"text_wrap": True},
-    "number": {},
-    "amperes": {"num_format": "#,##0.0"},
-    "share": {"num_format": "+0.0%;[Red]-0.0%;0.0%"},
-    "figure": {"num_format": "#,##0.000"},
-    "date": {"num_format": "yyyy-mm-dd"},
-}
 
 
-def render(evidence: ReportContents, progress: Callable[[int, int], None]) -> bytes:
+def relay_writer() -> Callable[[Assessment, Ruleset], RelayRows]:
+    """The function that writes one relay's figures, for `audit_and_write`."""
+    return relay_rows
+
+
+def render(
+    evidence: ReportContents, progress: Callable[[int, int], None], written: Mapping[str, RelayRows] | None = None
+) -> bytes:
+    """`written` holds the rows of the relays by their ids, if they have been written already."""
+    audit = evidence.audit
+    written = written or {relay.id: relay_rows(relay, audit.rulesets[0]) for relay in audit.relays}
+    contents = list(sheets(evidence, [written[relay.id] for relay in audit.relays]))
+    by_path = {f"xl/worksheets/sheet{number}.xml": content for number, content in enumerate(contents, 1)}
     data = io.BytesIO()
-    book = Workbook(data, {"in_memory": True})
-    book.set_properties({"author": "relaylint", "title": evidence.title, "created": evidence.made.replace(tzinfo=None)})
-    formats = {name: book.add_format({"valign": "top", **properties}) for name, properties in _FORMATS.items()}
-    contents = list(sheets(evidence))
-    for done, content in enumerate(contents, 1):
-        sheet = book.add_worksheet(content.name)
-        _fill(sheet, formats, content)
-        _lay_out(sheet, content, evidence.made.date())
-        progress(done, len(contents))
-    book.close()
+    with ZipFile(_without_rows(evidence, contents)) as empty, ZipFile(data, "w") as book:
+        for done, member in enumerate(empty.infolist(), 1):
+            xml = empty.read(member)
+            if content := by_path.get(member.filename):
+                xml = _with_rows(xml.decode(), content).encode("utf-8", "backslashreplace")
+            book.writestr(member, xml, ZIP_DEFLATED, compresslevel=1)
+            progress(done, len(empty.infolist()))
     return data.getvalue()
 
 
-def _number_style(title: str) -> str:
-    return "amperes" if title.endswith("(A)") else "number"
+def _without_rows(evidence: ReportContents, contents: Sequence[ReportSheet]) -> io.BytesIO:
+    """The workbook with each sheet's header, notes and layout, and room for its rows."""
+    data = io.BytesIO()
+    book = Workbook(data, {"in_memory": True})
+    book.set_properties({"author": "relaylint", "title": evidence.title, "created": evidence.made.replace(tzinfo=None)})
+    formats = {
+        name: book.add_format({"valign": "top", "xf_index": FORMAT_NUMBERS[name], **properties})
+        for name, properties in FORMATS.items()
+    }
+    for content in contents:
+        sheet = book.add_worksheet(content.name)
+        for column, title in enumerate(content.columns):
+            sheet.write_string(0, column, title, formats["header"])
+        for row, note in enumerate(content.notes, len(content.rows) + 2):
+            sheet.merge_range(row, 0, row, len(content.columns) - 1, "", formats["text"])
+            sheet.write_string(row, 0, cell_text(note), formats["text"])
+            sheet.set_row(row, 30)  # Excel does not fit the height of merged cells to their text.
+        _lay_out(sheet, content, evidence.made.date())
+    book.close()
+    return data
+
+
+def _with_rows(xml: str, content: ReportSheet) -> str:
+    """Puts a sheet's rows after its header."""
+    header, end_of_header, rest = xml.partition("</row>")
+    if not content.notes:  # Notes stand below the rows, so the stated size of their sheet is right already.
+        last_cell = xl_rowcol_to_cell(len(content.rows), len(content.columns) - 1)
+        header = re.sub('<dimension ref="[^"]*"', f'<dimension ref="A1:{last_cell}"', header)
+    rows = [row.placed(number) for number, row in enumerate(content.rows, 2)]
+    return "".join([header, end_of_header, *rows, rest])
 
 
 def _least_width(title: str) -> int:
@@ -54,48 +85,11 @@ def _least_width(title: str) -> int:
     return max(_NARROWEST, *(len(word) + 2 for word in title.split()))
 
 
-def _fill(sheet: Any, formats: dict[str, Any], content: ReportSheet) -> None:
-    for column, title in enumerate(content.columns):
-        sheet.write_string(0, column, title, formats["header"])
-    number_styles = list(map(_number_style, content.columns))
-    for row, cells in enumerate(content.rows, 1):
-        for column, cell in enumerate(cells):
-            if cell is not None:
-                _write(sheet, formats, row, column, cell, number_styles[column])
-    for row, note in enumerate(content.notes, len(content.rows) + 2):
-        sheet.merge_range(row, 0, row, len(content.columns) - 1, "", formats["text"])
-        _write(sheet, formats, row, 0, note, "number")
-        sheet.set_row(row, 30)  # Excel does not fit the height of merged cells to their text.
-
-
-def _write(
-    sheet: Any, formats: dict[str, Any], row: int, column: int, cell: Cell | Computed, number_style: str
-) -> None:
-    if isinstance(cell, str):
-        # Always as a string: users' text is never a formula or a link. XlsxWriter passes <r>...</r> on as markup.
-        if text := printable(cell)[:_LONGEST_TEXT]:
-            sheet.write_string(row, column, f" {text}" if text.startswith("<r>") else text, formats["text"])
-    elif isinstance(cell, Computed):
-        if not math.isfinite(cell.value):
-            return
-        if cell.formula:
-            sheet.write_formula(row, column, cell.formula.format(row=row + 1), formats[cell.style], cell.value)
-        else:
-            sheet.write_number(row, column, cell.value, formats[cell.style])
-    elif isinstance(cell, date):
-        sheet.write_datetime(row, column, cell, formats["date"])
-    elif cell is not None and math.isfinite(cell):
-        sheet.write_number(row, column, cell, formats[number_style])
-
-
 def _widths(content: ReportSheet) -> list[int]:
-    widths = list(map(_least_width, content.columns))
-    for cells in content.rows:
-        for column, cell in enumerate(cells):
-            if isinstance(cell, str) and len(cell) > widths[column]:
-                widths[column] = len(cell)
-    widest = _WIDEST_OF_FEW if len(widths) <= 2 else _WIDEST
-    return [min(width, widest) + 1 for width in widths]
+    least_widths = map(_least_width, content.columns)
+    by_column = zip(least_widths, *(row.text_lengths for row in content.rows), strict=True)
+    widest = _WIDEST_OF_FEW if len(content.columns) <= 2 else _WIDEST
+    return [min(max(lengths), widest) + 1 for lengths in by_column]
 
 
 def _lay_out(sheet: Any, content: ReportSheet, made: date) -> None:
