@@ -12,6 +12,7 @@ from relaylint.model.standard import AdviceRequests, Case, OtherRelays, RecentWo
 
 from .bad_cells import stopped_by_bad_cells
 from .cases import AuditContext, Prepared, absent_outputs
+from .copies import with_copied_figures
 from .finishing import finished
 from .groups import GroupChoice, groups_not_judged, named_but_absent
 
@@ -43,6 +44,8 @@ def assess(prepared: Prepared, circuit: OtherRelays, context: AuditContext) -> A
     requests.clear()
     recent.clear()
     result = settled(result, finished(findings, prepared, result.scope, context))
+    if context.detail and prepared.copies:
+        result = with_copied_figures(result, prepared.copies)
     lacks_a_group = any(finding.undetermined for finding in not_judged)
     return _with_groups(result, prepared.groups, lacks_a_group)
 

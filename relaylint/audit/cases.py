@@ -84,7 +84,7 @@ def prepare(pairing: RelayWithRow, context: AuditContext, changes: NewValues | N
         today=context.today,
         changed=changes or {},
     )
-    groups, copies = distinct_groups(case, choice.numbers, looks_for_copies=not context.detail)
+    groups, copies = distinct_groups(case, choice.numbers)
     return Prepared(name, case._replace(groups=groups), choice, copies)
 
 

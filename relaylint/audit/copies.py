@@ -2,21 +2,22 @@
 
 from collections.abc import Iterable, Mapping
 
+from relaylint.model.figures import GroupResult
 from relaylint.model.relay import Group, Move
 from relaylint.model.remedies import Change
-from relaylint.model.results import Finding
+from relaylint.model.results import Assessment, Finding
 from relaylint.model.standard import Case
 
 Copies = Mapping[int, Mapping[int, Move]]
 """For each group that is judged, its copies by number."""
 
 
-def distinct_groups(case: Case, numbers: Iterable[int], looks_for_copies: bool) -> tuple[dict[int, Group], Copies]:
+def distinct_groups(case: Case, numbers: Iterable[int]) -> tuple[dict[int, Group], Copies]:
     """Builds each of the groups, unless it is a copy of one that is built already."""
     groups: dict[int, Group] = {}
     copies: dict[int, dict[int, Move]] = {}
     for number in numbers:
-        found = _original_of(case, number, groups) if looks_for_copies else None
+        found = _original_of(case, number, groups)
         if found is None:
             groups[number] = case.built(number)
         else:
@@ -43,6 +44,19 @@ def with_copies(finding: Finding, copies: Copies) -> Finding:
         suggestion.with_each_change(lambda change: _placed(change, copies)) for suggestion in finding.suggestions
     ]
     return finding._replace(groups=tuple(sorted(groups)), suggestions=tuple(suggestions))
+
+
+def with_copied_figures(relay: Assessment, copies: Copies) -> Assessment:
+    """The assessment with the figures of each group standing for its copies too."""
+
+    def with_numbers(result: GroupResult) -> GroupResult:
+        numbers = set(result.numbers)
+        for number in result.numbers:
+            numbers.update(copies.get(number, ()))
+        return result._replace(numbers=tuple(sorted(numbers)))
+
+    standards = tuple(with_copied_figures(part, copies) for part in relay.standards)
+    return relay._replace(groups=tuple(map(with_numbers, relay.groups)), standards=standards)
 
 
 def _placed(change: Change, copies: Copies) -> Change:

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from relaylint.audit.rows import circuit_key
@@ -43,6 +44,14 @@ class ListedRelay(NamedTuple):
         row = self.relay.row
         return ": ".join(filter(None, (row.station, row.circuit))) or self.relay.device.name or self.relay.id
 
+    @property
+    def open_matters(self) -> list[str]:
+        """What stands against the relay that its verdict does not show."""
+        matters = [duty.words for duty in unmet_duties(self.relay)]
+        if fails_if_in_scope(self.relay):
+            matters.append("it would not pass if listed as in scope")
+        return matters
+
 
 class Action(NamedTuple):
     entry: ListedRelay
@@ -76,12 +85,7 @@ class CircuitEnd(NamedTuple):
 
     @property
     def open_matters(self) -> list[str]:
-        """What stands against the terminal that its verdict does not show."""
-        matters = []
-        for entry in self.entries:
-            matters += [duty.words for duty in unmet_duties(entry.relay)]
-            if fails_if_in_scope(entry.relay):
-                matters.append("a relay that would not pass if listed as in scope")
+        matters = chain.from_iterable(entry.open_matters for entry in self.entries)
         return list(dict.fromkeys(matters))
 
 
@@ -94,8 +98,17 @@ class CircuitSummary(NamedTuple):
     def worst(self) -> ListedRelay:
         return self.ends[0].worst
 
+    @property
+    def absent_end(self) -> str:
+        """The remote station, if the report has relays at only one end of the circuit."""
+        if len(self.ends) > 1:
+            return ""
+        remote_stations = (entry.relay.row.remote_station for entry in self.ends[0].entries)
+        return next(filter(None, remote_stations), "")
+
 
 def worst_first(audit: Audit) -> list[ListedRelay]:
+    """The relays, sorted by verdict and then by the margin that decided, and numbered from 1."""
     entries = []
     for relay in audit.relays:
         decision = relay.decision
@@ -108,6 +121,7 @@ def worst_first(audit: Audit) -> list[ListedRelay]:
 
 
 def actions(entries: Sequence[ListedRelay]) -> Iterator[Action]:
+    """The gravest need of each relay that has any, in the order of the entries."""
     for entry in entries:
         needs = [finding.message.partition(";")[0] for finding in _findings_to_act_on(entry)]
         needs += [f"it has {duty.words}" for duty in unmet_duties(entry.relay)]
@@ -116,7 +130,6 @@ def actions(entries: Sequence[ListedRelay]) -> Iterator[Action]:
 
 
 def _findings_to_act_on(entry: ListedRelay) -> list[Finding]:
-    """The one that decided comes first."""
     relay = entry.relay
     if entry.decision.finding:
         return [finding for finding in findings_in_order(entry) if finding.stops(strict=False) or finding.is_waived]
@@ -126,6 +139,7 @@ def _findings_to_act_on(entry: ListedRelay) -> list[Finding]:
 
 
 def findings_in_order(entry: ListedRelay) -> list[Finding]:
+    """A relay's findings, with the one that decided its verdict first."""
     return sorted(entry.relay.findings, key=lambda finding: finding is not entry.decision.finding)
 
 
@@ -139,6 +153,7 @@ def warnings_on_passes(entries: Sequence[ListedRelay]) -> Counter[str]:
 
 
 def bands(entries: Sequence[ListedRelay]) -> list[Band]:
+    """The bars of the first page's chart, which counts the relays in scope by the margin that decided."""
     counts = Counter(map(_band_of, entries))
     failing = [_FAILS_OTHERWISE, *(label for _, label in _FAILING_BANDS)]
     passing = [*(label for _, label in _PASSING_BANDS), _PASSES_OTHERWISE]

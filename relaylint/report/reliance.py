@@ -48,7 +48,7 @@ def open_questions(audit: Audit) -> ReportTable:
         (asked.question.text, relay_list(asked.relays), asked.verdicts_decided, asked.id) for asked in audit.questions
     ]
     note = "Only the owner can answer these. `relaylint questions` says why each one matters."
-    return ReportTable("Open questions", note, ("Question", "Relays", "Verdicts that wait", "Id"), rows)
+    return ReportTable("Open questions", note, ("Question", "Relays", "Verdicts that depend on it", "Id"), rows)
 
 
 def _has_a_pass(relay: Assessment) -> bool:

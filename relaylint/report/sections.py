@@ -76,6 +76,7 @@ def _worst_first(relay: Assessment, group: GroupResult) -> tuple[bool, float, bo
 
 
 def _violates_anew(result: ElementResult, deciding: GroupResult) -> bool:
+    """Whether an element fails with a margin that the deciding group's plot does not show."""
     known = [(other.element.key, other.margin) for other in deciding.elements]
     return result.violates and (result.element.key, result.margin) not in known
 

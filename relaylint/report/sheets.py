@@ -38,7 +38,7 @@ class ReportSheet(NamedTuple):
 _TERMINAL_COLUMNS = (
     *("Relay", "Verdict", "Standard", "Decided by", "Margin", *LOAD_COLUMNS, "Load margin", "Basis is the"),
     *("Criterion", "Limited by", "Station", "Circuit", "kV", "Model", "Groups", "Calculation", "Capability (A)"),
-    "Firmware",
+    *("Firmware", "Still open"),
 )
 _TERMINAL_LOAD_LETTERS = "FGHI"
 """Where `LOAD_COLUMNS` stand among the terminals' columns."""
@@ -69,8 +69,10 @@ def _sheet(name: str, columns: Sequence[str], rows: Iterable[SheetRow], notes: S
 
 def _sheet_of(table: ReportTable) -> ReportSheet:
     """A sheet's name is short and holds no colon. A list such as `R3: circuits…` goes by its clause alone."""
-    name = table.title.partition(":")[0] if table.title[1:2].isdigit() else table.title.replace(":", ",")
-    return _sheet(name, table.columns, table.rows, (table.title, table.note) if table.note else ())
+    starts_with_clause = table.title[1:2].isdigit()
+    name = table.title.partition(":")[0] if starts_with_clause else table.title.replace(":", ",")
+    notes = (table.title, table.note) if table.note else ()
+    return _sheet(name, table.columns, table.rows, notes)
 
 
 def _summary(evidence: ReportContents) -> Iterator[SheetRow]:
@@ -121,6 +123,7 @@ def _terminal(entry: ListedRelay) -> SheetRow:
         "; ".join(requirement.steps) if requirement else None,
         relay.exhibits.current_a("capability_a"),
         relay.device.firmware,
+        "; ".join(entry.open_matters),
     )
 
 
@@ -131,10 +134,11 @@ def _circuits(evidence: ReportContents) -> ReportSheet:
             verdicts = (str(circuit.worst.relay.verdict), end.station, str(end.worst.relay.verdict))
             decided = (end.worst.standard, margin_cell(end.worst.decision.margin))
             relay_ids = ", ".join(entry.relay.id for entry in end.entries)
-            rows.append((circuit.name, *verdicts, *decided, relay_ids, "; ".join(end.open_matters)))
+            gaps = ("; ".join(end.open_matters), circuit.absent_end)
+            rows.append((circuit.name, *verdicts, *decided, relay_ids, *gaps))
     columns = ("Circuit", "Circuit's verdict", "Terminal", "Terminal's verdict", "Standard", "Margin", "Relays")
     lacking = [omission.reason for omission in circuits_with_no_relay(evidence.audit)]
-    return _sheet("Circuits", (*columns, "Still open"), rows, (CIRCUITS_NOTE, *lacking))
+    return _sheet("Circuits", (*columns, "Still open", "Not judged at"), rows, (CIRCUITS_NOTE, *lacking))
 
 
 def _findings(audit: Audit) -> ReportSheet:

@@ -26,6 +26,7 @@ def template_environment() -> Environment:
         lstrip_blocks=True,
         finalize=_harmless,
         auto_reload=False,
+        optimized=False,  # The optimiser costs more time than it saves.
     )
     environment.filters.update(
         amperes=amperes,
@@ -52,6 +53,7 @@ def _has_long_word(text: str) -> bool:
 
 
 def _harmless(value: object) -> object:
+    """Every value that a template prints passes through this, which spells out control characters."""
     return _escaped(value) if type(value) is str else value
 
 

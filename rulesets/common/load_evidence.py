@@ -26,6 +26,7 @@ _NOT_TRIPPING = (PathKind.BLOCKING, PathKind.OUTPUT)
 
 
 def group_results(judged_groups: Sequence[JudgedGroup]) -> tuple[GroupResult, ...]:
+    """A result for each group. Groups whose deciding settings and limits are the same share one."""
     results = GroupResults()
     for judged in judged_groups:
         settings = tuple(dict.fromkeys((*_own_settings(judged), *_logic_settings(judged))))
@@ -87,7 +88,7 @@ def _requirements(judged: JudgedGroup) -> Iterator[tuple[str, Requirement]]:
 def _assumed_of_logic(judged: JudgedGroup) -> Iterator[Assumption]:
     for path in judged.trip_paths:
         if names := true_without_load(judged.load, path, measured=False):
-            words = f"what makes {path.name} true with no load is left out: {listed(names)}"
+            words = f"{listed(names)} can make {path.name} true with no load, which is not counted as a trip on load"
             yield Assumption(AssumptionKind.TRIPS_WITHOUT_LOAD, words)
     yield from service_assumptions(judged)
     for approximation in judged.worst.outcome.approximations:

@@ -33,6 +33,12 @@ def test_copies_are_not_built_and_give_the_same_result(tmp_path, monkeypatch):
     assert (failing_groups(tmp_path), built) == ([[1, 2, 3]], {1})
 
 
+def test_the_evidence_of_a_group_stands_for_its_copies(tmp_path, monkeypatch):
+    shown = run(project(tmp_path), "show", "relay").stdout
+    monkeypatch.setattr(sel_relay, "_copy_of", lambda *_: None)
+    assert (run(tmp_path, "show", "relay").stdout, "groups 1-3" in shown) == (shown, True)
+
+
 def test_one_other_value_makes_a_group_its_own(tmp_path):
     replace(project(tmp_path, edits="") / "relay/SET_S3.TXT", 'Z2MP,"10.00"', 'Z2MP,"30.00"')
     assert failing_groups(tmp_path) == [[3]]
