@@ -50,7 +50,7 @@ def test_a_yes_for_a_trial_says_so(tmp_path):
 
 def test_a_lowered_severity_is_listed_as_a_waiver(tmp_path):
     lay_out(
-        tmp_path, ([stage(1500, delay_s=60)], sel.BANK_ROW), config='[severity]\ntransformer-damage-curve = "note"\n'
+        tmp_path, ([stage(1500, delay_s=60)], sel.BANK_ROW), config='[severities]\ntransformer-damage-curve = "note"\n'
     )
     waiver = first_row(tmp_path, "Waivers")
     assert (waiver["Rule"], waiver["Kind"]) == ("transformer-damage-curve", "lowered severity")
