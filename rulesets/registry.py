@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterable
 from enum import Enum, Flag, auto
 from functools import cache
 from importlib import import_module
-from typing import Any, NamedTuple
+from typing import Any
 
+from relaylint.model.records import NamedTuple
 from relaylint.model.results import Finding
 from relaylint.model.ruleset import Severity
 from relaylint.model.settings import Cause

@@ -1,10 +1,10 @@
 """Rows that need a standard which does not judge them: the run lacks it, or the row's `type` keeps it away."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 from relaylint.model.facility import Facility
 from relaylint.model.questions import CIRCUIT_MARK, RELAY_MARK, Choice, ruleset_question, value_question
+from relaylint.model.records import NamedTuple
 from relaylint.model.ruleset import Ruleset
 from relaylint.model.settings import Cause, Doubt
 

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterator, Sequence
 from functools import partial
-from typing import NamedTuple
 
 from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.logic import And, Check, Or, Pickup
 from relaylint.model.power import ROOT3
+from relaylint.model.records import NamedTuple
 from relaylint.model.regions import AllOf, AnyOf, Disc, HalfPlane, Region, mho, offset_lens, phase_deg, polar, wedge
 from relaylint.model.relay import Element, Excluded, Reach
 from relaylint.model.settings import Parameter, Role

@@ -2,10 +2,10 @@
 
 import re
 from pathlib import Path
-from typing import NamedTuple
 
 from relaylint.files.reading import read_text
 from relaylint.model.errors import InputError, InputProblem
+from relaylint.model.records import NamedTuple
 from relaylint.model.settings import Place, Source, Stated, Unstated
 
 from ..kit.xml_tree import XmlNode, parse_xml

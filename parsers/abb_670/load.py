@@ -1,10 +1,10 @@
 """The load area that holds off distance zones: ZMFPDIS has its own, and the older zones use a phase selector's."""
 
 from functools import partial
-from typing import NamedTuple
 
 from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.logic import TRUE, Check, Expr, Not
+from relaylint.model.records import NamedTuple
 from relaylint.model.regions import AllOf, AnyOf, HalfPlane, Region
 from relaylint.model.remedies import Change
 from relaylint.model.settings import Parameter, Role

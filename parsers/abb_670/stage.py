@@ -1,8 +1,8 @@
 """What the reader of a function hands to the group."""
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple
 
+from relaylint.model.records import NamedTuple
 from relaylint.model.relay import Element, Excluded, TripPath
 
 from ..kit.remedies import Offer

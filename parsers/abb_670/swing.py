@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterator
 from functools import partial
-from typing import NamedTuple
 
 from relaylint.model.assumptions import Assumption, AssumptionKind
+from relaylint.model.records import NamedTuple
 from relaylint.model.regions import AllOf, HalfPlane, Outside, Region, line_through, phase_deg, polar
 from relaylint.model.relay import ElementKind, SwingBlocking
 from relaylint.model.remedies import Change

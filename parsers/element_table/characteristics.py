@@ -4,10 +4,10 @@ A reverse element is a forward one turned about the origin, so `turn_deg` is 0 f
 """
 
 import math
-from typing import NamedTuple
 
 from relaylint.files.quantities import DEGREES, Quantity
 from relaylint.model.assumptions import Assumption, AssumptionKind
+from relaylint.model.records import NamedTuple
 from relaylint.model.regions import (
     AllOf,
     AnyOf,

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import NamedTuple
 
 from relaylint.files import quantities as units
 from relaylint.files.cells import read_text
@@ -10,6 +9,7 @@ from relaylint.files.quantities import CT_RATIO, PT_RATIO, Quantity
 from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.power import ROOT3
 from relaylint.model.questions import value_question
+from relaylint.model.records import NamedTuple
 from relaylint.model.relay import Adjustments, Ratio, Restraint, Winding
 from relaylint.model.settings import Parameter, Role, Unusable
 

@@ -3,13 +3,14 @@
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 from relaylint.files.cells import YES_OR_NO, CellReader, is_given, read_cell
 from relaylint.files.notation import BadCell, Notation
 from relaylint.files.spelling import quoted
 from relaylint.files.table import StoredNumber, Table
 from relaylint.model.questions import Question
+from relaylint.model.records import NamedTuple
 from relaylint.model.relay import Adjustments
 from relaylint.model.settings import Cause, Doubt, Setting, Stated, Unstated, Unusable
 

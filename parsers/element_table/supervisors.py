@@ -1,9 +1,9 @@
 """Rows that trip nothing themselves, but permit other rows to: blinders, load encroachment and fault detectors."""
 
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple
 
 from relaylint.model.logic import Check, Expr, Not
+from relaylint.model.records import NamedTuple
 from relaylint.model.remedies import Change, RemedyKind
 from relaylint.model.settings import Parameter, Role
 

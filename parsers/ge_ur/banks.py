@@ -8,11 +8,11 @@ banks and those differ, the ratio in the facilities table picks one.
 import copy
 import re
 from functools import cached_property
-from typing import NamedTuple
 
 from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.power import ROOT3
 from relaylint.model.questions import bit_question, value_question
+from relaylint.model.records import NamedTuple
 from relaylint.model.relay import Ratio
 from relaylint.model.settings import Cause, Doubt, Setting, Unusable
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 from re import Match
-from typing import NamedTuple
 
 from relaylint.model.logic import FALSE, And, Edge, Expr, Fixed, FreeBit, Latch, Not, Or, Ref, Signal, Timer
+from relaylint.model.records import NamedTuple
 from relaylint.model.settings import Unusable
 
 from ..kit.values import Range

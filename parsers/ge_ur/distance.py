@@ -1,10 +1,10 @@
 """Phase distance zones."""
 
 import re
-from typing import NamedTuple
 
 from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.logic import Check
+from relaylint.model.records import NamedTuple
 from relaylint.model.regions import AllOf, Region, lens, line_through, offset_lens, polar, wedge
 from relaylint.model.relay import Reach
 from relaylint.model.settings import Parameter, Role, Setting

@@ -6,10 +6,11 @@ A file has a HEADER line, then one row for each setting, then END. A row is `DAT
 import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 from relaylint.files.reading import read_text
 from relaylint.model.errors import InputError, InputProblem
+from relaylint.model.records import NamedTuple
 from relaylint.model.settings import Source
 
 from ..kit.format import is_xml

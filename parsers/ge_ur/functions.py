@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
 
+from relaylint.model.records import NamedTuple
 from relaylint.model.relay import Adjustments, Element, TripPath
 from relaylint.model.settings import Setting, Stated
 

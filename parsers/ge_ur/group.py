@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
-from typing import NamedTuple
 
 from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.exclusions import ExclusionKind
 from relaylint.model.logic import And, Check, Expr, FreeBit, Not, Or, Pickup, Signal
+from relaylint.model.records import NamedTuple
 from relaylint.model.relay import (
     Adjustments,
     Element,

@@ -6,7 +6,6 @@ another signal names it: `ref` asks for it, and `complete` builds all that have 
 
 import re
 from collections.abc import Callable, Iterable, Iterator
-from typing import NamedTuple
 
 from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.logic import (
@@ -24,6 +23,7 @@ from relaylint.model.logic import (
     Unknown,
     operands,
 )
+from relaylint.model.records import NamedTuple
 from relaylint.model.settings import Parameter, Setting, Unusable
 
 from ..kit.elements import measured_on

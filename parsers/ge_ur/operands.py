@@ -2,8 +2,8 @@
 
 import re
 from functools import lru_cache
-from typing import NamedTuple
 
+from relaylint.model.records import NamedTuple
 from relaylint.model.relay import Adjustments
 from relaylint.model.settings import Setting, Unusable
 

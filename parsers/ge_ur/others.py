@@ -6,10 +6,10 @@ from contextlib import suppress
 from enum import Enum
 from functools import cache
 from re import Match
-from typing import NamedTuple
 
 from relaylint.model.exclusions import Exclusion, ExclusionKind
 from relaylint.model.logic import And, Expr, FreeBit, Or, Signal, Unknown
+from relaylint.model.records import NamedTuple
 from relaylint.model.relay import Excluded, PathKind, TripPath
 from relaylint.model.settings import Doubt, Setting, Unusable
 

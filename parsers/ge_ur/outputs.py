@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.logic import And, Expr, Fixed, Unknown
 from relaylint.model.questions import output_question, value_question
+from relaylint.model.records import NamedTuple
 from relaylint.model.relay import PathKind, TripPath
 from relaylint.model.settings import Cause, Doubt, Unusable
 

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterator
 from functools import partial
-from typing import NamedTuple
 
 from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.curves import Curve, Polynomial
 from relaylint.model.logic import And, Expr, Pickup
+from relaylint.model.records import NamedTuple
 from relaylint.model.relay import PathKind, TripPath
 from relaylint.model.remedies import Change
 from relaylint.model.settings import Parameter, Role, Setting, Unusable

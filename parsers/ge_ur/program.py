@@ -6,8 +6,9 @@ The program is a list of entries, in which a gate follows its inputs: `A`, `B`, 
 import re
 from collections.abc import Mapping
 from enum import StrEnum
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
+from relaylint.model.records import NamedTuple
 from relaylint.model.settings import Cause, Doubt, Setting, Unusable
 
 from .export import SAVE_AGAIN

@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
 
 from relaylint.model.logic import Expr, Pickup
+from relaylint.model.records import NamedTuple
 
 from .export import UrExport
 from .functions import display

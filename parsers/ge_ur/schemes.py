@@ -2,10 +2,10 @@
 
 import re
 from re import Match
-from typing import NamedTuple
 
 from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.logic import And, During, Expr, FreeBit, Moment, Not, Pickup, Signal
+from relaylint.model.records import NamedTuple
 from relaylint.model.relay import PathKind, Pilot, TripPath
 from relaylint.model.settings import Cause, Doubt, Setting, Unusable
 

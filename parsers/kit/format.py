@@ -3,11 +3,11 @@
 import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import NamedTuple
 
 from relaylint.files.reading import decode, read_start, unreadable
 from relaylint.model.errors import InputProblem
 from relaylint.model.inventory import Inventory
+from relaylint.model.records import NamedTuple
 from relaylint.model.relay import Relay
 from relaylint.model.settings import Patcher
 

@@ -6,10 +6,10 @@ A name counts if a value follows it as data, whatever stands between them: `Z1P=
 
 import re
 from itertools import pairwise
-from typing import NamedTuple
 
 from relaylint.files.table import Table
 from relaylint.model.errors import InputProblem
+from relaylint.model.records import NamedTuple
 
 FEWEST_SETTINGS = 20
 _FARTHEST_VALUE = 400

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from typing import NamedTuple
 
+from relaylint.model.records import NamedTuple
 from relaylint.model.remedies import Change, Remedy, RemedyKind, RemedyTarget
 from relaylint.model.settings import Parameter, Role, Setting, Unusable
 

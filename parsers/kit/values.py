@@ -2,8 +2,8 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import NamedTuple
 
+from relaylint.model.records import NamedTuple
 from relaylint.model.relay import Adjustments
 from relaylint.model.settings import Parameter, Role, Setting, Unstated, Unusable
 

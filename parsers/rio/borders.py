@@ -8,8 +8,8 @@ and some mark the outside, so the marks are followed only where they agree with 
 import math
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import NamedTuple
 
+from relaylint.model.records import NamedTuple
 from relaylint.model.regions import phase_deg, polar
 from relaylint.model.settings import Setting
 

@@ -2,11 +2,11 @@
 
 import re
 from functools import cached_property, partial
-from typing import NamedTuple
 
 from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.curves import Curve
 from relaylint.model.exclusions import Exclusion, ExclusionKind
+from relaylint.model.records import NamedTuple
 from relaylint.model.relay import Element, Excluded, Ratio, Winding
 from relaylint.model.settings import Parameter, Role, Setting
 

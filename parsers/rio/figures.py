@@ -3,9 +3,9 @@
 import math
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import NamedTuple
 
 from relaylint.model.assumptions import Assumption, AssumptionKind
+from relaylint.model.records import NamedTuple
 from relaylint.model.regions import (
     AllOf,
     Disc,

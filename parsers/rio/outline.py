@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import combinations, pairwise
-from typing import NamedTuple
 
+from relaylint.model.records import NamedTuple
 from relaylint.model.regions import phase_deg, polar
 from relaylint.model.settings import Setting
 

@@ -7,9 +7,9 @@ faces: R, X, R_REV or X_REV. Any other outline gets one setting, REACH, which sc
 import math
 from collections import Counter
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from relaylint.model.assumptions import Assumption
+from relaylint.model.records import NamedTuple
 from relaylint.model.regions import AllOf, HalfPlane, Region, phase_deg, polar
 from relaylint.model.settings import Parameter, Role, Setting, Unstated
 

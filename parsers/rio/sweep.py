@@ -8,8 +8,8 @@ A slice that crosses edges at 50 and 10 ohms is therefore "nearer than the first
 import math
 from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise
-from typing import NamedTuple
 
+from relaylint.model.records import NamedTuple
 from relaylint.model.regions import (
     AllOf,
     AnyOf,

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterator
 from functools import cache
-from typing import NamedTuple
 
 import pyparsing as pp
 
 from relaylint.model.errors import InputError, InputProblem
+from relaylint.model.records import NamedTuple
 
 EXPORT_AGAIN = "Export the RIO file again."
 _DEEPEST = 16

@@ -4,11 +4,11 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from functools import partial
-from typing import NamedTuple
 
 from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.curves import UNKNOWN_DELAY
 from relaylint.model.logic import TRUE, Check, Expr, Not
+from relaylint.model.records import NamedTuple
 from relaylint.model.regions import AnyOf, phase_deg
 from relaylint.model.relay import Element, Excluded, Reach
 from relaylint.model.remedies import Remedy, RemedyKind

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from types import MappingProxyType
-from typing import NamedTuple
 
 from relaylint.model.assumptions import AssumptionKind
 from relaylint.model.logic import Expr, Signal
+from relaylint.model.records import NamedTuple
 from relaylint.model.relay import Element, Excluded, TripPath
 from relaylint.model.remedies import Remedy
 from relaylint.model.settings import Parameter

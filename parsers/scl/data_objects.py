@@ -5,8 +5,8 @@ The value comes from the node itself (the instance). If the node gives none, it 
 
 import math
 from functools import cached_property
-from typing import NamedTuple
 
+from relaylint.model.records import NamedTuple
 from relaylint.model.settings import Cause, Doubt, Setting, Unstated, Unusable
 
 from ..kit import doubts

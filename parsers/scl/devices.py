@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterator, Mapping
 from functools import cached_property, lru_cache
-from typing import NamedTuple
+
+from relaylint.model.records import NamedTuple
 
 from .document import Xml, attribute, keep_only, line_of, local_name
 from .numbers import MAX_GROUPS, whole_number

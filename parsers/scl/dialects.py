@@ -4,9 +4,9 @@ import re
 from collections.abc import Mapping
 from enum import Enum
 from types import MappingProxyType
-from typing import NamedTuple
 
 from relaylint.model.exclusions import Exclusion, ExclusionKind
+from relaylint.model.records import NamedTuple
 
 from .devices import Ied
 

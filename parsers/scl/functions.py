@@ -3,9 +3,9 @@
 import re
 from collections import Counter
 from enum import Enum
-from typing import NamedTuple
 
 from relaylint.model.exclusions import Exclusion
+from relaylint.model.records import NamedTuple
 
 from .devices import Ied, LogicalNode
 from .dialects import (

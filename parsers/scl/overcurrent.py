@@ -1,11 +1,11 @@
 """Phase overcurrent stages, the starters of distance zones, and switch-on-to-fault detectors."""
 
 import re
-from typing import NamedTuple
 
 from relaylint.model.assumptions import AssumptionKind
 from relaylint.model.exclusions import Exclusion, ExclusionKind
 from relaylint.model.logic import TRUE, And, Check, Expr, FreeBit, Pickup, Ref, Signal
+from relaylint.model.records import NamedTuple
 from relaylint.model.regions import AllOf, AnyOf, Outside, Region, wedge
 from relaylint.model.relay import Element, Excluded, PathKind, TripPath
 from relaylint.model.settings import Parameter

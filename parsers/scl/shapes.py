@@ -2,9 +2,9 @@
 
 import math
 import re
-from typing import NamedTuple
 
 from relaylint.model.assumptions import AssumptionKind
+from relaylint.model.records import NamedTuple
 from relaylint.model.regions import AllOf, AnyOf, Disc, HalfPlane, Region, line_through, mho, phase_deg, polar, wedge
 from relaylint.model.settings import Parameter, Role
 

@@ -3,7 +3,8 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from functools import cached_property
-from typing import NamedTuple
+
+from relaylint.model.records import NamedTuple
 
 from .document import Xml, attribute, local_name
 

@@ -1,11 +1,11 @@
 """How long after its pickup an element trips."""
 
 import math
-from typing import NamedTuple
 
 from relaylint.model.assumptions import AssumptionKind
 from relaylint.model.curves import UNKNOWN_DELAY, Curve, PowerLaw
 from relaylint.model.logic import Expr, Timer
+from relaylint.model.records import NamedTuple
 from relaylint.model.settings import Parameter
 
 from ..kit import curves

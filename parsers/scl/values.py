@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Hashable, Mapping
 from functools import lru_cache
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import Any, TypeVar, cast
 
 from relaylint.model.assumptions import Assumption, AssumptionKind
+from relaylint.model.records import NamedTuple
 from relaylint.model.relay import Adjustments
 from relaylint.model.settings import Setting, Unusable
 

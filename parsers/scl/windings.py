@@ -1,8 +1,8 @@
 """The current inputs of an IED: one, or a transformer's sides, each at its own voltage."""
 
 from collections import defaultdict
-from typing import NamedTuple
 
+from relaylint.model.records import NamedTuple
 from relaylint.model.relay import Winding
 from relaylint.model.settings import Cause, Doubt, Parameter, Setting, Unusable
 

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Callable, Mapping
-from typing import NamedTuple
 
 from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.formulas import Angle, Formula, MathFunction, Term, Variable, applied, product
 from relaylint.model.logic import FreeBit, Not, Ref, Signal
+from relaylint.model.records import NamedTuple
 from relaylint.model.settings import Cause, Doubt, Setting, Unusable
 
 from ..kit.doubts import USE_ELEMENT_TABLE

@@ -2,10 +2,10 @@
 
 from bisect import bisect_left
 from functools import cached_property, lru_cache
-from typing import NamedTuple
 
 from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.logic import FALSE, TRUE, And, Expr, Fixed, Or, Pickup, Ref, Signal, Unknown
+from relaylint.model.records import NamedTuple
 from relaylint.model.relay import Adjustments, Ratio, Winding
 from relaylint.model.settings import Parameter, Setting, Unusable
 

@@ -1,7 +1,8 @@
 """Records of how the contacts of a bay's disconnects are wired to the relay's inputs."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+
+from relaylint.model.records import NamedTuple
 
 from .family import Disconnect
 from .selogic import SelogicEquation

@@ -1,11 +1,11 @@
 """Phase distance zones."""
 
 from functools import partial
-from typing import NamedTuple
 
 from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.logic import TRUE, Check, Expr, Not, Pickup, Signal, Unknown
 from relaylint.model.power import ROOT3
+from relaylint.model.records import NamedTuple
 from relaylint.model.regions import AllOf, HalfPlane, line_through, mho, polar
 from relaylint.model.relay import Element, ElementKind, Reach
 from relaylint.model.settings import Parameter, Role, Unusable

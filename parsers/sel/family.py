@@ -6,11 +6,11 @@ An `input_name` is a key of `Inputs.currents`. Where it is left out, the first i
 from collections.abc import Mapping
 from enum import StrEnum, unique
 from functools import partial
-from typing import NamedTuple
 
 from relaylint.model.curves import PowerLaw
 from relaylint.model.exclusions import Exclusion
 from relaylint.model.logic import Signal
+from relaylint.model.records import NamedTuple
 
 from ..kit.values import Range
 from .catalogue import Catalogue

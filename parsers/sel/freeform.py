@@ -5,7 +5,7 @@ Where a variable is assigned more than once, a read inside the logic is named fo
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from relaylint.model.curves import Curve
 from relaylint.model.logic import (
@@ -22,6 +22,7 @@ from relaylint.model.logic import (
     Timer,
     accumulating_timer,
 )
+from relaylint.model.records import NamedTuple
 from relaylint.model.settings import Cause, Doubt, Unusable
 
 from .builder import SelGroupBuilder

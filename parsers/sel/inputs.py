@@ -1,10 +1,9 @@
 """Which current and voltage an element measures, and at what ratio."""
 
-from typing import NamedTuple
-
 from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.power import ROOT3
 from relaylint.model.questions import value_question
+from relaylint.model.records import NamedTuple
 from relaylint.model.relay import Adjustments, Ratio, Winding, winding_kv_column
 from relaylint.model.settings import Cause, Doubt, Parameter, Role, Unusable
 from relaylint.model.winding_voltages import winding_kv_question

@@ -1,10 +1,10 @@
 """Load encroachment, and the phase directional element that it blocks."""
 
 from functools import partial
-from typing import NamedTuple
 
 from relaylint.model.logic import TRUE, Check, Expr, Not, Signal
 from relaylint.model.power import ROOT3
+from relaylint.model.records import NamedTuple
 from relaylint.model.regions import AllOf, Disc, HalfPlane, Outside, Sector
 from relaylint.model.settings import Role, Unusable
 

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator
 from functools import lru_cache, partial
-from typing import NamedTuple
 
 from relaylint.model.logic import Or, Signal
+from relaylint.model.records import NamedTuple
 from relaylint.model.relay import PathKind, TripPath
 from relaylint.model.settings import Setting, Unusable
 

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Container, Iterator, Mapping
 from functools import lru_cache
-from typing import NamedTuple
 
 from relaylint.model.questions import unknown_function_question
+from relaylint.model.records import NamedTuple
 from relaylint.model.settings import Cause, Doubt, Place, Setting, Stated, Unstated
 
 from ..kit.values import as_number

@@ -1,7 +1,8 @@
 """The kinds of analog quantity that a relay measures."""
 
 from enum import Enum
-from typing import NamedTuple
+
+from relaylint.model.records import NamedTuple
 
 
 class MeasuredQuantity(Enum):

@@ -1,11 +1,10 @@
 """What each analog quantity reads under balanced load, as a formula in primary current, voltage and angle."""
 
-from typing import NamedTuple
-
 from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.formulas import Angle, Formula, MathFunction, Variable, applied, product
 from relaylint.model.logic import Expr
 from relaylint.model.power import ROOT3
+from relaylint.model.records import NamedTuple
 from relaylint.model.regions import Region
 from relaylint.model.relay import Element, ElementKind
 from relaylint.model.settings import Parameter, Setting, Unusable

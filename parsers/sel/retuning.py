@@ -8,9 +8,9 @@ objects of the earlier build. `Z3MP = OFF` or `ELOAD = Y` changes the logic, so 
 """
 
 from collections.abc import Callable, Mapping
-from typing import NamedTuple
 
 from relaylint.model.logic import Signal
+from relaylint.model.records import NamedTuple
 from relaylint.model.regions import Region
 from relaylint.model.relay import Adjustments, Element, Group, Reach
 from relaylint.model.settings import Parameter, Unusable

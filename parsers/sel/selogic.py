@@ -5,9 +5,9 @@ The parser is written by hand because importing pyparsing alone costs more than 
 
 import re
 from functools import lru_cache
-from typing import NamedTuple
 
 from relaylint.model.logic import FALSE, TRUE, And, Edge, Expr, Fixed, Not, Or, Ref, operands
+from relaylint.model.records import NamedTuple
 
 MAX_NESTING = 100
 _TOKEN = re.compile(r"\d*\.\d+E[-+]\d+|[A-Z0-9_.]+|<=|>=|<>|\S")

@@ -4,7 +4,6 @@ The settings tie these facts to inputs: with `52A = IN101`, IN101 shows the brea
 """
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
 
 from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.exclusions import Exclusion, ExclusionKind
@@ -20,6 +19,7 @@ from relaylint.model.logic import (
     ServiceFact,
     Signal,
 )
+from relaylint.model.records import NamedTuple
 
 from ..kit.values import as_number
 from . import breakers, disconnects

@@ -5,8 +5,8 @@ The modules in `layouts` make a `SettingsSet` from an export, and the rest of th
 """
 
 from collections.abc import Callable, Container, Mapping
-from typing import NamedTuple
 
+from relaylint.model.records import NamedTuple
 from relaylint.model.settings import Doubt, Setting, Source
 
 

@@ -1,9 +1,10 @@
 """Values that bits switch, such as `3200 + 400 * PLT09`: one level for each state of the bits."""
 
 from collections.abc import Callable, Iterator, Mapping
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 from relaylint.model.logic import TRUE, Expr, Not, Unknown
+from relaylint.model.records import NamedTuple
 from relaylint.model.settings import Doubt, Unusable
 
 from .builder import SelGroupBuilder, all_of, any_of

@@ -7,9 +7,9 @@ The level of `LIAFM > 900` on line PROTSEL5 is `PROTSEL5.LIAFM`. A second compar
 
 import math
 import re
-from typing import NamedTuple
 
 from relaylint.model.logic import Ref
+from relaylint.model.records import NamedTuple
 from relaylint.model.settings import Parameter, Place, Role, Setting, Stated, Unstated
 
 from ..kit.values import as_number

@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from relaylint.model.power import ROOT3
+from relaylint.model.records import NamedTuple
 from relaylint.model.remedies import Change, RemedyKind, RemedyTarget
 
 from ..kit.remedies import VoltageCheck

@@ -3,8 +3,9 @@
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import lru_cache
-from typing import NamedTuple, TypeVar, cast
+from typing import TypeVar, cast
 
+from relaylint.model.records import NamedTuple
 from relaylint.model.settings import Cause, Doubt, Parameter, Role, Setting, Unusable
 
 from ..kit import doubts

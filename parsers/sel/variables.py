@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import permutations
-from typing import NamedTuple
 
 from relaylint.model.logic import And, Edge, Expr, Fixed, FreeBit, Latch, Not, Or, Ref, Signal, Timer, Unknown
+from relaylint.model.records import NamedTuple
 from relaylint.model.settings import Unusable
 
 from ..kit.doubts import unsupported

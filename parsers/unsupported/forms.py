@@ -2,9 +2,9 @@
 
 import re
 from pathlib import Path
-from typing import NamedTuple
 
 from relaylint.files.reading import decode, read_bytes, shown
+from relaylint.model.records import NamedTuple
 from relaylint.model.relay import Group, Relay
 from relaylint.model.settings import Cause, Doubt, Source
 

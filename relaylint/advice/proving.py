@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import NamedTuple
 
+from relaylint.model.records import NamedTuple
 from relaylint.model.remedies import Change, RemedyKind
 from relaylint.model.results import Finding, Suggestion
 from relaylint.model.settings import Setting

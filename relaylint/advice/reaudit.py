@@ -1,8 +1,8 @@
 """Judges a relay and its circuit again with changed settings, under every standard that applies."""
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
 
+from relaylint.model.records import NamedTuple
 from relaylint.model.results import Finding
 from relaylint.model.ruleset import Ruleset, Severity
 from relaylint.model.standard import AdviceRequests, Case, Judge, NewValues, OtherRelays, RecentWork

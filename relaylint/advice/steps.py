@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
 
+from relaylint.model.records import NamedTuple
 from relaylint.model.remedies import Change
 from relaylint.model.settings import Parameter
 

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from datetime import date
 from fnmatch import fnmatchcase
-from typing import NamedTuple
 
 from relaylint.files.cells import is_given
 from relaylint.files.reading import digest, relative
@@ -12,6 +11,7 @@ from relaylint.model.exclusions import Exclusion, ExclusionKind
 from relaylint.model.facility import Facility
 from relaylint.model.logic import Fixed
 from relaylint.model.questions import value_question
+from relaylint.model.records import NamedTuple
 from relaylint.model.relay import Adjustments, Relay
 from relaylint.model.results import Assessment, ChosenGroups, Device, Verdict
 from relaylint.model.ruleset import Ruleset

@@ -4,9 +4,9 @@ import os
 from collections.abc import Iterator, Sequence
 from fnmatch import fnmatchcase
 from pathlib import Path
-from typing import NamedTuple
 
 from relaylint.files.reading import relative
+from relaylint.model.records import NamedTuple
 from relaylint.model.words import folded
 
 EXCLUDED_REASON = "`exclude` leaves it out"

@@ -1,13 +1,13 @@
 """Which of a relay's setting groups are judged, and what is said of the others."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from relaylint.model.config import Config
 from relaylint.model.facility import Facility
 from relaylint.model.questions import RELAY_MARK, value_question
+from relaylint.model.records import NamedTuple
 from relaylint.model.relay import Adjustments, Relay
-from relaylint.model.results import Finding
+from relaylint.model.results import Finding, FindingKind
 from relaylint.model.ruleset import Severity
 from relaylint.model.settings import Cause, Doubt, Setting
 from relaylint.model.words import group_list
@@ -79,7 +79,7 @@ def groups_not_judged(
                     f" Or, if only {group_list(choice.numbers)} can be in service, {how_to_name(choice.numbers, row)}."
                 )
             finding = _finding(f"{selects}, which is not in the export", switch, Severity.ERROR)
-            findings.append(finding._replace(advice=(advice,), undetermined=True))
+            findings.append(finding._replace(advice=(advice,), kind=FindingKind.UNDETERMINED))
     return findings
 
 

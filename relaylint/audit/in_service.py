@@ -6,9 +6,9 @@ The names decide nothing. They keep `init` from adding a row unasked, and they s
 import posixpath
 import re
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 from relaylint.model.questions import NO, YES, QuestionKind, in_service_question
+from relaylint.model.records import NamedTuple
 from relaylint.model.results import Assessment, Device, Finding
 from relaylint.model.words import folded, listed
 

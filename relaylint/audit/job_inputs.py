@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 from relaylint.files.reading import archive_of, relative
 from relaylint.model.answers import RecordedAnswer
 from relaylint.model.config import BitState, Config
 from relaylint.model.facility import Facility
+from relaylint.model.records import NamedTuple
 from relaylint.model.results import Assessment
 from relaylint.model.words import folded
 

@@ -4,13 +4,13 @@ import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
 from relaylint import plugins
 from relaylint.engine.bounded_cache import BoundedCache
 from relaylint.files.reading import relative, shown
 from relaylint.model.errors import InputError, InputProblem, internal_problem
 from relaylint.model.facility import Facility
+from relaylint.model.records import NamedTuple
 from relaylint.model.relay import Relay
 from relaylint.model.results import Assessment, Device, Omission, Omitted, Verdict, doubt_finding, settled
 from relaylint.model.settings import Cause, Doubt, Setting

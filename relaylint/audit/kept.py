@@ -3,13 +3,13 @@
 import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import NamedTuple
 
 from relaylint.files.archives import forget_archives
 from relaylint.files.config import load_config
 from relaylint.files.reading import digest, read_bytes
 from relaylint.model.config import Config
 from relaylint.model.errors import InputError
+from relaylint.model.records import NamedTuple
 from relaylint.model.results import Assessment, Audit
 from relaylint.model.settings import Digest, Source
 

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import chain
 from pathlib import Path
-from typing import NamedTuple
 
 from relaylint.files.reading import archive_of, shown
 from relaylint.model.errors import InputError, InputProblem
 from relaylint.model.facility import Facility
+from relaylint.model.records import NamedTuple
 from relaylint.model.results import Finding, Omission
 from relaylint.model.words import folded
 

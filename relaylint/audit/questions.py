@@ -6,7 +6,6 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import product
-from typing import NamedTuple
 
 from relaylint.facilities.columns import KnownColumns
 from relaylint.model.config import Config
@@ -21,6 +20,7 @@ from relaylint.model.questions import (
     QuestionKind,
     Sharing,
 )
+from relaylint.model.records import NamedTuple
 from relaylint.model.results import Assessment, Audit, Finding, Verdict
 
 from .request import table_columns

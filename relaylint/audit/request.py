@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Collection, Mapping, Sequence
 from datetime import UTC, date, datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from relaylint import plugins
 from relaylint.files import reading
@@ -13,6 +13,7 @@ from relaylint.files.reading import shown
 from relaylint.model.config import Config
 from relaylint.model.errors import InputError, InputProblem
 from relaylint.model.facility import Facility
+from relaylint.model.records import NamedTuple
 from relaylint.model.results import Omission
 from relaylint.model.ruleset import Ruleset, Severity
 from relaylint.model.settings import Cause, Source

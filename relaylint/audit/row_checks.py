@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
 
 from relaylint.files.spelling import quoted, squashed
 from relaylint.model.facility import Facility
 from relaylint.model.power import amperes_of
 from relaylint.model.questions import value_question
+from relaylint.model.records import NamedTuple
 from relaylint.model.results import Assessment, Finding
 from relaylint.model.ruleset import Severity
 from relaylint.model.words import amperes, folded

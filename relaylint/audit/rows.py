@@ -6,12 +6,12 @@ from contextlib import suppress
 from fnmatch import fnmatchcase
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
 
 from relaylint import plugins
 from relaylint.files.reading import archive_of, as_on_disk, exists, is_folder, list_folder, name_on_disk
 from relaylint.model.errors import InputError, InputProblem
 from relaylint.model.facility import Facility
+from relaylint.model.records import NamedTuple
 from relaylint.model.relay import Relay
 from relaylint.model.results import Finding
 from relaylint.model.ruleset import Severity

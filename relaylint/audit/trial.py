@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
 
 from relaylint import plugins
 from relaylint.advice.worsening import new_or_worse
@@ -13,6 +12,7 @@ from relaylint.files.spelling import quoted
 from relaylint.model.errors import InputError, InputProblem
 from relaylint.model.facility import Facility
 from relaylint.model.figures import ElementResult, GroupResult
+from relaylint.model.records import NamedTuple
 from relaylint.model.regions import phase_deg
 from relaylint.model.relay import Relay
 from relaylint.model.results import Assessment, Finding

@@ -10,8 +10,8 @@ In the first two, feedback that never settles is taken in whichever state is wor
 import math
 from contextlib import closing
 from functools import lru_cache
-from typing import NamedTuple
 
+from relaylint.model.records import NamedTuple
 from relaylint.model.words import listed
 
 from .causes import UNTIMED

@@ -5,7 +5,8 @@ where IN1 is set. Each cause has a mask of the cases and states in which it hold
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
+
+from relaylint.model.records import NamedTuple
 
 from .decision_diagrams import Mask, StateSpace
 from .gates import Gate, Op

@@ -1,6 +1,6 @@
 """The time in a run of the logic, and the timers that are running. Time jumps from one timer's end to the next."""
 
-from typing import NamedTuple
+from relaylint.model.records import NamedTuple
 
 from .decision_diagrams import Mask
 

@@ -5,9 +5,9 @@ Each gets its own copy of the gates, exactly as compiling would have made them, 
 """
 
 from collections.abc import Hashable, Sequence
-from typing import NamedTuple
 
 from relaylint.model.logic import Or
+from relaylint.model.records import NamedTuple
 from relaylint.model.relay import Group, TripPath
 
 from .bounded_cache import BoundedCache

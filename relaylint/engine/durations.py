@@ -7,7 +7,8 @@ together, so a few lengths around those moments stand for all.
 
 from collections.abc import Container, Iterable, Mapping
 from itertools import product
-from typing import NamedTuple
+
+from relaylint.model.records import NamedTuple
 
 from .clock import Delays, to_ticks
 from .decision_diagrams import TooTangled

@@ -6,7 +6,9 @@ gate besides A and B, since both halves get the same number and `X OR X` is X.
 
 from collections.abc import Hashable, Iterable
 from enum import Enum
-from typing import Any, NamedTuple
+from typing import Any
+
+from relaylint.model.records import NamedTuple
 
 
 class Op(Enum):

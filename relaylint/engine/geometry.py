@@ -9,9 +9,10 @@ import math
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 from relaylint.model.power import ROOT3, phase_volts
+from relaylint.model.records import NamedTuple
 from relaylint.model.regions import (
     AllOf,
     AnyOf,

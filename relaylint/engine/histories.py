@@ -25,9 +25,9 @@ measurement and ground bit that the logic can remember is a free bit. `durations
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise, product
-from typing import NamedTuple
 
 from relaylint.model.logic import Moment
+from relaylint.model.records import NamedTuple
 
 from .clock import to_ticks
 from .current_axis import BitLayout, lowest_bit

@@ -4,9 +4,8 @@ With `52A = IN101`, the input IN101 is set while the breaker is closed. With `52
 known state by itself, but both change with the breaker.
 """
 
-from typing import NamedTuple
-
 from relaylint.model.logic import And, BreakerClosed, Expr, Fixed, FreeBit, Not, Or, Ref, Timer
+from relaylint.model.records import NamedTuple
 from relaylint.model.relay import Group
 
 from .wiring import reached

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import lru_cache, partial
 from itertools import chain, product
-from typing import NamedTuple
 
+from relaylint.model.records import NamedTuple
 from relaylint.model.regions import AllOf, AnyOf, Outside, Region, VoltageAbove
 
 from .bounded_cache import BoundedCache

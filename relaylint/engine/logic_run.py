@@ -4,7 +4,8 @@ A state in which an equation trips with no load is not one of those. In `TR = Z1
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+
+from relaylint.model.records import NamedTuple
 
 from .causes import UNTIMED
 from .clock import Delays

@@ -10,7 +10,7 @@ A ground bit and its like are constants, except in logic that can remember the f
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple, cast
+from typing import Any, cast
 
 from relaylint.model.logic import (
     And,
@@ -31,6 +31,7 @@ from relaylint.model.logic import (
     Timer,
     Unknown,
 )
+from relaylint.model.records import NamedTuple
 from relaylint.model.relay import ElementKind, Group, PathKind, TripPath
 from relaylint.model.settings import Doubt
 

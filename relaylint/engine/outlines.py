@@ -5,9 +5,9 @@ have the shape "a timer on (Z2P and not a check)". The delay and the load area a
 """
 
 from collections.abc import Hashable, Iterable
-from typing import NamedTuple
 
 from relaylint.model.logic import Check, Edge, Expr, Fixed, FreeBit, Pickup, Ref, Timer, Unknown, operands
+from relaylint.model.records import NamedTuple
 from relaylint.model.relay import Group
 
 from .bounded_cache import BoundedCache

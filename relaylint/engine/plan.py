@@ -7,9 +7,9 @@ cannot matter, and one pass over the gates gives the answer. With a latch, every
 from collections.abc import Sequence
 from functools import lru_cache
 from itertools import chain
-from typing import NamedTuple
 
 from relaylint.model.logic import Moment
+from relaylint.model.records import NamedTuple
 
 from .gates import (
     FOLLOWS_LOAD,

@@ -15,7 +15,8 @@ One pass over the gates is a scan. A set of gates is held as an integer, with on
 """
 
 from collections.abc import Callable, Container, Mapping, Sequence
-from typing import NamedTuple
+
+from relaylint.model.records import NamedTuple
 
 from .causes import NO_CAUSES, UNTIMED, CauseJoiner, Causes, GateCause, extent, merged, of_kind, through_timer, within
 from .clock import Clock, Delays

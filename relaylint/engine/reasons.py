@@ -1,7 +1,6 @@
 """Tells why an element does not trip on load, and what trips with no load at all."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 from relaylint.model.exclusions import Exclusion
 from relaylint.model.logic import (
@@ -18,6 +17,7 @@ from relaylint.model.logic import (
     Ref,
     operands,
 )
+from relaylint.model.records import NamedTuple
 from relaylint.model.regions import VoltageAbove, shapes
 from relaylint.model.relay import Element, Group, TripPath
 from relaylint.model.words import listed

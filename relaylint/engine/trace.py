@@ -4,10 +4,10 @@ A route reads like `trips through PCT01Q <- PSV03 after 20 cycles, armed when IN
 """
 
 from collections.abc import Iterable
-from typing import NamedTuple
 
 from relaylint.model.figures import Route
 from relaylint.model.logic import Edge, Expr, Latch, Not, Pickup, Ref, Timer, operands
+from relaylint.model.records import NamedTuple
 from relaylint.model.relay import PathKind
 from relaylint.model.words import duration, listed
 

@@ -1,10 +1,10 @@
 """The records that go into the engine (`Conditions`) and come out of it (`Trip`, `PossibleTrip`, `Outcome`)."""
 
 from enum import IntEnum
-from typing import NamedTuple
 
 from relaylint.model.curves import Curve
 from relaylint.model.logic import Check
+from relaylint.model.records import NamedTuple
 from relaylint.model.relay import TripPath
 from relaylint.model.settings import Doubt
 

@@ -1,9 +1,9 @@
 """Where a group's logic uses an element, and which bits the element needs in order to act."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
 
 from relaylint.model.logic import And, Expr, Latch, Not, Or, Pickup, Ref, Signal, operands
+from relaylint.model.records import NamedTuple
 from relaylint.model.relay import Element, Group, TripPath
 
 from .wiring import Node, dependants, nodes_in, readers

@@ -7,7 +7,8 @@ earlier load above 50P2 would itself have tripped the relay, so that history can
 
 from collections.abc import Iterator
 from itertools import product
-from typing import NamedTuple
+
+from relaylint.model.records import NamedTuple
 
 from .causes import GateCause, extent, of_kind
 from .clock import TICKS_PER_S

@@ -1,9 +1,9 @@
 """Finds what reads what in a group's logic. The walks keep their own stacks, since logic can be very deep."""
 
 from collections.abc import Container, Iterable, Iterator
-from typing import NamedTuple
 
 from relaylint.model.logic import Expr, Fixed, Latch, Pickup, Ref, Timer, operands
+from relaylint.model.records import NamedTuple
 from relaylint.model.relay import Group
 
 Node = str | Pickup

@@ -3,7 +3,8 @@
 from collections import Counter
 from collections.abc import Collection
 from itertools import pairwise
-from typing import NamedTuple
+
+from relaylint.model.records import NamedTuple
 
 from .circuit_list import OfferedCircuit
 from .circuit_names import CircuitName, RelayNames

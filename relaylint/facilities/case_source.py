@@ -3,12 +3,12 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
-from typing import NamedTuple
 
 from relaylint.files.spelling import quoted, squashed
 from relaylint.model.config import RatingsSource
 from relaylint.model.errors import InputError, InputProblem
 from relaylint.model.facility import Facility, ValuePlace, is_4_hour_rating
+from relaylint.model.records import NamedTuple
 from relaylint.model.results import Omission, Omitted
 from relaylint.model.words import figure, listed
 

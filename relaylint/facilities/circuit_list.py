@@ -1,9 +1,9 @@
 """All circuits of the ratings sources, each under a name that the user can give as an answer."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from relaylint.model.facility import Facility, ValuePlace
+from relaylint.model.records import NamedTuple
 
 from .line_ends import keys_from_other_end
 from .sources import ListedCircuit, OpenSource, name_key

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Collection, Sequence
 from itertools import chain
-from typing import NamedTuple
 
 from relaylint.model.facility import Facility
+from relaylint.model.records import NamedTuple
 
 from .name_parts import NamePart, PartKind, name_parts, texts_of
 from .sources import ListedCircuit

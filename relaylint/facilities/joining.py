@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import chain
-from typing import NamedTuple
 
 from relaylint.files.spelling import nearest, quoted
 from relaylint.files.table import raise_problems
@@ -11,6 +10,7 @@ from relaylint.model.errors import InputError, InputProblem
 from relaylint.model.facility import CellProblem, Facility, Remark
 from relaylint.model.power import amperes_of, mva_of
 from relaylint.model.questions import Question, circuit_question
+from relaylint.model.records import NamedTuple
 from relaylint.model.settings import Cause, Doubt
 from relaylint.model.words import listed
 

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Iterator, Sequence
 from itertools import chain
-from typing import NamedTuple
 
 from relaylint.files.spelling import quoted, words
 from relaylint.files.table import Row
 from relaylint.model.facility import Facility
+from relaylint.model.records import NamedTuple
 from relaylint.model.words import listed
 
 from .line_ends import keys_from_other_end

@@ -5,7 +5,6 @@ import re
 from collections.abc import Iterator, Sequence
 from operator import itemgetter
 from pathlib import Path
-from typing import NamedTuple
 
 from relaylint.files.cells import is_given, read_cell
 from relaylint.files.headers import JoinedHeader
@@ -15,6 +14,7 @@ from relaylint.files.spelling import quoted, squashed, words
 from relaylint.files.table import StoredNumber, Table
 from relaylint.files.table_file import read_tables
 from relaylint.model.errors import InputError, InputProblem
+from relaylint.model.records import NamedTuple
 from relaylint.model.words import listed
 
 from .columns import KnownColumns

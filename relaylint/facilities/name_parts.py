@@ -5,7 +5,8 @@ import unicodedata
 from collections.abc import Iterator
 from enum import StrEnum, auto
 from functools import lru_cache
-from typing import NamedTuple
+
+from relaylint.model.records import NamedTuple
 
 
 class PartKind(StrEnum):

@@ -5,11 +5,11 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import combinations, islice, repeat
 from pathlib import Path
-from typing import NamedTuple
 
 from relaylint.files.reading import read_text
 from relaylint.files.spelling import quoted
 from relaylint.model.errors import InputError, InputProblem
+from relaylint.model.records import NamedTuple
 
 _VERSIONS = range(32, 37)
 _OWNER_FIELDS = 8

@@ -4,7 +4,6 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
 
 from relaylint.files.reading import COMPOUND_FILE_MARK, ZIP_MARK, decode, list_folder, read_bytes, read_start, shown
 from relaylint.files.spelling import squashed, words
@@ -14,6 +13,7 @@ from relaylint.model.config import RatingsSource
 from relaylint.model.errors import InputError, InputProblem
 from relaylint.model.facility import Facility
 from relaylint.model.questions import RatingsPart, UnusedRatings, source_question
+from relaylint.model.records import NamedTuple
 from relaylint.model.settings import Cause, Doubt, Setting, Source
 from relaylint.model.words import folded
 

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Collection, Iterator, Mapping
-from typing import NamedTuple
+
+from relaylint.model.records import NamedTuple
 
 from .rating_headers import NORMAL_H, SHORT_TIME_H, RatingHeader
 

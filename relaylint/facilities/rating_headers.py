@@ -3,9 +3,9 @@
 import math
 import re
 from functools import lru_cache
-from typing import NamedTuple
 
 from relaylint.files.spelling import words
+from relaylint.model.records import NamedTuple
 
 SHORT_TIME_H = 0.25
 NORMAL_H = math.inf

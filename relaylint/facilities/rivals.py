@@ -4,12 +4,12 @@ The audit judges the relay again with each such rival, and asks about those with
 """
 
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
 
 from relaylint.files.spelling import quoted
 from relaylint.model.facility import Facility, RivalRating
 from relaylint.model.power import amperes_of, mva_of
 from relaylint.model.questions import USE, Choice, Question, RatingsPart, UnusedRatings, source_question
+from relaylint.model.records import NamedTuple
 
 from .rating_headers import POWER_UNITS
 from .sources import FigureKind, UnusedFigure

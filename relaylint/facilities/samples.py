@@ -1,13 +1,13 @@
 """A few rows of a planners' file beside the columns that were guessed for it, and the user's corrections to those."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 from relaylint.files.reading import shown
 from relaylint.files.spelling import quoted, squashed
 from relaylint.files.table_file import read_tables
 from relaylint.model.errors import InputError, InputProblem
 from relaylint.model.facility import is_4_hour_rating
+from relaylint.model.records import NamedTuple
 
 from .mapping import GuessedEntry, header_score
 from .rating_guesses import Guess

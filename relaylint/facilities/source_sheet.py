@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from functools import cache, cached_property
 from itertools import dropwhile
-from typing import Any, NamedTuple
+from typing import Any
 
 from relaylint.files.cells import read_cell
 from relaylint.files.headers import JoinedHeader
@@ -14,6 +14,7 @@ from relaylint.files.table import Row, Table, column_letters, with_unit
 from relaylint.model.config import RatingsSource
 from relaylint.model.errors import InputProblem
 from relaylint.model.facility import CellProblem, ValuePlace, is_4_hour_rating
+from relaylint.model.records import NamedTuple
 from relaylint.model.words import listed
 
 from .columns import KnownColumns

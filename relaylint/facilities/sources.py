@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator, Sequence
 from enum import Enum, auto
 from functools import lru_cache
 from pathlib import Path
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Protocol
 
 from relaylint.files.reading import shown
 from relaylint.files.spelling import without_footnote_marks
@@ -15,6 +15,7 @@ from relaylint.model.config import RatingsSource
 from relaylint.model.errors import InputError, InputProblem
 from relaylint.model.facility import CellProblem, Facility, ValuePlace
 from relaylint.model.questions import Evidence, UnusedRatings
+from relaylint.model.records import NamedTuple
 from relaylint.model.results import Omission
 from relaylint.model.settings import Doubt, Source
 

@@ -7,12 +7,12 @@ import re
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import pairwise
-from typing import NamedTuple
 
 from relaylint.files.notation import Notation
 from relaylint.files.table import HEADER_SEARCH_ROWS, Row, Table, column_letters
 from relaylint.model.facility import ValuePlace
 from relaylint.model.questions import Evidence, RatingsPart, UnusedRatings
+from relaylint.model.records import NamedTuple
 
 from .line_ends import key_from_either_end
 from .rating_headers import names_another_quantity, unit_of

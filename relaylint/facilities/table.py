@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import lru_cache, partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from relaylint.files.cells import is_given, read_cell, read_date
 from relaylint.files.notation import BadCell, Notation
@@ -17,6 +17,7 @@ from relaylint.files.table_file import read_tables
 from relaylint.model.errors import InputError, InputProblem
 from relaylint.model.facility import CellProblem, Facility, ValuePlace
 from relaylint.model.power import amperes_of
+from relaylint.model.records import NamedTuple
 from relaylint.model.results import Omission, Omitted
 from relaylint.model.settings import Source
 from relaylint.model.words import folded

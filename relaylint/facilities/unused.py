@@ -4,12 +4,12 @@ import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
 
 from relaylint.files.reading import shown
 from relaylint.files.spelling import nearly, quoted, words
 from relaylint.files.table import Row, Table, column_letters
 from relaylint.model.errors import InputProblem
+from relaylint.model.records import NamedTuple
 from relaylint.model.results import Omission, Omitted
 
 from .columns import KnownColumns

@@ -6,7 +6,8 @@ import os
 import zipfile
 import zlib
 from functools import lru_cache
-from typing import NamedTuple
+
+from relaylint.model.records import NamedTuple
 
 MAX_BYTES = 512 * 2**20
 """The limit on the archive's own size, and on the total size of its members."""

@@ -3,9 +3,9 @@
 import math
 import re
 from collections.abc import Mapping
-from typing import NamedTuple
 
 from relaylint.model.facility import RatioValue
+from relaylint.model.records import NamedTuple
 
 from .notation import BadCell, Notation, decimal_mark_of, other_mark, reads_two_ways
 from .spelling import quoted, without_footnote_marks

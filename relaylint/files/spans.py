@@ -1,7 +1,6 @@
 """The bytes of a file that hold a setting's value."""
 
-from typing import NamedTuple
-
+from relaylint.model.records import NamedTuple
 from relaylint.model.settings import Setting, Stated
 
 from .reading import decode, encoding_of

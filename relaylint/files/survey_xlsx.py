@@ -7,8 +7,9 @@ The type `s` makes the value an index into the workbook's shared strings, and `e
 import re
 from collections.abc import Iterator, Mapping
 from functools import cache
-from typing import NamedTuple
 from xml.etree.ElementTree import Element
+
+from relaylint.model.records import NamedTuple
 
 from .spelling import quoted
 from .table import UNCALCULATED

@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
-from typing import NamedTuple
 
 from relaylint.model.errors import InputError, InputProblem
+from relaylint.model.records import NamedTuple
 from relaylint.model.settings import Source
 
 from .spelling import quoted, squashed

@@ -14,10 +14,10 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import NamedTuple
 from xml.etree.ElementTree import Element, ParseError, iterparse
 
 from relaylint.model.errors import InputError, InputProblem
+from relaylint.model.records import NamedTuple
 
 from .reading import COMPOUND_FILE_MARK
 

@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from relaylint.advice.worsening import new_or_worse
 from relaylint.engine.geometry import reach_ohm
+from relaylint.model.records import NamedTuple
 from relaylint.model.regions import Region
 from relaylint.model.results import Assessment, Finding
 

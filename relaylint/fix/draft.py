@@ -1,8 +1,8 @@
 """One relay with edits in mind: where they go, and what they would do."""
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
 
+from relaylint.model.records import NamedTuple
 from relaylint.model.remedies import Change
 from relaylint.model.results import Assessment, Finding, Suggestion
 from relaylint.model.settings import Setting

@@ -1,12 +1,12 @@
 """Fixing the failing relays of one job: search, patch copies of the files, read those, and audit them."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
 
 from relaylint.audit.cases import AuditContext
 from relaylint.audit.plan import Job
 from relaylint.files.reading import digest
 from relaylint.model.errors import internal_problem
+from relaylint.model.records import NamedTuple
 from relaylint.model.results import Assessment, Verdict, Waiver
 from relaylint.model.settings import Source
 

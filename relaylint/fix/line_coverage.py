@@ -5,8 +5,8 @@ pilot zone or zone 2, and a pilot zone does not replace zone 2 once its channel 
 """
 
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
 
+from relaylint.model.records import NamedTuple
 from relaylint.model.relay import Element
 from relaylint.model.results import Assessment
 

@@ -1,7 +1,8 @@
 """The edits of one relay that are ruled out, because another relay reads the same settings."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+
+from relaylint.model.records import NamedTuple
 
 from .results import Bar, BarKind, SettingEdit
 

@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from pathlib import Path
-from typing import NamedTuple
 
 from relaylint import plugins
 from relaylint.files.spans import span_of
+from relaylint.model.records import NamedTuple
 from relaylint.model.settings import Setting, Stated, Unstated
 
 from .results import SettingEdit

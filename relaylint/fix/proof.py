@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain
-from typing import NamedTuple
 
 from relaylint.advice.worsening import new_or_worse
+from relaylint.model.records import NamedTuple
 from relaylint.model.relay import Group
 from relaylint.model.results import Assessment, Finding
 from relaylint.model.words import listed

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from functools import cached_property
-from typing import NamedTuple
 
 from relaylint.engine.analysis import GroupAnalysis
 from relaylint.engine.geometry import reach_ohm
@@ -12,6 +11,7 @@ from relaylint.engine.wiring import reached
 from relaylint.model.facility import Facility
 from relaylint.model.logic import Check, Pickup
 from relaylint.model.power import phase_volts
+from relaylint.model.records import NamedTuple
 from relaylint.model.regions import Region, phase_deg, settings_of
 from relaylint.model.relay import Element, ElementKind, Group, PathKind
 from relaylint.model.results import Assessment

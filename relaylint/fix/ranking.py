@@ -1,8 +1,8 @@
 """The order in which `fix` tries a finding's suggestions."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
 
+from relaylint.model.records import NamedTuple
 from relaylint.model.relay import Group
 from relaylint.model.remedies import RemedyKind
 from relaylint.model.results import Finding, Suggestion

@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
 
 from relaylint import plugins
 from relaylint.audit.cases import AuditContext, Prepared, prepare
@@ -11,6 +10,7 @@ from relaylint.audit.plan import Job
 from relaylint.audit.rows import RelayWithRow, circuit_key
 from relaylint.audit.waiving import relay_key, waived
 from relaylint.files.reading import reading_copies
+from relaylint.model.records import NamedTuple
 from relaylint.model.relay import Group, Relay, no_copies
 from relaylint.model.results import Assessment, Waiver
 from relaylint.model.standard import NewValues

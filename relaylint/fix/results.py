@@ -1,9 +1,9 @@
 """What `fix` is asked to prefer, and the change sheets that it gives. These are data: `presenting` words them."""
 
 from enum import StrEnum
-from typing import NamedTuple
 
 from relaylint.model.errors import InputProblem
+from relaylint.model.records import NamedTuple
 from relaylint.model.results import Assessment, Audit, Finding, Verdict
 from relaylint.model.settings import Digest, Setting
 

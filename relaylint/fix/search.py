@@ -6,9 +6,9 @@ raises a warning, uncovers the line's end, meets a bar or leads nowhere is taken
 """
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 from relaylint.advice.worsening import consequence
+from relaylint.model.records import NamedTuple
 from relaylint.model.remedies import RemedyKind
 from relaylint.model.results import Finding, Suggestion
 

@@ -2,9 +2,9 @@
 
 import re
 from enum import StrEnum
-from typing import NamedTuple
 
 from relaylint.model.inventory import GENERAL_SECTION, Entry, Inventory, Section, group_section
+from relaylint.model.records import NamedTuple
 from relaylint.model.settings import Setting
 
 from .values import Likeness, likeness
@@ -117,7 +117,7 @@ def _in_natural_order(title: str) -> str:
 def _sections_like(inventory: Inventory, other: Inventory) -> dict[str, Section]:
     """The sections of an inventory, arranged as the other side's are.
 
-    An ABB disturbance header lists its active group among its general settings, and an XRIO file keeps them apart. So
+    A disturbance header lists its active group among its general settings, and an XRIO file keeps them apart. So
     each setting that the other side has in that group is moved to the group's section.
     """
     if inventory.mixed_group is None or other.mixed_group is not None:

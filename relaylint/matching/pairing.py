@@ -3,10 +3,10 @@
 import re
 from collections.abc import Callable
 from pathlib import PurePosixPath
-from typing import NamedTuple
 
 from relaylint.model.errors import InputProblem
 from relaylint.model.inventory import Inventory
+from relaylint.model.records import NamedTuple
 from relaylint.model.words import folded
 
 from .differences import PairedBy, RelayDifferences, differences_between

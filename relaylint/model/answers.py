@@ -6,9 +6,9 @@ answer, and lets the user take it back.
 
 from collections.abc import Mapping
 from datetime import date
-from typing import NamedTuple
 
 from .questions import QuestionKind
+from .records import NamedTuple
 
 
 class RowName(NamedTuple):

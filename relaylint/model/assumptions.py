@@ -1,7 +1,8 @@
 """What a result takes for granted. Code decides by the kind, and the words are only printed."""
 
 from enum import Enum, auto
-from typing import NamedTuple
+
+from .records import NamedTuple
 
 
 class AssumptionKind(Enum):

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from datetime import date
 from pathlib import Path
-from typing import NamedTuple
 
 from .answers import RecordedAnswer
+from .records import NamedTuple
 from .ruleset import Severity
 from .settings import Source
 

@@ -1,7 +1,8 @@
 """Inverse-time characteristics: the time to trip as a function of M, the current divided by the pickup."""
 
 import math
-from typing import NamedTuple
+
+from .records import NamedTuple
 
 
 class PowerLaw(NamedTuple):

@@ -1,9 +1,10 @@
 """Mistakes in what the user gave us, as opposed to bugs."""
 
 import os
-from typing import NamedTuple
 
 from relaylint import __version__
+
+from .records import NamedTuple
 
 
 class InputProblem(NamedTuple):

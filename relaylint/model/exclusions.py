@@ -1,7 +1,8 @@
 """Why a function is left out of an audit. Code decides by the kind, and the words are only printed."""
 
 from enum import Enum
-from typing import NamedTuple
+
+from .records import NamedTuple
 
 
 class ExclusionKind(Enum):

@@ -1,8 +1,8 @@
 """What a standard adds to the evidence, in forms that an output can present without knowing the standard."""
 
 from enum import StrEnum
-from typing import NamedTuple
 
+from .records import NamedTuple
 from .regions import Region
 from .ruleset import Margin
 

@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping
 from datetime import date
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 from .errors import InputProblem
 from .questions import Question
+from .records import NamedTuple
 from .settings import Doubt, Setting
 
 PLANT_TYPES = ("generator", "collector", "step-up", "auxiliary", "generator-tie")

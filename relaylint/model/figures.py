@@ -1,13 +1,13 @@
 """The figures behind a verdict: each element's limit, its way to the trip, and what else the result rests on."""
 
 import math
-from typing import NamedTuple
 
 from .assumptions import Assumption
 from .curves import Curve
 from .exclusions import Exclusion
 from .exhibits import Exhibits
 from .power import mva_of, phase_volts
+from .records import NamedTuple
 from .regions import Region
 from .relay import Element, Excluded, PathKind, Winding
 from .ruleset import Demand, Margin, Requirement

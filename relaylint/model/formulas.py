@@ -9,8 +9,8 @@ import itertools
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from enum import StrEnum
-from typing import NamedTuple
 
+from .records import NamedTuple
 from .words import figure
 
 _CANCELLED = 1e-12

@@ -1,8 +1,7 @@
 """Every setting of one relay, as text, whether or not an audit reads it."""
 
-from typing import NamedTuple
-
 from .errors import InputProblem
+from .records import NamedTuple
 from .settings import Doubt, Setting
 
 GENERAL_SECTION = "general settings"

@@ -6,10 +6,10 @@ group's signal `Z2PT` is a `Timer` on `Ref("Z2P")`.
 """
 
 from enum import Enum
-from typing import NamedTuple
 
 from .curves import Curve
 from .exclusions import Exclusion, ExclusionKind
+from .records import NamedTuple
 from .regions import Region, compare_by_type
 from .settings import Doubt, Setting
 

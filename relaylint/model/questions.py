@@ -5,7 +5,8 @@ this module, such as `value_question("ct_ratio")`, and need not know the relay's
 """
 
 from enum import Enum, StrEnum, auto
-from typing import NamedTuple
+
+from .records import NamedTuple
 
 CIRCUIT_MARK = "{circuit}"
 RELAY_MARK = "{relay}"

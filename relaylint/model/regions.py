@@ -7,8 +7,9 @@ one that moves its edge, so that a finding can name what load crosses.
 import cmath
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, NamedTuple, get_args
+from typing import TYPE_CHECKING, get_args
 
+from .records import NamedTuple
 from .settings import Setting
 
 if TYPE_CHECKING:

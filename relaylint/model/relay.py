@@ -3,11 +3,11 @@
 from collections.abc import Callable, Mapping, Sequence
 from enum import StrEnum
 from types import MappingProxyType
-from typing import NamedTuple
 
 from .assumptions import Assumption
 from .exclusions import Exclusion
 from .logic import TRUE, Expr, Fixed, ServiceFact, Signal
+from .records import NamedTuple
 from .regions import Region
 from .remedies import Remedy, RemedyTarget
 from .settings import Doubt, Parameter, Setting, Source

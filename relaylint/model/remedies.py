@@ -1,8 +1,8 @@
 """Changes of settings that can keep an element off load. Code decides by a remedy's kind, not by its words."""
 
 from enum import Enum
-from typing import NamedTuple
 
+from .records import NamedTuple
 from .settings import Parameter, Setting
 
 

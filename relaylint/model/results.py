@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Iterator
 from datetime import date
 from enum import Enum, StrEnum, auto
-from typing import NamedTuple
 
 from .config import Config
 from .errors import InputProblem
@@ -12,6 +11,7 @@ from .exhibits import Exhibits
 from .facility import Facility
 from .figures import Capability, GroupResult, Label, Limit
 from .questions import OpenQuestion, Question
+from .records import NamedTuple
 from .regions import Region
 from .remedies import Change, RemedyKind
 from .ruleset import LoadPoint, Margin, Requirement, Ruleset, Scope, Severity
@@ -116,12 +116,14 @@ class Leniency(NamedTuple):
     """The user has given the violation's rule a lower severity, which waives it."""
 
 
-class ProtectionLoss(Enum):
-    """Marks a finding that tells of weaker protection. Even as a note, it is the caveat of a change that raises it."""
-
-    KNOWN = auto()
-    ESTIMATED = auto()
-    """It rests on an estimated fault current, and so stays a note whatever severity its rule is given."""
+class FindingKind(Enum):
+    ORDINARY = auto()
+    UNDETERMINED = auto()
+    """It says what could not be judged, rather than what is wrong."""
+    PROTECTION_LOSS = auto()
+    """It tells of weaker protection. Even as a note, it is the caveat of a change that raises it."""
+    ESTIMATED_LOSS = auto()
+    """A loss that rests on an estimated fault current. It stays a note whatever severity its rule is given."""
 
 
 class Finding(NamedTuple):
@@ -141,8 +143,7 @@ class Finding(NamedTuple):
     suggestions: tuple[Suggestion, ...] = ()
     advice: tuple[str, ...] = ()
     """Other ways out, which follow the suggestions."""
-    undetermined: bool = False
-    """It says what could not be judged, rather than what is wrong."""
+    kind: FindingKind = FindingKind.ORDINARY
     leniency: Leniency = Leniency()
     waiver_terms: WaiverTerms = WaiverTerms()
     inside: str = ""
@@ -151,7 +152,14 @@ class Finding(NamedTuple):
     """In a run of several standards, the names of those that found it; empty if it holds under all."""
     questions: tuple[Question, ...] = ()
     """What only the user can say, and may remove or settle the finding."""
-    loss: ProtectionLoss | None = None
+
+    @property
+    def undetermined(self) -> bool:
+        return self.kind is FindingKind.UNDETERMINED
+
+    @property
+    def tells_of_loss(self) -> bool:
+        return self.kind in (FindingKind.PROTECTION_LOSS, FindingKind.ESTIMATED_LOSS)
 
     @property
     def limit_a(self) -> float | None:
@@ -175,7 +183,7 @@ class Finding(NamedTuple):
     @property
     def is_cost(self) -> bool:
         """Whether a change that raises this finding has to answer for it."""
-        return self.severity is not Severity.NOTE or self.loss is not None
+        return self.severity is not Severity.NOTE or self.tells_of_loss
 
     def stops(self, strict: bool) -> bool:
         return self.severity is Severity.ERROR or (strict and self.severity is Severity.WARNING)
@@ -183,7 +191,7 @@ class Finding(NamedTuple):
     def graded_by(self, ruleset: Ruleset) -> "Finding":
         """With the severity that the ruleset or the configuration gives its rule, if either does."""
         severity = ruleset.severities.get(self.rule)
-        if severity is None or self.loss is ProtectionLoss.ESTIMATED:
+        if severity is None or self.kind is FindingKind.ESTIMATED_LOSS:
             return self
         return self._replace(severity=severity)
 
@@ -200,7 +208,7 @@ def doubt_finding(doubt: Doubt, path: str, groups: tuple[int, ...] = ()) -> Find
         groups=groups,
         setting=setting if setting and setting.name else None,
         advice=(doubt.remedy,) if doubt.remedy else (),
-        undetermined=True,
+        kind=FindingKind.UNDETERMINED,
         questions=doubt.questions,
     )
 

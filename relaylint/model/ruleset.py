@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import NamedTuple
 
+from .records import NamedTuple
 from .relay import ElementKind
 from .settings import Source, Unusable
 

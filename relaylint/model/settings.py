@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 from enum import Enum, StrEnum
-from typing import NamedTuple
 
 from .questions import Question
+from .records import NamedTuple
 
 
 class Source(NamedTuple):

@@ -3,11 +3,12 @@
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from datetime import date
 from types import MappingProxyType
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Protocol
 
 from .errors import InputProblem
 from .exclusions import Exclusion, ExclusionKind
 from .facility import Facility
+from .records import NamedTuple
 from .relay import Adjustments, Group, Relay
 from .results import Advice, Assessment, Audit, Finding
 from .ruleset import Ruleset, Severity

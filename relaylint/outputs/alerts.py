@@ -7,9 +7,9 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
 
 from relaylint.model.errors import InputProblem
+from relaylint.model.records import NamedTuple
 from relaylint.model.results import Audit, Finding
 from relaylint.model.ruleset import Severity
 from relaylint.model.settings import Cause

@@ -1,11 +1,11 @@
 """The table with which `show` starts: each element, and the load at which it trips."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 from click import style
 
 from relaylint.model.figures import ElementResult, GroupResult
+from relaylint.model.records import NamedTuple
 from relaylint.model.words import amperes, group_list
 
 from .wording import printable

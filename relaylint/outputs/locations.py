@@ -2,9 +2,9 @@
 
 import os
 from pathlib import Path
-from typing import NamedTuple
 
 from relaylint.files.reading import COMPOUND_FILE_MARK, ZIP_MARK, archive_of, relative
+from relaylint.model.records import NamedTuple
 from relaylint.model.results import Audit, Finding
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
 
 from relaylint import plugins
 from relaylint.audit.cases import device_of
@@ -20,6 +19,7 @@ from relaylint.files.reading import as_on_disk, read_bytes, relative
 from relaylint.files.writing import unicode_problem, write_atomically
 from relaylint.model.answers import RowName
 from relaylint.model.errors import InputError, InputProblem
+from relaylint.model.records import NamedTuple
 from relaylint.model.results import Audit
 
 from .linking import FilledCircuit, add_entries, link_rows, new_entries

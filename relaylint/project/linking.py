@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
 
 from relaylint.audit.discovery import absolute
 from relaylint.audit.request import table_columns
@@ -22,6 +21,7 @@ from relaylint.model.answers import RowName
 from relaylint.model.config import Config
 from relaylint.model.facility import Facility
 from relaylint.model.questions import NO_CIRCUIT, QuestionKind
+from relaylint.model.records import NamedTuple
 
 from .answers.table_edits import TableEdits
 

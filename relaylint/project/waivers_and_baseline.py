@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 from itertools import chain
-from typing import NamedTuple
 
 from relaylint import plugins
 from relaylint.audit.discovery import absolute
@@ -14,6 +13,7 @@ from relaylint.files.reading import exists
 from relaylint.files.waiver_editing import EntryEdits, edit_entries, existing_entries
 from relaylint.files.writing import locked, unicode_problem
 from relaylint.model.errors import InputError, InputProblem
+from relaylint.model.records import NamedTuple
 from relaylint.model.results import Assessment, Audit, Finding, Waiver, WaiverKind
 from relaylint.model.words import folded, listed
 

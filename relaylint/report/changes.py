@@ -3,11 +3,11 @@
 import contextlib
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple
 
 from relaylint.audit.request import Request
 from relaylint.audit.selection import selects
 from relaylint.model.errors import InputError, InputProblem
+from relaylint.model.records import NamedTuple
 from relaylint.model.results import Assessment, Audit
 from relaylint.model.standard import Cell, ReportTable
 from relaylint.model.words import amperes, counted, group_list

@@ -2,10 +2,10 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
 
 from relaylint.model.exhibits import Compliance, UnmetDuty
 from relaylint.model.figures import ElementResult, GroupResult
+from relaylint.model.records import NamedTuple
 from relaylint.model.results import Assessment, Audit, Omitted, Verdict
 from relaylint.model.ruleset import Ruleset
 from relaylint.model.words import counted, listed

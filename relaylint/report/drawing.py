@@ -4,9 +4,9 @@ A place in a plot is a complex number in SVG units, with y downwards.
 """
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
 
 from relaylint.model.figures import ElementResult, GroupResult
+from relaylint.model.records import NamedTuple
 
 WIDTH, HEIGHT = 300, 300
 """The area inside the axes. At this size, labels print at 9 pt when two plots stand side by side."""

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from relaylint.audit.request import now
 from relaylint.files.reading import digest
+from relaylint.model.records import NamedTuple
 from relaylint.model.results import Assessment, Audit, Omitted, Verdict
 from relaylint.model.ruleset import Margin
 from relaylint.model.settings import Digest

@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 from relaylint.engine.geometry import reach_ohm
 from relaylint.model.exhibits import AllowedArea, MarkedPoint
 from relaylint.model.figures import ElementResult, GroupResult
 from relaylint.model.power import phase_volts
+from relaylint.model.records import NamedTuple
 from relaylint.model.regions import Region, phase_deg, polar
 from relaylint.model.relay import ElementKind, PathKind
 from relaylint.model.results import Assessment

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Callable, Iterator
 from itertools import product
-from typing import NamedTuple
 
 from relaylint.model.figures import ElementResult, Limit
 from relaylint.model.power import ROOT3
+from relaylint.model.records import NamedTuple
 from relaylint.model.relay import Winding
 from relaylint.model.settings import Setting
 

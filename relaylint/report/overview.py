@@ -4,9 +4,9 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import chain
-from typing import NamedTuple
 
 from relaylint.audit.rows import circuit_key
+from relaylint.model.records import NamedTuple
 from relaylint.model.results import Assessment, Audit, Decision, Finding, Omission, Omitted, Verdict
 from relaylint.model.ruleset import Severity
 from relaylint.model.words import folded

@@ -1,9 +1,9 @@
 """One relay's rows on the sheets `Elements` and `Grounds`, and the load figures that `Terminals` shares with them."""
 
 from collections.abc import Hashable, Iterator
-from typing import NamedTuple
 
 from relaylint.model.figures import ElementResult, GroupResult
+from relaylint.model.records import NamedTuple
 from relaylint.model.relay import Winding
 from relaylint.model.results import Assessment
 from relaylint.model.ruleset import Demand, Margin, Ruleset

@@ -1,9 +1,9 @@
 """Finds what several setting groups of a relay have in common, so that the report says it once."""
 
 from collections.abc import Hashable, Sequence
-from typing import NamedTuple
 
 from relaylint.model.figures import ElementResult, Ground, GroupResult
+from relaylint.model.records import NamedTuple
 
 
 class SharedGround(NamedTuple):

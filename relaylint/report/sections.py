@@ -1,12 +1,12 @@
 """What the page shows of one relay under one standard: which groups are drawn, and what is said only once."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from markupsafe import Markup
 
 from relaylint.model.exhibits import Working
 from relaylint.model.figures import ElementResult, GroupResult
+from relaylint.model.records import NamedTuple
 from relaylint.model.results import Assessment
 from relaylint.model.ruleset import Requirement
 

@@ -9,10 +9,10 @@ from collections.abc import Sequence
 from datetime import date
 from functools import lru_cache
 from html import escape
-from typing import NamedTuple
 
 from xlsxwriter.utility import xl_col_to_name
 
+from relaylint.model.records import NamedTuple
 from relaylint.model.standard import Cell
 from relaylint.outputs.wording import printable
 

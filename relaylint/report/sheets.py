@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
-from typing import NamedTuple
 
+from relaylint.model.records import NamedTuple
 from relaylint.model.results import Assessment, Audit
 from relaylint.model.standard import ReportTable
 from relaylint.model.words import counted

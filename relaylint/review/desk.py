@@ -6,7 +6,6 @@ import secrets
 import time
 from collections import Counter
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
 
 from flask import copy_current_request_context, current_app, redirect, request, url_for
 from flask.typing import ResponseReturnValue
@@ -16,6 +15,7 @@ from werkzeug import Response
 from relaylint.audit.kept import AuditState, KeptAudit
 from relaylint.audit.request import Request
 from relaylint.audit.run import Progress
+from relaylint.model.records import NamedTuple
 from relaylint.model.results import Audit, Verdict
 from relaylint.project.answers.answering import VerdictChange
 from relaylint.report.templating import template_environment

@@ -1,7 +1,6 @@
 """The form that fits each question, and reading the answers back from it."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
 
 from werkzeug.datastructures import MultiDict
 
@@ -9,6 +8,7 @@ from relaylint.facilities.columns import KnownColumns
 from relaylint.files.cells import YES_OR_NO, ChoiceColumn
 from relaylint.model.errors import InputProblem
 from relaylint.model.questions import NO, YES, Choice, OpenQuestion, QuestionKind
+from relaylint.model.records import NamedTuple
 from relaylint.model.results import Assessment, Audit
 from relaylint.model.words import listed
 from relaylint.project.answers.given import Answer

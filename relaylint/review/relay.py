@@ -1,7 +1,6 @@
 """The Relay page, and the part of it that a trial redraws."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 from urllib.parse import urlencode
 
 from flask import Blueprint, request
@@ -12,6 +11,7 @@ from relaylint.audit.kept import AuditState
 from relaylint.audit.trial import TrialResult, compare_elements, rating_columns, try_values
 from relaylint.model.errors import InputError, InputProblem
 from relaylint.model.figures import GroupResult
+from relaylint.model.records import NamedTuple
 from relaylint.model.remedies import Change
 from relaylint.model.results import Assessment, Finding
 from relaylint.outputs.wording import assignments, waiver_line

@@ -1,12 +1,12 @@
 """The form in which other settings and ratings are tried, and reading the tried values back from it."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 from werkzeug.datastructures import MultiDict
 
 from relaylint.audit.trial import TriedValues, rating_columns
 from relaylint.model.figures import GroupResult
+from relaylint.model.records import NamedTuple
 from relaylint.model.regions import settings_of
 from relaylint.model.remedies import Change
 from relaylint.model.results import Assessment, Finding

@@ -8,7 +8,9 @@ import contextlib
 import queue
 from collections.abc import Callable
 from concurrent.futures import Future
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
+
+from relaylint.model.records import NamedTuple
 
 _Result = TypeVar("_Result")
 _WAKE_S = 0.2

@@ -5,10 +5,10 @@ import os
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple
 
 from relaylint.files.reading import relative
 from relaylint.model.errors import InputError, InputProblem
+from relaylint.model.records import NamedTuple
 
 from .git import commit_id, file_names, git, git_or_none, merge_base, repository_root
 from .pushes import bases_of_push, remote_names

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Collection, Iterable, Mapping
 from enum import StrEnum
-from typing import NamedTuple
 
 from relaylint.advice.worsening import new_or_worse
 from relaylint.model.errors import InputProblem
+from relaylint.model.records import NamedTuple
 from relaylint.model.results import Assessment, Finding, Verdict
 from relaylint.model.ruleset import Severity
 from relaylint.model.words import figure

@@ -2,9 +2,9 @@
 
 import tomllib
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from relaylint.files.reading import decode
+from relaylint.model.records import NamedTuple
 from relaylint.model.results import Assessment, Audit
 from relaylint.model.settings import Source
 

@@ -5,7 +5,6 @@ import tempfile
 from collections.abc import Callable, Collection, Iterator
 from itertools import chain
 from pathlib import Path
-from typing import NamedTuple
 
 from relaylint import plugins
 from relaylint.audit.discovery import Discovery, absolute
@@ -13,6 +12,7 @@ from relaylint.audit.request import Request, today
 from relaylint.audit.run import Progress
 from relaylint.files.reading import archive_of, shown
 from relaylint.model.errors import InputError, InputProblem
+from relaylint.model.records import NamedTuple
 from relaylint.model.results import Audit, Finding
 from relaylint.model.ruleset import Severity
 from relaylint.model.settings import Cause

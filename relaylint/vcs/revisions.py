@@ -5,7 +5,6 @@ import os
 import tempfile
 from collections.abc import Collection, Iterator
 from pathlib import Path
-from typing import NamedTuple
 
 from relaylint.audit.discovery import absolute
 from relaylint.audit.inputs import files_read
@@ -14,6 +13,7 @@ from relaylint.audit.run import run_audit
 from relaylint.files.reading import shown
 from relaylint.model.errors import InputError, InputProblem
 from relaylint.model.facility import Facility
+from relaylint.model.records import NamedTuple
 from relaylint.model.results import Assessment, Audit, Finding
 from relaylint.model.words import group_list, listed
 

@@ -8,12 +8,12 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import chain, product, repeat
 from pathlib import Path
-from typing import NamedTuple
 
 from relaylint.audit.discovery import absolute
 from relaylint.files.config import CONFIG_NAME, TABLE_NAMES
 from relaylint.files.reading import exists, relative
 from relaylint.model.errors import InputError, InputProblem
+from relaylint.model.records import NamedTuple
 from relaylint.model.words import folded
 
 from .records import ATTRIBUTES_NAME, INDEX, LINK_MODE, NOTHING, SUBMODULE_MODE, Repository, name_in, object_in

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Mapping
 from enum import StrEnum
-from typing import NamedTuple
 
 from relaylint.advice.worsening import Trend, predecessors, trend_of, violates
+from relaylint.model.records import NamedTuple
 from relaylint.model.results import Assessment, Audit, Finding, WaiverKind
 
 

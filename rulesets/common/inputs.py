@@ -2,9 +2,9 @@
 
 import heapq
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from relaylint.model.facility import Facility
+from relaylint.model.records import NamedTuple
 from relaylint.model.relay import Group
 from relaylint.model.results import Assessment, Finding
 from relaylint.model.standard import Case

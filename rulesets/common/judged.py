@@ -4,13 +4,14 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from functools import cached_property
-from typing import Any, NamedTuple, Self, TypeVar
+from typing import Any, Self, TypeVar
 
 from relaylint.engine.analysis import Trips
 from relaylint.engine.geometry import Ray, solve
 from relaylint.engine.trips import Conditions, Flow, PossibleTrip, Trip
 from relaylint.model.exclusions import Exclusion, ExclusionKind
 from relaylint.model.figures import Ground, Limit
+from relaylint.model.records import NamedTuple
 from relaylint.model.regions import Region
 from relaylint.model.relay import Element, ElementKind, Group, TripPath
 from relaylint.model.results import Finding, Suggestion

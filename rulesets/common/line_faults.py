@@ -2,16 +2,16 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from relaylint.engine.geometry import Solution, solve, unit_ray
 from relaylint.engine.load import RegionQuery
 from relaylint.engine.trips import Trip
 from relaylint.model.facility import Facility
 from relaylint.model.power import phase_volts
+from relaylint.model.records import NamedTuple
 from relaylint.model.regions import AllOf, AnyOf, CurrentAbove, Disc, Outside, Region, Sector, phase_deg, shapes
 from relaylint.model.relay import Element, ElementKind, PathKind
-from relaylint.model.results import ProtectionLoss
+from relaylint.model.results import FindingKind
 
 from .coverage import own_line_ohm
 from .judged import JudgedGroup
@@ -28,7 +28,7 @@ class RowFault(NamedTuple):
 
     name: str
     amperes: float
-    loss: ProtectionLoss = ProtectionLoss.KNOWN
+    loss: FindingKind = FindingKind.PROTECTION_LOSS
     """How a finding that rests on this fault is marked."""
     notes: tuple[str, ...] = ()
 
@@ -44,7 +44,7 @@ def line_end_fault(row: Facility) -> RowFault | None:
         return None
     estimate_a = phase_volts(kv, 1.0) / abs(line_ohm + (row.source_ohm or 0j))
     note = "the fault is estimated from the line's and the source's impedance: give `end_fault_a` to have it checked"
-    return RowFault("estimated line-end fault", estimate_a, ProtectionLoss.ESTIMATED, (note,))
+    return RowFault("estimated line-end fault", estimate_a, FindingKind.ESTIMATED_LOSS, (note,))
 
 
 def current_in_winding_a(judged: JudgedGroup, element: Element, table_a: float) -> float:

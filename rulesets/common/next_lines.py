@@ -1,11 +1,11 @@
 """The part of `zone-grading` that compares a relay's zones with those of the next lines, at the remote station."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 from relaylint.engine.analysis import GroupAnalysis
 from relaylint.engine.geometry import reach_ohm
 from relaylint.engine.step_zones import fault_conditions, step_delay_s
+from relaylint.model.records import NamedTuple
 from relaylint.model.regions import phase_deg, polar
 from relaylint.model.relay import Element, ElementKind, Group
 from relaylint.model.results import Finding

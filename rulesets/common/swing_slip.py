@@ -1,10 +1,10 @@
 """The fastest swing that a blinder scheme's timer notices."""
 
 import math
-from typing import NamedTuple
 
 from relaylint.engine.geometry import reach_ohm
 from relaylint.model.facility import Facility
+from relaylint.model.records import NamedTuple
 from relaylint.model.regions import HalfPlane, shapes
 from relaylint.model.relay import Element, Group
 from relaylint.model.settings import Parameter, Role

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Callable, Container, Iterable, Iterator
-from typing import NamedTuple
 
 from relaylint.engine.analysis import Trips
 from relaylint.engine.trips import Trip
 from relaylint.model.figures import Limit
+from relaylint.model.records import NamedTuple
 from relaylint.model.relay import Element, ElementKind
 from relaylint.model.ruleset import Requirement
 

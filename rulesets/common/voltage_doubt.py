@@ -1,12 +1,12 @@
 """Leaves a relay undetermined where it is set for another voltage than the table's, and the verdict depends on that."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
 
 from relaylint.model.facility import Facility
 from relaylint.model.questions import CIRCUIT_MARK, RELAY_MARK, Choice, Question, value_question
+from relaylint.model.records import NamedTuple
 from relaylint.model.relay import Element, ElementKind, Group, Winding, winding_kv_column
-from relaylint.model.results import Assessment, Finding
+from relaylint.model.results import Assessment, Finding, FindingKind
 from relaylint.model.ruleset import Scope
 from relaylint.model.settings import Cause, Setting
 from relaylint.model.standard import Case
@@ -85,7 +85,7 @@ def _doubt_finding(mismatch: _Mismatch, message: str, groups: Sequence[int], row
         groups=tuple(groups),
         setting=setting,
         advice=(advice,),
-        undetermined=True,
+        kind=FindingKind.UNDETERMINED,
         questions=(_voltage_question(mismatch, row),),
     )
 
@@ -153,7 +153,7 @@ def _winding_finding(case: Case, name: str, table_kv: float, groups: Sequence[in
         groups=tuple(groups),
         setting=own_kv.setting,
         advice=(f"give the winding's true voltage in `{winding_kv_column(name)}`, or correct `{side_column}`",),
-        undetermined=True,
+        kind=FindingKind.UNDETERMINED,
         questions=(winding_kv_question(name, table_kv)._replace(if_confirmed=value_question(side_column)),),
     )
 
@@ -175,7 +175,7 @@ def _with_scope_doubt(case: Case, result: Assessment, assess: Assess) -> Assessm
     high_side = value_question("kv", suggested=f"{high_kv:g}")
     doubt = warning._replace(
         notes=(f"{reason}, at which it is in scope and does not pass",),
-        undetermined=True,
+        kind=FindingKind.UNDETERMINED,
         questions=(value_question("low_kv", suggested=f"{low_kv:g}")._replace(if_confirmed=high_side),),
     )
     others = [finding for finding in result.findings if finding.rule != NAME and not finding.is_violation]

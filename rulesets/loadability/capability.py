@@ -1,9 +1,9 @@
 """A circuit's capability (PRC-023 R3): one figure, from the lowest load limit of all its relays."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 from relaylint.model.figures import Capability, Limit
+from relaylint.model.records import NamedTuple
 from relaylint.model.relay import Element
 
 from .criteria.traits import capability_factor, names_only_forward_flow

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from relaylint.model.figures import Limit
 from relaylint.model.relay import Element
-from relaylint.model.results import Finding
+from relaylint.model.results import Finding, FindingKind
 from relaylint.model.ruleset import Severity
 from relaylint.model.settings import Doubt
 from relaylint.model.words import listed
@@ -36,7 +36,7 @@ def lacking_reverse_data(judged: LoadabilityGroup) -> Iterator[Finding]:
         line=judged.facility.row,
         groups=(judged.number,),
         advice=(lack.remedy,),
-        undetermined=True,
+        kind=FindingKind.UNDETERMINED,
         questions=lack.questions,
     )
 

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Iterator, Mapping
 from functools import cached_property
-from typing import NamedTuple
 
 from relaylint.engine.geometry import Solution, intersection
 from relaylint.engine.load import RegionQuery
 from relaylint.engine.trips import Trip
 from relaylint.model.facility import Facility
+from relaylint.model.records import NamedTuple
 from relaylint.model.regions import Region
 from relaylint.model.relay import Element, ElementKind, PathKind
 from relaylint.model.words import figure

@@ -11,11 +11,11 @@ the low side. The greatest leaves 0.9 pu and nothing.
 
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
-from typing import NamedTuple
 
 from relaylint.engine.geometry import ray, solve, unit_ray
 from relaylint.model.facility import Facility
 from relaylint.model.power import phase_volts
+from relaylint.model.records import NamedTuple
 from relaylint.model.regions import CurrentAbove, Positive, Region, VoltageAbove, shapes
 
 from ..common.windings import TransformerSide

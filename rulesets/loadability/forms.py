@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from enum import Enum
 from itertools import chain
-from typing import NamedTuple
 
 from relaylint.model.config import Owner
+from relaylint.model.records import NamedTuple
 from relaylint.model.results import Assessment, Finding, Verdict, Waiver, WaiverKind
 from relaylint.model.standard import Cell, ReportTable
 

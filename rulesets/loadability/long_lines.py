@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Iterator
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from relaylint.model.logic import Fixed
+from relaylint.model.records import NamedTuple
 from relaylint.model.regions import Disc, shapes
 from relaylint.model.relay import Element
 

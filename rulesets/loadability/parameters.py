@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import NamedTuple
 
+from relaylint.model.records import NamedTuple
 from relaylint.model.ruleset import Requirement, Severity
 from relaylint.model.settings import Doubt, Source
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import date
-from typing import NamedTuple
 
 from relaylint.model.errors import InputProblem
 from relaylint.model.facility import Facility
+from relaylint.model.records import NamedTuple
 from relaylint.model.results import Assessment, Audit
 from relaylint.model.ruleset import Ruleset
 from relaylint.model.standard import Case, OtherRelays, ReportTable

@@ -7,10 +7,10 @@ import math
 from collections.abc import Iterable, Sequence
 from copy import copy
 from itertools import chain
-from typing import NamedTuple
 
 from relaylint.model.facility import Facility
 from relaylint.model.figures import Withstand
+from relaylint.model.records import NamedTuple
 from relaylint.model.relay import Element
 from relaylint.model.ruleset import Margin
 from relaylint.model.words import figure

@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from relaylint.engine.analysis import GroupAnalysis
 from relaylint.engine.trips import Conditions
+from relaylint.model.records import NamedTuple
 from relaylint.model.regions import CurrentAbove, VoltageAbove, shapes
 from relaylint.model.relay import Element
 

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterator
 from enum import Enum
-from typing import NamedTuple
 
 from relaylint.model.power import ROOT3
+from relaylint.model.records import NamedTuple
 from relaylint.model.regions import phase_deg
 from relaylint.model.ruleset import Demand
 from relaylint.model.words import amperes, figure, listed

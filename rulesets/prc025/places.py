@@ -1,8 +1,8 @@
 """Where in the plant each current input of a relay measures. A step-up's relay has inputs on both sides."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
 
+from relaylint.model.records import NamedTuple
 from relaylint.model.relay import Group, Winding
 from relaylint.model.ruleset import LacksData
 from relaylint.model.standard import Case

@@ -4,12 +4,12 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
-from typing import NamedTuple
 
 from relaylint.model.errors import InputProblem
 from relaylint.model.exclusions import Exclusion, ExclusionKind
 from relaylint.model.facility import Facility
 from relaylint.model.figures import ElementResult, GroupResult
+from relaylint.model.records import NamedTuple
 from relaylint.model.results import Assessment, Audit, Finding
 from relaylint.model.ruleset import Requirement, Ruleset, Scope, Severity
 from relaylint.model.standard import Case, Cell, OtherRelays, ReportTable

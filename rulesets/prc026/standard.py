@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
-from typing import NamedTuple
 
 from relaylint.model.assumptions import Assumption, AssumptionKind
 from relaylint.model.errors import InputProblem
 from relaylint.model.facility import Facility
 from relaylint.model.figures import GroupResult
+from relaylint.model.records import NamedTuple
 from relaylint.model.results import Assessment, Audit, Finding, doubt_finding
 from relaylint.model.ruleset import LacksData, Ruleset, Scope
 from relaylint.model.settings import Cause, Doubt

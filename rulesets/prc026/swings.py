@@ -12,10 +12,10 @@ import cmath
 import math
 from collections.abc import Iterable, Iterator
 from itertools import chain, combinations, pairwise
-from typing import NamedTuple
 
 from relaylint.engine.geometry import solve, unit_ray
 from relaylint.model.power import ROOT3
+from relaylint.model.records import NamedTuple
 from relaylint.model.regions import AllOf, AnyOf, Disc, HalfPlane, Polygon, Region, Sector, phase_deg, polar, shapes
 
 LEAST_RATIO = 0.7

@@ -4,13 +4,13 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from itertools import product
-from typing import NamedTuple
 
 from relaylint.engine.analysis import GroupAnalysis, Trips
 from relaylint.engine.geometry import Solution
 from relaylint.engine.load import Load, Measure, RegionQuery
 from relaylint.engine.trips import Conditions, PossibleTrip, Trip
 from relaylint.model.logic import TRUE, And, Check, Expr, Fixed, Pickup, Signal
+from relaylint.model.records import NamedTuple
 from relaylint.model.regions import AllOf, AnyOf, CurrentAbove, Outside, Positive, Region, Shape, VoltageAbove, shapes
 from relaylint.model.relay import Element, ElementKind, Group, PathKind, TripPath
 from relaylint.model.settings import Cause, Doubt

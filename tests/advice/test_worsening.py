@@ -3,7 +3,7 @@
 import pytest
 
 from relaylint.advice.worsening import Trend, new_or_worse, trend_of
-from relaylint.model.results import Finding, Leniency, WaiverTerms
+from relaylint.model.results import Finding, FindingKind, Leniency, WaiverTerms
 from relaylint.model.ruleset import Margin, Severity
 from relaylint.model.settings import Setting
 
@@ -16,7 +16,9 @@ def overreach(limit_a, element="Z3P", groups=(1,), **fields):
 
 def unreadable(name):
     setting = Setting(name, "x", "SET_1.TXT", 4)
-    return Finding("bad-setting", Severity.ERROR, f"{name} is no number", setting=setting, undetermined=True)
+    return Finding(
+        "bad-setting", Severity.ERROR, f"{name} is no number", setting=setting, kind=FindingKind.UNDETERMINED
+    )
 
 
 @pytest.mark.parametrize(

@@ -88,13 +88,14 @@ def two_relays(tmp_path):
     return tmp_path
 
 
-def test_fix_changes_no_other_relay_through_a_hard_link(two_relays):
+def test_fix_keeps_a_hard_link_to_a_relay_that_gets_no_worse(two_relays):
+    rows = [{"file": "a", "kv": 230, "rating_a": 1200}, {"file": "b", "kv": 230, "rating_a": 600}]
+    write_table(two_relays / "facilities.csv", rows)  # At half the rating, the second relay passes as it is.
     (two_relays / "b/SET_S1.TXT").unlink()
     os.link(two_relays / "a/SET_S1.TXT", two_relays / "b/SET_S1.TXT")
-    before = contents(two_relays / "b")
-    result = run(two_relays, "fix", "--write")
-    assert (result.exit_code, "the link cannot be kept" in result.stderr) == (2, True)
-    assert contents(two_relays / "b") == before
+    assert run(two_relays, "fix", "--write").exit_code == 0
+    assert (two_relays / "a/SET_S1.TXT").samefile(two_relays / "b/SET_S1.TXT")
+    assert [relay["verdict"] for relay in check(two_relays)["relays"]] == ["pass", "pass"]
 
 
 _SIGNALLED_RUN = """

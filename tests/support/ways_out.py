@@ -3,7 +3,7 @@
 import re
 
 _NAMES_A_FILE = re.compile(
-    r"(?i)\bexport|element table|a row of the facilities table|"
+    r"(?i)\bexport|element table|a row of the facilities table|write one of|"
     r"\bfiles?\b|\bsheet\b|relaylint init|--kv|\.(?:csv|xls[xmb]?|ods|raw|toml|txt)\b"
 )
 _ABOUT_THE_EXPORT = ("invalid-setting", "missing-setting", "unreadable-export")

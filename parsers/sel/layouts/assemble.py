@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache, partial
-from typing import NamedTuple
 
+from relaylint.model.records import NamedTuple
 from relaylint.model.settings import Cause, Doubt, Setting, Source, Stated
 
 from ..store import ClassText, SettingsClass, SettingsSet

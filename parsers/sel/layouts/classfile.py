@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import NamedTuple
+
+from relaylint.model.records import NamedTuple
 
 from .names import class_key, side_key
 from .rows import PADDING

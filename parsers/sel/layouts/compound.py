@@ -7,9 +7,11 @@ damaged file could take gigabytes: the counts are checked first, and streams are
 import io
 import struct
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import olefile
+
+from relaylint.model.records import NamedTuple
 
 _HEADER_FAT_SECTORS = 109
 _MINI_SECTOR_BYTES = 64

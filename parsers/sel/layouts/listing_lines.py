@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Iterator
-from typing import NamedTuple
+
+from relaylint.model.records import NamedTuple
 
 FID = re.compile(r'(?<![A-Z])FID"? ?[=:,] ?"?(SEL-[\w-]+)', re.IGNORECASE)
 PAGING = re.compile(r"Press (?:<?RETURN>?|<?ENTER>?|any key) to continue\.*|--+ ?More ?--+", re.IGNORECASE)

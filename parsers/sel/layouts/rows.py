@@ -8,7 +8,8 @@ import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import chain, compress
-from typing import NamedTuple
+
+from relaylint.model.records import NamedTuple
 
 SEPARATOR = "\x1c"
 PADDING = " \t\0\x02\x03\x1a\x1c\xa0"

@@ -5,12 +5,12 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
 from relaylint.files.spelling import quoted
 from relaylint.files.table import raise_problems
 from relaylint.files.table_file import read_tables
 from relaylint.model.errors import InputProblem
+from relaylint.model.records import NamedTuple
 from relaylint.model.settings import Cause, Doubt, Setting
 
 from ...kit.loose_settings import unread_sheet

@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from relaylint.files.notation import reads_two_ways
 from relaylint.files.reading import decode
 from relaylint.files.table import UNCALCULATED, Row, Table
 from relaylint.model.errors import InputProblem
+from relaylint.model.records import NamedTuple
 from relaylint.model.settings import Stated
 
 from ...kit.cell_finder import CellFinder

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
 
 from relaylint.audit.request import Project, Request, open_project
 from relaylint.audit.run import Progress, run_audit
 from relaylint.model.questions import OpenQuestion, QuestionKind
+from relaylint.model.records import NamedTuple
 from relaylint.model.results import Assessment, Audit, Verdict
 
 from .given import Answer

@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from relaylint.audit.request import Project
 from relaylint.files.spelling import nearest, quoted
 from relaylint.model.errors import InputError, InputProblem
 from relaylint.model.questions import OpenQuestion, Question, QuestionKind
+from relaylint.model.records import NamedTuple
 from relaylint.model.results import Assessment, Audit
 from relaylint.model.words import folded, listed
 

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import NamedTuple
 
 from relaylint.audit.bad_cells import refuse_new_bad_cells
 from relaylint.audit.request import Project, Request, open_project, table_columns, today
@@ -14,6 +13,7 @@ from relaylint.files.writing import locked, write_together
 from relaylint.model.answers import AddedColumn, AddedToConfig, ChangedCell, RecordedAnswer
 from relaylint.model.errors import InputError, InputProblem
 from relaylint.model.questions import QuestionKind
+from relaylint.model.records import NamedTuple
 from relaylint.model.results import Audit
 from relaylint.model.words import folded
 

@@ -1,7 +1,8 @@
 """The result of a calculation: its steps, figures and notes."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+
+from relaylint.model.records import NamedTuple
 
 
 class CalculatedFigure(NamedTuple):

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from relaylint.model.regions import phase_deg
-from relaylint.model.results import Finding, ProtectionLoss
+from relaylint.model.results import Finding, FindingKind
 from relaylint.model.ruleset import Margin, Severity
 from relaylint.model.words import figure
 
@@ -42,4 +42,4 @@ def check(judged: JudgedGroup) -> Iterator[Finding]:
     if coverage(longest.region, fault_ohm) >= 1:
         notes.append(f"{longest.label} reaches there, but needs a pilot signal, or its supervision holds it off")
     finding = finding_on(judged, NAME, SEVERITY, message, longest, *notes)
-    yield finding._replace(margin=Margin(100 * share, 100, "%"), loss=ProtectionLoss.KNOWN)
+    yield finding._replace(margin=Margin(100 * share, 100, "%"), kind=FindingKind.PROTECTION_LOSS)

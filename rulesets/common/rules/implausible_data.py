@@ -4,9 +4,9 @@ The delay of a trip and the required current follow from a standard's test point
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from relaylint.model.questions import value_question
+from relaylint.model.records import NamedTuple
 from relaylint.model.relay import ElementKind, Winding
 from relaylint.model.results import Finding
 from relaylint.model.ruleset import Demand

@@ -34,7 +34,7 @@ def check(judged: JudgedGroup) -> Iterator[Finding]:
         )
         note = "it can trip for faults beyond the remote bus before their own protection does"
         finding = finding_on(judged, NAME, SEVERITY, message, element, note, *fault.notes)
-        yield finding._replace(margin=Margin(100 * element.pickup_a / seen_a, 100, "%"), loss=fault.loss)
+        yield finding._replace(margin=Margin(100 * element.pickup_a / seen_a, 100, "%"), kind=fault.loss)
 
 
 def _is_instant_and_alone(trip: Trip) -> bool:

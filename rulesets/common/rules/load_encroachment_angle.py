@@ -1,9 +1,9 @@
 """A load area that the verdict relies on ends close to the test angle."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from relaylint.engine.geometry import sector_spare_deg
+from relaylint.model.records import NamedTuple
 from relaylint.model.regions import Sector, shapes
 from relaylint.model.results import Finding
 from relaylint.model.words import amperes

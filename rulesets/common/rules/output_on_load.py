@@ -1,13 +1,13 @@
 """Load closes an output contact outside the trip logic."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from relaylint.engine.trace import route, telling
 from relaylint.engine.trips import Trip
 from relaylint.model.figures import Label, Limit
+from relaylint.model.records import NamedTuple
 from relaylint.model.relay import Element, PathKind, TripPath
-from relaylint.model.results import Finding
+from relaylint.model.results import Finding, FindingKind
 
 from ...registry import severity_of
 from ..findings import element_finding, on_load
@@ -87,7 +87,7 @@ def _finding(judged: JudgedGroup, closings: list[_Closing]) -> Finding:
         labels=(*finding.labels, *equation_labels),
         notes=(f"{output.name} probably trips a breaker: {sign}",) if sign else (),
         advice=(f"list {output.name} in the table's `trip_outputs` if it trips a breaker, or else in `other_outputs`",),
-        undetermined=bool(sign),
+        kind=FindingKind.UNDETERMINED if sign else FindingKind.ORDINARY,
         questions=tuple(questions),
     )
 

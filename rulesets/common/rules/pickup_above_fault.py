@@ -7,7 +7,7 @@ from relaylint.engine.wiring import reached
 from relaylint.model.logic import Check, Not
 from relaylint.model.regions import CurrentAbove
 from relaylint.model.relay import Element, ElementKind, PathKind
-from relaylint.model.results import Finding, ProtectionLoss
+from relaylint.model.results import Finding, FindingKind
 from relaylint.model.ruleset import Severity
 from relaylint.model.words import amperes
 
@@ -64,9 +64,9 @@ def _check_level(
     if level.pickup_a < seen_a * (1 - 1e-9):
         return
     message = f"{subject} picks up at {amperes(level.pickup_a)}, and misses the {fault.name} of {amperes(seen_a)}"
-    severity = Severity.NOTE if fault.loss is ProtectionLoss.ESTIMATED else SEVERITY
+    severity = Severity.NOTE if fault.loss is FindingKind.ESTIMATED_LOSS else SEVERITY
     finding = finding_at(judged, NAME, severity, message, level.setting)
-    yield finding._replace(element=element.key, notes=fault.notes, loss=fault.loss)
+    yield finding._replace(element=element.key, notes=fault.notes, kind=fault.loss)
 
 
 def _is_on_closing(trip: Trip) -> bool:

@@ -6,8 +6,8 @@ favourable one counts.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import NamedTuple
 
+from relaylint.model.records import NamedTuple
 from relaylint.model.relay import Element, Group, PathKind
 from relaylint.model.results import Finding
 from relaylint.model.ruleset import Margin, Severity

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from relaylint.model.results import Finding, ProtectionLoss
+from relaylint.model.results import Finding, FindingKind
 from relaylint.model.ruleset import Severity
 from relaylint.model.words import figure, listed
 
@@ -38,4 +38,6 @@ def check(judged: JudgedGroup) -> Iterator[Finding]:
         return
     longest = max(zones, key=lambda zone: coverage(zone.region, line_ohm))
     message = f"no zone trips for a fault of {figure(resistance_ohm, 4)} ohm at the {listed(missed, 'or')} of the line"
-    yield finding_on(judged, NAME, SEVERITY, message, longest, _STATIC_SHAPES)._replace(loss=ProtectionLoss.KNOWN)
+    yield finding_on(judged, NAME, SEVERITY, message, longest, _STATIC_SHAPES)._replace(
+        kind=FindingKind.PROTECTION_LOSS
+    )

@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from relaylint.engine.geometry import reach_ohm
+from relaylint.model.records import NamedTuple
 from relaylint.model.relay import Element
 from relaylint.model.results import Finding
 from relaylint.model.ruleset import Margin, Severity

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from relaylint.model.results import Finding, ProtectionLoss
+from relaylint.model.results import Finding, FindingKind
 from relaylint.model.ruleset import Margin, Severity
 from relaylint.model.words import figure
 
@@ -36,5 +36,5 @@ def check(judged: StandardGroup) -> Iterator[Finding]:
         element=swing.outer,
         margin=Margin(limit.hertz, wanted_hz, "Hz"),
         notes=(limit.working, "a faster swing is taken for a fault, and the zones are free to trip"),
-        loss=ProtectionLoss.KNOWN,
+        kind=FindingKind.PROTECTION_LOSS,
     )

@@ -1,12 +1,12 @@
 """The step zones of a relay are out of order in reach or in time."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from relaylint.engine.step_zones import fault_conditions, step_delay_s
+from relaylint.model.records import NamedTuple
 from relaylint.model.regions import phase_deg
 from relaylint.model.relay import Element, ElementKind
-from relaylint.model.results import Finding, ProtectionLoss
+from relaylint.model.results import Finding, FindingKind
 from relaylint.model.ruleset import Margin, Severity
 from relaylint.model.words import duration
 
@@ -66,7 +66,7 @@ def _check_zone_1(judged: JudgedGroup, zone: Element, line_ohm: complex) -> Iter
     message = f"{zone.label} reaches {100 * share:.0f}% of the line, which is more than {100 * _LONGEST_ZONE_1:g}%"
     note = "errors in the instrument transformers and the line's data can then make it trip for faults beyond the line"
     finding = finding_on(judged, NAME, SEVERITY, message, zone, note)
-    yield finding._replace(margin=Margin(100 * _LONGEST_ZONE_1 / share, 100, "%"), loss=ProtectionLoss.KNOWN)
+    yield finding._replace(margin=Margin(100 * _LONGEST_ZONE_1 / share, 100, "%"), kind=FindingKind.PROTECTION_LOSS)
 
 
 def _check_timer(judged: JudgedGroup, zone: StepZone, zones: list[StepZone]) -> Iterator[Finding]:
@@ -81,4 +81,4 @@ def _check_timer(judged: JudgedGroup, zone: StepZone, zones: list[StepZone]) -> 
     )
     note = "it can trip for faults beyond the remote bus before their own protection does"
     finding = finding_on(judged, NAME, SEVERITY, message, zone.element, note)
-    yield finding._replace(margin=Margin(zone.delay_s, slowest.delay_s, "s"), loss=ProtectionLoss.KNOWN)
+    yield finding._replace(margin=Margin(zone.delay_s, slowest.delay_s, "s"), kind=FindingKind.PROTECTION_LOSS)

@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from relaylint.engine.geometry import reach_ohm as reach_at
 from relaylint.model.power import mva_of
+from relaylint.model.records import NamedTuple
 from relaylint.model.regions import phase_deg
 from relaylint.model.relay import ElementKind
 from relaylint.model.ruleset import LacksData, LoadPoint

@@ -1,7 +1,6 @@
 """The element that the calculator is asked about, and its shape in the impedance plane."""
 
-from typing import NamedTuple
-
+from relaylint.model.records import NamedTuple
 from relaylint.model.regions import AllOf, Region, lens, line_through, polar
 from relaylint.model.relay import ElementKind
 

@@ -1,8 +1,8 @@
 """The criteria of PRC-023 R1 and the exceptions of the 2005 programme: the formula of each, and what comes with it."""
 
 from collections.abc import Callable
-from typing import NamedTuple
 
+from relaylint.model.records import NamedTuple
 from relaylint.model.ruleset import Duty
 
 from . import lines, long_line, transfer

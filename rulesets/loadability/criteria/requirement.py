@@ -1,9 +1,9 @@
 """Chooses a row's criterion or exception, and works out what it requires."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from relaylint.model.errors import InputError, InputProblem
+from relaylint.model.records import NamedTuple
 from relaylint.model.ruleset import Demand, LacksData
 from relaylint.model.words import listed
 

@@ -1,11 +1,11 @@
 """The working of one required current: reads a row of the table, and writes down each step."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
 
 from relaylint.model.errors import InputProblem
 from relaylint.model.power import amperes_of
 from relaylint.model.questions import Question, value_question
+from relaylint.model.records import NamedTuple
 from relaylint.model.ruleset import Demand, LacksData
 from relaylint.model.settings import Cause, Doubt
 from relaylint.model.words import listed

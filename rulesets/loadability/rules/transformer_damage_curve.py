@@ -9,7 +9,7 @@ from relaylint.model.figures import Withstand
 from relaylint.model.questions import RELAY_MARK, Question, value_question
 from relaylint.model.relay import Element
 from relaylint.model.remedies import RemedyKind
-from relaylint.model.results import Advice, Finding, WaiverTerms
+from relaylint.model.results import Advice, Finding, FindingKind, WaiverTerms
 from relaylint.model.ruleset import Margin
 from relaylint.model.settings import Cause, Parameter, Role, Setting
 from relaylint.model.words import amperes, duration, listed
@@ -90,7 +90,7 @@ def _not_known(faults: ThroughFaults, judged: LoadabilityGroup, element: Element
     fault, withstood = _worst_fault(faults, judged, element)
     message = f"it is not known whether {fault} is cleared in time; {withstood}"
     finding = finding_at(judged, Cause.MISSING_SETTING, SEVERITY, message, _setting(element))
-    return finding._replace(undetermined=True, advice=(remedy,), questions=questions)
+    return finding._replace(kind=FindingKind.UNDETERMINED, advice=(remedy,), questions=questions)
 
 
 def _too_slow(faults: ThroughFaults, judged: LoadabilityGroup, element: Element) -> Finding:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from relaylint.model.results import Finding
+from relaylint.model.results import Finding, FindingKind
 from relaylint.model.settings import Cause
 from relaylint.model.words import amperes, duration
 
@@ -26,7 +26,7 @@ def check(judged: LoadabilityGroup) -> Iterator[Finding]:
             message = f"{element.label} picks up {at_load}, and its time there is not known"
             finding = element_finding(judged, Cause.MISSING_SETTING, SEVERITY, message, element, limit)
             remedy = "Enter the element with its curve in an element table, or raise its pickup."
-            yield finding._replace(undetermined=True, advice=(remedy,))
+            yield finding._replace(kind=FindingKind.UNDETERMINED, advice=(remedy,))
             continue
         allowed = duration(judged.thresholds.overload_time_s)
         note = f"it trips in {duration(seconds)} {at_load}, where the operator must have {allowed}"

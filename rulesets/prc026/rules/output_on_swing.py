@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from relaylint.model.figures import Label
 from relaylint.model.relay import Element, PathKind, TripPath
-from relaylint.model.results import Finding
+from relaylint.model.results import Finding, FindingKind
 
 from ...common.coverage import zones_on
 from ...common.findings import finding_on
@@ -71,6 +71,6 @@ def _finding(judged: SwingGroup, element: Element, outputs: Sequence[TripPath]) 
         labels=(Label(first.setting, "closes the output"),) if first.setting else (),
         notes=(f"{first.name} probably trips a breaker: {sign}",) if sign else (),
         advice=(f"list {first.name} in the table's `trip_outputs` if it trips a breaker, or else in `other_outputs`",),
-        undetermined=bool(sign),
+        kind=FindingKind.UNDETERMINED if sign else FindingKind.ORDINARY,
         questions=tuple(questions),
     )

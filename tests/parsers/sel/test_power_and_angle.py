@@ -153,8 +153,8 @@ def test_each_level_of_power_gets_its_own_suggestion(tmp_path):
 
 
 def test_an_impedance_comparison_is_a_zone_whose_reach_can_be_shortened(tmp_path):
-    (finding,) = judged(tmp_path, "411L", "TR=Z2PT OR Z1FM < 20")["findings"]
-    assert finding["rule"] == "zone-overreach"
+    finding, too_fast = judged(tmp_path, "411L", "TR=Z2PT OR Z1FM < 20")["findings"]
+    assert (finding["rule"], too_fast["rule"]) == ("zone-overreach", "zone-grading")
     assert finding["suggestions"][0]["value"] == math.floor(V / 1800 / OHMS * 100) / 100
 
 

@@ -1,12 +1,11 @@
 """Compressed event reports of the 400 series: quotes, wrapped lines, and the logic that they never hold."""
 
-import re
-import textwrap
-
 import pytest
 
 from relaylint.parsers import read
-from support.cli import check, run
+from support.cli import check
+from support.project import write_table
+from support.questions import answer, asked
 from support.sel import BASES, judged, mho_a
 
 FLAGS = ("line.cev", "--kv", 230, "--rating-a", 1200)
@@ -48,10 +47,11 @@ def test_absent_automation_is_named_as_the_file_reads_it(tmp_path):
 
 
 @pytest.mark.parametrize("trip", ["Z2PT OR PSV01", "Z2PT OR XYZ1"])
-def test_the_printed_entry_can_be_pasted_and_holds_for_that_relay_alone(tmp_path, trip):
+def test_an_answer_about_a_bit_holds_for_that_relay_alone(tmp_path, trip):
     (tmp_path / "other.cev").write_text(write_report(tmp_path, trip))
-    entry = re.search(r"^ +\[\[bits\]\]\n(?: +\w+ = .*\n)+", run(tmp_path, "check", *FLAGS).stdout, re.MULTILINE)
-    (tmp_path / "relaylint.toml").write_text(textwrap.dedent(entry[0]))
+    write_table(tmp_path / "facilities.csv", [{"file": "line.cev", "kv": 230, "rating_a": 1200}])
+    (tmp_path / "relaylint.toml").write_text("")
+    answer(tmp_path, asked(tmp_path, "bit", relay="line.cev"), "false", "--reason", "It is not used")
     verdicts = [relay["verdict"] for relay in check(tmp_path, *FLAGS, "other.cev")["relays"]]
     assert verdicts == ["pass", "undetermined"]
 
