@@ -88,8 +88,9 @@ def relay_page(state: AuditState, key: str, refusals: Sequence[InputProblem] = (
 
 
 def violation_key(finding: Finding) -> str:
-    """It changes with the figures, so that no waiver records others than those that the user saw."""
-    return key_of(finding.rule, finding.element, finding.groups, finding.rulesets, finding.margin, finding.waiver_terms)
+    """Its second half changes with the figures, so that no waiver records others than those that the user saw."""
+    subject = key_of(finding.rule, finding.element, finding.rulesets)
+    return f"{subject}-{key_of(finding.groups, finding.margin, finding.waiver_terms)}"
 
 
 def remarks_of(finding: Finding) -> list[str]:

@@ -79,6 +79,16 @@ def test_going_back_from_a_trial_shows_the_export_as_it_is_now(folder, site):
     assert page.xpath("//@data-as-set") != [before]
 
 
+def test_a_trial_audits_again_once_the_far_end_has_changed(demo, site):
+    path = f"{relay_path('birch/line-21')}/trial"
+    site.get(path)
+    state = site.desk.kept.latest
+    with open(demo / "elm/line-21/SET_S1.TXT", "ab") as file:
+        file.write(b"\r\n")
+    site.get(path)
+    assert site.desk.kept.latest is not state
+
+
 def test_a_trial_audits_nothing_again_while_its_files_stay(folder, site):
     rate(folder, 2000)
     lay_out(folder, ([zone(50)], {"circuit": "Alder-Birch", "rating_a": ""}), config=WITH_RATINGS)

@@ -100,6 +100,18 @@ def add_or_remove_an_export(site, folder, chance):
         write_table(path, [zone(60)])
 
 
+def exchange_two_exports(site, folder, chance):
+    first, second = chance.sample(sorted(folder.glob("*/line-??")), 2)
+    first.rename(folder / "aside")
+    second.rename(first)
+    (folder / "aside").rename(second)
+
+
+def try_other_values(site, folder, chance):
+    page = site.get(f"{relay_path('birch/line-21')}/trial", **{"set:Z2MP": chance.randrange(2, 9), "rating_a": 500})
+    assert "This is a trial" in page.text_content()
+
+
 def change_the_ratings(site, folder, chance):
     path = folder / "planning/facility-ratings.csv"
     path.write_bytes(re.sub(rb"\b\d+00\b", lambda _: b"%d00" % chance.randrange(8, 30), path.read_bytes()))
@@ -135,6 +147,8 @@ ACTIONS = (
     change_a_reach,
     change_a_packed_or_outside_export,
     add_or_remove_an_export,
+    exchange_two_exports,
+    try_other_values,
     change_the_ratings,
     edit_the_table,
     edit_the_configuration,

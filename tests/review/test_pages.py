@@ -317,7 +317,9 @@ def test_a_waiver_that_is_incomplete_or_of_other_figures_is_refused(folder, site
     if not wrong:
         write_table(folder / "r1.csv", [zone(120)])
     before = files_in(folder)
-    assert "Nothing was saved" in alert(site.post(relay_path("r1.csv"), fields, status=422))
+    page = site.post(relay_path("r1.csv"), fields, status=422)
+    assert "Nothing was saved" in alert(page)
+    assert page.xpath("//input[@name='reason']/@value") == [wrong.get("reason", "Outage in May")]
     assert files_in(folder) == before
 
 
