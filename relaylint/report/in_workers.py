@@ -9,7 +9,7 @@ from functools import partial
 from typing import TypeVar
 
 from relaylint.audit.cases import AuditContext
-from relaylint.audit.jobs import JobResult, run_job
+from relaylint.audit.jobs import JobResult, Neighbours, run_job
 from relaylint.audit.plan import Job, make_plan
 from relaylint.audit.pool import run_jobs
 from relaylint.audit.request import Project, Request
@@ -32,7 +32,8 @@ def audit_and_write(
     plan = make_plan(request, project)
     results = []
     written: dict[str, _Written] = {}
-    outcomes = run_jobs(partial(_run_and_write, write), plan.jobs, context_of(request, project), request.jobs)
+    work = partial(_run_and_write, write, Neighbours())
+    outcomes = run_jobs(work, plan.jobs, context_of(request, project), request.jobs)
     for result, by_id in outcomes:
         results.append(result)
         written.update(by_id)
@@ -44,9 +45,9 @@ def audit_and_write(
 
 
 def _run_and_write(
-    write: Callable[[Assessment, Ruleset], _Written], job: Job, context: AuditContext
+    write: Callable[[Assessment, Ruleset], _Written], neighbours: Neighbours, job: Job, context: AuditContext
 ) -> tuple[JobResult, dict[str, _Written]]:
-    result = run_job(job, context)
+    result = run_job(job, context, neighbours=neighbours)
     written = {relay.id: write(relay, context.ruleset) for relay in result.assessments}
     return result._replace(assessments=list(map(_summarised, result.assessments))), written
 
