@@ -34,7 +34,7 @@ def grounds(judged: JudgedGroup, results: Sequence[ElementResult]) -> Iterator[G
     yield from _excluded(judged)
     switched_off = [setting for setting in judged.group.notes.settings if setting.text.strip().casefold() in _OFF]
     if switched_off:
-        yield Ground("set off", tuple(switched_off))
+        yield Ground("switched off", tuple(switched_off))
 
 
 def _excluded(judged: JudgedGroup) -> Iterator[Ground]:
