@@ -77,7 +77,7 @@ def _lacks(yardstick: Yardstick) -> Iterator[Doubt]:
         message = f"the row gives no {listed((f'`{column}`' for column in absent), 'or')}"
         why = "The voltage decides whether the standard applies, and at which current each zone trips."
         questions = tuple(value_question(column, why, suggested=_kv_in_export(case, column)) for column in absent)
-        yield Doubt(Cause.MISSING_DATA, message, "Fill it in.", questions=questions)
+        yield Doubt(Cause.MISSING_DATA, message, "Fill it in, in the facilities table.", questions=questions)
     yield from yardstick.lacks
 
 

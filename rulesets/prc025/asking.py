@@ -43,7 +43,7 @@ def require(row: PlantRow, *columns: str) -> None:
     if not absent:
         return
     message = f"{TITLE} needs {listed(f'`{column}`' for column in absent)}"
-    remedy = "Fill them in." if len(absent) > 1 else "Fill it in."
+    remedy = f"Fill {'them' if len(absent) > 1 else 'it'} in, in the facilities table."
     raise LacksData(Doubt(Cause.MISSING_DATA, message, remedy, questions=tuple(map(cell_question, absent))))
 
 
