@@ -9,6 +9,8 @@ from support.project import judged, stage, write_table
 
 SYSTEM = {"kv": 230, "prc_026": "yes", "source_r_ohm": 2, "source_x_ohm": 10, "line_r_ohm": 4, "line_x_ohm": 20}
 SYSTEM |= {"remote_source_r_ohm": 4, "remote_source_x_ohm": 20}
+SMALL_UNIT = {"in_scope": "no", "gsu_high_kv": 230, "generation_mva": 10}
+"""At 23 kV its base is 52.9 ohms, on which the system's figures are plausible."""
 POTT = ur.change("POTT_", SCHEME_FUNCTION=ur.ON)
 
 
@@ -73,7 +75,7 @@ def test_15_cycles_are_those_of_the_relays_frequency(tmp_path, hertz, expected):
 @pytest.mark.parametrize("place", [{"type": "generator"}, {"type": "step-up", "side": "low"}])
 def test_the_generator_bus_has_the_step_ups_ratio(tmp_path, place):
     def findings(**cells):
-        row = SYSTEM | place | {"in_scope": "no", "gsu_high_kv": 230} | cells
+        row = SYSTEM | place | SMALL_UNIT | cells
         return judged(tmp_path, ([stage(300, delay_s=0)], row), config='ruleset = "prc-026-2"\n')["findings"]
 
     assert "gsu_low_kv" in findings()[0]["message"]
@@ -84,6 +86,6 @@ def test_the_generator_bus_has_the_step_ups_ratio(tmp_path, place):
 @pytest.mark.parametrize(("state", "expected"), [("off", "pass"), ("on", "undetermined")])
 def test_an_scl_generators_loss_of_field_is_not_passed_over(tmp_path, state, expected):
     stage = scl.node("PTOC", scl.mod("on"), scl.analog("StrVal", 90_000, "A"))
-    row = {"type": "generator", "in_scope": "no", "gsu_high_kv": 230, "gsu_low_kv": 23, "ct_ratio": 400}
+    row = SMALL_UNIT | {"type": "generator", "gsu_low_kv": 23, "ct_ratio": 400}
     found = verdict(tmp_path, "r.cid", scl.scl(stage, scl.node("PDUP", scl.mod(state))), **row)
     assert found == expected
