@@ -88,10 +88,9 @@ def _read_group(builder: SelGroupBuilder) -> Group:
         swing_supervision=swing_supervision,
         pilot=pilot,
         remedies=partial(_remedies, builder, builder.values),
-        service=in_service,
+        service=in_service._replace(series_capacitor=_series_capacitor(builder.values)),
         cycle_s=service.cycle_s(builder),
         bit_name=bit_name,
-        series_capacitor=_series_capacitor(builder.values),
     )
 
 

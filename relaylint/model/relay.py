@@ -182,6 +182,8 @@ class Service(NamedTuple):
     facts: tuple[ServiceFact, ...] = ()
     open_intervals_s: tuple[float, ...] = ()
     """How long the breaker stays open before its first reclose, for each kind of reclose that is on."""
+    series_capacitor: Setting | None = None
+    """The setting that shows a series capacitor in front of the relay, if any does."""
 
 
 class TripOutputs(NamedTuple):
@@ -245,8 +247,6 @@ class Group(NamedTuple):
     """Gives the name of a pilot or acceleration scheme that is on, if the export does not show which zones it uses."""
     comparators: tuple[Setting, ...] = ()
     """The thresholds of comparators that are in use, and whose inputs the export does not show."""
-    series_capacitor: Setting | None = None
-    """The setting that shows a series capacitor in front of the relay, if any does."""
     whole_logic: Callable[[], WholeLogic] | None = None
     """Reads the rest of the logic, in a format whose `paths` and `signals` leave some out."""
 

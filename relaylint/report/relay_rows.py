@@ -13,7 +13,7 @@ from relaylint.model.words import group_list
 from .compliance import is_at_fault, judged_parts
 from .limit_formula import limit_formula
 from .repeats import element_facts, shared_grounds
-from .sheet_rows import Computed, SheetRow, WrittenRow, written_rows
+from .sheet_rows import Computed, SheetRow, XmlRow, written_rows
 
 _INPUTS = {
     "value": "Value",
@@ -39,12 +39,12 @@ _ELEMENT_LOAD_LETTERS = "CDEF"
 _TERMINAL_BASIS = "=INDEX(Terminals!F:F,MATCH(A{row},Terminals!A:A,0))"
 
 
-class RelayRows(NamedTuple):
-    elements: list[WrittenRow]
-    grounds: list[WrittenRow]
+class WorkbookRows(NamedTuple):
+    elements: list[XmlRow]
+    grounds: list[XmlRow]
 
 
-def relay_rows(relay: Assessment, first_ruleset: Ruleset) -> RelayRows:
+def relay_rows(relay: Assessment, first_ruleset: Ruleset) -> WorkbookRows:
     elements: list[SheetRow] = []
     grounds: list[SheetRow] = []
     limiting = limiting_result(relay)
@@ -54,7 +54,7 @@ def relay_rows(relay: Assessment, first_ruleset: Ruleset) -> RelayRows:
             elements.append((*_element(part, group, result, decides=result is limiting), title))
         elements += _excluded(part)
         grounds += _grounds(part)
-    return RelayRows(written_rows(ELEMENT_COLUMNS, elements), written_rows(GROUND_COLUMNS, grounds))
+    return WorkbookRows(written_rows(ELEMENT_COLUMNS, elements), written_rows(GROUND_COLUMNS, grounds))
 
 
 def margin_cell(margin: Margin | None, formula: str = "") -> Computed | None:

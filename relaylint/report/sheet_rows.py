@@ -46,7 +46,7 @@ class Computed(NamedTuple):
 SheetRow = Sequence[Cell | Computed]
 
 
-class WrittenRow(NamedTuple):
+class XmlRow(NamedTuple):
     xml: str
     text_lengths: Sequence[int]
     """For each column, in characters. A number counts as 0."""
@@ -55,13 +55,13 @@ class WrittenRow(NamedTuple):
         return self.xml.replace(_ROW_NUMBER, str(number))
 
 
-def written_rows(columns: Sequence[str], rows: Sequence[SheetRow]) -> list[WrittenRow]:
+def written_rows(columns: Sequence[str], rows: Sequence[SheetRow]) -> list[XmlRow]:
     openings = [f'<c r="{xl_col_to_name(index)}{_ROW_NUMBER}" ' for index in range(len(columns))]
     number_styles = ["amperes" if title.endswith("(A)") else "number" for title in columns]
     return [_written_row(row, openings, number_styles) for row in rows]
 
 
-def _written_row(row: SheetRow, openings: Sequence[str], number_styles: Sequence[str]) -> WrittenRow:
+def _written_row(row: SheetRow, openings: Sequence[str], number_styles: Sequence[str]) -> XmlRow:
     parts = [f'<row r="{_ROW_NUMBER}">']
     lengths = [0] * len(openings)
     for index, cell in enumerate(row):
@@ -77,7 +77,7 @@ def _written_row(row: SheetRow, openings: Sequence[str], number_styles: Sequence
         else:
             parts += openings[index], _number_cell(cell, number_styles[index])
     parts.append("</row>")
-    return WrittenRow("".join(parts), lengths)
+    return XmlRow("".join(parts), lengths)
 
 
 def cell_text(text: str) -> str:

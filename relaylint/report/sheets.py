@@ -15,21 +15,21 @@ from .relay_rows import (
     ELEMENT_COLUMNS,
     GROUND_COLUMNS,
     LOAD_COLUMNS,
-    RelayRows,
+    WorkbookRows,
     can_be_looked_up,
     deciding_demand,
     limiting_result,
     load_cells,
     margin_cell,
 )
-from .sheet_rows import Computed, SheetRow, WrittenRow, written_rows
+from .sheet_rows import Computed, SheetRow, XmlRow, written_rows
 from .wording import SIGNERS, finding_remarks, margin_words, quantity
 
 
 class ReportSheet(NamedTuple):
     name: str
     columns: Sequence[str]
-    rows: Sequence[WrittenRow]
+    rows: Sequence[XmlRow]
     notes: Sequence[str] = ()
     """They stand under the rows."""
     has_filter: bool = True
@@ -48,7 +48,7 @@ _HOW_TO_USE = "Change a terminal's Basis (A), or an element's Value, angle or ra
 _MOST_ACTIONS = 10
 
 
-def sheets(evidence: ReportContents, of_relays: Sequence[RelayRows]) -> Iterator[ReportSheet]:
+def sheets(evidence: ReportContents, of_relays: Sequence[WorkbookRows]) -> Iterator[ReportSheet]:
     audit = evidence.audit
     yield _sheet("Summary", (evidence.title, "Entry"), _summary(evidence))._replace(has_filter=False)
     yield _sheet("Terminals", _TERMINAL_COLUMNS, map(_terminal, evidence.entries))

@@ -14,7 +14,7 @@ from relaylint.model.results import Assessment
 from relaylint.model.ruleset import Ruleset
 
 from .evidence import ReportContents
-from .relay_rows import RelayRows, relay_rows
+from .relay_rows import WorkbookRows, relay_rows
 from .sheet_rows import FORMAT_NUMBERS, FORMATS, cell_text
 from .sheets import ReportSheet, sheets
 
@@ -24,13 +24,13 @@ _PRINT_SCALE_PCT = 85
 """Type of 11 pt prints at over 9 pt. A sheet that is too wide goes on to further pages, rather than shrink."""
 
 
-def relay_writer() -> Callable[[Assessment, Ruleset], RelayRows]:
+def relay_writer() -> Callable[[Assessment, Ruleset], WorkbookRows]:
     """The function that writes one relay's figures, for `audit_and_write`."""
     return relay_rows
 
 
 def render(
-    evidence: ReportContents, progress: Callable[[int, int], None], written: Mapping[str, RelayRows] | None = None
+    evidence: ReportContents, progress: Callable[[int, int], None], written: Mapping[str, WorkbookRows] | None = None
 ) -> bytes:
     """`written` holds the rows of the relays by their ids, if they have been written already."""
     audit = evidence.audit

@@ -54,7 +54,7 @@ def systems_of(facility: Facility) -> tuple[System, ...]:
 
 def require_relays_capacitor(facility: Facility, groups: Iterable[Group]) -> None:
     """Raises LacksData if the relay is set for a series capacitor, and the row is silent about it."""
-    setting = next((group.series_capacitor for group in groups if group.series_capacitor), None)
+    setting = next(filter(None, (group.service.series_capacitor for group in groups)), None)
     if setting is None or SwingRow.of(facility).capacitor_x_ohm is not None:
         return
     message = f"{setting.key} shows a series capacitor, so {TITLE} needs `capacitor_x_ohm`"
