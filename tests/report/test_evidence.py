@@ -24,7 +24,7 @@ ROW = {"rating_a": 1000}
             [stage(1000, undervoltage_pu=0.7)],
             r"check at 0.7 pu .* at or below .* 161 / 230 = 0.7 pu .*r1.csv:2",
         ),
-        ([stage(1000, enabled="no"), zone(20)], "Set off OC.enabled = no r1.csv:2"),
+        ([stage(1000, enabled="no"), zone(20)], "Switched off OC.enabled = no r1.csv:2"),
         ([zone(20), {"element": "51N", "function": "ground"}], r"51N: .*\(Attachment A, 2.2\)"),
     ],
 )
