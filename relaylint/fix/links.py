@@ -2,7 +2,7 @@
 
 import glob
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 from relaylint.audit.request import Project
@@ -20,16 +20,21 @@ def find_links(audit: Audit, project: Project, whole_project: bool) -> Links:
     paths = set(audit.paths_read)
     if not whole_project:
         paths.update(_files_of_rows(project))
-    names_by_file: dict[object, list[str]] = {}
-    for path in sorted(paths):
-        names_by_file.setdefault(file_identity(path), []).append(path)
     links = {}
-    for names in names_by_file.values():
+    for names in group_by_file(paths).values():
         for name in names:
             # A row may spell a file in another letter case, which on Windows is no second name.
             if others := tuple(other for other in names if other.casefold() != name.casefold()):
                 links[name] = others
     return links
+
+
+def group_by_file(paths: Iterable[str]) -> dict[object, list[str]]:
+    """The paths that name each file, by its `file_identity`."""
+    names_by_file: dict[object, list[str]] = {}
+    for path in sorted(paths):
+        names_by_file.setdefault(file_identity(path), []).append(path)
+    return names_by_file
 
 
 def _files_of_rows(project: Project) -> Iterator[str]:

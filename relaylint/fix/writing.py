@@ -8,14 +8,13 @@ from relaylint.files.writing import all_locked, file_identity, write_together
 from relaylint.model.errors import InputError, InputProblem
 from relaylint.model.settings import Digest, Source
 
+from .links import group_by_file
 from .results import Batch, Fixes, Status
 
 
 def write_fixes(fixes: Fixes, stop_requests: Sized = ()) -> Fixes:
     """Once `stop_requests` holds anything, no further batch is begun. Those that are left stay `writable`."""
-    names_by_file: dict[object, list[str]] = {}
-    for path in sorted(fixes.audit.paths_read):
-        names_by_file.setdefault(file_identity(path), []).append(path)
+    names_by_file = group_by_file(fixes.audit.paths_read)
     batches = []
     for batch in fixes.batches:
         batches.append(batch if stop_requests else _written(batch, names_by_file))
